@@ -1,0 +1,61 @@
+"""Reasons not to take a correct answer at face value, in sentences for the user."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sdp.accuracy import GridCheck
+from sdp.fishery import Fishery
+from sdp.types import Floats
+
+_STARTLING = 4.0  # standard deviations
+_FISHED_OUT = 0.05  # of the smallest carrying capacity
+_ROUGH_VALUE, _ROUGH_QUOTA = 0.005, 0.01  # of the value, and of the stock
+
+
+def about_fishery(fishery: Fishery) -> Iterator[str]:
+    """Cautions about the problem as it was stated."""
+    wipe_out = max(noise.wipe_out_chance for noise in fishery.noises)
+    if wipe_out > 1e-4:
+        yield (
+            f"Normal noise this wide wipes the stock out with a chance of up to {wipe_out:.2%} a year, which favours "
+            "catching it early. Lognormal noise has no such effect."
+        )
+    escapements, following = fishery.past_years()
+    pairs = zip(fishery.models, fishery.noises, strict=True)
+    surprises = np.abs([noise.surprise(following, model(escapements)) for model, noise in pairs])
+    startling = np.flatnonzero(surprises.min(axis=0) > _STARTLING) + 1
+    if len(startling):
+        yield (
+            f"No model comes within {_STARTLING:g} SDs of the growth after year {', '.join(map(str, startling))} of "
+            "the history, so the weights may be far too sure. Check the data, or widen the noise."
+        )
+
+
+def about_quota(fishery: Fishery, stock: float, escapement: float, weights: Floats) -> Iterator[str]:
+    """Cautions about what a quota does to the stock."""
+    if stock <= 0:
+        return
+    if escapement < min(stock, _FISHED_OUT * min(model.K for model in fishery.models)):
+        yield (
+            "This quota fishes the stock out or nearly so, because keeping it earns less than the discount. "
+            "Set min_escapement to rule that out."
+        )
+        return
+    grown = fishery.grow(np.array([escapement]))[0]
+    for model, weight, next_stock in zip(fishery.models, weights, grown, strict=True):
+        if weight > 0 and next_stock < escapement < model.K / 2:
+            yield f"If {model.name} is true, the stock left after the catch is too small to replace itself."
+
+
+def about_grid(check: GridCheck | None, stock: float, value: float) -> Iterator[str]:
+    """Cautions about an answer that moved on another grid."""
+    if check is None:
+        return
+    if check.errors["value"] > _ROUGH_VALUE * value > 0:
+        yield f"The value may be off by {check.errors['value'] / value:.1%} on this grid. Set a finer one."
+    if abs(check.moves["quota"]) > _ROUGH_QUOTA * stock:
+        yield (
+            f"The quota moves by {abs(check.moves['quota']) / stock:.1%} of the stock on another grid. Set a finer "
+            "one, or choose from the near-best quotas."
+        )

@@ -1,0 +1,56 @@
+"""How kernels are compiled, cached and spread over threads.
+
+Kernels release the interpreter lock and take a range of their outermost axis, and `in_threads` deals the
+ranges out. Unlike numba's own parallel loops, that is safe to call from several threads and after a fork,
+and it compiles several times sooner. Each element is computed by one thread alone, so results do not
+depend on the number of threads. ``NUMBA_NUM_THREADS`` sets that number.
+"""
+
+import functools
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+# Multiplies and adds may fuse, and no more: infinities keep their meaning, as a weight of 0 is -inf in logs.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, and cache it on disk if any cache folder can be written."""
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a step of a kernel's inner loop. It may not allocate, which spares reference counting."""
+    return cast(Function, numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
+def shares(count: int, least: int = 1) -> list[tuple[int, int]]:
+    """Cut ``range(count)`` into at most one stretch for each thread, of at least `least` items each."""
+    parts = max(1, min(THREADS, count // least))
+    return [(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
+
+
+def in_threads(function: Callable[..., None], count: int, *arguments: Any, least: int = 1) -> None:
+    """Call ``function(first, last, *arguments)`` on stretches that together make ``range(count)``."""
+    own, *others = shares(count, least)
+    running = [_pool(os.getpid()).submit(function, *stretch, *arguments) for stretch in others]
+    function(*own, *arguments)
+    for job in running:
+        job.result()
+
+
+@functools.cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """The worker threads. They do not survive a fork, so each process has its own."""
+    return ThreadPoolExecutor(THREADS - 1, thread_name_prefix="seaquota")

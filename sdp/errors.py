@@ -1,0 +1,69 @@
+"""The project's errors, and the checks that raise them."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+
+class SeaquotaError(Exception):
+    """The base of every error that seaquota raises on purpose."""
+
+
+class InputError(SeaquotaError, ValueError):
+    """A value that cannot be used. `key` names it and `problem` says how to mend it."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(key, problem)
+        self.key = key
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.problem}"
+
+
+class GridTooLargeError(InputError):
+    """A calculation that would not fit in memory."""
+
+
+def check_number(
+    key: str,
+    value: object,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    below: float | None = None,
+    at_most: float | None = None,
+    hint: str = "",
+) -> None:
+    """Refuse anything but a finite number within the given limits."""
+    if isinstance(value, Real) and not isinstance(value, bool) and -math.inf < value < math.inf:
+        too_low = (above is not None and value <= above) or (at_least is not None and value < at_least)
+        too_high = (below is not None and not value < below) or (at_most is not None and not value <= at_most)
+        if not (too_low or too_high):
+            return
+    limits = {"above": above, "at least": at_least, "below": below, "at most": at_most}
+    wanted = " and ".join(f"{word} {limit:g}" for word, limit in limits.items() if limit is not None)
+    shown = value if isinstance(value, Real) else repr(value)
+    raise InputError(key, f"must be a number {wanted}".rstrip() + f", not {shown}. {hint}".rstrip())
+
+
+def check_count(key: str, value: object, least: int, most: int) -> None:
+    """Refuse anything but a whole number from `least` to `most`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(key, f"must be a whole number from {least:,} to {most:,}, not {value!r}.")
+
+
+def check_choice(key: str, value: object, choices: Iterable[str]) -> None:
+    """Refuse anything but one of `choices`, naming the nearest."""
+    known = list(choices)
+    if value not in known:
+        raise InputError(key, f"{value!r} is not known. {suggest(str(value), known)}")
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known word nearest to `word`, and lists them all."""
+    by_folded = {choice.casefold(): choice for choice in known}
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
+    guess = f"Did you mean {by_folded[nearest[0]]!r}? " if nearest else ""
+    return f"{guess}The choices are {', '.join(by_folded.values())}."

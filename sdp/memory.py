@@ -1,0 +1,84 @@
+"""How much memory a grid needs, and the refusal of one that would not fit."""
+
+import os
+from collections.abc import Callable
+
+from sdp.beliefs import belief_count
+from sdp.errors import GridTooLargeError, InputError
+from sdp.fishery import Fishery
+from sdp.grid import Resolution, rescaled
+from sdp.outcomes import distinct_predictions
+
+Needs = Callable[[Resolution], float]
+"""The bytes that a calculation needs on a grid."""
+
+_LIMIT_VARIABLE = "SEAQUOTA_MEMORY_GB"
+_MOST_MODELS = 40  # the coarsest belief grid doubles with each model, and no machine holds this many
+
+
+def policy_needs(fishery: Fishery) -> Needs:
+    """The memory for solving and valuing a policy. Most of it holds the transitions."""
+    models, years = len(fishery.models), fishery.horizon or 1
+    if models > _MOST_MODELS:
+        raise GridTooLargeError("models", f"are {models}, and no belief grid holds so many. Keep at most about 12.")
+    predictions = distinct_predictions(fishery)
+
+    def needs(grid: Resolution) -> float:
+        beliefs, nodes = min(belief_count(models, grid.belief), 10**100), grid.noise * predictions + 1
+        states = grid.stock * beliefs
+        transitions = 12 * states * min(2 * models * nodes, states)
+        values = 8 * states * (years * (models + 2) + 50)
+        following = 8 * (grid.stock + beliefs * 2) * nodes * (3 * models + 5)
+        ladder = 24 * models * min((grid.belief // 2 + 1) ** models, 10**100)
+        return float(transitions + values + following + ladder)
+
+    return needs
+
+
+def fits(size: float) -> bool:
+    """Whether `size` bytes may be used."""
+    return size <= _limit()
+
+
+def check_fits(needs: Needs, grid: Resolution) -> None:
+    """Refuse a grid that would not fit in memory, naming one that would."""
+    limit = _limit()
+    if needs(grid) <= limit:
+        return
+    problem = f"{grid} needs about {_shown(needs(grid))} of memory, and {_shown(limit)} can be used."
+    smaller = grid
+    while needs(smaller) > 0.9 * limit:
+        smaller, last = _thinned(smaller), smaller
+        if smaller == last:
+            raise GridTooLargeError("grid", f"{problem} No grid fits: use fewer models or years.")
+    raise GridTooLargeError("grid", f"{problem} This one fits: {smaller}.")
+
+
+def _thinned(grid: Resolution) -> Resolution:
+    """`grid` with fewer points on the axis that can best spare them."""
+    useful = Resolution(stock=40, belief=5, noise=10)
+    fewer = rescaled(grid, 0.9)
+    spare = [axis for axis in range(3) if fewer[axis] < grid[axis]]
+    if not spare:
+        return grid
+    axis = max(spare, key=lambda axis: grid[axis] / useful[axis])
+    return grid._replace(**{grid._fields[axis]: fewer[axis]})
+
+
+def _limit() -> float:
+    """The stated limit, or four fifths of the memory that is free."""
+    stated = os.environ.get(_LIMIT_VARIABLE)
+    if not stated:
+        import psutil
+
+        return 0.8 * float(psutil.virtual_memory().available)
+    try:
+        return float(stated) * 1e9
+    except ValueError:
+        raise InputError(_LIMIT_VARIABLE, f"must be a number of gigabytes, not {stated!r}.") from None
+
+
+def _shown(size: float) -> str:
+    if size < 1e9:
+        return f"{size / 1e6:,.0f} MB"
+    return f"{size / 1e9:,.1f} GB" if size < 1e15 else f"{size / 1e9:.1e} GB"

@@ -1,0 +1,78 @@
+"""What a policy is worth under each true model (eq. 6 of Hartmann et al. 2007).
+
+One model is true throughout, while the manager's weights move as the evidence comes in. Rows are built at
+the very escapements that the policy takes, between grid points too: under a model that the manager doubts,
+value changes in step with the escapement, and rounding it would show.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sdp.beliefs import BeliefGrid
+from sdp.bellman import final_surplus, margins
+from sdp.chain import Chain
+from sdp.fishery import Fishery
+from sdp.outcomes import outcomes
+from sdp.transitions import expect, transitions
+from sdp.types import Floats, Progress
+
+
+class Valuation(NamedTuple):
+    """The surplus that each planned year's catch leads on to (one year, if the horizon is endless)."""
+
+    next_surplus: Floats  # [year, true model, stock, belief]
+    error_bound: float
+
+
+class Valuer(NamedTuple):
+    """A fishery on its grids, ready to value policies."""
+
+    fishery: Fishery
+    stocks: Floats
+    beliefs: BeliefGrid
+    nodes: int
+
+    def value(self, escapements: Floats, tolerance: float, progress: Progress) -> Valuation:
+        """Value the policy ``escapements[year, belief, stock]``."""
+        years, models = len(escapements), len(self.fishery.models)
+        surplus, bound = np.empty((years, models, *escapements[0].T.shape)), 0.0
+        if self.fishery.horizon is None:
+            for truth, chain in enumerate(self.chains(escapements[0])):
+                progress("Valuing the policy", truth, models)
+                valued = chain.solve(chain.reward[chain.unknown_of], 0.5 * tolerance * (1 - chain.discount))
+                surplus[0, truth] = valued
+                bound = max(bound, np.abs(chain.step(valued) - valued).max() / (1 - chain.discount))
+        else:
+            surplus[-1] = final_surplus(self.fishery, self.stocks)[:, None]
+            for year in range(years - 1, 0, -1):
+                progress("Valuing the policy", years - year, years)
+                for truth, chain in enumerate(self.chains(escapements[year])):
+                    surplus[year - 1, truth] = chain.step(surplus[year, truth])
+        return Valuation(surplus, float(bound))
+
+    def chains(self, escapements: Floats) -> Iterator[Chain]:
+        """A year of ``escapements[belief, stock]`` under each true model in turn."""
+        by_stock = np.ascontiguousarray(escapements.T)
+        new = np.ones(by_stock.shape, dtype=bool)
+        new[1:] = by_stock[1:] != by_stock[:-1]
+        numbered = np.where(new, np.cumsum(new).reshape(new.shape) - 1, 0)
+        unknown_of = np.maximum.accumulate(numbered, axis=0).astype(np.int32)
+        distinct, escapement_of = np.unique(by_stock[new], return_inverse=True)
+        home = np.flatnonzero(new)
+        belief_of = home % len(escapements)
+        following, margin = outcomes(self.fishery, distinct, self.nodes), margins(self.fishery, distinct)
+        for truth in range(len(self.fishery.models)):
+            rows = transitions(self.stocks, self.beliefs, following, escapement_of, belief_of, truth=truth)
+            yield Chain(rows, margin[escapement_of, truth], home, unknown_of, float(self.fishery.discount))
+
+    def from_state(self, stock: float, escapement: float, weights: Floats, next_surplus: Floats) -> Floats:
+        """The value, under each true model, of fishing `stock` down to `escapement` and carrying on."""
+        fishery, left, only = self.fishery, np.array([escapement]), np.zeros(1, dtype=np.int64)
+        following = outcomes(fishery, left, 4 * self.nodes)
+        values = fishery.worth(stock) + margins(fishery, left)[0]
+        for truth, surplus in enumerate(next_surplus):
+            row = transitions(self.stocks, self.beliefs, following, only, only, truth=truth, held=weights[None])
+            values[truth] += fishery.discount * expect(row, surplus)[0]
+        return np.maximum(values, 0.0)  # no catch loses money, so anything less is rounding

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sdp.grid import Resolution, rescaled
 from sdp.memory import Needs, fits
 
-_AFFORDABLE = 2e9  # bytes: a finer grid that needs more would keep the user waiting for long
+_AFFORDABLE = 1.2e9  # bytes: a finer grid that needs more would keep the user waiting for long
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,9 @@ class GridCheck:
 
 
 def other_grid(grid: Resolution, needs: Needs, affordable: float = _AFFORDABLE) -> Resolution:
-    """The grid to check against: half as fine again, or else half as fine."""
-    finer = rescaled(grid, 1.5)
-    if fits(needs(finer)) and (needs(finer) <= affordable or grid.belief // 2 == 1):
-        return finer
+    """The grid to check against: a finer one if it `needs` no more than is `affordable`, or else a coarser."""
+    for factor in (1.5, 1.25):
+        finer = rescaled(grid, factor)
+        if needs(finer) <= affordable and fits(needs(finer)):
+            return finer
     return rescaled(grid, 0.5)

@@ -73,7 +73,6 @@ def advise(
     quota_if_known = np.array([policy.quota(stock, known, year=year) for known in certain])
     value_if_known = np.array([policy.value(stock, known, year=year) for known in certain])
     near_best = _near_best_quotas(policy, stock, escapement, weights, year)
-    valuation_bound = policy._valuation(weights).error_bound
 
     check = None
     if check_grid:
@@ -94,11 +93,11 @@ def advise(
         value_if_known=fishery.by_name(value_if_known),
         perfect_information=max(float(weights @ (value_if_known - values)), 0.0),
         near_best_quotas=near_best,
-        converged=policy.converged and valuation_bound <= policy._tolerance,
-        error_bound=max(policy.error_bound, valuation_bound),
+        converged=policy._is_valued(weights),
+        error_bound=max(policy.error_bound, policy._valuation(weights).error_bound),
         grid_check=check,
         warnings=(
-            *about_fishery(fishery),
+            *about_fishery(fishery, policy.grid),
             *about_quota(fishery, stock, escapement, weights),
             *about_grid(check, stock, value),
         ),

@@ -6,15 +6,22 @@ import numpy as np
 
 from sdp.accuracy import GridCheck
 from sdp.fishery import Fishery
+from sdp.grid import Resolution
 from sdp.types import Floats
 
+_FEW_BELIEFS = 7
 _STARTLING = 4.0  # standard deviations
 _FISHED_OUT = 0.05  # of the smallest carrying capacity
 _ROUGH_VALUE, _ROUGH_QUOTA = 0.005, 0.01  # of the value, and of the stock
 
 
-def about_fishery(fishery: Fishery) -> Iterator[str]:
+def about_fishery(fishery: Fishery, grid: Resolution) -> Iterator[str]:
     """Cautions about the problem as it was stated."""
+    if len(fishery.models) > 1 and grid.belief < _FEW_BELIEFS:
+        yield (
+            f"With belief = {grid.belief}, the grid follows learning only roughly. Use fewer models or a finer "
+            "grid, or check the value by simulation."
+        )
     wipe_out = max(noise.wipe_out_chance for noise in fishery.noises)
     if wipe_out > 1e-4:
         yield (

@@ -54,11 +54,11 @@ def check_count(key: str, value: object, least: int, most: int) -> None:
         raise InputError(key, f"must be a whole number from {least:,} to {most:,}, not {value!r}.")
 
 
-def check_choice(key: str, value: object, choices: Iterable[str]) -> None:
+def check_choice(key: str, value: object, choices: Iterable[object]) -> None:
     """Refuse anything but one of `choices`, naming the nearest."""
     known = list(choices)
     if value not in known:
-        raise InputError(key, f"{value!r} is not known. {suggest(str(value), known)}")
+        raise InputError(key, f"{value!r} is not known. {suggest(str(value), map(str, known))}")
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -19,7 +19,7 @@ def choose(stocks: Floats, floor: int, objective: Floats, from_stocks: Floats, c
     """Fill `chosen` with the best escapement from each of `from_stocks`, which must be in rising order."""
     last = len(stocks) - 1
     best, best_value = stocks[floor], objective[floor]
-    point, peak, peak_value = floor, best, best_value
+    point, peak, peak_value, below = floor, best, best_value, floor
     for which, stock in enumerate(from_stocks):
         while peak <= stock:
             if peak_value > best_value:
@@ -27,9 +27,10 @@ def choose(stocks: Floats, floor: int, objective: Floats, from_stocks: Floats, c
             point, peak, peak_value = _next_peak(stocks, floor, objective, point)
         chosen[which] = min(stock, best)
         if best < stock < stocks[last]:
-            below, along = bracket(stocks, stock)
-            rise = objective[below + 1] - objective[below]
-            if objective[below] + along * rise > best_value:
+            while stocks[below + 1] <= stock:
+                below += 1
+            rise = (objective[below + 1] - objective[below]) * (stock - stocks[below])
+            if rise > (best_value - objective[below]) * (stocks[below + 1] - stocks[below]):
                 chosen[which] = stock
 
 

@@ -45,13 +45,14 @@ _PASSIVE_DEFAULTS = _DEFAULTS | {
 }
 _RESERVE_DEFAULTS = {
     1: Resolution(150, 3, 24),
-    2: Resolution(80, 61, 16),
-    3: Resolution(50, 19, 12),
-    4: Resolution(40, 11, 10),
-    5: Resolution(36, 7, 10),
-    6: Resolution(36, 5, 10),
-    7: Resolution(36, 3, 10),
+    2: Resolution(60, 61, 16),
+    3: Resolution(44, 19, 12),
+    4: Resolution(36, 11, 10),
+    5: Resolution(32, 7, 10),
+    6: Resolution(32, 5, 10),
+    7: Resolution(32, 3, 10),
 }
+_PASSIVE_RESERVE_DEFAULTS = _RESERVE_DEFAULTS | {2: Resolution(50, 161, 16), 3: Resolution(36, 31, 12)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +78,10 @@ class Grid:
 def resolve(grid: Grid | None, models: int, learning: Learning, *, reserve: bool = False) -> Resolution:
     """`grid` with its gaps filled."""
     check_choice("learning", learning, get_args(Learning))
-    defaults = _RESERVE_DEFAULTS if reserve else _PASSIVE_DEFAULTS if learning == "passive" else _DEFAULTS
+    if learning == "passive":
+        defaults = _PASSIVE_RESERVE_DEFAULTS if reserve else _PASSIVE_DEFAULTS
+    else:
+        defaults = _RESERVE_DEFAULTS if reserve else _DEFAULTS
     usual, grid = defaults[min(models, len(defaults))], grid or Grid()
     belief = usual.belief if models == 1 else int(grid.belief or usual.belief) | 1
     return Resolution(int(grid.stock or usual.stock), belief, int(grid.noise or usual.noise))

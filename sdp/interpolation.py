@@ -1,7 +1,9 @@
-"""Interpolation along one sorted axis, for use inside kernels."""
+"""Interpolation along one sorted axis."""
+
+import numpy as np
 
 from sdp.compiled import inner
-from sdp.types import Floats
+from sdp.types import Floats, Indices
 
 
 @inner
@@ -29,3 +31,21 @@ def parabola(points: Floats, values: Floats, middle: int) -> tuple[float, float]
     rising = (values[middle] - values[middle - 1]) / before
     bend = ((values[middle + 1] - values[middle]) / after - rising) / (before + after)
     return rising + bend * before, bend
+
+
+@inner
+def smooth(points: Floats, values: Floats, at: float) -> float:
+    """`values` between `points`, by the parabola through the nearest three, or by a line at either end."""
+    low, along = bracket(points, at)
+    nearest = low + (along > 0.5)
+    if not 1 < nearest < len(points) - 1:
+        return float(values[low] + along * (values[low + 1] - values[low]))
+    slope, bend = parabola(points, values, nearest)
+    step = at - points[nearest]
+    return float(values[nearest] + step * (slope + bend * step))
+
+
+def brackets(points: Floats, values: Floats) -> tuple[Indices, Floats]:
+    """`bracket` for a whole array, outside kernels."""
+    low = np.clip(np.searchsorted(points, values, side="right") - 1, 0, len(points) - 2)
+    return low, np.minimum((values - points[low]) / (points[low + 1] - points[low]), 1.0)

@@ -35,6 +35,17 @@ def policy_needs(fishery: Fishery) -> Needs:
     return needs
 
 
+def reserve_needs(fishery: Fishery, plan_years: int) -> Needs:
+    """The memory for a reserve's backward pass that keeps `plan_years` years of plans."""
+    models, after_reopening = len(fishery.models), policy_needs(fishery)
+
+    def needs(grid: Resolution) -> float:
+        beliefs = min(belief_count(models, grid.belief), 10**100)
+        return after_reopening(grid) + grid.stock**2 * (beliefs * (16 * models + 4 * plan_years + 12) + 100 * models)
+
+    return needs
+
+
 def fits(size: float) -> bool:
     """Whether `size` bytes may be used."""
     return size <= _limit()

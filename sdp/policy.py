@@ -118,6 +118,10 @@ class Policy:
             self._valuations[key] = self._valuer(weights).value(escapements, self._tolerance, progress)
         return self._valuations[key]
 
+    def _is_valued(self, weights: Floats) -> bool:
+        """Whether the policy and its values have both converged."""
+        return self.converged and self._valuation(weights).error_bound <= self._tolerance
+
     def _values(self, stock: float, weights: Floats, year: int, progress: Progress = silent) -> Floats:
         escapement = float(self._escapements(np.array([stock]), weights[None], year)[0])
         next_surplus = self._valuation(weights, progress).next_surplus[self._stage(year)]

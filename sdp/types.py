@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+ShortFloats = NDArray[np.float32]
 Indices = NDArray[np.int64]
 ShortIndices = NDArray[np.int32]
 

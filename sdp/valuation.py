@@ -5,7 +5,7 @@ the very escapements that the policy takes, between grid points too: under a mod
 value changes in step with the escapement, and rounding it would show.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from sdp.bellman import final_surplus, margins
 from sdp.chain import Chain
 from sdp.fishery import Fishery
 from sdp.outcomes import outcomes
-from sdp.transitions import expect, transitions
+from sdp.transitions import Transitions, expect, transitions
 from sdp.types import Floats, Progress
 
 
@@ -39,7 +39,7 @@ class Valuer(NamedTuple):
         years, models = len(escapements), len(self.fishery.models)
         surplus, bound = np.empty((years, models, *escapements[0].T.shape)), 0.0
         if self.fishery.horizon is None:
-            for truth, chain in enumerate(self.chains(escapements[0])):
+            for truth, chain in enumerate(self.chains(escapements[0], range(models))):
                 progress("Valuing the policy", truth, models)
                 valued = chain.solve(chain.reward[chain.unknown_of], 0.5 * tolerance * (1 - chain.discount))
                 surplus[0, truth] = valued
@@ -48,12 +48,12 @@ class Valuer(NamedTuple):
             surplus[-1] = final_surplus(self.fishery, self.stocks)[:, None]
             for year in range(years - 1, 0, -1):
                 progress("Valuing the policy", years - year, years)
-                for truth, chain in enumerate(self.chains(escapements[year])):
+                for truth, chain in enumerate(self.chains(escapements[year], range(models))):
                     surplus[year - 1, truth] = chain.step(surplus[year, truth])
         return Valuation(surplus, float(bound))
 
-    def chains(self, escapements: Floats) -> Iterator[Chain]:
-        """A year of ``escapements[belief, stock]`` under each true model in turn."""
+    def chains(self, escapements: Floats, truths: Iterable[int]) -> Iterator[Chain]:
+        """A year of ``escapements[belief, stock]`` under each of the true models `truths` in turn."""
         by_stock = np.ascontiguousarray(escapements.T)
         new = np.ones(by_stock.shape, dtype=bool)
         new[1:] = by_stock[1:] != by_stock[:-1]
@@ -63,16 +63,18 @@ class Valuer(NamedTuple):
         home = np.flatnonzero(new)
         belief_of = home % len(escapements)
         following, margin = outcomes(self.fishery, distinct, self.nodes), margins(self.fishery, distinct)
-        for truth in range(len(self.fishery.models)):
+        for truth in truths:
             rows = transitions(self.stocks, self.beliefs, following, escapement_of, belief_of, truth=truth)
             yield Chain(rows, margin[escapement_of, truth], home, unknown_of, float(self.fishery.discount))
 
+    def row_from(self, escapement: float, weights: Floats, truth: int) -> Transitions:
+        """The transitions from one escapement and belief, which need not be on the grid."""
+        following, only = outcomes(self.fishery, np.array([escapement]), 4 * self.nodes), np.zeros(1, dtype=np.int64)
+        return transitions(self.stocks, self.beliefs, following, only, only, truth=truth, held=weights[None])
+
     def from_state(self, stock: float, escapement: float, weights: Floats, next_surplus: Floats) -> Floats:
         """The value, under each true model, of fishing `stock` down to `escapement` and carrying on."""
-        fishery, left, only = self.fishery, np.array([escapement]), np.zeros(1, dtype=np.int64)
-        following = outcomes(fishery, left, 4 * self.nodes)
-        values = fishery.worth(stock) + margins(fishery, left)[0]
+        values = self.fishery.worth(stock) + margins(self.fishery, np.array([escapement]))[0]
         for truth, surplus in enumerate(next_surplus):
-            row = transitions(self.stocks, self.beliefs, following, only, only, truth=truth, held=weights[None])
-            values[truth] += fishery.discount * expect(row, surplus)[0]
+            values[truth] += self.fishery.discount * expect(self.row_from(escapement, weights, truth), surplus)[0]
         return np.maximum(values, 0.0)  # no catch loses money, so anything less is rounding

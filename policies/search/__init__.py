@@ -1,0 +1,1 @@
+"""Searches over the choices that a manager has."""

@@ -20,6 +20,7 @@ THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
 # Multiplies and adds may fuse, and no more: infinities keep their meaning, as a weight of 0 is -inf in logs.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_INNER_OPTIONS = _OPTIONS | {"_nrt": False, "forceinline": True}
 
 
 def kernel(function: Function) -> Function:
@@ -32,7 +33,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a step of a kernel's inner loop. It may not allocate, which spares reference counting."""
-    return cast(Function, numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
 
 
 def shares(count: int, least: int = 1) -> list[tuple[int, int]]:

@@ -37,7 +37,7 @@ def check_number(
     hint: str = "",
 ) -> None:
     """Refuse anything but a finite number within the given limits."""
-    if isinstance(value, Real) and not isinstance(value, bool) and -math.inf < value < math.inf:
+    if isinstance(value, Real) and not isinstance(value, bool) and value < math.inf and not value <= -math.inf:
         too_low = (above is not None and value <= above) or (at_least is not None and value < at_least)
         too_high = (below is not None and not value < below) or (at_most is not None and not value <= at_most)
         if not (too_low or too_high):

@@ -109,9 +109,13 @@ class Policy:
             return on_grid(self._stocks, self._floor, self._curve(weights, year)[None])
         return on_grid(self._stocks, self._floor, self._solution.objective[self._stage(year)])
 
+    def _valuation_key(self, weights: Floats) -> bytes:
+        """One valuation serves all weights, unless the manager never leaves them."""
+        return weights.round(12).tobytes() if self.learning == "none" else b""
+
     def _valuation(self, weights: Floats, progress: Progress = silent) -> Valuation:
         """The policy's worth under each true model. A look-up does not need it, so it waits until asked for."""
-        key = weights.tobytes() if self.learning == "none" else b""
+        key = self._valuation_key(weights)
         if key not in self._valuations:
             years = range(1, len(self._solution.objective) + 1)
             escapements = np.stack([self._on_grid(weights, year) for year in years])

@@ -54,7 +54,7 @@ def grow(first: int, last: int, growth: Growth, beliefs: BeliefGrid, held: Float
     """Fill `mean` with the expectation of next year's surplus `later`, for each belief in `held`."""
     stocks, nodes, models = growth.stocks, growth.inside, held.shape[1]
     cell, mixed = new_cell(models), np.empty(len(stocks))
-    below, along = np.empty(len(stocks), dtype=np.uint32), np.empty(len(stocks))
+    below, along = np.empty(len(stocks), dtype=np.int64), np.empty(len(stocks))
     for inside in range(first, last):
         mean[:, inside] = 0.0
         for truth in range(models):

@@ -81,6 +81,11 @@ class ReservePass:
             if settled or len(self.values) > _LONGEST:
                 return np.maximum(limits[-1], 0.0), objective, bool(settled)
 
+    def even_values(self) -> Floats:
+        """The ``value[belief, stock]`` of an evenly spread grid stock, with all the years so far still to run."""
+        surplus = np.einsum("bt,tsbs->bs", self._beliefs.weights, self.surplus)
+        return np.asarray(self.policy.fishery.worth(self.policy._stocks) + surplus)
+
     def _year(self, migration: Migration, manager: Manager, mean: Floats, surplus: Floats) -> ShortFloats:
         points, insides = len(manager.stocks), surplus.shape[1]
         in_threads(grow, points, self._growth, self._beliefs, manager.weights, self.surplus, mean, least=8)

@@ -1,0 +1,64 @@
+"""The ``seaquota`` command. Each subcommand has a module, which imports the solvers only once it runs."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+
+from cyclopts import App, CycloptsError, Parameter
+
+from cases import terminal
+from cases.commands.example import example
+from cases.commands.quota import quota
+from cases.commands.reproduce import reproduce
+from cases.commands.reserve import reserve
+from cases.commands.shared import NotConvergedError
+from cases.commands.simulate import simulate
+from cases.commands.table import table
+from cases.files import version
+from sdp.errors import SeaquotaError
+
+BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+
+app = App(
+    name="seaquota",
+    help="Optimal fishing quotas and no-take reserves while the growth model is uncertain. Start with `example`.",
+    version=version,
+    default_parameter=Parameter(negative=()),
+    result_action="return_value",
+    suppress_keyboard_interrupt=False,
+)
+_COMMANDS: tuple[Callable[..., None], ...] = (example, quota, reserve, table, simulate, reproduce)
+for place, command in enumerate(_COMMANDS):
+    app.command(command, sort_key=place)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: terminal.warn(str(message))
+            app(arguments, exit_on_error=False, print_error=False)
+            sys.stdout.flush()
+    except NotConvergedError as error:
+        return _failed(str(error), NOT_CONVERGED)
+    except CycloptsError as error:
+        return _failed(f"{' '.join(str(error).split())} See --help.", BAD_INPUT)
+    except SeaquotaError as error:
+        return _failed(str(error), BAD_INPUT)
+    except MemoryError:
+        return _failed("Memory ran out. Set a smaller [grid] in the case.", BAD_INPUT)
+    except KeyboardInterrupt:
+        return _failed("Interrupted.", INTERRUPTED)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _failed(message: str, status: int) -> int:
+    terminal.tell(message, "Error: ", "bold red")
+    return status

@@ -1,0 +1,212 @@
+"""``seaquota quota``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from cases import terminal, words
+from cases.commands import shared
+from cases.commands.shared import JsonFlag, LearningFlag, OverwriteFlag, Source
+from sdp.errors import InputError
+from sdp.types import Progress
+
+if TYPE_CHECKING:
+    from sdp.advice import Advice
+    from sdp.policy import Policy
+    from sdp.reserve_plan import ReservePlan
+
+
+class _Seen(NamedTuple):
+    """What the flags say of the fishery's state."""
+
+    stock: float | None
+    weights: list[float] | None
+    escaped: float | None
+    year: int | None
+    outside: float | None
+    inside: float | None
+    was_inside: float | None
+
+    def refuse(self, *flags: str, because: str) -> None:
+        for flag in flags:
+            if getattr(self, flag) is not None:
+                raise InputError(flag, because)
+
+
+def quota(
+    case: Source,
+    /,
+    *,
+    learning: LearningFlag = None,
+    stock: float | None = None,
+    weights: str | None = None,
+    escaped: float | None = None,
+    year: int | None = None,
+    outside: float | None = None,
+    inside: float | None = None,
+    was_inside: float | None = None,
+    save: Path | None = None,
+    plot: Path | None = None,
+    overwrite: OverwriteFlag = False,
+    json: JsonFlag = False,
+) -> None:
+    """This year's best quota, and what it is worth.
+
+    Args:
+        stock: The stock before the catch, in place of the case's.
+        weights: The models' weights, in place of the case's, in its order: 0.3,0.7.
+        escaped: The stock that last year's catch left. The weights are then last year's, and are updated.
+        year: Which year this is, from 1, of a finite horizon or a reserve plan.
+        outside: With a reserve plan, the amount of fish outside the reserve.
+        inside: With a reserve plan, the amount inside.
+        was_inside: With a reserve plan and --escaped, the amount that was inside last year.
+        save: Save the policy to this .npz file, to look quotas up in later years.
+        plot: Draw the models' growth and yield curves to this .png, .svg or .pdf file.
+    """
+    from cases import figures, saved
+    from cases.figures.fishery import plot_growth
+    from sdp.play import policy_of
+    from sdp.reserve_plan import ReservePlan
+
+    outputs = shared.Outputs(overwrite)
+    outputs.expect(save, saved.SUFFIXES)
+    outputs.expect(plot, figures.SUFFIXES)
+    with shared.answering(case, *_Seen._fields, escapement="escaped") as progress:
+        seen = _Seen(stock, _numbers(weights), escaped, year, outside, inside, was_inside)
+        policy = shared.obtain(case, learning, progress)
+        _check_year(policy, seen, shared.is_saved(case))
+        # The year of reopening still learns from the last year of the reserve.
+        if isinstance(policy, ReservePlan) and policy._stands((year or 1) - (stock is None or escaped is not None)):
+            fields, advice = _beside_reserve(policy, seen), None
+        else:
+            advice = _advice(policy_of(policy), seen, not shared.is_saved(case), progress)
+            fields = _fields(advice)
+
+    if json:
+        terminal.show_json(fields)
+    elif advice is None:
+        _show_beside_reserve(policy_of(policy), fields)
+    else:
+        _show(advice, year or 1)
+    shared.conclude(fields["warnings"], fields["converged"])
+    outputs.write(save, saved.save, lambda: policy)
+    outputs.write(plot, figures.save, lambda: plot_growth(policy_of(policy).fishery))
+
+
+def _numbers(text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError("weights", f"must be numbers with commas between, such as 0.3,0.7, not {text!r}.") from None
+
+
+def _check_year(policy: "Policy | ReservePlan", seen: _Seen, saved: bool) -> None:
+    """Where the quota depends on the year, a later year's look-up must not pass for the first."""
+    from sdp.errors import check_count
+    from sdp.policy import Policy
+
+    later = seen.escaped is not None or (saved and (seen.stock, seen.outside) != (None, None))
+    if seen.year is not None:
+        check_count("year", seen.year, 1, 10**6)
+    elif later and (not isinstance(policy, Policy) or policy.fishery.horizon):
+        raise InputError("year", "is missing. The quota depends on it: the year of the case itself is 1.")
+
+
+def _advice(policy: "Policy", seen: _Seen, check_grid: bool, progress: Progress) -> "Advice":
+    from sdp.advice import advise
+
+    seen.refuse("outside", "inside", "was_inside", because="applies only to a reserve plan, while the reserve stands.")
+    weights: Any = seen.weights
+    if seen.stock is None and (seen.escaped is not None or (seen.year or 1) > 1):
+        raise InputError("stock", "is missing. Give the stock that is seen now.")
+    if seen.escaped is not None and seen.stock is not None:
+        weights = policy.fishery.updated_weights(seen.escaped, seen.stock, weights)
+    return advise(policy, seen.stock, weights, year=seen.year or 1, check_grid=check_grid, progress=progress)
+
+
+def _beside_reserve(plan: "ReservePlan", seen: _Seen) -> dict[str, Any]:
+    seen.refuse("stock", because="does not say where the fish are. With this reserve, give --outside and --inside.")
+    fishery, year = plan.policy.fishery, seen.year or 1
+    weights = fishery.check_weights("weights", seen.weights)
+    if seen.escaped is None:
+        seen.refuse("was_inside", because="is used to update the weights, which also needs --escaped.")
+    elif seen.was_inside is None or seen.inside is None:
+        raise InputError("escaped", "needs --was-inside and --inside too: the weights learn from the reserve.")
+    else:
+        weights = plan.updated_weights(seen.escaped, seen.was_inside, seen.inside, weights)
+    catch = plan.quota(seen.outside, seen.inside, weights, year=year)
+    outside = (1 - plan.reserve.size) * fishery.stock if seen.outside is None else seen.outside
+    fished = outside if plan._stands(year) else outside + (seen.inside or 0.0)
+    return {
+        "quota": catch,
+        "escapement": fished - catch,
+        "weights": fishery.by_name(weights),
+        "year": year,
+        "reserve_stands": plan._stands(year),
+        "learning": plan.policy.learning,
+        "converged": plan.converged,
+        "warnings": [],
+    }
+
+
+def _show_beside_reserve(policy: "Policy", fields: dict[str, Any]) -> None:
+    fishery, fished = policy.fishery, fields["quota"] + fields["escapement"]
+    catch, left = (words.amount(fields[key], fishery, fished) for key in ("quota", "escapement"))
+    where = "outside the reserve" if fields["reserve_stands"] else "in all, now that the reserve has reopened"
+    shared.lead(
+        f"Set the quota for year {fields['year']} at {catch}, which leaves {left} {where}.", fields["converged"]
+    )
+    weights = [(name, f"{share:.6g}") for name, share in fields["weights"].items()]
+    terminal.show_table(["Model", "Weight"], weights, names=1)
+
+
+def _fields(advice: "Advice") -> dict[str, Any]:
+    same = (
+        "quota escapement value value_by_model converged error_bound stock weights near_best_quotas quota_if_known "
+        "value_if_known perfect_information warnings"
+    )
+    return {key: getattr(advice, key) for key in same.split()} | {
+        "learning": advice.policy.learning,
+        "unit": advice.policy.fishery.unit,
+        "grid": advice.policy.grid._asdict(),
+        "grid_check": shared.check_fields(advice.grid_check),
+    }
+
+
+def _show(advice: "Advice", year: int) -> None:
+    fishery, check = advice.policy.fishery, advice.grid_check
+
+    def fish(number: float) -> str:
+        return words.amount(number, fishery, advice.stock)
+
+    when = f"the quota for year {year} of {fishery.horizon}" if fishery.horizon else "this year's quota"
+    if advice.quota > 0:
+        action = f"Set {when} at {fish(advice.quota)}, which leaves {fish(advice.escapement)} of {fish(advice.stock)}."
+    else:
+        action = f"Set {when} at 0: leave the whole stock of {fish(advice.stock)} to grow."
+    shared.lead(action, advice.converged)
+    ranges = [f"from {fish(low)} to {fish(high)}" for low, high in advice.near_best_quotas if high > low]
+    terminal.say(
+        f"The expected {words.value_name(fishery)} is {words.value(advice.value, fishery)}.",
+        f"This year, any quota {words.listed(ranges, 'or')} comes within 0.1% of that." if ranges else "",
+    )
+    if len(advice.weights) > 1:
+        places = words.decimals(max(advice.value_if_known.values()))
+        rows = [
+            (
+                name,
+                words.weight(weight),
+                words.fixed(advice.value_by_model[name], places),
+                words.fixed(advice.value_if_known[name], places),
+                fish(advice.quota_if_known[name]),
+            )
+            for name, weight in advice.weights.items()
+        ]
+        terminal.show_table(["Model", "Weight", "Value if true", "Value if known", "Quota if known"], rows, names=1)
+        if advice.value > 0:
+            worth = words.fixed(advice.perfect_information, places)
+            share = f"{advice.perfect_information / advice.value:.1%}"
+            terminal.say(f"Being told the true model today would add {worth}, or {share}, to the value.")
+    if check:
+        moves = f"the quota moves by {fish(abs(check.moves['quota']))}"
+        moved = abs(check.moves["value"]) / advice.value if advice.value else 0.0
+        terminal.say(f"{shared.on_other_grid(check)} {moves} and the value by {moved:.3%}.", style="dim")

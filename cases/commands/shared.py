@@ -1,0 +1,128 @@
+"""The flags and steps that several commands share."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
+
+from cases import terminal
+from cases.files import FileError, check_target
+from sdp.errors import InputError, SeaquotaError
+from sdp.types import Learning, Progress
+
+if TYPE_CHECKING:
+    from sdp.accuracy import GridCheck
+    from sdp.policy import Policy
+    from sdp.reserve_plan import ReservePlan
+
+Source = Annotated[Path, Parameter(help="A case file, or a policy or reserve plan that was saved.")]
+LearningFlag = Annotated[
+    Learning | None,
+    Parameter(
+        help="An active manager (the default) plans for what each catch will teach. A passive one updates the "
+        "weights but does not plan for that. With none, the weights never change."
+    ),
+]
+JsonFlag = Annotated[bool, Parameter(help="Print one JSON object, for scripts.", show_default=False)]
+OverwriteFlag = Annotated[bool, Parameter(help="Replace files that already exist.", show_default=False)]
+
+
+class NotConvergedError(SeaquotaError):
+    """An answer that was shown, and must not be relied on."""
+
+    def __str__(self) -> str:
+        return (
+            "The solver did not converge. Do not rely on these figures; no file was written. "
+            "A discount further from 1 converges sooner."
+        )
+
+
+def is_saved(source: Path) -> bool:
+    """Whether `source` names a saved policy, and not a case."""
+    return source.suffix.lower() == ".npz"
+
+
+def obtain(source: Path, learning: Learning | None, progress: Progress) -> "Policy | ReservePlan":
+    """The policy that was saved at `source`, or the one that solves the case there."""
+    if not is_saved(source):
+        from cases.case import read_case
+        from sdp.policy import solve
+
+        case = read_case(source)
+        return solve(case.fishery, learning=learning or "active", grid=case.grid, progress=progress)
+
+    from cases.saved import load
+    from sdp.play import policy_of
+
+    saved = load(source)
+    if learning not in (None, policy_of(saved).learning):
+        problem = f"was saved with --learning {policy_of(saved).learning}. Solve the case again to change that."
+        raise FileError(source, "", problem)
+    return saved
+
+
+@contextmanager
+def answering(source: Path, *flags: str, **renamed: str) -> Iterator[Progress]:
+    """Show progress, and lay bad input at the door of one of `flags`, or else of the file `source`.
+
+    `renamed` gives the flag for an argument that Python calls by another name.
+    """
+    try:
+        with terminal.working() as progress:
+            yield progress
+    except FileError:
+        raise
+    except InputError as error:
+        from cases.case import in_case
+
+        if error.key in (*flags, *renamed):
+            raise InputError("--" + renamed.get(error.key, error.key).replace("_", "-"), error.problem) from None
+        raise in_case(source, error) from None
+
+
+class Outputs:
+    """The files that a command was asked for: checked before the work, and written only if it converged."""
+
+    def __init__(self, overwrite: bool) -> None:
+        self.overwrite = overwrite
+        self._paths: list[Path] = []
+
+    def expect(self, path: Path | None, suffixes: Iterable[str]) -> None:
+        """Check that `path`, if there is one, can be written."""
+        if path is not None:
+            check_target(path, suffixes, self.overwrite)
+            if path.resolve() in self._paths:
+                raise FileError(path, "", "is asked for twice. Name each file once.")
+            self._paths.append(path.resolve())
+
+    def write(self, path: Path | None, writer: Callable[..., None], make: Callable[[], Any]) -> None:
+        """Write what `make` gives to `path`, if there is one."""
+        if path is not None:
+            writer(make(), path, overwrite=self.overwrite)
+            terminal.tell(f"Wrote {path}")
+
+
+def conclude(warnings: Iterable[str], converged: bool) -> None:
+    """Follow an answer with its warnings, and stop if it did not converge."""
+    terminal.warn(*warnings)
+    if not converged:
+        raise NotConvergedError
+
+
+def lead(sentence: str, converged: bool) -> None:
+    """Begin an answer with the sentence to act on."""
+    terminal.say("" if converged else "NOT CONVERGED.", sentence, style="bold")
+
+
+def check_fields(check: "GridCheck | None") -> dict[str, Any] | None:
+    """A grid check, for JSON."""
+    if check is None:
+        return None
+    return {"grid": check.grid._asdict(), "finer": check.finer, "moves": check.moves, "errors": check.errors}
+
+
+def on_other_grid(check: "GridCheck") -> str:
+    """The start of a sentence about a grid check."""
+    return f"On a {'finer' if check.finer else 'coarser'} grid ({check.grid})"

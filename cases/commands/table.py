@@ -1,0 +1,116 @@
+"""``seaquota table``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
+
+from cases import terminal, words
+from cases.commands import shared
+from cases.commands.shared import JsonFlag, LearningFlag, OverwriteFlag, Source
+from sdp.errors import InputError
+
+if TYPE_CHECKING:
+    from cases.tables import QuotaTable
+
+
+def table(
+    case: Source,
+    /,
+    *,
+    learning: LearningFlag = None,
+    next_year: Annotated[bool, Parameter(show_default=False)] = False,
+    escaped: float | None = None,
+    step: float | None = None,
+    top: float | None = None,
+    weight_steps: int | None = None,
+    year: int = 1,
+    inside: float | None = None,
+    out: list[Path] | None = None,
+    save: Path | None = None,
+    plot: Path | None = None,
+    overwrite: OverwriteFlag = False,
+    json: JsonFlag = False,
+) -> None:
+    """A table to look the quota up in, by stock and by the weights of the models.
+
+    Args:
+        next_year: Give next year's weights and quota for each stock that may be seen then.
+        escaped: With --next-year, the stock left after this year's catch, if the quota was not what was caught.
+        step: The step between stocks. The default is a round one.
+        top: The largest stock.
+        weight_steps: The number of even steps in weight from 0 to 1.
+        year: The year, from 1, of a finite horizon or a reserve plan.
+        inside: With a reserve plan, the amount of fish inside the reserve.
+        out: Write the table to this .csv, .md or .xlsx file. Repeat it for several.
+        save: Save the policy to this .npz file.
+        plot: Draw the policy map to this .png, .svg or .pdf file.
+    """
+    from cases import figures, saved, table_files
+    from cases.figures.fishery import plot_policy
+    from cases.tables import next_year_table, quota_table
+    from sdp.cautions import about_fishery, about_quota
+    from sdp.play import policy_of
+
+    outputs = shared.Outputs(overwrite)
+    for path in out or ():
+        outputs.expect(path, table_files.FORMATS)
+    outputs.expect(save, saved.SUFFIXES)
+    outputs.expect(plot, figures.SUFFIXES)
+    flags = "next_year", "step", "top", "weight_steps", "year", "inside", "plot"
+    with shared.answering(case, *flags, escapement="escaped") as progress:
+        if escaped is not None and not next_year:
+            raise InputError("escapement", "applies only with --next-year.")
+        policy = shared.obtain(case, learning, progress)
+        base = policy_of(policy)
+        if plot and policy is not base:
+            raise InputError("plot", "draws the policy without a reserve. Run it on the case, not on a reserve plan.")
+        if not next_year:
+            made = quota_table(policy, step=step, top=top, weight_steps=weight_steps, year=year, inside=inside)
+        elif policy is base and (weight_steps, year, inside) == (None, 1, None):
+            made = next_year_table(base, escaped, step=step, top=top)
+        else:
+            raise InputError("next_year", "cannot go with a reserve plan, --weight-steps, --year or --inside.")
+        fishery, today = base.fishery, base.fishery.check_weights("weights", None)
+        warnings = [*about_fishery(fishery, base.grid), *about_quota(fishery, fishery.stock, base.escapement(), today)]
+        catch = words.amount(policy.quota(), fishery, fishery.stock)
+
+    if json:
+        facts = {"learning": base.learning, "unit": fishery.unit, "converged": policy.converged, "warnings": warnings}
+        terminal.show_json({"rows": _rows(made), "grid": base.grid._asdict(), **facts})
+    else:
+        stock = words.amount(fishery.stock, fishery, fishery.stock)
+        now = f"At today's stock of {stock} it is {catch}." if year == 1 and not next_year else ""
+        shared.lead(f"{made._layout.title}: read it from the row of the stock that is seen. {now}", policy.converged)
+        _show(made)
+    shared.conclude(warnings, policy.converged)
+    for path in out or ():
+        outputs.write(path, table_files.write_table, lambda: made)
+    outputs.write(save, saved.save, lambda: policy)
+    outputs.write(plot, figures.save, lambda: plot_policy(base, year=year))
+
+
+def _rows(made: "QuotaTable") -> list[dict[str, Any]]:
+    return [
+        {
+            "stock": stock,
+            "weights": dict(zip(made.names, weights, strict=True)),
+            "quota": quota,
+            "escapement": stock - quota,
+        }
+        for stock, beliefs, quotas in zip(
+            made.stocks.tolist(), made.weights.tolist(), made.quotas.tolist(), strict=True
+        )
+        for weights, quota in zip(beliefs, quotas, strict=True)
+    ]
+
+
+def _show(made: "QuotaTable") -> None:
+    from cases.table_files import cells
+
+    layout = made._layout
+    for panel in layout.panels:
+        columns = [layout.stocks, *panel.columns]
+        terminal.show_table([column.heading for column in columns], zip(*map(cells, columns), strict=True), panel.title)
+    if layout.notes:
+        terminal.say(*layout.notes, style="dim")

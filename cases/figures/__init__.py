@@ -1,0 +1,75 @@
+"""Figures, in one style. Matplotlib is imported only when one is drawn, and its global state is left alone."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ParamSpec
+
+from cases.files import Location, writing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SUFFIXES = (".png", ".svg", ".pdf")
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")  # after Okabe and Ito
+_STYLE: Any = {
+    "axes.formatter.limits": (-4, 7),
+    "axes.formatter.useoffset": False,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": "medium",
+    "font.size": 10,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a name with dollar signs is not a formula
+    "text.usetex": False,
+}
+
+_Arguments = ParamSpec("_Arguments")
+
+
+def styled(draw: Callable[_Arguments, "Figure"]) -> Callable[_Arguments, "Figure"]:
+    """Have `draw` use the project's style."""
+
+    @functools.wraps(draw)
+    def in_style(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> "Figure":
+        import matplotlib
+
+        with matplotlib.rc_context(_STYLE):
+            return draw(*arguments, **keywords)
+
+    return in_style
+
+
+def new_figure(rows: int, columns: int, size: tuple[float, float], **sharing: Any) -> tuple["Figure", Any]:
+    """A figure and its ``axes[row, column]``, each of about `size` inches."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(size[0] * columns + 0.8, size[1] * rows + 0.6), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def line_style(place: int) -> dict[str, Any]:
+    """A colour that colour-blind readers can tell from the others, with a dash once the colours run out."""
+    return {"color": _COLOURS[place % len(_COLOURS)], "linestyle": ("-", "--", "-.")[place // len(_COLOURS) % 3]}
+
+
+def label(text: str) -> str:
+    """A user's text, short enough for a figure."""
+    from cases.words import plain
+
+    return plain(text if len(text) <= 48 else text[:47] + "…")
+
+
+def legend(axes: "Axes", **placing: Any) -> None:
+    """A legend of the labelled lines. Unlike matplotlib's own, it keeps a name that begins with an underscore."""
+    lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
+    shown = axes.legend(lines, ["label"] * len(lines), **placing)
+    for text, line in zip(shown.get_texts(), lines, strict=True):
+        text.set_text(str(line.get_label()))
+
+
+def save(figure: "Figure", path: Location, *, overwrite: bool = False) -> None:
+    """Write `figure` to `path`, in the format that its ending names."""
+    with writing(path, SUFFIXES, overwrite) as file:
+        figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=150)

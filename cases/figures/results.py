@@ -1,0 +1,81 @@
+"""Figures of what reserves gain, and of simulated paths."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cases import words
+from cases.figures import label, legend, line_style, new_figure, styled
+from sdp.fishery import Fishery
+from sdp.types import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from policies.search.reserves import ReserveAdvice
+    from sdp.simulation import Simulation
+
+
+@styled
+def plot_reserves(advice: "ReserveAdvice") -> "Figure":
+    """The gain from each reserve by its duration, with permanent ones at the right."""
+    figure, ((axes,),) = new_figure(1, 1, (7, 4))
+    longest = max(option.years or 0 for option in advice.options)
+    step = 1 + (longest - 1) // 12
+    permanent, ticks = longest + 1.8 * step, list(range(0, longest + 1, step))
+    for place, reserve in enumerate(dict.fromkeys(option.reserve for option in advice.options)):
+        gains = {0: 0.0} | {one.years: one.gain_percent for one in advice.options if one.reserve == reserve}
+        if None in gains:
+            axes.plot(permanent, gains.pop(None), "D", color=line_style(place)["color"])
+        axes.plot(list(gains), list(gains.values()), marker=".", label=words.percent(reserve.size), **line_style(place))
+    if advice.best:
+        best = advice.best.years or permanent, advice.best.gain_percent
+        axes.plot(*best, "ko", markersize=12, markerfacecolor="none", label="Best")
+    axes.axhline(0, color="0.4", linewidth=0.8)
+    any_permanent = any(option.years is None for option in advice.options)
+    axes.set_xticks(ticks + [permanent] * any_permanent, [*map(str, ticks), *["Permanent"] * any_permanent])
+    axes.set(xlabel="Years closed", ylabel=f"Gain in {words.value_name(advice.policy.fishery)} (%)")
+    axes.set_title("Gain over having no reserve")
+    legend(axes, title="Share closed", loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
+
+
+@styled
+def plot_paths(fishery: Fishery, simulations: Sequence["Simulation"]) -> "Figure":
+    """The simulated stock, catch and weight of the true model, with a column for each of `simulations`."""
+    labels = [words.with_unit("Stock", fishery), words.with_unit("Catch", fishery), "Weight of the true model"]
+    rows = 3 if len(fishery.models) > 1 else 2
+    figure, grid = new_figure(
+        rows, len(simulations), (max(3.2, 6.5 / len(simulations)), 2.1), sharex=True, sharey="row"
+    )
+    for column, one in zip(grid.T, simulations, strict=True):
+        years, colour = np.arange(1, len(one.stock) + 1), line_style(fishery.names.index(one.truth))["color"]
+        for axes, paths in zip(column, (one.stock, one.catch, one.weight), strict=False):
+            low, median, high = np.quantile(paths, [0.05, 0.5, 0.95], axis=1)
+            axes.fill_between(years, low, high, color=colour, alpha=0.2, linewidth=0)
+            axes.plot(years, paths[:, :3], color="0.35", linewidth=0.5)
+            axes.plot(years, median, color=colour, linewidth=2)
+        column[0].axhline(one.low_stock, color="black", linestyle=":", label="Low stock")
+        column[0].set_title(f"If {label(one.truth)} is true")
+        column[-1].set_xlabel("Year")
+        column[-1].xaxis.get_major_locator().set_params(integer=True)
+    for axes, name in zip(grid[:, 0], labels, strict=False):
+        axes.set(ylabel=label(name), ylim=(0, None))
+    legend(grid[0, 0], loc="upper right")
+    figure.suptitle("Simulated paths: the median, the middle 90% and three examples")
+    return figure
+
+
+@styled
+def plot_gain_surface(fishery: Fishery, stocks: Floats, weights: Floats, gain: Floats, title: str) -> "Figure":
+    """One reserve's ``gain[weight of the first model, stock]``, in percent."""
+    figure, ((axes,),) = new_figure(1, 1, (6, 4))
+    reach = float(np.abs(gain).max())
+    bands = axes.contourf(stocks, weights, gain, levels=16, cmap="RdBu", vmin=-reach, vmax=reach)
+    axes.clabel(axes.contour(stocks, weights, gain, levels=[0], colors="black", linewidths=0.8), fmt="no gain")
+    axes.set(
+        xlabel=label(words.with_unit("Stock", fishery)), ylabel=f"Weight of {label(fishery.names[0])}", title=title
+    )
+    figure.colorbar(bands, label="Gain over having no reserve (%)")
+    return figure

@@ -1,0 +1,119 @@
+"""Reading users' text however it was saved, and writing files whole or not at all."""
+
+import codecs
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from sdp.errors import InputError
+
+Location = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class FileError(InputError):
+    """Bad input in a file, or a file that cannot be read or written. `key` is empty if it is the whole file."""
+
+    def __init__(self, path: Location, key: str, problem: str) -> None:
+        super().__init__(key, problem)
+        self.path = os.fspath(path)
+        self.args = (self.path, key, problem)
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in self.args if part)
+
+
+def version() -> str:
+    """The installed release of seaquota."""
+    from importlib.metadata import version
+
+    return version("seaquota")
+
+
+@contextmanager
+def reading(path: Location) -> Iterator[BinaryIO]:
+    """`path`, open for reading."""
+    if os.path.isdir(path):
+        raise FileError(path, "", "is a folder. Give the name of a file in it.")
+    try:
+        file = open(path, "rb")  # noqa: SIM115 (only the opening's errors are the user's)
+    except FileNotFoundError:
+        raise FileError(path, "", "does not exist. `seaquota example` writes a case to start from.") from None
+    except OSError as error:
+        raise FileError(path, "", f"cannot be read: {error.strerror}.") from None
+    with file:
+        yield file
+
+
+def read_text(path: Location, largest: int) -> str:
+    """The text of `path`, with plain line ends. A file of over `largest` bytes is refused."""
+    with reading(path) as file:
+        data = file.read(largest + 1)
+    if len(data) > largest:
+        raise FileError(path, "", f"is over the limit of {largest / 1e6:g} MB. Check that it is the right file.")
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = None
+    if text is None and b"\0" not in data:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        problem = "is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8."
+        warnings.warn(f"{os.fspath(path)} {problem}", UnicodeWarning, stacklevel=3)
+    if text is None or "\0" in text:
+        raise FileError(path, "", "is not a text file. Save it as plain text, in UTF-8.")
+    return "\n".join(text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").split("\r"))
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if max(even, odd) > len(data) / 4:  # UTF-16 without a mark: a zero byte beside every Latin letter
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def check_target(path: Location, suffixes: Iterable[str], overwrite: bool) -> None:
+    """Refuse a file to write that has the wrong ending, has nowhere to go, or would replace another."""
+    target, suffixes = Path(path), list(suffixes)
+    if target.suffix.lower() not in suffixes:
+        raise FileError(path, "", f"must end in {' or '.join(suffixes)}.")
+    if os.path.isdir(target):
+        raise FileError(path, "", "is a folder. Give the name of a file.")
+    if not os.path.isdir(target.parent):
+        raise FileError(path, "", f"cannot be written: there is no folder {target.parent}. Make it first.")
+    if not os.access(target.parent, os.W_OK):
+        raise FileError(path, "", "cannot be written: its folder is read-only. Choose another.")
+    if os.path.lexists(target) and not overwrite:
+        raise FileError(path, "", "already exists. Choose another name, or ask to overwrite it (--overwrite).")
+
+
+@contextmanager
+def writing(path: Location, suffixes: Iterable[str], overwrite: bool) -> Iterator[BinaryIO]:
+    """A file that takes the name `path` only once it has been written in full."""
+    suffixes = list(suffixes)
+    check_target(path, suffixes, overwrite)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".seaquota-{os.urandom(6).hex()}.part")
+    try:
+        with open(draft, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        check_target(path, suffixes, overwrite)  # another run may have taken the name meanwhile
+        os.replace(draft, target)
+    except OSError as error:
+        raise FileError(path, "", f"cannot be written: {error.strerror}.") from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()

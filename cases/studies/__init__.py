@@ -1,0 +1,1 @@
+"""Published studies, repeated with this project's solvers."""

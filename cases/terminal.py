@@ -35,7 +35,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: st
     console = _console()
     columns = [[plain(cell) for cell in column] for column in zip(headings, *rows, strict=True)]
     widths = [max(cell_len(line) for line in (*_lines(column[0]), *column[1:])) for column in columns]
-    widths[:names] = [min(width, max(console.width // 2, 10)) for width in widths[:names]]
+    widths[:names] = [min(width, max(console.width * 3 // 5, 10)) for width in widths[:names]]
     parts = [[0]]
     for place in range(1, len(columns)):
         if len(parts[-1]) > 1 and sum(widths[shown] + 2 for shown in parts[-1]) + widths[place] > console.width:
@@ -124,4 +124,4 @@ def _lines(heading: str) -> list[str]:
     """A long heading in lines, so that it does not widen its column of numbers."""
     import textwrap
 
-    return textwrap.wrap(heading, 14, break_on_hyphens=False) or [""]
+    return textwrap.wrap(heading, 17, break_on_hyphens=False) or [""]

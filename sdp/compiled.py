@@ -20,7 +20,7 @@ THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
 # Multiplies and adds may fuse, and no more: infinities keep their meaning, as a weight of 0 is -inf in logs.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_INNER_OPTIONS = _OPTIONS | {"_nrt": False, "forceinline": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "forceinline": True}
 
 
 def kernel(function: Function) -> Function:

@@ -1,7 +1,5 @@
 """``python -m seaquota``."""
 
-import sys
+from cases.commands import run
 
-from cases.commands import main
-
-sys.exit(main())
+run()

@@ -1,5 +1,6 @@
 """The ``seaquota`` command. Each subcommand has a module, which imports the solvers only once it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -32,6 +33,15 @@ app = App(
 _COMMANDS: tuple[Callable[..., None], ...] = (example, quota, reserve, table, simulate, reproduce)
 for place, command in enumerate(_COMMANDS):
     app.command(command, sort_key=place)
+
+
+def run() -> None:
+    """The installed command."""
+    # Numba's start-up makes a great many objects that live to the end. Collecting among them is time wasted.
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -209,4 +209,5 @@ def _show(advice: "Advice", year: int) -> None:
     if check:
         moves = f"the quota moves by {fish(abs(check.moves['quota']))}"
         moved = abs(check.moves["value"]) / advice.value if advice.value else 0.0
-        terminal.say(f"{shared.on_other_grid(check)} {moves} and the value by {moved:.3%}.", style="dim")
+        shown = f"{moved:.3%}" if moved >= 1e-5 else "under 0.001%"
+        terminal.say(f"{shared.on_other_grid(check)} {moves} and the value by {shown}.", style="dim")

@@ -137,10 +137,11 @@ def _verdict(advice: "ReserveAdvice") -> str:
 def _show_options(advice: "ReserveAdvice") -> None:
     fishery, rows = advice.policy.fishery, dict[int | None, list[str]]()
     for option in advice.options:
-        gain = words.fixed(option.gain_percent, 2) + ("*" if option is advice.best else "\N{NO-BREAK SPACE}")
+        gain = ("*" if option == advice.best else "") + words.fixed(option.gain_percent, 2)
         rows.setdefault(option.years, [str(option.years or "Permanent")]).append(gain)
-    sizes = [f"{words.percent(one.size)}\N{NO-BREAK SPACE}" for one in advice.options if one.years == 1]
-    title = f"Gain in percent over no reserve ({words.value(advice.value_without, fishery)}), by share closed"
+    sizes = [words.percent(one.size) for one in advice.options if one.years == 1]
+    title = f"Gain (%) over the {words.value(advice.value_without, fishery)} with no reserve, by share closed"
+    title += " (* is best)" if advice.best else ""
     terminal.show_table(["Years", *sizes], rows.values(), title)
 
 

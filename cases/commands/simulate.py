@@ -84,7 +84,7 @@ def _verdict(fishery: "Fishery", results: list["Simulation"]) -> str:
     shown = dict.fromkeys(words.amount(catch, fishery, catches[-1]) for catch in (catches[0], catches[-1]))
     riskiest, years = max(results, key=lambda one: one.risk), words.years(len(results[0].stock))
     scope = f"If {riskiest.truth} is true" if len(results) == 1 else "Whichever model is true"
-    risk = f"{'at most ' if len(results) > 1 else ''}{riskiest.risk:.1%}"
+    risk = "under 0.1%" if riskiest.risk < 0.001 else f"{'at most ' * (len(results) > 1)}{riskiest.risk:.1%}"
     catch = f"expect a mean catch of {' to '.join(shown)} a year over {years}"
     return f"{scope}, {catch}. The chance of a low stock is {risk}."
 
@@ -95,17 +95,19 @@ def _show(fishery: "Fishery", results: list["Simulation"], solved: dict[str, flo
     labels = [
         f"Mean {words.value_name(fishery)}",
         "  its standard error",
-        "  the solver's value" + (", with no observation error" if error else ""),
+        "  the solver's value" + (" (no observation error)" if error else ""),
         words.with_unit("Mean yearly catch", fishery),
         "Chance of a low stock",
         "  which is one below",
         "Median years until the model is known",
         f"Chance that it is known by year {years}",
-        f"Chance that a wrong one is believed in year {years}",
+        "Chance of believing a wrong one then",
     ]
     columns = [
         [
-            *(words.fixed(number, places) for number in (one.value, one.value_se, solved[one.truth])),
+            words.fixed(one.value, places),
+            words.fixed(one.value_se, places + 1),
+            words.fixed(solved[one.truth], places),
             words.figure(one.mean_catch),
             f"{one.risk:.1%}",
             words.amount(one.low_stock, fishery, one.low_stock),

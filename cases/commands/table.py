@@ -79,9 +79,10 @@ def table(
         facts = {"learning": base.learning, "unit": fishery.unit, "converged": policy.converged, "warnings": warnings}
         terminal.show_json({"rows": _rows(made), "grid": base.grid._asdict(), **facts})
     else:
-        stock = words.amount(fishery.stock, fishery, fishery.stock)
-        now = f"At today's stock of {stock} it is {catch}." if year == 1 and not next_year else ""
-        shared.lead(f"{made._layout.title}: read it from the row of the stock that is seen. {now}", policy.converged)
+        stock, title = words.amount(fishery.stock, fishery, fishery.stock), made._layout.title
+        action = f"At today's stock of {stock}, set the quota at {catch}." if year == 1 and escaped is None else ""
+        shared.lead(action or "Read the quota from the row of the stock that is seen.", policy.converged)
+        terminal.say(f"{title}:")
         _show(made)
     shared.conclude(warnings, policy.converged)
     for path in out or ():

@@ -41,12 +41,12 @@ def styled(draw: Callable[_Arguments, "Figure"]) -> Callable[_Arguments, "Figure
     return in_style
 
 
-def new_figure(rows: int, columns: int, size: tuple[float, float], **sharing: Any) -> tuple["Figure", Any]:
+def new_figure(rows: int, columns: int, size: tuple[float, float], **layout: Any) -> tuple["Figure", Any]:
     """A figure and its ``axes[row, column]``, each of about `size` inches."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(size[0] * columns + 0.8, size[1] * rows + 0.6), layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+    return figure, figure.subplots(rows, columns, squeeze=False, **layout)
 
 
 def line_style(place: int) -> dict[str, Any]:

@@ -19,25 +19,27 @@ if TYPE_CHECKING:
 
 @styled
 def plot_reserves(advice: "ReserveAdvice") -> "Figure":
-    """The gain from each reserve by its duration, with permanent ones at the right."""
-    figure, ((axes,),) = new_figure(1, 1, (7, 4))
-    longest = max(option.years or 0 for option in advice.options)
-    step = 1 + (longest - 1) // 12
-    permanent, ticks = longest + 1.8 * step, list(range(0, longest + 1, step))
+    """The gain from each reserve by its duration. Permanent ones have a scale of their own, at the right."""
+    any_permanent = any(option.years is None for option in advice.options)
+    size, widths = ((3.8, 4), [5, 1]) if any_permanent else ((7, 4), [1])
+    figure, (panels,) = new_figure(1, len(widths), size, width_ratios=widths)
+    temporary, permanent = panels[0], panels[-1]
     for place, reserve in enumerate(dict.fromkeys(option.reserve for option in advice.options)):
         gains = {0: 0.0} | {one.years: one.gain_percent for one in advice.options if one.reserve == reserve}
         if None in gains:
-            axes.plot(permanent, gains.pop(None), "D", color=line_style(place)["color"])
-        axes.plot(list(gains), list(gains.values()), marker=".", label=words.percent(reserve.size), **line_style(place))
+            permanent.plot(0, gains.pop(None), "D", color=line_style(place)["color"])
+        temporary.plot(*zip(*gains.items(), strict=True), ".", label=words.percent(reserve.size), **line_style(place))
     if advice.best:
-        best = advice.best.years or permanent, advice.best.gain_percent
-        axes.plot(*best, "ko", markersize=12, markerfacecolor="none", label="Best")
-    axes.axhline(0, color="0.4", linewidth=0.8)
-    any_permanent = any(option.years is None for option in advice.options)
-    axes.set_xticks(ticks + [permanent] * any_permanent, [*map(str, ticks), *["Permanent"] * any_permanent])
-    axes.set(xlabel="Years closed", ylabel=f"Gain in {words.value_name(advice.policy.fishery)} (%)")
-    axes.set_title("Gain over having no reserve")
-    legend(axes, title="Share closed", loc="center left", bbox_to_anchor=(1, 0.5))
+        ringed = temporary if advice.best.years else permanent
+        ringed.plot(advice.best.years or 0, advice.best.gain_percent, "ko", markersize=12, markerfacecolor="none")
+    for axes in panels:
+        axes.axhline(0, color="0.4", linewidth=0.8)
+    if any_permanent:
+        permanent.set_xticks([0], ["Permanent"])
+    temporary.xaxis.get_major_locator().set_params(integer=True)
+    temporary.set(xlabel="Years closed", ylabel=f"Gain in {words.value_name(advice.policy.fishery)} (%)")
+    legend(temporary, title="Share closed")
+    figure.suptitle("Gain over having no reserve" + (" (the best is ringed)" if advice.best else ""))
     return figure
 
 
@@ -73,9 +75,9 @@ def plot_gain_surface(fishery: Fishery, stocks: Floats, weights: Floats, gain: F
     figure, ((axes,),) = new_figure(1, 1, (6, 4))
     reach = float(np.abs(gain).max())
     bands = axes.contourf(stocks, weights, gain, levels=16, cmap="RdBu", vmin=-reach, vmax=reach)
-    axes.clabel(axes.contour(stocks, weights, gain, levels=[0], colors="black", linewidths=0.8), fmt="no gain")
+    axes.contour(stocks, weights, gain, levels=[0], colors="black", linewidths=0.8)
     axes.set(
         xlabel=label(words.with_unit("Stock", fishery)), ylabel=f"Weight of {label(fishery.names[0])}", title=title
     )
-    figure.colorbar(bands, label="Gain over having no reserve (%)")
+    figure.colorbar(bands, label="Gain over having no reserve (%); the line is zero")
     return figure

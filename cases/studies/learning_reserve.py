@@ -103,7 +103,7 @@ class Reproduction:
             style="bold",
         )
         labels = ["Stock with the best mean yield", "Value of perfect information (%)"]
-        labels += [f"Peak gain (%), {experiment}" for experiment in _EXPERIMENTS]
+        labels += [f"Peak gain (%), {one.learning} manager" for one in _EXPERIMENTS]
         table = [
             (label, str(row["figure"]), f"{row['published']:g}", f"{row['computed']:.2f}")
             for label, row in zip(labels, rows, strict=True)
@@ -111,13 +111,13 @@ class Reproduction:
         title = f"Hartmann, Bode and Armsworth (2007), with noise SD {SD} and discount {DISCOUNT}"
         terminal.show_table(["", "Figure", "Published", "Ours"], table, title, names=1)
 
-        pairs = list(itertools.product(_EXPERIMENTS, _DISCOUNTS))
-        headings = ["Noise SD", *(f"Fig. {one.figure}, {discount}" for one, discount in pairs)]
-        sweep = [
-            [str(sd), *(f"{self.surfaces[one.figure, sd, discount].gain.max():.2f}" for one, discount in pairs)]
-            for sd in _SDS
-        ]
-        terminal.show_table(headings, sweep, "Peak gain (%) by figure and discount, over stocks from 0.1 to 2")
+        for one in _EXPERIMENTS:
+            sweep = [
+                [str(sd), *(f"{self.surfaces[one.figure, sd, discount].gain.max():.2f}" for discount in _DISCOUNTS)]
+                for sd in _SDS
+            ]
+            title = f"Figure {one.figure}'s peak gain (%) over stocks from 0.1 to 2, by discount"
+            terminal.show_table(["Noise SD", *map(str, _DISCOUNTS)], sweep, title)
 
     def figures(self) -> list[Callable[[], "Figure"]]:
         """A way to draw each of `FIGURES`."""

@@ -1,0 +1,81 @@
+"""No reserve, on a 100 x 80 x 20 grid: seaquota against each method of QuantEcon and mdpsolver.
+
+Every solver gets the same problem and the same tolerance, and is checked against seaquota's values. The peers
+are handed finished matrices. Seaquota is timed both like that and from the bare fishery.
+"""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+
+import mdpsolver
+import numpy as np
+from quantecon.markov import DiscreteDP
+from timing import timed
+
+import seaquota as sq
+from cases.studies.learning_reserve import paper_fishery
+from sdp.bellman import Bellman
+from sdp.tensors import DecisionProblem
+from sdp.types import Floats, silent
+
+Result = tuple[str, float, Floats]
+
+
+def quantecon_runs(problem: DecisionProblem, tolerance: float) -> Iterator[Result]:
+    """Value, policy and modified policy iteration. Its values are within half of its epsilon."""
+    peer = DiscreteDP(problem.rewards, problem.transitions, problem.discount, problem.states, problem.actions)
+    peer.solve("mpi", max_iter=1)  # compiles it
+    for steps in (5, 10, 20, 50, 100, 200):
+        seconds, result = timed(partial(peer.solve, "mpi", epsilon=2 * tolerance, k=steps), 3)
+        yield f"QuantEcon mpi, k = {steps}", seconds, result.v
+    for method in ("vi", "pi"):
+        seconds, result = timed(partial(peer.solve, method, epsilon=2 * tolerance, max_iter=10_000), 1)
+        yield f"QuantEcon {method}", seconds, result.v
+
+
+def mdpsolver_runs(problem: DecisionProblem, tolerance: float) -> Iterator[Result]:
+    """Each algorithm and update rule, with threads where it has them. Loading the problem is not timed."""
+    matrix = problem.transitions
+    pairs = [
+        range(*ends) for ends in itertools.pairwise(np.flatnonzero(np.diff(problem.states, prepend=-1, append=-1)))
+    ]
+    chances, columns = np.split(matrix.data, matrix.indptr[1:-1]), np.split(matrix.indices, matrix.indptr[1:-1])
+    lists = {
+        "rewards": [problem.rewards[state].tolist() for state in pairs],
+        "tranMatProbs": [[chances[pair].tolist() for pair in state] for state in pairs],
+        "tranMatColumns": [[columns[pair].tolist() for pair in state] for state in pairs],
+    }
+    for algorithm, update in itertools.product(("mpi", "pi", "vi"), ("standard", "gs")):
+        peer = mdpsolver.model()
+        peer.mdp(discount=problem.discount, **lists)
+        seconds, _ = timed(partial(peer.solve, algorithm=algorithm, update=update, tolerance=2 * tolerance), 1)
+        yield f"mdpsolver {algorithm}, {update}", seconds, np.array(peer.getValueVector())
+
+
+def main() -> None:
+    """Print each method's time and error, and the ratios."""
+    fishery, grid = paper_fishery(), sq.Grid(stock=100, belief=80, noise=20)
+    policy = sq.solve(fishery, grid=grid)
+    bellman = Bellman.build(fishery, policy._stocks, policy._beliefs, grid.noise)
+    exact = bellman.policy_iteration(1e-10, 100, silent).objective[0].T
+    values = (policy._stocks[:, None] + bellman.surplus(exact)).ravel()
+    ours = (policy._stocks[:, None] + bellman.surplus(policy._solution.objective[0].T)).ravel()
+    tolerance, problem = policy._tolerance, sq.decision_problem(fishery, grid)
+
+    def time_ours() -> tuple[float, float]:
+        whole, _ = timed(lambda: sq.solve(fishery, grid=grid), 51)
+        return whole, timed(lambda: bellman.policy_iteration(tolerance, 100, silent), 51)[0]
+
+    before, fastest = time_ours(), np.inf
+    print(f"{len(values):,} states, {len(problem.rewards):,} pairs of state and action, tolerance {tolerance:.1e}")
+    for name, seconds, found in itertools.chain(quantecon_runs(problem, tolerance), mdpsolver_runs(problem, tolerance)):
+        print(f"{name:28} {seconds:8.3f} s   largest error {np.abs(found - values).max():.1e}", flush=True)
+        fastest = min(fastest, seconds)
+    for name, seconds in zip(("with transitions", "given transitions"), np.mean([before, time_ours()], 0), strict=True):
+        error = np.abs(ours - values).max()
+        print(f"seaquota, {name:18} {seconds:8.4f} s   largest error {error:.1e}   {fastest / seconds:.0f} x faster")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,65 @@
+"""What the benchmarks share: the paper's fishery, and ways to time a function or a whole command."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+CASE = """
+[fishery]
+stock = 1.0
+discount = 0.95
+noise = { kind = "normal", sd = 0.1 }
+
+[[models]]
+kind = "ricker"
+r = 1.0
+K = 1.0
+
+[[models]]
+kind = "beverton_holt"
+r = 2.0
+K = 1.9981
+"""
+
+
+class Run(NamedTuple):
+    """One run of a command."""
+
+    seconds: float
+    megabytes: float
+    answer: dict[str, Any]
+
+
+def timed(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
+    """The median time of `work` in seconds, and its result."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return sorted(seconds)[repeats // 2], result
+
+
+def run_command(command: str, case: str, repeats: int) -> Run:
+    """The median run of ``seaquota COMMAND CASE --json``, from start-up to exit, with its peak memory."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "case.toml")
+        path.write_text(case)
+        return sorted(_run_once(command, path) for _ in range(repeats))[repeats // 2]
+
+
+def _run_once(command: str, path: Path) -> Run:
+    start = time.perf_counter()
+    arguments = [sys.executable, "-m", "seaquota", command, str(path), "--json"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout is not None
+        answer = process.stdout.read()
+        _, _, usage = os.wait4(process.pid, 0)
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Run(time.perf_counter() - start, peak / 1e6, json.loads(answer))

@@ -1,7 +1,7 @@
 """No reserve, on a 100 x 80 x 20 grid: seaquota against each method of QuantEcon and mdpsolver.
 
-Every solver gets the same problem and the same tolerance, and is checked against seaquota's values. The peers
-are handed finished matrices. Seaquota is timed both like that and from the bare fishery.
+Every solver gets the same problem and the same tolerance, and its values are checked against the exact ones.
+Each side is timed given its transitions, and also from the bare fishery.
 """
 
 import itertools
@@ -35,7 +35,10 @@ def quantecon_runs(problem: DecisionProblem, tolerance: float) -> Iterator[Resul
 
 
 def mdpsolver_runs(problem: DecisionProblem, tolerance: float) -> Iterator[Result]:
-    """Each algorithm and update rule, with threads where it has them. Loading the problem is not timed."""
+    """Policy and modified policy iteration, with threads where it has them. Loading the problem is not timed.
+
+    Its value iteration is left out: it takes over ten times as long.
+    """
     matrix = problem.transitions
     pairs = [
         range(*ends) for ends in itertools.pairwise(np.flatnonzero(np.diff(problem.states, prepend=-1, append=-1)))
@@ -46,7 +49,7 @@ def mdpsolver_runs(problem: DecisionProblem, tolerance: float) -> Iterator[Resul
         "tranMatProbs": [[chances[pair].tolist() for pair in state] for state in pairs],
         "tranMatColumns": [[columns[pair].tolist() for pair in state] for state in pairs],
     }
-    for algorithm, update in itertools.product(("mpi", "pi", "vi"), ("standard", "gs")):
+    for algorithm, update in itertools.product(("mpi", "pi"), ("standard", "gs")):
         peer = mdpsolver.model()
         peer.mdp(discount=problem.discount, **lists)
         seconds, _ = timed(partial(peer.solve, algorithm=algorithm, update=update, tolerance=2 * tolerance), 1)
@@ -61,20 +64,22 @@ def main() -> None:
     exact = bellman.policy_iteration(1e-10, 100, silent).objective[0].T
     values = (policy._stocks[:, None] + bellman.surplus(exact)).ravel()
     ours = (policy._stocks[:, None] + bellman.surplus(policy._solution.objective[0].T)).ravel()
-    tolerance, problem = policy._tolerance, sq.decision_problem(fishery, grid)
+    tolerance, (export, problem) = policy._tolerance, timed(lambda: sq.decision_problem(fishery, grid), 3)
 
     def time_ours() -> tuple[float, float]:
-        whole, _ = timed(lambda: sq.solve(fishery, grid=grid), 51)
-        return whole, timed(lambda: bellman.policy_iteration(tolerance, 100, silent), 51)[0]
+        given, _ = timed(lambda: bellman.policy_iteration(tolerance, 100, silent), 51)
+        return given, timed(lambda: sq.solve(fishery, grid=grid), 51)[0]
 
     before, fastest = time_ours(), np.inf
     print(f"{len(values):,} states, {len(problem.rewards):,} pairs of state and action, tolerance {tolerance:.1e}")
     for name, seconds, found in itertools.chain(quantecon_runs(problem, tolerance), mdpsolver_runs(problem, tolerance)):
         print(f"{name:28} {seconds:8.3f} s   largest error {np.abs(found - values).max():.1e}", flush=True)
         fastest = min(fastest, seconds)
-    for name, seconds in zip(("with transitions", "given transitions"), np.mean([before, time_ours()], 0), strict=True):
-        error = np.abs(ours - values).max()
-        print(f"seaquota, {name:18} {seconds:8.4f} s   largest error {error:.1e}   {fastest / seconds:.0f} x faster")
+    given, whole = np.mean([before, time_ours()], axis=0)
+    print(f"{'seaquota':28} {given:8.4f} s   largest error {np.abs(ours - values).max():.1e}")
+    print(f"Both given their transitions: {fastest:.3f} s against {given:.4f} s, {fastest / given:.0f} x")
+    print(f"Both from the fishery: {fastest + export:.3f} s against {whole:.4f} s, {(fastest + export) / whole:.0f} x")
+    print(f"Only the peer given its transitions: {fastest:.3f} s against {whole:.4f} s, {fastest / whole:.0f} x")
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ from sdp.compiled import kernel
 from sdp.fishery import Fishery
 from sdp.grid import floor_point
 from sdp.outcomes import outcomes
-from sdp.transitions import Transitions, expect, transitions
+from sdp.transitions import Transitions, chance_of, expect, transitions
 from sdp.types import Floats, Indices, Progress, ShortIndices
 
 _ROUGHLY = 0.05  # of the last move: a policy that is about to change is not worth valuing exactly
@@ -92,11 +92,11 @@ class Bellman:
         """Plan for ever. `tolerance` is in units of value."""
         leverage = self.discount / (1 - self.discount)
         objective, surplus, bound = self.margin, self.surplus(self.margin), np.inf
-        move = float(np.abs(surplus).max())
+        move, stay = float(np.abs(surplus).max()), chance_of(self.rows, np.arange(self.margin.size))
         for iteration in range(max_iterations):
             progress("Solving", iteration, None)
             used, unknown_of = _best_rows(objective, self.floor)
-            chain = Chain(self.rows.take(used), self.margin.ravel()[used], used, unknown_of, self.discount)
+            chain = Chain(self.rows.take(used), self.margin.ravel()[used], used, stay[used], unknown_of, self.discount)
             valued = chain.solve(surplus, max(tolerance / leverage, _ROUGHLY * move))
             objective = self.objective(valued)
             surplus = self.surplus(objective)

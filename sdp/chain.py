@@ -25,6 +25,7 @@ class Chain(NamedTuple):
     rows: Transitions  # [unknown]
     reward: Floats  # [unknown]
     home: Indices  # [unknown]: the state with the lowest stock that takes it
+    stay: Floats  # [unknown]: the chance of its home state
     unknown_of: ShortIndices  # [stock, belief]
     discount: float
 
@@ -33,21 +34,21 @@ class Chain(NamedTuple):
         return np.asarray((self.reward + self.discount * expect(self.rows, next_surplus))[self.unknown_of])
 
     def solve(self, guess: Floats, residual: float) -> Floats:
-        """The ``surplus[stock, belief]``, improved from `guess` until a sweep moves it less than `residual`."""
-        stay, by_belief = _prepare(self)
-        surplus, moves = guess.copy(), [np.inf, np.inf]
-        while (move := _cycle(self, stay, by_belief, surplus)) > residual:
-            if move > _SLOW**2 * moves[-2]:
-                return self._by_gmres(stay, by_belief, surplus, residual)
-            moves.append(move)
+        """The ``surplus[stock, belief]``, improved from `guess` until a sweep would move it less than `residual`."""
+        by_belief, surplus = _by_belief(self), guess.copy()
+        moves = [_cycle(self, by_belief, surplus)]
+        while moves[-1] * (moves[-1] / moves[-2] if len(moves) > 1 else 1) > residual:
+            if len(moves) > 2 and moves[-1] > _SLOW**2 * moves[-3]:
+                return self._by_gmres(by_belief, surplus, residual)
+            moves.append(_cycle(self, by_belief, surplus))
         return surplus
 
-    def _by_gmres(self, stay: Floats, by_belief: Transitions, guess: Floats, residual: float) -> Floats:
+    def _by_gmres(self, by_belief: Transitions, guess: Floats, residual: float) -> Floats:
         from scipy.sparse.linalg import LinearOperator, gmres
 
         def cycled(chain: Chain, values: Floats) -> Floats:
             surplus = np.asarray(values, dtype=float)[chain.unknown_of]
-            _cycle(chain, stay, by_belief, surplus)
+            _cycle(chain, by_belief, surplus)
             return surplus.ravel()[chain.home]
 
         start = guess.ravel()[self.home]
@@ -58,17 +59,9 @@ class Chain(NamedTuple):
 
 
 @kernel
-def _prepare(chain: Chain) -> tuple[Floats, Transitions]:
-    """Each row's chance of its own home state, and the chances of moving from belief to belief.
-
-    A belief is stood for by the escapement that it takes from a large stock.
-    """
+def _by_belief(chain: Chain) -> Transitions:
+    """The chances of moving from belief to belief, each stood for by the escapement that it takes from a large stock."""
     rows, lead, beliefs = chain.rows, chain.unknown_of[-1], chain.unknown_of.shape[1]
-    stay = np.zeros(len(chain.home))
-    for row in range(len(stay)):
-        for entry in range(np.uint64(rows.start[row]), np.uint64(rows.stop[row])):
-            if rows.state[entry] == chain.home[row]:
-                stay[row] = rows.chance[entry]
     room = 1
     for row in lead:
         room += rows.stop[row] - rows.start[row]
@@ -82,11 +75,11 @@ def _prepare(chain: Chain) -> tuple[Floats, Transitions]:
             if rows.state[entry] >= beliefs:  # a stock of zero is worth nothing, and takes no shift
                 end = add_entry(by_belief, entry_of, begin, end, rows.state[entry] % beliefs, rows.chance[entry])
         ends[belief + 1] = end
-    return stay, by_belief
+    return by_belief
 
 
 @kernel
-def _cycle(chain: Chain, stay: Floats, by_belief: Transitions, surplus: Floats) -> float:
+def _cycle(chain: Chain, by_belief: Transitions, surplus: Floats) -> float:
     """Shift each belief's surplus as one, then sweep all the rows. Returns the sweep's largest move."""
     (points, beliefs), rows, discount = surplus.shape, chain.rows, chain.discount
     flat, unknown_of, lead = surplus.ravel(), chain.unknown_of.ravel(), chain.unknown_of[-1]
@@ -102,9 +95,11 @@ def _cycle(chain: Chain, stay: Floats, by_belief: Transitions, surplus: Floats) 
             surplus[stock, belief] += shift[belief]
 
     move = 0.0
-    for row in range(len(stay) - 1, -1, -1):
+    for row in range(len(chain.home) - 1, -1, -1):
         state = chain.home[row]
-        gap = (chain.reward[row] + discount * row_mean(rows, row, flat) - flat[state]) / (1 - discount * stay[row])
+        gap = (chain.reward[row] + discount * row_mean(rows, row, flat) - flat[state]) / (
+            1 - discount * chain.stay[row]
+        )
         move, value = max(move, abs(gap)), flat[state] + gap
         while state < len(flat) and unknown_of[state] == row:
             flat[state] = value

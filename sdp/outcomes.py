@@ -46,7 +46,7 @@ def outcomes(fishery: Fishery, escapements: Floats, nodes: int) -> Outcomes:
 
     stock, log_chance = np.zeros(first[-1]), np.empty((first[-1], len(wipe_out)))
     arrays = (first, has_zero, normal, centres, spreads, widening, claims, stock, log_chance)
-    in_threads(_place_nodes, len(escapements), *arrays, least=200)
+    in_threads(_place_nodes, len(escapements), *arrays, least=40)
     log_chance += np.log1p(-wipe_out)
     if has_zero:
         log_chance[first[:-1]] = np.log(np.maximum(wipe_out, 1e-300))

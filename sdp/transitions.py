@@ -67,8 +67,15 @@ def transitions(
 def expect(rows: Transitions, values: Floats) -> Floats:
     """Each row's expectation of ``values[stock, belief]``."""
     expected = np.empty(len(rows.start))
-    in_threads(_expect, len(expected), rows, values.ravel(), expected, least=50 * _ROWS_A_THREAD)
+    in_threads(_expect, len(expected), rows, values.ravel(), expected, least=10 * _ROWS_A_THREAD)
     return expected
+
+
+def chance_of(rows: Transitions, states: Indices) -> Floats:
+    """Each row's chance of ``states[row]``."""
+    chance = np.zeros(len(states))
+    in_threads(_chance_of, len(states), rows, states, chance, least=10 * _ROWS_A_THREAD)
+    return chance
 
 
 @kernel
@@ -172,3 +179,12 @@ def row_mean(rows: Transitions, row: int, values: Floats) -> float:
 def _expect(first: int, last: int, rows: Transitions, values: Floats, expected: Floats) -> None:
     for row in range(first, last):
         expected[row] = row_mean(rows, row, values)
+
+
+@kernel
+def _chance_of(first: int, last: int, rows: Transitions, states: Indices, chance: Floats) -> None:
+    for row in range(first, last):
+        for entry in range(np.uint64(rows.start[row]), np.uint64(rows.stop[row])):
+            if rows.state[entry] == states[row]:
+                chance[row] = rows.chance[entry]
+                break

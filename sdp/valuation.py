@@ -15,8 +15,10 @@ from sdp.bellman import final_surplus, margins
 from sdp.chain import Chain
 from sdp.fishery import Fishery
 from sdp.outcomes import outcomes
-from sdp.transitions import Transitions, expect, transitions
+from sdp.transitions import Transitions, chance_of, expect, transitions
 from sdp.types import Floats, Progress
+
+_ATTEMPTS = 6
 
 
 class Valuation(NamedTuple):
@@ -41,9 +43,8 @@ class Valuer(NamedTuple):
         if self.fishery.horizon is None:
             for truth, chain in enumerate(self.chains(escapements[0], range(models))):
                 progress("Valuing the policy", truth, models)
-                valued = chain.solve(chain.reward[chain.unknown_of], 0.5 * tolerance * (1 - chain.discount))
-                surplus[0, truth] = valued
-                bound = max(bound, np.abs(chain.step(valued) - valued).max() / (1 - chain.discount))
+                surplus[0, truth], own_bound = _solve(chain, tolerance)
+                bound = max(bound, own_bound)
         else:
             surplus[-1] = final_surplus(self.fishery, self.stocks)[:, None]
             for year in range(years - 1, 0, -1):
@@ -65,7 +66,8 @@ class Valuer(NamedTuple):
         following, margin = outcomes(self.fishery, distinct, self.nodes), margins(self.fishery, distinct)
         for truth in truths:
             rows = transitions(self.stocks, self.beliefs, following, escapement_of, belief_of, truth=truth)
-            yield Chain(rows, margin[escapement_of, truth], home, unknown_of, float(self.fishery.discount))
+            reward, stay = margin[escapement_of, truth], chance_of(rows, home)
+            yield Chain(rows, reward, home, stay, unknown_of, float(self.fishery.discount))
 
     def row_from(self, escapement: float, weights: Floats, truth: int) -> Transitions:
         """The transitions from one escapement and belief, which need not be on the grid."""
@@ -78,3 +80,15 @@ class Valuer(NamedTuple):
         for truth, surplus in enumerate(next_surplus):
             values[truth] += self.fishery.discount * expect(self.row_from(escapement, weights, truth), surplus)[0]
         return np.maximum(values, 0.0)  # no catch loses money, so anything less is rounding
+
+
+def _solve(chain: Chain, tolerance: float) -> tuple[Floats, float]:
+    """The chain's surplus, and a bound on its error that is within `tolerance` if that can be reached."""
+    surplus, residual = chain.reward[chain.unknown_of], tolerance * (1 - chain.discount)
+    for _ in range(_ATTEMPTS):
+        residual /= 3
+        surplus = chain.solve(surplus, residual)
+        bound = float(np.abs(chain.step(surplus) - surplus).max()) / (1 - chain.discount)
+        if bound <= tolerance:
+            break
+    return surplus, bound

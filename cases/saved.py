@@ -105,7 +105,7 @@ def _pack_policy(policy: Policy) -> tuple[dict[str, Any], _Arrays]:
 def _unpack_policy(header: dict[str, Any], arrays: _Arrays) -> Policy:
     fishery, learning = _unpack_fishery(header["fishery"], arrays), header["learning"]
     models, years = len(fishery.models), fishery.horizon or 1
-    grid = resolve(Grid(**header["grid"]), models, learning)
+    grid = resolve(Grid(**header["grid"]), fishery, learning)
     beliefs, stocks = belief_count(models, grid.belief), _checked(arrays["stocks"], grid.stock)
     stored_beliefs = _checked(arrays["beliefs"], beliefs, models)
     if stocks[0] != 0 or (np.diff(stocks) <= 0).any():

@@ -104,7 +104,7 @@ class Bellman:
             bound = leverage * move
             if bound <= tolerance:
                 break
-        return Solution(np.ascontiguousarray(objective.T)[None], bound <= tolerance, bound)
+        return Solution(np.ascontiguousarray(objective.T)[None], bool(bound <= tolerance), bound)
 
 
 @kernel

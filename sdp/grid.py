@@ -75,16 +75,18 @@ class Grid:
                 check_count(key, getattr(self, key), least, _MOST)
 
 
-def resolve(grid: Grid | None, models: int, learning: Learning, *, reserve: bool = False) -> Resolution:
+def resolve(grid: Grid | None, fishery: Fishery, learning: Learning, *, reserve: bool = False) -> Resolution:
     """`grid` with its gaps filled."""
     check_choice("learning", learning, get_args(Learning))
     if learning == "passive":
         defaults = _PASSIVE_RESERVE_DEFAULTS if reserve else _PASSIVE_DEFAULTS
     else:
         defaults = _RESERVE_DEFAULTS if reserve else _DEFAULTS
+    models = len(fishery.models)
     usual, grid = defaults[min(models, len(defaults))], grid or Grid()
+    stock = grid.stock or usual.stock * (2 if _wanders(fishery) else 1)
     belief = usual.belief if models == 1 else int(grid.belief or usual.belief) | 1
-    return Resolution(int(grid.stock or usual.stock), belief, int(grid.noise or usual.noise))
+    return Resolution(int(stock), belief, int(grid.noise or usual.noise))
 
 
 def rescaled(grid: Resolution, factor: float) -> Resolution:
@@ -101,7 +103,7 @@ def rescaled(grid: Resolution, factor: float) -> Resolution:
 def stock_points(fishery: Fishery, count: int) -> Floats:
     """`count` stocks from zero to beyond what the models can reach in a very good year.
 
-    Most lie around the models' best escapements. A quarter are spaced by ratio, because the value of a
+    Most lie around the models' best escapements. The rest are spaced by ratio, because the value of a
     depleted stock changes with its logarithm. The floor is always one of them.
     """
     capacities = np.array([model.K for model in fishery.models])
@@ -110,12 +112,12 @@ def stock_points(fishery: Fishery, count: int) -> Floats:
     very_good = np.array([noise.factor(3.5) for noise in fishery.noises])
     top = max(float((np.maximum(grown, reach) * very_good).max()), 1.25 * reach)
 
-    smallest = capacities.min()
-    depleted = np.clip(fishery.stock / 10, 1e-9 * smallest, 2e-3 * smallest) if fishery.stock else 2e-3 * smallest
+    depth, low_share = (1e-4, 0.6) if _wanders(fishery) else (2e-3, 0.25)
+    depleted = np.clip(fishery.stock / 10 or np.inf, 1e-9 * capacities.min(), depth * capacities.min())
     fine = np.concatenate(([0.0], np.geomspace(depleted / 100, top, 1000)))
     by_ratio = np.log1p(fine / depleted)
     around_best = np.arctan(fine[:, None] / np.maximum(0.6 * capacities, fishery.floor)).sum(axis=1)
-    position = 0.25 * by_ratio / by_ratio[-1] + 0.75 * around_best / around_best[-1]
+    position = low_share * by_ratio / by_ratio[-1] + (1 - low_share) * around_best / around_best[-1]
 
     wanted = np.linspace(0, 1, count)
     if fishery.floor == 0:
@@ -125,6 +127,20 @@ def stock_points(fishery: Fishery, count: int) -> Floats:
     stocks = np.interp(np.interp(wanted, [0, wanted[floor], 1], [0, floor_position, 1]), position, fine)
     stocks[floor] = fishery.floor
     return stocks
+
+
+def _wanders(fishery: Fishery) -> bool:
+    """Whether noise so outweighs growth, under some model, that the stock is often driven very low.
+
+    The chance of falling to a small share x of the capacity goes as x to the power 2 drift / sd^2, where the
+    drift is the mean yearly change in the log of a small stock.
+    """
+    for model, noise in zip(fishery.models, fishery.noises, strict=True):
+        small = model.K * np.array([0.02, 0.1, 0.3, 0.6])
+        drift = np.log(max((model(small) / small).max(), 1.0)) - noise.sd**2 / 2
+        if 2 * drift < 3 * noise.sd**2:
+            return True
+    return False
 
 
 def floor_point(fishery: Fishery, stocks: Floats) -> int:

@@ -124,7 +124,7 @@ class Policy:
 
     def _is_valued(self, weights: Floats) -> bool:
         """Whether the policy and its values have both converged."""
-        return self.converged and self._valuation(weights).error_bound <= self._tolerance
+        return self.converged and bool(self._valuation(weights).error_bound <= self._tolerance)
 
     def _values(self, stock: float, weights: Floats, year: int, progress: Progress = silent) -> Floats:
         escapement = float(self._escapements(np.array([stock]), weights[None], year)[0])
@@ -155,7 +155,7 @@ def solve(
     """
     check_number("tolerance", tolerance, at_least=1e-12, at_most=0.1)
     check_count("max_iterations", max_iterations, 1, 10**6)
-    resolution = resolve(grid, len(fishery.models), learning)
+    resolution = resolve(grid, fishery, learning)
     check_fits(policy_needs(fishery), resolution)
     return solve_on(fishery, learning, resolution, progress, tolerance, max_iterations)
 

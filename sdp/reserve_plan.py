@@ -119,7 +119,7 @@ def reserve_grid(fishery: Fishery, learning: Learning, grid: Grid | None, plan_y
     """The grid for a reserve problem, once that is known to be sound and to fit in memory."""
     if fishery.horizon is not None:
         raise InputError("horizon", "cannot be used with a reserve, which is valued for ever. Leave it out.")
-    resolution = resolve(grid, len(fishery.models), learning, reserve=True)
+    resolution = resolve(grid, fishery, learning, reserve=True)
     check_fits(reserve_needs(fishery, plan_years), resolution)
     return resolution
 

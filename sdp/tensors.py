@@ -87,7 +87,7 @@ def transition_tensor(fishery: Fishery, grid: Grid | None = None) -> TransitionT
     import sparse
 
     models, needs = len(fishery.models), policy_needs(fishery)
-    resolution = resolve(grid, models, "active")
+    resolution = resolve(grid, fishery, "active")
     check_fits(lambda other: 8 * models * needs(other), resolution)
     stocks, beliefs = stock_points(fishery, resolution.stock), belief_grid(models, resolution.belief)
     shape = len(stocks), len(beliefs.weights)
@@ -104,7 +104,7 @@ def decision_problem(fishery: Fishery, grid: Grid | None = None) -> DecisionProb
     def exported_needs(other: Resolution) -> float:
         return other.stock * (needs(other) / 2 + 40 * other.stock * min(belief_count(models, other.belief), 10**100))
 
-    resolution = resolve(grid, models, "active")
+    resolution = resolve(grid, fishery, "active")
     check_fits(exported_needs, resolution)
     stocks, beliefs = stock_points(fishery, resolution.stock), belief_grid(models, resolution.belief)
     bellman, count = Bellman.build(fishery, stocks, beliefs, resolution.noise), len(beliefs.weights)

@@ -168,7 +168,7 @@ def _option(plan: ReservePlan, without: float) -> ReserveOption:
 def _check(plan: ReservePlan, gain: float, progress: Progress) -> GridCheck:
     policy, task = plan.policy, "Checking on another grid"
     needs = reserve_needs(policy.fishery, plan.years or 1)
-    default = resolve(None, len(policy.fishery.models), policy.learning, reserve=True)
+    default = resolve(None, policy.fishery, policy.learning, reserve=True)
     other = other_grid(policy.grid, needs, affordable=max(_QUICK_CHECK, needs(rescaled(default, 1.25))))
     again = solve_on(policy.fishery, policy.learning, other, silent)
     value = plan_from(again, plan.reserve, plan.years, progress, task).value

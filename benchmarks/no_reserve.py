@@ -11,13 +11,13 @@ from functools import partial
 import mdpsolver
 import numpy as np
 from quantecon.markov import DiscreteDP
-from timing import timed
 
 import seaquota as sq
 from cases.studies.learning_reserve import paper_fishery
 from sdp.bellman import Bellman
 from sdp.tensors import DecisionProblem
 from sdp.types import Floats, silent
+from timing import timed
 
 Result = tuple[str, float, Floats]
 

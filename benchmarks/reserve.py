@@ -10,11 +10,11 @@ import time
 
 import numba
 import numpy as np
-from timing import CASE, run_command
 
 import seaquota as sq
 from cases.studies.learning_reserve import paper_fishery
 from sdp.types import Floats
+from timing import CASE, run_command
 
 SIZE, MIGRATION, YEARS, SD, DISCOUNT = 0.05, 0.01, 10, 0.1, 0.95
 TOP = 2.6

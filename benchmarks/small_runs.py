@@ -2,10 +2,9 @@
 
 from importlib.resources import files
 
-from timing import CASE, run_command, timed
-
 import seaquota as sq
 from cases.studies.learning_reserve import paper_fishery
+from timing import CASE, run_command, timed
 
 THREE_MORE = """
 [[models]]

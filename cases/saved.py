@@ -139,7 +139,8 @@ def _unpack_plan(header: dict[str, Any], arrays: _Arrays, policy: Policy) -> Res
     years, points = header["years"], policy.grid.stock
     if years is not None and years not in range(1, LONGEST_RESERVE + 1):
         raise InputError("years", "is out of range.")
-    shape = years or 1, points if policy.learning == "active" else 0, len(policy._beliefs.weights), points
+    beliefs = 1 if policy.learning == "none" else len(policy._beliefs.weights)
+    shape = years or 1, points if policy.learning == "active" else 0, beliefs, points
     objectives = tuple(_checked(arrays["plan_objective"], *shape, dtype=np.float32))
     values = policy.fishery.by_name(_checked(arrays["plan_values"], len(policy.fishery.models)))
     return ReservePlan(Reserve(**header["reserve"]), years, policy, values, bool(header["converged"]), objectives)

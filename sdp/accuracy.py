@@ -16,8 +16,8 @@ class GridCheck:
         grid: The other grid.
         finer: Whether it is finer. Where a finer one would be too large, a coarser one is used.
         moves: For each figure, its value on the other grid less the answer's.
-        errors: For each figure, the answer's likely distance from the exact one. This takes the error to
-            fall only in step with the grid's spacing, which is the slowest that it has been seen to fall.
+        errors: For each figure, an estimate of the answer's distance from the exact one, and no bound. It
+            takes the error to fall in step with the grid's spacing, which is cautious for an active manager.
     """
 
     grid: Resolution

@@ -60,7 +60,7 @@ class Chain(NamedTuple):
 
 @kernel
 def _by_belief(chain: Chain) -> Transitions:
-    """The chances of moving from belief to belief, each stood for by the escapement that it takes from a large stock."""
+    """The chances of moving from belief to belief, each stood for by the escapement that a large stock gets."""
     rows, lead, beliefs = chain.rows, chain.unknown_of[-1], chain.unknown_of.shape[1]
     room = 1
     for row in lead:

@@ -222,9 +222,11 @@ def _told_apart(models: Sequence[GrowthModel]) -> tuple[GrowthModel, ...]:
     """The models, with a number after each default name that several share."""
     if isinstance(models, GrowthModel) or not models or not all(isinstance(m, GrowthModel) for m in models):
         raise InputError("models", "must be a list of one or more growth models.")
-    shared = Counter(model.name for model in models)
+    titles = Counter(model.title for model in models if model.name == model.title)
     named = tuple(
-        replace(model, name=f"{model.title} {place}") if model.name == model.title and shared[model.name] > 1 else model
+        replace(model, name=f"{model.title} {place}")
+        if model.name == model.title and titles[model.title] > 1
+        else model
         for place, model in enumerate(models, start=1)
     )
     name, count = Counter(model.name for model in named).most_common(1)[0]

@@ -27,8 +27,8 @@ class Resolution(NamedTuple):
 # By number of models. The belief grid grows as a power of that number, so it thins as models are added.
 _DEFAULTS = {
     1: Resolution(300, 3, 40),
-    2: Resolution(100, 101, 20),
-    3: Resolution(80, 31, 16),
+    2: Resolution(100, 101, 32),
+    3: Resolution(70, 31, 20),
     4: Resolution(60, 15, 14),
     5: Resolution(50, 9, 12),
     6: Resolution(50, 7, 12),
@@ -45,7 +45,7 @@ _PASSIVE_DEFAULTS = _DEFAULTS | {
 }
 _RESERVE_DEFAULTS = {
     1: Resolution(150, 3, 24),
-    2: Resolution(60, 61, 16),
+    2: Resolution(60, 61, 24),
     3: Resolution(44, 19, 12),
     4: Resolution(36, 11, 10),
     5: Resolution(32, 7, 10),

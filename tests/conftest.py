@@ -1,0 +1,36 @@
+import json
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from cases.commands import main
+from fisheries import PAPER_CASE
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out, parse_constant=pytest.fail)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs a command line in an empty folder that holds the paper's case as case.toml."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    (tmp_path / "case.toml").write_text(PAPER_CASE)
+
+    def run(line, *more):
+        status = main([*line.split(), *more])
+        return Result(status, *capsys.readouterr())
+
+    return run

@@ -2,6 +2,8 @@
 
 import codecs
 import os
+import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -65,12 +67,19 @@ def read_text(path: Location, largest: int) -> str:
     except UnicodeDecodeError:
         text = None
     if text is None and b"\0" not in data:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = "".join(map(_decode_line, data.splitlines(keepends=True)))
         problem = "is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8."
         warnings.warn(f"{os.fspath(path)} {problem}", UnicodeWarning, stacklevel=3)
     if text is None or "\0" in text:
         raise FileError(path, "", "is not a text file. Save it as plain text, in UTF-8.")
-    return "\n".join(text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").split("\r"))
+    return unicodedata.normalize("NFC", re.sub(r"\r{0,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")))
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
 
 
 def _encoding(data: bytes) -> str:

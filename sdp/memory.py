@@ -26,7 +26,7 @@ def policy_needs(fishery: Fishery) -> Needs:
     def needs(grid: Resolution) -> float:
         beliefs, nodes = min(belief_count(models, grid.belief), 10**100), grid.noise * predictions + 1
         states = grid.stock * beliefs
-        transitions = 12 * states * min(2 * models * nodes, states)
+        transitions = 12 * states * min(2 * models * nodes, states) * (max(1, models / 2) if years > 1 else 1)
         values = 8 * states * (years * (models + 2) + 50)
         following = 8 * (grid.stock + beliefs * 2) * nodes * (3 * models + 5)
         ladder = 24 * models * min((grid.belief // 2 + 1) ** models, 10**100)

@@ -19,6 +19,7 @@ from sdp.transitions import Transitions, chance_of, expect, transitions
 from sdp.types import Floats, Progress
 
 _ATTEMPTS = 6
+_SAME_POLICY = 1e-7
 
 
 class Valuation(NamedTuple):
@@ -47,9 +48,14 @@ class Valuer(NamedTuple):
                 bound = max(bound, own_bound)
         else:
             surplus[-1] = final_surplus(self.fishery, self.stocks)[:, None]
+            built_for, chains = np.full_like(escapements[0], np.inf), list[Chain]()
             for year in range(years - 1, 0, -1):
                 progress("Valuing the policy", years - year, years)
-                for truth, chain in enumerate(self.chains(escapements[year], range(models))):
+                # Far from the horizon the policy stops changing, and one year's chains serve for all.
+                if np.abs(escapements[year] - built_for).max() > _SAME_POLICY * self.fishery.capacity:
+                    chains.clear()
+                    built_for, chains = escapements[year], list(self.chains(escapements[year], range(models)))
+                for truth, chain in enumerate(chains):
                     surplus[year - 1, truth] = chain.step(surplus[year, truth])
         return Valuation(surplus, float(bound))
 

@@ -142,6 +142,7 @@ def _beside_reserve(plan: "ReservePlan", seen: _Seen) -> dict[str, Any]:
         "weights": fishery.by_name(weights),
         "year": year,
         "reserve_stands": plan._stands(year),
+        "unit": fishery.unit,
         "learning": plan.policy.learning,
         "converged": plan.converged,
         "warnings": [],

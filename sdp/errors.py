@@ -26,6 +26,10 @@ class GridTooLargeError(InputError):
     """A calculation that would not fit in memory."""
 
 
+class NotConvergedError(SeaquotaError):
+    """A calculation that did not reach its tolerance."""
+
+
 def check_number(
     key: str,
     value: object,

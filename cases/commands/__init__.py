@@ -14,11 +14,10 @@ from cases.commands.example import example
 from cases.commands.quota import quota
 from cases.commands.reproduce import reproduce
 from cases.commands.reserve import reserve
-from cases.commands.shared import NotConvergedError
 from cases.commands.simulate import simulate
 from cases.commands.table import table
 from cases.files import version
-from sdp.errors import SeaquotaError
+from sdp.errors import NotConvergedError, SeaquotaError
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 

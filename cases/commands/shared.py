@@ -9,7 +9,7 @@ from cyclopts import Parameter
 
 from cases import terminal
 from cases.files import FileError, check_target
-from sdp.errors import InputError, SeaquotaError
+from sdp.errors import InputError, NotConvergedError
 from sdp.types import Learning, Progress
 
 if TYPE_CHECKING:
@@ -27,16 +27,6 @@ LearningFlag = Annotated[
 ]
 JsonFlag = Annotated[bool, Parameter(help="Print one JSON object, for scripts.", show_default=False)]
 OverwriteFlag = Annotated[bool, Parameter(help="Replace files that already exist.", show_default=False)]
-
-
-class NotConvergedError(SeaquotaError):
-    """An answer that was shown, and must not be relied on."""
-
-    def __str__(self) -> str:
-        return (
-            "The solver did not converge. Do not rely on these figures; no file was written. "
-            "A discount further from 1 converges sooner."
-        )
 
 
 def is_saved(source: Path) -> bool:
@@ -108,7 +98,10 @@ def conclude(warnings: Iterable[str], converged: bool) -> None:
     """Follow an answer with its warnings, and stop if it did not converge."""
     terminal.warn(*warnings)
     if not converged:
-        raise NotConvergedError
+        raise NotConvergedError(
+            "The solver did not converge. Do not rely on these figures; no file was written. "
+            "A discount further from 1 converges sooner."
+        )
 
 
 def lead(sentence: str, converged: bool) -> None:

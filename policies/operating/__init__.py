@@ -1,0 +1,1 @@
+"""Simulated truths, against which rules are tried."""

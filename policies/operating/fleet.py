@@ -1,0 +1,129 @@
+"""Many age-and-space fisheries, advanced together a year at a time."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from policies.operating import age_space_kernel as compiled
+from policies.operating.age_space import AgeSpaceModel
+from policies.operating.age_space_kernel import LANES, Biology, Chance, Stock
+from policies.operating.movement import diffusion, movement
+from sdp.types import Floats, Indices
+
+MOST_EFFORT = 1e20  # far beyond what takes every fish, and within single precision
+
+
+class Totals(NamedTuple):
+    """One year's true totals, by fishery."""
+
+    spawning: Floats  # at the start of the year
+    exploitable: Floats  # at mid-year, in open and closed cells
+    catch: Floats
+    effort: Floats
+    catch_rate: Floats  # with no effort, the rate that the first boat would get
+    surveyed: Floats  # [stratum, fishery]
+
+
+def unfished_numbers(model: AgeSpaceModel) -> Floats:
+    """The equilibrium ``numbers[age, offshore, alongshore]``, for a mean of one recruit in each cell."""
+    along, offshore = map(diffusion, model.cells, model.adult_spread)
+    survival, numbers = math.exp(-model.natural_mortality), [model._settlement()]
+    for _ in range(model.max_age):
+        numbers.append(survival * offshore @ numbers[-1] @ along.T)
+    while survival > 1e-17:  # the plus group: each round doubles the years that it covers
+        numbers[-1] = numbers[-1] + survival * offshore @ numbers[-1] @ along.T
+        survival, along, offshore = survival**2, along @ along, offshore @ offshore
+    return np.array(numbers)
+
+
+def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool = False) -> Biology:
+    """`model` in the kernel's terms: one recruit for each cell, and a weight of 1 for the oldest fish."""
+    heaviest, survival = model.weight_at_age()[-1], math.exp(-model.natural_mortality)
+    selectivity, spawning = model.selectivity_at_age(), model.spawning_at_age() / heaviest
+    at_mid_year = math.sqrt(survival) * selectivity
+    along, offshore = map(diffusion, model.cells, model.larval_spread)
+    eggs = offshore @ np.tensordot(spawning, unfished_numbers(model), 1) @ along.T
+    pooled = model.density_dependence == "pooled"
+    eggs = np.full_like(eggs, eggs.sum()) if pooled else eggs
+
+    def by_age(values: Floats | float) -> NDArray[Any]:
+        values = np.broadcast_to(values, selectivity.shape)
+        return np.append(values, values[-1]).astype(precision)
+
+    def by_slot(values: Floats) -> NDArray[Any]:
+        return np.repeat(values.ravel(), LANES).astype(precision)
+
+    return Biology(
+        survival=by_age(survival),
+        fished_loss=by_age(survival * selectivity),
+        surveyed=by_age(at_mid_year),
+        surveyed_loss=by_age(at_mid_year * selectivity * survey_after_catch),
+        spawning=by_age(spawning),
+        exploitable=by_age(at_mid_year * model.weight_at_age() / heaviest),
+        extinct=by_age(1e-16),
+        settlement=by_slot(model._settlement()),
+        per_unfished_eggs=by_slot(np.where(eggs > 1e-25, 1 / np.maximum(eggs, 1e-25), 0.0)),
+        steepness=float(model.steepness),
+        pooled=pooled,
+        larvae=movement(model.cells, model.larval_spread, LANES, precision),
+        adults=movement(model.cells, model.adult_spread, LANES, precision),
+    )
+
+
+class Fleet:
+    """Fisheries that start from the same ``numbers[age, ...cell]``.
+
+    Fishery f has the ``catchability[replicate[f], cell]``, and that replicate's draws.
+    """
+
+    def __init__(
+        self, model: AgeSpaceModel, biology: Biology, numbers: Floats, catchability: Floats, replicate: Indices
+    ) -> None:
+        self._biology, self._count = biology, len(replicate)
+        self._replicate = np.pad(replicate, (0, -len(replicate) % LANES), mode="edge")
+        self._per_fish = model.recruits_per_cell
+        self._per_weight = model.recruits_per_cell * float(model.weight_at_age()[-1])
+        blocks, slots, precision = len(self._replicate) // LANES, model.cell_count * LANES, biology.survival.dtype
+        by_slot = np.repeat(np.pad(numbers.reshape(len(numbers), -1), ((0, 1), (0, 0))), LANES, axis=1)
+        by_block = catchability[self._replicate].reshape(blocks, LANES, -1).transpose(0, 2, 1).reshape(blocks, slots)
+
+        def aligned(values: Floats | float, *shape: int) -> NDArray[Any]:
+            """Rows that start on a cache line are read about a third faster."""
+            size = math.prod(shape)
+            room = np.empty(size + 64, dtype=precision)
+            array = room[-room.ctypes.data % 64 // room.itemsize :][:size].reshape(shape)
+            array[...] = np.asarray(values, dtype=precision)
+            return array
+
+        self._stock = Stock(
+            aligned(by_slot, blocks, len(by_slot), slots),
+            aligned(np.einsum("a,as", biology.spawning, by_slot), blocks, slots),
+            aligned(np.einsum("a,as", biology.exploitable, by_slot), blocks, slots),
+            aligned(by_block, blocks, slots),
+            aligned(0.0, 4, slots),
+            *(aligned(0.0, len(way.along_scale) + 2 * way.margin) for way in (biology.larvae, biology.adults)),
+        )
+        self._setting = np.zeros(len(self._replicate))
+
+    def fish(self, setting: Floats | float, by_catch: bool, *draws: NDArray[Any]) -> Totals:
+        """Take each fishery's effort or catch, and move a year on. `draws` are the fields of a `Chance` but the first."""
+        self._setting[: self._count] = np.minimum(setting / self._per_weight if by_catch else setting, MOST_EFFORT)
+        totals = np.empty((compiled.TOTALS, len(self._setting)))
+        compiled.year(self._biology, self._stock, Chance(self._replicate, *draws), self._setting, by_catch, totals)
+        totals = totals[:, : self._count]
+        weighed = self._per_weight * totals
+        return Totals(
+            weighed[compiled.SPAWNING],
+            weighed[compiled.EXPLOITABLE],
+            weighed[compiled.CATCH],
+            totals[compiled.EFFORT],
+            weighed[compiled.CATCH_RATE],
+            self._per_fish * totals[compiled.SURVEYED :],
+        )
+
+    def numbers(self, fishery: int) -> Floats:
+        """One fishery's ``numbers[age, cell]``, in the units that it started from."""
+        block, lane = divmod(fishery, LANES)
+        return self._stock.numbers[block, :-1, lane::LANES].astype(float)

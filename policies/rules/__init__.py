@@ -1,0 +1,1 @@
+"""Control rules, and the data that they see."""

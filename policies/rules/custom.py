@@ -1,0 +1,77 @@
+"""A user's own rule, as a Python function."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from policies.rules.base import Control, Observations, Range, Rule, Values, ends
+from sdp.errors import InputError, check_choice, check_number
+from sdp.types import Floats
+
+
+@dataclass(frozen=True)
+class CustomRule(Rule):
+    """The rule ``function(observations, **arguments)``, which returns the year's effort or catch.
+
+    Attributes:
+        function: It is called for each fishery and year with the `Observations`, and must keep no state.
+        arguments: Numbers to pass to it by name. Any may be a `Range`, for `tune` to search.
+        control: Whether it sets "effort" or "catch".
+        vectorised: Whether it takes many fisheries at once, which is far faster. The observations then have the
+            axes (year, fishery), and each argument and the result have one number for each fishery.
+    """
+
+    kind = "custom"
+
+    function: Callable[..., Any]
+    arguments: Mapping[str, float | Range] = field(default_factory=dict)
+    _: KW_ONLY
+    control: Control = "effort"
+    vectorised: bool = False
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise InputError("function", "must be a function of the observations.")
+        object.__setattr__(self, "arguments", dict(self.arguments))
+        for key, value in self.arguments.items():
+            check_number(key, ends(value)[0])
+        check_choice("control", self.control, ("effort", "catch"))
+
+    @property
+    def title(self) -> str:
+        """The function's name."""
+        return str(getattr(self.function, "__name__", "Custom"))
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The function's arguments."""
+        return dict(self.arguments)
+
+    @property
+    def _control(self) -> Control:
+        return self.control
+
+    def _with(self, values: Mapping[str, float]) -> Self:
+        return replace(self, arguments={**self.arguments, **values})
+
+    def _decide(self, values: Values, seen: Observations) -> Floats:
+        count = seen.setting.shape[1]
+        if self.vectorised:
+            result = self.function(seen, **values)
+        else:
+            series = zip(seen.setting.T, seen.effort.T, seen.catch.T, seen.ratio.T, seen.index.T, strict=True)
+            numbers = {key: value.tolist() for key, value in values.items()}
+            result = [
+                self.function(Observations(seen.year, *own), **{key: value[fishery] for key, value in numbers.items()})
+                for fishery, own in enumerate(series)
+            ]
+        try:
+            setting = np.broadcast_to(np.asarray(result, dtype=float), count)
+        except (TypeError, ValueError):
+            raise InputError("function", f"{self.title} must return one number for each fishery.") from None
+        if not (setting >= 0).all():
+            problem = f"{self.title} returned {setting[~(setting >= 0)][0]} for year {seen.year}."
+            raise InputError("function", f"{problem} It must return a number of at least 0.")
+        return setting

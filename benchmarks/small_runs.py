@@ -33,7 +33,7 @@ def papers_calculation() -> float:
 
 def main() -> None:
     """Print the median times."""
-    example = files("cases").joinpath("examples", "example.toml").read_text()
+    example = files("cases").joinpath("examples", "quotas.toml").read_text()
     runs = [
         ("quota, the example", "quota", example, 9),
         ("reserve, the example", "reserve", example, 3),

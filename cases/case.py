@@ -1,12 +1,17 @@
 """The case file: its keys, and the frozen models that it becomes."""
 
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
 from cases.files import FileError, Location
-from cases.toml import Section, read_toml, within
+from cases.rule_sections import read_rules, read_scenarios, read_search
+from cases.toml import Section, built, read_toml, within
+from policies.loop import Trials
+from policies.operating.scenario import Scenario
+from policies.rules.base import Rule
+from policies.search.goal import Search
 from sdp.economics import Economics
 from sdp.errors import InputError, check_choice, check_count
 from sdp.fishery import Fishery, History
@@ -75,31 +80,58 @@ class _Grid(Section):
 
 
 class _Case(Section):
-    fishery: _Fishery
-    models: list[_Model]
+    fishery: _Fishery | None = None
+    models: list[_Model] | None = None
     economics: _Economics | None = None
     history: _History | None = None
     reserve: _Reserve | None = None
     grid: _Grid | None = None
+    # The keys of these are the fields of the models that they become, which check them.
+    operating_model: dict[str, Any] | None = None
+    survey: dict[str, Any] | None = None
+    scenarios: list[dict[str, Any]] | None = None
+    simulation: dict[str, Any] | None = None
+    rules: list[dict[str, Any]] | None = None
+    search: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """What a case file holds.
+    """What a case file holds: a fishery to set quotas for, rules to try, or both.
 
     Attributes:
-        fishery: The stock, its models and what the manager values.
+        fishery: The stock, its models and what the manager values. It is None without a [fishery] table.
         grid: The grid, as far as the file sets it.
         reserves: The reserves to compare, one for each size. There are none without a [reserve] table.
         max_years: The longest temporary reserve to try.
         permanent: Whether to try a permanent one too.
+        scenarios: The simulated truths. There are none without an [operating_model] table.
+        rules: The control rules to try on them.
+        trials: How the rules are simulated and measured.
+        search: What `tune` looks for.
     """
 
-    fishery: Fishery
+    fishery: Fishery | None
     grid: Grid
     reserves: tuple[Reserve, ...]
     max_years: int
     permanent: bool
+    scenarios: tuple[Scenario, ...]
+    rules: tuple[Rule, ...]
+    trials: Trials
+    search: Search
+
+    def _fishery(self) -> Fishery:
+        """The fishery, for a command that needs one."""
+        if self.fishery is None:
+            raise InputError("fishery", "is missing. Add it and its [[models]], as `seaquota example` shows.")
+        return self.fishery
+
+    def _check_rules(self) -> None:
+        """Refuse the case for a command that tries rules, if it has none."""
+        for key, held in (("operating_model", self.scenarios), ("rules", self.rules)):
+            if not held:
+                raise InputError(key, "is missing. Add it, as `seaquota example --kind rules` shows.")
 
 
 def read_case(path: Location) -> Case:
@@ -107,18 +139,31 @@ def read_case(path: Location) -> Case:
     case = read_toml(path, _Case, FORMAT)
     with within(path, "grid"):
         grid = Grid(**case.grid.given()) if case.grid else Grid()
-    search = case.reserve or _Reserve()
+    reserve = case.reserve or _Reserve()
     with within(path, "reserve"):
-        check_count("max_years", search.max_years, 1, LONGEST_RESERVE)
+        check_count("max_years", reserve.max_years, 1, LONGEST_RESERVE)
         reserves = _reserves(case.reserve) if case.reserve else ()
-    fishery = _fishery(path, case)
-    return Case(fishery=fishery, grid=grid, reserves=reserves, max_years=search.max_years, permanent=search.permanent)
+    with within(path, "simulation"):
+        trials = built(Trials, case.simulation or {}, "the simulation")
+    return Case(
+        fishery=_fishery(path, case),
+        grid=grid,
+        reserves=reserves,
+        max_years=reserve.max_years,
+        permanent=reserve.permanent,
+        scenarios=read_scenarios(path, case.operating_model, case.survey, case.scenarios),
+        rules=read_rules(path, case.rules or []),
+        trials=trials,
+        search=read_search(path, case.search or {}),
+    )
 
 
-def _fishery(path: Location, case: _Case) -> Fishery:
+def _fishery(path: Location, case: _Case) -> Fishery | None:
+    if case.fishery is None:
+        return None
     parts: dict[str, Any] = case.fishery.given()
     models = []
-    for place, model in enumerate(case.models, start=1):
+    for place, model in enumerate(case.models or (), start=1):
         with within(path, f"models[{place}]"):
             models.append(_model(model))
     with within(path, "fishery.noise"):
@@ -134,22 +179,16 @@ def _fishery(path: Location, case: _Case) -> Fishery:
 
 
 def in_case(path: Location, error: InputError) -> FileError:
-    """An error about a fishery, with its key as the case file spells it."""
+    """An error from a solver, with its key as the case file spells it."""
     section = "fishery." if error.key.split(".")[0] in _Fishery.model_fields else ""
+    section = "operating_model." if error.key.startswith("initial_") else section
     return FileError(path, section + error.key, error.problem)
 
 
 def _model(model: _Model) -> GrowthModel:
     check_choice("kind", model.kind, BUILT_IN)
-    given, kind = model.given(), BUILT_IN[model.kind]
-    del given["kind"]
-    known = {field.name: field.default for field in fields(kind)}
-    for key in given.keys() - known.keys():
-        raise InputError(key, f"is not a parameter of a {model.kind} model. Remove it, or change the kind.")
-    for key in known.keys() - given.keys():
-        if known[key] is MISSING:
-            raise InputError(key, f"is missing. A {model.kind} model needs it.")
-    return kind(**given)
+    given = model.given()
+    return built(BUILT_IN[given.pop("kind")], given, f"a {model.kind} model")
 
 
 def _reserves(table: _Reserve) -> tuple[Reserve, ...]:

@@ -8,33 +8,53 @@ import io
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from cases import words
 from cases.files import Location, check_target, writing
-from cases.tables import Column, Layout, QuotaTable
+from cases.layout import Column, Layout
+from cases.rule_words import look_up
+from cases.tables import QuotaTable
+from policies.rules.base import Rule
+from sdp.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas
 
 
-def write_table(table: QuotaTable, path: Location, *, overwrite: bool = False) -> None:
-    """Write `table` to `path`, in the format that its ending names: ``.csv``, ``.md`` or ``.xlsx``."""
+def write_table(table: QuotaTable | Rule, path: Location, *, overwrite: bool = False) -> None:
+    """Write a quota table, or a rule's look-up table, in the format that `path` ends in: .csv, .md or .xlsx."""
     check_target(path, FORMATS, overwrite)
-    content = FORMATS[Path(path).suffix.lower()](table._layout)
+    layout = look_up(table) if isinstance(table, Rule) else table._layout
+    if layout is None:
+        raise InputError("table", "is a rule with nothing to look up: it is constant, your own, or has ranges.")
+    content = FORMATS[Path(path).suffix.lower()](layout)
     with writing(path, FORMATS, overwrite) as file:
         file.write(content)
 
 
-def cells(column: Column) -> list[str]:
-    """The column's numbers, for a person."""
-    return [words.fixed(number, column.decimals) for number in column.values.tolist()]
+def write_rows(rows: "pandas.DataFrame", path: Location, *, overwrite: bool = False) -> None:
+    """Write a data frame as CSV, with an apostrophe before any text that a spreadsheet would take for a formula."""
+
+    def as_text(cell: Any) -> Any:
+        return re.sub(r"^(?=\s*[-=+@])", "'", words.plain(cell)) if isinstance(cell, str) else cell
+
+    with writing(path, [".csv"], overwrite) as file:
+        file.write(_encoded(rows.map(as_text).to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)))
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 
 def _csv(layout: Layout) -> bytes:
-    columns = {column.label: column for panel in layout.panels for column in (layout.stocks, *panel.columns)}
+    columns = {column.label: column for panel in layout.panels for column in (layout.key, *panel.columns)}
     text = io.StringIO()
     # Quotes keep a heading in one cell even where a spreadsheet splits at semicolons.
     csv.writer(text, quoting=csv.QUOTE_ALL).writerow(map(words.plain, columns))
-    numbers = ([cell.replace(",", "") for cell in cells(column)] for column in columns.values())
+    numbers = ([cell.replace(",", "") for cell in column.cells()] for column in columns.values())
     csv.writer(text).writerows(zip(*numbers, strict=True))
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")  # Excel needs the mark
+    return _encoded(text.getvalue())
 
 
 def _markdown(layout: Layout) -> bytes:
@@ -43,9 +63,9 @@ def _markdown(layout: Layout) -> bytes:
 
     blocks = [f"# {escaped(layout.title)}"]
     for panel in layout.panels:
-        columns = [layout.stocks, *panel.columns]
+        columns = [layout.key, *panel.columns]
         rows = [[escaped(column.heading) for column in columns], ["---:"] * len(columns)]
-        rows += [list(row) for row in zip(*map(cells, columns), strict=True)]
+        rows += [list(row) for row in zip(*map(Column.cells, columns), strict=True)]
         blocks += [f"## {escaped(panel.title)}"] if panel.title else []
         blocks.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
     blocks += [escaped(" ".join(layout.notes))] if layout.notes else []
@@ -60,16 +80,16 @@ def _workbook(layout: Layout) -> bytes:
         bold = book.add_format({"bold": True})
         heading = book.add_format({"bold": True, "align": "right", "bottom": 1})
         for number, panel in enumerate(layout.panels, start=1):
-            sheet = book.add_worksheet("Quotas" if len(layout.panels) == 1 else f"Model {number}")
+            sheet = book.add_worksheet("Table" if len(layout.panels) == 1 else f"Model {number}")
             sheet.write_string(0, 0, words.plain(layout.title), bold)
             sheet.write_string(1, 0, words.plain(panel.title))
-            for place, column in enumerate([layout.stocks, *panel.columns]):
+            for place, column in enumerate([layout.key, *panel.columns]):
                 pattern = "#,##0" + ("." + "0" * column.decimals if column.decimals > 0 else "")
                 style = book.add_format({"num_format": pattern, "bold": place == 0})
                 sheet.write_string(2, place, words.plain(column.heading), heading)
                 sheet.write_column(3, place, column.values.round(column.decimals).tolist(), style)
-                sheet.set_column(place, place, max(9, *(len(text) + 2 for text in (column.heading, *cells(column)))))
-            for row, note in enumerate(layout.notes, start=len(layout.stocks.values) + 4):
+                sheet.set_column(place, place, max(9, *(len(text) + 2 for text in (column.heading, *column.cells()))))
+            for row, note in enumerate(layout.notes, start=len(layout.key.values) + 4):
                 sheet.write_string(row, 0, note)
             sheet.freeze_panes(3, 1)
             sheet.fit_to_pages(1, 0)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cases import words
+from cases.layout import Column, Layout, Panel
 from sdp.errors import InputError, check_count, check_number
 from sdp.fishery import Fishery, from_logs, logarithm
 from sdp.play import policy_of
@@ -25,31 +26,6 @@ _MANAGERS = {
     "passive": "These quotas treat the weights as fixed, and the weights are updated each year.",
     "none": "These quotas treat the weights as fixed, and the weights are never updated.",
 }
-
-
-class Column(NamedTuple):
-    """Numbers under a short `heading`. The `label` says the same without the help of the panel's title."""
-
-    heading: str
-    label: str
-    values: Floats
-    decimals: int
-
-
-class Panel(NamedTuple):
-    """Columns that are shown together, beside the stocks."""
-
-    title: str
-    columns: list[Column]
-
-
-class Layout(NamedTuple):
-    """A table as a person reads it, in a terminal or a file."""
-
-    title: str
-    stocks: Column
-    panels: list[Panel]
-    notes: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +102,7 @@ def quota_table(
     by_panel = np.split(quotas, np.cumsum([len(group) for group in groups[:-1]], dtype=int), axis=1)
     places = _quota_decimals(stocks)
     panels = [_panel(fishery, model, groups[model], by_panel[model], places) for model in varied]
-    stock_column = _stock_column(fishery, "Stock outside" if standing else "Stock", stocks)
+    stock_column = Column.of_round(words.with_unit("Stock outside" if standing else "Stock", fishery), stocks)
     return QuotaTable(fishery.names, stocks, weights, quotas, Layout(title, stock_column, panels, _notes(base)))
 
 
@@ -158,7 +134,7 @@ def next_year_table(
     for name, updated in zip(fishery.names, weights.T, strict=True):
         columns += [Column(f"Weight of {name}", f"Weight of {name}", updated, 3)] if len(today) > 1 else []
     title = f"Next year's quota, if this year's catch leaves {words.amount(escapement, fishery, fishery.stock)}"
-    stock_column = _stock_column(fishery, "Stock next year", stocks)
+    stock_column = Column.of_round(words.with_unit("Stock next year", fishery), stocks)
     layout = Layout(title, stock_column, [Panel("", columns)], [_MANAGERS[policy.learning]] if len(today) > 1 else [])
     return QuotaTable(fishery.names, stocks, weights[:, None], quotas[:, None], layout)
 
@@ -210,12 +186,6 @@ def _round_stocks(fishery: Fishery, low: float, high: float, step: float | None,
     check_number("step", step, at_least=(end - low) / _MOST_ROWS, at_most=end, hint=f"At most {_MOST_ROWS} rows fit.")
     last = math.ceil(end / step - 1e-9) if top is None else math.floor(end / step + 1e-9)
     return np.array([float(f"{count * step:.12g}") for count in range(math.floor(low / step), last + 1)])
-
-
-def _stock_column(fishery: Fishery, name: str, stocks: Floats) -> Column:
-    places = next((places for places in range(20) if (stocks.round(places) == stocks).all()), 20)
-    label = words.with_unit(name, fishery)
-    return Column(label, label, stocks, places)
 
 
 def _quota_decimals(stocks: Floats) -> int:

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from cases.layout import Column, Layout
 from cases.words import plain
 from sdp.types import Progress, silent
 
@@ -25,6 +26,13 @@ def say(*sentences: str, style: str = "") -> None:
         line.rstrip()
         console.print(line, soft_wrap=True)
     console.print()
+
+
+def show_list(lines: Iterable[str]) -> None:
+    """Print short lines, and a blank one."""
+    console = _console()
+    for line in (*lines, ""):
+        console.print(Text(plain(line)), soft_wrap=True)
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: str = "", names: int = 0) -> None:
@@ -55,6 +63,15 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: st
             table.add_row(*map(Text, row))
         console.print(table, crop=False)
         console.print()
+
+
+def show_layout(layout: Layout) -> None:
+    """Print a look-up table's panels and notes."""
+    for panel in layout.panels:
+        columns = [layout.key, *panel.columns]
+        show_table([column.heading for column in columns], zip(*map(Column.cells, columns), strict=True), panel.title)
+    if layout.notes:
+        say(*layout.notes, style="dim")
 
 
 def show_json(answer: dict[str, Any]) -> None:

@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import MISSING, fields
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -29,6 +30,7 @@ _WANTED = {
     "string_type": "text, in quotes",
     "bool_type": "true or false",
     "list_type": "a list in square brackets",
+    "dict_type": "a table of keys",
     "model_type": "a table of keys",
 }
 
@@ -43,6 +45,7 @@ class Section(BaseModel):
         return {key: value for key, value in self if value is not None}
 
 
+Built = TypeVar("Built")
 Schema = TypeVar("Schema", bound=Section)
 
 
@@ -76,6 +79,18 @@ def within(path: Location, section: str) -> Iterator[None]:
         raise FileError(path, f"{section}.{error.key}".lstrip("."), error.problem) from None
 
 
+def built(kind: type[Built], table: dict[str, Any], what: str) -> Built:
+    """The dataclass `kind` from `table`, which must have its required keys and no others. `what` names it."""
+    known = {field.name: field for field in fields(kind)}  # type: ignore[arg-type]
+    for key in table:
+        if key not in known:
+            raise InputError(key, f"is not a known key of {what}. {suggest(key, known)}")
+    for key, field in known.items():
+        if key not in table and field.default is MISSING and field.default_factory is MISSING:
+            raise InputError(key, f"is missing, and {what} needs it.")
+    return kind(**table)
+
+
 def _syntax_problem(message: str, text: str) -> tuple[str, str]:
     place = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", message, re.DOTALL)
     if place is None:
@@ -106,7 +121,7 @@ def _key_problem(detail: ErrorDetails, schema: type[Section]) -> tuple[str, str]
     listing = f" Its keys are {', '.join(keys)}." if keys else ""
     if kind == "missing":
         return key, f"is missing. Add it.{listing} `seaquota example` writes a case to compare with."
-    if kind == "list_type" and section:
+    if kind == "list_type" and isinstance(detail["input"], dict) and len(place) == 1:
         return key, f"must be a list of tables. Begin each with [[{key}]], in double brackets."
     return key, f"must be {_WANTED.get(kind, 'of another type')}, not {repr(detail['input'])[:60]}.{listing}"
 

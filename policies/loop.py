@@ -93,5 +93,8 @@ def run(
             np.minimum(rule._decide(values, Observations(year + 1, *shown[:, :year])), _MOST_SETTING, out=setting[year])
             totals = fleet.fish(setting[year] * draws.implementation[year][replicate], by_catch, *chance)
         true[:, year], effort[year], catch[year] = totals[:5], totals.effort, totals.catch
-        ratio[year], index[year] = draws.design.ratio(totals.surveyed), per_baseline * draws.design.index(totals.surveyed)
+        ratio[year], index[year] = (
+            draws.design.ratio(totals.surveyed),
+            per_baseline * draws.design.index(totals.surveyed),
+        )
     return Paths(*true.reshape(5, trials.years, len(rules), len(replicates)))

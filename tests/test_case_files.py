@@ -41,7 +41,7 @@ def test_a_windows_code_page_loads_with_a_warning(run, tmp_path):
         ('"ricker"', "\u201cricker\u201d", r"line 8: .* straight quotes"),
         ('"beverton_holt"', '"Beverton-Holt"', r"models\[2\].kind: .* Did you mean 'beverton_holt'"),
         ('"ricker"', '"pella_tomlinson"', r"models\[1\].shape: is missing"),
-        ("r = 1.0", "r = 1.0\nthreshold = 0.1", r"models\[1\].threshold: is not a parameter of a ricker"),
+        ("r = 1.0", "r = 1.0\nthreshold = 0.1", r"models\[1\].threshold: is not a known key of a ricker"),
         ("r = 2.0", "r = 0.3", r"models\[2\].r: .* write 30% growth as 1.3"),
         ("K = 1.0", "k = 1.0", r"models\[1\].k: .* Did you mean 'K'"),
         ("weight = 0.5", "weight = 0.4", r"models.weight: the weights add up to 0.8"),
@@ -69,7 +69,7 @@ def test_a_mistake_names_the_file_the_key_and_the_mend(run, tmp_path, old, new, 
 
 
 def test_every_optional_key_of_the_example_works(tmp_path):
-    text = files("cases").joinpath("examples", "example.toml").read_text()
+    text = files("cases").joinpath("examples", "quotas.toml").read_text()
     text = re.sub(r"(?m)^# (\w+ = |\[\w+\]$)", r"\1", text).replace("\nmigration", "\n# migration")
     (tmp_path / "case.toml").write_text(text)
     case = sq.read_case(tmp_path / "case.toml")

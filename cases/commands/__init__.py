@@ -10,12 +10,14 @@ from collections.abc import Callable, Sequence
 from cyclopts import App, CycloptsError, Parameter
 
 from cases import terminal
+from cases.commands.evaluate import evaluate
 from cases.commands.example import example
 from cases.commands.quota import quota
 from cases.commands.reproduce import reproduce
 from cases.commands.reserve import reserve
 from cases.commands.simulate import simulate
 from cases.commands.table import table
+from cases.commands.tune import tune
 from cases.files import version
 from sdp.errors import NotConvergedError, SeaquotaError
 
@@ -23,13 +25,13 @@ BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
 app = App(
     name="seaquota",
-    help="Optimal fishing quotas and no-take reserves while the growth model is uncertain. Start with `example`.",
+    help="Optimal quotas, control rules and no-take reserves for uncertain fisheries. Start with `example`.",
     version=version,
     default_parameter=Parameter(negative=()),
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-_COMMANDS: tuple[Callable[..., None], ...] = (example, quota, reserve, table, simulate, reproduce)
+_COMMANDS: tuple[Callable[..., None], ...] = (example, quota, reserve, table, simulate, evaluate, tune, reproduce)
 for place, command in enumerate(_COMMANDS):
     app.command(command, sort_key=place)
 
@@ -60,7 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SeaquotaError as error:
         return _failed(str(error), BAD_INPUT)
     except MemoryError:
-        return _failed("Memory ran out. Set a smaller [grid] in the case.", BAD_INPUT)
+        return _failed("Memory ran out. Set a smaller grid in the case.", BAD_INPUT)
     except KeyboardInterrupt:
         return _failed("Interrupted.", INTERRUPTED)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

@@ -54,14 +54,15 @@ def reserve(
         raise FileError(case, "", "is a saved policy. Reserves are compared from a case file.")
     with shared.answering(case, "size", "years") as progress:
         read = read_case(case)
+        fishery = read._fishery()
         reserves, duration = _chosen(read.reserves, size), _duration(years)
         if years is not None and len(reserves) > 1:
             raise InputError("years", "needs --size too, to say which reserve to plan.")
         how: dict[str, Any] = {"learning": learning or "active", "grid": read.grid, "progress": progress}
-        advice = compare_reserves(read.fishery, reserves, max_years=read.max_years, permanent=read.permanent, **how)
+        advice = compare_reserves(fishery, reserves, max_years=read.max_years, permanent=read.permanent, **how)
         plan, quotas = advice.plan, advice.yearly_quotas
         if years is not None:
-            plan = plan_reserve(read.fishery, reserves[0], duration, **how)
+            plan = plan_reserve(fishery, reserves[0], duration, **how)
             quotas = yearly_quotas(plan, duration or read.max_years)
     converged = advice.converged and (plan is None or plan.converged)
 

@@ -13,6 +13,7 @@ from sdp.errors import InputError, NotConvergedError
 from sdp.types import Learning, Progress
 
 if TYPE_CHECKING:
+    from cases.saved_search import SavedSearch
     from sdp.accuracy import GridCheck
     from sdp.policy import Policy
     from sdp.reserve_plan import ReservePlan
@@ -26,6 +27,9 @@ LearningFlag = Annotated[
     ),
 ]
 JsonFlag = Annotated[bool, Parameter(help="Print one JSON object, for scripts.", show_default=False)]
+SchedulerFlag = Annotated[
+    str | None, Parameter(help="Run on the Dask cluster at this address, in place of this machine's threads.")
+]
 OverwriteFlag = Annotated[bool, Parameter(help="Replace files that already exist.", show_default=False)]
 
 
@@ -41,7 +45,7 @@ def obtain(source: Path, learning: Learning | None, progress: Progress) -> "Poli
         from sdp.policy import solve
 
         case = read_case(source)
-        return solve(case.fishery, learning=learning or "active", grid=case.grid, progress=progress)
+        return solve(case._fishery(), learning=learning or "active", grid=case.grid, progress=progress)
 
     from cases.saved import load
     from sdp.play import policy_of
@@ -54,7 +58,7 @@ def obtain(source: Path, learning: Learning | None, progress: Progress) -> "Poli
 
 
 @contextmanager
-def answering(source: Path, *flags: str, **renamed: str) -> Iterator[Progress]:
+def answering(source: Path | str, *flags: str, **renamed: str) -> Iterator[Progress]:
     """Show progress, and lay bad input at the door of one of `flags`, or else of the file `source`.
 
     `renamed` gives the flag for an argument that Python calls by another name.
@@ -72,6 +76,21 @@ def answering(source: Path, *flags: str, **renamed: str) -> Iterator[Progress]:
         raise in_case(source, error) from None
 
 
+@contextmanager
+def resuming(name: str, checkpoint: Path | None) -> Iterator["SavedSearch | None"]:
+    """Save the work of the search `name`, and say when earlier work was used."""
+    from cases.saved_search import resumable
+
+    with resumable(name, checkpoint) as saved:
+        try:
+            yield saved
+        except KeyboardInterrupt:
+            terminal.tell("Run the same command again to resume." if saved else "The work could not be saved.")
+            raise
+        if saved and saved.reused:
+            terminal.tell(f"Resumed: {saved.reused:,} scores came from saved work.")
+
+
 class Outputs:
     """The files that a command was asked for: checked before the work, and written only if it converged."""
 
@@ -86,6 +105,19 @@ class Outputs:
             if path.resolve() in self._paths:
                 raise FileError(path, "", "is asked for twice. Name each file once.")
             self._paths.append(path.resolve())
+
+    def expect_figures(self, folder: Path | None, names: Iterable[str]) -> dict[str, Path]:
+        """Make `folder`, if there is one, and check that the figures `names` can be drawn in it."""
+        if folder is None:
+            return {}
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FileError(folder, "", f"cannot be made a folder: {error.strerror}.") from None
+        paths = {name: folder / f"{name}.png" for name in names}
+        for path in paths.values():
+            self.expect(path, [".png"])
+        return paths
 
     def write(self, path: Path | None, writer: Callable[..., None], make: Callable[[], Any]) -> None:
         """Write what `make` gives to `path`, if there is one."""

@@ -83,7 +83,7 @@ def table(
         action = f"At today's stock of {stock}, set the quota at {catch}." if year == 1 and escaped is None else ""
         shared.lead(action or "Read the quota from the row of the stock that is seen.", policy.converged)
         terminal.say(f"{title}:")
-        _show(made)
+        terminal.show_layout(made._layout)
     shared.conclude(warnings, policy.converged)
     for path in out or ():
         outputs.write(path, table_files.write_table, lambda: made)
@@ -104,14 +104,3 @@ def _rows(made: "QuotaTable") -> list[dict[str, Any]]:
         )
         for weights, quota in zip(beliefs, quotas, strict=True)
     ]
-
-
-def _show(made: "QuotaTable") -> None:
-    from cases.table_files import cells
-
-    layout = made._layout
-    for panel in layout.panels:
-        columns = [layout.stocks, *panel.columns]
-        terminal.show_table([column.heading for column in columns], zip(*map(cells, columns), strict=True), panel.title)
-    if layout.notes:
-        terminal.say(*layout.notes, style="dim")

@@ -5,13 +5,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec
 
+import numpy as np
+
 from cases.files import Location, writing
+from cases.words import plain
+from sdp.types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
+PATHS_TITLE = "Simulated paths: the median, the middle 90% and three examples"
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")  # after Okabe and Ito
 _STYLE: Any = {
     "axes.formatter.limits": (-4, 7),
@@ -56,8 +61,6 @@ def line_style(place: int) -> dict[str, Any]:
 
 def label(text: str) -> str:
     """A user's text, short enough for a figure."""
-    from cases.words import plain
-
     return plain(text if len(text) <= 48 else text[:47] + "…")
 
 
@@ -67,6 +70,15 @@ def legend(axes: "Axes", **placing: Any) -> None:
     shown = axes.legend(lines, ["label"] * len(lines), **placing)
     for text, line in zip(shown.get_texts(), lines, strict=True):
         text.set_text(str(line.get_label()))
+
+
+def band(axes: "Axes", paths: Floats, colour: str) -> None:
+    """Draw ``paths[year, replicate]`` as `PATHS_TITLE` says."""
+    years, (low, median, high) = np.arange(1, len(paths) + 1), np.quantile(paths, [0.05, 0.5, 0.95], axis=1)
+    axes.fill_between(years, low, high, color=colour, alpha=0.2, linewidth=0)
+    axes.plot(years, paths[:, :3], color="0.35", linewidth=0.5)
+    axes.plot(years, median, color=colour, linewidth=2)
+    axes.locator_params(axis="x", integer=True)
 
 
 def save(figure: "Figure", path: Location, *, overwrite: bool = False) -> None:

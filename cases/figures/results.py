@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cases import words
-from cases.figures import label, legend, line_style, new_figure, styled
+from cases.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
 from sdp.fishery import Fishery
 from sdp.types import Floats
 
@@ -52,20 +52,16 @@ def plot_paths(fishery: Fishery, simulations: Sequence["Simulation"]) -> "Figure
         rows, len(simulations), (max(3.2, 6.5 / len(simulations)), 2.1), sharex=True, sharey="row"
     )
     for column, one in zip(grid.T, simulations, strict=True):
-        years, colour = np.arange(1, len(one.stock) + 1), line_style(fishery.names.index(one.truth))["color"]
+        colour = line_style(fishery.names.index(one.truth))["color"]
         for axes, paths in zip(column, (one.stock, one.catch, one.weight), strict=False):
-            low, median, high = np.quantile(paths, [0.05, 0.5, 0.95], axis=1)
-            axes.fill_between(years, low, high, color=colour, alpha=0.2, linewidth=0)
-            axes.plot(years, paths[:, :3], color="0.35", linewidth=0.5)
-            axes.plot(years, median, color=colour, linewidth=2)
+            band(axes, paths, colour)
         column[0].axhline(one.low_stock, color="black", linestyle=":", label="Low stock")
         column[0].set_title(f"If {label(one.truth)} is true")
         column[-1].set_xlabel("Year")
-        column[-1].xaxis.get_major_locator().set_params(integer=True)
     for axes, name in zip(grid[:, 0], labels, strict=False):
         axes.set(ylabel=label(name), ylim=(0, None))
     legend(grid[0, 0], loc="upper right")
-    figure.suptitle("Simulated paths: the median, the middle 90% and three examples")
+    figure.suptitle(PATHS_TITLE)
     return figure
 
 

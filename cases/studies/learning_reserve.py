@@ -129,7 +129,7 @@ class Reproduction:
         return drawings
 
 
-def run(progress: Progress = silent) -> Reproduction:
+def run(progress: Progress) -> Reproduction:
     """Solve both of the paper's reserves at every noise SD and discount of the sweep."""
     runs, surfaces = list(itertools.product(_EXPERIMENTS, _SDS, _DISCOUNTS)), {}
     for done, (experiment, sd, discount) in enumerate(runs):

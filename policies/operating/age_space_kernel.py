@@ -7,7 +7,7 @@ Fisheries are simulated side by side, `LANES` to a block. A slab holds a number 
 lanes innermost, so every loop runs over one long row whatever the grid's shape.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,20 +18,23 @@ from sdp.compiled import inner, kernel
 from sdp.types import Floats, Indices, ShortFloats
 
 LANES = 16
+_EXTINCT = np.float32(1e-16)  # fewer fish count as none, since numbers near underflow are very slow
+_NONE = np.float32(0)
 SPAWNING, EXPLOITABLE, CATCH, EFFORT, CATCH_RATE, SURVEYED = range(6)
 TOTALS = SURVEYED + 3  # a survey total for each stratum
+AGES_A_PASS = 4
+
+# The columns of `Biology.by_age`. A loss is what a harvest fraction of 1 takes from the column before it.
+SURVIVAL, SURVIVAL_LOSS, SEEN, SEEN_LOSS, EGGS, SELECTED_WEIGHT = range(6)
+
+_Four = tuple[float, float, float, float]
 
 
 class Biology(NamedTuple):
-    """The model in the kernel's terms. Arrays by age repeat the plus group once, at the end."""
+    """The model in the kernel's terms."""
 
-    survival: Slab  # [age]
-    fished_loss: Slab  # [age]: survival times selectivity
-    surveyed: Slab  # [age]
-    surveyed_loss: Slab  # [age]: what a harvest fraction of 1 takes from that. Zero if the survey comes first
-    spawning: Slab  # [age]
-    exploitable: Slab  # [age]: selected weight at mid-year
-    extinct: Slab  # [age]: fewer fish count as none, since numbers near underflow are very slow
+    by_age: Slab  # [age, column], with rows past the plus group to fill the last pass
+    plus_group: int
     settlement: Slab
     per_unfished_eggs: Slab
     steepness: float
@@ -64,74 +67,124 @@ class Chance(NamedTuple):
 
 @kernel
 def year(biology: Biology, stock: Stock, chance: Chance, setting: Floats, by_catch: bool, totals: Floats) -> None:
-    """Fish at ``setting[fishery]``, an effort or a catch, move the stock a year on, and fill ``totals[kind, fishery]``."""
+    """Fish at ``setting[fishery]``, an effort or a catch, and move a year on. Fills ``totals[kind, fishery]``."""
+    lanes, sums = np.empty((2, LANES)), np.empty((TOTALS, LANES))
     harvest, recruits, surveyed, spare = stock.work[0], stock.work[1], stock.work[2], stock.work[3]
-    lanes = np.empty((3, LANES))
     for block in range(len(stock.numbers)):
         own = slice(block * LANES, (block + 1) * LANES)
-        numbers, eggs, exploitable = stock.numbers[block], stock.eggs[block], stock.exploitable[block]
-        sums, replicate = totals[:, own], chance.replicate[own]
+        eggs, exploitable = stock.eggs[block], stock.exploitable[block]
         _total(eggs, spare, sums[SPAWNING])
         _total(exploitable, spare, sums[EXPLOITABLE])
         _allocate(exploitable, stock.catchability[block], setting[own], by_catch, stock.work, lanes, sums)
-        _recruit(biology, eggs, stock.padded_larvae, spare, lanes[0], recruits)
-        for lane in range(LANES):
-            noise = chance.recruitment[replicate[lane]]
-            for cell in range(len(noise)):
-                recruits[cell * LANES + lane] *= noise[cell]
-
-        for slot in range(len(eggs)):
-            eggs[slot] = exploitable[slot] = surveyed[slot] = 0
-        oldest = len(numbers) - 2
-        for age in range(oldest, -1, -1):
-            _survive(biology, age, numbers[age], harvest, surveyed, spare if biology.adults.moves else numbers[age + 1])
-            if biology.adults.moves:
-                move(biology.adults, spare, stock.padded_adults, numbers[age + 1])
-            _count(biology, age + 1, numbers[age + 1], eggs, exploitable)
-        for slot in range(len(eggs)):
-            numbers[oldest, slot] += numbers[oldest + 1, slot]
-            numbers[0, slot] = recruits[slot]
-        _count(biology, 0, recruits, eggs, exploitable)
-
-        sums[SURVEYED:] = 0.0
-        for lane in range(LANES):
-            for sample, stratum in enumerate(chance.stratum):
-                seen = surveyed[chance.sampled[replicate[lane], sample] * LANES + lane]
-                sums[SURVEYED + stratum, lane] += seen * chance.error[replicate[lane], sample]
+        _recruit(biology, eggs, stock.padded_larvae, lanes[0], recruits)
+        _add_noise(chance.recruitment, chance.replicate[own], recruits)
+        _grow_older(biology, stock.numbers[block], harvest, stock.padded_adults, surveyed, eggs, exploitable)
+        _settle(biology.by_age[0], recruits, stock.numbers[block, 0], eggs, exploitable)
+        _sample(chance, chance.replicate[own], surveyed, sums[SURVEYED:])
+        for kind in range(TOTALS):
+            for lane in range(LANES):
+                totals[kind, block * LANES + lane] = sums[kind, lane]
 
 
 @inner
-def _survive(biology: Biology, age: int, numbers: Slab, harvest: Slab, surveyed: Slab, survivors: Slab) -> None:
-    survival, loss, extinct = biology.survival[age], biology.fished_loss[age], biology.extinct[age]
-    seen, unseen, none = biology.surveyed[age], biology.surveyed_loss[age], extinct - extinct
-    for slot in range(len(numbers)):
-        fish, fraction = numbers[slot], harvest[slot]
-        surveyed[slot] += fish * (seen - unseen * fraction)
-        left = fish * (survival - loss * fraction)
-        survivors[slot] = left if left > extinct else none
+def _add_noise(noise: ShortFloats, replicate: Indices, recruits: Slab) -> None:
+    for cell in range(noise.shape[1]):
+        for lane in range(LANES):
+            recruits[np.uint64(cell * LANES + lane)] *= noise[np.uint64(replicate[lane]), cell]
 
 
 @inner
-def _count(biology: Biology, age: int, numbers: Slab, eggs: Slab, exploitable: Slab) -> None:
-    spawning, selected = biology.spawning[age], biology.exploitable[age]
-    for slot in range(len(numbers)):
-        fish = numbers[slot]
+def _grow_older(
+    biology: Biology, numbers: Slab, harvest: Slab, padded: Slab, surveyed: Slab, eggs: Slab, exploitable: Slab
+) -> None:
+    """Take all ages through the year, and sum the survey's fish and the survivors afresh."""
+    for sums in (surveyed, eggs, exploitable):
+        for slot in range(len(sums)):
+            sums[slot] = 0
+    for age in range(len(numbers) - 1 - AGES_A_PASS, -1, -AGES_A_PASS):
+        _survive(biology.by_age[age:], numbers[age:], harvest, surveyed, eggs, exploitable)
+    oldest, older = numbers[biology.plus_group], numbers[biology.plus_group + 1]
+    for slot in range(len(oldest)):
+        oldest[slot] += older[slot]
+    if biology.adults.moves:  # all ages move alike, so their sums move as they do
+        for age in range(1, biology.plus_group + 1):
+            move(biology.adults, numbers[age], padded)
+        for sums in (eggs, exploitable):
+            move(biology.adults, sums, padded)
+
+
+@inner
+def _settle(at_age: Slab, recruits: Slab, youngest: Slab, eggs: Slab, exploitable: Slab) -> None:
+    spawning, selected = at_age[EGGS], at_age[SELECTED_WEIGHT]
+    for slot in range(len(recruits)):
+        fish = youngest[slot] = _alive(recruits[slot])
         eggs[slot] += spawning * fish
         exploitable[slot] += selected * fish
 
 
 @inner
-def _recruit(biology: Biology, eggs: Slab, padded: Slab, spare: Slab, by_lane: Floats, recruits: Slab) -> None:
-    """The expected recruits in each cell."""
+def _sample(chance: Chance, replicate: Indices, surveyed: Slab, counts: Floats) -> None:
+    """Fill ``counts[stratum, lane]``."""
+    for stratum in range(len(counts)):
+        for lane in range(LANES):
+            counts[stratum, lane] = 0.0
+    for sample, stratum in enumerate(chance.stratum):
+        for lane in range(LANES):
+            own = np.uint64(replicate[lane])
+            seen = surveyed[np.uint64(chance.sampled[own, sample] * LANES + lane)]
+            counts[np.uint64(stratum), lane] += max(seen, _NONE) * chance.error[own, sample]
+
+
+@inner
+def _survive(by_age: Slab, numbers: Slab, harvest: Slab, surveyed: Slab, eggs: Slab, exploitable: Slab) -> None:
+    """Survey, thin and age the first four ages, and add them to next year's sums.
+
+    Memory sets the pace here, and taking four at a time spares three passes over the sums.
+    """
+    first, second, third, fourth, fifth = numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]
+    seen, seen_loss = _four(by_age, 0, SEEN), _four(by_age, 0, SEEN_LOSS)
+    survival, loss = _four(by_age, 0, SURVIVAL), _four(by_age, 0, SURVIVAL_LOSS)
+    spawning, selected = _four(by_age, 1, EGGS), _four(by_age, 1, SELECTED_WEIGHT)
+    for slot in range(len(harvest)):
+        fish, fraction = (first[slot], second[slot], third[slot], fourth[slot]), harvest[slot]
+        surveyed[slot] += _dot(seen, fish) - fraction * _dot(seen_loss, fish)
+        left = (
+            _alive(fish[0] * (survival[0] - loss[0] * fraction)),
+            _alive(fish[1] * (survival[1] - loss[1] * fraction)),
+            _alive(fish[2] * (survival[2] - loss[2] * fraction)),
+            _alive(fish[3] * (survival[3] - loss[3] * fraction)),
+        )
+        second[slot], third[slot], fourth[slot], fifth[slot] = left
+        eggs[slot] += _dot(spawning, left)
+        exploitable[slot] += _dot(selected, left)
+
+
+@inner
+def _four(by_age: Slab, age: int, column: int) -> _Four:
+    return by_age[age, column], by_age[age + 1, column], by_age[age + 2, column], by_age[age + 3, column]
+
+
+@inner
+def _dot(left: _Four, right: _Four) -> float:
+    return left[0] * right[0] + left[1] * right[1] + left[2] * right[2] + left[3] * right[3]
+
+
+@inner
+def _alive(fish: Any) -> Any:
+    return fish if fish > _EXTINCT else _NONE
+
+
+@inner
+def _recruit(biology: Biology, eggs: Slab, padded: Slab, by_lane: Floats, recruits: Slab) -> None:
+    """The expected recruits in each cell. The eggs are used up."""
     if biology.pooled:
-        _total(eggs, spare, by_lane)
-        _to_cells(by_lane, spare)
+        _fold(eggs, by_lane)
+        _to_cells(by_lane, eggs)
     elif biology.larvae.moves:
-        move(biology.larvae, eggs, padded, spare)
-    landed = spare if biology.pooled or biology.larvae.moves else eggs
+        move(biology.larvae, eggs, padded)
+    steepness, settlement, per_unfished = biology.steepness, biology.settlement, biology.per_unfished_eggs
     for slot in range(len(recruits)):
-        share = landed[slot] * biology.per_unfished_eggs[slot]
-        recruits[slot] = biology.settlement[slot] * beverton_holt(share, biology.steepness)
+        recruits[slot] = settlement[slot] * beverton_holt(eggs[slot] * per_unfished[slot], steepness)
 
 
 @inner
@@ -154,7 +207,7 @@ def _allocate(
     for slot in range(len(pull)):
         pull[slot] *= spare[slot] * catchability[slot]  # the harvest fraction from one unit of effort
         spare[slot] = pull[slot] * exploitable[slot]
-    _total(spare, spare, slope)
+    _fold(spare, slope)
     for lane in range(LANES):
         effort[lane], catch[lane], sums[CATCH_RATE, lane] = 0.0 if by_catch else setting[lane], 0.0, slope[lane]
 
@@ -169,11 +222,11 @@ def _allocate(
         for slot in range(len(pull)):
             harvest[slot] = min(harvest[slot] * pull[slot], np.float32(1))
             spare[slot] = harvest[slot] * exploitable[slot]
-        _total(spare, spare, catch)
+        _fold(spare, catch)
         if by_catch:
             for slot in range(len(pull)):
                 spare[slot] = pull[slot] * exploitable[slot] * (harvest[slot] < 1)
-            _total(spare, spare, slope)
+            _fold(spare, slope)
     for lane in range(LANES):
         if effort[lane] > 0:
             sums[CATCH_RATE, lane] = catch[lane] / effort[lane]
@@ -181,16 +234,21 @@ def _allocate(
 
 @inner
 def _total(slab: Slab, spare: Slab, by_lane: Floats) -> None:
-    """Each lane's sum over the cells, by folding the slab in half again and again. `spare` may be `slab`."""
+    """Each lane's sum over the cells."""
+    for slot in range(len(slab)):
+        spare[slot] = slab[slot]
+    _fold(spare, by_lane)
+
+
+@inner
+def _fold(slab: Slab, by_lane: Floats) -> None:
+    """The same, by folding the slab in half again and again, which uses it up."""
     size = len(slab)
     while size > LANES:
-        half = size // (2 * LANES) * LANES
-        upper = slab[size - half :]
-        for slot in range(half):
-            spare[slot] = slab[slot] + upper[slot]
-        for slot in range(half, size - half):
-            spare[slot] = slab[slot]
-        slab, size = spare, size - half
+        upper = slab[size - size // (2 * LANES) * LANES : size]
+        for slot in range(len(upper)):
+            slab[slot] += upper[slot]
+        size -= len(upper)
     for lane in range(LANES):
         by_lane[lane] = slab[lane]
 

@@ -48,21 +48,27 @@ def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool =
     pooled = model.density_dependence == "pooled"
     eggs = np.full_like(eggs, eggs.sum()) if pooled else eggs
 
-    def by_age(values: Floats | float) -> NDArray[Any]:
-        values = np.broadcast_to(values, selectivity.shape)
-        return np.append(values, values[-1]).astype(precision)
+    seen_loss, selected_weight = (
+        at_mid_year * selectivity * survey_after_catch,
+        at_mid_year * model.weight_at_age() / heaviest,
+    )
+    columns = (
+        np.full_like(spawning, survival),
+        survival * selectivity,
+        at_mid_year,
+        seen_loss,
+        spawning,
+        selected_weight,
+    )
+    by_age = np.pad(np.column_stack(columns), ((0, 1 + -len(spawning) % compiled.AGES_A_PASS), (0, 0)))
+    by_age[model.max_age + 1, compiled.EGGS :] = by_age[model.max_age, compiled.EGGS :]  # they rejoin the plus group
 
     def by_slot(values: Floats) -> NDArray[Any]:
         return np.repeat(values.ravel(), LANES).astype(precision)
 
     return Biology(
-        survival=by_age(survival),
-        fished_loss=by_age(survival * selectivity),
-        surveyed=by_age(at_mid_year),
-        surveyed_loss=by_age(at_mid_year * selectivity * survey_after_catch),
-        spawning=by_age(spawning),
-        exploitable=by_age(at_mid_year * model.weight_at_age() / heaviest),
-        extinct=by_age(1e-16),
+        by_age=by_age.astype(precision),
+        plus_group=int(model.max_age),
         settlement=by_slot(model._settlement()),
         per_unfished_eggs=by_slot(np.where(eggs > 1e-25, 1 / np.maximum(eggs, 1e-25), 0.0)),
         steepness=float(model.steepness),
@@ -85,8 +91,10 @@ class Fleet:
         self._replicate = np.pad(replicate, (0, -len(replicate) % LANES), mode="edge")
         self._per_fish = model.recruits_per_cell
         self._per_weight = model.recruits_per_cell * float(model.weight_at_age()[-1])
-        blocks, slots, precision = len(self._replicate) // LANES, model.cell_count * LANES, biology.survival.dtype
-        by_slot = np.repeat(np.pad(numbers.reshape(len(numbers), -1), ((0, 1), (0, 0))), LANES, axis=1)
+        blocks, slots, precision = len(self._replicate) // LANES, model.cell_count * LANES, biology.by_age.dtype
+        by_slot = np.repeat(
+            np.pad(numbers.reshape(len(numbers), -1), ((0, len(biology.by_age) - len(numbers)), (0, 0))), LANES, axis=1
+        )
         by_block = catchability[self._replicate].reshape(blocks, LANES, -1).transpose(0, 2, 1).reshape(blocks, slots)
 
         def aligned(values: Floats | float, *shape: int) -> NDArray[Any]:
@@ -99,11 +107,14 @@ class Fleet:
 
         self._stock = Stock(
             aligned(by_slot, blocks, len(by_slot), slots),
-            aligned(np.einsum("a,as", biology.spawning, by_slot), blocks, slots),
-            aligned(np.einsum("a,as", biology.exploitable, by_slot), blocks, slots),
+            aligned(np.einsum("a,as", biology.by_age[:, compiled.EGGS], by_slot), blocks, slots),
+            aligned(np.einsum("a,as", biology.by_age[:, compiled.SELECTED_WEIGHT], by_slot), blocks, slots),
             aligned(by_block, blocks, slots),
             aligned(0.0, 4, slots),
-            *(aligned(0.0, len(way.along_scale) + 2 * way.margin) for way in (biology.larvae, biology.adults)),
+            *(
+                aligned(0.0, model.cells[1], len(way.along_scale) + 2 * way.margin)
+                for way in (biology.larvae, biology.adults)
+            ),
         )
         self._setting = np.zeros(len(self._replicate))
 
@@ -126,4 +137,4 @@ class Fleet:
     def numbers(self, fishery: int) -> Floats:
         """One fishery's ``numbers[age, cell]``, in the units that it started from."""
         block, lane = divmod(fishery, LANES)
-        return self._stock.numbers[block, :-1, lane::LANES].astype(float)
+        return self._stock.numbers[block, : self._biology.plus_group + 1, lane::LANES].astype(float)

@@ -76,15 +76,16 @@ def movement(cells: tuple[int, int], spread: Pair, lanes: int, precision: type) 
 
 
 @inner
-def move(movement: Movement, source: Slab, padded: Slab, moved: Slab) -> None:
-    """Fill `moved` from `source`. `padded` is work space for a row and its margins, which must hold zeros."""
-    width = len(movement.along_scale)
-    row = padded[movement.margin : movement.margin + width]
-    for offshore in range(len(movement.offshore_from)):
-        _weighted_sum(source, movement.offshore_from[offshore], movement.offshore_share[offshore], row)
+def move(movement: Movement, slab: Slab, padded: Slab) -> None:
+    """Spread `slab`, in place. `padded` is work space, ``[row, slot]``, whose margins must hold zeros."""
+    scale, width = movement.along_scale, len(movement.along_scale)
+    for offshore in range(len(padded)):
+        row = padded[offshore, movement.margin : movement.margin + width]
+        _weighted_sum(slab, movement.offshore_from[offshore], movement.offshore_share[offshore], row)
         for slot in range(width):
-            row[slot] *= movement.along_scale[slot]
-        _weighted_sum(padded, movement.along_from, movement.along_weight, moved[offshore * width :][:width])
+            row[slot] *= scale[slot]
+    for offshore in range(len(padded)):
+        _weighted_sum(padded[offshore], movement.along_from, movement.along_weight, slab[offshore * width :][:width])
 
 
 @inner

@@ -115,7 +115,9 @@ def _settle(quiet: _Quiet, tolerance: float) -> Totals:
     raise NotConvergedError("The stock did not settle, so it has no MSY to report. Its steepness may be too near 0.2.")
 
 
-def _initial_effort(quiet: _Quiet, at_msy: Floats, years: int, most: float, key: str, share: float, unit: float) -> float:
+def _initial_effort(
+    quiet: _Quiet, at_msy: Floats, years: int, most: float, key: str, share: float, unit: float
+) -> float:
     """The constant effort that takes the stock from MSY to the spawning biomass `share` times `unit`."""
     efforts = np.concatenate(([0.0], np.geomspace(1e-5 * most, most, LANES - 1)))
     for _ in range(5):

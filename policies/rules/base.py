@@ -65,6 +65,7 @@ class Rule(ABC):
 
     kind: ClassVar[str]
     _whole: ClassVar[tuple[str, ...]] = ()  # the parameters that take whole numbers
+    _has_table: ClassVar[bool] = False
     _waits: ClassVar[bool] = True  # whether the old effort holds until the rule's first year
     __dataclass_fields__: ClassVar[dict[str, Any]]
 

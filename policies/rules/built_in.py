@@ -60,6 +60,7 @@ class _Feedback(Rule):
     """
 
     _whole = ("average_years",)
+    _has_table = True
 
     average_years: int | Range = 1
     max_change: Parameter | None = None

@@ -1,0 +1,40 @@
+"""A look-up table as a person reads it, in a terminal or a file."""
+
+from typing import NamedTuple
+
+from cases import words
+from sdp.types import Floats
+
+
+class Column(NamedTuple):
+    """Numbers under a short `heading`. The `label` says the same without the help of the panel's title."""
+
+    heading: str
+    label: str
+    values: Floats
+    decimals: int
+
+    @classmethod
+    def of_round(cls, label: str, values: Floats) -> "Column":
+        """A column of round numbers, with no more decimals than they have."""
+        return cls(label, label, values, next((n for n in range(20) if (values.round(n) == values).all()), 20))
+
+    def cells(self) -> list[str]:
+        """The numbers, for a person."""
+        return [words.fixed(number, self.decimals) for number in self.values.tolist()]
+
+
+class Panel(NamedTuple):
+    """Columns that are shown together, beside the key."""
+
+    title: str
+    columns: list[Column]
+
+
+class Layout(NamedTuple):
+    """A whole table."""
+
+    title: str
+    key: Column  # what is looked up
+    panels: list[Panel]
+    notes: list[str]

@@ -1,0 +1,111 @@
+"""The sections of a case that state simulated truths, the rules to try on them, and what to search for."""
+
+from typing import Any
+
+from cases.files import Location
+from cases.toml import built, within
+from policies.operating.age_space import AgeSpaceModel
+from policies.operating.scenario import Scenario
+from policies.operating.survey import Survey
+from policies.rules.base import Range, Rule
+from policies.rules.built_in import BUILT_IN
+from policies.search.goal import Search
+from sdp.errors import InputError, check_choice, suggest
+
+Table = dict[str, Any]
+
+_PRESETS = ("nearshore-rockfish",)
+_RECRUITMENT_SDS = {"local": "local_recruitment_sd", "global": "global_recruitment_sd"}
+
+
+def read_scenarios(
+    path: Location, model: Table | None, survey: Table | None, scenarios: list[Table] | None
+) -> tuple[Scenario, ...]:
+    """The operating model and its survey, or each of `scenarios` laid over them."""
+    if model is None:
+        return ()
+    with within(path, "operating_model"):
+        shared = _model_keys(model)
+        base = _model(shared)
+    with within(path, "survey"):
+        seen = built(Survey, survey or {}, "a survey")
+    found = []
+    for place, table in enumerate(scenarios or (), start=1):
+        changes = dict(table)
+        with within(path, f"scenarios[{place}]"):
+            own_survey = (survey or {}) | _table("survey", changes.pop("survey", {}))
+        with within(path, f"scenarios[{place}].survey"):
+            own_seen = built(Survey, own_survey, "a survey")
+        with within(path, f"scenarios[{place}]"):
+            name, own = changes.pop("name", f"Scenario {place}"), _model_keys(changes)
+            kept = {key: value for key, value in shared.items() if not (_is_start(key) and any(map(_is_start, own)))}
+            found.append(Scenario(_model(kept | own), own_seen, name))
+    return tuple(found) or (Scenario(base, seen),)
+
+
+def read_rules(path: Location, tables: list[Table]) -> tuple[Rule, ...]:
+    """The rules, with a `Range` for each table of from, to and steps."""
+    rules = []
+    for place, table in enumerate(tables, start=1):
+        with within(path, f"rules[{place}]"):
+            if "kind" not in table:
+                raise InputError("kind", f"is missing. The choices are {', '.join(BUILT_IN)}.")
+            check_choice("kind", table["kind"], BUILT_IN)
+            given = {key: _ranged(key, value) for key, value in table.items() if key != "kind"}
+            rules.append(built(BUILT_IN[table["kind"]], given, f"a {table['kind']} rule"))
+    return tuple(rules)
+
+
+def read_search(path: Location, table: Table) -> Search:
+    """What `tune` looks for."""
+    with within(path, "search"):
+        given = {
+            key: _table(key, value) if key.startswith("at_") else _ranged(key, value) if "reserve" in key else value
+            for key, value in table.items()
+        }
+        return built(Search, given, "the search")
+
+
+def _is_start(key: str) -> bool:
+    return key in ("initial_biomass", "initial_depletion")
+
+
+def _model_keys(table: Table) -> Table:
+    """`table` with the model's own names for its keys."""
+    keys = dict(table)
+    check_choice("preset", keys.pop("preset", _PRESETS[0]), _PRESETS)
+    if sum(map(_is_start, keys)) > 1:
+        raise InputError("initial_depletion", "cannot go with initial_biomass. Keep one of them.")
+    for scale, sd in _table("recruitment_sd", keys.pop("recruitment_sd", {}), "{ local = 0.6, global = 0.6 }").items():
+        check_choice("recruitment_sd", scale, _RECRUITMENT_SDS)
+        if keys.setdefault(_RECRUITMENT_SDS[scale], sd) is not sd:
+            raise InputError(_RECRUITMENT_SDS[scale], "is also given in recruitment_sd. Keep one of them.")
+    return keys
+
+
+def _model(keys: Table) -> AgeSpaceModel:
+    try:
+        return built(AgeSpaceModel, keys, "the operating model")
+    except InputError as error:
+        spelt = {name: f"recruitment_sd.{scale}" for scale, name in _RECRUITMENT_SDS.items()}
+        raise InputError(spelt.get(error.key, error.key), error.problem) from None
+
+
+def _table(key: str, value: Any, example: str = "{ name = 0.1 }") -> Table:
+    if not isinstance(value, dict):
+        raise InputError(key, f"must be a table in braces, such as {example}.")
+    return value
+
+
+def _ranged(key: str, value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    names = {"from": "low", "to": "high", "steps": "steps"}
+    for name in value.keys() - names.keys():
+        raise InputError(f"{key}.{name}", f"is not a known key of a range. {suggest(name, names)}")
+    if not {"from", "to"} <= value.keys():
+        raise InputError(key, "must have both ends, such as { from = 0, to = 1, steps = 11 }.")
+    try:
+        return Range(**{names[name]: number for name, number in value.items()})
+    except InputError as error:
+        raise InputError(f"{key}.{error.key}", error.problem) from None

@@ -1,0 +1,104 @@
+"""Where tasks run: on this machine's threads, or on a Dask cluster. Results come back in the order asked for."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
+
+from sdp import compiled
+from sdp.errors import InputError
+
+Result = TypeVar("Result")
+
+_CONNECTING, _PATIENCE = 10, 60  # seconds to wait for a scheduler, and for a cluster that has no workers
+_AHEAD = 4  # tasks in hand for each thread: enough to keep it busy, and few enough that memory stays flat
+
+
+class Pool(NamedTuple):
+    """Somewhere to run tasks."""
+
+    submit: Callable[..., Any]
+    wait_for: Callable[[Any], Any]
+    threads: int
+
+    def map(self, function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Result]:
+        """``function(*task)`` for each of `tasks`, which are drawn only as they are needed."""
+        running: deque[Any] = deque()
+        for task in tasks:
+            running.append(self.submit(function, *task))
+            if len(running) >= _AHEAD * self.threads:
+                yield self.wait_for(running.popleft())
+        while running:
+            yield self.wait_for(running.popleft())
+
+
+@contextmanager
+def pool_at(scheduler: str | None) -> Iterator[Pool]:
+    """The cluster of the Dask `scheduler` at that address, or local threads for None."""
+    if scheduler is not None:
+        with _cluster(scheduler) as pool:
+            yield pool
+        return
+    threads = ThreadPoolExecutor(compiled.THREADS, thread_name_prefix="seaquota")
+    try:
+        yield Pool(threads.submit, lambda future: future.result(), compiled.THREADS)
+    finally:
+        threads.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Pool]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("scheduler", 'needs Dask. In a clone of seaquota, run: pip install ".[cluster]"') from None
+    if not address.strip():
+        raise InputError("scheduler", "is empty. Give the address that `dask scheduler` printed.")
+    try:
+        client = distributed.Client(address, timeout=_CONNECTING, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError("scheduler", f"{address} cannot be reached ({error}). Start `dask scheduler` there.") from None
+
+    def threads() -> int:
+        try:
+            client.wait_for_workers(1, timeout=_PATIENCE)
+        except TimeoutError:
+            problem = f"{address} has had no workers for {_PATIENCE} s. Start some with `dask worker {address}`."
+            raise InputError("scheduler", problem) from None
+        return int(sum(client.nthreads().values()))
+
+    def submit(function: Callable[..., Any], *task: Any) -> Any:
+        # In a closure the task stays whole: Dask would otherwise take its tuples and dataclasses apart.
+        return client.submit(lambda: function(*task), pure=False)
+
+    def wait_for(future: Any) -> Any:
+        while True:  # the scheduler hands a lost worker's tasks to the others
+            try:
+                return future.result(timeout=5)
+            except TimeoutError:
+                threads()
+
+    with client:
+        try:
+            pool = Pool(submit, wait_for, threads())
+            _check_workers(client)
+            yield pool
+        except (distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError) as error:
+            raise InputError("scheduler", f"{address} failed in mid-run ({error}). Start it again.") from None
+
+
+def _check_workers(client: Any) -> None:
+    """Refuse workers whose seaquota is not this one, since their numbers could differ."""
+
+    def release() -> str:
+        from importlib import metadata
+
+        try:
+            return metadata.version("seaquota")
+        except metadata.PackageNotFoundError:
+            return "none"
+
+    for worker, found in client.run(release, on_error="ignore").items():
+        if found != release():
+            raise InputError("scheduler", f"has the worker {worker} with seaquota {found}. Install {release()} there.")

@@ -1,0 +1,69 @@
+"""Searching a box without derivatives: a grid, a pattern search from its best point, and the trade-off front.
+
+On common random draws a simulated measure is a fixed function of the parameters, though a rough one, and a
+chance is a staircase. A pattern search needs only to compare points, and it asks for many at a time.
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdp.types import Floats
+
+Point = tuple[float, ...]
+Ranker = Callable[[Sequence[Point]], Sequence[Any]]
+"""Gives each point something to compare it by, the least being best."""
+
+_HALVINGS, _MOST_ROUNDS = 4, 40
+
+
+class Axis(NamedTuple):
+    """One parameter's range. If it has a `unit`, only multiples of that make a difference."""
+
+    low: float
+    high: float
+    steps: int
+    unit: float = 0.0
+
+    def snapped(self, value: float) -> float:
+        """The nearest value that the parameter can take."""
+        value = round(value / self.unit) * self.unit if self.unit else value
+        return float(f"{min(max(value, self.low), self.high):.12g}")
+
+    def values(self) -> list[float]:
+        """Its values on the grid."""
+        return sorted({self.snapped(value) for value in np.linspace(self.low, self.high, self.steps).tolist()})
+
+
+def grid(axes: Sequence[Axis]) -> list[Point]:
+    """Every combination of the axes' values."""
+    return list(itertools.product(*(axis.values() for axis in axes)))
+
+
+def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Point:
+    """Move to the best neighbour until none is better, then halve the step, down to a sixteenth of the grid's."""
+    moves = np.array(list(itertools.product((0, -1, 1), repeat=min(len(axes), 3))))
+    if len(axes) > 3:  # the diagonals would be too many
+        moves = np.vstack([np.zeros(len(axes)), np.eye(len(axes)), -np.eye(len(axes))])
+    best, halvings = start, 1
+    for _ in range(_MOST_ROUNDS):
+        steps = [max((axis.high - axis.low) / (axis.steps - 1) / 2**halvings, axis.unit) for axis in axes]
+        near = [best] + [tuple(map(Axis.snapped, axes, point)) for point in (best + moves[1:] * steps).tolist()]
+        ranks = rank(near)
+        leader = min(range(len(near)), key=ranks.__getitem__)
+        best, halvings = near[leader], halvings + (leader == 0)
+        if halvings > _HALVINGS:
+            break
+    return best
+
+
+def front(costs: Floats) -> NDArray[np.bool_]:
+    """Which rows of ``costs[candidate, objective]`` no other row beats on every count. Of equals, the first is kept."""
+    on_front, kept = np.zeros(len(costs), dtype=bool), costs[:0]
+    for row in np.lexsort(costs.T[::-1]):
+        if not (kept <= costs[row]).all(axis=1).any():
+            on_front[row], kept = True, np.vstack([kept, costs[row]])
+    return on_front

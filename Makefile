@@ -22,6 +22,7 @@ benchmarks: .venv/compiled
 	$(BIN)/python benchmarks/no_reserve.py
 	$(BIN)/python benchmarks/reserve.py
 	$(BIN)/python benchmarks/small_runs.py
+	$(BIN)/python benchmarks/rules.py
 
 clean:
 	rm -rf .venv

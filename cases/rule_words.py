@@ -13,12 +13,13 @@ from policies.rules.base import Rule
 from policies.search.evaluation import RuleResult
 from policies.search.measures import Score
 
-_USUAL = {"average_years": 1, "floor": 0, "change": "relative"}
+_USUAL = {"average_years": 1, "max_change": None, "floor": 0, "change": "relative"}
 
 
 def parameters(rule: Rule, searched: Iterable[str] = ()) -> dict[str, Any]:
-    """The rule's parameters, but for extensions that are not in use."""
-    return {key: value for key, value in rule.parameters.items() if key in searched or _USUAL.get(key) != value}
+    """The rule's parameters, with its own first, and without extensions that are not in use."""
+    own_first = sorted(rule.parameters.items(), key=lambda item: item[0] in _USUAL)
+    return {key: value for key, value in own_first if key in searched or _USUAL.get(key) != value}
 
 
 def number(value: float | str) -> str:
@@ -32,7 +33,7 @@ def number(value: float | str) -> str:
 def described(rule: Rule) -> str:
     """The rule in a phrase."""
     stated = [f"{key.replace('_', ' ')} {number(value)}" for key, value in parameters(rule).items()]
-    return f"{rule.title} ({', '.join(stated)})" if stated else rule.title
+    return f"{rule.title} rule" + (f" ({', '.join(stated)})" if stated else "")
 
 
 def with_error(measure: str, score: Score) -> str:

@@ -95,6 +95,6 @@ def run(
         true[:, year], effort[year], catch[year] = totals[:5], totals.effort, totals.catch
         ratio[year], index[year] = (
             draws.design.ratio(totals.surveyed),
-            per_baseline * draws.design.index(totals.surveyed),
+            per_baseline * draws.design.abundance(totals.surveyed),
         )
     return Paths(*true.reshape(5, trials.years, len(rules), len(replicates)))

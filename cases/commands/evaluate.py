@@ -113,4 +113,5 @@ def _verdict(results: Sequence["RuleResult"]) -> str:
         does = (
             "takes the most catch," if len(most) == 1 else "gives up the least in its worst scenario, with a catch of"
         )
-    return f"{name} {does} {low if low == high else f'{low} to {high}'}, and {risk(results[place])}."
+    catch = low if low == high else f"{low} to {high}"
+    return f"The {name[0].lower()}{name[1:]} {does} {catch}, and {risk(results[place])}."

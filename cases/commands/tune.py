@@ -178,7 +178,7 @@ def _choice(one: "TunedRule", read: "Case") -> str:
     from cases.rule_words import described
 
     name = described(one.rule)
-    return f"{name[0].lower()}{name[1:]}{_closing(one, read)}"
+    return f"the {name[0].lower()}{name[1:]}{_closing(one, read)}"
 
 
 def _closing(one: "TunedRule", read: "Case") -> str:
@@ -216,7 +216,8 @@ def _region(one: "TunedRule") -> str:
     for name in one.searched:
         values = sorted(candidate.parameters[name] for candidate in good)
         spans.append(f"{name.replace('_', ' ')} {' to '.join(dict.fromkeys(map(number, (values[0], values[-1]))))}")
-    return f"A pretty good yield (75% of that catch) comes from {len(good)} of {count} grid points, within {words.listed(spans)}."
+    points = f"{len(good)} of {count} grid points"
+    return f"A pretty good yield (75% of that catch) comes from {points}, within {words.listed(spans)}."
 
 
 def _show_front(one: "TunedRule") -> None:

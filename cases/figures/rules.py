@@ -121,7 +121,7 @@ def plot_rule_paths(evaluation: Evaluation, scenario: str | None = None) -> "Fig
         column[-1].set_xlabel("Year")
     for axes, name in zip(grid[:, 0], ("Spawning biomass / B_MSY", "Catch / MSY", "Effort / that at MSY"), strict=True):
         axes.set(ylabel=name, ylim=(0, min(axes.get_ylim()[1], 8)))
-    legend(grid[0, 0], loc="upper left")
+    legend(grid[0, 0], loc="best")
     figure.suptitle(PATHS_TITLE + (f"\n{label(scenario or names[0])}" if len(names) > 1 else ""))
     return figure
 

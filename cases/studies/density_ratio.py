@@ -5,7 +5,7 @@ that the thesis found, and our own optima are shown beside the thesis's with the
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -65,8 +65,8 @@ class Reproduction:
                 rows += [{"table": 3, **where, **row} for row in _optimum(tuned, name, published.rule, base_effort)]
                 rows += [{**row, **where} for row in self._measures(name, published)]
         for tuned, theirs in zip(self.everywhere.rules, MAX_MIN, strict=True):
-            where = {"table": 4, "scenario": "Max-min", "rule": tuned.rule.kind}
-            rows += [{**where, **row} for row in _optimum(tuned, None, theirs, base_effort)]
+            where = {"scenario": "Max-min", "rule": tuned.rule.kind}
+            rows += [{"table": 4, **where, **row} for row in _optimum(tuned, None, theirs, base_effort)]
         return rows
 
     def _measures(self, name: str, published: Published) -> Iterator[Row]:
@@ -141,7 +141,7 @@ def run(progress: Progress, replicates: int | None, scheduler: str | None, saved
     return Reproduction(everywhere, base_case, at_best, at_max_min, len(fresh))
 
 
-def _scored(scorer: Scorer, jobs: list[tuple[Scenario, Rule]], fresh: range) -> dict[tuple[str, str], Score]:
+def _scored(scorer: Scorer, jobs: Sequence[tuple[Scenario, Rule]], fresh: range) -> dict[tuple[str, str], Score]:
     scores = scorer.score(jobs, fresh, "Scoring the published rules")
     return {(scenario.name, rule.kind): score for (scenario, rule), score in zip(jobs, scores, strict=True)}
 

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.operating.lanes import LANES, Slab
 from policies.operating.life import beverton_holt
-from policies.operating.movement import Movement, Slab, move
+from policies.operating.movement import Movement, move
 from sdp.compiled import inner, kernel
 from sdp.types import Floats, Indices, ShortFloats
 
-LANES = 16
 _EXTINCT = np.float32(1e-16)  # fewer fish count as none, since numbers near underflow are very slow
 _NONE = np.float32(0)
 SPAWNING, EXPLOITABLE, CATCH, EFFORT, CATCH_RATE, SURVEYED = range(6)
@@ -51,8 +51,6 @@ class Stock(NamedTuple):
     exploitable: Slab  # [block, slot]
     catchability: Slab  # [block, slot], zero in a reserve
     work: Slab  # [4, slot]
-    padded_larvae: Slab
-    padded_adults: Slab
 
 
 class Chance(NamedTuple):
@@ -76,9 +74,9 @@ def year(biology: Biology, stock: Stock, chance: Chance, setting: Floats, by_cat
         _total(eggs, spare, sums[SPAWNING])
         _total(exploitable, spare, sums[EXPLOITABLE])
         _allocate(exploitable, stock.catchability[block], setting[own], by_catch, stock.work, lanes, sums)
-        _recruit(biology, eggs, stock.padded_larvae, lanes[0], recruits)
+        _recruit(biology, eggs, spare, lanes[0], recruits)
         _add_noise(chance.recruitment, chance.replicate[own], recruits)
-        _grow_older(biology, stock.numbers[block], harvest, stock.padded_adults, surveyed, eggs, exploitable)
+        _grow_older(biology, stock.numbers[block], harvest, spare, surveyed, eggs, exploitable)
         _settle(biology.by_age[0], recruits, stock.numbers[block, 0], eggs, exploitable)
         _sample(chance, chance.replicate[own], surveyed, sums[SURVEYED:])
         for kind in range(TOTALS):
@@ -95,7 +93,7 @@ def _add_noise(noise: ShortFloats, replicate: Indices, recruits: Slab) -> None:
 
 @inner
 def _grow_older(
-    biology: Biology, numbers: Slab, harvest: Slab, padded: Slab, surveyed: Slab, eggs: Slab, exploitable: Slab
+    biology: Biology, numbers: Slab, harvest: Slab, spare: Slab, surveyed: Slab, eggs: Slab, exploitable: Slab
 ) -> None:
     """Take all ages through the year, and sum the survey's fish and the survivors afresh."""
     for sums in (surveyed, eggs, exploitable):
@@ -108,9 +106,9 @@ def _grow_older(
         oldest[slot] += older[slot]
     if biology.adults.moves:  # all ages move alike, so their sums move as they do
         for age in range(1, biology.plus_group + 1):
-            move(biology.adults, numbers[age], padded)
+            move(biology.adults, numbers[age], spare)
         for sums in (eggs, exploitable):
-            move(biology.adults, sums, padded)
+            move(biology.adults, sums, spare)
 
 
 @inner
@@ -175,13 +173,13 @@ def _alive(fish: Any) -> Any:
 
 
 @inner
-def _recruit(biology: Biology, eggs: Slab, padded: Slab, by_lane: Floats, recruits: Slab) -> None:
+def _recruit(biology: Biology, eggs: Slab, spare: Slab, by_lane: Floats, recruits: Slab) -> None:
     """The expected recruits in each cell. The eggs are used up."""
     if biology.pooled:
         _fold(eggs, by_lane)
         _to_cells(by_lane, eggs)
     elif biology.larvae.moves:
-        move(biology.larvae, eggs, padded)
+        move(biology.larvae, eggs, spare)
     steepness, settlement, per_unfished = biology.steepness, biology.settlement, biology.per_unfished_eggs
     for slot in range(len(recruits)):
         recruits[slot] = settlement[slot] * beverton_holt(eggs[slot] * per_unfished[slot], steepness)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from policies.operating import age_space_kernel as compiled
 from policies.operating.age_space import AgeSpaceModel
-from policies.operating.age_space_kernel import LANES, Biology, Chance, Stock
+from policies.operating.age_space_kernel import Biology, Chance, Stock
+from policies.operating.lanes import LANES
 from policies.operating.movement import diffusion, movement
 from sdp.types import Floats, Indices
 
@@ -73,8 +74,8 @@ def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool =
         per_unfished_eggs=by_slot(np.where(eggs > 1e-25, 1 / np.maximum(eggs, 1e-25), 0.0)),
         steepness=float(model.steepness),
         pooled=pooled,
-        larvae=movement(model.cells, model.larval_spread, LANES, precision),
-        adults=movement(model.cells, model.adult_spread, LANES, precision),
+        larvae=movement(model.cells, model.larval_spread, precision),
+        adults=movement(model.cells, model.adult_spread, precision),
     )
 
 
@@ -98,7 +99,7 @@ class Fleet:
         by_block = catchability[self._replicate].reshape(blocks, LANES, -1).transpose(0, 2, 1).reshape(blocks, slots)
 
         def aligned(values: Floats | float, *shape: int) -> NDArray[Any]:
-            """Rows that start on a cache line are read about a third faster."""
+            """An array that starts on a cache line, so that no vector straddles two."""
             size = math.prod(shape)
             room = np.empty(size + 64, dtype=precision)
             array = room[-room.ctypes.data % 64 // room.itemsize :][:size].reshape(shape)
@@ -111,15 +112,11 @@ class Fleet:
             aligned(np.einsum("a,as", biology.by_age[:, compiled.SELECTED_WEIGHT], by_slot), blocks, slots),
             aligned(by_block, blocks, slots),
             aligned(0.0, 4, slots),
-            *(
-                aligned(0.0, model.cells[1], len(way.along_scale) + 2 * way.margin)
-                for way in (biology.larvae, biology.adults)
-            ),
         )
         self._setting = np.zeros(len(self._replicate))
 
     def fish(self, setting: Floats | float, by_catch: bool, *draws: NDArray[Any]) -> Totals:
-        """Take each fishery's effort or catch, and move a year on. `draws` are the fields of a `Chance` but the first."""
+        """Take each fishery's effort or catch, and move a year on. `draws` are the rest of a `Chance`."""
         self._setting[: self._count] = np.minimum(setting / self._per_weight if by_catch else setting, MOST_EFFORT)
         totals = np.empty((compiled.TOTALS, len(self._setting)))
         compiled.year(self._biology, self._stock, Chance(self._replicate, *draws), self._setting, by_catch, totals)

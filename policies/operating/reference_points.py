@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.operating.age_space import AgeSpaceModel
-from policies.operating.age_space_kernel import LANES
 from policies.operating.fleet import Fleet, Totals, biology_of, unfished_numbers
+from policies.operating.lanes import LANES
 from sdp.errors import InputError, NotConvergedError
 from sdp.types import Floats
 

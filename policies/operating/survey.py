@@ -63,7 +63,7 @@ class Design(NamedTuple):
         outside = (counts[NEAR] + counts[FAR]) * (self.samples[RESERVE] / (self.samples[NEAR] + self.samples[FAR]))
         return np.divide(outside, counts[RESERVE], out=np.zeros_like(outside), where=counts[RESERVE] > 0)
 
-    def index(self, counts: Floats) -> Floats:
+    def abundance(self, counts: Floats) -> Floats:
         """The estimate of all the selected fish, each stratum raised to its size."""
         near, far, inside = (len(own) / max(samples, 1) for own, samples in zip(self.cells, self.samples, strict=True))
         return near * counts[NEAR] + far * counts[FAR] + inside * counts[RESERVE]

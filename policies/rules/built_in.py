@@ -202,7 +202,7 @@ class IndexTarget(_Feedback):
 
     def _look_up(self) -> LookUp:
         values = self.parameters
-        index = (np.arange(11) * float(f"{values['target'] / 5:.1g}")).round(9)
+        index: Floats = np.linspace(0, 10 * float(f"{values['target'] / 5:.1g}"), 11).round(9)
         change = self._percent_change(self._factor(values, index))
         return LookUp("Survey index", index, f"Change in {self.control} (%)", change)
 

@@ -46,6 +46,10 @@ class SavedSearch:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the file. All that was saved is already in it."""
         self._database.close()
 
     def get(self, key: str, /) -> Score | None:
@@ -107,7 +111,7 @@ def resumable(name: str, path: Path | None) -> Iterator[SavedSearch | None]:
         yield saved
     finally:
         if saved:
-            saved.__exit__()
+            saved.close()
     with suppress(OSError):
         os.remove(path)
 

@@ -23,10 +23,11 @@ class Result(NamedTuple):
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
+def run(tmp_path, tmp_path_factory, monkeypatch, capsys):
     """Runs a command line in an empty folder that holds the paper's case as case.toml."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr("platformdirs.user_cache_path", lambda name: tmp_path_factory.getbasetemp() / name)
     (tmp_path / "case.toml").write_text(PAPER_CASE)
 
     def run(line, *more):

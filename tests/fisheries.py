@@ -62,3 +62,46 @@ def random_fishery(seed, count=2):
     ]
     noise = sq.Noise(str(rng.choice(["normal", "lognormal"])), rng.uniform(0.05, 0.2))
     return fishery(models, stock=rng.uniform(0.2, 1.5), discount=rng.uniform(0.85, 0.97), noise=noise)
+
+
+RULES_CASE = """\
+[operating_model]
+preset = "nearshore-rockfish"
+steepness = 0.7
+natural_mortality = 0.1
+initial_biomass = 0.25
+larval_spread = [1.0, 0.5]
+adult_spread = [1.0, 0.5]
+recruitment_sd = { local = 0.6, global = 0.6 }
+
+[survey]
+sd = 0.2
+fraction = 0.125
+
+[simulation]
+replicates = 8
+seed = 1
+
+[[rules]]
+kind = "constant_effort"
+effort = 11
+
+[[rules]]
+kind = "density_ratio"
+intercept = { from = 0, to = 1, steps = 5 }
+slope = { from = 0, to = 4, steps = 4 }
+
+[search]
+final_replicates = 16
+"""
+
+
+def small_coast(**changes):
+    """The preset on a small grid, which is quick."""
+    return sq.AgeSpaceModel(**{"cells": (10, 1), **changes})
+
+
+def quiet(**changes):
+    """The preset with no noise, under a census."""
+    model = sq.AgeSpaceModel(**{"local_recruitment_sd": 0, "global_recruitment_sd": 0, **changes})
+    return sq.Scenario(model, sq.Survey(sd=0, fraction=1))

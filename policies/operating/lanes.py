@@ -1,7 +1,7 @@
 """One cell's numbers in all lanes as a single value, for kernels. A lane is one simulated fishery.
 
 The compiler keeps such a value in vector registers, of whatever width the processor has. Left to itself it would
-write a running sum back to memory at each term, which makes movement three times slower.
+write a running sum back to memory at each term, which makes movement about twice as slow.
 """
 
 from collections.abc import Callable
@@ -9,10 +9,12 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
 LANES = 16
+ROOMY = "+avx512f" in get_host_cpu_features()  # the registers hold ten such values, not five
 
 Slab = NDArray[Any]
 """A number for each cell and lane, flat, with the lanes innermost, in single or double precision."""

@@ -4,14 +4,16 @@ Diffusion is Gaussian, and normalised over destinations so that no fish leaves t
 one move along each axis.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from policies.operating.lanes import LANES, Slab, add_share, load, store, zeros
+from policies.operating.lanes import LANES, ROOMY, Slab, add_share, load, store, zeros
 from policies.operating.life import Pair
 from sdp.compiled import inner
 from sdp.types import Floats, Indices
+
+_Five = tuple[Any, Any, Any, Any, Any]
 
 
 def diffusion(cells: int, spread: float, negligible: float = 0.0) -> Floats:
@@ -73,18 +75,55 @@ def move(movement: Movement, slab: Slab, spare: Slab) -> None:
 
 @inner
 def _step(step: Step, source: Slab, target: Slab, stride: int, lines: int, line_stride: int) -> None:
-    """Move along each of `lines` parallel lines of cells. Five at a time share the work of looking up a share."""
-    end = (lines - 1) * line_stride
+    """Move along each of `lines` parallel lines of cells.
+
+    Loads set the pace, so a share serves five lines at once and, if the registers have room, a source serves two
+    destinations. At an edge, the last line or destination is simply done again.
+    """
+    places, end, none = len(step.first), (lines - 1) * line_stride, zeros(source)
     for line in range(0, lines, 5):
-        p = line * line_stride
-        q, r = min(p + line_stride, end), min(p + 2 * line_stride, end)
-        s, t = min(p + 3 * line_stride, end), min(p + 4 * line_stride, end)
-        for to in range(len(step.first)):
-            a = b = c = d = e = zeros(source)
-            for origin in range(step.first[to], step.last[to]):
-                share, at = step.shares[to, np.uint64(origin)], origin * stride
-                a, b = add_share(a, share, load(source, at + p)), add_share(b, share, load(source, at + q))
-                c, d = add_share(c, share, load(source, at + r)), add_share(d, share, load(source, at + s))
-                e = add_share(e, share, load(source, at + t))
-            for start, total in ((p, a), (q, b), (r, c), (s, d), (t, e)):
-                store(target, to * stride + start, total)
+        start = line * line_stride
+        starts = (
+            start,
+            min(start + line_stride, end),
+            min(start + 2 * line_stride, end),
+            min(start + 3 * line_stride, end),
+            min(start + 4 * line_stride, end),
+        )
+        for one in range(0, places, 1 + ROOMY):
+            other = min(one + ROOMY, places - 1)
+            to_one = to_other = none, none, none, none, none
+            for origin in range(np.uint64(step.first[one]), np.uint64(step.last[other])):
+                fish = _load_five(source, int(np.int64(origin)) * stride, starts)
+                to_one = _add_five(to_one, step.shares[one, origin], fish)
+                if ROOMY:
+                    to_other = _add_five(to_other, step.shares[other, origin], fish)
+            _store_five(target, one * stride, starts, to_one)
+            if ROOMY:
+                _store_five(target, other * stride, starts, to_other)
+
+
+@inner
+def _load_five(slab: Slab, at: int, starts: _Five) -> _Five:
+    a, b, c, d, e = starts
+    return load(slab, at + a), load(slab, at + b), load(slab, at + c), load(slab, at + d), load(slab, at + e)
+
+
+@inner
+def _add_five(totals: _Five, share: float, fish: _Five) -> _Five:
+    return (
+        add_share(totals[0], share, fish[0]),
+        add_share(totals[1], share, fish[1]),
+        add_share(totals[2], share, fish[2]),
+        add_share(totals[3], share, fish[3]),
+        add_share(totals[4], share, fish[4]),
+    )
+
+
+@inner
+def _store_five(slab: Slab, at: int, starts: _Five, totals: _Five) -> None:
+    store(slab, at + starts[0], totals[0])
+    store(slab, at + starts[1], totals[1])
+    store(slab, at + starts[2], totals[2])
+    store(slab, at + starts[3], totals[3])
+    store(slab, at + starts[4], totals[4])

@@ -1,6 +1,7 @@
 """Answers on standard output; progress, warnings and errors on standard error. Users' text stays text."""
 
 import json
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,6 +18,13 @@ from cases.words import plain
 from sdp.types import Progress, silent
 
 _WIDEST_TEXT = 100
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """The reader, such as `head`, has seen enough. The files that were asked for must still be written."""
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+        self.quiet = True
 
 
 def say(*sentences: str, style: str = "") -> None:
@@ -76,7 +84,10 @@ def show_layout(layout: Layout) -> None:
 
 def show_json(answer: dict[str, Any]) -> None:
     """Print one strict JSON object."""
-    print(json.dumps(answer, indent=2, allow_nan=False))
+    try:
+        print(json.dumps(answer, indent=2, allow_nan=False), flush=True)
+    except BrokenPipeError:
+        _console().on_broken_pipe()
 
 
 def tell(message: str, label: str = "", style: str = "") -> None:
@@ -134,7 +145,7 @@ def _bar() -> Iterator[Progress]:
 
 
 def _console(errors: bool = False) -> Console:
-    return Console(stderr=errors, markup=False, emoji=False, highlight=False)
+    return _Console(stderr=errors, markup=False, emoji=False, highlight=False)
 
 
 def _lines(heading: str) -> list[str]:

@@ -175,3 +175,13 @@ def test_the_installed_command_says_when_it_compiles_and_only_then(run, tmp_path
     first, second = table(), table()
     assert first.stderr.startswith("Compiling")
     assert (second.stderr, second.stdout) == ("", first.stdout)
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_files_are_written_though_the_reader_of_the_answer_has_gone(run, tmp_path, flags):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = [sys.executable, "-m", "seaquota", "table", "case.toml", "--out", "table.csv", *flags]
+    status = subprocess.run(line, stdout=writer, stderr=subprocess.DEVNULL, check=False).returncode
+    os.close(writer)
+    assert (status, (tmp_path / "table.csv").exists()) == (0, True)

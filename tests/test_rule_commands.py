@@ -89,6 +89,7 @@ def test_no_feasible_rule_leads_with_the_constraint(run, case):
         ("steepness = 0.7", "closed = [[13, 31]]", r"operating_model.closed: must be a whole number from 13 to 30"),
         ("steepness = 0.7", "closed = []", r"rules\[2\]: reads the density ratio, and 'Base case' has no reserve"),
         ("steepness = 0.7", "cells = [1000, 1000]", r"operating_model.cells: .* the limit is 10,000"),
+        ("natural_mortality = 0.1", "natural_mortality = 5", r"operating_model.maturity: .* hardly a fish reaches"),
         ("steepness = 0.7", "maturity = [5, 3]", r"operating_model.maturity: .* must come after"),
         ("steepness = 0.7", "initial_depletion = 0.5", r"operating_model.initial_depletion: cannot go with"),
         (

@@ -2,7 +2,7 @@
 
 import gc
 import io
-import os
+import logging
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -50,11 +50,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    logging.getLogger("distributed.client").addFilter(_unheard)  # a lost cluster gets our error, and no tracebacks
+    logging.getLogger("distributed.utils").addFilter(_unheard)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: terminal.warn(str(message))
             app(arguments, exit_on_error=False, print_error=False)
-            sys.stdout.flush()
     except NotConvergedError as error:
         return _failed(str(error), NOT_CONVERGED)
     except CycloptsError as error:
@@ -65,11 +66,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _failed("Memory ran out. Set a smaller grid in the case.", BAD_INPUT)
     except KeyboardInterrupt:
         return _failed("Interrupted.", INTERRUPTED)
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
 def _failed(message: str, status: int) -> int:
     terminal.tell(message, "Error: ", "bold red")
     return status
+
+
+def _unheard(record: logging.LogRecord) -> bool:
+    return record.exc_info is None

@@ -64,7 +64,7 @@ def evaluate(
 def risk(result: "RuleResult") -> str:
     """A clause on the chance of a low biomass."""
     chance = max(score.metrics["p_low_biomass"] for score in result.scores.values())
-    return f"the chance of ever a low biomass is {'at most ' * (len(result.scores) > 1)}{chance:.1%}"
+    return f"the chance of ever a low biomass is {'at most ' * (len(result.scores) > 1 and chance > 0)}{chance:.1%}"
 
 
 def show_scores(results: Sequence["RuleResult"]) -> None:

@@ -12,6 +12,8 @@ from sdp.types import Floats
 
 Pair = tuple[float, float]
 
+_MOST_DEATHS = 12  # in logs: about one recruit in 160,000 is left
+
 
 @dataclass(frozen=True, kw_only=True)
 class LifeHistory:
@@ -55,6 +57,9 @@ class LifeHistory:
             half, most = self._pair(key, "the ages at 50% and at 95%")
             check_number(key, half, at_least=0, at_most=self.max_age, hint="The age at 50% cannot pass max_age.")
             check_number(key, most, above=half, hint="The age at 95% must come after the age at 50%.")
+            if self.natural_mortality * half > _MOST_DEATHS:
+                problem = f"comes at age {half:g}, which hardly a fish reaches at this natural mortality."
+                raise InputError(key, f"{problem} Check that both are in years.")
 
     def _pair(self, key: str, meaning: str) -> Pair:
         """The field `key`, made a tuple of two."""

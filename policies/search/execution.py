@@ -84,8 +84,12 @@ def _cluster(address: str) -> Iterator[Pool]:
             pool = Pool(submit, wait_for, threads())
             _check_workers(client)
             yield pool
-        except (distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError) as error:
-            raise InputError("scheduler", f"{address} failed in mid-run ({error}). Start it again.") from None
+        except Exception as error:
+            lost = distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError
+            if client.status == "running" and not isinstance(error, lost):
+                raise
+            problem = f"{address} or its workers failed in mid-run ({type(error).__name__})."
+            raise InputError("scheduler", f"{problem} Start them again, and run the same command.") from None
 
 
 def _check_workers(client: Any) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from sdp.accuracy import GridCheck
 from sdp.fishery import Fishery
 from sdp.grid import Resolution
+from sdp.policy import Policy
 from sdp.types import Floats
 
 _FEW_BELIEFS = 7
@@ -53,6 +54,13 @@ def about_quota(fishery: Fishery, stock: float, escapement: float, weights: Floa
     for model, weight, next_stock in zip(fishery.models, weights, grown, strict=True):
         if weight > 0 and next_stock < escapement < model.K / 2:
             yield f"If {model.name} is true, the stock left after the catch is too small to replace itself."
+
+
+def about_today(policy: Policy) -> tuple[str, ...]:
+    """Cautions about the problem, and about the quota for its own stock and weights."""
+    fishery = policy.fishery
+    quota = about_quota(fishery, fishery.stock, policy.escapement(), np.array(fishery.weights))
+    return *about_fishery(fishery, policy.grid), *quota
 
 
 def about_grid(check: GridCheck | None, stock: float, value: float) -> Iterator[str]:

@@ -14,6 +14,12 @@ Needs = Callable[[Resolution], float]
 
 _LIMIT_VARIABLE = "SEAQUOTA_MEMORY_GB"
 _MOST_MODELS = 40  # the coarsest belief grid doubles with each model, and no machine holds this many
+_COUNTLESS = 10**100  # counts are held to this, so that sizes do not overflow a float
+
+
+def beliefs_on(grid: Resolution, models: int) -> int:
+    """The number of beliefs, for an estimate of size."""
+    return min(belief_count(models, grid.belief), _COUNTLESS)
 
 
 def policy_needs(fishery: Fishery) -> Needs:
@@ -24,12 +30,12 @@ def policy_needs(fishery: Fishery) -> Needs:
     predictions = distinct_predictions(fishery)
 
     def needs(grid: Resolution) -> float:
-        beliefs, nodes = min(belief_count(models, grid.belief), 10**100), grid.noise * predictions + 1
+        beliefs, nodes = beliefs_on(grid, models), grid.noise * predictions + 1
         states = grid.stock * beliefs
         transitions = 12 * states * min(2 * models * nodes, states) * (max(1, models / 2) if years > 1 else 1)
         values = 8 * states * (years * (models + 2) + 50)
         following = 8 * (grid.stock + beliefs * 2) * nodes * (3 * models + 5)
-        ladder = 24 * models * min((grid.belief // 2 + 1) ** models, 10**100)
+        ladder = 24 * models * min((grid.belief // 2 + 1) ** models, _COUNTLESS)
         return float(transitions + values + following + ladder)
 
     return needs
@@ -40,7 +46,7 @@ def reserve_needs(fishery: Fishery, plan_years: int) -> Needs:
     models, after_reopening = len(fishery.models), policy_needs(fishery)
 
     def needs(grid: Resolution) -> float:
-        beliefs = min(belief_count(models, grid.belief), 10**100)
+        beliefs = beliefs_on(grid, models)
         return after_reopening(grid) + grid.stock**2 * (beliefs * (16 * models + 4 * plan_years + 12) + 100 * models)
 
     return needs

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sdp.beliefs import belief_count, belief_grid
+from sdp.beliefs import belief_grid
 from sdp.bellman import Bellman
 from sdp.errors import InputError, check_count
 from sdp.fishery import Fishery
 from sdp.grid import Grid, Resolution, resolve, stock_points
-from sdp.memory import check_fits, policy_needs
+from sdp.memory import beliefs_on, check_fits, policy_needs
 from sdp.outcomes import outcomes
 from sdp.policy import Policy
 from sdp.transitions import Transitions, transitions
@@ -102,7 +102,7 @@ def decision_problem(fishery: Fishery, grid: Grid | None = None) -> DecisionProb
     models, needs = len(fishery.models), policy_needs(fishery)
 
     def exported_needs(other: Resolution) -> float:
-        return other.stock * (needs(other) / 2 + 40 * other.stock * min(belief_count(models, other.belief), 10**100))
+        return other.stock * (needs(other) / 2 + 40 * other.stock * beliefs_on(other, models))
 
     resolution = resolve(grid, fishery, "active")
     check_fits(exported_needs, resolution)

@@ -49,7 +49,7 @@ def table(
     from cases import figures, saved, table_files
     from cases.figures.fishery import plot_policy
     from cases.tables import next_year_table, quota_table
-    from sdp.cautions import about_fishery, about_quota
+    from sdp.cautions import about_today
     from sdp.play import policy_of
 
     outputs = shared.Outputs(overwrite)
@@ -71,8 +71,7 @@ def table(
             made = next_year_table(base, escaped, step=step, top=top)
         else:
             raise InputError("next_year", "cannot go with a reserve plan, --weight-steps, --year or --inside.")
-        fishery, today = base.fishery, base.fishery.check_weights("weights", None)
-        warnings = [*about_fishery(fishery, base.grid), *about_quota(fishery, fishery.stock, base.escapement(), today)]
+        fishery, warnings = base.fishery, about_today(base)
         catch = words.amount(policy.quota(), fishery, fishery.stock)
 
     if json:

@@ -57,8 +57,7 @@ def tune(
     with shared.answering(case, "scheduler", "out") as progress:
         read = read_case(case)
         read._check_rules()
-        tabled = [place for place, rule in enumerate(read.rules) if rule._has_table]
-        if out and not tabled:
+        if out and not any(rule._has_table for rule in read.rules):
             raise InputError("out", "needs a rule that reads the survey. A constant one has nothing to look up.")
         drawings = _drawings(read)
         paths = outputs.expect_figures(figures, drawings)

@@ -1,7 +1,7 @@
 """The space of one rule's parameters and of the reserve, and the candidates that have been tried in it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from policies.operating.scenario import Scenario
@@ -104,8 +104,3 @@ class Space:
             moved = (replace(one, model=one.model.with_reserve(size, position)) for one in self._scenarios)
             self._reserves[size, position] = tuple(moved)
         return self._reserves[size, position]
-
-
-def relative_yield(scores: Mapping[str, Score], best: Mapping[str, Score], measure: str) -> dict[str, float]:
-    """The catch in each scenario, as a share of the `best` constant effort's there."""
-    return {name: score.metrics[measure] / (best[name].metrics[measure] or math.inf) for name, score in scores.items()}

@@ -4,10 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from sdp.accuracy import GridCheck, other_grid
-from sdp.cautions import about_fishery, about_quota
+from sdp.cautions import about_today
 from sdp.errors import InputError, check_count
 from sdp.fishery import Fishery
 from sdp.grid import Grid, rescaled, resolve
@@ -124,7 +122,7 @@ def compare_reserves(
 
     check = _check(leading, leader.gain_percent, progress) if check_grid else None
     error = max(_LEAST_ERROR, check.errors["gain_percent"] if check else 0.0)
-    pays, weights = leader.gain_percent > error, np.array(fishery.weights)
+    pays = leader.gain_percent > error
     return ReserveAdvice(
         policy=policy,
         value_without=without,
@@ -137,11 +135,7 @@ def compare_reserves(
         yearly_quotas=yearly_quotas(leading, leading.years or max_years) if pays else (),
         converged=converged,
         grid_check=check,
-        warnings=(
-            *about_fishery(fishery, policy.grid),
-            *about_quota(fishery, fishery.stock, policy.escapement(), weights),
-            *(_about_edges(leader, reserves, max_years) if pays else ()),
-        ),
+        warnings=(*about_today(policy), *(_about_edges(leader, reserves, max_years) if pays else ())),
     )
 
 

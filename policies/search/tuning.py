@@ -17,7 +17,7 @@ from policies.operating.scenario import Scenario
 from policies.rules.base import Range, Rule
 from policies.rules.built_in import ConstantEffort
 from policies.search import optimise
-from policies.search.candidates import RESERVE_KEYS, Candidate, Space, relative_yield
+from policies.search.candidates import RESERVE_KEYS, Candidate, Space
 from policies.search.evaluation import (
     Evaluation,
     RuleResult,
@@ -146,7 +146,10 @@ class _Tuner:
     yardstick: dict[str, Score]
 
     def relative_yield(self, result: RuleResult) -> dict[str, float]:
-        return relative_yield(result.scores, self.yardstick, self.search._catch_measure)
+        """The catch in each scenario, as a share of the best constant effort's there."""
+        measure = self.search._catch_measure
+        best = {name: score.metrics[measure] or np.inf for name, score in self.yardstick.items()}
+        return {name: score.metrics[measure] / best[name] for name, score in result.scores.items()}
 
     def rank(self, result: RuleResult | None) -> tuple[float, float]:
         """Something to compare results by, the least being best."""

@@ -15,10 +15,11 @@ from typing import Any
 import numpy as np
 
 import seaquota as sq
+from policies.operating.age_space_simulator import draws_for
+from policies.operating.age_space_start import start_of
 from policies.operating.fleet import unfished_numbers
 from policies.operating.movement import diffusion
-from policies.operating.reference_points import start_of
-from policies.operating.scenario import draws_for
+from policies.operating.simulator import Chances
 from sdp.types import Floats
 from timing import run_command, timed
 
@@ -40,7 +41,10 @@ class Problem:
     """What both baselines are handed."""
 
     def __init__(self, model: sq.AgeSpaceModel, precision: type) -> None:
-        self.draws, self.moves = draws_for(sq.Scenario(model), YEARS, 1, range(REPLICATES)), any(model.adult_spread)
+        self.draws, self.moves = (
+            draws_for(model, sq.Survey(), Chances(YEARS, 1, range(REPLICATES))),
+            any(model.adult_spread),
+        )
         # Shares near underflow would slow the baselines many times over, so they are left out, as in seaquota.
         along, offshore = map(partial(diffusion, negligible=1e-7), model.cells, model.adult_spread)
         start, cast = start_of(model), partial(np.ascontiguousarray, dtype=precision)

@@ -38,6 +38,7 @@ class _Fishery(Section):
     min_escapement: float | None = None
     horizon: int | None = None
     unit: str | None = None
+    step: str | None = None
 
 
 class _Model(Section):
@@ -181,7 +182,7 @@ def _fishery(path: Location, case: _Case) -> Fishery | None:
 def in_case(path: Location, error: InputError) -> FileError:
     """An error from a solver, with its key as the case file spells it."""
     section = "fishery." if error.key.split(".")[0] in _Fishery.model_fields else ""
-    section = "operating_model." if error.key.startswith("initial_") else section
+    section = "operating_model." if error.key.startswith(("initial_", "past_")) else section
     return FileError(path, section + error.key, error.problem)
 
 

@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = "cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"
 
 
 class FileError(InputError):
@@ -49,37 +50,57 @@ def reading(path: Location) -> Iterator[BinaryIO]:
     try:
         file = open(path, "rb")  # noqa: SIM115 (only the opening's errors are the user's)
     except FileNotFoundError:
-        raise FileError(path, "", "does not exist. `seaquota example` writes a case to start from.") from None
+        is_case = os.fspath(path).lower().endswith(".toml")
+        mend = "`seaquota example` writes a case to start from." if is_case else "Check its name and its folder."
+        raise FileError(path, "", f"does not exist. {mend}") from None
     except OSError as error:
         raise FileError(path, "", f"cannot be read: {error.strerror}.") from None
     with file:
         yield file
 
 
-def read_text(path: Location, largest: int) -> str:
-    """The text of `path`, with plain line ends. A file of over `largest` bytes is refused."""
+def read_text(path: Location, largest: int, encoding: str | None = None, mend: str = "save it as UTF-8") -> str:
+    """The text of `path`, with plain line ends. A file of over `largest` bytes is refused.
+
+    `mend` says what to do if a legacy encoding is guessed wrongly.
+    """
     with reading(path) as file:
         data = file.read(largest + 1)
     if len(data) > largest:
         raise FileError(path, "", f"is over the limit of {largest / 1e6:g} MB. Check that it is the right file.")
     try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
+        text = data.decode(encoding or _encoding(data))
+    except UnicodeError:
+        if encoding:
+            raise FileError(path, "", f"is not in the encoding {encoding}.") from None
         text = None
     if text is None and b"\0" not in data:
-        text = "".join(map(_decode_line, data.splitlines(keepends=True)))
-        problem = "is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8."
+        page = _code_page(data)
+        text = "".join(_decode_line(line, page) for line in data.splitlines(keepends=True))
+        problem = f"is not UTF-8, so it was read as {page.replace('cp', 'Windows-')}. If names look wrong, {mend}."
         warnings.warn(f"{os.fspath(path)} {problem}", UnicodeWarning, stacklevel=3)
     if text is None or "\0" in text:
         raise FileError(path, "", "is not a text file. Save it as plain text, in UTF-8.")
-    return unicodedata.normalize("NFC", re.sub(r"\r{0,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")))
+    return unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")))
 
 
-def _decode_line(line: bytes) -> str:
+def _code_page(data: bytes) -> str:
+    """The likeliest Windows code page. A few accents say too little to tell the Latin ones apart."""
+    lines = [line for line in data[:1_000_000].splitlines() if line.decode(errors="ignore").encode() != line]
+    sample = b"\n".join(dict.fromkeys(lines))[:100_000]
+    if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){3}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    found = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
+    return found.encoding if found else "cp1252"
+
+
+def _decode_line(line: bytes, page: str) -> str:
     try:
         return line.decode()
     except UnicodeDecodeError:
-        return line.decode("cp1252", errors="replace")
+        return line.decode(page, errors="replace")
 
 
 def _encoding(data: bytes) -> str:

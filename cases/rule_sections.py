@@ -5,8 +5,9 @@ from typing import Any
 from cases.files import Location
 from cases.toml import built, within
 from policies.operating.age_space import AgeSpaceModel
-from policies.operating.scenario import Scenario
+from policies.operating.scenario import OperatingModel, Scenario
 from policies.operating.survey import Survey
+from policies.operating.two_patch import TwoPatchModel
 from policies.rules.base import Range, Rule
 from policies.rules.built_in import BUILT_IN
 from policies.search.goal import Search
@@ -14,7 +15,8 @@ from sdp.errors import InputError, check_choice, suggest
 
 Table = dict[str, Any]
 
-_PRESETS = ("nearshore-rockfish",)
+_KINDS: dict[str, type[OperatingModel]] = {"age_space": AgeSpaceModel, "two_patch": TwoPatchModel}
+_PRESETS = {"nearshore-rockfish": "age_space"}  # each is the defaults of its kind
 _RECRUITMENT_SDS = {"local": "local_recruitment_sd", "global": "global_recruitment_sd"}
 
 
@@ -40,7 +42,8 @@ def read_scenarios(
             name, own = changes.pop("name", f"Scenario {place}"), _model_keys(changes)
             kept = {key: value for key, value in shared.items() if not (_is_start(key) and any(map(_is_start, own)))}
             found.append(Scenario(_model(kept | own), own_seen, name))
-    return tuple(found) or (Scenario(base, seen),)
+    with within(path, ""):
+        return tuple(found) or (Scenario(base, seen),)
 
 
 def read_rules(path: Location, tables: list[Table]) -> tuple[Rule, ...]:
@@ -73,7 +76,10 @@ def _is_start(key: str) -> bool:
 def _model_keys(table: Table) -> Table:
     """`table` with the model's own names for its keys."""
     keys = dict(table)
-    check_choice("preset", keys.pop("preset", _PRESETS[0]), _PRESETS)
+    if "preset" in keys:
+        check_choice("preset", preset := keys.pop("preset"), _PRESETS)
+        if keys.setdefault("kind", _PRESETS[preset]) != _PRESETS[preset]:
+            raise InputError("preset", f"is of the kind {_PRESETS[preset]}. Leave out either it or the kind.")
     if sum(map(_is_start, keys)) > 1:
         raise InputError("initial_depletion", "cannot go with initial_biomass. Keep one of them.")
     for scale, sd in _table("recruitment_sd", keys.pop("recruitment_sd", {}), "{ local = 0.6, global = 0.6 }").items():
@@ -83,9 +89,11 @@ def _model_keys(table: Table) -> Table:
     return keys
 
 
-def _model(keys: Table) -> AgeSpaceModel:
+def _model(keys: Table) -> OperatingModel:
+    keys = dict(keys)
+    check_choice("kind", kind := keys.pop("kind", "age_space"), _KINDS)
     try:
-        return built(AgeSpaceModel, keys, "the operating model")
+        return built(_KINDS[kind], keys, "the operating model" if kind == "age_space" else f"a {kind} model")
     except InputError as error:
         spelt = {name: f"recruitment_sd.{scale}" for scale, name in _RECRUITMENT_SDS.items()}
         raise InputError(spelt.get(error.key, error.key), error.problem) from None

@@ -8,7 +8,7 @@ import numpy as np
 
 from cases import words
 from cases.layout import Column, Layout, Panel
-from policies.operating.reference_points import reference_points
+from policies.operating.scenario import reference_points
 from policies.rules.base import Rule
 from policies.search.evaluation import RuleResult
 from policies.search.measures import Score

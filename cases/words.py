@@ -66,9 +66,9 @@ def percent(share: float) -> str:
     return f"{float(f'{100 * share:.3g}'):g}%"
 
 
-def years(count: int | None) -> str:
+def years(count: int | None, step: str = "year") -> str:
     """A duration."""
-    return "good" if count is None else "1 year" if count == 1 else f"{count} years"
+    return "good" if count is None else f"1 {step}" if count == 1 else f"{count} {step}s"
 
 
 def listed(items: Iterable[str], joint: str = "and") -> str:

@@ -1,23 +1,19 @@
 """The management loop: fish, survey, and let the rule set the next year from what was seen."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from policies.operating.fleet import Fleet, biology_of
-from policies.operating.reference_points import start_of
-from policies.operating.scenario import Scenario, draws_for
+from policies.operating.scenario import Scenario
+from policies.operating.simulator import Chances
 from policies.rules.base import Observations, Rule
 from sdp.errors import check_count, check_number
 from sdp.types import Floats
 
 MOST_REPLICATES = 100_000
 _MOST_SETTING = 1e100  # a rule that multiplies its last setting must not overflow
-
-_biology_of = functools.lru_cache(maxsize=8)(biology_of)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,11 +59,9 @@ def run(
     scenario: Scenario, rules: Sequence[Rule], trials: Trials, replicates: range, precision: type = np.float32
 ) -> Paths:
     """Play `rules`, which may differ only in their numbers, in each of `replicates`."""
-    model, rule, start = scenario.model, rules[0], start_of(scenario.model)
-    draws = draws_for(scenario, trials.years, trials.seed, replicates)
+    rule, simulator = rules[0], scenario._simulator
+    fisheries = simulator.begin(scenario.survey, Chances(trials.years, trials.seed, replicates), len(rules), precision)
     replicate = np.tile(np.arange(len(replicates)), len(rules))
-    biology = _biology_of(model, precision, scenario.survey.after_catch)
-    fleet = Fleet(model, biology, start.numbers, draws.catchability, replicate)
     values = {
         key: np.repeat([float(one.parameters[key]) for one in rules], len(replicates))
         for key, value in rule.parameters.items()
@@ -81,20 +75,19 @@ def run(
     by_catch, first = rule._control == "catch", trials.start_year - 1
     per_baseline = np.ones(len(replicate))
     for year in range(trials.years):
-        chance = draws.recruitment[year], draws.sampled[year], draws.error[year], draws.stratum
         if year == first:
             baseline = index[:year].mean(axis=0)
             per_baseline = np.divide(1, baseline, out=np.zeros_like(baseline), where=baseline > 0)
             index *= per_baseline
         if year < first and rule._waits:
-            totals = fleet.fish(start.points.initial_effort, False, *chance)
-            setting[year] = totals.catch if by_catch else totals.effort
+            result = fisheries.fish(year, simulator.points().initial_effort, False)
+            setting[year] = result.catch if by_catch else result.effort
         else:
-            np.minimum(rule._decide(values, Observations(year + 1, *shown[:, :year])), _MOST_SETTING, out=setting[year])
-            totals = fleet.fish(setting[year] * draws.implementation[year][replicate], by_catch, *chance)
-        true[:, year], effort[year], catch[year] = totals[:5], totals.effort, totals.catch
-        ratio[year], index[year] = (
-            draws.design.ratio(totals.surveyed),
-            per_baseline * draws.design.abundance(totals.surveyed),
-        )
+            settings, efforts, catches, ratios, indices = shown[:, :year]
+            record = fisheries.record(year)
+            seen = Observations(year + 1, settings, efforts, catches, ratios, indices, trials.start_year, record)
+            np.minimum(rule._decide(values, seen), _MOST_SETTING, out=setting[year])
+            result = fisheries.fish(year, setting[year] * fisheries.implementation[year][replicate], by_catch)
+        true[:, year], effort[year], catch[year] = result[:5], result.effort, result.catch
+        ratio[year], index[year] = result.ratio, per_baseline * result.abundance
     return Paths(*true.reshape(5, trials.years, len(rules), len(replicates)))

@@ -18,6 +18,8 @@ _ROUGH_VALUE, _ROUGH_QUOTA = 0.005, 0.01  # of the value, and of the stock
 
 def about_fishery(fishery: Fishery, grid: Resolution) -> Iterator[str]:
     """Cautions about the problem as it was stated."""
+    if fishery.step != "year":
+        yield f"One step of this case is a {fishery.step}. Read each year in the answer as one {fishery.step}."
     if len(fishery.models) > 1 and grid.belief < _FEW_BELIEFS:
         yield (
             f"With belief = {grid.belief}, the grid follows learning only roughly. Use fewer models or a finer "

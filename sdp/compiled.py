@@ -20,7 +20,8 @@ THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
 # Multiplies and adds may fuse, and no more: infinities keep their meaning, as a weight of 0 is -inf in logs.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "forceinline": True}
+_STEP_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False}
+_INNER_OPTIONS: dict[str, Any] = _STEP_OPTIONS | {"forceinline": True}
 
 
 def kernel(function: Function) -> Function:
@@ -34,6 +35,11 @@ def kernel(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """Compile a step of a kernel's inner loop. It may not allocate, which spares reference counting."""
     return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
+
+
+def step(function: Function) -> Function:
+    """Compile a longer step of a kernel. It may not allocate either, and is called rather than copied in."""
+    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
 
 
 def shares(count: int, least: int = 1) -> list[tuple[int, int]]:

@@ -56,6 +56,7 @@ class Fishery:
         economics: A price and cost. Without them, value is discounted catch.
         history: Past stocks and catches. The models' weights are then those held before its first year.
         unit: The unit of stock and catch, for display.
+        step: What one step of the models is, "year" or "generation". The discount and all durations count steps.
     """
 
     models: Sequence[GrowthModel]
@@ -68,11 +69,13 @@ class Fishery:
     economics: Economics | None = None
     history: History | None = None
     unit: str = ""
+    step: str = "year"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "models", _told_apart(self.models))
         if not isinstance(self.noise, Noise):
             raise InputError("noise", 'must be a Noise, such as Noise("lognormal", 0.2).')
+        check_choice("step", self.step, ("year", "generation"))
         self.check_stock("stock", self.stock)
         self.check_stock("min_escapement", self.min_escapement)
         if self.horizon is not None:

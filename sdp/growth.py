@@ -5,10 +5,12 @@ S / K, so answers scale with the units. The solvers see a model only as a table 
 a user's own function runs as fast as a built-in one.
 """
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,6 +66,22 @@ class GrowthModel(ABC):
     def _grow(self, escapement: Floats) -> Floats:
         """The model's equation, for a flat array of positive escapements."""
 
+    @classmethod
+    def _grow_many(cls, escapement: Floats, parameters: Mapping[str, Floats]) -> Floats:
+        """The same equation for arrays of `parameters`, which are not checked."""
+        return cls._grow(cast(Self, SimpleNamespace(**parameters)), escapement)
+
+    def _times(self, factor: float) -> Self | None:
+        """The model of this kind whose next stock is `factor` times this one's, if there is one."""
+        try:
+            changes = self._scaled(factor)
+            return None if changes is None else replace(self, **changes)
+        except (InputError, ArithmeticError):
+            return None
+
+    def _scaled(self, factor: float) -> dict[str, Any] | None:
+        return None
+
 
 @dataclass(frozen=True, kw_only=True)
 class _RateModel(GrowthModel):
@@ -89,6 +107,10 @@ class Ricker(_RateModel):
     def _grow(self, escapement: Floats) -> Floats:
         return escapement * np.exp(self.r * (1 - escapement / self.K))
 
+    def _scaled(self, factor: float) -> dict[str, Any] | None:
+        r = self.r + math.log(factor)
+        return {"r": r, "K": self.K * r / self.r}
+
 
 @dataclass(frozen=True, kw_only=True)
 class BevertonHolt(_RateModel):
@@ -104,6 +126,9 @@ class BevertonHolt(_RateModel):
     def _grow(self, escapement: Floats) -> Floats:
         return self.r * escapement / (1 + (self.r - 1) * escapement / self.K)
 
+    def _scaled(self, factor: float) -> dict[str, Any] | None:
+        return {"r": factor * self.r, "K": self.K * (factor * self.r - 1) / (self.r - 1)}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Schaefer(_RateModel):
@@ -115,6 +140,10 @@ class Schaefer(_RateModel):
     def _grow(self, escapement: Floats) -> Floats:
         return escapement * (1 + self.r * (1 - escapement / self.K))
 
+    def _scaled(self, factor: float) -> dict[str, Any] | None:
+        r = factor * (1 + self.r) - 1
+        return {"r": r, "K": self.K * r / (factor * self.r)}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Fox(_RateModel):
@@ -125,6 +154,9 @@ class Fox(_RateModel):
 
     def _grow(self, escapement: Floats) -> Floats:
         return escapement * (1 + self.r * (np.log(self.K) - np.log(escapement)))
+
+    def _scaled(self, factor: float) -> dict[str, Any] | None:
+        return {"r": factor * self.r, "K": self.K * math.exp((1 - 1 / factor) / self.r)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +177,10 @@ class PellaTomlinson(_RateModel):
     def _grow(self, escapement: Floats) -> Floats:
         crowding = np.expm1(self.shape * (np.log(escapement) - np.log(self.K))) / self.shape
         return escapement * (1 - self.r * crowding)
+
+    def _scaled(self, factor: float) -> dict[str, Any] | None:
+        r = factor * (self.shape + self.r) - self.shape
+        return {"r": r, "K": self.K * (r / (factor * self.r)) ** (1 / self.shape)} if r > 0 else None
 
 
 @dataclass(frozen=True, kw_only=True)

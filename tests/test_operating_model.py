@@ -12,9 +12,10 @@ from scipy.optimize import minimize_scalar
 import seaquota as sq
 from fisheries import quiet, small_coast
 from policies import loop
+from policies.operating.age_space_simulator import draws_for
+from policies.operating.age_space_start import start_of
 from policies.operating.fleet import Fleet, biology_of, unfished_numbers
-from policies.operating.reference_points import start_of
-from policies.operating.scenario import draws_for
+from policies.operating.simulator import Chances
 from policies.operating.survey import Design
 from policies.search.measures import scores, tally
 
@@ -77,7 +78,10 @@ def test_one_cells_msy_against_yield_per_recruit(steepness, mortality):
 
 def plain_run(scenario, effort, years, replicate):
     """Appendix A of McGilliard (2012), cell by cell: each year's spawning biomass, catch and density ratio."""
-    model, draws = scenario.model, draws_for(scenario, years, 1, range(replicate, replicate + 1))
+    model, draws = (
+        scenario.model,
+        draws_for(scenario.model, scenario.survey, Chances(years, 1, range(replicate, replicate + 1))),
+    )
     offshore, along = np.indices(model.cells[::-1]).reshape(2, -1)
 
     def spreading(sds):
@@ -147,7 +151,7 @@ def test_the_kernel_against_the_plain_version(seed):
 
 
 def fleet_of(model, numbers):
-    draws = draws_for(sq.Scenario(model), 1, 1, range(1))
+    draws = draws_for(model, sq.Survey(), Chances(1, 1, range(1)))
     fleet = Fleet(model, biology_of(model, np.float32), numbers, draws.catchability, np.zeros(1, dtype=int))
     return fleet, (draws.recruitment[0], draws.sampled[0], draws.error[0], draws.stratum)
 
@@ -200,12 +204,12 @@ def test_single_precision_errs_far_less_than_the_monte_carlo_error():
 
 
 def test_the_survey_samples_4_11_and_4_distinct_cells_of_its_strata():
-    draws = draws_for(sq.Scenario(), 200, 1, range(1))
+    draws = draws_for(sq.AgeSpaceModel(), sq.Survey(), Chances(200, 1, range(1)))
     assert draws.design.samples.tolist() == [4, 11, 4]
     columns = [set((draws.sampled[..., draws.stratum == stratum] % 30 + 1).ravel().tolist()) for stratum in range(3)]
     assert columns == [{10, 11, 12, 19, 20, 21}, {*range(1, 10), *range(22, 31)}, {*range(13, 19)}]
     assert all(len(set(sample)) == 19 for sample in draws.sampled[:, 0].tolist())
-    shared = draws_for(sq.Scenario(survey=sq.Survey(error="stratum")), 5, 1, range(1))
+    shared = draws_for(sq.AgeSpaceModel(), sq.Survey(error="stratum"), Chances(5, 1, range(1)))
     assert len(set(shared.error[0, 0].tolist())) == 3
 
 
@@ -218,7 +222,7 @@ def test_the_survey_index_raises_each_stratum_to_its_size():
 
 def test_recruitment_noise_has_its_stated_mean_spread_and_correlations():
     model = small_coast(local_recruitment_sd=0.3, global_recruitment_sd=0.4, recruitment_autocorrelation=0.6)
-    factors = draws_for(sq.Scenario(model), 300, 1, range(200)).recruitment.astype(float)
+    factors = draws_for(model, sq.Survey(), Chances(300, 1, range(200))).recruitment.astype(float)
     logs = np.log(factors)
     assert (factors.mean(), logs.std(), logs[0].std()) == pytest.approx((1, 0.5, 0.5), abs=0.03)
     assert np.corrcoef(logs[1:].ravel(), logs[:-1].ravel())[0, 1] == pytest.approx(0.6, abs=0.02)

@@ -4,21 +4,42 @@ These names are the supported interface. The packages behind them (`sdp`, `polic
 """
 
 from cases.case import Case, read_case
+from cases.data.catches import read_broods, read_catches
+from cases.data.dialect import DataWarning, Dialect
+from cases.data.surveys import read_counts, read_habitat, read_hauls
+from cases.figures.assessment import plot_fit, plot_growth_fit, plot_kobe, plot_projections, plot_retrospective
 from cases.figures.fishery import plot_growth, plot_policy
 from cases.figures.results import plot_paths, plot_reserves
 from cases.figures.rules import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
+from cases.figures.surveys import plot_indices, plot_ratios
 from cases.files import version
 from cases.saved import load, save
 from cases.saved_search import SavedSearch
 from cases.table_files import write_table
 from cases.tables import QuotaTable, next_year_table, quota_table
+from policies.assessment.assess import Assessment, assess
+from policies.assessment.growth import Broods, GrowthFit, fit_growth
+from policies.assessment.hauls import Habitat, Hauls
+from policies.assessment.production import ProductionModel
+from policies.assessment.production_intervals import Estimate
+from policies.assessment.ratio import Counts, DensityRatios, density_ratio
+from policies.assessment.series import CatchSeries, Index
+from policies.assessment.standardise import Standardisation, standardise
 from policies.loop import Trials
 from policies.operating.age_space import AgeSpaceModel
-from policies.operating.reference_points import ReferencePoints, reference_points
-from policies.operating.scenario import Scenario
+from policies.operating.scenario import Scenario, reference_points
+from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
+from policies.operating.two_patch import TwoPatchModel
 from policies.rules.base import Observations, Range, Rule
-from policies.rules.built_in import ConstantCatch, ConstantEffort, DensityRatio, HockeyStick, IndexTarget
+from policies.rules.built_in import (
+    AssessmentRule,
+    ConstantCatch,
+    ConstantEffort,
+    DensityRatio,
+    HockeyStick,
+    IndexTarget,
+)
 from policies.rules.custom import CustomRule
 from policies.search.evaluation import Evaluation, RuleResult, evaluate
 from policies.search.goal import Search
@@ -43,23 +64,36 @@ __version__ = version()
 __all__ = [
     "Advice",
     "AgeSpaceModel",
+    "Assessment",
+    "AssessmentRule",
     "BevertonHolt",
+    "Broods",
     "Case",
+    "CatchSeries",
     "ConstantCatch",
     "ConstantEffort",
+    "Counts",
     "Custom",
     "CustomRule",
+    "DataWarning",
     "DensityRatio",
+    "DensityRatios",
     "Depensation",
+    "Dialect",
     "Economics",
+    "Estimate",
     "Evaluation",
     "Fishery",
     "Fox",
     "Grid",
     "GridTooLargeError",
+    "GrowthFit",
     "GrowthModel",
+    "Habitat",
+    "Hauls",
     "History",
     "HockeyStick",
+    "Index",
     "IndexTarget",
     "InputError",
     "Noise",
@@ -67,6 +101,7 @@ __all__ = [
     "Observations",
     "PellaTomlinson",
     "Policy",
+    "ProductionModel",
     "QuotaTable",
     "Range",
     "ReferencePoints",
@@ -84,33 +119,51 @@ __all__ = [
     "SeaquotaError",
     "Search",
     "Simulation",
+    "Standardisation",
     "Survey",
     "Trials",
     "TunedRule",
     "Tuning",
+    "TwoPatchModel",
     "advise",
+    "assess",
     "compare_reserves",
     "decision_problem",
+    "density_ratio",
     "evaluate",
+    "fit_growth",
     "load",
     "long_run",
     "migration_bound",
     "next_year_table",
     "plan_reserve",
+    "plot_fit",
     "plot_growth",
+    "plot_growth_fit",
+    "plot_indices",
+    "plot_kobe",
     "plot_paths",
     "plot_policy",
     "plot_profiles",
+    "plot_projections",
+    "plot_ratios",
     "plot_reserves",
+    "plot_retrospective",
     "plot_rule_paths",
     "plot_surfaces",
     "plot_trade_off",
     "quota_table",
+    "read_broods",
     "read_case",
+    "read_catches",
+    "read_counts",
+    "read_habitat",
+    "read_hauls",
     "reference_points",
     "save",
     "simulate",
     "solve",
+    "standardise",
     "transition_tensor",
     "tune",
     "write_table",

@@ -10,9 +10,13 @@ from collections.abc import Callable, Sequence
 from cyclopts import App, CycloptsError, Parameter
 
 from cases import terminal
+from cases.commands.assess import assess
 from cases.commands.evaluate import evaluate
 from cases.commands.example import example
+from cases.commands.fit import fit
+from cases.commands.index import index
 from cases.commands.quota import quota
+from cases.commands.ratio import ratio
 from cases.commands.reproduce import reproduce
 from cases.commands.reserve import reserve
 from cases.commands.simulate import simulate
@@ -31,7 +35,20 @@ app = App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-_COMMANDS: tuple[Callable[..., None], ...] = (example, quota, reserve, table, simulate, evaluate, tune, reproduce)
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    example,
+    assess,
+    fit,
+    ratio,
+    index,
+    quota,
+    reserve,
+    table,
+    simulate,
+    evaluate,
+    tune,
+    reproduce,
+)
 for place, command in enumerate(_COMMANDS):
     app.command(command, sort_key=place)
 

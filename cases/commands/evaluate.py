@@ -87,7 +87,7 @@ def show_scores(results: Sequence["RuleResult"]) -> None:
 
 def show_footing(result: "RuleResult", trials: "Trials", replicates: str) -> None:
     """Print what the scores rest on."""
-    from policies.operating.reference_points import reference_points
+    from policies.operating.scenario import reference_points
 
     points, alone = reference_points(result.scenarios[0].model), len(result.scenarios) == 1
     terminal.say(

@@ -7,26 +7,42 @@ from cases import terminal
 from cases.commands.shared import JsonFlag, OverwriteFlag
 from cases.files import writing
 
+_NEXT = {
+    "quotas": "quota {}",
+    "rules": "tune {}",
+    "catches": "assess {}",
+    "broods": "fit {} --generation 4",
+    "counts": "ratio {} --inside A,B,C,D --unit transect",
+    "hauls": "index {}",
+}
+
 
 def example(
-    file: Path = Path("example.toml"),
+    file: Path | None = None,
     *,
-    kind: Literal["quotas", "rules"] = "quotas",
+    kind: Literal["quotas", "rules", "catches", "broods", "counts", "hauls"] = "quotas",
     overwrite: OverwriteFlag = False,
     json: JsonFlag = False,
 ) -> None:
-    """Write a commented case to start from.
+    """Write a commented case, or a file of simulated data, to start from.
 
     Args:
-        file: Where to write it.
-        kind: A case for quota, reserve, table and simulate, or one for tune.
+        file: Where to write it. The default is example.toml, or example.csv for data.
+        kind: A case for quota, reserve, table and simulate (quotas) or for tune (rules); or data for assess
+            (catches), fit (broods), ratio (counts) or index (hauls).
     """
     from importlib.resources import files
 
-    with writing(file, [".toml"], overwrite) as written:
-        written.write(files("cases").joinpath("examples", f"{kind}.toml").read_bytes())
+    from cases.simulated_data import KINDS
+
+    suffix = ".csv" if kind in KINDS else ".toml"
+    file = file or Path(f"example{suffix}")
+    content = (
+        KINDS[kind]().encode() if kind in KINDS else files("cases").joinpath("examples", kind + suffix).read_bytes()
+    )
+    with writing(file, [suffix], overwrite) as written:
+        written.write(content)
     if json:
         terminal.show_json({"file": str(file)})
     else:
-        command = "quota" if kind == "quotas" else "tune"
-        terminal.say(f"Wrote {file}. Edit it for your fishery, or try it as it is: seaquota {command} {file}")
+        terminal.say(f"Wrote {file}. Edit it for your fishery, or try it as it is: seaquota {_NEXT[kind].format(file)}")

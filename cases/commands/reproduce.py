@@ -1,18 +1,26 @@
 """``seaquota reproduce``."""
 
+import importlib
+import inspect
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from cases import terminal
+from cases import terminal, words
 from cases.commands import shared
+from cases.commands.data import amounts
 from cases.commands.shared import JsonFlag, OverwriteFlag, SchedulerFlag
 
 
 def reproduce(
-    study: Literal["learning-reserve", "density-ratio"],
+    study: Literal["learning-reserve", "density-ratio", "production-models"],
     /,
     *,
     replicates: int | None = None,
+    seed: int | None = None,
+    size: str | None = None,
+    migration: str | None = None,
+    sd: str | None = None,
     scheduler: SchedulerFlag = None,
     figures: Path | None = None,
     overwrite: OverwriteFlag = False,
@@ -21,30 +29,38 @@ def reproduce(
     """Repeat a published study, and show its figures beside ours.
 
     Args:
-        study: learning-reserve is Hartmann, Bode and Armsworth (2007); density-ratio is McGilliard (2012), chapter 1.
+        study: learning-reserve is Hartmann, Bode and Armsworth (2007); density-ratio is McGilliard (2012), chapter 1;
+            production-models is Pincin and Wilberg (2012).
         replicates: The number of replicates, in a study that simulates. The default is the study's own.
+        seed: The seed of its draws.
+        size: For production-models, your own reserve sizes, as shares, with commas between.
+        migration: For production-models, your own migration rates.
+        sd: For production-models, your own SDs of the survey's log error.
         figures: Draw the study's figures into this folder.
     """
     from cases.figures import save
-    from cases.studies import density_ratio, learning_reserve
 
-    outputs, names = (
-        shared.Outputs(overwrite),
-        (density_ratio if study == "density-ratio" else learning_reserve).FIGURES,
+    module, outputs = importlib.import_module(f"cases.studies.{study.replace('-', '_')}"), shared.Outputs(overwrite)
+    paths = outputs.expect_figures(figures, (f"{study}-{name}" for name in module.FIGURES))
+    options: dict[str, Any] = {"replicates": replicates, "seed": seed, "scheduler": scheduler}
+    options |= {flag: amounts(flag, text) for flag, text in (("size", size), ("migration", migration), ("sd", sd))}
+    given, known = (
+        {key: value for key, value in options.items() if value is not None},
+        inspect.signature(module.run).parameters,
     )
-    paths = outputs.expect_figures(figures, (f"{study}-{name}" for name in names))
-    result: density_ratio.Reproduction | learning_reserve.Reproduction
-    with shared.answering(study, "replicates", "scheduler") as progress:
-        if study == "density-ratio":
-            with shared.resuming(study, None) as saved:
-                result = density_ratio.run(progress, replicates, scheduler, saved)
-        else:
-            if (replicates, scheduler) != (None, None):
-                terminal.warn(f"{study} simulates nothing, so --replicates and --scheduler have no effect.")
-            result = learning_reserve.run(progress)
+    if idle := [f"--{key}" for key in given if key not in known]:
+        terminal.warn(f"{study} has no use for {words.listed(idle)}, which will have no effect.")
+    with (
+        shared.answering(study, *options) as progress,
+        shared.resuming(study, None) if "saved" in known else nullcontext() as saved,
+    ):
+        result = module.run(
+            progress, **{key: value for key, value in (given | {"saved": saved}).items() if key in known}
+        )
 
     if json:
-        terminal.show_json({"study": study, "rows": result.rows(), "converged": result.converged})
+        more = result.more() if hasattr(result, "more") else {}
+        terminal.show_json({"study": study, "rows": result.rows(), **more, "converged": result.converged})
     else:
         result.show()
         if figures is None:

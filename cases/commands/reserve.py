@@ -122,7 +122,7 @@ def _fields(advice: "ReserveAdvice", plan: "ReservePlan | None", quotas: tuple["
 
 def _verdict(advice: "ReserveAdvice") -> str:
     fishery, leader = advice.policy.fishery, advice.leader
-    closure = f"{words.percent(leader.size)} of the habitat for {words.years(leader.years)}"
+    closure = f"{words.percent(leader.size)} of the habitat for {words.years(leader.years, fishery.step)}"
     catch = advice.yearly_quotas[0].quota if advice.best else advice.policy.quota()
     quota = f"set this year's quota at {words.amount(catch, fishery, fishery.stock)}"
     if advice.best:
@@ -155,7 +155,7 @@ def _show_quotas(plan: "ReservePlan", quotas: tuple["YearlyQuota", ...]) -> None
         numbers = year.quota, year.low, year.high, *(year.quota_by_model[name] for name in rivals)
         rows.append([str(year.year), *(words.fixed(number, places) for number in numbers)])
     headings = ["Year", "Expected", "Low (10%)", "High (90%)", *(f"If {name}" for name in rivals)]
-    closed = f"{words.percent(plan.reserve.size)} is closed for {words.years(plan.years)}"
+    closed = f"{words.percent(plan.reserve.size)} is closed for {words.years(plan.years, plan.policy.fishery.step)}"
     terminal.show_table(headings, rows, f"{words.with_unit('Quota', fishery)} while {closed}")
     if len(quotas) > 1:
         terminal.say(

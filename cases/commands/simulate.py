@@ -82,10 +82,10 @@ def _disagreements(results: list["Simulation"], solved: dict[str, float]) -> Ite
 def _verdict(fishery: "Fishery", results: list["Simulation"]) -> str:
     catches = sorted(one.mean_catch for one in results)
     shown = dict.fromkeys(words.amount(catch, fishery, catches[-1]) for catch in (catches[0], catches[-1]))
-    riskiest, years = max(results, key=lambda one: one.risk), words.years(len(results[0].stock))
+    riskiest, years = max(results, key=lambda one: one.risk), words.years(len(results[0].stock), fishery.step)
     scope = f"If {riskiest.truth} is true" if len(results) == 1 else "Whichever model is true"
     risk = "under 0.1%" if riskiest.risk < 0.001 else f"{'at most ' * (len(results) > 1)}{riskiest.risk:.1%}"
-    catch = f"expect a mean catch of {' to '.join(shown)} a year over {years}"
+    catch = f"expect a mean catch of {' to '.join(shown)} a {fishery.step} over {years}"
     return f"{scope}, {catch}. The chance of a low stock is {risk}."
 
 

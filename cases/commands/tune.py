@@ -119,7 +119,7 @@ def _fields(result: "Tuning", read: "Case") -> dict[str, Any]:
         return fields | {
             "best": one is result.best,
             "searched": one.searched,
-            "closed": None if read.search.reserve_size is None else one.scenarios[0].model.closed,
+            "closed": None if read.search.reserve_size is None else getattr(one.scenarios[0].model, "closed", None),
             "relative_yield": min(one.relative_yield.values()),
             "feasible": one.feasible,
             "misses": [*map(asdict, one.misses)],
@@ -181,9 +181,13 @@ def _choice(one: "TunedRule", read: "Case") -> str:
 
 
 def _closing(one: "TunedRule", read: "Case") -> str:
+    from policies.operating.age_space import AgeSpaceModel
+
     if read.search.reserve_size is None:
         return ""
     model = one.scenarios[0].model
+    if not isinstance(model, AgeSpaceModel):
+        return f", with {words.percent(model.reserve_size)} closed" if model.reserve_size else ", with no reserve"
     if not model.closed:
         return ", with no reserve"
     first, last = model.closed[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
 from cases.rule_words import described, number
-from policies.operating.reference_points import reference_points
+from policies.operating.scenario import reference_points
 from policies.search.candidates import PRETTY_GOOD, Candidate
 from policies.search.evaluation import Evaluation
 from policies.search.tuning import TunedRule, Tuning

@@ -124,9 +124,16 @@ class Reproduction:
         return [partial(plot_profiles, self.base_case), partial(plot_surfaces, self.base_case)]
 
 
-def run(progress: Progress, replicates: int | None, scheduler: str | None, saved: Saved | None) -> Reproduction:
+def run(
+    progress: Progress,
+    *,
+    replicates: int = _THEIR_REPLICATES,
+    seed: int = 1,
+    scheduler: str | None = None,
+    saved: Saved | None = None,
+) -> Reproduction:
     """Search the thesis's grids in all its scenarios, and score its own rules on fresh draws."""
-    trials = Trials(replicates=_THEIR_REPLICATES if replicates is None else replicates)
+    trials = Trials(replicates=replicates, seed=seed)
     search, scenarios = Search(refine=False, final_replicates=4 * trials.replicates), [*TABLES, *OTHER_SCENARIOS]
     how: dict[str, Any] = {"scheduler": scheduler, "saved": saved, "progress": progress}
     everywhere = tune(scenarios, _GRIDS, trials, search, **how)

@@ -29,6 +29,24 @@ class Range:
         check_count("steps", self.steps, 2, 10_000)
 
 
+class Record(NamedTuple):
+    """What an assessment can use, from the start of a model's past up to last year.
+
+    Attributes:
+        catch: The catch that was landed.
+        outside: The survey's density outside the reserve, at the start of each year.
+        inside: The same inside it, or NaN if there is none.
+        reserve_size: The reserve's share of the habitat.
+        open_years: For how many of these years it was still fished.
+    """
+
+    catch: Floats
+    outside: Floats
+    inside: Floats
+    reserve_size: float
+    open_years: int
+
+
 @dataclass(frozen=True, eq=False)
 class Observations:
     """All that a rule sees: what a manager has recorded, from year 1 to last year. The arrays are read-only.
@@ -41,6 +59,8 @@ class Observations:
         ratio: The survey's density outside the reserve over that inside. It is 0 if the reserve showed no
             fish, and NaN if there is no reserve.
         index: The survey's estimate of the whole stock, over its mean in the years before the rule started.
+        start_year: The first year that a rule sets from the survey.
+        record: The longer record that a two-patch model keeps. It is None for other models.
     """
 
     year: int
@@ -49,6 +69,19 @@ class Observations:
     catch: Floats
     ratio: Floats
     index: Floats
+    start_year: int = 1
+    record: Record | None = None
+
+    def _of(self, fishery: int) -> "Observations":
+        """One fishery's own."""
+        record = self.record
+        if record is not None:
+            record = Record(
+                record.catch[:, fishery], record.outside[:, fishery], record.inside[:, fishery], *record[3:]
+            )
+        setting, effort, catch = self.setting[:, fishery], self.effort[:, fishery], self.catch[:, fishery]
+        ratio, index = self.ratio[:, fishery], self.index[:, fishery]
+        return Observations(self.year, setting, effort, catch, ratio, index, self.start_year, record)
 
 
 class LookUp(NamedTuple):
@@ -66,6 +99,7 @@ class Rule(ABC):
     kind: ClassVar[str]
     _whole: ClassVar[tuple[str, ...]] = ()  # the parameters that take whole numbers
     _has_table: ClassVar[bool] = False
+    _needs_record: ClassVar[bool] = False
     _waits: ClassVar[bool] = True  # whether the old effort holds until the rule's first year
     __dataclass_fields__: ClassVar[dict[str, Any]]
 

@@ -72,6 +72,12 @@ class _Feedback(Rule):
         if self.max_change is not None:
             self._check("max_change", at_least=0, at_most=1000, hint="It is a share: write 20% as 0.2.")
 
+    def _check_ramp(self) -> None:
+        self._check("limit", at_least=0, at_most=10)
+        self._check("target", at_least=0, at_most=10)
+        if ends(self.parameters["limit"])[0] > ends(self.parameters["target"])[1]:
+            raise InputError("limit", "must not be above the target.")
+
     def _limited(self, values: Values, wanted: Floats, last: Floats | float) -> Floats:
         """`wanted`, held to the cap on change. The cap does not hold a closed fishery shut."""
         if self.max_change is None:
@@ -141,10 +147,7 @@ class HockeyStick(_Feedback):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check("effort", at_least=0, at_most=_MOST)
-        self._check("limit", at_least=0, at_most=10)
-        self._check("target", at_least=0, at_most=10)
-        if ends(self.limit)[0] > ends(self.target)[1]:
-            raise InputError("limit", "must not be above the target.")
+        self._check_ramp()
         if self.assumed_depletion is not None:
             self._check("assumed_depletion", above=0, at_most=10)
 
@@ -158,8 +161,7 @@ class HockeyStick(_Feedback):
 
     def _effort(self, values: Values, signal: Floats) -> Floats:
         status = signal if self._needs_reserve else signal * values["assumed_depletion"]
-        ramp = (status - values["limit"]) / np.maximum(values["target"] - values["limit"], 1e-12)
-        return values["effort"] * np.clip(ramp, 0, 1)
+        return values["effort"] * _ramp(values, status)
 
     def _look_up(self) -> LookUp:
         values = self.parameters
@@ -207,6 +209,63 @@ class IndexTarget(_Feedback):
         return LookUp("Survey index", index, f"Change in {self.control} (%)", change)
 
 
+@dataclass(frozen=True, kw_only=True)
+class AssessmentRule(_Feedback):
+    """A catch limit from a Schaefer model that is fitted anew to the whole record `every` so many years.
+
+    The limit is `harvest` times F_MSY times the biomass. It falls in a line from a depletion of `target` to none at
+    `limit`. It stands between fits, and when one fails to converge or ends with r or K at a bound.
+
+    Attributes:
+        configuration: Two regions with estimated migration ("explicit"), or one with the whole survey
+            ("aggregated") or with the density outside alone ("no_reserve_survey").
+        initial_depletion: What the fit assumes of the record's first year.
+    """
+
+    kind = "assessment"
+    _whole = ("every",)
+    _has_table = False
+    _needs_record = True
+
+    harvest: Parameter = 1.0
+    limit: Parameter = 0.1
+    target: Parameter = 0.4
+    every: int | Range = 3
+    configuration: Literal["explicit", "aggregated", "no_reserve_survey"] = "explicit"
+    initial_depletion: Parameter = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check("harvest", at_least=0, at_most=10, hint="It is a multiple of F_MSY.")
+        self._check_ramp()
+        self._check("every", at_least=1, at_most=1000)
+        self._check("initial_depletion", at_least=0.01, at_most=2)
+        check_choice("configuration", self.configuration, ("explicit", "aggregated", "no_reserve_survey"))
+        if self.average_years != 1:
+            raise InputError("average_years", "has no meaning here: the assessment uses every survey.")
+
+    @property
+    def _control(self) -> Control:
+        return "catch"
+
+    def _decide(self, values: Values, seen: Observations) -> Floats:
+        from policies.assessment.refit import refit
+
+        assert seen.record is not None
+        due, starts = (seen.year - seen.start_year) % values["every"] == 0, values["initial_depletion"]
+        depletion, at_fmsy = np.full((2, len(due)), np.nan)
+        for start in np.unique(starts[due]):
+            own = np.flatnonzero(due & (starts == start))
+            depletion[own], at_fmsy[own] = refit(seen.record, own, self.configuration, float(start))
+        wanted = values["harvest"] * at_fmsy * _ramp(values, depletion)
+        return self._next(values, np.where(np.isnan(wanted), seen.setting[-1], wanted), seen)
+
+
+def _ramp(values: Values, status: Floats) -> Floats:
+    """1 at or above the target, falling in a line to 0 at the limit."""
+    return np.clip((status - values["limit"]) / np.maximum(values["target"] - values["limit"], 1e-12), 0, 1)
+
+
 BUILT_IN: dict[str, type[Rule]] = {
-    rule.kind: rule for rule in (ConstantEffort, ConstantCatch, DensityRatio, HockeyStick, IndexTarget)
+    rule.kind: rule for rule in (ConstantEffort, ConstantCatch, DensityRatio, HockeyStick, IndexTarget, AssessmentRule)
 }

@@ -61,11 +61,10 @@ class CustomRule(Rule):
         if self.vectorised:
             result = self.function(seen, **values)
         else:
-            series = zip(seen.setting.T, seen.effort.T, seen.catch.T, seen.ratio.T, seen.index.T, strict=True)
             numbers = {key: value.tolist() for key, value in values.items()}
             result = [
-                self.function(Observations(seen.year, *own), **{key: value[fishery] for key, value in numbers.items()})
-                for fishery, own in enumerate(series)
+                self.function(seen._of(fishery), **{key: value[fishery] for key, value in numbers.items()})
+                for fishery in range(count)
             ]
         try:
             setting = np.broadcast_to(np.asarray(result, dtype=float), count)

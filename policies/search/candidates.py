@@ -58,7 +58,7 @@ class Space:
             name: Axis(span.low, span.high, span.steps, float(name in rule._whole))
             for name, span in rule._ranges.items()
         }
-        column = 1 / scenarios[0].model.cells[0]
+        column = scenarios[0]._simulator.reserve_step()
         for name, unit in zip(RESERVE_KEYS, (column, column / 2), strict=True):
             if isinstance(span := getattr(search, name), Range):
                 self.axes[name] = Axis(span.low, span.high, span.steps, unit)
@@ -86,13 +86,14 @@ class Space:
             )
         except InputError:
             return None
-        return None if size is not None and rule._needs_reserve and not scenarios[0].model.closed else (scenarios, rule)
+        bare = size is not None and not scenarios[0]._simulator.reserve()
+        return None if bare and rule._needs_reserve else (scenarios, rule)
 
     def attempt(self, points: Sequence[Point], scorer: Scorer, task: str) -> list[RuleResult | None]:
         """The result at each of `points`, on the search's draws."""
         entries = {point: entry for point in points if point not in self.tried and (entry := self.entry(point))}
         ruled = len(self.rule._ranges)
-        keys = {point: (point[:ruled], scenarios[0].model.closed) for point, (scenarios, _) in entries.items()}
+        keys = {point: (point[:ruled], own[0]._simulator.reserve()) for point, (own, _) in entries.items()}
         new = {keys[point]: entry for point, entry in entries.items() if keys[point] not in self._known}
         results = results_of(scorer, list(new.values()), range(scorer.trials.replicates), task)
         self._known.update(zip(new, results, strict=True))
@@ -101,6 +102,6 @@ class Space:
 
     def _with_reserve(self, size: float, position: float) -> tuple[Scenario, ...]:
         if (size, position) not in self._reserves:
-            moved = (replace(one, model=one.model.with_reserve(size, position)) for one in self._scenarios)
+            moved = (replace(one, model=one._simulator.with_reserve(size, position)) for one in self._scenarios)
             self._reserves[size, position] = tuple(moved)
         return self._reserves[size, position]

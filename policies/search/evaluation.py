@@ -9,9 +9,7 @@ import numpy as np
 
 from policies import loop
 from policies.loop import Paths, Trials
-from policies.operating.age_space import AgeSpaceModel
-from policies.operating.reference_points import reference_points
-from policies.operating.scenario import Scenario
+from policies.operating.scenario import OperatingModel, Scenario, reference_points
 from policies.rules.base import Rule
 from policies.search.execution import pool_at
 from policies.search.measures import Score
@@ -22,7 +20,7 @@ from sdp.types import Progress, silent
 if TYPE_CHECKING:
     import pandas
 
-Scenarios = AgeSpaceModel | Scenario | Sequence[Scenario]
+Scenarios = OperatingModel | Scenario | Sequence[Scenario]
 MOST_SCENARIOS, _MOST_RULES, _PATHS = 50, 10_000, 200
 
 
@@ -101,6 +99,7 @@ def evaluate(
         for name in rule._ranges:
             raise InputError(f"rules[{place}].{name}", "is a range. Give one number, or use `tune` to search it.")
     scenarios, replicates = checked_scenarios(scenarios), range(trials.replicates)
+    check_records(scenarios, rules)
     check_reserves(scenarios, rules)
     with pool_at(scheduler) as pool:
         scorer = Scorer(trials, pool, saved, progress)
@@ -153,8 +152,17 @@ def checked_scenarios(scenarios: Scenarios) -> tuple[Scenario, ...]:
 
 def check_reserves(scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> None:
     """Refuse a rule that reads the density ratio where there is no reserve."""
-    bare = next((one.name for one in scenarios if not one.model.closed_map().any()), None)
+    bare = next((one.name for one in scenarios if not one._simulator.reserve()), None)
     for place, rule in enumerate(rules, start=1):
         if bare and rule._needs_reserve:
-            problem = f"reads the density ratio, and {bare!r} has no reserve. Close some cells, or use another rule."
+            problem = f"reads the density ratio, and {bare!r} has no reserve. Give it one, or use another rule."
             raise InputError(f"rules[{place}]", problem)
+
+
+def check_records(scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> None:
+    """Refuse a rule that assesses the stock where there is no past to assess it from."""
+    for place, rule in enumerate(rules, start=1):
+        if rule._needs_record and not all(one._simulator.keeps_record() for one in scenarios):
+            raise InputError(
+                f"rules[{place}]", 'refits an assessment, which needs the operating model kind "two_patch".'
+            )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.loop import Paths, Trials
-from policies.operating.reference_points import ReferencePoints
+from policies.operating.simulator import ReferencePoints
 from sdp.types import Floats
 
 SPANS = (20, 30, 60, 95)

@@ -15,8 +15,7 @@ import numpy as np
 
 from policies import loop
 from policies.loop import Trials
-from policies.operating.reference_points import reference_points
-from policies.operating.scenario import Scenario
+from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Rule
 from policies.search.execution import Pool
 from policies.search.fingerprint import fingerprint
@@ -93,14 +92,14 @@ class Scorer:
 
 def blocks_of(scenario: Scenario, trials: Trials, replicates: range) -> list[range]:
     """`replicates` in even blocks whose draws are small enough to hold."""
-    most = max(1, min(_DRAWS // (scenario.model.cell_count * trials.years), _batch(scenario, trials)))
+    most = max(1, min(_DRAWS // (scenario._simulator.sizes()[1] * trials.years), _batch(scenario, trials)))
     size = math.ceil(len(replicates) / math.ceil(len(replicates) / most))
     return [replicates[first : first + size] for first in range(0, len(replicates), size)]
 
 
 def _batch(scenario: Scenario, trials: Trials) -> int:
     """How many fisheries to simulate at once: enough to hide Python's overhead, and few enough to stay in cache."""
-    numbers = scenario.model.cell_count * (scenario.model.max_age + 2)
+    numbers = scenario._simulator.sizes()[0]
     return max(16, min(_NUMBERS // numbers, _RECORDS // trials.years))
 
 

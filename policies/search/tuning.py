@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from policies.loop import Trials
-from policies.operating.reference_points import reference_points
-from policies.operating.scenario import Scenario
+from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Range, Rule
 from policies.rules.built_in import ConstantEffort
 from policies.search import optimise
@@ -22,6 +21,7 @@ from policies.search.evaluation import (
     Evaluation,
     RuleResult,
     Scenarios,
+    check_records,
     check_reserves,
     checked_scenarios,
     columns,
@@ -189,10 +189,17 @@ class _Tuner:
 def _check(scenarios: tuple[Scenario, ...], rules: Sequence[Rule], trials: Trials, search: Search) -> None:
     for measure in {search.measure, *search.at_most, *search.at_least} - set(measured(trials)):
         raise InputError("simulation.years", f"are too few for {measure}. Raise them, or use another measure.")
+    check_records(scenarios, rules)
     if search.reserve_size is None:
         check_reserves(scenarios, rules)
-    elif len({one.model.cells[0] for one in scenarios}) > 1:
+        return
+    steps = {one._simulator.reserve_step() for one in scenarios}
+    if len(steps) > 1:
         raise InputError("search.reserve_size", "needs the same number of alongshore cells in every scenario.")
+    if steps == {0} and search.reserve_position is not None:
+        raise InputError("search.reserve_position", "has no meaning for a model without a coast. Leave it out.")
+    for one in scenarios:
+        one._simulator.check_new_reserve()
 
 
 def _best_effort(scorer: Scorer, scenario: Scenario, measure: str) -> RuleResult:
@@ -205,7 +212,7 @@ def _best_effort(scorer: Scorer, scenario: Scenario, measure: str) -> RuleResult
             return [-result.metrics[measure] if result else 0.0 for result in space.attempt(points, scorer, task)]
 
         _, best = min(zip(ranks(space.grid), space.grid, strict=True))
-        if best != space.grid[-1] or top > 10 * scenario.model.cell_count:
+        if best != space.grid[-1] or top > scenario._simulator.most_effort():
             return space.tried[optimise.refine(list(space.axes.values()), best, ranks)]
         top *= 6
 

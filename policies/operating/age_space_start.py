@@ -1,7 +1,7 @@
-"""MSY, and the stock in year 1. Both are found without noise or a reserve, under the model's own movement."""
+"""The age-and-space model's MSY and stock in year 1, found without noise or a reserve, under its own movement."""
 
 import functools
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from policies.operating.age_space import AgeSpaceModel
 from policies.operating.fleet import Fleet, Totals, biology_of, unfished_numbers
 from policies.operating.lanes import LANES
+from policies.operating.simulator import ReferencePoints
 from sdp.errors import InputError, NotConvergedError
 from sdp.types import Floats
 
@@ -17,37 +18,11 @@ _PRECISION = 2e-5  # of the effort
 _NOT_READ = ("_sd", "_autocorrelation", "closed", "closed_cells")
 
 
-@dataclass(frozen=True)
-class ReferencePoints:
-    """Noise-free equilibria without a reserve, and the start of the simulation.
-
-    Attributes:
-        unfished_biomass: The spawning biomass with no fishing.
-        msy: The greatest sustainable yearly catch.
-        effort_at_msy: The effort that takes it.
-        biomass_at_msy: The spawning biomass there.
-        harvest_rate_at_msy: The catch over the exploitable biomass there.
-        initial_effort: The constant effort that led to year 1.
-    """
-
-    unfished_biomass: float
-    msy: float
-    effort_at_msy: float
-    biomass_at_msy: float
-    harvest_rate_at_msy: float
-    initial_effort: float
-
-
 class Start(NamedTuple):
     """A model's reference points, and its ``numbers[age, cell]`` in year 1."""
 
     points: ReferencePoints
     numbers: Floats
-
-
-def reference_points(model: AgeSpaceModel) -> ReferencePoints:
-    """The reference points of `model`. A starting depletion that cannot be reached is refused here."""
-    return start_of(model).points
 
 
 @functools.lru_cache(maxsize=256)

@@ -1,0 +1,171 @@
+"""A production model's assessment, for a person and for JSON."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from cases import terminal, words
+from policies.assessment.assess import Assessment
+from policies.assessment.production import KINDS
+from policies.assessment.production_intervals import Estimate
+from policies.assessment.production_kernel import LOG_START, MIGRATION, SHAPE
+
+_AMOUNTS = ("K", "msy", "b_msy", "next_biomass")
+
+
+def fields(result: Assessment) -> dict[str, Any]:
+    """The result for JSON."""
+    best, by_year = result._fitted.best, {name: values.tolist() for name, values in result._by_year().items()}
+    used = {"initial_depletion": math.exp(best[LOG_START]), "shape": float(best[SHAPE])}
+    used |= {"migration": float(best[MIGRATION])} if result.model.reserve_size else {}
+    indices = [
+        {
+            "name": one.index.name,
+            "area": one.index.area,
+            "catchability": one.catchability,
+            "sd": one.sd,
+            "years": [
+                {"year": year, "observed": observed, "expected": expected, "residual": residual}
+                for year, observed, expected, residual in zip(
+                    *(own.tolist() for own in (one.index.years, one.index.values, one.expected, one.residuals)),
+                    strict=True,
+                )
+            ],
+        }
+        for one in result.indices
+    ]
+    return {
+        "model": result.model.kind,
+        **used,
+        **{name: one.value for name, one in result.estimates.items()},
+        "msy_with_reserve": result.msy_with_reserve,
+        "converged": result.converged,
+        "supported": result.supported,
+        "findings": list(dict.fromkeys(one.code for one in result._findings)),
+        "estimates": {name: asdict(one) for name, one in result.estimates.items()},
+        "log_likelihood": result.log_likelihood,
+        "aic": result.aic,
+        "years": [
+            {name: None if math.isnan(value) else value for name, value in zip(by_year, row, strict=True)}
+            for row in zip(*by_year.values(), strict=True)
+        ],
+        "indices": indices,
+        "projections": [asdict(one) for one in result.projections],
+        "retrospective": [
+            {"last_year": one.last_year, "msy": one.msy, "b_over_bmsy": float(one.b_over_bmsy[-1])}
+            for one in result.retrospective
+        ],
+        "mohn_rho": result.mohn_rho,
+        "unit": result.series.unit,
+    }
+
+
+def show(result: Assessment, intervals: str, seed: int) -> None:
+    """Print the result."""
+    series, last = result.series, result.series.last_year
+    unit = f" ({series.unit})" if series.unit else ""
+    terminal.say(_verdict(result), style="bold")
+    labels = {
+        "msy": "MSY" + ", with no reserve" * bool(result.model.reserve_size),
+        "b_over_bmsy": f"B / B_MSY in {last}",
+        "f_over_fmsy": f"F / F_MSY in {last}",
+        "next_b_over_bmsy": f"B / B_MSY in {last + 1}",
+        "next_biomass": f"Biomass in {last + 1}",
+        "b_msy": "B_MSY",
+        "f_msy": "F_MSY",
+        "r": "r",
+        "K": "K",
+        "initial_depletion": f"B / K in {series.first_year}",
+        "shape": "Shape",
+        "migration": "Migration",
+    }
+    rows = [
+        [label + unit * (name in _AMOUNTS), _number(one.value), _span(one)]
+        for name, label in labels.items()
+        if (one := result.estimates.get(name))
+    ]
+    title = f"{KINDS[result.model.kind]} model, {series.first_year} to {last}"
+    terminal.show_table(["", "Estimate", "95% interval"], rows, title, names=1)
+    if result.projections:
+        _show_projections(result, unit)
+
+    rows = [
+        [
+            one.index.name + (f" ({one.index.area})" if result.model.reserve_size else ""),
+            f"{one.index.years[0]}-{one.index.years[-1]}",
+            str(len(one.residuals)),
+            f"{one.sd:.3f}",
+            f"{one.residuals[worst]:+.2f} in {one.index.years[worst]}",
+        ]
+        for one in result.indices
+        for worst in [abs(one.residuals).argmax()]
+    ]
+    terminal.show_table(["Index", "Years", "Values", "SD of log residuals", "Largest"], rows, "Fit", names=1)
+    if result.retrospective:
+        now = result._status()[0][0]
+        rows = [
+            [str(one.last_year), _number(one.msy), f"{one.b_over_bmsy[-1]:.2f}", f"{now[len(one.b_over_bmsy) - 1]:.2f}"]
+            for one in result.retrospective
+        ]
+        title = f"Retrospective: Mohn's rho is {words.fixed(result.mohn_rho or 0, 2)}"
+        terminal.show_table(["Data up to", "MSY", "B / B_MSY then", "As now seen"], rows, title)
+    start = math.exp(result._fitted.best[LOG_START])
+    terminal.say(
+        f"The stock is taken to start at {start:g} K." * ("initial_depletion" not in result.estimates),
+        "B is at the start of the year, and F is the catch over it.",
+        f"Intervals are by {'profile likelihood' if intervals == 'profile' else 'bootstrap'}." * result.converged,
+        f"Chances are from {len(result._fits) - 1:,} bootstrap fits (seed {seed})." * (len(result._fits) > 1),
+        "Growth is taken to be free of noise, so real risks are wider.",
+        f"AIC {result.aic:.1f}.",
+        style="dim",
+    )
+
+
+def _verdict(result: Assessment) -> str:
+    if not result.converged:
+        return "NOT CONVERGED. These data and this model give no answer that can be used."
+    unit, last = f" {result.series.unit}".rstrip(), result.series.last_year
+    msy, biomass, fishing = (result.estimates[name] for name in ("msy", "b_over_bmsy", "f_over_fmsy"))
+    if not result.supported:
+        fit = f"The best fit has an MSY of {_number(msy.value)}{unit}, but the interval is {_span(msy)}."
+        return f"These data cannot support an estimate of the stock's size or MSY: see the warnings. {fit}"
+
+    def side(one: Estimate) -> str:
+        assert one.lower is not None
+        assert one.upper is not None
+        return f"{'probably ' * (one.lower < 1 < one.upper)}{'above' if one.value > 1 else 'below'}"
+
+    reserve = "" if result.msy_with_reserve is None else f", or {_number(result.msy_with_reserve)} with the reserve"
+    return (
+        f"MSY is {_number(msy.value)}{unit} a year ({_span(msy)}){reserve}. In {last} the stock was {side(biomass)} "
+        f"B_MSY ({biomass.value:.2f}), and fishing was {side(fishing)} F_MSY ({fishing.value:.2f})."
+    )
+
+
+def _show_projections(result: Assessment, unit: str) -> None:
+    def chance(share: float | None) -> str:
+        return "" if share is None else "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
+
+    places = words.decimals(max(one.catch for one in result.projections) or 1, 3)
+    rows = [
+        [
+            words.fixed(one.catch, max(places, 0)),
+            f"{one.b_over_bmsy.value:.2f}",
+            "" if one.b_over_bmsy.lower is None else f"{one.b_over_bmsy.lower:.2f} to {one.b_over_bmsy.upper:.2f}",
+            *map(chance, (one.p_above_bmsy, one.p_kobe_green, one.p_collapse)),
+        ]
+        for one in result.projections
+    ]
+    headings = [f"Catch{unit}", "B / B_MSY", "95% interval", "Above B_MSY", "Kobe green", "Collapse"]
+    shown = len(headings) if len(result._fits) > 1 else 2
+    title = f"In {result.projections[0].year}, after a steady catch from {result.series.last_year + 1}"
+    title += "" if result.supported else " (not to be relied on)"
+    terminal.show_table(headings[:shown], [row[:shown] for row in rows], title)
+
+
+def _number(value: float) -> str:
+    return words.figure(value, 3) if abs(value) > 1e-9 else "0"
+
+
+def _span(one: Estimate) -> str:
+    return "" if one.lower is None or one.upper is None else f"{_number(one.lower)} to {_number(one.upper)}"

@@ -1,0 +1,1 @@
+"""The one reader of tabular data, and what each analysis takes from a table."""

@@ -1,0 +1,218 @@
+"""Pincin and Wilberg (2012), "Surplus production model accuracy in populations affected by a no-take marine protected
+area". The paper's fishing series is given only as a figure, so ours is reconstructed.
+"""
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cases import terminal, words
+from cases.figures import legend, line_style, new_figure, styled
+from cases.studies.production_models_table import TABLE
+from policies.assessment.experiment import CONFIGURATIONS, MOST_R, OPEN_YEARS, Errors, Setting, run_experiment
+from sdp.errors import InputError
+from sdp.types import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIGURES = ("accuracy", "shorter-series")
+_FISHING: Any = ((0.2, "decreased"), (0.2, "redistributed"), (0.4, "decreased"))
+_SHORTER, _MOST_SETTINGS = (25, 30, 40), 1000
+_NAMES = dict(zip(CONFIGURATIONS, ("Explicit", "Aggregated", "No reserve survey"), strict=True))
+
+
+def _published(one: Errors, measure: str) -> float | None:
+    at = one.setting
+    row = TABLE.get((at.effort, at.sd, at.migration, at.size)) if (at.r, at.years) == (0.2, 50) else None
+    return row and row[2 * CONFIGURATIONS.index(one.configuration) + (measure == "mare")]  # type: ignore[return-value]
+
+
+def _tolerance(one: Errors) -> float | None:
+    """The points within which a figure is held to match, or None where only the pattern is expected to."""
+    if one.setting.sd != 0.2 or _published(one, "mre") is None:
+        return None
+    return 2.5 if one.setting.effort == "decreased" else None if one.configuration == "no_reserve_survey" else 6.0
+
+
+def _rows(errors: Iterable[Errors]) -> list[dict[str, Any]]:
+    rows = []
+    for one, measure in itertools.product(errors, ("mre", "mare")):
+        theirs, ours, tolerance = _published(one, measure), getattr(one, measure), _tolerance(one)
+        matches = None if tolerance is None else ours is not None and abs(ours - theirs) <= tolerance
+        which = {"measure": measure, "configuration": one.configuration, **asdict(one.setting)}
+        counts = {"failed": one.failed, "at_bound": one.at_bound}
+        rows.append({**which, "published": theirs, "computed": ours, "matches": matches, **counts})
+    return rows
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """The errors of 50-year records, and of `shorter` ones."""
+
+    errors: list[Errors]
+    shorter: list[Errors]
+    replicates: int
+    seed: int
+    converged = True  # fits that fail are counted
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Each figure of the 50-year records, beside the published one."""
+        return _rows(self.errors)
+
+    def more(self) -> dict[str, Any]:
+        """What else goes into the JSON."""
+        failed = sum(one.failed for one in (*self.errors, *self.shorter))
+        return {
+            "shorter_series": _rows(self.shorter),
+            "failed": failed,
+            "replicates": self.replicates,
+            "seed": self.seed,
+        }
+
+    def show(self) -> None:
+        """Print the comparison."""
+        held = [row["matches"] for row in self.rows() if row["matches"] is not None]
+        blind = [one.mre for one in self.errors if one.configuration == "no_reserve_survey" and one.mre is not None]
+        seeing = [abs(one.mre) for one in self.errors if one.configuration == "explicit" and one.mre is not None]
+        terminal.say(
+            f"Without a survey in the reserve, the median error in biomass is {min(blind, default=0):+.0f}% to",
+            f"{max(blind, default=0):+.0f}%. A model of both regions keeps it within {max(seeing, default=0):.0f}%.",
+            f"{sum(held)} of the {len(held)} published figures that are expected to match do so." * bool(held),
+            style="bold",
+        )
+        terminal.say("Errors are in percent. Where there are two, the published one is first; ! marks a miss.")
+        for (r, effort, sd), own in itertools.groupby(
+            self.errors, lambda one: (one.setting.r, one.setting.effort, one.setting.sd)
+        ):
+            rows = [
+                [
+                    f"{setting.migration:g}, {words.percent(setting.size)}",
+                    *map(_cell, _rows(three := list(found))),
+                    str(sum(one.failed for one in three)),
+                ]
+                for setting, found in itertools.groupby(own, lambda one: one.setting)
+            ]
+            headings = [
+                f"{name}: {measure}" for name in ("Explicit", "Aggregated", "No survey") for measure in ("MRE", "MARE")
+            ]
+            title = f"r = {r:g}, {effort} effort, survey SD {sd:g}"
+            terminal.show_table(["Migration, size", *headings, "Failed"], rows, title, names=1)
+        rows = [
+            [f"{effort}, {years - OPEN_YEARS}", *(_span(self._pooled(effort, years, name)) for name in CONFIGURATIONS)]
+            for effort, years in itertools.product(("decreased", "redistributed"), (*_SHORTER, 50))
+        ]
+        title = f"Shorter records, at r = 0.2 and SD {self._least_sd:g}: the median error, and the middle 95%"
+        terminal.show_table(["Effort, years closed", *_NAMES.values()], rows, title, names=1)
+        every = [*self.errors, *self.shorter]
+        terminal.say(
+            f"Simulated: {self.replicates:,} replicates from seed {self.seed}, with a reconstructed fishing series.",
+            f"Of {self.replicates * len(every):,} fits, {sum(one.failed for one in every):,} failed and are left out.",
+            f"{sum(one.at_bound for one in every):,} ended with r at its bound,",
+            f"{MOST_R} times the true one, and are kept.",
+            "At SD 0.2, a match is within 2.5 points, or 6 with redistributed effort. That effort's no-survey",
+            "columns, and all rows at SD 1, agree only in pattern.",
+            style="dim",
+        )
+
+    def figures(self) -> list[Callable[[], "Figure"]]:
+        """A way to draw each of `FIGURES`."""
+        return [partial(_plot_accuracy, self.errors), partial(_plot_shorter, self)]
+
+    @property
+    def _least_sd(self) -> float:
+        return min(one.setting.sd for one in self.errors)
+
+    def _pooled(self, effort: str, years: int, configuration: str) -> Any:
+        """The 2.5%, 50% and 97.5% errors over all sizes and migrations."""
+        wanted = 0.2, effort, self._least_sd, years, configuration
+        found = np.concatenate(
+            [
+                one.of_fits
+                for one in (*self.errors, *self.shorter)
+                if (one.setting.r, one.setting.effort, one.setting.sd, one.setting.years, one.configuration) == wanted
+            ]
+        )
+        return np.quantile(found, [0.025, 0.5, 0.975]) if len(found) else np.full(3, np.nan)
+
+
+def _cell(row: dict[str, Any]) -> str:
+    theirs, ours = ("" if value is None else words.fixed(value, 1) for value in (row["published"], row["computed"]))
+    return f"{'!' * (row['matches'] is False)}{theirs} {ours or 'none'}".strip()
+
+
+def _span(quantiles: Any) -> str:
+    return "{1} ({0} to {2})".format(*(words.fixed(value, 0) for value in quantiles))
+
+
+@styled
+def _plot_accuracy(errors: list[Errors]) -> "Figure":
+    sds, migrations = (sorted({getattr(one.setting, key) for one in errors}) for key in ("sd", "migration"))
+    migration, sds = min(migrations, key=lambda value: abs(value - 0.3)), sds[:4]
+    figure, grid = new_figure(len(sds), len(_FISHING), (3.2, 2.6), sharex=True, sharey=True)
+    for axes, (sd, (r, effort)) in zip(grid.ravel(), itertools.product(sds, _FISHING), strict=True):
+        for place, name in enumerate(CONFIGURATIONS):
+            like = Setting(r=r, effort=effort, sd=sd, migration=migration, size=0.1)
+            own = [one for one in errors if one.configuration == name and replace(one.setting, size=0.1) == like]
+            sizes, ours, theirs = np.array(
+                [(100 * one.setting.size, one.mare, _published(one, "mare")) for one in own], float
+            ).T
+            axes.plot(sizes, ours, marker=".", label=_NAMES[name], **line_style(place))
+            axes.plot(sizes, theirs, "o", markerfacecolor="none", color=line_style(place)["color"])
+        axes.set_title(f"r = {r:g}, {effort}, SD {sd:g}")
+    grid[0, 0].set_ylim(0, None)
+    legend(grid[0, 0], loc="upper left", fontsize="small")
+    figure.supxlabel("Reserve size (%)", fontsize="medium")
+    figure.supylabel("Median absolute error in biomass (%)", fontsize="medium")
+    figure.suptitle(f"Simulated accuracy at a migration of {migration:g}. Rings are the published figures")
+    return figure
+
+
+@styled
+def _plot_shorter(result: Reproduction) -> "Figure":
+    figure, (panels,) = new_figure(1, 2, (4.2, 3.4), sharey=True)
+    lengths = np.array([*_SHORTER, 50])
+    for axes, effort in zip(panels, ("decreased", "redistributed"), strict=True):
+        for place, name in enumerate(CONFIGURATIONS):
+            low, median, high = np.array([result._pooled(effort, years, name) for years in lengths]).T
+            across, colour = lengths - OPEN_YEARS + 0.7 * (place - 1), line_style(place)["color"]
+            axes.vlines(across, low, high, color=colour)
+            axes.plot(across, median, "o", color=colour, label=_NAMES[name])
+        axes.axhline(0, color="0.6", linewidth=0.8)
+        axes.set(
+            xlabel="Years since the reserve closed", xticks=lengths - OPEN_YEARS, title=f"{effort.capitalize()} effort"
+        )
+    panels[0].set_ylabel("Error in biomass (%)")
+    legend(panels[0], loc="upper right", fontsize="small")
+    figure.suptitle(
+        f"Simulated errors at SD {result._least_sd:g}, over all sizes and migrations: median and middle 95%"
+    )
+    return figure
+
+
+def run(
+    progress: Progress,
+    *,
+    replicates: int = 200,
+    seed: int = 1,
+    scheduler: str | None = None,
+    size: Sequence[float] = (0.05, 0.1, 0.2, 0.4),
+    migration: Sequence[float] = (0.2, 0.3, 0.4, 0.5),
+    sd: Sequence[float] = (0.2, 1.0),
+) -> Reproduction:
+    """The paper's experiment, or the same with other reserves and surveys."""
+    if len(size) * len(migration) * len(sd) > _MOST_SETTINGS:
+        raise InputError("size", f"with --migration and --sd makes over {_MOST_SETTINGS:,} combinations. Give fewer.")
+    settings = [
+        Setting(r=r, effort=effort, sd=error, migration=rate, size=share)
+        for (r, effort), error, rate, share in itertools.product(
+            _FISHING, *(sorted(set(own)) for own in (sd, migration, size))
+        )
+    ]
+    shorter = [replace(one, years=years) for one in settings if one.r == 0.2 for years in _SHORTER]
+    found, whole = run_experiment([*settings, *shorter], replicates, seed, scheduler, progress), 3 * len(settings)
+    return Reproduction(found[:whole], found[whole:], replicates, seed)

@@ -1,0 +1,1 @@
+"""What is estimated from data: indices, density ratios, growth and production."""

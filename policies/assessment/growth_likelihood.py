@@ -1,0 +1,92 @@
+"""How likely the data are under a growth curve, for many sets of parameters at once.
+
+Curves are in the engine's form: g(S) is the *mean* of the next stock, and the noise is exp(sd z - sd^2 / 2). Stocks are
+in units of the data's own scale. A deviance is -2 log likelihood, of the logs of what was observed.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sdp.noise import LARGEST_SD
+from sdp.types import Floats
+
+Curve = Callable[[Floats], Floats]
+"""Takes escapements whose last axis is the set of parameters."""
+Bounds = dict[str, tuple[float, float]]
+
+IMPOSSIBLE = 1e9
+LEAST_PROCESS_SD = 0.05  # an index can seldom tell so little noise from none, and no real stock has none
+
+
+class Likelihood(NamedTuple):
+    """For each set of parameters: the deviance, the noise in growth, and the stock after the last year."""
+
+    deviance: Floats
+    sd: Floats
+    stock: Floats
+
+
+@dataclass(frozen=True)
+class KnownStocks:
+    """Pairs of an `escapement` and the `stock` that it grew to, both taken as exact."""
+
+    escapement: Floats
+    stock: Floats
+    today: float
+
+    def bounds(self) -> Bounds:
+        """Of the parameters that are not the curve's. The noise is found in closed form."""
+        return {}
+
+    def likelihood(self, curve: Curve, values: dict[str, Floats]) -> Likelihood:
+        """At each set's likeliest noise."""
+        grown = curve(self.escapement[:, None])
+        errors = np.log(self.stock[:, None] / np.maximum(grown, 1e-100))
+        mean, squares = errors.mean(axis=0), (errors**2).mean(axis=0)
+        variance = np.clip(2 * squares / (np.sqrt(1 + squares) + 1), 1e-6, LARGEST_SD**2)
+        deviance = len(errors) * (np.log(2 * math.pi * variance) + squares / variance + mean + variance / 4)
+        return Likelihood(deviance, np.sqrt(variance), np.full_like(deviance, self.today))
+
+
+@dataclass(frozen=True)
+class IndexedStocks:
+    """A stock that is seen through a noisy index: an extended Kalman filter on its log.
+
+    The filter tells noise in growth from error in the index. Taking the index as exact would count each error as a
+    spurt of growth, and make the stock look far more productive than it is.
+    """
+
+    catch: Floats  # [year]
+    logs: Floats  # [year], one longer than the catch: the log of the index over its mean, or NaN
+    known_variance: Floats
+    initial_depletion: float | None  # None starts from the first value of the index
+
+    def bounds(self) -> Bounds:
+        """Of the parameters that are not the curve's. The scale is the stock at the index's mean."""
+        return {"scale": (0.1, 1e3), "sd": (LEAST_PROCESS_SD, LARGEST_SD), "observation_sd": (0.01, 2.0)}
+
+    def likelihood(self, curve: Curve, values: dict[str, Floats]) -> Likelihood:
+        """By the errors of one-year forecasts."""
+        log_scale, process, error = np.log(values["scale"]), values["sd"] ** 2, values["observation_sd"] ** 2
+        deviance, nudged = np.zeros_like(process), np.array([[1.0], [math.exp(1e-6)]])
+        first = int(np.isnan(self.logs).argmin()) if self.initial_depletion is None else 0
+        if self.initial_depletion is None:
+            mean, variance = self.logs[first] + log_scale, error + self.known_variance[first]
+        else:
+            mean, variance = np.log(self.initial_depletion * values["K"]), process
+        for year in range(first, len(self.logs)):
+            if not math.isnan(self.logs[year]) and (year > first or self.initial_depletion is not None):
+                surprise, spread = self.logs[year] + log_scale - mean, variance + error + self.known_variance[year]
+                deviance = deviance + np.log(2 * math.pi * spread) + surprise**2 / spread
+                mean, variance = mean + variance / spread * surprise, variance * (1 - variance / spread)
+            if year < len(self.catch):
+                escapement = np.exp(mean) * nudged - self.catch[year]
+                grown = curve(np.maximum(escapement, 1e-9))
+                deviance = deviance + IMPOSSIBLE * ((escapement[0] < 1e-3 * self.catch[year]) | (grown[0] <= 0))
+                here, beside = np.log(np.maximum(grown, 1e-9))
+                mean, variance = here - process / 2, np.minimum(((beside - here) * 1e6) ** 2 * variance + process, 100)
+        return Likelihood(deviance, values["sd"], np.exp(mean))

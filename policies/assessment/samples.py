@@ -1,0 +1,40 @@
+"""What surveys share: labels for their rows, and the numbering of those labels."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdp.errors import InputError
+from sdp.types import Indices
+
+Labels = NDArray[np.object_]
+
+
+def labels(key: str, values: Iterable[Any], length: int) -> Labels:
+    """`values` as text, one for each of `length` rows."""
+    try:
+        texts = [str(value) for value in values]
+    except TypeError:
+        texts = []
+    if len(texts) != length or isinstance(values, str):
+        raise InputError(key, f"must be a list of {length} labels, one for each row.")
+    return np.array(texts, dtype=object)
+
+
+def numbered(*columns: Labels | Indices) -> tuple[Indices, Indices]:
+    """Each row's group, counted in sorted order, for rows that agree in all `columns`; and each group's first row."""
+    code = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        values = column.tolist()
+        places = {value: place for place, value in enumerate(sorted(set(values)))}
+        own = np.fromiter((places[value] for value in values), dtype=np.int64, count=len(values))
+        _, first, code = np.unique(code * len(places) + own, return_index=True, return_inverse=True)
+    return code, first
+
+
+def some(names: Iterable[object], most: int = 8) -> str:
+    """The first of `names`, for a message."""
+    listed = [str(name) for name in names]
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")

@@ -1,0 +1,148 @@
+"""A fishery's record: its catch in every year, and indices of its abundance."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdp.errors import InputError, check_choice, check_count
+from sdp.growth import LARGEST_STOCK
+from sdp.types import Floats, Indices
+
+Area = Literal["fished", "reserve", "whole"]
+MOST_YEARS, MOST_INDICES, LARGEST_SE = 1000, 50, 3.0
+_FIRST_CATCHES = 0.05  # of the largest: a record that begins below this began with the fishery
+
+
+def numbers(
+    key: str, values: ArrayLike, length: int | None = None, *, gaps: bool = False, signed: bool = False
+) -> Floats:
+    """`values` as a read-only list of numbers, which are at least 0 unless `signed`. With `gaps`, NaN is missing."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(key, "must be a list of numbers.") from None
+    if array.ndim != 1 or len(array) == 0 or len(array) != (length or len(array)):
+        raise InputError(key, f"must be a list of {length or 'one or more'} numbers.")
+    good = (np.abs(array) <= LARGEST_STOCK) & (signed | (array >= 0)) | (gaps & np.isnan(array))
+    if not good.all():
+        place, least = int(good.argmin()), -LARGEST_STOCK if signed else 0
+        raise InputError(f"{key}[{place + 1}]", f"must be from {least:g} to {LARGEST_STOCK:g}, not {array[place]}.")
+    array.flags.writeable = False
+    return array
+
+
+def whole_numbers(key: str, values: ArrayLike, length: int | None = None) -> Indices:
+    """`values` as whole numbers of at least 0."""
+    array = numbers(key, values, length)
+    for place in np.flatnonzero(array != array.round()):
+        raise InputError(f"{key}[{place + 1}]", f"must be a whole number, not {array[place]}.")
+    return array.astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """Numbers that are in proportion to the biomass at the start of their years.
+
+    Attributes:
+        years: The years that have a value, in any order.
+        values: The values, all above 0.
+        name: What results call it.
+        standard_errors: Of the values' logs, which is nearly their CV. A fit adds a variance of its own to these.
+        area: Where a stock with a reserve was surveyed: in the "fished" area, the "reserve", or the "whole" of it.
+    """
+
+    years: Indices
+    values: Floats
+    _: KW_ONLY
+    name: str = "index"
+    standard_errors: Floats | None = None
+    area: Area = "fished"
+
+    def __post_init__(self) -> None:
+        years = whole_numbers("years", self.years)
+        order = years.argsort()
+        if len(set(years.tolist())) < len(years):
+            raise InputError("years", f"has {Counter(years.tolist()).most_common(1)[0][0]} twice. Give each year once.")
+        object.__setattr__(self, "years", years[order])
+        for key in ("values", "standard_errors"):
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, numbers(key, getattr(self, key), len(years))[order])
+        for year in self.years[self.values == 0]:
+            raise InputError("values", f"is 0 in {year}, which has no log. Leave the year out, or give a small value.")
+        if self.standard_errors is not None and self.standard_errors.max() > LARGEST_SE:
+            raise InputError("standard_errors", f"must be those of the logs, and at most {LARGEST_SE:g}.")
+        check_choice("area", self.area, ("fished", "reserve", "whole"))
+
+    def _until(self, year: int) -> "Index | None":
+        kept = self.years <= year
+        errors = None if self.standard_errors is None else self.standard_errors[kept]
+        return (
+            replace(self, years=self.years[kept], values=self.values[kept], standard_errors=errors) if kept[0] else None
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class CatchSeries:
+    """The `catch` in every year from `first_year` on, and the stock's `indices`.
+
+    Attributes:
+        first_year: The year of the first catch.
+        catch: The catch of the whole stock. A closed year has 0.
+        indices: One or more. They may reach one year beyond the catch.
+        reserve_catch: The part of each catch that came from the reserve's area, if that is known.
+        unit: The unit of catch, for display.
+    """
+
+    first_year: int
+    catch: Floats
+    indices: Sequence[Index]
+    _: KW_ONLY
+    reserve_catch: Floats | None = None
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        check_count("first_year", self.first_year, 0, 9999)
+        object.__setattr__(self, "catch", numbers("catch", self.catch))
+        if len(self.catch) > MOST_YEARS:
+            raise InputError("catch", f"has {len(self.catch):,} years, and the limit is {MOST_YEARS:,}.")
+        indices = (self.indices,) if isinstance(self.indices, Index) else tuple(self.indices)
+        if not 1 <= len(indices) <= MOST_INDICES or not all(isinstance(one, Index) for one in indices):
+            raise InputError("indices", f"must be 1 to {MOST_INDICES} of Index.")
+        object.__setattr__(self, "indices", indices)
+        if len({one.name for one in indices}) < len(indices):
+            raise InputError("indices", "must each have their own name.")
+        for one in indices:
+            if one.years[0] < self.first_year or one.years[-1] > self.last_year + 1:
+                problem = f"{one.name} runs from {one.years[0]} to {one.years[-1]}, and the catch from"
+                raise InputError(
+                    "indices", f"{problem} {self.first_year} to {self.last_year}. Every year needs a catch."
+                )
+        if self.reserve_catch is not None:
+            object.__setattr__(self, "reserve_catch", numbers("reserve_catch", self.reserve_catch, len(self.catch)))
+            for year in self.years[self.reserve_catch > self.catch]:
+                raise InputError("reserve_catch", f"is more than the whole catch in {year}.")
+
+    @property
+    def last_year(self) -> int:
+        """The year of the last catch."""
+        return self.first_year + len(self.catch) - 1
+
+    @property
+    def years(self) -> Indices:
+        """The years of the catch."""
+        return np.arange(self.first_year, self.last_year + 1)
+
+    @property
+    def _begins_unfished(self) -> bool:
+        return bool(self.catch[:3].max() <= _FIRST_CATCHES * self.catch.max())
+
+    def _peeled(self, years: int) -> "CatchSeries":
+        """The record as it stood so many calendar `years` ago."""
+        latest = max(self.last_year, *(int(one.years[-1]) for one in self.indices)) - years
+        indices = [kept for one in self.indices if (kept := one._until(latest))]
+        inside = None if self.reserve_catch is None else self.reserve_catch[:-years]
+        return replace(self, catch=self.catch[:-years], indices=indices, reserve_catch=inside)

@@ -23,6 +23,7 @@ benchmarks: .venv/compiled
 	$(BIN)/python benchmarks/reserve.py
 	$(BIN)/python benchmarks/small_runs.py
 	$(BIN)/python benchmarks/rules.py
+	$(BIN)/python benchmarks/production.py
 
 clean:
 	rm -rf .venv

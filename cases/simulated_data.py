@@ -12,7 +12,7 @@ def _csv(title: str, header: str, rows: Iterable[Iterable[object]]) -> str:
 
 def catches() -> str:
     """A stock that was fished down and has partly recovered."""
-    rng, biomass, rows = np.random.default_rng(1), 50_000.0, []
+    rng, biomass, rows = np.random.default_rng(3), 50_000.0, []
     for year in range(1991, 2026):
         catch = round(
             biomass * np.interp(year, (1991, 2004, 2009, 2014), (0.02, 0.3, 0.3, 0.11)) * rng.lognormal(0, 0.1)

@@ -57,7 +57,7 @@ def fit(
         models: With commas between: ricker, beverton_holt, schaefer, fox, pella_tomlinson, depensation. The default is
             the first two for spawners and recruits, and else the next two.
         rivals: Split the best model into so many weighted rivals, up to 5, that span its uncertainty.
-        initial_depletion: With an index, the first year's stock over K, if it is known.
+        initial_depletion: With an index, the first year's stock over K. By default it is estimated up to 1.
         out: Write the case to this .toml file.
         generation: The years from spawners to their recruits. The case's discount is for one generation.
         discount: What a catch is worth a year later, as a share.

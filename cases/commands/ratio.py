@@ -15,7 +15,7 @@ from cases.files import FileError
 from sdp.errors import InputError
 
 if TYPE_CHECKING:
-    from policies.assessment.ratio import DensityRatios, YearRatio
+    from policies.assessment.ratio import Counts, DensityRatios, YearRatio
     from policies.rules.base import Rule
 
 _RULE = Group("Next year's effort", sort_key=2)
@@ -107,7 +107,13 @@ def ratio(
         )
     if json:
         by_species = [{"name": name, "years": [*map(asdict, years)]} for name, years in result.species.items()]
-        facts = {"young_until": result.young_until, "replicates": replicates, "seed": seed, "warnings": notes}
+        facts = {
+            "sites": result.sites,
+            "young_until": result.young_until,
+            "replicates": replicates,
+            "seed": seed,
+            "warnings": notes,
+        }
         terminal.show_json({"years": [*map(asdict, result.years)], "species": by_species, "advice": advice, **facts})
     else:
         _show(result, chosen, advice)
@@ -116,7 +122,7 @@ def ratio(
     outputs.write(plot, figures.save, lambda: plot_ratios(result))
 
 
-def _about_units(counts: Any, unit: str | None) -> list[str]:
+def _about_units(counts: "Counts", unit: str | None) -> list[str]:
     if unit is not None or counts.species is not None:
         return []
     return ["Each row is taken as one sample. If a sample has several rows, as for sizes, name it with --unit."]
@@ -175,6 +181,7 @@ def _cell(one: "YearRatio") -> list[str]:
 
 def _show(result: "DensityRatios", rule: "Rule | None", advice: dict[str, Any] | None) -> None:
     from cases.rule_words import described, number
+    from policies.assessment.samples import some
 
     last, action = result.years[-1], ""
     value, span = _cell(last)
@@ -202,7 +209,9 @@ def _show(result: "DensityRatios", rule: "Rule | None", advice: dict[str, Any] |
     if result.species:
         rows = [[name, *_cell(years[-1])] for name, years in result.species.items()]
         terminal.show_table(["Species", "Ratio", "95% interval"], rows, f"By species, in {last.year}", names=1)
+    inside, outside = (some((site for site, own in result.sites.items() if own == side), 40) for side in (True, False))
     terminal.say(
+        f"Inside: {inside}. Outside: {outside}.",
         "* The stock inside is taken to be still rebuilding." * (result.years[0].year <= result.young_until),
         "Intervals come from resampling whole sites, and are wide where sites are few.",
         style="dim",

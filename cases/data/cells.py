@@ -46,6 +46,11 @@ def tidy(cell: Cell) -> str:
     return forced[1] or forced[2] or "" if (forced := re.fullmatch(r"=\"(.*)\"|'([-+\d].*)", text)) else text
 
 
+def spelling(name: str) -> str:
+    """`name` without what typing varies: case, spaces, width and a last full stop."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
 def is_missing(text: str) -> bool:
     """Whether tidy `text` is blank, or a usual word for a missing value."""
     return text.casefold() in _MISSING

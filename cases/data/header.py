@@ -120,7 +120,7 @@ def _is_footer(row: list[Cell]) -> bool:
         return not texts
     return bool(
         _SUMMARY.fullmatch(texts[0])
-        or texts[0][0] == "#"
+        or texts[0][0] in "#`"
         or (_NOTE.match(texts[0]) and not any(map(_is_value, texts[1:2])))
     )
 

@@ -171,7 +171,7 @@ class Table:
         return values
 
     def labels(self, column: int) -> Labels:
-        """The name in each row, or "" where it is missing. Spellings that differ only in case are one name."""
+        """The name in each row, or "" where it is missing. Spellings that differ only in form are one name."""
         counts, spelling, found = Counter(self.columns[column]), dict[str, str](), {}
         for cell, _ in counts.most_common():
             text = cells.tidy(cell)
@@ -179,7 +179,7 @@ class Table:
             if number is not None and number.is_integer() and "e" not in text.lower() and abs(number) < 1e15:
                 text = "" if cells.is_code(number, False) else str(int(number))
             missing = (cells.is_missing(text) and text != "NA") or text in self.dialect.missing
-            found[cell] = "" if missing else spelling.setdefault(text.casefold(), text)
+            found[cell] = "" if missing else spelling.setdefault(cells.spelling(text), text)
         if "NA" in found.values():
             self.warn(
                 f"NA in column {self.headings[column].text!r} is read as a name. If it is none, give --missing NA"

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from policies.assessment.growth import GrowthFit
 
 _MOST_INDICES = 12
-_ZONES = ((1, 0, "#009E73"), (0, 0, "#F0E442"), (1, 1, "#E69F00"), (0, 1, "#D55E00"))
+_ZONES = ((1, 0, "#009E73"), (0, 0, "#F0E442"), (1, 1, "#E69F00"), (0, 1, "#B2182B"))
 
 
 def _title(result: "Assessment", text: str) -> str:
@@ -71,7 +71,7 @@ def plot_kobe(result: "Assessment") -> "Figure":
     top = 1.1 * max(2, fishing[0].max(), min(np.quantile(fishing[:, -1], 0.975), 2 * fishing[0].max()))
     for high_biomass, high_fishing, colour in _ZONES:
         across, up = (0, 1, right)[high_biomass:][:2], (0, 1, top)[high_fishing:][:2]
-        axes.fill_between(across, *up, color=colour, alpha=0.3, linewidth=0)
+        axes.fill_between(across, *up, color=colour, alpha=0.4, linewidth=0)
     axes.plot(biomass[1:1001, -1], fishing[1:1001, -1], ".", color="white", markeredgecolor="0.45", markeredgewidth=0.4)
     axes.plot(biomass[0], fishing[0], ".-", color="black", linewidth=1)
     for place, marker in ((0, "s"), (-1, "o")):

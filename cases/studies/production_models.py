@@ -86,22 +86,8 @@ class Reproduction:
             style="bold",
         )
         terminal.say("Errors are in percent. Where there are two, the published one is first; ! marks a miss.")
-        for (r, effort, sd), own in itertools.groupby(
-            self.errors, lambda one: (one.setting.r, one.setting.effort, one.setting.sd)
-        ):
-            rows = [
-                [
-                    f"{setting.migration:g}, {words.percent(setting.size)}",
-                    *map(_cell, _rows(three := list(found))),
-                    str(sum(one.failed for one in three)),
-                ]
-                for setting, found in itertools.groupby(own, lambda one: one.setting)
-            ]
-            headings = [
-                f"{name}: {measure}" for name in ("Explicit", "Aggregated", "No survey") for measure in ("MRE", "MARE")
-            ]
-            title = f"r = {r:g}, {effort} effort, survey SD {sd:g}"
-            terminal.show_table(["Migration, size", *headings, "Failed"], rows, title, names=1)
+        for _, own in itertools.groupby(self.errors, lambda one: (one.setting.r, one.setting.effort, one.setting.sd)):
+            _show_block(list(own))
         rows = [
             [f"{effort}, {years - OPEN_YEARS}", *(_span(self._pooled(effort, years, name)) for name in CONFIGURATIONS)]
             for effort, years in itertools.product(("decreased", "redistributed"), (*_SHORTER, 50))
@@ -140,9 +126,26 @@ class Reproduction:
         return np.quantile(found, [0.025, 0.5, 0.975]) if len(found) else np.full(3, np.nan)
 
 
+def _show_block(errors: list[Errors]) -> None:
+    """The tables of one fishing series and survey SD."""
+    first, threes = errors[0].setting, [errors[place : place + 3] for place in range(0, len(errors), 3)]
+    for measure, name in (("mre", "median relative error"), ("mare", "median absolute relative error")):
+        rows = [
+            [
+                f"{three[0].setting.migration:g}",
+                words.percent(three[0].setting.size),
+                *(_cell(row) for row in _rows(three) if row["measure"] == measure),
+                str(sum(one.failed for one in three)),
+            ]
+            for three in threes
+        ]
+        title = f"r = {first.r:g}, {first.effort} effort, survey SD {first.sd:g}: {name}"
+        terminal.show_table(["Migration", "Size", *_NAMES.values(), "Failed"], rows, title)
+
+
 def _cell(row: dict[str, Any]) -> str:
     theirs, ours = ("" if value is None else words.fixed(value, 1) for value in (row["published"], row["computed"]))
-    return f"{'!' * (row['matches'] is False)}{theirs} {ours or 'none'}".strip()
+    return f"{'!' * (row['matches'] is False)}{theirs} {ours or 'none':>6}".strip()
 
 
 def _span(quantiles: Any) -> str:

@@ -61,13 +61,11 @@ def fit_counts(count: Floats, matrix: Floats, offset: Floats) -> CountFit:
     from statsmodels.genmod.families import NegativeBinomial
     from statsmodels.genmod.generalized_linear_model import GLM
 
-    family = NegativeBinomial(alpha=1.0)
-    model = GLM(count, matrix, family=family, offset=offset, hasconst=True)
+    model = GLM(count, matrix, family=NegativeBinomial(alpha=1.0), offset=offset, hasconst=True)
     effects = np.linalg.solve(matrix.T @ matrix, matrix.T @ (np.log((count + count.mean()) / 2) - offset))
 
     def misfit(log_alpha: float, mean: Floats) -> float:
-        family.alpha = math.exp(log_alpha)
-        return float(-family.loglike(count, mean))
+        return float(-NegativeBinomial(alpha=math.exp(log_alpha)).loglike(count, mean))
 
     log_alpha, converged = 0.0, False
     for _ in range(50):
@@ -82,7 +80,8 @@ def fit_counts(count: Floats, matrix: Floats, offset: Floats) -> CountFit:
             ).x
         before, mean = log_alpha, model.predict(effects)
         log_alpha = optimize.minimize_scalar(misfit, bounds=np.log(_ALPHA), args=(mean,), options={"xatol": 1e-7}).x
-        log_likelihood = -misfit(log_alpha, mean)
+        # A family keeps a copy of alpha in its variance function, so it must be made anew.
+        model.family, log_likelihood = NegativeBinomial(alpha=math.exp(log_alpha)), -misfit(log_alpha, mean)
         if converged := abs(math.exp(log_alpha) - math.exp(before)) < 1e-5 * (1 / mean.mean() + math.exp(before)):
             break
     covariance = np.linalg.pinv(-model.hessian(effects, scale=1.0, observed=False), hermitian=True)

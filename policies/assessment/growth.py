@@ -144,8 +144,7 @@ def fit_growth(
         data: Broods, or a catch series with one index.
         kinds: As in a case file. The default is ricker and beverton_holt for broods, and else schaefer and fox.
         absolute: Whether the index is the biomass itself, in the unit of catch, and to be taken as exact.
-        initial_depletion: With an index, the first year's stock over K. By default nothing is assumed of it, unless
-            the first three catches are under 5% of the largest: then it is 1.
+        initial_depletion: With an index, the first year's stock over K. The default is that of a `ProductionModel`.
         rivals: Split the best model into so many, up to 5, that span the uncertainty in its best escapement.
     """
     kinds = _checked(kinds or (("ricker", "beverton_holt") if isinstance(data, Broods) else ("schaefer", "fox")))
@@ -232,7 +231,7 @@ def _stocks(
             known[index.years - data.first_year] = 0 if index.standard_errors is None else index.standard_errors**2
             start, unit = start or (1.0 if data._begins_unfished else None), float(data.catch.max())
             logs = np.log(seen) - np.log(index.values).mean()
-            return IndexedStocks(data.catch / unit, logs, known, start), unit, len(index.years) - (start is None)
+            return IndexedStocks(data.catch / unit, logs, known, start), unit, len(index.years)
         left = seen[:-1] - data.catch
         for year in data.years[left <= 0]:
             raise InputError("catch", f"in {year} is not below the biomass. Check that they share a unit.")

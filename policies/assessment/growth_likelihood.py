@@ -63,23 +63,23 @@ class IndexedStocks:
     catch: Floats  # [year]
     logs: Floats  # [year], one longer than the catch: the log of the index over its mean, or NaN
     known_variance: Floats
-    initial_depletion: float | None  # None starts from the first value of the index
+    initial_depletion: float | None  # None has it estimated, up to 1
 
     def bounds(self) -> Bounds:
         """Of the parameters that are not the curve's. The scale is the stock at the index's mean."""
-        return {"scale": (0.1, 1e3), "sd": (LEAST_PROCESS_SD, LARGEST_SD), "observation_sd": (0.01, 2.0)}
+        start = {"initial_depletion": (0.01, 1.0)} if self.initial_depletion is None else {}
+        return {"scale": (0.1, 1e3), "sd": (LEAST_PROCESS_SD, LARGEST_SD), "observation_sd": (0.01, 2.0), **start}
 
     def likelihood(self, curve: Curve, values: dict[str, Floats]) -> Likelihood:
         """By the errors of one-year forecasts."""
         log_scale, process, error = np.log(values["scale"]), values["sd"] ** 2, values["observation_sd"] ** 2
         deviance, nudged = np.zeros_like(process), np.array([[1.0], [math.exp(1e-6)]])
-        first = int(np.isnan(self.logs).argmin()) if self.initial_depletion is None else 0
-        if self.initial_depletion is None:
-            mean, variance = self.logs[first] + log_scale, error + self.known_variance[first]
-        else:
-            mean, variance = np.log(self.initial_depletion * values["K"]), process
-        for year in range(first, len(self.logs)):
-            if not math.isnan(self.logs[year]) and (year > first or self.initial_depletion is not None):
+        # The first stock varies about its stated share of K as much as an unfished one does.
+        here, beside = np.log(curve(values["K"] * nudged))
+        variance = process / np.maximum(1 - ((beside - here) * 1e6) ** 2, 0.1)
+        mean = np.log(values.get("initial_depletion", self.initial_depletion or 1) * values["K"])
+        for year in range(len(self.logs)):
+            if not math.isnan(self.logs[year]):
                 surprise, spread = self.logs[year] + log_scale - mean, variance + error + self.known_variance[year]
                 deviance = deviance + np.log(2 * math.pi * spread) + surprise**2 / spread
                 mean, variance = mean + variance / spread * surprise, variance * (1 - variance / spread)

@@ -38,6 +38,7 @@ UNTIED = np.zeros(PULL + 1)
 
 _ROUGH, _FINE = 1e-4, 1e-12  # the fall in the sum of squares, as a share, that is still worth a step
 _MOST_STEPS, _LONGEST_STEP = 400, 1.5
+_SAME = 0.1  # a descent that comes so near the best fit so far is bound for it
 _SENSITIVE = 1.5  # where no log biomass moves this much faster than log K, K serves as the anchor
 
 
@@ -52,6 +53,7 @@ class _Room(NamedTuple):
     slope: Floats
     move: Floats
     trial: Floats
+    nowhere: Floats
 
 
 @kernel
@@ -64,7 +66,7 @@ def fit_each(
     the stock falls to that share of its start.
     """
     count, groups = logs.shape[1], len(layout.errors) - 1
-    vectors, by_observation = np.zeros((7, COUNT)), np.zeros((COUNT + 3, count))
+    vectors, by_observation = np.zeros((5, COUNT)), np.zeros((COUNT + 3, count))
     matrices, variances = np.zeros((2, COUNT, COUNT + 1)), np.zeros((2, groups))
     room = _Room(
         np.zeros((catch.shape[1] + 1, 2, COUNT + 1)),
@@ -77,6 +79,7 @@ def fit_each(
         vectors[1],
         vectors[2],
         vectors[3],
+        np.full(WIDTH, np.nan),
     )
     for fit in range(first, last):
         own = catch[fit if len(catch) > 1 else 0]
@@ -98,6 +101,7 @@ def _fit(
 ) -> None:
     """Descend roughly from each start, and then finely from the best of them."""
     weighed = len(variance) > 1 or layout.known_variance[0] > 0 or tie[PULL] > 0
+    _copy(room.nowhere, best)
     best[DEVIANCE], best[CONVERGED] = math.inf, False
     for place in range(len(starts) + 1):
         final = place == len(starts)
@@ -114,8 +118,9 @@ def _fit(
                 room.weight[one] = 1 / (variance[group] + layout.known_variance[one])
         tolerance, deviance, settled = _FINE if final else _ROUGH, math.inf, False
         for _ in range(_MOST_STEPS if weighed else 1):
-            settled = _descend(layout, catch, logs, tie, at, room, tolerance)
-            if not follow(layout, catch, at, room.path):
+            known = best if not (final or weighed) else room.nowhere
+            settled = _descend(layout, catch, logs, tie, at, room, tolerance, known)
+            if _is_near(at, known) or not follow(layout, catch, at, room.path):
                 break
             compare(layout, room.path, logs, room.weight, room.residual)
             before, deviance = deviance, reweigh(layout, room.residual, variance, room.weight)
@@ -132,8 +137,10 @@ def _fit(
 
 
 @step
-def _descend(layout: Layout, catch: Floats, logs: Floats, tie: Floats, at: Floats, room: _Room, enough: float) -> bool:
-    """Move `at` downhill under fixed weights, and say whether it came to rest at a minimum."""
+def _descend(
+    layout: Layout, catch: Floats, logs: Floats, tie: Floats, at: Floats, room: _Room, enough: float, known: Floats
+) -> bool:
+    """Move `at` downhill under fixed weights, and say whether it came to rest at a minimum that is not `known`."""
     path, trial, move, anchor, normal = room.path, room.trial, room.move, room.anchor, room.normal
     squares, damping, year, region, anchored, promised = math.inf, 1e-3, 0, 0, 1.0, 0.0
     _copy(at, trial)
@@ -173,7 +180,18 @@ def _descend(layout: Layout, catch: Floats, logs: Floats, tie: Floats, at: Float
             biomass, within = anchored * math.exp(at[LOG_K] + move[LOG_K]), 1e-3 * math.sqrt(promised / squares)
             _shoot(layout, catch, trial, year, region, 0.0, biomass, within)
         trial[LOG_K] = min(trial[LOG_K], layout.high[LOG_K])
+        if _is_near(trial, known):
+            _copy(known, at)
+            break
     return False
+
+
+@inner
+def _is_near(at: Floats, known: Floats) -> bool:
+    distance = 0.0
+    for key in range(COUNT):
+        distance += abs(at[key] - known[key])
+    return distance < _SAME
 
 
 @inner

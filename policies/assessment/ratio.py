@@ -21,7 +21,7 @@ from sdp.types import Floats, Indices
 if TYPE_CHECKING:
     import pandas
 
-_MOST_CELLS, _DRAWS_AT_ONCE = 20_000_000, 2_000_000
+_MOST_CELLS, _DRAWS_AT_ONCE, _FEW_SITES = 20_000_000, 2_000_000, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +86,14 @@ class DensityRatios:
     Attributes:
         years: With several species, that of them all: each is first divided by its mean density inside.
         species: Each species' own ratios, if there are several.
+        sites: Whether each site was taken to be inside the reserve.
         young_until: The last year in which the reserve is too young for the ratio to measure depletion.
         warnings: Reasons for caution, in sentences.
     """
 
     years: tuple[YearRatio, ...]
     species: dict[str, tuple[YearRatio, ...]] = field(repr=False)
+    sites: dict[str, bool]
     young_until: int
     warnings: tuple[str, ...]
 
@@ -166,7 +168,8 @@ def density_ratio(
     young_until = (years[0].year if established is None else established) + recovery_years - 1
     unseen = [name for name, mean in zip(samples.names, typical, strict=True) if mean == 0]
     warnings = (*_about_age(years, established, young_until), *_about_survey(years, samples, unseen))
-    return DensityRatios(years=years, species=species, young_until=young_until, warnings=warnings)
+    sides = dict(sorted(zip(samples.site.tolist(), (samples.inside == 1).tolist(), strict=True)))
+    return DensityRatios(years=years, species=species, sites=sides, young_until=young_until, warnings=warnings)
 
 
 def _samples(counts: Counts, inside: list[str]) -> _Samples:
@@ -202,26 +205,31 @@ def _ratio(
     counted = [len(set(sites[own].tolist())) for own in sides]
     ratio = outside / inside if outside is not None and inside else None
     lower = upper = None
-    if ratio and min(own.sum() for own in sides) > 1:
-        variances, freedoms = np.array([_log_variance(density[own], sites[own], rng, replicates) for own in sides]).T
-        freedom = variances.sum() ** 2 / (variances**2 / freedoms).sum() if variances.any() else 1.0  # Welch's
+    if ratio and (max(counted) > 1 or min(own.sum() for own in sides) > 1):
+        variances = np.array([_log_variance(density[own], sites[own], rng, replicates) for own in sides])
+        sizes = np.array(counted if max(counted) > 1 else [own.sum() for own in sides])
+        if min(sizes) < _FEW_SITES:  # too few to show their own spread, so both sides share one
+            freedom = sizes.sum() - 2
+            variances = (variances * sizes) @ (sizes - 1) / freedom / sizes
+        else:
+            freedom = variances.sum() ** 2 / (variances**2 / (sizes - 1)).sum() if variances.any() else 1.0  # Welch's
         reach = math.exp(min(float(special.stdtrit(freedom, 0.975)) * math.sqrt(variances.sum()), 50))
         lower, upper = ratio / reach, ratio * reach
     return YearRatio(year, ratio, lower, upper, outside, inside, counted[0], counted[1])
 
 
-def _log_variance(density: Floats, site: Indices, rng: np.random.Generator, replicates: int) -> tuple[float, int]:
-    """The variance of the log of the mean `density`, and its degrees of freedom.
+def _log_variance(density: Floats, site: Indices, rng: np.random.Generator, replicates: int) -> float:
+    """The variance of the log of the mean `density`.
 
     It is never less than that of independent samples, which is all that there is to go on at a single site.
     """
     site = np.unique(site, return_inverse=True)[1]
     totals, sizes, count = np.bincount(site, density), np.bincount(site), int(site.max()) + 1
-    variance = float(density.var(ddof=1)) / len(density)
+    variance = float(density.var()) / max(len(density) - 1, 1)
     if count > 1:
         drawn = rng.integers(count, size=(min(replicates, max(_DRAWS_AT_ONCE // count, 100)), count))
         variance = max(variance, (totals[drawn].sum(axis=1) / sizes[drawn].sum(axis=1)).var() * count / (count - 1))
-    return math.log1p(variance / density.mean() ** 2), (count if count > 1 else len(density)) - 1
+    return math.log1p(variance / density.mean() ** 2)
 
 
 def _about_age(years: Sequence[YearRatio], established: int | None, young_until: int) -> Iterator[str]:
@@ -245,7 +253,7 @@ def _about_survey(years: Sequence[YearRatio], samples: _Samples, unseen: list[st
     if lacking := [one.year for one in years if one.ratio is None]:
         yield f"There is no ratio for {some(lacking)}: one side was not surveyed, or no fish were seen inside."
     if lonely := [one.year for one in years if 1 in (one.sites_outside, one.sites_inside)]:
-        yield f"In {some(lonely)} one side has a single site, so the interval leaves out how much sites differ."
+        yield f"In {some(lonely)} one side has a single site, so the survey cannot show how much its sites differ."
     if len({frozenset(samples.site[samples.year == one.year].tolist()) for one in years}) > 1:
         yield "The sites differ from year to year, which can move the ratio though the stock does not."
     if unseen:

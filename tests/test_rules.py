@@ -70,7 +70,9 @@ def test_a_rule_sees_only_past_records_and_cannot_change_them():
     sights = []
     scenario = sq.Scenario(small_coast(implementation_sd=0.3))
     paths = loop.run(scenario, [sq.CustomRule(lambda seen: sights.append(seen) or 2.0)], sq.Trials(years=400), range(1))
-    assert [field.name for field in fields(sights[0])] == ["year", "setting", "effort", "catch", "ratio", "index"]
+    records = ["year", "setting", "effort", "catch", "ratio", "index", "start_year", "record"]
+    assert [field.name for field in fields(sights[0])] == records
+    assert sights[0].record is None
     assert [(seen.year, len(seen.catch)) for seen in sights] == [(year, year - 1) for year in range(6, 401)]
     assert sights[0].index.mean() == pytest.approx(1)
     assert sights[-1].catch.tolist() == paths.catch[:-1].ravel().tolist()

@@ -24,6 +24,7 @@ benchmarks: .venv/compiled
 	$(BIN)/python benchmarks/small_runs.py
 	$(BIN)/python benchmarks/rules.py
 	$(BIN)/python benchmarks/production.py
+	$(BIN)/python benchmarks/coast.py
 
 clean:
 	rm -rf .venv

@@ -1,7 +1,7 @@
 """The case file: its keys, and the frozen models that it becomes."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BeforeValidator
 
@@ -20,6 +20,10 @@ from sdp.growth import BUILT_IN, GrowthModel
 from sdp.noise import Noise
 from sdp.reserve import Reserve, migration_bound
 from sdp.reserve_plan import LONGEST_RESERVE
+
+if TYPE_CHECKING:
+    from policies.operating.coast import Coast, Proposal, Species
+    from policies.search.network_goal import NetworkSearch
 
 FORMAT = 1
 
@@ -94,11 +98,15 @@ class _Case(Section):
     simulation: dict[str, Any] | None = None
     rules: list[dict[str, Any]] | None = None
     search: dict[str, Any] | None = None
+    coast: dict[str, Any] | None = None
+    species: list[dict[str, Any]] | None = None
+    proposals: list[dict[str, Any]] | None = None
+    network_search: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """What a case file holds: a fishery to set quotas for, rules to try, or both.
+    """What a case file holds: a fishery to set quotas for, rules to try, a coast, or several of these.
 
     Attributes:
         fishery: The stock, its models and what the manager values. It is None without a [fishery] table.
@@ -110,6 +118,11 @@ class Case:
         rules: The control rules to try on them.
         trials: How the rules are simulated and measured.
         search: What `tune` looks for.
+        coast: The coast. It is None without a [coast] or [[species]].
+        species: Its species.
+        proposals: Its proposed networks.
+        network_search: What `search_networks` looks for, if the case says.
+        files: The data files that the case points at.
     """
 
     fishery: Fishery | None
@@ -121,12 +134,24 @@ class Case:
     rules: tuple[Rule, ...]
     trials: Trials
     search: Search
+    coast: "Coast | None" = None
+    species: "tuple[Species, ...]" = ()
+    proposals: "tuple[Proposal, ...]" = ()
+    network_search: "NetworkSearch | None" = None
+    files: tuple[Location, ...] = ()
 
     def _fishery(self) -> Fishery:
         """The fishery, for a command that needs one."""
         if self.fishery is None:
             raise InputError("fishery", "is missing. Add it and its [[models]], as `seaquota example` shows.")
         return self.fishery
+
+    def _coast(self) -> "Coast":
+        """The coast, for a command that needs one."""
+        if self.coast is None or not self.species:
+            key = "species" if self.coast else "coast"
+            raise InputError(key, "is missing. Add it, as `seaquota example --kind network` shows.")
+        return self.coast
 
     def _check_rules(self) -> None:
         """Refuse the case for a command that tries rules, if it has none."""
@@ -146,6 +171,11 @@ def read_case(path: Location) -> Case:
         reserves = _reserves(case.reserve) if case.reserve else ()
     with within(path, "simulation"):
         trials = built(Trials, case.simulation or {}, "the simulation")
+    more: dict[str, Any] = {}
+    if case.coast is not None or case.species or case.proposals:
+        from cases.network_sections import read_network
+
+        more |= read_network(path, case.coast or {}, case.species or [], case.proposals or [], case.network_search)
     return Case(
         fishery=_fishery(path, case),
         grid=grid,
@@ -156,6 +186,7 @@ def read_case(path: Location) -> Case:
         rules=read_rules(path, case.rules or []),
         trials=trials,
         search=read_search(path, case.search or {}),
+        **more,
     )
 
 

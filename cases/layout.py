@@ -1,9 +1,18 @@
-"""A look-up table as a person reads it, in a terminal or a file."""
+"""Tables as a person reads them, in a terminal, a page or a file."""
 
 from typing import NamedTuple
 
 from cases import words
 from sdp.types import Floats
+
+
+class Listing(NamedTuple):
+    """A table whose first `names` columns are text and the rest numbers."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    title: str = ""
+    names: int = 0
 
 
 class Column(NamedTuple):
@@ -32,7 +41,7 @@ class Panel(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """A whole table."""
+    """A whole look-up table."""
 
     title: str
     key: Column  # what is looked up

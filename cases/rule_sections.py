@@ -1,19 +1,15 @@
 """The sections of a case that state simulated truths, the rules to try on them, and what to search for."""
 
-from typing import Any
-
 from cases.files import Location
-from cases.toml import built, within
+from cases.toml import Table, built, ranged, table_in, within
 from policies.operating.age_space import AgeSpaceModel
 from policies.operating.scenario import OperatingModel, Scenario
 from policies.operating.survey import Survey
 from policies.operating.two_patch import TwoPatchModel
-from policies.rules.base import Range, Rule
+from policies.rules.base import Rule
 from policies.rules.built_in import BUILT_IN
 from policies.search.goal import Search
-from sdp.errors import InputError, check_choice, suggest
-
-Table = dict[str, Any]
+from sdp.errors import InputError, check_choice
 
 _KINDS: dict[str, type[OperatingModel]] = {"age_space": AgeSpaceModel, "two_patch": TwoPatchModel}
 _PRESETS = {"nearshore-rockfish": "age_space"}  # each is the defaults of its kind
@@ -35,7 +31,7 @@ def read_scenarios(
     for place, table in enumerate(scenarios or (), start=1):
         changes = dict(table)
         with within(path, f"scenarios[{place}]"):
-            own_survey = (survey or {}) | _table("survey", changes.pop("survey", {}))
+            own_survey = (survey or {}) | table_in("survey", changes.pop("survey", {}))
         with within(path, f"scenarios[{place}].survey"):
             own_seen = built(Survey, own_survey, "a survey")
         with within(path, f"scenarios[{place}]"):
@@ -54,7 +50,7 @@ def read_rules(path: Location, tables: list[Table]) -> tuple[Rule, ...]:
             if "kind" not in table:
                 raise InputError("kind", f"is missing. The choices are {', '.join(BUILT_IN)}.")
             check_choice("kind", table["kind"], BUILT_IN)
-            given = {key: _ranged(key, value) for key, value in table.items() if key != "kind"}
+            given = {key: ranged(key, value) for key, value in table.items() if key != "kind"}
             rules.append(built(BUILT_IN[table["kind"]], given, f"a {table['kind']} rule"))
     return tuple(rules)
 
@@ -63,7 +59,7 @@ def read_search(path: Location, table: Table) -> Search:
     """What `tune` looks for."""
     with within(path, "search"):
         given = {
-            key: _table(key, value) if key.startswith("at_") else _ranged(key, value) if "reserve" in key else value
+            key: table_in(key, value) if key.startswith("at_") else ranged(key, value) if "reserve" in key else value
             for key, value in table.items()
         }
         return built(Search, given, "the search")
@@ -82,7 +78,9 @@ def _model_keys(table: Table) -> Table:
             raise InputError("preset", f"is of the kind {_PRESETS[preset]}. Leave out either it or the kind.")
     if sum(map(_is_start, keys)) > 1:
         raise InputError("initial_depletion", "cannot go with initial_biomass. Keep one of them.")
-    for scale, sd in _table("recruitment_sd", keys.pop("recruitment_sd", {}), "{ local = 0.6, global = 0.6 }").items():
+    for scale, sd in table_in(
+        "recruitment_sd", keys.pop("recruitment_sd", {}), "{ local = 0.6, global = 0.6 }"
+    ).items():
         check_choice("recruitment_sd", scale, _RECRUITMENT_SDS)
         if keys.setdefault(_RECRUITMENT_SDS[scale], sd) is not sd:
             raise InputError(_RECRUITMENT_SDS[scale], "is also given in recruitment_sd. Keep one of them.")
@@ -97,23 +95,3 @@ def _model(keys: Table) -> OperatingModel:
     except InputError as error:
         spelt = {name: f"recruitment_sd.{scale}" for scale, name in _RECRUITMENT_SDS.items()}
         raise InputError(spelt.get(error.key, error.key), error.problem) from None
-
-
-def _table(key: str, value: Any, example: str = "{ name = 0.1 }") -> Table:
-    if not isinstance(value, dict):
-        raise InputError(key, f"must be a table in braces, such as {example}.")
-    return value
-
-
-def _ranged(key: str, value: Any) -> Any:
-    if not isinstance(value, dict):
-        return value
-    names = {"from": "low", "to": "high", "steps": "steps"}
-    for name in value.keys() - names.keys():
-        raise InputError(f"{key}.{name}", f"is not a known key of a range. {suggest(name, names)}")
-    if not {"from", "to"} <= value.keys():
-        raise InputError(key, "must have both ends, such as { from = 0, to = 1, steps = 11 }.")
-    try:
-        return Range(**{names[name]: number for name, number in value.items()})
-    except InputError as error:
-        raise InputError(f"{key}.{error.key}", error.problem) from None

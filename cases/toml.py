@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import MISSING, fields
 from typing import Any, TypeVar, get_args
@@ -11,7 +11,10 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from cases.files import FileError, Location, read_text
+from policies.rules.base import Range
 from sdp.errors import InputError, suggest
+
+Table = dict[str, Any]
 
 _LARGEST = 10**6  # bytes
 _SLIPS = (
@@ -79,16 +82,41 @@ def within(path: Location, section: str) -> Iterator[None]:
         raise FileError(path, f"{section}.{error.key}".lstrip("."), error.problem) from None
 
 
-def built(kind: type[Built], table: dict[str, Any], what: str) -> Built:
-    """The dataclass `kind` from `table`, which must have its required keys and no others. `what` names it."""
+def built(kind: type[Built], table: Table, what: str, more: Iterable[str] = ()) -> Built:
+    """The dataclass `kind` from `table`, which must have its required keys and no others. `what` names it.
+
+    `more` are the keys that the caller has already dealt with.
+    """
     known = {field.name: field for field in fields(kind)}  # type: ignore[arg-type]
     for key in table:
         if key not in known:
-            raise InputError(key, f"is not a known key of {what}. {suggest(key, known)}")
+            raise InputError(key, f"is not a known key of {what}. {suggest(key, [*known, *more])}")
     for key, field in known.items():
         if key not in table and field.default is MISSING and field.default_factory is MISSING:
             raise InputError(key, f"is missing, and {what} needs it.")
     return kind(**table)
+
+
+def table_in(key: str, value: Any, example: str = "{ name = 0.1 }") -> Table:
+    """`value`, which must be a table."""
+    if not isinstance(value, dict):
+        raise InputError(key, f"must be a table in braces, such as {example}.")
+    return value
+
+
+def ranged(key: str, value: Any) -> Any:
+    """`value`, or a `Range` for a table of from, to and steps."""
+    if not isinstance(value, dict):
+        return value
+    names = {"from": "low", "to": "high", "steps": "steps"}
+    for name in value.keys() - names.keys():
+        raise InputError(f"{key}.{name}", f"is not a known key of a range. {suggest(name, names)}")
+    if not {"from", "to"} <= value.keys():
+        raise InputError(key, "must have both ends, such as { from = 0, to = 1, steps = 11 }.")
+    try:
+        return Range(**{names[name]: number for name, number in value.items()})
+    except InputError as error:
+        raise InputError(f"{key}.{error.key}", error.problem) from None
 
 
 def _syntax_problem(message: str, text: str) -> tuple[str, str]:

@@ -30,15 +30,15 @@ def growth_case(fit: "GrowthFit", fishery: Fishery, source: str, notes: Iterable
         f"format = {FORMAT}",
         "",
         "[fishery]",
-        _key("stock", fishery.stock, f"CHECK: the stock before this {step}'s catch"),
+        key_line("stock", fishery.stock, f"CHECK: the stock before this {step}'s catch"),
     ]
     if fit.catchability is not None:
         lines += _comment(f"A later stock is its index times {1 / fit.catchability:.6g}.")
-    lines += [_key("unit", fishery.unit)] if fishery.unit else []
+    lines += [key_line("unit", fishery.unit)] if fishery.unit else []
     if step != "year":
-        lines.append(_key("step", step, "from spawners to their recruits; every duration counts these"))
+        lines.append(key_line("step", step, "from spawners to their recruits; every duration counts these"))
     noise = f'noise = {{ kind = "lognormal", sd = {fishery.noise.sd:.7g} }}'
-    lines += [_key("discount", fishery.discount, f"CHECK: for one {step}"), noise, ""]
+    lines += [key_line("discount", fishery.discount, f"CHECK: for one {step}"), noise, ""]
     lines += _comment(
         "Each curve gives the mean of the next stock, as the solver needs. A fit to logs gives the median, which is "
         "lower by the factor exp(-sd^2 / 2). The weights are Akaike's, and already count these data: a [history] may "
@@ -46,18 +46,18 @@ def growth_case(fit: "GrowthFit", fishery: Fishery, source: str, notes: Iterable
     )
     for model in fishery.models:
         median = medians.get(model.name)
-        lines += ["[[models]]", _key("name", model.name), _key("kind", model.kind)]
+        lines += ["[[models]]", key_line("name", model.name), key_line("kind", model.kind)]
         for key in ("r", "K", "shape", "threshold", "sd", "weight"):
             if hasattr(model, key):
                 about = f"{getattr(median, key):.5g} for the median" if median and key in ("r", "K") else ""
-                lines.append(_key(key, getattr(model, key), about))
+                lines.append(key_line(key, getattr(model, key), about))
         lines.append("")
     lines += [
         "# For `seaquota reserve`. Nothing here comes from the data.",
         "[reserve]",
-        _key("sizes", [0.01, 0.05, 0.1], "shares of the habitat"),
-        _key("max_years", 10 if step == "year" else 5, f"the longest duration to try, in {step}s"),
-        _key("migration", 0.01, f"CHECK: movement over a unit of boundary in one {step}"),
+        key_line("sizes", [0.01, 0.05, 0.1], "shares of the habitat"),
+        key_line("max_years", 10 if step == "year" else 5, f"the longest duration to try, in {step}s"),
+        key_line("migration", 0.01, f"CHECK: movement over a unit of boundary in one {step}"),
     ]
     return "\n".join([*lines, ""])
 
@@ -81,27 +81,27 @@ def operating_case(result: "Assessment") -> str:
         f"reserve_size = {model.reserve_size!r}",
         f"reserve_age = {model.reserve_age}",
         f"migration = {model.migration!r}" + "  # CHECK: not estimated" * (not model.reserve_size),
-        _key("process_sd", model.process_sd, "CHECK: not estimated"),
+        key_line("process_sd", model.process_sd, "CHECK: not estimated"),
         "past_catch = [",
         *catches,
         "]",
         "",
         "[survey]",
-        _key("sd", round(min(max(min(one.sd for one in result.indices), 0.05), 2), 2), "that of the best index"),
+        key_line("sd", round(min(max(min(one.sd for one in result.indices), 0.05), 2), 2), "that of the best index"),
         "",
         "[simulation]",
         "replicates = 50",
         "years = 30",
-        _key("start_year", 2, "until then, the last effort holds"),
+        key_line("start_year", 2, "until then, the last effort holds"),
         "",
         "[[rules]]",
-        _key("kind", "assessment", "refits a Schaefer model every three years"),
-        _key("harvest", 0.8, "times F_MSY; for `tune`, try { from = 0.4, to = 1.2, steps = 5 }"),
-        _key("initial_depletion", max(round(model.past_depletion, 2), 0.01)),
+        key_line("kind", "assessment", "refits a Schaefer model every three years"),
+        key_line("harvest", 0.8, "times F_MSY; for `tune`, try { from = 0.4, to = 1.2, steps = 5 }"),
+        key_line("initial_depletion", max(round(model.past_depletion, 2), 0.01)),
         "",
         "[[rules]]",
-        _key("kind", "constant_catch"),
-        _key("catch", float(series.catch[-1]), "the last one"),
+        key_line("kind", "constant_catch"),
+        key_line("catch", float(series.catch[-1]), "the last one"),
     ]
     return "\n".join([*lines, ""])
 
@@ -110,7 +110,8 @@ def _comment(text: str) -> list[str]:
     return textwrap.wrap(words.plain(text), 116, initial_indent="# ", subsequent_indent="# ")
 
 
-def _key(key: str, value: float | str | list[float], comment: str = "") -> str:
+def key_line(key: str, value: object, comment: str = "") -> str:
+    """A line of a case."""
     shown = f"{value:.7g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
     line = f"{key} = {shown}".replace("\x7f", "\\u007f")
     return f"{line:<39} # {comment}" if comment else line

@@ -21,6 +21,7 @@ THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 # Multiplies and adds may fuse, and no more: infinities keep their meaning, as a weight of 0 is -inf in logs.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 _STEP_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False}
+_SUM_OPTIONS: dict[str, Any] = _STEP_OPTIONS | {"fastmath": {"contract", "reassoc"}}
 _INNER_OPTIONS: dict[str, Any] = _STEP_OPTIONS | {"forceinline": True}
 
 
@@ -40,6 +41,19 @@ def inner(function: Function) -> Function:
 def step(function: Function) -> Function:
     """Compile a longer step of a kernel. It may not allocate either, and is called rather than copied in."""
     return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
+
+
+def _summing(function: Function) -> Function:
+    return cast(Function, numba.njit(**_SUM_OPTIONS)(function))
+
+
+@_summing
+def dot(left: Any, right: Any) -> float:
+    """For kernels: the sum of products over the length of `left`, in whatever order is fastest."""
+    total = 0.0
+    for place in range(len(left)):
+        total += left[place] * right[place]
+    return total
 
 
 def shares(count: int, least: int = 1) -> list[tuple[int, int]]:

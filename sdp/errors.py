@@ -4,6 +4,9 @@ import difflib
 import math
 from collections.abc import Iterable
 from numbers import Integral, Real
+from typing import Any
+
+LONGEST_NAME = 200
 
 
 class SeaquotaError(Exception):
@@ -56,6 +59,25 @@ def check_count(key: str, value: object, least: int, most: int) -> None:
     """Refuse anything but a whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(key, f"must be a whole number from {least:,} to {most:,}, not {value!r}.")
+
+
+def check_name(key: str, value: object) -> None:
+    """Refuse anything but a short text."""
+    if not isinstance(value, str) or not value.strip() or len(value) > LONGEST_NAME:
+        raise InputError(key, f"must be text of 1 to {LONGEST_NAME} characters.")
+
+
+def listed_numbers(key: str, values: Any, longest: int, **limits: Any) -> tuple[float, ...]:
+    """`values` as a tuple of 1 to `longest` numbers, each within the limits of `check_number`."""
+    try:
+        listed = () if isinstance(values, str | dict) else tuple(values)
+    except TypeError:
+        listed = ()
+    if not 1 <= len(listed) <= longest:
+        raise InputError(key, f"must be a list of 1 to {longest:,} numbers.")
+    for place, value in enumerate(listed, start=1):
+        check_number(f"{key}[{place}]", value, **limits)
+    return tuple(map(float, listed))
 
 
 def check_choice(key: str, value: object, choices: Iterable[object]) -> None:

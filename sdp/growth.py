@@ -15,12 +15,11 @@ from typing import Any, ClassVar, Self, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdp.errors import InputError, check_number
+from sdp.errors import LONGEST_NAME, InputError, check_number
 from sdp.noise import LARGEST_SD
 from sdp.types import Floats
 
 LARGEST_STOCK = 1e18
-LONGEST_NAME = 200
 
 
 @dataclass(frozen=True, kw_only=True)

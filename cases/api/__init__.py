@@ -9,6 +9,7 @@ from cases.data.dialect import DataWarning, Dialect
 from cases.data.surveys import read_counts, read_habitat, read_hauls
 from cases.figures.assessment import plot_fit, plot_growth_fit, plot_kobe, plot_projections, plot_retrospective
 from cases.figures.fishery import plot_growth, plot_policy
+from cases.figures.networks import plot_coast, plot_front, plot_recovery, plot_sensitivity
 from cases.figures.results import plot_paths, plot_reserves
 from cases.figures.rules import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
 from cases.figures.surveys import plot_indices, plot_ratios
@@ -27,6 +28,8 @@ from policies.assessment.series import CatchSeries, Index
 from policies.assessment.standardise import Standardisation, standardise
 from policies.loop import Trials
 from policies.operating.age_space import AgeSpaceModel
+from policies.operating.coast import Coast, Proposal, Species, habitat_from_effort
+from policies.operating.coast_equilibrium import Equilibrium, Recovery, equilibrium
 from policies.operating.scenario import Scenario, reference_points
 from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
@@ -44,7 +47,10 @@ from policies.rules.custom import CustomRule
 from policies.search.evaluation import Evaluation, RuleResult, evaluate
 from policies.search.goal import Search
 from policies.search.measures import Score
+from policies.search.network_goal import NetworkSearch
+from policies.search.network_search import Network, NetworkAdvice, search_networks
 from policies.search.reserves import ReserveAdvice, ReserveOption, compare_reserves
+from policies.search.screening import Screening, screen_networks
 from policies.search.tuning import TunedRule, Tuning, tune
 from sdp.advice import Advice, advise
 from sdp.economics import Economics
@@ -70,6 +76,7 @@ __all__ = [
     "Broods",
     "Case",
     "CatchSeries",
+    "Coast",
     "ConstantCatch",
     "ConstantEffort",
     "Counts",
@@ -81,6 +88,7 @@ __all__ = [
     "Depensation",
     "Dialect",
     "Economics",
+    "Equilibrium",
     "Estimate",
     "Evaluation",
     "Fishery",
@@ -96,14 +104,19 @@ __all__ = [
     "Index",
     "IndexTarget",
     "InputError",
+    "Network",
+    "NetworkAdvice",
+    "NetworkSearch",
     "Noise",
     "NotConvergedError",
     "Observations",
     "PellaTomlinson",
     "Policy",
     "ProductionModel",
+    "Proposal",
     "QuotaTable",
     "Range",
+    "Recovery",
     "ReferencePoints",
     "Reserve",
     "ReserveAdvice",
@@ -116,9 +129,11 @@ __all__ = [
     "Scenario",
     "Schaefer",
     "Score",
+    "Screening",
     "SeaquotaError",
     "Search",
     "Simulation",
+    "Species",
     "Standardisation",
     "Survey",
     "Trials",
@@ -130,14 +145,18 @@ __all__ = [
     "compare_reserves",
     "decision_problem",
     "density_ratio",
+    "equilibrium",
     "evaluate",
     "fit_growth",
+    "habitat_from_effort",
     "load",
     "long_run",
     "migration_bound",
     "next_year_table",
     "plan_reserve",
+    "plot_coast",
     "plot_fit",
+    "plot_front",
     "plot_growth",
     "plot_growth_fit",
     "plot_indices",
@@ -147,9 +166,11 @@ __all__ = [
     "plot_profiles",
     "plot_projections",
     "plot_ratios",
+    "plot_recovery",
     "plot_reserves",
     "plot_retrospective",
     "plot_rule_paths",
+    "plot_sensitivity",
     "plot_surfaces",
     "plot_trade_off",
     "quota_table",
@@ -161,6 +182,8 @@ __all__ = [
     "read_hauls",
     "reference_points",
     "save",
+    "screen_networks",
+    "search_networks",
     "simulate",
     "solve",
     "standardise",

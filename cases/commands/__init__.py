@@ -15,6 +15,7 @@ from cases.commands.evaluate import evaluate
 from cases.commands.example import example
 from cases.commands.fit import fit
 from cases.commands.index import index
+from cases.commands.network import network
 from cases.commands.quota import quota
 from cases.commands.ratio import ratio
 from cases.commands.reproduce import reproduce
@@ -47,6 +48,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     simulate,
     evaluate,
     tune,
+    network,
     reproduce,
 )
 for place, command in enumerate(_COMMANDS):

@@ -133,7 +133,7 @@ def assess(
         terminal.show_json(assessment_words.fields(result) | how | {"warnings": notes})
     else:
         assessment_words.show(result, intervals if replicates else "profile", seed)
-    flags.conclude(notes, result.converged)
+    shared.conclude(notes, result.converged, "")
     outputs.write(out, write_rows, result.to_dataframe)
     outputs.write(case, written_cases.write_case, lambda: truth)
     for name, path in paths.items():

@@ -1,6 +1,5 @@
 """The flags and steps that the commands on data files share."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
@@ -10,9 +9,10 @@ from typing import Annotated
 from cyclopts import Group, Parameter
 
 from cases import terminal
-from cases.data.dialect import DataWarning, Dialect
+from cases.commands import shared
+from cases.data.dialect import Dialect
 from cases.files import FileError
-from sdp.errors import InputError, NotConvergedError
+from sdp.errors import InputError
 from sdp.types import Progress
 
 COLUMNS, MODEL, OUTPUT = Group("Columns", sort_key=1), Group("Model", sort_key=2), Group("Output", sort_key=3)
@@ -46,30 +46,13 @@ def from_data(source: Path, notes: list[str], *flags: str, **renamed: str) -> It
     `renamed` gives the flag for an argument that Python calls by another name.
     """
     flags += tuple(field.name for field in fields(Dialect))
-    with warnings.catch_warnings(record=True) as caught:
-        for kind in (DataWarning, UnicodeWarning):
-            warnings.simplefilter("always", kind)
-        try:
-            with terminal.working() as progress:
-                yield progress
-        except InputError as error:
-            failure: InputError | None = error
-        else:
-            failure = None
-    notes += dict.fromkeys(str(one.message) for one in caught if one.category in (DataWarning, UnicodeWarning))
-    if failure is None:
-        return
-    terminal.warn(*notes)
-    key = failure.key.split("[")[0]
-    if isinstance(failure, FileError):
-        raise failure
-    if key in (*flags, *renamed):
-        raise InputError("--" + renamed.get(key, key).replace("_", "-"), failure.problem)
-    raise FileError(source, "" if key == "data" else failure.key, failure.problem)
-
-
-def conclude(notes: list[str], converged: bool) -> None:
-    """Follow an answer with its warnings, and stop if its fit did not converge."""
-    terminal.warn(*notes)
-    if not converged:
-        raise NotConvergedError("The fit did not converge. Do not rely on these figures; no file was written.")
+    try:
+        with shared.noting(notes), terminal.working() as progress:
+            yield progress
+    except FileError:
+        raise
+    except InputError as error:
+        key = error.key.split("[")[0]
+        if key in (*flags, *renamed):
+            raise InputError("--" + renamed.get(key, key).replace("_", "-"), error.problem) from None
+        raise FileError(source, "" if key == "data" else error.key, error.problem) from None

@@ -10,6 +10,7 @@ from cases.files import writing
 _NEXT = {
     "quotas": "quota {}",
     "rules": "tune {}",
+    "network": "network {}",
     "catches": "assess {}",
     "broods": "fit {} --generation 4",
     "counts": "ratio {} --inside A,B,C,D --unit transect",
@@ -20,7 +21,7 @@ _NEXT = {
 def example(
     file: Path | None = None,
     *,
-    kind: Literal["quotas", "rules", "catches", "broods", "counts", "hauls"] = "quotas",
+    kind: Literal["quotas", "rules", "network", "catches", "broods", "counts", "hauls"] = "quotas",
     overwrite: OverwriteFlag = False,
     json: JsonFlag = False,
 ) -> None:
@@ -28,8 +29,8 @@ def example(
 
     Args:
         file: Where to write it. The default is example.toml, or example.csv for data.
-        kind: A case for quota, reserve, table and simulate (quotas) or for tune (rules); or data for assess
-            (catches), fit (broods), ratio (counts) or index (hauls).
+        kind: A case for quota, reserve, table and simulate (quotas), for tune (rules) or for network; or data for
+            assess (catches), fit (broods), ratio (counts) or index (hauls).
     """
     from importlib.resources import files
 

@@ -92,7 +92,7 @@ def fit(
         terminal.show_json(_fields(result, fishery) | {"warnings": notes})
     else:
         _show(result, fishery, out)
-    flags.conclude(notes, result.converged)
+    shared.conclude(notes, result.converged, "")
     source = words.listed(path.name for path in data)
     outputs.write(out, written_cases.write_case, lambda: written_cases.growth_case(result, fishery, source, notes))
     outputs.write(plot, figures.save, lambda: plot_growth_fit(result))

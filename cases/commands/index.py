@@ -114,7 +114,7 @@ def index(
         terminal.show_json(_fields(result) | {"terms": _terms(hauls), "warnings": notes})
     else:
         _show(result, _terms(hauls))
-    flags.conclude(notes, result.converged)
+    shared.conclude(notes, result.converged, "")
     outputs.write(out, write_rows, lambda: _for_assess(written))
     outputs.write(plot, figures.save, lambda: plot_indices(result))
 

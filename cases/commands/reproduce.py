@@ -13,7 +13,7 @@ from cases.commands.shared import JsonFlag, OverwriteFlag, SchedulerFlag
 
 
 def reproduce(
-    study: Literal["learning-reserve", "density-ratio", "production-models"],
+    study: Literal["learning-reserve", "density-ratio", "production-models", "coastline"],
     /,
     *,
     replicates: int | None = None,
@@ -30,7 +30,7 @@ def reproduce(
 
     Args:
         study: learning-reserve is Hartmann, Bode and Armsworth (2007); density-ratio is McGilliard (2012), chapter 1;
-            production-models is Pincin and Wilberg (2012).
+            production-models is Pincin and Wilberg (2012); coastline is Walters, Hilborn and Parrish (2007).
         replicates: The number of replicates, in a study that simulates. The default is the study's own.
         seed: The seed of its draws.
         size: For production-models, your own reserve sizes, as shares, with commas between.

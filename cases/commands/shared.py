@@ -1,13 +1,15 @@
 """The flags and steps that several commands share."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
 from cases import terminal
+from cases.data.dialect import DataWarning
 from cases.files import FileError, check_target
 from sdp.errors import InputError, NotConvergedError
 from sdp.types import Learning, Progress
@@ -29,6 +31,9 @@ LearningFlag = Annotated[
 JsonFlag = Annotated[bool, Parameter(help="Print one JSON object, for scripts.", show_default=False)]
 SchedulerFlag = Annotated[
     str | None, Parameter(help="Run on the Dask cluster at this address, in place of this machine's threads.")
+]
+CheckpointFlag = Annotated[
+    Path | None, Parameter(help="Keep the finished work in this .sqlite file, and reuse what it holds for this case.")
 ]
 OverwriteFlag = Annotated[bool, Parameter(help="Replace files that already exist.", show_default=False)]
 
@@ -58,13 +63,13 @@ def obtain(source: Path, learning: Learning | None, progress: Progress) -> "Poli
 
 
 @contextmanager
-def answering(source: Path | str, *flags: str, **renamed: str) -> Iterator[Progress]:
+def answering(source: Path | str, *flags: str, notes: list[str] | None = None, **renamed: str) -> Iterator[Progress]:
     """Show progress, and lay bad input at the door of one of `flags`, or else of the file `source`.
 
-    `renamed` gives the flag for an argument that Python calls by another name.
+    `renamed` gives the flag for an argument that Python calls by another name. The readers' warnings go to `notes`.
     """
     try:
-        with terminal.working() as progress:
+        with nullcontext() if notes is None else noting(notes), terminal.working() as progress:
             yield progress
     except FileError:
         raise
@@ -74,6 +79,21 @@ def answering(source: Path | str, *flags: str, **renamed: str) -> Iterator[Progr
         if error.key in (*flags, *renamed):
             raise InputError("--" + renamed.get(error.key, error.key).replace("_", "-"), error.problem) from None
         raise in_case(source, error) from None
+
+
+@contextmanager
+def noting(notes: list[str]) -> Iterator[None]:
+    """Add the readers' warnings to `notes`. If the work fails they are shown at once, since they may be the cause."""
+    kinds, finished = (DataWarning, UnicodeWarning), False
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            for kind in kinds:
+                warnings.simplefilter("always", kind)
+            yield
+        finished = True
+    finally:
+        notes += dict.fromkeys(str(one.message) for one in caught if one.category in kinds)
+        terminal.warn(*() if finished else notes)
 
 
 @contextmanager
@@ -126,13 +146,12 @@ class Outputs:
             terminal.tell(f"Wrote {path}")
 
 
-def conclude(warnings: Iterable[str], converged: bool) -> None:
+def conclude(notes: Iterable[str], converged: bool, mend: str = "A discount further from 1 converges sooner.") -> None:
     """Follow an answer with its warnings, and stop if it did not converge."""
-    terminal.warn(*warnings)
+    terminal.warn(*notes)
     if not converged:
         raise NotConvergedError(
-            "The solver did not converge. Do not rely on these figures; no file was written. "
-            "A discount further from 1 converges sooner."
+            f"It did not converge. Do not rely on these figures; no file was written. {mend}".strip()
         )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cases import terminal, words
 from cases.commands import shared
 from cases.commands.evaluate import RulesCase, risk, show_footing, show_scores
-from cases.commands.shared import JsonFlag, OverwriteFlag, SchedulerFlag
+from cases.commands.shared import CheckpointFlag, JsonFlag, OverwriteFlag, SchedulerFlag
 from sdp.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def tune(
     /,
     *,
     scheduler: SchedulerFlag = None,
-    checkpoint: Path | None = None,
+    checkpoint: CheckpointFlag = None,
     out: list[Path] | None = None,
     scores: Path | None = None,
     figures: Path | None = None,
@@ -40,7 +40,6 @@ def tune(
     An interrupted search resumes when it is run again.
 
     Args:
-        checkpoint: Keep the finished work in this .sqlite file, and reuse what it holds for this case.
         out: Write the best rule's look-up table to this .csv, .md or .xlsx file. Repeat it for several.
         scores: Write every candidate's measures to this .csv file.
         figures: Draw profiles, surfaces, the trade-off and simulated paths into this folder.

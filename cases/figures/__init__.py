@@ -64,10 +64,15 @@ def label(text: str) -> str:
     return plain(text if len(text) <= 48 else text[:47] + "…")
 
 
-def legend(axes: "Axes", **placing: Any) -> None:
-    """A legend of the labelled lines. Unlike matplotlib's own, it keeps a name that begins with an underscore."""
+def legend(axes: "Axes", below: bool = False, **placing: Any) -> None:
+    """A legend of the labelled lines, in `axes` or `below` the whole figure.
+
+    Unlike matplotlib's own, it keeps a name that begins with an underscore.
+    """
     lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
-    shown = axes.legend(lines, ["label"] * len(lines), **placing)
+    if below:
+        placing = {"loc": "outside lower center", "ncols": min(max(len(lines), 1), 4)} | placing
+    shown = (axes.figure if below else axes).legend(lines, ["label"] * len(lines), **placing)
     for text, line in zip(shown.get_texts(), lines, strict=True):
         text.set_text(str(line.get_label()))
 

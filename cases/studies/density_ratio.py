@@ -20,7 +20,8 @@ from policies.rules.built_in import ConstantEffort, DensityRatio
 from policies.search.execution import pool_at
 from policies.search.goal import Search
 from policies.search.measures import Score
-from policies.search.scoring import Saved, Scorer
+from policies.search.resuming import Saved
+from policies.search.scoring import Scorer
 from policies.search.tuning import TunedRule, Tuning, tune
 from sdp.types import Progress
 

@@ -9,8 +9,7 @@ from policies.operating.simulator import ReferencePoints, Simulator
 from policies.operating.survey import Survey
 from policies.operating.two_patch import TwoPatchModel
 from policies.operating.two_patch_simulator import TwoPatchSimulator
-from sdp.errors import InputError
-from sdp.growth import LONGEST_NAME
+from sdp.errors import InputError, check_name
 
 OperatingModel = AgeSpaceModel | TwoPatchModel
 _SIMULATORS: dict[type, type[Simulator[Any]]] = {AgeSpaceModel: AgeSpaceSimulator, TwoPatchModel: TwoPatchSimulator}
@@ -41,8 +40,7 @@ class Scenario:
         if not isinstance(self.survey, Survey):
             raise InputError("scenarios", "must each be made of an operating model and a Survey.")
         self._simulator.check(self.survey)
-        if not isinstance(self.name, str) or not self.name.strip() or len(self.name) > LONGEST_NAME:
-            raise InputError("name", f"must be text of 1 to {LONGEST_NAME} characters.")
+        check_name("name", self.name)
 
     @property
     def _simulator(self) -> Simulator[Any]:

@@ -13,7 +13,8 @@ from policies.operating.scenario import OperatingModel, Scenario, reference_poin
 from policies.rules.base import Rule
 from policies.search.execution import pool_at
 from policies.search.measures import Score
-from policies.search.scoring import Saved, Scorer, blocks_of
+from policies.search.resuming import Saved
+from policies.search.scoring import Scorer, blocks_of
 from sdp.errors import InputError
 from sdp.types import Progress, silent
 

@@ -63,7 +63,12 @@ def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Point:
 def front(costs: Floats) -> NDArray[np.bool_]:
     """Which rows of ``costs[candidate, objective]`` no other row beats on every count. Of equals, the first is kept."""
     on_front, kept = np.zeros(len(costs), dtype=bool), costs[:0]
-    for row in np.lexsort(costs.T[::-1]):
+    order = np.lexsort(costs.T[::-1])
+    if costs.shape[1] == 2:
+        second = costs[order, 1]
+        on_front[order] = second < np.minimum.accumulate(np.concatenate(([np.inf], second[:-1])))
+        return on_front
+    for row in order:
         if not (kept <= costs[row]).all(axis=1).any():
             on_front[row], kept = True, np.vstack([kept, costs[row]])
     return on_front

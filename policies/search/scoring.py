@@ -7,9 +7,9 @@ tallies as soon as it is scored, so memory does not grow with rules times replic
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -20,22 +20,13 @@ from policies.rules.base import Rule
 from policies.search.execution import Pool
 from policies.search.fingerprint import fingerprint
 from policies.search.measures import Score, Tally, scores, tally
+from policies.search.resuming import Saved
 from sdp.types import Progress
 
 Job = tuple[Scenario, Rule]
 
 _NUMBERS, _RECORDS, _DRAWS = 2_000_000, 400_000, 1_000_000  # of each, at most, in one batch of fisheries
 _RULES_A_DRAW = 32  # where draws are too many to keep, so many rules share each making of them
-
-
-class Saved(Protocol):
-    """Scores that outlive a run, each under the fingerprint of its inputs."""
-
-    def get(self, key: str, /) -> Score | None:
-        """The score that was saved under `key`, if any."""
-
-    def update(self, found: Mapping[str, Score], /) -> None:
-        """Save `found`."""
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,8 @@ from policies.search.execution import pool_at
 from policies.search.goal import Miss, Search
 from policies.search.measures import Score, measured
 from policies.search.optimise import Point
-from policies.search.scoring import Saved, Scorer
+from policies.search.resuming import Saved
+from policies.search.scoring import Scorer
 from sdp.errors import InputError
 from sdp.types import Progress, silent
 

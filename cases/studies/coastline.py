@@ -1,0 +1,175 @@
+"""Walters, Hilborn and Parrish (2007). Its maps and habitat are lost, so its findings are tried on made-up layouts."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from cases import terminal, words
+from cases.figures import legend, line_style, new_figure, styled
+from cases.figures.networks import plot_coast, shade
+from policies.operating.coast import PRESETS, Coast, Proposal, Species
+from policies.operating.coast_equilibrium import Equilibrium, equilibrium
+from policies.search.screening import MANAGEMENTS, NO_FISHING, Screening, screen_networks
+from sdp.types import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIGURES = ("abundance", "fecundity")
+Row = dict[str, Any]
+
+# Like the paper's three: 15% to 19% closed, mostly in reserves of 3 to 6 cells.
+LAYOUTS = (
+    Proposal("Made-up 1", [(20, 23), (48, 50), (75, 79), (102, 105), (130, 133), (168, 177)]),
+    Proposal("Made-up 2", [(15, 19), (38, 43), (60, 64), (85, 90), (110, 114), (135, 139), (170, 175)]),
+    Proposal("Made-up 3", [(22, 26), (50, 52), (72, 77), (98, 102), (125, 130), (165, 174)]),
+)
+_SHOWN, _SMALLEST, _LARGEST = LAYOUTS[2], 50, 169  # the middle cells of its reserves, counted from 0
+_FAILED = {"red-abalone": 0.3, "widow-rockfish": 0.3, "bocaccio": 0.2}  # the paper gives no others
+_WIDOW = Species.preset("widow-rockfish", natural_mortality=0.1)  # as in its figure 2
+_RATES = (0.25, 0.07)
+UNCHECKED = (
+    "Table 2, and figure 3f: they rest on the maps of three proposals and on a habitat index, none of which is given.",
+    "The habitat shares inside reserves (36.8% to 47.8%), for the same reason.",
+    "The curves of figures 2 and 3: their reserves are on those maps, and two species' overfished rates are not given.",
+    "Eggs per recruit of 6.6 and 0.5: their scale is not given, so only their ratio can be.",
+)
+_FINDINGS = {
+    "management": "Fishing outside matters more than the layout",
+    "movement": "Mobile species gain little in small reserves",
+    "fecundity": "Fecundity builds only in the largest reserve",
+    "catch": "With good management, reserves cost catch",
+    "settlement": "With overfishing, 40% to 50% of settlers come from reserves",
+    "eggs": "Taking 25% a year cuts a rockfish's eggs",
+}
+_MEASURES = {
+    "management_effect": "Good over failed management (points)",
+    "layout_effect": "Best over worst layout (points)",
+    "smallest_reserve": "3-cell reserve (% of unfished)",
+    "largest_reserve": "10-cell reserve (% of unfished)",
+    "outside": "Outside (% of unfished)",
+    "catch_percent": "Best layout's catch (% of none's)",
+    "settlement_percent": "With equal fecundity (%)",
+    "settlement_with_fecundity_percent": "With the power law (%)",
+    "eggs_per_recruit_factor": "Eggs per recruit, unfished over fished",
+    "mean_fecundity_factor": "Mean fecundity, unfished over fished",
+}
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """The five species under the made-up layouts, and a rockfish's fecundity by fishing rate and method."""
+
+    screening: Screening
+    with_fecundity: Screening
+    fecundity: dict[tuple[float, str], Equilibrium]
+
+    @property
+    def converged(self) -> bool:
+        """Whether every equilibrium did."""
+        every: Any = self.screening, self.with_fecundity, *self.fecundity.values()
+        return all(one.converged for one in every)
+
+    def rows(self) -> list[Row]:
+        """Each figure, with the published one where there is any."""
+        keys = "finding", "species", "measure", "computed", "published"
+        return [
+            dict.fromkeys(keys) | dict(zip(keys, row, strict=False)) | {"layouts": "made-up"} for row in self._rows()
+        ]
+
+    def more(self) -> dict[str, Any]:
+        """What else goes into the JSON."""
+        return {"made_up_layouts": {one.name: one.closed for one in LAYOUTS}, "unchecked": UNCHECKED}
+
+    def _rows(self) -> Iterator[tuple[Any, ...]]:
+        result = self.screening
+        for name in (one.name for one in result.species):
+            good, failed = (
+                [result._row(result.outcome(one.name, name, how)) for one in LAYOUTS] for how in MANAGEMENTS
+            )
+            shares = 100 * np.array([[row["relative_abundance"] for row in rows] for rows in (good, failed)])
+            yield "management", name, "management_effect", float((shares[0] - shares[1]).mean())
+            yield "management", name, "layout_effect", float(np.ptp(shares, axis=1).max())
+            numbers = result.outcome(_SHOWN.name, name, "failed").equilibrium.numbers
+            yield from _inside("movement", name, numbers / result.outcome(NO_FISHING, name).equilibrium.numbers)
+            yield "catch", name, "catch_percent", 100 * max(row["relative_catch"] for row in good)
+            yield (
+                "settlement",
+                name,
+                "settlement_percent",
+                100 * np.mean([row["reserve_settlement"] for row in failed]).item(),
+            )
+            settled = [self.with_fecundity.outcome(one.name, name, "failed").equilibrium for one in LAYOUTS]
+            share = float(np.mean([one.reserve_settlement for one in settled]))
+            yield "settlement", name, "settlement_with_fecundity_percent", 100 * share
+        for (rate, method), found in self.fecundity.items():
+            yield from _inside("fecundity", f"F = {rate}, by {method}", found.fecundity)
+        rate = -math.log(0.75)
+        one_cell = Coast(cells=1, ends="reflecting", fecundity="age")
+        kept = equilibrium(one_cell, replace(_WIDOW, fishing_mortality=rate, compensation=1000)).fecundity.item()
+        yield "eggs", _WIDOW.name, "eggs_per_recruit_factor", (1 + rate / _WIDOW.natural_mortality) / kept, 6.6 / 0.5
+        yield "eggs", _WIDOW.name, "mean_fecundity_factor", 1 / kept, 0.05 / 0.01
+
+    def show(self) -> None:
+        """Print the findings."""
+        rows = self.rows()
+        effect, spread = ([row["computed"] for row in rows if row["measure"] == key] for key in [*_MEASURES][:2])
+        terminal.say(
+            f"On three made-up layouts, good management outside adds {min(effect):.0f} to {max(effect):.0f} points",
+            f"of the unfished stock, and the choice of layout at most {max(spread):.0f}.",
+            style="bold",
+        )
+        for finding, title in _FINDINGS.items():
+            own = [row for row in rows if row["finding"] == finding]
+            measures, names = (dict.fromkeys(row[key] for row in own) for key in ("measure", "species"))
+            cells = [[name, *(_cell(row) for row in own if row["species"] == name)] for name in names]
+            terminal.show_table(["", *(_MEASURES[key] for key in measures)], cells, f"The paper: {title}", names=1)
+        terminal.say("These published figures cannot be checked:")
+        for text in UNCHECKED:
+            terminal.say(text, style="dim")
+
+    def figures(self) -> list[Callable[[], "Figure"]]:
+        """A way to draw each of `FIGURES`."""
+        return [partial(plot_coast, self.screening, _SHOWN.name), partial(_plot_fecundity, self.fecundity)]
+
+
+def _inside(finding: str, name: str, shares: Any) -> Iterator[tuple[Any, ...]]:
+    for measure, cell in (("smallest_reserve", _SMALLEST), ("largest_reserve", _LARGEST), ("outside", 147)):
+        yield finding, name, measure, 100 * float(shares[cell])
+
+
+def _cell(row: Row) -> str:
+    return words.fixed(row["computed"], 1) + ("" if row["published"] is None else f" (paper: {row['published']:.3g})")
+
+
+@styled
+def _plot_fecundity(found: dict[tuple[float, str], Equilibrium]) -> "Figure":
+    figure, ((axes,),) = new_figure(1, 1, (7.5, 3.4))
+    shade(axes, _SHOWN.closed)
+    for (rate, method), one in found.items():
+        look = line_style(_RATES.index(rate)) | {"linestyle": "-" if method == "age" else "--"}
+        axes.plot(np.arange(1, len(one.numbers) + 1), 100 * one.fecundity, label=f"F = {rate}, by {method}", **look)
+    axes.set(xlabel="Along the coast (cells)", ylabel="Mean fecundity (% of unfished)", ylim=(0, 100))
+    axes.set_title("A widow rockfish under a made-up layout. Reserves are shaded")
+    legend(axes, below=True)
+    return figure
+
+
+def run(progress: Progress, *, scheduler: str | None = None) -> Reproduction:
+    """The paper's analysis, on a uniform coast where effort follows the fish."""
+    species = [Species.preset(name, failed_fishing_mortality=_FAILED.get(name)) for name in PRESETS]
+    methods: tuple[Literal["age", "power"], ...] = "age", "power"
+    fecundity = {
+        (rate, str(method)): equilibrium(
+            Coast(effort="constant", fecundity=method), replace(_WIDOW, fishing_mortality=rate), _SHOWN
+        )
+        for rate in _RATES
+        for method in methods
+    }
+    how: dict[str, Any] = {"sensitivity": False, "scheduler": scheduler, "progress": progress}
+    plain, by_power = (screen_networks(coast, species, LAYOUTS, **how) for coast in (Coast(), Coast(fecundity="power")))
+    return Reproduction(plain, by_power, fecundity)

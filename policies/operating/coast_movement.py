@@ -1,0 +1,117 @@
+"""How larvae and adults spread along a coast, each at a cost that is linear in the number of cells."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sdp.compiled import dot, kernel, step
+from sdp.types import Floats
+
+# Both keep a sum within 1e-13 of the exact one.
+_REACH, _NODES_AN_SD = 5.5, 2.6
+
+
+class Bell(NamedTuple):
+    """The sum over j of ``source[j] exp(-(i - j)^2 / 2 sd^2)``, laid out for `spread`.
+
+    A wide bell is the product of two narrower ones. Between them the fish are so smoothly spread that a node every
+    `stride` cells holds them exactly, so the cost does not grow with the width.
+    """
+
+    weights: Floats  # by distance, from -reach to reach
+    stride: int  # 0 for a narrow bell, which is summed as it stands
+    mirrored: int  # how many cells beyond each end hold the coast's mirror image
+
+
+def bell(sd: float, reflecting: bool = False) -> Bell:
+    """The `Bell` with that `sd`."""
+    sd = max(sd, 0.01)
+    stride = int(sd / _NODES_AN_SD) if sd >= 2 * _NODES_AN_SD else 0
+    width = sd if stride else math.sqrt(2) * sd
+    reach = int(_REACH * width)
+    weights = np.exp(-((np.arange(-reach, reach + 1.0) / width) ** 2))
+    if stride:
+        weights *= math.sqrt(stride / (sd * math.sqrt(math.pi / 2)))
+    return Bell(weights, stride, int(_REACH * math.sqrt(2) * sd) * reflecting)
+
+
+@kernel
+def spread(bell: Bell, source: Floats, target: Floats, room: Floats) -> None:
+    """Fill `target` with the spread of `source`. `room` must hold the coast and its mirror images."""
+    cells, reach, beyond = len(source), len(bell.weights) // 2, bell.mirrored
+    for cell in range(cells):
+        room[np.uint64(beyond + cell)], target[cell] = source[cell], 0.0
+    for out in range(beyond):
+        room[beyond - 1 - out], room[beyond + cells + out] = room[beyond + out], room[beyond + cells - 1 - out]
+    if bell.stride == 0:
+        for shift in range(-reach, reach + 1):
+            first, last = max(0, -beyond - shift), min(cells, cells + beyond - shift)
+            if first < last:
+                _add(target[first:last], bell.weights[reach + shift], room[beyond + shift + first :])
+        return
+    for node in range(-reach, cells + reach, bell.stride):
+        first, last = max(node - reach, -beyond), min(node + reach + 1, cells + beyond)
+        held = dot(room[beyond + first : beyond + last], bell.weights[first - node + reach :])
+        first, last = max(first, 0), min(last, cells)
+        _add(target[first:last], held, bell.weights[first - node + reach :])
+
+
+@step
+def _add(target: Floats, share: float, source: Floats) -> None:
+    for place in range(len(target)):
+        target[place] += share * source[place]
+
+
+class Adults(NamedTuple):
+    """The rates at which adults move. With two `kinds`, the first is sedentary and only the second moves."""
+
+    onward: Floats  # from each cell to the next
+    back: Floats  # to the one before
+    kinds: int
+    leaving: float
+    settling: float
+
+
+def adults(habitat: Floats, rate: float, reflecting: bool, leaving: float | None, settling: float | None) -> Adults:
+    """Fish move from j to its neighbour i at `rate` times h_i / h_j. The sea past an end is like the end cell."""
+    rates = np.zeros((2, len(habitat)))
+    rates[0, :-1], rates[1, 1:] = habitat[1:], habitat[:-1]
+    if not reflecting:
+        rates[0, -1], rates[1, 0] = habitat[-1], habitat[0]
+    rates *= rate * (habitat > 0) / np.maximum(habitat, 1e-100)
+    return Adults(rates[0], rates[1], 1 if leaving is None else 2, float(leaving or 0), float(settling or 0))
+
+
+@step
+def eliminate(moves: Adults, loss: Floats, more: float, pivots: Floats) -> None:
+    """Prepare `balance` for fish that are lost at the rate ``loss[cell] + more``, and that move.
+
+    This is Gaussian elimination in a form without subtractions, so it is accurate however the rates differ.
+    """
+    kept = 1.0  # of the fish that go back a cell, the share that never return
+    for cell in range(len(loss)):
+        lost = loss[cell] + more
+        if moves.kinds == 2:
+            pivots[1, cell] = 1 / (lost + moves.leaving)
+            lost += moves.settling * lost * pivots[1, cell]
+        lost += moves.back[cell] * kept
+        pivots[0, cell] = 1 / (lost + moves.onward[cell])
+        kept = lost * pivots[0, cell]
+
+
+@step
+def balance(moves: Adults, pivots: Floats, fish: Floats) -> None:
+    """Turn a steady inflow of ``fish[kind, cell]`` into the numbers that it keeps up."""
+    moving, cells, arriving = fish[moves.kinds - 1], fish.shape[1], 0.0
+    for cell in range(cells if moves.kinds == 2 else 0):
+        moving[cell] += moves.leaving * pivots[1, cell] * fish[0, cell]
+    for cell in range(cells):
+        total = moving[cell] + arriving
+        moving[cell], arriving = total * pivots[0, cell], total * (pivots[0, cell] * moves.onward[cell])
+    last = moving[cells - 1]
+    for cell in range(cells - 2, -1, -1):
+        own = np.uint64(cell)
+        last = moving[own] = moving[own] + (pivots[0, own] * moves.back[own + np.uint64(1)]) * last
+    for cell in range(cells if moves.kinds == 2 else 0):
+        fish[0, cell] = (fish[0, cell] + moves.settling * moving[cell]) * pivots[1, cell]

@@ -1,5 +1,6 @@
 """Walters, Hilborn and Parrish (2007). Its maps and habitat are lost, so its findings are tried on made-up layouts."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -108,11 +109,12 @@ class Reproduction:
             yield "settlement", name, "settlement_with_fecundity_percent", 100 * share
         for (rate, method), found in self.fecundity.items():
             yield from _inside("fecundity", f"F = {rate}, by {method}", found.fecundity)
-        rate = -math.log(0.75)
-        one_cell = Coast(cells=1, ends="reflecting", fecundity="age")
-        kept = equilibrium(one_cell, replace(_WIDOW, fishing_mortality=rate, compensation=1000)).fecundity.item()
-        yield "eggs", _WIDOW.name, "eggs_per_recruit_factor", (1 + rate / _WIDOW.natural_mortality) / kept, 6.6 / 0.5
-        yield "eggs", _WIDOW.name, "mean_fecundity_factor", 1 / kept, 0.05 / 0.01
+        for mortality, rate in itertools.product((0.1, 0.125), (0.25, -math.log(0.75))):  # the text allows each
+            species = replace(_WIDOW, natural_mortality=mortality, fishing_mortality=rate, compensation=1000)
+            kept = equilibrium(Coast(cells=1, ends="reflecting", fecundity="age"), species).fecundity.item()
+            name = f"M = {mortality}, F = {rate:.3g}"
+            yield "eggs", name, "eggs_per_recruit_factor", (1 + rate / mortality) / kept, 6.6 / 0.5
+            yield "eggs", name, "mean_fecundity_factor", 1 / kept, 0.05 / 0.01
 
     def show(self) -> None:
         """Print the findings."""
@@ -143,6 +145,8 @@ def _inside(finding: str, name: str, shares: Any) -> Iterator[tuple[Any, ...]]:
 
 
 def _cell(row: Row) -> str:
+    if row["finding"] == "settlement" and row["computed"] == 0:
+        return "extinct"
     return words.fixed(row["computed"], 1) + ("" if row["published"] is None else f" (paper: {row['published']:.3g})")
 
 

@@ -3,6 +3,7 @@
 from cases.files import Location
 from cases.toml import Table, built, ranged, table_in, within
 from policies.operating.age_space import AgeSpaceModel
+from policies.operating.age_space_presets import PRESETS, preset_keys
 from policies.operating.scenario import OperatingModel, Scenario
 from policies.operating.survey import Survey
 from policies.operating.two_patch import TwoPatchModel
@@ -12,7 +13,7 @@ from policies.search.goal import Search
 from sdp.errors import InputError, check_choice
 
 _KINDS: dict[str, type[OperatingModel]] = {"age_space": AgeSpaceModel, "two_patch": TwoPatchModel}
-_PRESETS = {"nearshore-rockfish": "age_space"}  # each is the defaults of its kind
+_PRESETS = dict.fromkeys(PRESETS, "age_space")
 _RECRUITMENT_SDS = {"local": "local_recruitment_sd", "global": "global_recruitment_sd"}
 
 
@@ -73,7 +74,7 @@ def _model_keys(table: Table) -> Table:
     """`table` with the model's own names for its keys."""
     keys = dict(table)
     if "preset" in keys:
-        check_choice("preset", preset := keys.pop("preset"), _PRESETS)
+        check_choice("preset", preset := keys["preset"], _PRESETS)
         if keys.setdefault("kind", _PRESETS[preset]) != _PRESETS[preset]:
             raise InputError("preset", f"is of the kind {_PRESETS[preset]}. Leave out either it or the kind.")
     if sum(map(_is_start, keys)) > 1:
@@ -90,6 +91,8 @@ def _model_keys(table: Table) -> Table:
 def _model(keys: Table) -> OperatingModel:
     keys = dict(keys)
     check_choice("kind", kind := keys.pop("kind", "age_space"), _KINDS)
+    if "preset" in keys:
+        keys = preset_keys(keys.pop("preset"), keys)
     try:
         return built(_KINDS[kind], keys, "the operating model" if kind == "age_space" else f"a {kind} model")
     except InputError as error:

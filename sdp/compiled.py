@@ -56,6 +56,22 @@ def dot(left: Any, right: Any) -> float:
     return total
 
 
+@_summing
+def summed(values: Any) -> float:
+    """The same for a plain sum."""
+    total = 0.0
+    for place in range(len(values)):
+        total += values[place]
+    return total
+
+
+@step
+def add(target: Any, share: float, source: Any) -> None:
+    """For kernels: add a `share` of `source` to `target`, over the length of `target`."""
+    for place in range(len(target)):
+        target[place] += share * source[place]
+
+
 def shares(count: int, least: int = 1) -> list[tuple[int, int]]:
     """Cut ``range(count)`` into at most one stretch for each thread, of at least `least` items each."""
     parts = max(1, min(THREADS, count // least))

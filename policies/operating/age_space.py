@@ -1,15 +1,16 @@
-"""A stock by age on a grid of cells: the operating model of chapter 1 of McGilliard (2012)."""
+"""A stock by age on a grid of cells: the operating model of chapters 1 and 2 of McGilliard (2012)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.operating.age_space_presets import preset_keys
 from policies.operating.life import LifeHistory, Pair
-from policies.operating.movement import settlement
-from sdp.errors import InputError, check_choice, check_count, check_number
+from policies.operating.movement import pull_by_cell, settlement
+from sdp.errors import InputError, check_choice, check_count, check_number, listed_numbers
 from sdp.noise import LARGEST_SD
 from sdp.types import Floats
 
@@ -28,6 +29,9 @@ class AgeSpaceModel(LifeHistory):
         recruits_per_cell: The mean unfished recruitment.
         larval_spread: The SD of larval dispersal, in cells.
         adult_spread: The SD of the yearly movement of survivors, in cells.
+        alongshore_pull: For advection, how much each cell draws the survivors: a number for each, or three, for a
+            quadratic through the first cell, the middle and the last.
+        offshore_pull: The same, offshore.
         density_dependence: Whether larvae compete in the cell where they land ("local") or all together ("pooled").
         settlement_centre: The centre of a patch where recruits are most, or None for an even spread.
         settlement_alongshore: The patch's reach towards the first cell and towards the last.
@@ -35,6 +39,8 @@ class AgeSpaceModel(LifeHistory):
         local_recruitment_sd: The SD of the log of recruitment noise in each cell.
         global_recruitment_sd: The SD of the log of the noise that all cells share.
         recruitment_autocorrelation: The correlation of both from one year to the next.
+        effort_distribution: Whether effort "follows_fish", or is "uniform" over the open cells.
+        mid_year_weights: Whether the catch has the weights of mid-year, and not those of the year's start.
         catchability_sd: The SD of the log of each cell's catchability, which stays the same through the years.
         implementation_sd: The SD of the log of the effort or catch taken, over that which the rule set.
         closed: Stretches of (first, last) alongshore cells that close in year 1. None closes the middle fifth,
@@ -49,6 +55,8 @@ class AgeSpaceModel(LifeHistory):
     recruits_per_cell: float = 1.0
     larval_spread: Pair = (0.0, 0.0)
     adult_spread: Pair = (0.0, 0.0)
+    alongshore_pull: Sequence[float] | None = None
+    offshore_pull: Sequence[float] | None = None
     density_dependence: Literal["local", "pooled"] = "local"
     settlement_centre: Pair | None = None
     settlement_alongshore: Pair = (7.0, 7.0)
@@ -56,6 +64,8 @@ class AgeSpaceModel(LifeHistory):
     local_recruitment_sd: float = 0.6
     global_recruitment_sd: float = 0.6
     recruitment_autocorrelation: float = 0.0
+    effort_distribution: Literal["follows_fish", "uniform"] = "follows_fish"
+    mid_year_weights: bool = False
     catchability_sd: float = 0.0
     implementation_sd: float = 0.0
     closed: Sequence[tuple[int, int]] | None = None
@@ -74,7 +84,10 @@ class AgeSpaceModel(LifeHistory):
         for key in ("larval_spread", "adult_spread"):
             for spread in self._pair(key, "the SDs alongshore and offshore"):
                 check_number(key, spread, at_least=0, at_most=1e6)
+        self._check_pulls()
         self._check_settlement()
+        check_choice("effort_distribution", self.effort_distribution, ("follows_fish", "uniform"))
+        check_choice("mid_year_weights", self.mid_year_weights, (False, True))
         for key in ("local_recruitment_sd", "global_recruitment_sd", "catchability_sd", "implementation_sd"):
             check_number(key, getattr(self, key), at_least=0, at_most=LARGEST_SD)
         check_number("recruitment_autocorrelation", self.recruitment_autocorrelation, above=-1, below=1)
@@ -83,6 +96,11 @@ class AgeSpaceModel(LifeHistory):
         if self.initial_depletion is not None:
             check_number("initial_depletion", self.initial_depletion, above=0, at_most=1)
         check_count("past_years", self.past_years, 1, 1000)
+
+    @classmethod
+    def preset(cls, preset: str, **changes: Any) -> "AgeSpaceModel":
+        """One of the thesis's stocks, with any `changes`."""
+        return cls(**preset_keys(preset, changes))
 
     @property
     def cell_count(self) -> int:
@@ -119,6 +137,22 @@ class AgeSpaceModel(LifeHistory):
         if self.settlement_centre is None:
             return np.ones(self.cells[::-1])
         return settlement(self.cells, self.settlement_centre, self.settlement_alongshore, self.settlement_offshore)
+
+    @property
+    def _pulls(self) -> tuple[Sequence[float] | None, Sequence[float] | None]:
+        return self.alongshore_pull, self.offshore_pull
+
+    def _catch_weights(self) -> Floats:
+        return self.weight_at_age(0.5 * self.mid_year_weights)
+
+    def _check_pulls(self) -> None:
+        for key, count, given in zip(("alongshore_pull", "offshore_pull"), self.cells, self._pulls, strict=True):
+            if given is not None:
+                object.__setattr__(self, key, pull := listed_numbers(key, given, _LONGEST_AXIS, above=0, at_most=1e9))
+                if len(pull) not in (3, count):
+                    raise InputError(key, f"must have three numbers, or one for each of the {count} cells.")
+                if (drawn := pull_by_cell(count, pull)).min() < 1e-6 * drawn.max():
+                    raise InputError(key, "falls below a millionth of its greatest in some cell. Make it more even.")
 
     def _check_settlement(self) -> None:
         check_choice("density_dependence", self.density_dependence, ("local", "pooled"))

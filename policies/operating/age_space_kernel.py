@@ -39,6 +39,7 @@ class Biology(NamedTuple):
     per_unfished_eggs: Slab
     steepness: float
     pooled: bool
+    uniform: bool  # whether effort is even over the open cells, and does not follow the fish
     larvae: Movement
     adults: Movement
 
@@ -73,6 +74,7 @@ def year(biology: Biology, stock: Stock, chance: Chance, setting: Floats, by_cat
         eggs, exploitable = stock.eggs[block], stock.exploitable[block]
         _total(eggs, spare, sums[SPAWNING])
         _total(exploitable, spare, sums[EXPLOITABLE])
+        _attract(biology.uniform, exploitable, stock.catchability[block], recruits)
         _allocate(exploitable, stock.catchability[block], setting[own], by_catch, stock.work, lanes, sums)
         _recruit(biology, eggs, spare, lanes[0], recruits)
         _add_noise(chance.recruitment, chance.replicate[own], recruits)
@@ -186,18 +188,22 @@ def _recruit(biology: Biology, eggs: Slab, spare: Slab, by_lane: Floats, recruit
 
 
 @inner
+def _attract(uniform: bool, exploitable: Slab, catchability: Slab, pull: Slab) -> None:
+    for slot in range(len(pull)):
+        pull[slot] = np.float32(catchability[slot] > 0) if uniform else exploitable[slot] * catchability[slot]
+
+
+@inner
 def _allocate(
     exploitable: Slab, catchability: Slab, setting: Floats, by_catch: bool, work: Slab, lanes: Floats, sums: Floats
 ) -> None:
-    """Put each cell's harvest fraction in ``work[0]``: effort follows the catch rates, and takes at most all.
+    """Put each cell's harvest fraction in ``work[0]``: effort follows the pull in ``work[1]``, and takes at most all.
 
     For a catch limit, Newton's method finds the effort. The catch is concave in it, so the steps never overshoot.
     """
     harvest, pull, spare = work[0], work[1], work[3]
     attraction, slope, effort, catch = lanes[0], lanes[1], sums[EFFORT], sums[CATCH]
     most = len(exploitable) / LANES  # enough to take an evenly spread stock at once
-    for slot in range(len(pull)):
-        pull[slot] = exploitable[slot] * catchability[slot]
     _total(pull, spare, attraction)
     for lane in range(LANES):
         attraction[lane] = 1 / attraction[lane] if attraction[lane] > 1e-30 else 0.0

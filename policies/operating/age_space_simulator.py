@@ -31,14 +31,19 @@ class Draws(NamedTuple):
     stratum: Indices  # [sample]
 
 
+def recruitment_factors(model: AgeSpaceModel, chances: Chances) -> ShortFloats:
+    """The noise in ``recruitment[year, replicate, cell]``."""
+    years, correlation = chances.years, model.recruitment_autocorrelation
+    local = chances.factors(_LOCAL, model.local_recruitment_sd, years, model.cell_count, correlation)
+    return local * chances.factors(_GLOBAL, model.global_recruitment_sd, years, 1, correlation)
+
+
 @functools.lru_cache(maxsize=4)
 def draws_for(model: AgeSpaceModel, survey: Survey, chances: Chances) -> Draws:
     """What `chances` mean for this model and survey."""
     closed, years, factors = model.closed_map(), chances.years, chances.factors
     design, cells = Design.of(survey, closed), model.cell_count
     stratum = np.repeat(np.arange(len(design.samples)), design.samples)
-    recruitment = factors(_LOCAL, model.local_recruitment_sd, years, cells, model.recruitment_autocorrelation)
-    recruitment *= factors(_GLOBAL, model.global_recruitment_sd, years, 1, model.recruitment_autocorrelation)
     # The cells with the lowest lots are a random sample, and much the same one under any reserve.
     lots = np.stack([rng.random((years, cells), dtype=np.float32) for rng in chances.streams(_SITES)], axis=1)
     sampled = [own[lots[..., own].argsort(axis=2)[..., :count]] for own, count in zip(*design, strict=True)]
@@ -50,7 +55,7 @@ def draws_for(model: AgeSpaceModel, survey: Survey, chances: Chances) -> Draws:
         design,
         factors(_CATCHABILITY, model.catchability_sd, 1, cells)[0].astype(float) * ~closed.ravel(),
         factors(_IMPLEMENTATION, model.implementation_sd, years, 1)[..., 0].astype(float),
-        recruitment,
+        recruitment_factors(model, chances),
         np.ascontiguousarray(np.concatenate(sampled, axis=2), dtype=np.int32),
         error,
         stratum,

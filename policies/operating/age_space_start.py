@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.operating.age_space import AgeSpaceModel
-from policies.operating.fleet import Fleet, Totals, biology_of, unfished_numbers
+from policies.operating.fleet import NO_SURVEY, Fleet, Totals, biology_of, unfished_numbers
 from policies.operating.lanes import LANES
 from policies.operating.simulator import ReferencePoints
 from sdp.errors import InputError, NotConvergedError
@@ -37,8 +37,7 @@ class _Quiet:
 
     def __init__(self, model: AgeSpaceModel) -> None:
         self._model, self._biology = model, biology_of(model, np.float64)
-        no_samples = np.zeros((1, 0), dtype=np.int32), np.zeros((1, 0), dtype=np.float32), np.zeros(0, dtype=np.int64)
-        self._draws = np.ones((1, model.cell_count), dtype=np.float32), *no_samples
+        self._draws = np.ones((1, model.cell_count), dtype=np.float32), *NO_SURVEY
 
     def restart(self, numbers: Floats, efforts: Floats) -> None:
         everywhere = np.ones((1, self._model.cell_count))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdp.compiled import dot, kernel, step
+from sdp.compiled import add, dot, kernel, step
 from sdp.types import Floats
 
 # Both keep a sum within 1e-13 of the exact one.
@@ -48,19 +48,13 @@ def spread(bell: Bell, source: Floats, target: Floats, room: Floats) -> None:
         for shift in range(-reach, reach + 1):
             first, last = max(0, -beyond - shift), min(cells, cells + beyond - shift)
             if first < last:
-                _add(target[first:last], bell.weights[reach + shift], room[beyond + shift + first :])
+                add(target[first:last], bell.weights[reach + shift], room[beyond + shift + first :])
         return
     for node in range(-reach, cells + reach, bell.stride):
         first, last = max(node - reach, -beyond), min(node + reach + 1, cells + beyond)
         held = dot(room[beyond + first : beyond + last], bell.weights[first - node + reach :])
         first, last = max(first, 0), min(last, cells)
-        _add(target[first:last], held, bell.weights[first - node + reach :])
-
-
-@step
-def _add(target: Floats, share: float, source: Floats) -> None:
-    for place in range(len(target)):
-        target[place] += share * source[place]
+        add(target[first:last], held, bell.weights[first - node + reach :])
 
 
 class Adults(NamedTuple):

@@ -14,6 +14,7 @@ from policies.operating.movement import diffusion, movement
 from sdp.types import Floats, Indices
 
 MOST_EFFORT = 1e20  # far beyond what takes every fish, and within single precision
+NO_SURVEY = np.zeros((LANES, 0), dtype=np.int32), np.zeros((LANES, 0), dtype=np.float32), np.zeros(0, dtype=np.int64)
 
 
 class Totals(NamedTuple):
@@ -29,7 +30,7 @@ class Totals(NamedTuple):
 
 def unfished_numbers(model: AgeSpaceModel) -> Floats:
     """The equilibrium ``numbers[age, offshore, alongshore]``, for a mean of one recruit in each cell."""
-    along, offshore = map(diffusion, model.cells, model.adult_spread)
+    along, offshore = map(diffusion, model.cells, model.adult_spread, model._pulls)
     survival, numbers = math.exp(-model.natural_mortality), [model._settlement()]
     for _ in range(model.max_age):
         numbers.append(survival * offshore @ numbers[-1] @ along.T)
@@ -51,7 +52,7 @@ def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool =
 
     seen_loss, selected_weight = (
         at_mid_year * selectivity * survey_after_catch,
-        at_mid_year * model.weight_at_age() / heaviest,
+        at_mid_year * model._catch_weights() / heaviest,
     )
     columns = (
         np.full_like(spawning, survival),
@@ -74,8 +75,9 @@ def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool =
         per_unfished_eggs=by_slot(np.where(eggs > 1e-25, 1 / np.maximum(eggs, 1e-25), 0.0)),
         steepness=float(model.steepness),
         pooled=pooled,
+        uniform=model.effort_distribution == "uniform",
         larvae=movement(model.cells, model.larval_spread, precision),
-        adults=movement(model.cells, model.adult_spread, precision),
+        adults=movement(model.cells, model.adult_spread, precision, model._pulls),
     )
 
 
@@ -96,7 +98,6 @@ class Fleet:
         by_slot = np.repeat(
             np.pad(numbers.reshape(len(numbers), -1), ((0, len(biology.by_age) - len(numbers)), (0, 0))), LANES, axis=1
         )
-        by_block = catchability[self._replicate].reshape(blocks, LANES, -1).transpose(0, 2, 1).reshape(blocks, slots)
 
         def aligned(values: Floats | float, *shape: int) -> NDArray[Any]:
             """An array that starts on a cache line, so that no vector straddles two."""
@@ -110,10 +111,16 @@ class Fleet:
             aligned(by_slot, blocks, len(by_slot), slots),
             aligned(np.einsum("a,as", biology.by_age[:, compiled.EGGS], by_slot), blocks, slots),
             aligned(np.einsum("a,as", biology.by_age[:, compiled.SELECTED_WEIGHT], by_slot), blocks, slots),
-            aligned(by_block, blocks, slots),
+            aligned(0.0, blocks, slots),
             aligned(0.0, 4, slots),
         )
         self._setting = np.zeros(len(self._replicate))
+        self.set_catchability(catchability)
+
+    def set_catchability(self, catchability: Floats) -> None:
+        """Change it from now on. It is zero in a reserve."""
+        by_block = catchability[self._replicate].reshape(-1, LANES, catchability.shape[1]).transpose(0, 2, 1)
+        self._stock.catchability[...] = by_block.reshape(len(by_block), -1)
 
     def fish(self, setting: Floats | float, by_catch: bool, *draws: NDArray[Any]) -> Totals:
         """Take each fishery's effort or catch, and move a year on. `draws` are the rest of a `Chance`."""
@@ -135,3 +142,10 @@ class Fleet:
         """One fishery's ``numbers[age, cell]``, in the units that it started from."""
         block, lane = divmod(fishery, LANES)
         return self._stock.numbers[block, : self._biology.plus_group + 1, lane::LANES].astype(float)
+
+    def fish_in_detail(self, effort: float, *draws: NDArray[Any]) -> tuple[Floats, Floats]:
+        """`fish` one block, and give its ``numbers[age, cell, fishery]`` before and ``harvest[cell, fishery]``."""
+        (numbers,) = self._stock.numbers[:, : self._biology.plus_group + 1].astype(float)
+        self.fish(effort, False, *draws)
+        harvest = self._stock.work[0].reshape(-1, LANES)[:, : self._count].astype(float)
+        return self._per_fish * numbers.reshape(len(numbers), -1, LANES)[..., : self._count], harvest

@@ -69,9 +69,9 @@ class LifeHistory:
         object.__setattr__(self, key, tuple(given))
         return given[0], given[1]
 
-    def weight_at_age(self) -> Floats:
-        """The weight of one fish of each age."""
-        since = np.maximum(np.arange(self.max_age + 1) - self.zero_length_age, 0.0)
+    def weight_at_age(self, part_of_year: float = 0.0) -> Floats:
+        """The weight of one fish of each age, at the start of the year or so far into it."""
+        since = np.maximum(np.arange(self.max_age + 1) + part_of_year - self.zero_length_age, 0.0)
         return self.weight_scale * (self.max_length * -np.expm1(-self.growth_rate * since)) ** self.weight_power
 
     def spawning_at_age(self) -> Floats:

@@ -1,9 +1,11 @@
 """Where larvae settle and how fish spread, on a grid with the axes (offshore, alongshore).
 
 Diffusion is Gaussian, and normalised over destinations so that no fish leaves the grid. It is the product of
-one move along each axis.
+one move along each axis. For advection, each destination's share is also in proportion to its pull (eq. B.2 of
+McGilliard 2012).
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,12 +18,21 @@ from sdp.types import Floats, Indices
 _Five = tuple[Any, Any, Any, Any, Any]
 
 
-def diffusion(cells: int, spread: float, negligible: float = 0.0) -> Floats:
+def diffusion(cells: int, spread: float, pull: Sequence[float] | None = None, negligible: float = 0.0) -> Floats:
     """The share that moves ``[to, from]`` along one axis, with an SD of `spread` cells."""
-    distance = np.subtract.outer(np.arange(cells), np.arange(cells))
+    distance, drawn = np.subtract.outer(np.arange(cells), np.arange(cells)), pull_by_cell(cells, pull)
     weight = np.exp(-((distance / max(spread, 0.01)) ** 2) / 2)
-    weight[weight < negligible] = 0.0
+    weight[weight < negligible * drawn.min() / drawn.max()] = 0.0
+    weight *= drawn[:, None]
     return weight / weight.sum(axis=0)
+
+
+def pull_by_cell(cells: int, pull: Sequence[float] | None) -> Floats:
+    """`pull` itself, or the quadratic through its three values at the first cell, the middle and the last."""
+    if pull is None or len(pull) == cells:
+        return np.ones(cells) if pull is None else np.array(pull, dtype=float)
+    along = np.linspace(-1, 1, cells)
+    return pull[0] * along * (along - 1) / 2 + pull[1] * (1 - along**2) + pull[2] * along * (along + 1) / 2
 
 
 def settlement(cells: tuple[int, int], centre: Pair, alongshore: Pair, offshore: Pair) -> Floats:
@@ -54,11 +65,11 @@ class Movement(NamedTuple):
     offshore: Step
 
 
-def movement(cells: tuple[int, int], spread: Pair, precision: type) -> Movement:
-    """Diffusion with the (alongshore, offshore) SDs `spread`. Shares below the `precision` are left out."""
+def movement(cells: tuple[int, int], spread: Pair, precision: type, pulls: Any = (None, None)) -> Movement:
+    """Diffusion with the (alongshore, offshore) SDs `spread` and `pulls`, less shares below the `precision`."""
     steps = []
-    for count, sd in zip(cells, spread, strict=True):
-        shares = diffusion(count, sd, float(np.finfo(precision).eps))
+    for count, sd, pull in zip(cells, spread, pulls, strict=True):
+        shares = diffusion(count, sd, pull, float(np.finfo(precision).eps))
         steps.append(
             Step(shares.astype(precision), (shares > 0).argmax(axis=1), count - (shares[:, ::-1] > 0).argmax(axis=1))
         )

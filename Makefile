@@ -25,6 +25,7 @@ benchmarks: .venv/compiled
 	$(BIN)/python benchmarks/rules.py
 	$(BIN)/python benchmarks/production.py
 	$(BIN)/python benchmarks/coast.py
+	$(BIN)/python benchmarks/catch_at_age.py
 
 clean:
 	rm -rf .venv

@@ -64,7 +64,7 @@ def show(result: Assessment, intervals: str, seed: int) -> None:
     """Print the result."""
     series, last = result.series, result.series.last_year
     unit = f" ({series.unit})" if series.unit else ""
-    terminal.say(_verdict(result), style="bold")
+    terminal.say(verdict(result), style="bold")
     labels = {
         "msy": "MSY" + ", with no reserve" * bool(result.model.reserve_size),
         "b_over_bmsy": f"B / B_MSY in {last}",
@@ -80,7 +80,7 @@ def show(result: Assessment, intervals: str, seed: int) -> None:
         "migration": "Migration",
     }
     rows = [
-        [label + unit * (name in _AMOUNTS), _number(one.value), _span(one)]
+        [label + unit * (name in _AMOUNTS), number(one.value), span(one)]
         for name, label in labels.items()
         if (one := result.estimates.get(name))
     ]
@@ -104,7 +104,7 @@ def show(result: Assessment, intervals: str, seed: int) -> None:
     if result.retrospective:
         now = result._status()[0][0]
         rows = [
-            [str(one.last_year), _number(one.msy), f"{one.b_over_bmsy[-1]:.2f}", f"{now[len(one.b_over_bmsy) - 1]:.2f}"]
+            [str(one.last_year), number(one.msy), f"{one.b_over_bmsy[-1]:.2f}", f"{now[len(one.b_over_bmsy) - 1]:.2f}"]
             for one in result.retrospective
         ]
         title = f"Retrospective: Mohn's rho is {words.fixed(result.mohn_rho or 0, 2)}"
@@ -121,13 +121,14 @@ def show(result: Assessment, intervals: str, seed: int) -> None:
     )
 
 
-def _verdict(result: Assessment) -> str:
+def verdict(result: Assessment) -> str:
+    """The sentences to act on."""
     if not result.converged:
         return "NOT CONVERGED. These data and this model give no answer that can be used."
     unit, last = f" {result.series.unit}".rstrip(), result.series.last_year
     msy, biomass, fishing = (result.estimates[name] for name in ("msy", "b_over_bmsy", "f_over_fmsy"))
     if not result.supported:
-        fit = f"The best fit has an MSY of {_number(msy.value)}{unit}, but the interval is {_span(msy)}."
+        fit = f"The best fit has an MSY of {number(msy.value)}{unit}, but the interval is {span(msy)}."
         return f"These data cannot support an estimate of the stock's size or MSY: see the warnings. {fit}"
 
     def side(one: Estimate) -> str:
@@ -135,9 +136,9 @@ def _verdict(result: Assessment) -> str:
         assert one.upper is not None
         return f"{'probably ' * (one.lower < 1 < one.upper)}{'above' if one.value > 1 else 'below'}"
 
-    reserve = "" if result.msy_with_reserve is None else f", or {_number(result.msy_with_reserve)} with the reserve"
+    reserve = "" if result.msy_with_reserve is None else f", or {number(result.msy_with_reserve)} with the reserve"
     return (
-        f"MSY is {_number(msy.value)}{unit} a year ({_span(msy)}){reserve}. In {last} the stock was {side(biomass)} "
+        f"MSY is {number(msy.value)}{unit} a year ({span(msy)}){reserve}. In {last} the stock was {side(biomass)} "
         f"B_MSY ({biomass.value:.2f}), and fishing was {side(fishing)} F_MSY ({fishing.value:.2f})."
     )
 
@@ -163,9 +164,11 @@ def _show_projections(result: Assessment, unit: str) -> None:
     terminal.show_table(headings[:shown], [row[:shown] for row in rows], title)
 
 
-def _number(value: float) -> str:
+def number(value: float) -> str:
+    """An estimate."""
     return words.figure(value, 3) if abs(value) > 1e-9 else "0"
 
 
-def _span(one: Estimate) -> str:
-    return "" if one.lower is None or one.upper is None else f"{_number(one.lower)} to {_number(one.upper)}"
+def span(one: Estimate) -> str:
+    """Its interval, if it has one."""
+    return "" if one.lower is None or one.upper is None else f"{number(one.lower)} to {number(one.upper)}"

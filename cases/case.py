@@ -1,6 +1,6 @@
 """The case file: its keys, and the frozen models that it becomes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BeforeValidator
@@ -22,6 +22,10 @@ from sdp.reserve import Reserve, migration_bound
 from sdp.reserve_plan import LONGEST_RESERVE
 
 if TYPE_CHECKING:
+    from policies.assessment.age_data import AgeData
+    from policies.assessment.age_model import CatchAtAgeModel
+    from policies.assessment.production import ProductionModel
+    from policies.assessment.series import CatchSeries
     from policies.operating.coast import Coast, Proposal, Species
     from policies.search.network_goal import NetworkSearch
 
@@ -102,11 +106,13 @@ class _Case(Section):
     species: list[dict[str, Any]] | None = None
     proposals: list[dict[str, Any]] | None = None
     network_search: dict[str, Any] | None = None
+    production: dict[str, Any] | None = None
+    catch_at_age: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """What a case file holds: a fishery to set quotas for, rules to try, a coast, or several of these.
+    """What a case file holds: a fishery, rules to try, a coast, data to assess, or several of these.
 
     Attributes:
         fishery: The stock, its models and what the manager values. It is None without a [fishery] table.
@@ -122,6 +128,8 @@ class Case:
         species: Its species.
         proposals: Its proposed networks.
         network_search: What `search_networks` looks for, if the case says.
+        data: What [production] or [catch_at_age] points at.
+        assessment_model: The model to assess that with.
         files: The data files that the case points at.
     """
 
@@ -138,7 +146,10 @@ class Case:
     species: "tuple[Species, ...]" = ()
     proposals: "tuple[Proposal, ...]" = ()
     network_search: "NetworkSearch | None" = None
+    data: "CatchSeries | AgeData | None" = None
+    assessment_model: "ProductionModel | CatchAtAgeModel | None" = None
     files: tuple[Location, ...] = ()
+    _assessment_options: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     def _fishery(self) -> Fishery:
         """The fishery, for a command that needs one."""
@@ -176,6 +187,11 @@ def read_case(path: Location) -> Case:
         from cases.network_sections import read_network
 
         more |= read_network(path, case.coast or {}, case.species or [], case.proposals or [], case.network_search)
+    if case.production is not None or case.catch_at_age is not None:
+        from cases.assessment_sections import read_assessment
+
+        stated = read_assessment(path, case.production, case.catch_at_age)
+        more |= stated | {"files": more.get("files", ()) + stated["files"]}
     return Case(
         fishery=_fishery(path, case),
         grid=grid,

@@ -75,3 +75,9 @@ def listed(items: Iterable[str], joint: str = "and") -> str:
     """`items` as in a sentence."""
     *first, last = items
     return f"{', '.join(first)} {joint} {last}" if first else last
+
+
+def beside(published: float | None, computed: float | None) -> str:
+    """A published figure, if there is one, and then ours."""
+    theirs, ours = ("" if value is None else fixed(value, 1) for value in (published, computed))
+    return f"{theirs} {ours or 'none':>6}".strip()

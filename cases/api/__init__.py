@@ -4,9 +4,11 @@ These names are the supported interface. The packages behind them (`sdp`, `polic
 """
 
 from cases.case import Case, read_case
+from cases.data.ages import read_ages
 from cases.data.catches import read_broods, read_catches
 from cases.data.dialect import DataWarning, Dialect
 from cases.data.surveys import read_counts, read_habitat, read_hauls
+from cases.figures.ages import plot_age_fits, plot_index_fits, plot_spawning
 from cases.figures.assessment import plot_fit, plot_growth_fit, plot_kobe, plot_projections, plot_retrospective
 from cases.figures.fishery import plot_growth, plot_policy
 from cases.figures.networks import plot_coast, plot_front, plot_recovery, plot_sensitivity
@@ -18,7 +20,10 @@ from cases.saved import load, save
 from cases.saved_search import SavedSearch
 from cases.table_files import write_table
 from cases.tables import QuotaTable, next_year_table, quota_table
+from policies.assessment.age_data import AgeData, AgeSamples, AreaIndex
+from policies.assessment.age_model import CatchAtAgeModel
 from policies.assessment.assess import Assessment, assess
+from policies.assessment.assess_ages import AgeAssessment, assess_ages
 from policies.assessment.growth import Broods, GrowthFit, fit_growth
 from policies.assessment.hauls import Habitat, Hauls
 from policies.assessment.production import ProductionModel
@@ -69,12 +74,17 @@ __version__ = version()
 
 __all__ = [
     "Advice",
+    "AgeAssessment",
+    "AgeData",
+    "AgeSamples",
     "AgeSpaceModel",
+    "AreaIndex",
     "Assessment",
     "AssessmentRule",
     "BevertonHolt",
     "Broods",
     "Case",
+    "CatchAtAgeModel",
     "CatchSeries",
     "Coast",
     "ConstantCatch",
@@ -142,6 +152,7 @@ __all__ = [
     "TwoPatchModel",
     "advise",
     "assess",
+    "assess_ages",
     "compare_reserves",
     "decision_problem",
     "density_ratio",
@@ -154,11 +165,13 @@ __all__ = [
     "migration_bound",
     "next_year_table",
     "plan_reserve",
+    "plot_age_fits",
     "plot_coast",
     "plot_fit",
     "plot_front",
     "plot_growth",
     "plot_growth_fit",
+    "plot_index_fits",
     "plot_indices",
     "plot_kobe",
     "plot_paths",
@@ -171,9 +184,11 @@ __all__ = [
     "plot_retrospective",
     "plot_rule_paths",
     "plot_sensitivity",
+    "plot_spawning",
     "plot_surfaces",
     "plot_trade_off",
     "quota_table",
+    "read_ages",
     "read_broods",
     "read_case",
     "read_catches",

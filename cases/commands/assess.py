@@ -1,8 +1,10 @@
 """``seaquota assess``."""
 
+import inspect
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
@@ -11,7 +13,16 @@ from cases.commands import data as flags
 from cases.commands import shared
 from cases.commands.data import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag, YearFlag
 from cases.commands.shared import JsonFlag, OverwriteFlag
+from cases.data.dialect import Dialect
 from sdp.errors import InputError
+from sdp.types import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from cases.case import Case
+    from policies.assessment.assess import Assessment
+    from policies.assessment.assess_ages import AgeAssessment
 
 _Number = Annotated[float | None, Parameter(group=MODEL)]
 _Count = Annotated[int, Parameter(group=OUTPUT)]
@@ -58,10 +69,11 @@ def assess(
     overwrite: OverwriteFlag = False,
     json: JsonFlag = False,
 ) -> None:
-    """Fit a production model to catches and indices: MSY, the stock's status, and what each catch would do.
+    """Assess a stock: a production model from catches and indices, or a catch-at-age model from a case.
 
     Args:
         data: CSV, TSV or XLSX, with a row for each year. Columns named year, catch and index or cpue need no flags.
+            Or a .toml case with [catch_at_age] or [production], whose keys take the place of the flags.
         year: The column of years.
         catch: The column of catches, or several to add up, with commas between.
         index: The columns of indices. In a file with no catch, every other column is one by default.
@@ -92,17 +104,23 @@ def assess(
         case: Write the fitted stock to this .toml file, as a case for evaluate and tune.
         figures: Draw the fit, Kobe plot, retrospective and projections into this folder.
     """
-    from cases import assessment_words, written_cases
+    given = dict(locals())
+    from cases.case import read_case
     from cases.data.catches import read_catches
-    from cases.figures import assessment as drawn
-    from cases.figures import save
-    from cases.table_files import write_rows
     from policies.assessment import assess as fitting
     from policies.assessment.production import ProductionModel
 
     outputs, notes = shared.Outputs(overwrite), list[str]()
     outputs.expect(out, [".csv"])
     outputs.expect(case, [".toml"])
+    if data[0].suffix.lower() == ".toml":
+        _check_alone(given)
+        with shared.answering(data[0], notes=notes) as progress:
+            read = read_case(data[0])
+            paths = outputs.expect_figures(figures, _drawings(read.data))
+            stated = assessed(read, progress)
+        _answer(stated, read._assessment_options, notes, outputs, paths, out, case, json)
+        return
     with flags.from_data(data[0], notes, *_FLAGS, kind="model") as progress:
         kind: Any = model.lower().replace("-", "_")
         start, size = _start(initial_depletion), reserve_size or 0.0
@@ -122,22 +140,95 @@ def assess(
             last_year=last_year,
             dialect=dialect,
         )
-        paths = outputs.expect_figures(figures, drawn.FIGURES)
+        paths = outputs.expect_figures(figures, _drawings(series))
         how: dict[str, Any] = {"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels}
         steady = flags.amounts("catches", catches)
         result = fitting.assess(series, chosen, catches=steady, years=years, progress=progress, **how)
-        truth = written_cases.operating_case(result) if case and result.converged else ""
+    _answer(result, how, notes, outputs, paths, out, case, json)
+
+
+def assessed(read: "Case", progress: Progress) -> "Assessment | AgeAssessment":
+    """The assessment that a case states."""
+    from policies.assessment.age_data import AgeData
+    from policies.assessment.assess import assess as assess_catches
+
+    model: Any = read.assessment_model
+    if read.data is None:
+        raise InputError("catch_at_age", "is missing. Add it or [production], as `seaquota example --kind ages` shows.")
+    try:
+        if not isinstance(read.data, AgeData):
+            return assess_catches(read.data, model, progress=progress, **read._assessment_options)
+        from policies.assessment.assess_ages import assess_ages
+
+        return assess_ages(read.data, model, progress=progress)
+    except InputError as error:
+        raise InputError(
+            f"{'catch_at_age' if isinstance(read.data, AgeData) else 'production'}.{error.key}", error.problem
+        ) from None
+
+
+def _check_alone(given: dict[str, Any]) -> None:
+    """Refuse what the case's own keys settle."""
+    if given["data"][1:]:
+        raise InputError(str(given["data"][1]), "cannot go with a case, which names its own files.")
+    for name, flag in inspect.signature(assess).parameters.items():
+        if name not in ("data", "out", "case", "figures", "overwrite", "json") and given[name] not in (
+            flag.default,
+            Dialect(),
+        ):
+            raise InputError("--" + name.replace("_", "-"), "cannot go with a case. Set it as a key there.")
+
+
+def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:
+    from cases.figures import ages, assessment
+    from policies.assessment.age_data import AgeData
+
+    return {**(ages.FIGURES if isinstance(data, AgeData) else assessment.FIGURES)}
+
+
+def _answer(
+    result: "Assessment | AgeAssessment",
+    how: dict[str, Any],
+    notes: list[str],
+    outputs: shared.Outputs,
+    paths: dict[str, Path],
+    out: Path | None,
+    case: Path | None,
+    json: bool,
+) -> None:
+    from cases import age_words, assessment_words, written_cases
+    from cases.figures import save
+    from cases.table_files import write_rows
+    from policies.assessment.assess import Assessment
 
     notes += result.warnings
-    if json:
-        terminal.show_json(assessment_words.fields(result) | how | {"warnings": notes})
+    if isinstance(result, Assessment):
+        usual = inspect.signature(assess).parameters
+        how = {key: how.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
+        truth, drawings = (
+            written_cases.operating_case(result) if case and result.converged else "",
+            _drawings(result.series),
+        )
+        if json:
+            terminal.show_json(assessment_words.fields(result) | how | {"warnings": notes})
+        else:
+            assessment_words.show(result, how["intervals"] if how["replicates"] else "profile", how["seed"])
     else:
-        assessment_words.show(result, intervals if replicates else "profile", seed)
+        if case:
+            raise InputError("--case", "writes an operating model from a production model only.")
+        drawings = _drawings(result.data)
+        if json:
+            terminal.show_json(age_words.fields(result) | {"warnings": notes})
+        else:
+            terminal.say(age_words.verdict(result), style="bold")
+            for table in age_words.tables(result):
+                terminal.show_table(*table)
+            terminal.say(age_words.footing(result), style="dim")
     shared.conclude(notes, result.converged, "")
     outputs.write(out, write_rows, result.to_dataframe)
     outputs.write(case, written_cases.write_case, lambda: truth)
     for name, path in paths.items():
-        outputs.write(path, save, partial(drawn.FIGURES[name], result))
+        outputs.write(path, save, partial(drawings[name], result))
 
 
 def _start(text: str | None) -> float | Literal["estimate"] | None:

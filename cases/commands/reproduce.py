@@ -4,16 +4,18 @@ import importlib
 import inspect
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from cyclopts import Parameter
 
 from cases import terminal, words
 from cases.commands import shared
 from cases.commands.data import amounts
-from cases.commands.shared import JsonFlag, OverwriteFlag, SchedulerFlag
+from cases.commands.shared import CheckpointFlag, JsonFlag, OverwriteFlag, SchedulerFlag
 
 
 def reproduce(
-    study: Literal["learning-reserve", "density-ratio", "production-models", "coastline"],
+    study: Literal["learning-reserve", "density-ratio", "production-models", "coastline", "catch-at-age"],
     /,
     *,
     replicates: int | None = None,
@@ -21,7 +23,9 @@ def reproduce(
     size: str | None = None,
     migration: str | None = None,
     sd: str | None = None,
+    sensitivity: Annotated[bool, Parameter(show_default=False)] = False,
     scheduler: SchedulerFlag = None,
+    checkpoint: CheckpointFlag = None,
     figures: Path | None = None,
     overwrite: OverwriteFlag = False,
     json: JsonFlag = False,
@@ -30,29 +34,38 @@ def reproduce(
 
     Args:
         study: learning-reserve is Hartmann, Bode and Armsworth (2007); density-ratio is McGilliard (2012), chapter 1;
-            production-models is Pincin and Wilberg (2012); coastline is Walters, Hilborn and Parrish (2007).
-        replicates: The number of replicates, in a study that simulates. The default is the study's own.
+            production-models is Pincin and Wilberg (2012); coastline is Walters, Hilborn and Parrish (2007);
+            catch-at-age is McGilliard (2012), chapter 2.
+        replicates: The number of replicates, in a study that simulates.
         seed: The seed of its draws.
         size: For production-models, your own reserve sizes, as shares, with commas between.
         migration: For production-models, your own migration rates.
         sd: For production-models, your own SDs of the survey's log error.
+        sensitivity: For catch-at-age, add the thesis's sensitivity runs.
         figures: Draw the study's figures into this folder.
     """
     from cases.figures import save
 
     module, outputs = importlib.import_module(f"cases.studies.{study.replace('-', '_')}"), shared.Outputs(overwrite)
     paths = outputs.expect_figures(figures, (f"{study}-{name}" for name in module.FIGURES))
-    options: dict[str, Any] = {"replicates": replicates, "seed": seed, "scheduler": scheduler}
+    options: dict[str, Any] = {
+        "replicates": replicates,
+        "seed": seed,
+        "scheduler": scheduler,
+        "sensitivity": sensitivity or None,
+    }
     options |= {flag: amounts(flag, text) for flag, text in (("size", size), ("migration", migration), ("sd", sd))}
     given, known = (
         {key: value for key, value in options.items() if value is not None},
         inspect.signature(module.run).parameters,
     )
-    if idle := [f"--{key}" for key in given if key not in known]:
+    if idle := [f"--{key}" for key in given if key not in known] + ["--checkpoint"] * bool(
+        checkpoint and "saved" not in known
+    ):
         terminal.warn(f"{study} has no use for {words.listed(idle)}, which will have no effect.")
     with (
         shared.answering(study, *options) as progress,
-        shared.resuming(study, None) if "saved" in known else nullcontext() as saved,
+        shared.resuming(study, checkpoint) if "saved" in known else nullcontext() as saved,
     ):
         result = module.run(
             progress, **{key: value for key, value in (given | {"saved": saved}).items() if key in known}

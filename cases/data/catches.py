@@ -34,7 +34,7 @@ INDEX = Role("index", _INDEX_WORDS, _NOT_VALUES)
 BIOMASS = Role("biomass", ("biomass", "stock", "abundance", "stock size"), (*_NOT_VALUES, *_INDEX_WORDS, "relative"))
 SPAWNERS = Role("spawners", ("spawners", "spawner", "escapement", "parents", "ssb", "stock"), (*_NOT_VALUES, "per"))
 RECRUITS = Role("recruits", ("recruits", "recruit", "recruitment", "returns", "return"), (*_NOT_VALUES, "per"))
-_EFFORT, _ERROR = Role("effort", ("effort",), ("per", "catch")), Role("se", _ERROR_WORDS)
+_EFFORT, ERROR = Role("effort", ("effort",), ("per", "catch")), Role("se", _ERROR_WORDS)
 
 Names = str | Sequence[str]
 
@@ -239,7 +239,7 @@ def _error_column(index: _Column, files: list[Table], count: int) -> _Column | N
     alone = count == 1 or sum(INDEX.fits(one) for one in index.table.headings) == 1
     for place, one in enumerate(index.table.headings):
         rest = set(one.full.split()) - {word for words in _ERROR_WORDS for word in words.split()} - {"log", "of"}
-        if place != index.place and _ERROR.fits(one) and (rest == own or (alone and rest <= {*own, *_INDEX_WORDS})):
+        if place != index.place and ERROR.fits(one) and (rest == own or (alone and rest <= {*own, *_INDEX_WORDS})):
             return _Column(index.table, place)
     if files:
         files[0].warn(f"there are no standard errors for {index.heading.text!r}")

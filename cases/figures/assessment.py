@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,14 +13,28 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from policies.assessment.assess import Assessment
+    from policies.assessment.assess_ages import AgeAssessment
     from policies.assessment.growth import GrowthFit
 
 _MOST_INDICES = 12
 _ZONES = ((1, 0, "#009E73"), (0, 0, "#F0E442"), (1, 1, "#E69F00"), (0, 1, "#B2182B"))
 
 
-def _title(result: "Assessment", text: str) -> str:
+def titled(result: "Assessment | AgeAssessment", text: str) -> str:
+    """A title, with a warning if the data do not support the fit."""
     return text if result.supported else f"{text}\nThe data do not support this fit: see the warnings"
+
+
+def draw_index(row: Any, years: Any, values: Any, fit: Any) -> None:
+    """Draw an index with its `fit` in the first axes of `row`, and its residuals in the second."""
+    fitted, residuals = row
+    reach = np.abs(values * np.expm1(np.outer([-1.96, 1.96], fit.assumed_sd)))
+    fitted.errorbar(years, values, reach, fmt="o", markersize=3, color="0.25", ecolor="0.8", zorder=1)
+    fitted.plot(years, fit.expected, **line_style(0))
+    fitted.set_ylim(0, None)
+    residuals.bar(years, fit.residuals, color=line_style(0)["color"])
+    residuals.axhline(0, color="black", linewidth=0.8)
+    residuals.set_ylabel("Log residual")
 
 
 @styled
@@ -45,20 +59,14 @@ def plot_fit(result: "Assessment") -> "Figure":
     biomass.set(ylabel=label(f"Biomass{unit}"), ylim=(0, min(biomass.get_ylim()[1], 3 * years["biomass"].max())))
     for axes in (catch, biomass):
         legend(axes, fontsize="small")
-    for (fitted, residuals), one in zip(rows, fits, strict=True):
-        seen = one.index
-        reach = np.abs(seen.values * np.expm1(np.outer([-1.96, 1.96], one.assumed_sd)))
-        fitted.errorbar(seen.years, seen.values, reach, fmt="o", markersize=3, color="0.25", ecolor="0.8", zorder=1)
-        fitted.plot(seen.years, one.expected, **line_style(0))
-        fitted.set(ylabel=label(seen.name[:24]), ylim=(0, None))
-        residuals.bar(seen.years, one.residuals, color=line_style(0)["color"])
-        residuals.axhline(0, color="black", linewidth=0.8)
-        residuals.set_ylabel("Log residual")
+    for row, one in zip(rows, fits, strict=True):
+        draw_index(row, one.index.years, one.index.values, one)
+        row[0].set_ylabel(label(one.index.name[:24]))
     for axes in rows[-1]:
         axes.set_xlabel("Year")
         axes.locator_params(axis="x", integer=True)
     more = f"; the first {_MOST_INDICES} indices" * (len(result.indices) > _MOST_INDICES)
-    figure.suptitle(_title(result, f"The fit, with 95% bands and bars{more}"))
+    figure.suptitle(titled(result, f"The fit, with 95% bands and bars{more}"))
     return figure
 
 
@@ -79,7 +87,7 @@ def plot_kobe(result: "Assessment") -> "Figure":
         axes.plot(biomass[0, place], fishing[0, place], marker, label=str(result.series.years[place]), **style)
     legend(axes, loc="upper right")
     axes.set(xlabel="B / B_MSY", ylabel="F / F_MSY", xlim=(0, right), ylim=(0, top))
-    axes.set_title(_title(result, "Kobe plot" + ". Pale dots are the bootstrap's last year" * (len(biomass) > 1)))
+    axes.set_title(titled(result, "Kobe plot" + ". Pale dots are the bootstrap's last year" * (len(biomass) > 1)))
     return figure
 
 
@@ -95,7 +103,7 @@ def plot_retrospective(result: "Assessment") -> "Figure":
     axes.axhline(1, color="0.6", linewidth=0.8)
     legend(axes, loc="upper left", bbox_to_anchor=(1, 1), ncols=math.ceil((len(result.retrospective) + 1) / 14))
     rho = "" if result.mohn_rho is None else f": Mohn's rho is {words.fixed(result.mohn_rho, 2)}"
-    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=_title(result, f"Retrospective analysis{rho}"))
+    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=titled(result, f"Retrospective analysis{rho}"))
     axes.locator_params(axis="x", integer=True)
     return figure
 
@@ -113,7 +121,7 @@ def plot_projections(result: "Assessment") -> "Figure":
         axes.plot(range(one.year - len(one.path) + 1, one.year + 1), one.path, label=name, **line_style(place))
     axes.axhline(1, color="0.6", linewidth=0.8)
     legend(axes, loc="upper left", bbox_to_anchor=(1, 1), title="Yearly catch")
-    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=_title(result, "Projections of the best fit"))
+    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=titled(result, "Projections of the best fit"))
     axes.locator_params(axis="x", integer=True)
     return figure
 

@@ -144,8 +144,7 @@ def _show_block(errors: list[Errors]) -> None:
 
 
 def _cell(row: dict[str, Any]) -> str:
-    theirs, ours = ("" if value is None else words.fixed(value, 1) for value in (row["published"], row["computed"]))
-    return f"{'!' * (row['matches'] is False)}{theirs} {ours or 'none':>6}".strip()
+    return "!" * (row["matches"] is False) + words.beside(row["published"], row["computed"])
 
 
 def _span(quantiles: Any) -> str:

@@ -1,9 +1,9 @@
 """How far a reserve biases a catch-at-age assessment: the simulation experiment of McGilliard (2012), chapter 2."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from sdp.errors import check_count
 from sdp.types import Floats, Progress, silent
 
 MOVEMENTS, ASSESSED = ("diffusion", "sedentary", "advection"), (51, 66, 81)
+READINGS = ("as stated", "no catch rate", "catch rate's SD halved", "no survey ages", "movement variances as SDs")
 _LOCAL_SD = {"diffusion": 1.31, "sedentary": 1.87, "advection": 1.23}
 _FIRST_DEVIATION, _GUESSED_MORTALITY, _A_TASK = 34, 0.3, 8
 
@@ -85,23 +86,19 @@ def data_of(seen: Observed, year: int, sd: float, size: float, names: Sequence[s
 
 
 def run_experiment(
-    trials: Sequence[Trial],
+    jobs: Sequence[tuple[Trial, int]],
     replicates: int,
     seed: int = 1,
     scheduler: str | None = None,
     saved: Saved | None = None,
     progress: Progress = silent,
 ) -> list[Errors]:
-    """The errors of each configuration in each year of each trial. All trials meet the same draws."""
+    """The errors of each configuration in each of `jobs`, a trial and a year. All meet the same draws."""
     check_count("replicates", replicates, 1, 10_000)
     check_count("seed", seed, 0, 2**63 - 1)
     blocks = [range(replicates)[first : first + _A_TASK] for first in range(0, replicates, _A_TASK)]
     # Until the reserve closes, a trial with one is the trial without.
-    same = {
-        (one, year): (replace(one, reserve=one.reserve and year > FIRST_CLOSED), year)
-        for one in trials
-        for year in ASSESSED
-    }
+    same = {(one, year): (replace(one, reserve=one.reserve and year > FIRST_CLOSED), year) for one, year in jobs}
     tasks = [(*job, seed, block) for job in dict.fromkeys(same.values()) for block in blocks]
     found: dict[tuple[Trial, int], list[Floats]] = {job: [] for job in same.values()}
     with pool_at(scheduler) as pool, one_blas_thread():
@@ -119,18 +116,43 @@ def run_experiment(
 
 def _errors(trial: Trial, year: int, seed: int, replicates: range) -> Floats:
     """``errors[replicate, configuration]``, with NaN for a fit that failed."""
+    return np.array([_assessed(one, trial, year) for one in histories(trial.truth(), Sampling(), seed, replicates)])
+
+
+def _assessed(
+    history: History, trial: Trial, year: int, altered: Callable[[AgeData], AgeData] = replace
+) -> list[float]:
     sampling, model = Sampling(), trial.estimator()
 
     def spawning(data: AgeData) -> float:
-        problem, fit = problem_of(data, model).fitted(many=False)
+        problem, fit = problem_of(altered(data), model).fitted(many=False)
         last = problem.unit * (problem.stock(fit.at).numbers[-1] @ problem.setting.spawning).sum()
         return last if fit.converged else math.nan
 
-    def errors(history: History) -> Floats:
-        by_area = data_of(history.by_area, year, sampling.sd, trial.sample_size)
-        pooled_size = trial.sample_size * (sampling.areas if trial.sample_size > 1 else 1)
-        pooled = data_of(history.aggregated, year, sampling.sd / math.sqrt(sampling.areas), pooled_size, [WHOLE])
-        estimates = spawning(pooled), sum(spawning(by_area._of(area)) for area in by_area.areas), spawning(by_area)
-        return 100 * (np.array(estimates) / history.spawning[year - 1] - 1)
+    by_area = data_of(history.by_area, year, sampling.sd, trial.sample_size)
+    pooled_size = trial.sample_size * (sampling.areas if trial.sample_size > 1 else 1)
+    pooled = data_of(history.aggregated, year, sampling.sd / math.sqrt(sampling.areas), pooled_size, [WHOLE])
+    estimates = spawning(pooled), sum(spawning(by_area._of(area)) for area in by_area.areas), spawning(by_area)
+    return [100 * (one / history.spawning[year - 1] - 1) for one in estimates]
 
-    return np.array([*map(errors, histories(trial.truth(), sampling, seed, replicates))])
+
+def noise_free(movement: str, reading: str) -> list[float]:
+    """Each configuration's error in year 81, with the reserve and no noise at all, under one of `READINGS`."""
+    trial = Trial(movement=movement, reserve=True)
+    truth = replace(trial.truth(), global_recruitment_sd=0.0)
+    if reading == "movement variances as SDs":
+        truth = replace(truth, adult_spread=(truth.adult_spread[0] ** 2, truth.adult_spread[1] ** 2))
+
+    def altered(data: AgeData) -> AgeData:
+        surveys, rates = ([one for one in data.indices if (one.source == FISHERY) == own] for own in (False, True))
+        changes: dict[str, dict[str, Any]] = {
+            "no catch rate": {"indices": surveys},
+            "catch rate's SD halved": {
+                "indices": surveys + [replace(one, standard_errors=one._sds(None) / 2) for one in rates]
+            },
+            "no survey ages": {"samples": [one for one in data.samples if one.source == FISHERY]},
+        }
+        return replace(data, **changes.get(reading, {}))
+
+    with one_blas_thread():
+        return _assessed(next(histories(truth, Sampling(sd=0.0, aged=None), 0, range(1))), trial, ASSESSED[-1], altered)

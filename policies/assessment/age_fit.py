@@ -41,6 +41,7 @@ class Problem:
     setting: Setting
     first_year: int
     unit: float
+    aged: list[str]  # the sources that have a gear of their own
     gears: dict[str, int]
 
     @property
@@ -127,13 +128,18 @@ def descend(objective: Objective, start: Floats, curvature: Floats, steps: int =
     return start + axes @ found.x, float(found.fun)
 
 
+def check_ages(data: AgeData, model: CatchAtAgeModel) -> None:
+    """Refuse samples that the model has no ages for."""
+    if (oldest := data.samples[0].ages[-1]) > model.max_age:
+        raise InputError("max_age", f"is {model.max_age}, and the samples reach age {oldest}. Raise it.")
+
+
 def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
     """`data`, with all of its areas linked, under `model`."""
     areas, ages, (spawning, weight) = len(data.areas), data.samples[0].ages, model._by_age()
     if areas > min(MOST_LINKED, model.max_age):
         raise InputError("configuration", f"can link {min(MOST_LINKED, model.max_age)} areas, not {areas}. Join some.")
-    if ages[-1] > model.max_age:
-        raise InputError("max_age", f"is {model.max_age}, and the samples reach age {ages[-1]}. Raise it.")
+    check_ages(data, model)
     aged = [source for source in data.sources if any(one.source == source for one in data.samples)]
     gears = {source: aged.index(source) if source in aged else 0 for source in data.sources}
     first_deviation = model.first_deviation
@@ -173,7 +179,7 @@ def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
         int(ages[0]),
         *_priors(data, model, aged, deviations),
     )
-    return Problem(data, model, setting, first, unit, gears)
+    return Problem(data, model, setting, first, unit, aged, gears)
 
 
 def _priors(data: AgeData, model: CatchAtAgeModel, aged: list[str], deviations: int) -> tuple[Floats, Floats]:

@@ -46,7 +46,7 @@ def objective(setting: Setting, at: Floats, gradient: Floats, valued: bool) -> f
 def hessian(setting: Setting, at: Floats, length: float, sides: int) -> Floats:
     """Differences of the exact gradient over steps of that `length`, to one or two `sides`."""
     found, moved, other = np.empty((len(at), len(at))), at.copy(), np.empty(len(at))
-    valued = np.bool_(False)  # a literal would have the objective compiled again
+    valued = sides < 0  # false, but a literal would have the objective compiled again
     objective(setting, at, other, valued)
     for place in range(len(at)):
         if sides == 2:

@@ -45,8 +45,6 @@ if __name__ == "__main__":
         )
         seconds, (_, gradient) = timed(lambda: jax.block_until_ready(both(start)), 1001)
         print(
-            (
-                f"The same in JAX: {1e3 * seconds:.3f} ms; they differ by "
-                f"{abs(gradient - problem.objective(start)[1]).max():.1g}"
-            )
+            f"The same in JAX: {1e3 * seconds:.3f} ms; they differ by "
+            f"{abs(gradient - problem.objective(start)[1]).max():.1g}"
         )

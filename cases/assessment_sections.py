@@ -60,7 +60,7 @@ def _production(path: Location, table: Table) -> dict[str, Any]:
     for key, value in given.items():
         texts = (
             value
-            if (isinstance(value, list) and "index" in key) or (key == "catch" and isinstance(value, list))
+            if isinstance(value, list) and key.endswith(("index", "catch")) and key != "reserve_catch"
             else [value]
         )
         if key.endswith("_year"):

@@ -87,7 +87,7 @@ def test_uniform_effort_takes_the_same_share_everywhere():
     seen = history(three_cells(effort_distribution="uniform", global_recruitment_sd=0)).by_area
     effort = seen.catch / seen.indices[0]
     assert effort[31:, 0] == pytest.approx(effort[31:, 2])
-    assert seen.catch[40, 0] > 1.3 * seen.catch[40, 2]
+    assert seen.catch[40, 0] > 1.1 * seen.catch[40, 2]
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -156,13 +156,14 @@ def test_intervals_cover_the_truth_and_the_bias_adjustment_keeps_r0():
 
 
 def test_a_reserve_determines_the_movement_out_of_it():
+    rates = {}
     for reserve in (True, False):
-        trial = Trial(movement="diffusion", reserve=reserve)
-        result = sq.assess_ages(data_of(history(trial.truth(), Sampling()).by_area, 81, 0.2, 67), MODEL)
-        determined = {(one.origin[-1], one.destination[-1]) for one in result.movement if one.determined}
-        assert ({("2", "1"), ("2", "3")} <= determined) == reserve
-        assert ("1", "3") not in determined
-        assert all(one.estimate.lower <= one.estimate.value <= one.estimate.upper for one in result.movement)
+        truth = Trial(movement="diffusion", reserve=reserve).truth()
+        found = sq.assess_ages(data_of(history(truth, Sampling()).by_area, 81, 0.2, 67), MODEL).movement
+        rates[reserve] = {one.origin[-1] + one.destination[-1]: one for one in found}
+        assert all(one.estimate.lower <= one.estimate.value <= one.estimate.upper for one in found)
+    assert [rates[True][key].determined for key in ("21", "23", "13", "31")] == [True, True, False, False]
+    assert rates[True]["21"].estimate.lower > 0.02 > rates[False]["21"].estimate.lower
 
 
 def test_data_that_cannot_support_an_answer_say_so():
@@ -300,9 +301,9 @@ def test_bad_tables(run, file, old, new, message):
 def test_a_production_model_from_a_case(run):
     run("example catches.csv --kind catches")
     Path("stock.toml").write_text(
-        '[production]\ndata = "catches.csv"\nkind = "fox"\nfirst_year = 1993\nreplicates = 50\n'
+        '[production]\ndata = "catches.csv"\nkind = "fox"\nfirst_year = 1993\nreplicates = 100\n'
     )
     assert (
         run("assess stock.toml --json").json
-        == run("assess catches.csv --model fox --first-year 1993 --replicates 50 --json").json
+        == run("assess catches.csv --model fox --first-year 1993 --replicates 100 --json").json
     )

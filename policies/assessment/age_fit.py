@@ -18,7 +18,7 @@ from sdp.types import Floats
 
 MOST_LINKED = 6  # areas
 _CYCLES, _STEPS, _GAIN = 40, 40, 1e-7  # a fit has converged if Newton's step would gain less than the last
-_MOVING = -2.5  # the logit of moving to each other area, about which its prior is centred
+_MOVING, _LET_GO = -2.5, 60.0  # the mean of the prior on each logit of moving, and its SD in the end
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 
@@ -91,20 +91,22 @@ class Problem:
         return Fit(at, self.objective(at)[0], np.eye(len(at)), False)
 
     def fitted(self, many: bool) -> tuple["Problem", Fit]:
-        """The best fit, and the problem with the bias adjustment that goes with it.
+        """The best fit, and the problem as it stands after a first one.
 
         A deviation that the data hardly inform is shrunk towards zero, and must not be adjusted in full. Each gets
-        the share of its variance that the data explain (Methot and Taylor 2011), which takes a first fit.
+        the share of its variance that the data explain (Methot and Taylor 2011). And the first fit holds the logits of
+        movement gently, since far out their slope vanishes and a search could stall there. The second lets them go.
         """
         best = min(map(self.search, self.starts(many)), key=lambda fit: (not fit.converged, fit.value))
-        count, variance = len(self.setting.adjustment), self.model.recruitment_sd**2
-        if not (count and best.converged):
+        if not best.converged:
             return self, best
-        explained = np.clip(1 - np.linalg.inv(best.curvature).diagonal()[-count:] / variance, 0, 1)
-        adjusted = replace(self, setting=self.setting._replace(adjustment=explained * variance / 2))
-        start = best.at.copy()
-        start[-count:] += adjusted.setting.adjustment
-        return adjusted, adjusted.search(start, best.curvature)
+        deviations, variance = slice(len(best.at) - len(self.setting.adjustment), None), self.model.recruitment_sd**2
+        adjustment = np.clip(variance - np.linalg.inv(best.curvature).diagonal()[deviations], 0, None) / 2
+        start, precision = best.at.copy(), self.setting.prior_precision.copy()
+        start[deviations] += adjustment
+        precision[self.moving] = _LET_GO**-2
+        final = replace(self, setting=self.setting._replace(adjustment=adjustment, prior_precision=precision))
+        return final, final.search(start, best.curvature)
 
 
 def one_blas_thread() -> Any:
@@ -117,7 +119,7 @@ def descend(objective: Objective, start: Floats, curvature: Floats, steps: int =
     if not np.isfinite(curvature).all():
         return start, math.inf
     bends, axes = np.linalg.eigh(curvature)
-    axes = axes / np.sqrt(np.maximum(np.abs(bends), 0.1))
+    axes = axes / np.sqrt(np.maximum(np.abs(bends), 0.02))
 
     def along(moves: Floats) -> tuple[float, Floats]:
         value, gradient = objective(start + axes @ moves)
@@ -196,7 +198,7 @@ def _priors(data: AgeData, model: CatchAtAgeModel, aged: list[str], deviations: 
     parts = [
         (math.log(biomass / per_recruit), 5.0, 1),
         *(part for half in halves for part in ((half, float(model.max_age), 1), (math.log(1 + half / 4), 2.0, 1))),
-        (0.0, 4.0, areas - 1),
+        (0.0, 10.0, areas - 1),
         (_MOVING, 4.0, areas * (areas - 1)),
         (math.log(mortality), 2.0, int(model.estimate_mortality)),
         (0.0, model.recruitment_sd or 1.0, deviations),

@@ -115,9 +115,12 @@ def _profile_end(problem: Problem, fit: Fit, own: np.ndarray, place: int, side: 
         return value + 0.5 * _PULL * (reached - target) ** 2, gradient + _PULL * (reached - target) * slope
 
     at, depth, (last, slope) = fit.at, 0.0, logit(fit.at)
-    stride, target = min(0.7 * math.sqrt(slope @ np.linalg.solve(fit.curvature, slope)), 0.7), last
+    stride = min(0.7 * math.sqrt(slope @ np.linalg.solve(fit.curvature, slope)), 0.7)
+    target = min(max(last, -_FARTHEST), _FARTHEST)
     while side * target < _FARTHEST:
         target, stride, slope = target + side * stride, min(1.2 * stride, 0.7), logit(at)[1]
+        at = at.copy()
+        at[problem.moving] = at[problem.moving].clip(-5, 5)  # a rate of next to 0 could not otherwise come back
         at = descend(held, at, fit.curvature + _PULL * np.outer(slope, slope), 100)[0]
         deeper, reached = math.sqrt(2 * max(problem.objective(at)[0] - fit.value, 0)), logit(at)[0]
         if deeper >= Z:

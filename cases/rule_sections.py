@@ -4,6 +4,7 @@ from cases.files import Location
 from cases.toml import Table, built, ranged, table_in, within
 from policies.operating.age_space import AgeSpaceModel
 from policies.operating.age_space_presets import PRESETS, preset_keys
+from policies.operating.portfolio import OffspringSizeModel, SpawningSiteModel
 from policies.operating.scenario import OperatingModel, Scenario
 from policies.operating.survey import Survey
 from policies.operating.two_patch import TwoPatchModel
@@ -12,8 +13,15 @@ from policies.rules.built_in import BUILT_IN
 from policies.search.goal import Search
 from sdp.errors import InputError, check_choice
 
-_KINDS: dict[str, type[OperatingModel]] = {"age_space": AgeSpaceModel, "two_patch": TwoPatchModel}
-_PRESETS = dict.fromkeys(PRESETS, "age_space")
+_KINDS: dict[str, type[OperatingModel]] = {
+    "age_space": AgeSpaceModel,
+    "two_patch": TwoPatchModel,
+    "spawning_site": SpawningSiteModel,
+    "offspring_size": OffspringSizeModel,
+}
+_PRESETS = dict.fromkeys(PRESETS, ("age_space",)) | {
+    "black-rockfish": ("spawning_site", "offspring_size")
+}  # and their kinds
 _RECRUITMENT_SDS = {"local": "local_recruitment_sd", "global": "global_recruitment_sd"}
 
 
@@ -75,8 +83,8 @@ def _model_keys(table: Table) -> Table:
     keys = dict(table)
     if "preset" in keys:
         check_choice("preset", preset := keys["preset"], _PRESETS)
-        if keys.setdefault("kind", _PRESETS[preset]) != _PRESETS[preset]:
-            raise InputError("preset", f"is of the kind {_PRESETS[preset]}. Leave out either it or the kind.")
+        if keys.setdefault("kind", _PRESETS[preset][0]) not in _PRESETS[preset]:
+            raise InputError("preset", f"is of the kind {' or '.join(_PRESETS[preset])}. Leave out it or the kind.")
     if sum(map(_is_start, keys)) > 1:
         raise InputError("initial_depletion", "cannot go with initial_biomass. Keep one of them.")
     for scale, sd in table_in(
@@ -91,8 +99,8 @@ def _model_keys(table: Table) -> Table:
 def _model(keys: Table) -> OperatingModel:
     keys = dict(keys)
     check_choice("kind", kind := keys.pop("kind", "age_space"), _KINDS)
-    if "preset" in keys:
-        keys = preset_keys(keys.pop("preset"), keys)
+    if (preset := keys.pop("preset", None)) and kind == "age_space":  # the other preset is its kinds' defaults
+        keys = preset_keys(preset, keys)
     try:
         return built(_KINDS[kind], keys, "the operating model" if kind == "age_space" else f"a {kind} model")
     except InputError as error:

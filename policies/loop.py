@@ -27,6 +27,7 @@ class Trials:
         start_year: The first year that is measured, and the first that a rule sets from the survey.
         discount: The yearly factor in the discounted catch.
         low_biomass: The share of B_MSY below which spawning biomass is low.
+        low_depletion: The same as a share of the unfished biomass. If given, it takes the other's place.
     """
 
     replicates: int = 50
@@ -35,6 +36,7 @@ class Trials:
     start_year: int = 6
     discount: float = 0.95
     low_biomass: float = 0.25
+    low_depletion: float | None = None
 
     def __post_init__(self) -> None:
         check_count("replicates", self.replicates, 1, MOST_REPLICATES)
@@ -43,6 +45,8 @@ class Trials:
         check_count("years", self.years, self.start_year + 1, 1000)
         check_number("discount", self.discount, above=0, at_most=1, hint="It is a factor: write 5% a year as 0.95.")
         check_number("low_biomass", self.low_biomass, above=0, at_most=100)
+        if self.low_depletion is not None:
+            check_number("low_depletion", self.low_depletion, above=0, at_most=1, hint="Write 20% as 0.2.")
 
 
 class Paths(NamedTuple):
@@ -53,6 +57,7 @@ class Paths(NamedTuple):
     catch: Floats
     effort: Floats
     catch_rate: Floats
+    recruits: Floats  # NaN if the model does not count them
 
 
 def run(
@@ -68,7 +73,7 @@ def run(
         if not isinstance(value, str)
     }
 
-    true, recorded = np.zeros((2, 5, trials.years, len(replicate)))
+    true, recorded = (np.zeros((rows, trials.years, len(replicate))) for rows in (len(Paths._fields), 5))
     setting, effort, catch, ratio, index = recorded
     shown = recorded.view()
     shown.flags.writeable = False
@@ -88,6 +93,7 @@ def run(
             seen = Observations(year + 1, settings, efforts, catches, ratios, indices, trials.start_year, record)
             np.minimum(rule._decide(values, seen), _MOST_SETTING, out=setting[year])
             result = fisheries.fish(year, setting[year] * fisheries.implementation[year][replicate], by_catch)
-        true[:, year], effort[year], catch[year] = result[:5], result.effort, result.catch
+        true[:5, year], true[5, year] = result[:5], result.recruits
+        effort[year], catch[year] = result.effort, result.catch
         ratio[year], index[year] = result.ratio, per_baseline * result.abundance
-    return Paths(*true.reshape(5, trials.years, len(rules), len(replicates)))
+    return Paths(*true.reshape(-1, trials.years, len(rules), len(replicates)))

@@ -93,7 +93,8 @@ def show_footing(result: "RuleResult", trials: "Trials", replicates: str) -> Non
     terminal.say(
         f"Simulated: {replicates} from seed {trials.seed}, measured over years {trials.start_year} to {trials.years}.",
         "± is one standard error." * (len(result._replicates) > 1),
-        f"Spawning biomass is low below {words.percent(trials.low_biomass)} of B_MSY.",
+        f"Spawning biomass is low below {words.percent(trials.low_depletion or trials.low_biomass)} of",
+        "the unfished one." if trials.low_depletion else "B_MSY.",
         f"MSY is {words.figure(points.msy)} a year, at an effort of {words.figure(points.effort_at_msy)}." * alone,
         style="dim",
     )

@@ -15,6 +15,7 @@ from sdp.types import Floats
 Z = 1.959964
 WIDEST_RATE = 0.15  # a movement rate whose interval is wider is not determined
 _NUDGE, _FARTHEST, _PULL = 1e-3, 7.0, 1000.0  # in standard errors; in logits; the weight that holds a rate in place
+_DEEPEST, _TRIES = 3.0, 3  # a walk goes on to this depth, in case the profile falls again; descents to check an end
 
 Part = tuple[Problem, Fit]
 
@@ -101,7 +102,7 @@ def movement_rates(problem: Problem, fit: Fit) -> Iterator[Rate]:
 
 
 def _profile_end(problem: Problem, fit: Fit, own: np.ndarray, place: int, side: int) -> float:
-    """Walk the logit of the rate ``own[place]`` to one `side`, until the best fit there is worse by 1.92."""
+    """Walk the logit of the rate ``own[place]`` to one `side`, to find where the best fit is worse by 1.92."""
 
     def logit(at: Floats) -> tuple[float, Floats]:
         others, slope = np.exp(np.minimum(at[own], 300)), np.zeros(len(at))
@@ -114,16 +115,29 @@ def _profile_end(problem: Problem, fit: Fit, own: np.ndarray, place: int, side: 
         (value, gradient), (reached, slope) = problem.objective(at), logit(at)
         return value + 0.5 * _PULL * (reached - target) ** 2, gradient + _PULL * (reached - target) * slope
 
-    at, depth, (last, slope) = fit.at, 0.0, logit(fit.at)
-    stride = min(0.7 * math.sqrt(slope @ np.linalg.solve(fit.curvature, slope)), 0.7)
-    target = min(max(last, -_FARTHEST), _FARTHEST)
-    while side * target < _FARTHEST:
-        target, stride, slope = target + side * stride, min(1.2 * stride, 0.7), logit(at)[1]
-        at = at.copy()
-        at[problem.moving] = at[problem.moving].clip(-5, 5)  # a rate of next to 0 could not otherwise come back
-        at = descend(held, at, fit.curvature + _PULL * np.outer(slope, slope), 100)[0]
-        deeper, reached = math.sqrt(2 * max(problem.objective(at)[0] - fit.value, 0)), logit(at)[0]
-        if deeper >= Z:
-            return float(expit(last + (reached - last) * (Z - depth) / (deeper - depth)))
+    def depth_at(at: Floats) -> float:
+        return math.sqrt(2 * max(problem.objective(at)[0] - fit.value, 0))
+
+    def stiffened(at: Floats, curvature: Floats) -> Floats:
+        return curvature + _PULL * np.outer(logit(at)[1], logit(at)[1])
+
+    at, curvature, depth, (last, slope) = fit.at, fit.curvature, 0.0, logit(fit.at)
+    stride = min(math.sqrt(slope @ np.linalg.solve(curvature, slope)), 1.0)
+    target = last = min(max(last, -_FARTHEST), _FARTHEST)
+    end = float(side > 0)
+    while side * target < _FARTHEST and depth < _DEEPEST:
+        target, stride = target + side * stride, min(1.2 * stride, 1.0)
+        at = descend(held, at, stiffened(at, curvature))[0]
+        if depth < Z <= depth_at(at):  # make sure: a rate of next to 0 has no slope by which to come back
+            again = at.copy()
+            again[problem.moving] = np.maximum(again[problem.moving], -5)
+            for _ in range(_TRIES):
+                again = descend(held, again, stiffened(again, curvature := problem.curvature(again)))[0]
+            at = min(at, again, key=lambda one: held(one)[0])
+        deeper, reached = depth_at(at), logit(at)[0]
+        if deeper < Z:
+            end = float(side > 0)
+        elif depth < Z:
+            end = float(expit(last + (reached - last) * (Z - depth) / (deeper - depth)))
         depth, last = deeper, reached
-    return float(side > 0)
+    return end

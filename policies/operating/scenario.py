@@ -5,14 +5,21 @@ from typing import Any
 
 from policies.operating.age_space import AgeSpaceModel
 from policies.operating.age_space_simulator import AgeSpaceSimulator
+from policies.operating.portfolio import OffspringSizeModel, PortfolioModel, SpawningSiteModel
+from policies.operating.portfolio_simulator import PortfolioSimulator
 from policies.operating.simulator import ReferencePoints, Simulator
 from policies.operating.survey import Survey
 from policies.operating.two_patch import TwoPatchModel
 from policies.operating.two_patch_simulator import TwoPatchSimulator
 from sdp.errors import InputError, check_name
 
-OperatingModel = AgeSpaceModel | TwoPatchModel
-_SIMULATORS: dict[type, type[Simulator[Any]]] = {AgeSpaceModel: AgeSpaceSimulator, TwoPatchModel: TwoPatchSimulator}
+OperatingModel = AgeSpaceModel | TwoPatchModel | PortfolioModel
+_SIMULATORS: dict[type, type[Simulator[Any]]] = {
+    AgeSpaceModel: AgeSpaceSimulator,
+    TwoPatchModel: TwoPatchSimulator,
+    SpawningSiteModel: PortfolioSimulator,
+    OffspringSizeModel: PortfolioSimulator,
+}
 
 
 def simulator_of(model: OperatingModel) -> Simulator[Any]:

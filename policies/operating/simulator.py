@@ -4,9 +4,10 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from policies.operating.survey import Survey
 from policies.rules.base import Record
@@ -17,7 +18,9 @@ Model = TypeVar("Model")
 
 @dataclass(frozen=True)
 class ReferencePoints:
-    """Noise-free equilibria without a reserve, and the start of the simulation.
+    """Equilibria without a reserve, and the start of the simulation.
+
+    They are noise-free, but for the portfolio models, whose noise moves the mean. There they are long-run means.
 
     Attributes:
         unfished_biomass: The spawning biomass with no fishing.
@@ -46,6 +49,7 @@ class Year(NamedTuple):
     catch_rate: Floats  # with no effort, the rate that the first boat would get
     ratio: Floats
     abundance: Floats
+    recruits: Floats | float = math.nan  # that this year spawns, if the model counts them
 
 
 @dataclass(frozen=True)
@@ -69,10 +73,24 @@ class Chances:
         """Lognormal ``factors[step, replicate, place]`` of mean 1, whose logs have a `correlation` between steps."""
         if sd == 0:
             return np.ones((length, len(self.replicates), width), dtype=np.float32)
-        logs = np.stack([rng.standard_normal((length, width), dtype=np.float32) for rng in self.streams(purpose)], 1)
-        for step in range(1, length if correlation else 0):
-            logs[step] = correlation * logs[step - 1] + math.sqrt(1 - correlation**2) * logs[step]
-        return np.exp(float(sd) * logs - float(sd) ** 2 / 2)
+        return lognormal(correlated(self.normals(purpose, length, width), correlation), sd)
+
+    def normals(self, purpose: int, length: int, width: int) -> ShortFloats:
+        """Independent standard ``normals[step, replicate, place]``."""
+        return np.stack([rng.standard_normal((length, width), dtype=np.float32) for rng in self.streams(purpose)], 1)
+
+
+def correlated(normals: NDArray[Any], correlation: float) -> NDArray[Any]:
+    """Standard `normals`, given a `correlation` between the steps of their first axis."""
+    normals = normals.copy() if correlation else normals
+    for step in range(1, len(normals) if correlation else 0):
+        normals[step] = correlation * normals[step - 1] + math.sqrt(1 - correlation**2) * normals[step]
+    return normals
+
+
+def lognormal(normals: NDArray[Any], sd: float) -> NDArray[Any]:
+    """Factors of mean 1, whose logs have that `sd`."""
+    return np.exp(float(sd) * normals - float(sd) ** 2 / 2)
 
 
 class Fisheries(ABC):
@@ -93,6 +111,7 @@ class Fisheries(ABC):
 class Simulator(ABC, Generic[Model]):
     """A `model`, and how to run it."""
 
+    counts_recruits: ClassVar[bool] = False
     model: Model
 
     @abstractmethod

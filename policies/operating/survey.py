@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdp.errors import check_choice, check_count, check_number
+from sdp.errors import InputError, check_choice, check_count, check_number
 from sdp.noise import LARGEST_SD
 from sdp.types import Floats, Indices
 
@@ -37,6 +37,10 @@ class Survey:
         check_count("near", self.near, 0, 1000)
         check_choice("after_catch", self.after_catch, (False, True))
         check_choice("error", self.error, ("cell", "stratum"))
+
+    def _check_plain(self, model: str) -> None:
+        if self != Survey(sd=self.sd):
+            raise InputError("survey", f"takes only sd for {model}, which has one count in each area.")
 
 
 class Design(NamedTuple):

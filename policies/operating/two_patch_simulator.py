@@ -137,8 +137,7 @@ class TwoPatchSimulator(Simulator[TwoPatchModel]):
         return 1.0
 
     def check(self, survey: Survey) -> None:
-        if survey != Survey(sd=survey.sd):
-            raise InputError("survey", "takes only sd for a two-patch model, which has one count in each area.")
+        survey._check_plain("a two-patch model")
 
     def check_new_reserve(self) -> None:
         if self.model.reserve_age:

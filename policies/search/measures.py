@@ -29,6 +29,7 @@ MEASURES = {
     "catch_cv_95": "CV of catch, 95% quantile",
     "cpue_cv": "CV of the catch rate between years",
     "catch_variation": "Average annual variation in catch",
+    "recruitment_cv": "CV of recruitment between years",
     "p_low_biomass": "Chance of ever a low biomass",
     "p_low_biomass_worst_year": "Highest yearly chance of low biomass",
     "p_kobe_green": "Chance of the Kobe green zone",
@@ -64,8 +65,9 @@ def measured(trials: Trials) -> list[str]:
 
 def tally(paths: Paths, trials: Trials, points: ReferencePoints) -> Tally:
     """Reduce `paths` to a few numbers for each replicate."""
-    spawning, exploitable, catch, _, catch_rate = (path[trials.start_year - 1 :] for path in paths)
-    low, so_far = spawning < trials.low_biomass * points.biomass_at_msy, catch.cumsum(axis=0)
+    spawning, exploitable, catch, _, catch_rate, recruits = (path[trials.start_year - 1 :] for path in paths)
+    least = (trials.low_depletion or 0) * points.unfished_biomass or trials.low_biomass * points.biomass_at_msy
+    low, so_far = spawning < least, catch.cumsum(axis=0)
     green = (spawning >= points.biomass_at_msy) & (catch <= points.harvest_rate_at_msy * exploitable)
     by_replicate = {
         "cumulative_catch": so_far[-1],
@@ -80,6 +82,8 @@ def tally(paths: Paths, trials: Trials, points: ReferencePoints) -> Tally:
         "p_low_biomass": low.any(axis=0),
         "p_kobe_green": green.mean(axis=0),
     }
+    if not np.isnan(recruits.flat[0]):
+        by_replicate["recruitment_cv"] = _share(recruits.std(axis=0, ddof=1), recruits.mean(axis=0))
     return Tally({name: values.astype(float) for name, values in by_replicate.items()}, low.sum(axis=2).T.astype(float))
 
 

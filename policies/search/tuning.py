@@ -190,6 +190,9 @@ class _Tuner:
 def _check(scenarios: tuple[Scenario, ...], rules: Sequence[Rule], trials: Trials, search: Search) -> None:
     for measure in {search.measure, *search.at_most, *search.at_least} - set(measured(trials)):
         raise InputError("simulation.years", f"are too few for {measure}. Raise them, or use another measure.")
+    wanted = "recruitment_cv" in (search.measure, *search.at_most, *search.at_least)
+    if wanted and not all(one._simulator.counts_recruits for one in scenarios):
+        raise InputError("search", "has recruitment_cv, which only the spawning_site and offspring_size models give.")
     check_records(scenarios, rules)
     if search.reserve_size is None:
         check_reserves(scenarios, rules)

@@ -26,6 +26,7 @@ benchmarks: .venv/compiled
 	$(BIN)/python benchmarks/production.py
 	$(BIN)/python benchmarks/coast.py
 	$(BIN)/python benchmarks/catch_at_age.py
+	$(BIN)/python benchmarks/portfolio.py
 
 clean:
 	rm -rf .venv

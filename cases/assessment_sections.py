@@ -21,7 +21,7 @@ def read_assessment(path: Location, production: Table | None, catch_at_age: Tabl
     """The fields of a `Case` that the one section or the other gives."""
     if production is not None and catch_at_age is not None:
         raise FileError(path, "production", "cannot go with [catch_at_age]. Give each assessment its own case.")
-    with within(path, "catch_at_age" if production is None else "production"), in_case_terms():
+    with within(path, "catch_at_age" if production is None else "production"), in_case_terms(production is None):
         return (
             _catch_at_age(path, dict(catch_at_age or {})) if production is None else _production(path, dict(production))
         )

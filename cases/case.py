@@ -229,7 +229,8 @@ def _fishery(path: Location, case: _Case) -> Fishery | None:
 def in_case(path: Location, error: InputError) -> FileError:
     """An error from a solver, with its key as the case file spells it."""
     section = "fishery." if error.key.split(".")[0] in _Fishery.model_fields else ""
-    section = "operating_model." if error.key.startswith(("initial_", "past_")) else section
+    of_truth = "initial_", "past_", "keep_", "recruitment_cv", "steepness", "reserve_size"
+    section = "operating_model." if error.key.startswith(of_truth) else section
     return FileError(path, section + error.key, error.problem)
 
 

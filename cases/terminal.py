@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from cases.layout import Column, Layout
+from cases.layout import Column, Layout, Listing
 from cases.words import plain
 from sdp.types import Progress, silent
 
@@ -71,6 +71,15 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: st
             table.add_row(*map(Text, row))
         console.print(table, crop=False)
         console.print()
+
+
+def answer(verdict: str, tables: Iterable[Listing], footing: str) -> None:
+    """Print the sentences to act on, the tables that have rows, and what they rest on."""
+    say(verdict, style="bold")
+    for table in tables:
+        if table.rows:
+            show_table(*table)
+    say(footing, style="dim")
 
 
 def show_layout(layout: Layout) -> None:

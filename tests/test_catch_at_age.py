@@ -284,6 +284,7 @@ def test_missing_years_are_fine():
         ("-index.csv", "1978,south", "2031,south", "row 8, column 'year': 2031 is not in the years of stock-catch.csv"),
         ("-catch.csv", "\n1979,south", "\n1976,south", "is followed by a gap: south has no catch for 1979"),
         ("-catch.csv", "\n1979,south", "\n1978,south", "row 11, column 'year': is a duplicate"),
+        ("-catch.csv", "1977,north", "1977,norht", "row 3, column 'area': 'norht' is in no other table"),
         (".toml", "max_age = 30", "max_age = 18", "column '19': this age, in the row of headings, is beyond max_age"),
         (".toml", "steepness = 0.75", "", "catch_at_age.steepness: is missing"),
         (".toml", "\nindex =", "\nindx =", "Did you mean 'index'"),

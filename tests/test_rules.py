@@ -119,7 +119,7 @@ def test_measures_by_hand():
     spawning = np.array([[1, 50, 9, 60], [1, 50, 50, 8]], dtype=float).T[:, None]
     catch = np.array([[99, 2, 4, 6], [99, 9, 3, 0]], dtype=float).T[:, None]
     trials = sq.Trials(years=4, start_year=2, discount=0.5)
-    score = scores([tally(Paths(spawning, spawning + 10, catch, catch, catch / 2), trials, points)])[0]
+    score = scores([tally(Paths(spawning, spawning + 10, catch, catch, catch / 2, catch * np.nan), trials, points)])[0]
     expected = {
         "cumulative_catch": 12,
         "discounted_catch": (5.5 + 10.5) / 2,

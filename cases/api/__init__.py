@@ -12,6 +12,7 @@ from cases.figures.ages import plot_age_fits, plot_index_fits, plot_spawning
 from cases.figures.assessment import plot_fit, plot_growth_fit, plot_kobe, plot_projections, plot_retrospective
 from cases.figures.fishery import plot_growth, plot_policy
 from cases.figures.networks import plot_coast, plot_front, plot_recovery, plot_sensitivity
+from cases.figures.portfolios import plot_policies
 from cases.figures.results import plot_paths, plot_reserves
 from cases.figures.rules import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
 from cases.figures.surveys import plot_indices, plot_ratios
@@ -35,6 +36,8 @@ from policies.loop import Trials
 from policies.operating.age_space import AgeSpaceModel
 from policies.operating.coast import Coast, Proposal, Species, habitat_from_effort
 from policies.operating.coast_equilibrium import Equilibrium, Recovery, equilibrium
+from policies.operating.portfolio import OffspringSizeModel, SpawningSiteModel
+from policies.operating.portfolio_calibration import Calibration, calibrate
 from policies.operating.scenario import Scenario, reference_points
 from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
@@ -54,6 +57,7 @@ from policies.search.goal import Search
 from policies.search.measures import Score
 from policies.search.network_goal import NetworkSearch
 from policies.search.network_search import Network, NetworkAdvice, search_networks
+from policies.search.portfolios import PolicyComparison, Sweep, compare_policies
 from policies.search.reserves import ReserveAdvice, ReserveOption, compare_reserves
 from policies.search.screening import Screening, screen_networks
 from policies.search.tuning import TunedRule, Tuning, tune
@@ -83,6 +87,7 @@ __all__ = [
     "AssessmentRule",
     "BevertonHolt",
     "Broods",
+    "Calibration",
     "Case",
     "CatchAtAgeModel",
     "CatchSeries",
@@ -120,8 +125,10 @@ __all__ = [
     "Noise",
     "NotConvergedError",
     "Observations",
+    "OffspringSizeModel",
     "PellaTomlinson",
     "Policy",
+    "PolicyComparison",
     "ProductionModel",
     "Proposal",
     "QuotaTable",
@@ -143,9 +150,11 @@ __all__ = [
     "SeaquotaError",
     "Search",
     "Simulation",
+    "SpawningSiteModel",
     "Species",
     "Standardisation",
     "Survey",
+    "Sweep",
     "Trials",
     "TunedRule",
     "Tuning",
@@ -153,6 +162,8 @@ __all__ = [
     "advise",
     "assess",
     "assess_ages",
+    "calibrate",
+    "compare_policies",
     "compare_reserves",
     "decision_problem",
     "density_ratio",
@@ -175,6 +186,7 @@ __all__ = [
     "plot_indices",
     "plot_kobe",
     "plot_paths",
+    "plot_policies",
     "plot_policy",
     "plot_profiles",
     "plot_projections",

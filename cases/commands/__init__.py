@@ -16,6 +16,7 @@ from cases.commands.example import example
 from cases.commands.fit import fit
 from cases.commands.index import index
 from cases.commands.network import network
+from cases.commands.portfolio import portfolio
 from cases.commands.quota import quota
 from cases.commands.ratio import ratio
 from cases.commands.reproduce import reproduce
@@ -48,6 +49,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     simulate,
     evaluate,
     tune,
+    portfolio,
     network,
     reproduce,
 )

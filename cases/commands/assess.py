@@ -220,10 +220,7 @@ def _answer(
         if json:
             terminal.show_json(age_words.fields(result) | {"warnings": notes})
         else:
-            terminal.say(age_words.verdict(result), style="bold")
-            for table in age_words.tables(result):
-                terminal.show_table(*table)
-            terminal.say(age_words.footing(result), style="dim")
+            terminal.answer(age_words.verdict(result), age_words.tables(result), age_words.footing(result))
     shared.conclude(notes, result.converged, "")
     outputs.write(out, write_rows, result.to_dataframe)
     outputs.write(case, written_cases.write_case, lambda: truth)

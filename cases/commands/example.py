@@ -10,6 +10,7 @@ from cases.files import check_target, writing
 _NEXT = {
     "quotas": "quota {}",
     "rules": "tune {}",
+    "portfolio": "portfolio {}",
     "network": "network {}",
     "ages": "assess {}",
     "catches": "assess {}",
@@ -22,7 +23,7 @@ _NEXT = {
 def example(
     file: Path | None = None,
     *,
-    kind: Literal["quotas", "rules", "network", "ages", "catches", "broods", "counts", "hauls"] = "quotas",
+    kind: Literal["quotas", "rules", "portfolio", "network", "ages", "catches", "broods", "counts", "hauls"] = "quotas",
     overwrite: OverwriteFlag = False,
     json: JsonFlag = False,
 ) -> None:
@@ -30,8 +31,8 @@ def example(
 
     Args:
         file: Where to write it. The default is example.toml, or example.csv for data.
-        kind: A case for quota, reserve, table and simulate (quotas), for tune (rules), for network, or for a
-            catch-at-age assessment (ages); or data for assess (catches), fit (broods), ratio (counts) or index (hauls).
+        kind: A case for quota, reserve, table and simulate (quotas), for tune (rules), for portfolio, for network, or
+            for assess (ages); or data for assess (catches), fit (broods), ratio (counts) or index (hauls).
     """
     from importlib.resources import files
     from json import dumps

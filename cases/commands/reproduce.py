@@ -15,7 +15,9 @@ from cases.commands.shared import CheckpointFlag, JsonFlag, OverwriteFlag, Sched
 
 
 def reproduce(
-    study: Literal["learning-reserve", "density-ratio", "production-models", "coastline", "catch-at-age"],
+    study: Literal[
+        "learning-reserve", "density-ratio", "production-models", "coastline", "catch-at-age", "portfolio-effects"
+    ],
     /,
     *,
     replicates: int | None = None,
@@ -35,7 +37,7 @@ def reproduce(
     Args:
         study: learning-reserve is Hartmann, Bode and Armsworth (2007); density-ratio is McGilliard (2012), chapter 1;
             production-models is Pincin and Wilberg (2012); coastline is Walters, Hilborn and Parrish (2007);
-            catch-at-age is McGilliard (2012), chapter 2.
+            catch-at-age and portfolio-effects are McGilliard's chapters 2 and 3.
         replicates: The number of replicates, in a study that simulates.
         seed: The seed of its draws.
         size: For production-models, your own reserve sizes, as shares, with commas between.

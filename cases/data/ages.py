@@ -26,7 +26,7 @@ _VALUE = Role("index", (*INDEX.words, "value", "biomass"), INDEX.unless)
 _AGE, _COUNT = Role("age", ("age",), loose=False), Role("count", ("count", "number", "fish", "proportion", "share"))
 _SIZE = Role("sample_size", ("n", "ess", "neff", "n eff", "nsamp", "sample size", "effective sample size"), loose=False)
 _OF_FISHERY = ("fishery", "commercial", "catch", "cpue", "lpue", "landings")
-_AGE_HEADING = re.compile(r"(?:ages?|a|x|n|p)? ?(\d{1,4})(?: 0)?(?: plus)?")
+_AGE_HEADING = re.compile(r"(?:ages?|a|x|n|p)? ?(\d{1,4})(?: 0)?(?: (?:plus|(?:and|or) (?:over|older|under|younger)))?")
 _LARGEST_SAMPLE = 5000
 
 Key = tuple[str, str]  # source and area
@@ -83,6 +83,7 @@ def read_ages(
             )
     if not samples:
         raise table.error("has no sample with any fish in it.")
+    record.check_seen({one.area for one in indices} | {area for _, area in samples})
     found = _over_the_same_ages(samples, sample_size)
     return AgeData(record.years[0], record.catch, indices, [*found], record.areas, record.unit)
 
@@ -103,14 +104,24 @@ class _Record:
             totals = np.array([name.casefold() in (WHOLE, "total") for name in names]) & (len(self.areas) > 1)
             table.refuse(totals, area, "would count the catch twice. Leave the totals out.")
         table.refuse(np.isnan(values), column, "has no catch. Give 0 for a closed year, or your best estimate.")
+        self._table, self._rows = table, {name: rows for (name,), rows in _distinct(table, year, names).items()}
         self.catch = np.zeros((len(self.years), len(self.areas)))
-        for (name,), rows in _distinct(table, year, names).items():
+        for name, rows in self._rows.items():
             for missing in sorted(set(range(min(rows), max(rows))) - rows.keys())[:1]:
                 problem = f"is followed by a gap: {name} has no catch for {missing}. Add it, or 0 for a closed year."
                 raise table.error(problem, rows[missing - 1], year)
             if len(rows) < len(self.years):
                 table.warn(f"{name} has rows for {min(rows)} to {max(rows)} only, so its other catches count as 0")
             self.catch[np.array([*rows]) - self.years[0], self.areas.index(name)] = values[[*rows.values()]]
+
+    def check_seen(self, seen: set[str]) -> None:
+        """Refuse an area that has only a few catches and is in no other table, which is likely a slip."""
+        for name, rows in self._rows.items():
+            if name not in seen and len(rows) < len(self.years):
+                problem = f"{name!r} is in no other table, and lacks some years. {suggest(name, sorted(seen))}"
+                raise self._table.error(problem, min(rows.values()), self._table.find(_AREA))
+            if name not in seen:
+                self._table.warn(f"{name} has no index and no ages, so little is known of its stock")
 
     def sizes(self, given: Mapping[str, float] | None) -> dict[str, float]:
         """The size of each area."""
@@ -148,6 +159,9 @@ class _Record:
                     found[name, area] = AreaIndex(table.years(year)[kept], scaled, sds[kept], source=name, area=area)
         if not found:
             raise table.error("has no value of any index.")
+        for name in sorted({name for name, _ in found}) * all(name != FISHERY for name, _ in found):
+            if "survey" not in name.casefold():
+                table.warn(f"{name} is taken for a survey. If it is the catch rate, call it fishery")
         yield from (found[key] for key in sorted(found))
 
     def add_samples(
@@ -278,6 +292,10 @@ def _counts(table: Table, max_age: int) -> Iterator[tuple[int, dict[int, float]]
         if age > max_age or age != headed[0][0] + place:
             problem = too_old if age > max_age else f"follows age {headed[place - 1][0]}. Give every age one column."
             raise table.error(f"this age, in the row of headings, {problem}", column=column)
+    known = {table.year_column(), *map(table.find, (_AREA, _SOURCE, _SIZE)), *(column for _, column in headed)}
+    for column in sorted(set(range(min(headed)[1] - 1, max(headed)[1] + 2)) & set(range(len(table.headings))) - known):
+        if any(map(cells.tidy, table.columns[column])):
+            table.warn(f"column {table.headings[column].text!r} is not read as an age, and is left out")
     counts = np.column_stack([table.numbers(column) for _, column in headed])
     gaps = np.isnan(counts) & ~np.isnan(counts).all(axis=1, keepdims=True)
     for own, (_, column) in zip(gaps.T, headed if (counts == 0).any() else (), strict=False):

@@ -37,14 +37,21 @@ def dialect_in(table: object) -> Dialect:
 
 
 @contextmanager
-def in_case_terms() -> Iterator[None]:
-    """Have the reader's errors and warnings name the case's keys in the place of flags."""
+def in_case_terms(headings_only: bool = False) -> Iterator[None]:
+    """Have the reader's errors and warnings name the case's keys in the place of flags.
+
+    With `headings_only`, the case has no keys that name columns.
+    """
 
     def key(flag: re.Match[str]) -> str:
         name, value = flag[1].replace("-", "_"), flag[2]
         return (f"dialect.{name}" if name in _OF_DIALECT else name) + (f' = "{value.strip()}"' if value else "")
 
     def reworded(text: str) -> str:
+        if headings_only:
+            text = re.sub(
+                r"Choose with --\S+", "Rename the others.", re.sub(r"Name it with --\S+", "Head one so:", text)
+            )
         return re.sub(r"(?<= )--([a-z][a-z-]+)( (?:point|comma|NA)\b)?", key, text)
 
     try:

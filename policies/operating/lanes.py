@@ -80,3 +80,13 @@ def add_share(_: Any, total: Any, share: Any, lanes: Any) -> Any:
         return builder.fadd(arguments[0], builder.fmul(shares, arguments[2], flags=["contract"]), flags=["contract"])
 
     return total(total, total.number, total), emit
+
+
+@_operation
+def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
+    """``total + left * right``, lane by lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fadd(arguments[0], builder.fmul(*arguments[1:], flags=["contract"]), flags=["contract"])
+
+    return total(total, total, total), emit

@@ -8,6 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -180,6 +181,8 @@ class SpawningSiteModel(PortfolioModel):
         shares = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -200))
         return shares / shares.sum(axis=1, keepdims=True)
 
+    _site_shares = cached_property(site_shares)
+
     @property
     def _streams(self) -> int:
         return self.sites
@@ -187,7 +190,7 @@ class SpawningSiteModel(PortfolioModel):
     def _luck(self, noise: float, normals: Floats) -> Floats:
         """With local density dependence, the axis of ages is one of sites."""
         by_site = np.ascontiguousarray(lognormal(correlated(normals, self.site_correlation), noise).swapaxes(0, 1))
-        return by_site if self.density_dependence == "local" else self.site_shares() @ by_site
+        return by_site if self.density_dependence == "local" else self._site_shares @ by_site
 
     def _mean_luck(self, noise: float) -> Floats:
         return np.ones(self.max_age)

@@ -62,7 +62,7 @@ def stock_of(model: PortfolioModel) -> Stock:
 
 @functools.lru_cache(maxsize=4)
 def _normals(streams: int) -> Floats:
-    """Each year of each stream holds the same quantiles in a new order, which takes most of the chance out of a mean."""
+    """Each year of each stream spans all the quantiles, which takes most of the chance out of a mean."""
     quantiles = scipy.special.ndtri((np.arange(_REPLICATES * MEASURED) + 0.5) / (_REPLICATES * MEASURED)).reshape(
         _REPLICATES, MEASURED
     )
@@ -78,7 +78,7 @@ def _luck(model: PortfolioModel, noise: float) -> Floats:
 
 def steady(stock: Stock, fishing: float, recruits: float | None = None) -> Floats:
     """The ``totals[row, year, fishery]`` of `stock` on the calibration's draws."""
-    return next(stock.runs(stock.start(np.array([fishing]), recruits), _luck(stock.model, stock.noise)))
+    return stock.runs(stock.start(np.array([fishing]), recruits), _luck(stock.model, stock.noise))[0]
 
 
 def fishing_for(stock: Stock, depletion: float) -> float | None:

@@ -1,12 +1,14 @@
 """A year of the portfolio models, compiled: Table 1, eqs. 8 to 10 and appendix E of McGilliard (2012).
 
-Numbers are densities, in shares of the unfished recruitment, with the axes (area, age, lane). A lane is one fishery.
+Numbers are densities, in shares of the unfished recruitment, with the axes (area, age, lane). A lane is one fishery,
+and their number is a multiple of `LANES`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from policies.operating.lanes import LANES, add_product, add_share, load, store, zeros
 from policies.operating.life import beverton_holt
 from sdp.compiled import add, inner, kernel, step
 from sdp.types import Floats
@@ -30,47 +32,52 @@ class Biology(NamedTuple):
 
 
 @kernel
-def run(biology: Biology, numbers: Floats, survival: Floats, taken: Floats, luck: Floats, totals: Floats) -> None:
-    """Move `numbers` through the years of ``luck[year, age or site, lane]``, and fill ``totals[year, row, lane]``.
+def run(biology: Biology, start: Floats, luck: Floats, totals: Floats) -> None:
+    """Move each rate's fish through the years of ``luck[year, age or site, lane]``.
 
-    `survival`, and the weight `taken` of each fish, have the axes of `numbers`.
+    ``start[rate]`` holds the survival, the weight taken of each fish, and the numbers, which are moved on in place.
+    ``totals[rate, row, year, lane]`` is filled for as many of the last years as it has room for.
     """
-    lanes = numbers.shape[2]
-    sums, spare = np.empty((len(numbers), LUCKY + 1, lanes)), np.empty(lanes)
-    for year in range(len(luck)):
-        for area in range(len(numbers)):
-            _at_sites(biology, numbers[area], luck[year], spare, sums[area, RECRUITS])
-            _grow_older(biology, numbers[area], survival[area], taken[area], luck[year], sums[area])
-        if len(biology.site_eggs) == 0:
-            _recruit(biology, sums, spare)
-        for row in range(LUCKY):
-            _over_areas(biology, sums, row, totals[year, row])
-        for area in range(len(numbers)):
-            own, mean, youngest = sums[area, RECRUITS], totals[year, RECRUITS], numbers[area, 0]
-            for lane in range(lanes):
-                youngest[lane] = own[lane] + biology.mixing * (mean[lane] - own[lane])
+    areas, lanes, unrecorded = start.shape[2], start.shape[4], len(luck) - totals.shape[2]
+    sums, spare, mean = np.empty((areas, LUCKY + 1, lanes)), np.empty(lanes), np.empty(lanes)
+    for rate in range(len(start)):
+        survival, taken, numbers = start[rate, 0], start[rate, 1], start[rate, 2]
+        for year in range(len(luck)):
+            for area in range(areas):
+                if len(biology.site_eggs):
+                    _at_sites(biology, numbers[area], luck[year], spare, sums[area, RECRUITS])
+                for first in range(0, lanes, LANES):
+                    _grow_older(biology, numbers[area], survival[area], taken[area], luck[year], first, sums[area])
+            if len(biology.site_eggs) == 0:
+                _recruit(biology, sums, spare)
+            _over_areas(biology, sums, RECRUITS, mean)
+            for area in range(areas):
+                own, youngest = sums[area, RECRUITS], numbers[area, 0]
+                for lane in range(lanes):
+                    youngest[lane] = own[lane] + biology.mixing * (mean[lane] - own[lane])
+            for row in range(LUCKY if year >= unrecorded else 0):
+                _over_areas(biology, sums, row, totals[rate, row, year - unrecorded])
 
 
-@step
-def _grow_older(biology: Biology, numbers: Floats, survival: Floats, taken: Floats, luck: Floats, sums: Floats) -> None:
-    spawning, biomass, catch, lucky, oldest = sums[SPAWNING], sums[BIOMASS], sums[CATCH], sums[LUCKY], len(numbers) - 1
-    for lane in range(len(catch)):
-        spawning[lane] = biomass[lane] = catch[lane] = lucky[lane] = 0.0
-    for age in range(oldest, -1, -1):
-        fish, eggs, weight, own = numbers[age], biology.eggs[age], biology.weight[age], luck[min(age, len(luck) - 1)]
-        for lane in range(len(fish)):
-            spawning[lane] += eggs * fish[lane]
-            lucky[lane] += eggs * fish[lane] * own[lane]
-        for lane in range(len(fish)):
-            biomass[lane] += weight * fish[lane]
-            catch[lane] += taken[age, lane] * fish[lane]
-        if age == oldest:
-            for lane in range(len(fish)):
-                fish[lane] *= survival[age, lane]
-        else:
-            older, kept = numbers[age + 1], 1.0 * (age + 1 == oldest)
-            for lane in range(len(fish)):
-                older[lane] = kept * older[lane] + fish[lane] * survival[age, lane]
+@inner
+def _grow_older(
+    biology: Biology, numbers: Floats, survival: Floats, taken: Floats, luck: Floats, first: int, sums: Floats
+) -> None:
+    """Sum the lanes from `first` on, and age them. With sites that are not pooled, the lucky eggs go unused."""
+    none, oldest, last_luck = zeros(numbers), len(numbers) - 1, len(luck) - 1
+    spawning = biomass = catch = lucky = younger = none
+    for age in range(oldest + 1):
+        fish, eggs = load(numbers[age], first), biology.eggs[age]
+        spawning, biomass = add_share(spawning, eggs, fish), add_share(biomass, biology.weight[age], fish)
+        lucky = add_product(lucky, add_share(none, eggs, fish), load(luck[min(age, last_luck)], first))
+        catch = add_product(catch, fish, load(taken[age], first))
+        store(numbers[age], first, younger)
+        younger = add_product(younger if age == oldest else none, fish, load(survival[age], first))
+    store(numbers[oldest], first, younger)
+    store(sums[SPAWNING], first, spawning)
+    store(sums[BIOMASS], first, biomass)
+    store(sums[CATCH], first, catch)
+    store(sums[LUCKY], first, lucky)
 
 
 @step
@@ -87,7 +94,7 @@ def _at_sites(biology: Biology, numbers: Floats, luck: Floats, eggs: Floats, rec
             recruits[lane] += biology.site_recruits[site] * _recruits(biology, eggs[lane], luck[site, lane])
 
 
-@step
+@inner
 def _recruit(biology: Biology, sums: Floats, luck: Floats) -> None:
     """The recruits where an area's larvae all compete (T.3 to T.8, and eqs. 9 and 10)."""
     for area in range(len(sums)):
@@ -109,7 +116,7 @@ def _recruits(biology: Biology, eggs: float, luck: float) -> float:
     return recruits if recruits > 1e-100 else 0.0  # numbers near underflow are very slow
 
 
-@step
+@inner
 def _over_areas(biology: Biology, sums: Floats, row: int, total: Floats) -> None:
     for lane in range(len(total)):
         total[lane] = 0.0

@@ -9,6 +9,7 @@ import numpy as np
 from policies.operating.portfolio import PortfolioModel
 from policies.operating.portfolio_calibration import MOST_FISHING, fishing_for, steady, stock_of, unreserved
 from policies.operating.portfolio_kernel import CATCH, LUCKY, RECRUITS, SPAWNING, run
+from policies.operating.portfolio_stock import in_lanes
 from policies.operating.simulator import Chances, Fisheries, ReferencePoints, Simulator, Year
 from policies.operating.survey import Survey
 from sdp.errors import InputError
@@ -51,7 +52,7 @@ def _start(model: PortfolioModel, key: str, share: float) -> tuple[ReferencePoin
     points, stock = at_msy(model), stock_of(model)
     unit = points.biomass_at_msy / points.unfished_biomass if key == "initial_biomass" else 1.0
     most = max(float(steady(stock, 0.0)[SPAWNING].mean()), 1.0)
-    rate = fishing_for(stock, share * unit)
+    rate = fishing_for(stock, share * unit) if share * unit < 1 else None
     if rate is None and not 0.5 < share * unit <= most * (1 + 1e-9):
         raise InputError(key, f"cannot be reached by steady fishing. With none at all it is {most / unit:.4g}.")
     alive = model._survivorship(np.array([rate or 0.0]))[2][:, 0]
@@ -70,22 +71,22 @@ class _Fisheries(Fisheries):
             ..., 0
         ].astype(float)
         self._normals, self._errors = normals_for(model, chances), chances.factors(_COUNTS, survey.sd, chances.years, 2)
-        self._numbers = np.tile(_start_of(model)[1][:, None], (len(self._stock.biology.areas), 1, count))
-        self._rates, self._by_area = np.zeros(count), self._stock.by_area(np.zeros(count))
+        self._rates, start = np.zeros(count), self._stock.by_area(np.zeros(count))
+        start[2] = _start_of(model)[1][:, None]
+        self._state = in_lanes(start)[None]
+        self._numbers = self._state[0, 2, ..., :count]
 
     def fish(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
         stock, model, numbers, areas = self._stock, self._stock.model, self._numbers, self._stock.biology.areas
         rates = np.minimum(self._rates_for(setting) if by_catch else np.full_like(self._rates, setting), MOST_FISHING)
         if (rates != self._rates).any():
-            self._rates, self._by_area[:2, 0] = rates, model._survivorship(rates)[:2]
+            self._rates, self._state[0, :2, 0, :, : len(rates)] = rates, model._survivorship(rates)[:2]
         selected = model.selectivity_at_age()[1:]
         seen = np.einsum("a,ral", selected, numbers).T * np.tile(self._errors[year].T[: len(areas)], self._copies)
         exploitable = model.recruits * np.einsum("a,ral", selected * stock.biology.weight, numbers).T
         luck = np.tile(model._luck(stock.noise, self._normals[:, year : year + 1]), self._copies)
-        run(
-            stock.biology, numbers, self._by_area[0], self._by_area[1], luck, totals := np.empty((1, LUCKY, len(rates)))
-        )
-        spawning, _, catch, recruits = model.recruits * totals[0]
+        run(stock.biology, self._state, in_lanes(luck), totals := np.empty((1, LUCKY, 1, self._state.shape[-1])))
+        spawning, _, catch, recruits = model.recruits * totals[0, :, 0, : len(rates)]
         first = areas[0] * exploitable[0] * -np.expm1(-model.natural_mortality) / model.natural_mortality
         ratio = (
             np.divide(seen[0], seen[-1], out=np.zeros(len(rates)), where=seen[-1] > 0)

@@ -1,11 +1,11 @@
 """A portfolio model with all of its numbers settled: its equilibrium, and its run under steady fishing."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from policies.operating.lanes import LANES
 from policies.operating.life import beverton_holt
 from policies.operating.portfolio import PortfolioModel, SpawningSiteModel
 from policies.operating.portfolio_kernel import LUCKY, Biology, run
@@ -73,15 +73,27 @@ class Stock:
         found[2] *= self.equilibrium(found[2])[:, None] if recruits is None else recruits
         return found
 
-    def runs(self, start: Floats, luck: Floats) -> Iterator[Floats]:
-        """The ``totals[row, year, fishery]`` after the burn-in, under each rate of `start`, all with one `luck`."""
-        for rate in range(start.shape[-1]):
-            survival, taken, numbers = start[..., rate, None].repeat(luck.shape[2], axis=-1)
-            run(self.biology, numbers, survival, taken, luck, totals := np.empty((len(luck), LUCKY, luck.shape[2])))
-            yield totals[BURN_IN:].swapaxes(0, 1)
+    def runs(self, start: Floats, luck: Floats) -> Floats:
+        """The ``totals[rate, row, year, fishery]`` after the burn-in, under each rate of `start`, with one `luck`."""
+        count, luck = luck.shape[2], in_lanes(luck)
+        totals = np.empty((start.shape[-1], LUCKY, MEASURED, luck.shape[2]))
+        run(self.biology, np.moveaxis(start, -1, 0)[..., None].repeat(luck.shape[2], axis=-1), luck, totals)
+        return totals[..., :count]
+
+
+def in_lanes(values: Floats) -> Floats:
+    """`values` with copies of the last fishery, to make whole blocks of lanes."""
+    spare = -values.shape[-1] % LANES
+    return (
+        np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, spare)], mode="edge")
+        if spare
+        else np.ascontiguousarray(values)
+    )
 
 
 def between_years(values: Floats) -> Floats:
-    """The CV of ``values[year, fishery]`` for each fishery, and 0 of nothing."""
-    mean = values.mean(axis=0)
-    return np.divide(values.std(axis=0, ddof=1), mean, out=np.zeros_like(mean), where=mean > 0)
+    """The CV of ``values[..., year, fishery]`` for each fishery, and 0 of nothing."""
+    mean = values.mean(axis=-2)
+    departures = values - mean[..., None, :]
+    variance = np.einsum("...yf,...yf->...f", departures, departures) / (values.shape[-2] - 1)
+    return np.divide(np.sqrt(variance), mean, out=np.zeros_like(mean), where=mean > 0)

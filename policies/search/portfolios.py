@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
+from policies.operating.lanes import LANES
 from policies.operating.portfolio import OffspringSizeModel, PortfolioModel
 from policies.operating.portfolio_calibration import MOST_FISHING, Calibration, calibrate, stock_of, unreserved
 from policies.operating.portfolio_kernel import BIOMASS, CATCH, RECRUITS, SPAWNING
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
 LOW, USUAL_RATES = 0.2, tuple(rate / 100 for rate in range(21))
 NO_RESERVE, SEDENTARY, MOBILE, CONTROL = "no reserve", "reserve, sedentary larvae", "reserve, mobile larvae", "control"
-_BLOCK, _MOST_RUNS = 64, 500_000
+_MOST_RUNS = 500_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -57,12 +59,12 @@ class Sweep(Result):
 
     @property
     def f_msy(self) -> float:
-        """The rate with the most catch, from a parabola through the best three. At an end of the rates, it is that end."""
+        """The rate with the most catch, on a spline through them; or the end at which that is."""
         best = int(self.catch.argmax())
         if best in (0, len(self.catch) - 1):
             return float(self.fishing_mortality[best])
-        bend, slope, _ = np.polyfit(self.fishing_mortality[best - 1 : best + 2], self.catch[best - 1 : best + 2], 2)
-        return float(-slope / (2 * bend))
+        near = np.linspace(self.fishing_mortality[best - 1], self.fishing_mortality[best + 1], 2001)
+        return float(near[CubicSpline(self.fishing_mortality, self.catch)(near).argmax()])
 
     def at(self, value: float, of: str = "fishing_mortality") -> dict[str, float] | None:
         """Every measure where the measure `of` first reaches `value`, or None if it never does."""
@@ -83,21 +85,22 @@ def swept(model: PortfolioModel, rates: Sequence[float], replicates: int, seed: 
     stock, fishing = stock_of(model), np.array(rates, dtype=float)
     start, blocks = (
         stock.start(fishing),
-        (range(replicates)[first : first + _BLOCK] for first in range(0, replicates, _BLOCK)),
+        (range(replicates)[first : first + LANES] for first in range(0, replicates, LANES)),
     )
     parts = [*pool.map(_block, ((stock, start, Chances(BURN_IN + MEASURED, seed, block)) for block in blocks))]
     means, catches = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
     spawning, biomass, catch, recruits, catch_cv, recruitment_cv, ever, years = means.mean(axis=-1).T
-    low, high = model.recruits * np.quantile(
-        catches.reshape(len(fishing), -1), [0.05, 0.95], axis=1, overwrite_input=True
+    ranked = np.sort(catches.reshape(len(fishing), -1))
+    low, high = model.recruits * ranked[:, [round(share * (ranked.shape[1] - 1)) for share in (0.05, 0.95)]].T.astype(
+        float
     )
     return Sweep(
         fishing_mortality=fishing,
         exploitation_rate=np.divide(catch, biomass, out=np.zeros_like(catch), where=biomass > 0),
         catch=model.recruits * catch,
         catch_cv=catch_cv,
-        catch_5=low.astype(float),
-        catch_95=high.astype(float),
+        catch_5=low,
+        catch_95=high,
         depletion=spawning,
         recruitment=recruits,
         recruitment_cv=recruitment_cv,
@@ -108,20 +111,30 @@ def swept(model: PortfolioModel, rates: Sequence[float], replicates: int, seed: 
 
 def _block(stock: Stock, start: Floats, chances: Chances) -> tuple[Floats, Any]:
     """``means[rate, measure, replicate]`` and ``catches[rate, year, replicate]``."""
-    totals = np.array([*stock.runs(start, stock.model._luck(stock.noise, normals_for(stock.model, chances)))])
-    by_year, low = totals.transpose(1, 2, 0, 3), totals[:, SPAWNING] < LOW
-    means = totals.mean(axis=2).swapaxes(0, 1)[[SPAWNING, BIOMASS, CATCH, RECRUITS]]
-    more = between_years(by_year[CATCH]), between_years(by_year[RECRUITS]), low.any(axis=1), low.mean(axis=1)
+    totals = stock.runs(start, stock.model._luck(stock.noise, normals_for(stock.model, chances)))
+    means, low = (
+        totals.mean(axis=2).swapaxes(0, 1)[[SPAWNING, BIOMASS, CATCH, RECRUITS]],
+        (totals[:, SPAWNING] < LOW).mean(axis=1),
+    )
+    more = between_years(totals[:, CATCH]), between_years(totals[:, RECRUITS]), low > 0, low
     return np.stack([*means, *more], axis=1), totals[:, CATCH].astype(np.float32)
 
 
-def cv_reduction(model: PortfolioModel) -> float:
-    """By what share the CV of unfished recruitment is below that of the control, under the same conditions."""
+def same_conditions(model: PortfolioModel) -> PortfolioModel:
+    """The control of `model`, with its noise and its input steepness."""
     own = calibrate(model)
-    control = calibrate(
-        replace(model.control(), keep_steepness=False, steepness=own.input_steepness)._with_noise(own.noise)
-    )
-    return 1 - own.recruitment_cv / control.recruitment_cv if control.recruitment_cv > 1e-9 else 0.0
+    return replace(model.control(), keep_steepness=False, steepness=own.input_steepness)._with_noise(own.noise)
+
+
+def cv_reduction(model: PortfolioModel) -> float | None:
+    """By what share the CV of unfished recruitment is below that control's, or None if that has none or no young."""
+    alike = same_conditions(model)
+    try:
+        control = calibrate(alike)
+    except InputError:
+        return None
+    usable = control.recruitment_cv > 1e-9 and control.scalar < 1e6
+    return 1 - calibrate(model).recruitment_cv / control.recruitment_cv if usable else None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -141,7 +154,7 @@ class PolicyComparison(Result):
 
     model: PortfolioModel = field(repr=False)
     calibration: Calibration
-    cv_reduction: float
+    cv_reduction: float | None
     policies: dict[str, Sweep] = field(repr=False)
     replicates: int
     seed: int

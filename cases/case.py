@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import BeforeValidator
 
 from cases.files import FileError, Location
-from cases.rule_sections import read_rules, read_scenarios, read_search
+from cases.sections.rules import read_rules, read_scenarios, read_search
 from cases.toml import Section, built, read_toml, within
 from policies.loop import Trials
 from policies.operating.scenario import Scenario
 from policies.rules.base import Rule
 from policies.search.goal import Search
 from sdp.economics import Economics
-from sdp.errors import InputError, check_choice, check_count
+from sdp.errors import InputError, check_choice, check_count, check_name
 from sdp.fishery import Fishery, History
 from sdp.grid import Grid
 from sdp.growth import BUILT_IN, GrowthModel
@@ -89,6 +89,7 @@ class _Grid(Section):
 
 
 class _Case(Section):
+    title: str | None = None
     fishery: _Fishery | None = None
     models: list[_Model] | None = None
     economics: _Economics | None = None
@@ -115,6 +116,7 @@ class Case:
     """What a case file holds: a fishery, rules to try, a coast, data to assess, or several of these.
 
     Attributes:
+        title: What a brief calls it, if not the file's name.
         fishery: The stock, its models and what the manager values. It is None without a [fishery] table.
         grid: The grid, as far as the file sets it.
         reserves: The reserves to compare, one for each size. There are none without a [reserve] table.
@@ -142,6 +144,7 @@ class Case:
     rules: tuple[Rule, ...]
     trials: Trials
     search: Search
+    title: str | None = None
     coast: "Coast | None" = None
     species: "tuple[Species, ...]" = ()
     proposals: "tuple[Proposal, ...]" = ()
@@ -182,13 +185,16 @@ def read_case(path: Location) -> Case:
         reserves = _reserves(case.reserve) if case.reserve else ()
     with within(path, "simulation"):
         trials = built(Trials, case.simulation or {}, "the simulation")
-    more: dict[str, Any] = {}
+    more: dict[str, Any] = {"title": case.title}
+    if case.title is not None:
+        with within(path, ""):
+            check_name("title", case.title)
     if case.coast is not None or case.species or case.proposals:
-        from cases.network_sections import read_network
+        from cases.sections.networks import read_network
 
         more |= read_network(path, case.coast or {}, case.species or [], case.proposals or [], case.network_search)
     if case.production is not None or case.catch_at_age is not None:
-        from cases.assessment_sections import read_assessment
+        from cases.sections.assessments import read_assessment
 
         stated = read_assessment(path, case.production, case.catch_at_age)
         more |= stated | {"files": more.get("files", ()) + stated["files"]}

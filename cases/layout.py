@@ -47,3 +47,13 @@ class Layout(NamedTuple):
     key: Column  # what is looked up
     panels: list[Panel]
     notes: list[str]
+
+
+class Heading(NamedTuple):
+    """A line that begins a part of an answer."""
+
+    text: str
+
+
+Block = str | list[str] | Heading | Listing | Layout
+"""A piece of an answer. A string is a paragraph, and a list is of short lines."""

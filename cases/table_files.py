@@ -1,4 +1,4 @@
-"""A look-up table as CSV, Markdown or an Excel workbook.
+"""A look-up table, or a result's rows, as CSV, Markdown or an Excel workbook.
 
 Users' text stays text. In CSV, where nothing can mark a cell as text, no cell begins with it.
 """
@@ -11,15 +11,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cases import words
-from cases.files import Location, check_target, writing
+from cases.answers.rules import look_up
+from cases.files import FileError, Location, check_target, writing
 from cases.layout import Column, Layout
-from cases.rule_words import look_up
 from cases.tables import QuotaTable
 from policies.rules.base import Rule
 from sdp.errors import InputError
 
 if TYPE_CHECKING:
     import pandas
+
+_MOST_SHEET_ROWS = 2**20
 
 
 def write_table(table: QuotaTable | Rule, path: Location, *, overwrite: bool = False) -> None:
@@ -34,13 +36,57 @@ def write_table(table: QuotaTable | Rule, path: Location, *, overwrite: bool = F
 
 
 def write_rows(rows: "pandas.DataFrame", path: Location, *, overwrite: bool = False) -> None:
-    """Write a data frame as CSV, with an apostrophe before any text that a spreadsheet would take for a formula."""
+    """Write a data frame in the format that `path` ends in.
 
-    def as_text(cell: Any) -> Any:
-        return re.sub(r"^(?=\s*[-=+@])", "'", words.plain(cell)) if isinstance(cell, str) else cell
+    In CSV, an apostrophe goes before any text that a spreadsheet would take for a formula.
+    """
+    check_target(path, FORMATS, overwrite)
+    suffix, cells = Path(path).suffix.lower(), rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
+    table = [
+        [cell if cell is None or isinstance(cell, int | float) else words.plain(str(cell)) for cell in row]
+        for row in (rows.columns, *cells)
+    ]
+    if suffix == ".xlsx" and len(table) > _MOST_SHEET_ROWS:
+        raise FileError(path, "", f"would have {len(rows):,} rows, which is more than a sheet holds. Use .csv.")
+    with writing(path, FORMATS, overwrite) as file:
+        file.write({".csv": _rows_as_csv, ".md": _rows_as_markdown, ".xlsx": _rows_as_workbook}[suffix](table))
 
-    with writing(path, [".csv"], overwrite) as file:
-        file.write(_encoded(rows.map(as_text).to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)))
+
+def _rows_as_csv(table: list[list[Any]]) -> bytes:
+    text = io.StringIO()
+    safe = ([re.sub(r"^(?=\s*[-=+@])", "'", cell) if isinstance(cell, str) else cell for cell in row] for row in table)
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(safe)
+    return _encoded(text.getvalue())
+
+
+def _rows_as_markdown(table: list[list[Any]]) -> bytes:
+    cells = [
+        ["" if cell is None else f"{cell:.6g}" if isinstance(cell, float) else _escaped(str(cell)) for cell in row]
+        for row in table
+    ]
+    return (_piped(cells) + "\n").encode()
+
+
+def _rows_as_workbook(table: list[list[Any]]) -> bytes:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        sheet = book.add_worksheet("Rows")
+        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+        for number, row in enumerate(table):
+            sheet.write_row(number, 0, row)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+    return content.getvalue()
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&~$#@:])", r"\\\1", words.plain(text))
+
+
+def _piped(rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], ["---:"] * len(rows[0]), *rows[1:]))
 
 
 def _encoded(text: str) -> bytes:
@@ -58,17 +104,14 @@ def _csv(layout: Layout) -> bytes:
 
 
 def _markdown(layout: Layout) -> bytes:
-    def escaped(text: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|&~$#@:])", r"\\\1", words.plain(text))
-
-    blocks = [f"# {escaped(layout.title)}"]
+    blocks = [f"# {_escaped(layout.title)}"]
     for panel in layout.panels:
         columns = [layout.key, *panel.columns]
-        rows = [[escaped(column.heading) for column in columns], ["---:"] * len(columns)]
+        rows = [[_escaped(column.heading) for column in columns]]
         rows += [list(row) for row in zip(*map(Column.cells, columns), strict=True)]
-        blocks += [f"## {escaped(panel.title)}"] if panel.title else []
-        blocks.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
-    blocks += [escaped(" ".join(layout.notes))] if layout.notes else []
+        blocks += [f"## {_escaped(panel.title)}"] if panel.title else []
+        blocks.append(_piped(rows))
+    blocks += [_escaped(" ".join(layout.notes))] if layout.notes else []
     return ("\n\n".join(blocks) + "\n").encode()
 
 

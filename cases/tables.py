@@ -14,6 +14,7 @@ from sdp.fishery import Fishery, from_logs, logarithm
 from sdp.play import policy_of
 from sdp.policy import Policy
 from sdp.reserve_plan import ReservePlan
+from sdp.results import Result
 from sdp.types import Floats
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ _MANAGERS = {
 
 
 @dataclass(frozen=True, eq=False)
-class QuotaTable:
+class QuotaTable(Result):
     """Quotas by stock and weights. `write_table` saves one for a spreadsheet or a document.
 
     Attributes:

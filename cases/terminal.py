@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from cases.layout import Column, Layout, Listing
+from cases.layout import Block, Column, Heading, Layout, Listing
 from cases.words import plain
 from sdp.types import Progress, silent
 
@@ -73,13 +73,20 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: st
         console.print()
 
 
-def answer(verdict: str, tables: Iterable[Listing], footing: str) -> None:
-    """Print the sentences to act on, the tables that have rows, and what they rest on."""
-    say(verdict, style="bold")
-    for table in tables:
-        if table.rows:
-            show_table(*table)
-    say(footing, style="dim")
+def show(*blocks: Block, footing: str = "") -> None:
+    """Print those of `blocks` that hold anything, and then what they rest on."""
+    for block in blocks:
+        if isinstance(block, Layout):
+            show_layout(block)
+        elif isinstance(block, Heading):
+            say(block.text, style="bold")
+        elif isinstance(block, Listing):
+            if block.rows:
+                show_table(*block)
+        elif block:
+            say(block) if isinstance(block, str) else show_list(block)
+    if footing:
+        say(footing, style="dim")
 
 
 def show_layout(layout: Layout) -> None:

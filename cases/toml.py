@@ -16,7 +16,7 @@ from sdp.errors import InputError, suggest
 
 Table = dict[str, Any]
 
-_LARGEST = 10**6  # bytes
+LARGEST = 10**6  # bytes
 _SLIPS = (
     (r"[“”‘’]", 'Use straight quotes: "like this".'),  # noqa: RUF001
     (r"[^\S \t]|[\u200b\ufeff]", "It holds an invisible character, such as a no-break space. Type it again."),
@@ -54,7 +54,7 @@ Schema = TypeVar("Schema", bound=Section)
 
 def read_toml(path: Location, schema: type[Schema], latest_format: int) -> Schema:
     """The file at `path`, which may state a `format` up to `latest_format`."""
-    text = read_text(path, _LARGEST)
+    text = read_text(path, LARGEST)
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -143,7 +143,7 @@ def _key_problem(detail: ErrorDetails, schema: type[Section]) -> tuple[str, str]
     if kind == "extra_forbidden":
         homes = [name for name, field in schema.model_fields.items() if place[-1] in _keys_in(field.annotation)]
         belongs = f"It belongs under {' or '.join(f'[{home}]' for home in homes)}. " if homes else ""
-        if place[-1] == "format":
+        if place[-1] in ("format", "title"):
             belongs = "It belongs at the very top of the file. "
         return key, f"is not a known key here. {belongs}{suggest(str(place[-1]), keys)}"
     listing = f" Its keys are {', '.join(keys)}." if keys else ""

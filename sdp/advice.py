@@ -1,6 +1,7 @@
 """This year's quota, with what a manager should know before setting it."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,13 +11,17 @@ from sdp.bellman import margins
 from sdp.cautions import about_fishery, about_grid, about_quota
 from sdp.memory import policy_needs
 from sdp.policy import Policy, solve_on
+from sdp.results import Result
 from sdp.types import Floats, Progress, silent
+
+if TYPE_CHECKING:
+    import pandas
 
 NEAR_BEST = 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
-class Advice:
+class Advice(Result):
     """A quota and its standing. Values are expected discounted catch, or profit if there is a price.
 
     Attributes:
@@ -51,6 +56,14 @@ class Advice:
     error_bound: float
     grid_check: GridCheck | None
     warnings: tuple[str, ...]
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each model, beside the quota."""
+        import pandas
+
+        by_model = {"weight": self.weights, "value_if_true": self.value_by_model, "value_if_known": self.value_if_known}
+        table = pandas.DataFrame(by_model | {"quota_if_known": self.quota_if_known}).reset_index(names="model")
+        return table.assign(quota=self.quota, escapement=self.escapement)
 
 
 def advise(

@@ -1,6 +1,7 @@
 """`solve`, and the policy that it returns."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +13,19 @@ from sdp.escapement import curve_at, look_up, on_grid
 from sdp.fishery import Fishery
 from sdp.grid import Grid, Resolution, floor_point, resolve, stock_points
 from sdp.memory import check_fits, policy_needs
+from sdp.results import Result
 from sdp.types import Floats, Learning, Progress, silent
 from sdp.valuation import Valuation, Valuer
+
+if TYPE_CHECKING:
+    import pandas
 
 TOLERANCE = 1e-6
 MAX_ITERATIONS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Policy:
+class Policy(Result):
     """The best quota for any stock and weights. Make one with `solve`.
 
     In every method, `stock` and `weights` default to today's, and `year` counts from 1 and matters only
@@ -70,6 +75,13 @@ class Policy:
     ) -> dict[str, float]:
         """The value if each model in turn is the true one, unknown to the manager."""
         return self.fishery.by_name(self._values(*self._state(stock, weights, year), year))
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each stock of the grid, with its quota at today's weights."""
+        import pandas
+
+        left = self._escapements(self._stocks, np.tile(self.fishery.weights, (len(self._stocks), 1)), 1)
+        return pandas.DataFrame({"stock": self._stocks, "quota": self._stocks - left, "escapement": left})
 
     def _state(self, stock: float | None, weights: ArrayLike | None, year: int) -> tuple[float, Floats]:
         """A stock and weights from a user, checked, with today's for any that is left out."""

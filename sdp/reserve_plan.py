@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,13 +15,17 @@ from sdp.memory import check_fits, reserve_needs
 from sdp.policy import Policy, solve_on
 from sdp.reserve import Reserve
 from sdp.reserve_pass import ReservePass
+from sdp.results import Result
 from sdp.types import Floats, Learning, Progress, ShortFloats, silent
+
+if TYPE_CHECKING:
+    import pandas
 
 LONGEST_RESERVE = 200
 
 
 @dataclass(frozen=True, eq=False)
-class ReservePlan:
+class ReservePlan(Result):
     """How to fish outside a reserve that closes this year. Make one with `plan_reserve` or `compare_reserves`.
 
     Here `outside` and `inside` are amounts of fish, which add up to the stock. Years count from 1.
@@ -73,6 +78,15 @@ class ReservePlan:
         _, before = self.reserve._migrate(*self._densities(escapement, was_inside, ("escapement", "was_inside")))
         _, after = self._densities(0.0, inside)
         return self.policy.fishery.updated_weights(float(before[0]), float(after[0]), weights)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each model, with the plan's value if it is true, beside the first year's quota."""
+        import pandas
+
+        values, weights = self.value_by_model, self.policy.fishery.weights
+        return pandas.DataFrame(
+            {"model": [*values], "weight": weights, "value_if_true": [*values.values()], "quota": self.quota()}
+        )
 
     def _stands(self, year: int) -> bool:
         return self.years is None or year <= self.years

@@ -12,6 +12,7 @@ from sdp.noise import LARGEST_SD
 from sdp.play import play, policy_of
 from sdp.policy import Policy
 from sdp.reserve_plan import ReservePlan
+from sdp.results import Result
 from sdp.types import Floats, Progress, silent
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ _MOST_RECORDS = 5 * 10**7
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Simulation:
+class Simulation(Result):
     """The simulated results of one policy under one true model.
 
     Attributes:

@@ -212,7 +212,7 @@ def test_reproduce(run):
 
 def test_the_example(run):
     run("example stock.toml --kind ages")
-    answer = run("assess stock.toml --json --out years.csv --figures drawn").json
+    answer = run("assess stock.toml --json --rows years.csv --figures drawn").json
     truth = float(re.search(r"(\d+) t", Path("stock-catch.csv").read_text())[1])
     assert answer["estimates"]["spawning_biomass"]["lower"] < truth < answer["estimates"]["spawning_biomass"]["upper"]
     assert (answer["year"], answer["converged"], answer["findings"]) == (2026, True, ["movement"])

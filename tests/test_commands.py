@@ -138,7 +138,7 @@ def test_an_unconverged_answer_says_so_exits_3_and_is_not_saved(run, tmp_path, m
 @pytest.mark.parametrize("command", ["quota", "reserve", "table", "simulate"])
 def test_names_stay_text_and_figures_are_drawn(run, tmp_path, command):
     (tmp_path / "case.toml").write_text(PAPER_CASE.replace('"Ricker"', r'"[/b]:fish:\u001b[2J"'))
-    result = run(f"{command} case.toml --plot figure.png")
+    result = run(f"{command} case.toml --figures figures")
     assert result.status == 0
     assert "[/b]:fish:\\x1b[2J" in result.out
     assert "\x1b" not in result.out + result.err

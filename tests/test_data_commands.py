@@ -19,7 +19,7 @@ def run(run):
 
 def test_assess(run):
     answer = run(
-        "assess catches.csv --model schaefer --initial-depletion 1 --json --out years.csv --figures drawn"
+        "assess catches.csv --model schaefer --initial-depletion 1 --json --rows years.csv --figures drawn"
     ).json
     assert answer["converged"]
     assert answer["msy"] == pytest.approx(answer["r"] * answer["K"] / 4)
@@ -41,7 +41,7 @@ def test_a_fit_that_does_not_converge_exits_3(run):
     biomass, catch = Setting(r=0.2, effort="redistributed", sd=0, migration=0.2, size=0.4).truth()
     rows = [f"{year},{catch[year].sum()},{biomass[year, : 2 if year < 20 else 1].sum()}" for year in range(50)]
     Path("edge.csv").write_text("\n".join(["year,catch,index", *rows]))
-    result = run("assess edge.csv --out years.csv")
+    result = run("assess edge.csv --rows years.csv")
     assert (result.status, result.out[:13]) == (3, "NOT CONVERGED")
     assert not Path("years.csv").exists()
 
@@ -110,7 +110,7 @@ def test_the_experiment_matches_its_table(run):
         ("assess catches.csv --last-year 1993", "catches.csv: index: has 3 value"),
         ("assess catches.csv --catches 1;2", "--catches: must be numbers"),
         ("assess catches.csv --encoding klingon", "--encoding: 'klingon' is not known"),
-        ("assess catches.csv --out catches.csv", "already exists"),
+        ("assess catches.csv --rows catches.csv", "already exists"),
         ("fit broods.csv --models riker", "--models: .*Did you mean 'ricker'"),
         ("fit broods.csv --rivals 9", "--rivals: must be a whole number from 1 to 5"),
         ("fit catches.csv --biomass cpue", "catch: in 1991 is not below the biomass"),

@@ -153,7 +153,7 @@ def test_impossible_limits_are_named(limits, named):
 
 def test_the_command(run):
     Path("coast.toml").write_text(CASE)
-    answer = run("network coast.toml --json --out all.csv --profiles cells.csv").json
+    answer = run("network coast.toml --json --rows all.csv --profiles cells.csv").json
     own, before, unfished = answer["results"]
     assert [one["proposal"] for one in answer["results"]] == ["A", "no reserves", "no fishing"]
     assert (own["abundance"], own["catch"]) == pytest.approx((351.0765, 81.9475), abs=1e-4)
@@ -173,7 +173,7 @@ def test_the_command(run):
 def test_found_layouts_paste_back(run):
     case = CASE.replace('"A"', '"[b]$\\\\frac$"') + "[network_search]\nreserves = 2\nrounds = 3\nlayouts = 2\n"
     Path("coast.toml").write_text(case + "fishing = { from = 0.5, to = 1, steps = 3 }\n")
-    found = run("network coast.toml --search --json --proposals found.toml --figures drawn").json["search"]
+    found = run("network coast.toml --search --json --out found.toml --figures drawn").json["search"]
     assert len([*Path("drawn").glob("*.png")]) == 6
     assert [one["closed"] for one in tomllib.loads(Path("found.toml").read_text())["proposals"]] == [
         one["closed"] for one in found["layouts"]

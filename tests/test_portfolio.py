@@ -201,7 +201,7 @@ def test_a_short_lived_stock_gets_its_own_rates():
 
 def test_the_commands(run):
     run("example stock.toml --kind portfolio")
-    answer = run("portfolio stock.toml --replicates 48 --json --out rates.csv --plot rates.png").json
+    answer = run("portfolio stock.toml --replicates 48 --json --rows rates.csv --figures figures").json
     assert [round(one["best_catch"], 1) for one in answer["policies"]][:3] == [1, 0.8, 0.9]
     assert len({round(row["exploitation_rate"], 9) for row in answer["equal_exploitation"]}) == 4
     assert not any(answer["benefits"].values())

@@ -60,7 +60,7 @@ def test_tune_is_the_python_result(run, case):
 
 def test_tune_writes_tables_and_figures_and_names_stay_text(run, case, tmp_path):
     case(RULES_CASE + "reserve_size = { from = 0, to = 0.3, steps = 2 }\nrefine = false\n" + SCENARIOS)
-    result = run("tune rules.toml --out rule.csv --out rule.xlsx --scores scores.csv --figures figures")
+    result = run("tune rules.toml --out rule.csv --out rule.xlsx --rows scores.csv --figures figures")
     assert re.match(r"Use the .* rule \(.*\), with .*\. It takes \d+% .* in its worst scenario", result.out)
     assert "=1+1 [/b]\\x1b" in result.out
     assert (tmp_path / "rule.csv").read_text().startswith('"Density ratio","Change in effort (%)"\n0.0,')

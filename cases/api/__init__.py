@@ -17,6 +17,7 @@ from cases.figures.results import plot_paths, plot_reserves
 from cases.figures.rules import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
 from cases.figures.surveys import plot_indices, plot_ratios
 from cases.files import version
+from cases.report import write_report
 from cases.saved import load, save
 from cases.saved_search import SavedSearch
 from cases.table_files import write_table
@@ -25,10 +26,10 @@ from policies.assessment.age_data import AgeData, AgeSamples, AreaIndex
 from policies.assessment.age_model import CatchAtAgeModel
 from policies.assessment.assess import Assessment, assess
 from policies.assessment.assess_ages import AgeAssessment, assess_ages
+from policies.assessment.estimates import Estimate
 from policies.assessment.growth import Broods, GrowthFit, fit_growth
 from policies.assessment.hauls import Habitat, Hauls
 from policies.assessment.production import ProductionModel
-from policies.assessment.production_intervals import Estimate
 from policies.assessment.ratio import Counts, DensityRatios, density_ratio
 from policies.assessment.series import CatchSeries, Index
 from policies.assessment.standardise import Standardisation, standardise
@@ -216,5 +217,6 @@ __all__ = [
     "standardise",
     "transition_tensor",
     "tune",
+    "write_report",
     "write_table",
 ]

@@ -19,6 +19,7 @@ from cases.commands.network import network
 from cases.commands.portfolio import portfolio
 from cases.commands.quota import quota
 from cases.commands.ratio import ratio
+from cases.commands.report import report
 from cases.commands.reproduce import reproduce
 from cases.commands.reserve import reserve
 from cases.commands.simulate import simulate
@@ -51,6 +52,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     tune,
     portfolio,
     network,
+    report,
     reproduce,
 )
 for place, command in enumerate(_COMMANDS):

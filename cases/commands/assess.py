@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -12,15 +11,14 @@ from cases import terminal
 from cases.commands import data as flags
 from cases.commands import shared
 from cases.commands.data import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag, YearFlag
-from cases.commands.shared import JsonFlag, OverwriteFlag
+from cases.commands.outputs import ExportFlags, Outputs
+from cases.commands.shared import JsonFlag
 from cases.data.dialect import Dialect
 from sdp.errors import InputError
-from sdp.types import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from cases.case import Case
     from policies.assessment.assess import Assessment
     from policies.assessment.assess_ages import AgeAssessment
 
@@ -63,10 +61,8 @@ def assess(
     years: _Count = 10,
     peels: _Count = 5,
     out: FileFlag = None,
-    case: FileFlag = None,
-    figures: FileFlag = None,
     dialect: DialectFlags = None,
-    overwrite: OverwriteFlag = False,
+    exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """Assess a stock: a production model from catches and indices, or a catch-at-age model from a case.
@@ -100,26 +96,24 @@ def assess(
         catches: The steady catches to project, with commas between.
         years: How long to project them.
         peels: How many calendar years the retrospective analysis goes back.
-        out: Write each year's biomass and status to this .csv file.
-        case: Write the fitted stock to this .toml file, as a case for evaluate and tune.
-        figures: Draw the fit, Kobe plot, retrospective and projections into this folder.
+        out: Write the fitted stock to this .toml file, as a case for evaluate and tune.
     """
     given = dict(locals())
+    from cases import solving
     from cases.case import read_case
     from cases.data.catches import read_catches
     from policies.assessment import assess as fitting
     from policies.assessment.production import ProductionModel
 
-    outputs, notes = shared.Outputs(overwrite), list[str]()
-    outputs.expect(out, [".csv"])
-    outputs.expect(case, [".toml"])
+    outputs, notes = Outputs(exports), list[str]()
+    outputs.expect(out, [".toml"])
     if data[0].suffix.lower() == ".toml":
         _check_alone(given)
         with shared.answering(data[0], notes=notes) as progress:
             read = read_case(data[0])
-            paths = outputs.expect_figures(figures, _drawings(read.data))
-            stated = assessed(read, progress)
-        _answer(stated, read._assessment_options, notes, outputs, paths, out, case, json)
+            outputs.expect_figures(_drawings(read.data))
+            stated = solving.assessed(read, progress)
+        _answer(stated, read._assessment_options, notes, outputs, out, json)
         return
     with flags.from_data(data[0], notes, *_FLAGS, kind="model") as progress:
         kind: Any = model.lower().replace("-", "_")
@@ -140,31 +134,11 @@ def assess(
             last_year=last_year,
             dialect=dialect,
         )
-        paths = outputs.expect_figures(figures, _drawings(series))
+        outputs.expect_figures(_drawings(series))
         how: dict[str, Any] = {"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels}
         steady = flags.amounts("catches", catches)
         result = fitting.assess(series, chosen, catches=steady, years=years, progress=progress, **how)
-    _answer(result, how, notes, outputs, paths, out, case, json)
-
-
-def assessed(read: "Case", progress: Progress) -> "Assessment | AgeAssessment":
-    """The assessment that a case states."""
-    from policies.assessment.age_data import AgeData
-    from policies.assessment.assess import assess as assess_catches
-
-    model: Any = read.assessment_model
-    if read.data is None:
-        raise InputError("catch_at_age", "is missing. Add it or [production], as `seaquota example --kind ages` shows.")
-    try:
-        if not isinstance(read.data, AgeData):
-            return assess_catches(read.data, model, progress=progress, **read._assessment_options)
-        from policies.assessment.assess_ages import assess_ages
-
-        return assess_ages(read.data, model, progress=progress)
-    except InputError as error:
-        raise InputError(
-            f"{'catch_at_age' if isinstance(read.data, AgeData) else 'production'}.{error.key}", error.problem
-        ) from None
+    _answer(result, how, notes, outputs, out, json)
 
 
 def _check_alone(given: dict[str, Any]) -> None:
@@ -172,7 +146,7 @@ def _check_alone(given: dict[str, Any]) -> None:
     if given["data"][1:]:
         raise InputError(str(given["data"][1]), "cannot go with a case, which names its own files.")
     for name, flag in inspect.signature(assess).parameters.items():
-        if name not in ("data", "out", "case", "figures", "overwrite", "json") and given[name] not in (
+        if name not in ("data", "out", "exports", "json") and given[name] not in (
             flag.default,
             Dialect(),
         ):
@@ -188,44 +162,40 @@ def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:
 
 def _answer(
     result: "Assessment | AgeAssessment",
-    how: dict[str, Any],
+    options: dict[str, Any],
     notes: list[str],
-    outputs: shared.Outputs,
-    paths: dict[str, Path],
+    outputs: Outputs,
     out: Path | None,
-    case: Path | None,
     json: bool,
 ) -> None:
-    from cases import age_words, assessment_words, written_cases
-    from cases.figures import save
-    from cases.table_files import write_rows
+    from cases import written_cases
+    from cases.answers import ages, production
     from policies.assessment.assess import Assessment
 
     notes += result.warnings
     if isinstance(result, Assessment):
         usual = inspect.signature(assess).parameters
-        how = {key: how.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
-        truth, drawings = (
-            written_cases.operating_case(result) if case and result.converged else "",
-            _drawings(result.series),
-        )
-        if json:
-            terminal.show_json(assessment_words.fields(result) | how | {"warnings": notes})
-        else:
-            assessment_words.show(result, how["intervals"] if how["replicates"] else "profile", how["seed"])
+        how = {key: options.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
+        truth = written_cases.operating_case(result) if out and result.converged else ""
+        fields, verdict, tables = production.fields(result) | how, production.verdict(result), production.tables(result)
+        footing = production.footing(result, options)
+    elif out:
+        raise InputError("--out", "writes an operating model, from a production model only. For the years, use --rows.")
     else:
-        if case:
-            raise InputError("--case", "writes an operating model from a production model only.")
-        drawings = _drawings(result.data)
-        if json:
-            terminal.show_json(age_words.fields(result) | {"warnings": notes})
-        else:
-            terminal.answer(age_words.verdict(result), age_words.tables(result), age_words.footing(result))
+        fields, verdict, tables, footing = (
+            ages.fields(result),
+            ages.verdict(result),
+            ages.tables(result),
+            ages.footing(result),
+        )
+    if json:
+        terminal.show_json(fields | {"warnings": notes})
+    else:
+        terminal.say(verdict, style="bold")
+        terminal.show(*tables, footing=footing)
     shared.conclude(notes, result.converged, "")
-    outputs.write(out, write_rows, result.to_dataframe)
-    outputs.write(case, written_cases.write_case, lambda: truth)
-    for name, path in paths.items():
-        outputs.write(path, save, partial(drawings[name], result))
+    outputs.write(out, written_cases.write_case, lambda: truth)
+    outputs.export(result.to_dataframe, _drawings(getattr(result, "data", None)), result)
 
 
 def _start(text: str | None) -> float | Literal["estimate"] | None:

@@ -9,7 +9,8 @@ from cases import terminal, words
 from cases.commands import data as flags
 from cases.commands import shared
 from cases.commands.data import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
-from cases.commands.shared import JsonFlag, OverwriteFlag
+from cases.commands.outputs import ExportFlags, Outputs
+from cases.commands.shared import JsonFlag
 from sdp.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,9 +39,8 @@ def fit(
     generation: Annotated[float | None, Parameter(group=OUTPUT)] = None,
     discount: Annotated[float, Parameter(group=OUTPUT)] = 0.95,
     stock: Annotated[float | None, Parameter(group=OUTPUT)] = None,
-    plot: FileFlag = None,
     dialect: DialectFlags = None,
-    overwrite: OverwriteFlag = False,
+    exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """Fit rival growth models to data, weight them by the evidence, and write a case for quota, reserve and table.
@@ -62,16 +62,14 @@ def fit(
         generation: The years from spawners to their recruits. The case's discount is for one generation.
         discount: What a catch is worth a year later, as a share.
         stock: Today's stock, in the place of the last that the data give.
-        plot: Draw the curves and the data to this .png, .svg or .pdf file.
     """
-    from cases import figures, written_cases
+    from cases import written_cases
     from cases.data.catches import read_growth_data
     from cases.figures.assessment import plot_growth_fit
     from policies.assessment.growth import fit_growth
 
-    outputs, notes = shared.Outputs(overwrite), list[str]()
+    outputs, notes = Outputs(exports, ["curves"]), list[str]()
     outputs.expect(out, [".toml"])
-    outputs.expect(plot, figures.SUFFIXES)
     with flags.from_data(data[0], notes, *_FLAGS, kinds="models") as progress:
         if biomass and index:
             raise InputError("index", "cannot go with --biomass. Keep one of them.")
@@ -95,7 +93,7 @@ def fit(
     shared.conclude(notes, result.converged, "")
     source = words.listed(path.name for path in data)
     outputs.write(out, written_cases.write_case, lambda: written_cases.growth_case(result, fishery, source, notes))
-    outputs.write(plot, figures.save, lambda: plot_growth_fit(result))
+    outputs.export(result.to_dataframe, {"curves": plot_growth_fit}, result)
 
 
 def _curve(model: "GrowthModel") -> dict[str, float]:

@@ -12,7 +12,8 @@ from cases import terminal, words
 from cases.commands import data as flags
 from cases.commands import shared
 from cases.commands.data import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
-from cases.commands.shared import JsonFlag, OverwriteFlag
+from cases.commands.outputs import ExportFlags, Outputs
+from cases.commands.shared import JsonFlag
 from sdp.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,9 +45,8 @@ def index(
     standardised_since: Annotated[int | None, Parameter(group=MODEL)] = None,
     out: FileFlag = None,
     by_region: Annotated[bool, Parameter(group=OUTPUT, show_default=False)] = False,
-    plot: FileFlag = None,
     dialect: DialectFlags = None,
-    overwrite: OverwriteFlag = False,
+    exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """Standardise a survey's hauls into a yearly index of abundance, and test its trends.
@@ -69,19 +69,16 @@ def index(
         effort_as_covariate: Fit a slope for effort. By default the count is in proportion to it.
         species_tested: For how many species you make these tests. Bonferroni's correction covers them all.
         standardised_since: The year that the survey's methods were fixed, to compare with the raw mean on each side.
-        out: Write each gear's index and standard errors to this .csv file, for assess.
+        out: Write each gear's index and standard errors to this .csv or .xlsx file, for assess.
         by_region: Write each region's instead.
-        plot: Draw the indices to this .png, .svg or .pdf file.
     """
-    from cases import figures
     from cases.data.surveys import read_habitat, read_hauls
     from cases.figures.surveys import plot_indices
     from cases.table_files import write_rows
     from policies.assessment.standardise import standardise
 
-    outputs, notes = shared.Outputs(overwrite), list[str]()
-    outputs.expect(out, [".csv"])
-    outputs.expect(plot, figures.SUFFIXES)
+    outputs, notes = Outputs(exports, ["indices"]), list[str]()
+    outputs.expect(out, [".csv", ".xlsx"])
     with flags.from_data(data, notes, "species_tested", "effort", "habitat", "by_region") as progress:
         terms: dict[str, Any] = {"year": year, "month": month, "region": region, "dialect": dialect}
         hauls = read_hauls(
@@ -116,7 +113,7 @@ def index(
         _show(result, _terms(hauls))
     shared.conclude(notes, result.converged, "")
     outputs.write(out, write_rows, lambda: _for_assess(written))
-    outputs.write(plot, figures.save, lambda: plot_indices(result))
+    outputs.export(result.to_dataframe, {"indices": plot_indices}, result)
 
 
 def _terms(hauls: "Hauls") -> list[str]:

@@ -8,12 +8,11 @@ from cyclopts import Parameter
 from cases import terminal
 from cases.commands import shared
 from cases.commands.data import amounts
-from cases.commands.shared import JsonFlag, OverwriteFlag, SchedulerFlag
-from sdp.errors import InputError
+from cases.commands.outputs import ExportFlags, Outputs
+from cases.commands.shared import JsonFlag, SchedulerFlag, SeedFlag
 
 if TYPE_CHECKING:
-    from cases.case import Case
-    from policies.search.portfolios import PolicyComparison
+    pass
 
 
 def portfolio(
@@ -22,11 +21,9 @@ def portfolio(
     *,
     rates: str | None = None,
     replicates: int = 500,
-    seed: int | None = None,
+    seed: SeedFlag = None,
     scheduler: SchedulerFlag = None,
-    out: Path | None = None,
-    plot: Path | None = None,
-    overwrite: OverwriteFlag = False,
+    exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """Test whether old spawners justify a reserve: steady fishing with and without one, at equal exploitation.
@@ -34,45 +31,22 @@ def portfolio(
     Args:
         rates: The fishing mortalities, with commas between. The default is 0 to 0.2, or to about twice F_MSY.
         replicates: For each rate and policy.
-        seed: The seed of their draws, in place of the case's.
-        out: Write every measure of every policy and rate to this .csv file.
-        plot: Draw them to this .png, .svg or .pdf file.
     """
-    from cases import figures, portfolio_words
+    from cases import solving
+    from cases.answers import portfolios as told
     from cases.case import read_case
     from cases.figures.portfolios import plot_policies
-    from cases.table_files import write_rows
 
-    outputs, fishing = shared.Outputs(overwrite), amounts("rates", rates)
-    outputs.expect(out, [".csv"])
-    outputs.expect(plot, figures.SUFFIXES)
-    with shared.answering(case, "scheduler", "rates", "replicates", "seed") as progress:
-        read = read_case(case)
-        result = compared(read, seed, rates=fishing, replicates=replicates, scheduler=scheduler, progress=progress)
+    outputs, notes, fishing = Outputs(exports, ["policies"]), list[str](), amounts("rates", rates)
+    with shared.answering(case, "scheduler", "rates", "replicates", "seed", notes=notes) as progress:
+        how: dict[str, Any] = {"replicates": replicates, "scheduler": scheduler, "progress": progress}
+        result = solving.compared(read_case(case), seed, rates=fishing, **how)
 
-    notes = [
-        *result.warnings,
-        *[f"Only the first scenario is compared: {read.scenarios[0].name}."] * (len(read.scenarios) > 1),
-    ]
+    notes += result.warnings
     if json:
-        terminal.show_json(portfolio_words.fields(result) | {"warnings": notes})
+        terminal.show_json(told.fields(result) | {"converged": True, "warnings": notes})
     else:
-        terminal.answer(
-            portfolio_words.verdict(result), portfolio_words.tables(result), portfolio_words.footing(result)
-        )
+        shared.lead(told.verdict(result), True)
+        terminal.show(*told.tables(result), footing=told.footing(result))
     terminal.warn(*notes)
-    outputs.write(out, write_rows, result.to_dataframe)
-    outputs.write(plot, figures.save, lambda: plot_policies(result))
-
-
-def compared(read: "Case", seed: int | None = None, **how: Any) -> "PolicyComparison":
-    """The comparison for the first scenario of `read`."""
-    from policies.operating.portfolio import PortfolioModel
-    from policies.search.portfolios import compare_policies
-
-    if not read.scenarios or not isinstance(model := read.scenarios[0].model, PortfolioModel):
-        problem = (
-            'must have the kind "spawning_site" or "offspring_size", as `seaquota example --kind portfolio` shows.'
-        )
-        raise InputError("operating_model", problem)
-    return compare_policies(model, seed=read.trials.seed if seed is None else seed, **how)
+    outputs.export(result.to_dataframe, {"policies": plot_policies}, result)

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cases import terminal, words
 from cases.commands import shared
-from cases.commands.shared import JsonFlag, LearningFlag, OverwriteFlag, Source
+from cases.commands.data import amounts
+from cases.commands.outputs import ExportFlags, Outputs
+from cases.commands.shared import JsonFlag, LearningFlag, Source
 from sdp.errors import InputError
 from sdp.types import Progress
 
@@ -45,8 +47,7 @@ def quota(
     inside: float | None = None,
     was_inside: float | None = None,
     save: Path | None = None,
-    plot: Path | None = None,
-    overwrite: OverwriteFlag = False,
+    exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """This year's best quota, and what it is worth.
@@ -60,18 +61,17 @@ def quota(
         inside: With a reserve plan, the amount inside.
         was_inside: With a reserve plan and --escaped, the amount that was inside last year.
         save: Save the policy to this .npz file, to look quotas up in later years.
-        plot: Draw the models' growth and yield curves to this .png, .svg or .pdf file.
     """
-    from cases import figures, saved
+    from cases import saved
+    from cases.answers import quotas as told
     from cases.figures.fishery import plot_growth
     from sdp.play import policy_of
     from sdp.reserve_plan import ReservePlan
 
-    outputs = shared.Outputs(overwrite)
+    outputs, notes = Outputs(exports, ["growth"]), list[str]()
     outputs.expect(save, saved.SUFFIXES)
-    outputs.expect(plot, figures.SUFFIXES)
-    with shared.answering(case, *_Seen._fields, escapement="escaped") as progress:
-        seen = _Seen(stock, _numbers(weights), escaped, year, outside, inside, was_inside)
+    with shared.answering(case, *_Seen._fields, notes=notes, escapement="escaped") as progress:
+        seen = _Seen(stock, amounts("weights", weights), escaped, year, outside, inside, was_inside)
         policy = shared.obtain(case, learning, progress)
         _check_year(policy, seen, shared.is_saved(case))
         # The year of reopening still learns from the last year of the reserve.
@@ -79,24 +79,20 @@ def quota(
             fields, advice = _beside_reserve(policy, seen), None
         else:
             advice = _advice(policy_of(policy), seen, not shared.is_saved(case), progress)
-            fields = _fields(advice)
+            fields = told.fields(advice)
 
+    fields["warnings"] = [*notes, *fields["warnings"]]
     if json:
         terminal.show_json(fields)
     elif advice is None:
         _show_beside_reserve(policy_of(policy), fields)
     else:
-        _show(advice, year or 1)
+        shared.lead(told.verdict(advice, year or 1), advice.converged)
+        terminal.show(told.worth(advice), *told.by_model(advice), footing=told.accuracy(advice))
     shared.conclude(fields["warnings"], fields["converged"])
     outputs.write(save, saved.save, lambda: policy)
-    outputs.write(plot, figures.save, lambda: plot_growth(policy_of(policy).fishery))
-
-
-def _numbers(text: str | None) -> list[float] | None:
-    try:
-        return None if text is None else [float(part) for part in text.split(",")]
-    except ValueError:
-        raise InputError("weights", f"must be numbers with commas between, such as 0.3,0.7, not {text!r}.") from None
+    rows = advice.to_dataframe if advice else lambda: told.as_row(fields)
+    outputs.export(rows, {"growth": plot_growth}, policy_of(policy).fishery)
 
 
 def _check_year(policy: "Policy | ReservePlan", seen: _Seen, saved: bool) -> None:
@@ -158,57 +154,3 @@ def _show_beside_reserve(policy: "Policy", fields: dict[str, Any]) -> None:
     )
     weights = [(name, f"{share:.6g}") for name, share in fields["weights"].items()]
     terminal.show_table(["Model", "Weight"], weights, names=1)
-
-
-def _fields(advice: "Advice") -> dict[str, Any]:
-    same = (
-        "quota escapement value value_by_model converged error_bound stock weights near_best_quotas quota_if_known "
-        "value_if_known perfect_information warnings"
-    )
-    return {key: getattr(advice, key) for key in same.split()} | {
-        "learning": advice.policy.learning,
-        "unit": advice.policy.fishery.unit,
-        "grid": advice.policy.grid._asdict(),
-        "grid_check": shared.check_fields(advice.grid_check),
-    }
-
-
-def _show(advice: "Advice", year: int) -> None:
-    fishery, check = advice.policy.fishery, advice.grid_check
-
-    def fish(number: float) -> str:
-        return words.amount(number, fishery, advice.stock)
-
-    when = f"the quota for year {year} of {fishery.horizon}" if fishery.horizon else "this year's quota"
-    if advice.quota > 0:
-        action = f"Set {when} at {fish(advice.quota)}, which leaves {fish(advice.escapement)} of {fish(advice.stock)}."
-    else:
-        action = f"Set {when} at 0: leave the whole stock of {fish(advice.stock)} to grow."
-    shared.lead(action, advice.converged)
-    ranges = [f"from {fish(low)} to {fish(high)}" for low, high in advice.near_best_quotas if high > low]
-    terminal.say(
-        f"The expected {words.value_name(fishery)} is {words.value(advice.value, fishery)}.",
-        f"This year, any quota {words.listed(ranges, 'or')} comes within 0.1% of that." if ranges else "",
-    )
-    if len(advice.weights) > 1:
-        places = words.decimals(max(advice.value_if_known.values()))
-        rows = [
-            (
-                name,
-                words.weight(weight),
-                words.fixed(advice.value_by_model[name], places),
-                words.fixed(advice.value_if_known[name], places),
-                fish(advice.quota_if_known[name]),
-            )
-            for name, weight in advice.weights.items()
-        ]
-        terminal.show_table(["Model", "Weight", "Value if true", "Value if known", "Quota if known"], rows, names=1)
-        if advice.value > 0:
-            worth = words.fixed(advice.perfect_information, places)
-            share = f"{advice.perfect_information / advice.value:.1%}"
-            terminal.say(f"Being told the true model today would add {worth}, or {share}, to the value.")
-    if check:
-        moves = f"the quota moves by {fish(abs(check.moves['quota']))}"
-        moved = abs(check.moves["value"]) / advice.value if advice.value else 0.0
-        shown = f"{moved:.3%}" if moved >= 1e-5 else "under 0.001%"
-        terminal.say(f"{shared.on_other_grid(check)} {moves} and the value by {shown}.", style="dim")

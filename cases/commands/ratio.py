@@ -8,9 +8,9 @@ from cyclopts import Group, Parameter
 
 from cases import terminal, words
 from cases.commands import data as flags
-from cases.commands import shared
-from cases.commands.data import COLUMNS, MODEL, ColumnFlag, DialectFlags, FileFlag
-from cases.commands.shared import JsonFlag, OverwriteFlag
+from cases.commands.data import COLUMNS, MODEL, ColumnFlag, DialectFlags
+from cases.commands.outputs import ExportFlags, Outputs
+from cases.commands.shared import JsonFlag
 from cases.files import FileError
 from sdp.errors import InputError
 
@@ -49,10 +49,8 @@ def ratio(
     floor: _OfRule = None,
     average_years: Annotated[int | None, Parameter(group=_RULE)] = None,
     effort: _OfRule = None,
-    out: FileFlag = None,
-    plot: FileFlag = None,
     dialect: DialectFlags = None,
-    overwrite: OverwriteFlag = False,
+    exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """The density outside a reserve over that inside, by year, and the effort that a rule sets from it.
@@ -79,18 +77,12 @@ def ratio(
         floor: Its least effort.
         average_years: How many years of the survey it averages.
         effort: This year's effort.
-        out: Write the ratios to this .csv file.
-        plot: Draw them to this .png, .svg or .pdf file.
     """
-    from cases import figures
     from cases.data.surveys import read_counts
     from cases.figures.surveys import plot_ratios
-    from cases.table_files import write_rows
     from policies.assessment.ratio import density_ratio
 
-    outputs, notes = shared.Outputs(overwrite), list[str]()
-    outputs.expect(out, [".csv"])
-    outputs.expect(plot, figures.SUFFIXES)
+    outputs, notes = Outputs(exports, ["ratios"]), list[str]()
     with flags.from_data(data, notes, *_FLAGS):
         stated = {"intercept": intercept, "slope": slope, "max_change": max_change, "floor": floor}
         chosen = _rule(rule, stated | {"average_years": average_years}, effort)
@@ -112,14 +104,14 @@ def ratio(
             "young_until": result.young_until,
             "replicates": replicates,
             "seed": seed,
+            "converged": True,
             "warnings": notes,
         }
         terminal.show_json({"years": [*map(asdict, result.years)], "species": by_species, "advice": advice, **facts})
     else:
         _show(result, chosen, advice)
     terminal.warn(*notes)
-    outputs.write(out, write_rows, result.to_dataframe)
-    outputs.write(plot, figures.save, lambda: plot_ratios(result))
+    outputs.export(result.to_dataframe, {"ratios": plot_ratios}, result)
 
 
 def _about_units(counts: "Counts", unit: str | None) -> list[str]:
@@ -157,7 +149,7 @@ def _rule(case: Path | None, stated: dict[str, Any], effort: float | None) -> "R
 
 
 def _advice(result: "DensityRatios", rule: "Rule", effort: float | None) -> dict[str, Any]:
-    from cases.rule_words import parameters
+    from cases.answers.rules import parameters
 
     now = 1.0 if effort is None else effort
     then = result.next_effort(rule, now)
@@ -180,7 +172,7 @@ def _cell(one: "YearRatio") -> list[str]:
 
 
 def _show(result: "DensityRatios", rule: "Rule | None", advice: dict[str, Any] | None) -> None:
-    from cases.rule_words import described, number
+    from cases.answers.rules import described, number
     from policies.assessment.samples import some
 
     last, action = result.years[-1], ""

@@ -3,7 +3,6 @@
 import importlib
 import inspect
 from contextlib import nullcontext
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
@@ -11,7 +10,8 @@ from cyclopts import Parameter
 from cases import terminal, words
 from cases.commands import shared
 from cases.commands.data import amounts
-from cases.commands.shared import CheckpointFlag, JsonFlag, OverwriteFlag, SchedulerFlag
+from cases.commands.outputs import ExportFlags, Outputs
+from cases.commands.shared import CheckpointFlag, JsonFlag, SchedulerFlag
 
 
 def reproduce(
@@ -28,8 +28,7 @@ def reproduce(
     sensitivity: Annotated[bool, Parameter(show_default=False)] = False,
     scheduler: SchedulerFlag = None,
     checkpoint: CheckpointFlag = None,
-    figures: Path | None = None,
-    overwrite: OverwriteFlag = False,
+    exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """Repeat a published study, and show its figures beside ours.
@@ -44,12 +43,11 @@ def reproduce(
         migration: For production-models, your own migration rates.
         sd: For production-models, your own SDs of the survey's log error.
         sensitivity: For catch-at-age, add the thesis's sensitivity runs.
-        figures: Draw the study's figures into this folder.
     """
-    from cases.figures import save
+    import pandas
 
-    module, outputs = importlib.import_module(f"cases.studies.{study.replace('-', '_')}"), shared.Outputs(overwrite)
-    paths = outputs.expect_figures(figures, (f"{study}-{name}" for name in module.FIGURES))
+    module, notes = importlib.import_module(f"cases.studies.{study.replace('-', '_')}"), list[str]()
+    outputs = Outputs(exports, names := [f"{study}-{name}" for name in module.FIGURES])
     options: dict[str, Any] = {
         "replicates": replicates,
         "seed": seed,
@@ -64,9 +62,9 @@ def reproduce(
     if idle := [f"--{key}" for key in given if key not in known] + ["--checkpoint"] * bool(
         checkpoint and "saved" not in known
     ):
-        terminal.warn(f"{study} has no use for {words.listed(idle)}, which will have no effect.")
+        notes.append(f"{study} has no use for {words.listed(idle)}, which had no effect.")
     with (
-        shared.answering(study, *options) as progress,
+        shared.answering(study, *options, notes=notes) as progress,
         shared.resuming(study, checkpoint) if "saved" in known else nullcontext() as saved,
     ):
         result = module.run(
@@ -75,11 +73,12 @@ def reproduce(
 
     if json:
         more = result.more() if hasattr(result, "more") else {}
-        terminal.show_json({"study": study, "rows": result.rows(), **more, "converged": result.converged})
+        terminal.show_json(
+            {"study": study, "rows": result.rows(), **more, "converged": result.converged, "warnings": notes}
+        )
     else:
         result.show()
-        if figures is None:
+        if outputs.exports.figures is None:
             terminal.say("Add --figures FOLDER to draw the figures.", style="dim")
-    shared.conclude((), result.converged)
-    for path, draw in zip(paths.values(), result.figures(), strict=False):
-        outputs.write(path, save, draw)
+    shared.conclude(notes, result.converged, "")
+    outputs.export(lambda: pandas.DataFrame(result.rows()), dict(zip(names, result.figures(), strict=True)))

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import fields
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cases import terminal, words
 from cases.commands import shared
-from cases.commands.shared import JsonFlag, LearningFlag, OverwriteFlag, Source
+from cases.commands.outputs import ExportFlags, Outputs
+from cases.commands.shared import JsonFlag, LearningFlag, Source
 
 if TYPE_CHECKING:
-    from sdp.fishery import Fishery
     from sdp.simulation import Simulation
 
 
@@ -25,8 +24,7 @@ def simulate(
     observation_sd: float = 0.0,
     low_stock: float | None = None,
     seed: int = 1,
-    plot: Path | None = None,
-    overwrite: OverwriteFlag = False,
+    exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """Play the policy in simulated fisheries: yield, risk of a low stock, and years until the truth is known.
@@ -38,25 +36,29 @@ def simulate(
         observation_sd: The SD of a lognormal error in each year's stock estimate.
         low_stock: The level of a low stock. The default is 20% of the true model's K.
         seed: The seed of the random draws.
-        plot: Draw the simulated paths to this .png, .svg or .pdf file.
     """
-    from cases import figures
+    import pandas
+
+    from cases.answers import simulations as told
     from cases.figures.results import plot_paths
     from sdp import simulation
     from sdp.cautions import about_fishery
     from sdp.play import policy_of
     from sdp.reserve_plan import ReservePlan
 
-    outputs = shared.Outputs(overwrite)
-    outputs.expect(plot, figures.SUFFIXES)
+    outputs, notes = Outputs(exports, ["paths"]), list[str]()
     how: dict[str, Any] = {"years": years, "replicates": replicates, "observation_sd": observation_sd, "seed": seed}
-    with shared.answering(case, *how, "truth", "low_stock") as progress:
+    with shared.answering(case, *how, "truth", "low_stock", notes=notes) as progress:
         policy = shared.obtain(case, learning, progress)
         base = policy_of(policy)
         fishery, truths = base.fishery, base.fishery.names if truth is None else (truth,)
         results = [simulation.simulate(policy, name, low_stock=low_stock, progress=progress, **how) for name in truths]
         solved = policy.value_by_model if isinstance(policy, ReservePlan) else policy.value_by_model()
-    warnings = [*about_fishery(fishery, base.grid), *(() if observation_sd else _disagreements(results, solved))]
+    warnings = [
+        *notes,
+        *about_fishery(fishery, base.grid),
+        *(() if observation_sd else _disagreements(results, solved)),
+    ]
 
     if json:
         shown = [field.name for field in fields(results[0]) if field.repr]
@@ -64,10 +66,17 @@ def simulate(
         facts = {"learning": base.learning, "unit": fishery.unit, "converged": policy.converged, "warnings": warnings}
         terminal.show_json({"results": rows, **how, "years": len(results[0].stock), **facts})
     else:
-        shared.lead(_verdict(fishery, results), policy.converged)
-        _show(fishery, results, solved, observation_sd, seed)
+        shared.lead(told.verdict(fishery, results), policy.converged)
+        terminal.show(
+            told.table(fishery, results, solved, observation_sd), footing=told.footing(fishery, results, seed)
+        )
     shared.conclude(warnings, policy.converged)
-    outputs.write(plot, figures.save, lambda: plot_paths(fishery, results))
+    outputs.export(
+        lambda: pandas.concat(one.to_dataframe().assign(truth=one.truth) for one in results),
+        {"paths": plot_paths},
+        fishery,
+        results,
+    )
 
 
 def _disagreements(results: list["Simulation"], solved: dict[str, float]) -> Iterator[str]:
@@ -77,50 +86,3 @@ def _disagreements(results: list["Simulation"], solved: dict[str, float]) -> Ite
                 f"If {one.truth} is true, the solver's value ({words.figure(solved[one.truth])}) differs from the "
                 f"simulated one ({words.figure(one.value)}) by more than chance. Set a finer grid."
             )
-
-
-def _verdict(fishery: "Fishery", results: list["Simulation"]) -> str:
-    catches = sorted(one.mean_catch for one in results)
-    shown = dict.fromkeys(words.amount(catch, fishery, catches[-1]) for catch in (catches[0], catches[-1]))
-    riskiest, years = max(results, key=lambda one: one.risk), words.years(len(results[0].stock), fishery.step)
-    scope = f"If {riskiest.truth} is true" if len(results) == 1 else "Whichever model is true"
-    risk = "under 0.1%" if riskiest.risk < 0.001 else f"{'at most ' * (len(results) > 1)}{riskiest.risk:.1%}"
-    catch = f"expect a mean catch of {' to '.join(shown)} a {fishery.step} over {years}"
-    return f"{scope}, {catch}. The chance of a low stock is {risk}."
-
-
-def _show(fishery: "Fishery", results: list["Simulation"], solved: dict[str, float], error: float, seed: int) -> None:
-    years, replicates = results[0].stock.shape
-    places = words.decimals(max(one.value for one in results))
-    labels = [
-        f"Mean {words.value_name(fishery)}",
-        "  its standard error",
-        "  the solver's value" + (" (no observation error)" if error else ""),
-        words.with_unit("Mean yearly catch", fishery),
-        "Chance of a low stock",
-        "  which is one below",
-        "Median years until the model is known",
-        f"Chance that it is known by year {years}",
-        "Chance of believing a wrong one then",
-    ]
-    columns = [
-        [
-            words.fixed(one.value, places),
-            words.fixed(one.value_se, places + 1),
-            words.fixed(solved[one.truth], places),
-            words.figure(one.mean_catch),
-            f"{one.risk:.1%}",
-            words.amount(one.low_stock, fishery, one.low_stock),
-            f"over {years - 1}" if one.years_until_known is None else str(one.years_until_known),
-            f"{one.share_known:.1%}",
-            f"{one.share_misled:.1%}",
-        ]
-        for one in results
-    ]
-    rows = list(zip(labels, *columns, strict=True))[: None if len(fishery.models) > 1 else -3]
-    terminal.show_table(["True model", *(one.truth for one in results)], rows, names=1)
-    terminal.say(
-        f"Simulated: {replicates:,} fisheries for each true model, from seed {seed}.",
-        "A model is known, or believed, at a weight of 0.95." if len(fishery.models) > 1 else "",
-        style="dim",
-    )

@@ -7,7 +7,8 @@ from cyclopts import Parameter
 
 from cases import terminal, words
 from cases.commands import shared
-from cases.commands.shared import JsonFlag, LearningFlag, OverwriteFlag, Source
+from cases.commands.outputs import ExportFlags, Outputs
+from cases.commands.shared import JsonFlag, LearningFlag, Source
 from sdp.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,8 +29,7 @@ def table(
     inside: float | None = None,
     out: list[Path] | None = None,
     save: Path | None = None,
-    plot: Path | None = None,
-    overwrite: OverwriteFlag = False,
+    exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """A table to look the quota up in, by stock and by the weights of the models.
@@ -44,27 +44,25 @@ def table(
         inside: With a reserve plan, the amount of fish inside the reserve.
         out: Write the table to this .csv, .md or .xlsx file. Repeat it for several.
         save: Save the policy to this .npz file.
-        plot: Draw the policy map to this .png, .svg or .pdf file.
     """
-    from cases import figures, saved, table_files
+    from cases import saved, table_files
     from cases.figures.fishery import plot_policy
     from cases.tables import next_year_table, quota_table
     from sdp.cautions import about_today
     from sdp.play import policy_of
 
-    outputs = shared.Outputs(overwrite)
+    outputs, notes = Outputs(exports, ["policy"]), list[str]()
     for path in out or ():
         outputs.expect(path, table_files.FORMATS)
     outputs.expect(save, saved.SUFFIXES)
-    outputs.expect(plot, figures.SUFFIXES)
-    flags = "next_year", "step", "top", "weight_steps", "year", "inside", "plot"
-    with shared.answering(case, *flags, escapement="escaped") as progress:
+    flags = "next_year", "step", "top", "weight_steps", "year", "inside", "figures"
+    with shared.answering(case, *flags, notes=notes, escapement="escaped") as progress:
         if escaped is not None and not next_year:
             raise InputError("escapement", "applies only with --next-year.")
         policy = shared.obtain(case, learning, progress)
         base = policy_of(policy)
-        if plot and policy is not base:
-            raise InputError("plot", "draws the policy without a reserve. Run it on the case, not on a reserve plan.")
+        if outputs.exports.figures and policy is not base:
+            raise InputError("figures", "show the policy without a reserve. Use the case, and not a reserve plan.")
         if not next_year:
             made = quota_table(policy, step=step, top=top, weight_steps=weight_steps, year=year, inside=inside)
         elif policy is base and (weight_steps, year, inside) == (None, 1, None):
@@ -74,6 +72,7 @@ def table(
         fishery, warnings = base.fishery, about_today(base)
         catch = words.amount(policy.quota(), fishery, fishery.stock)
 
+    warnings = (*notes, *warnings)
     if json:
         facts = {"learning": base.learning, "unit": fishery.unit, "converged": policy.converged, "warnings": warnings}
         terminal.show_json({"rows": _rows(made), "grid": base.grid._asdict(), **facts})
@@ -87,7 +86,7 @@ def table(
     for path in out or ():
         outputs.write(path, table_files.write_table, lambda: made)
     outputs.write(save, saved.save, lambda: policy)
-    outputs.write(plot, figures.save, lambda: plot_policy(base, year=year))
+    outputs.export(made.to_dataframe, {"policy": lambda: plot_policy(base, year=year)})
 
 
 def _rows(made: "QuotaTable") -> list[dict[str, Any]]:

@@ -1,7 +1,9 @@
 """What a user may have to say about a data file, where the file does not show it."""
 
 import codecs
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +12,19 @@ from sdp.errors import InputError, check_choice, check_count
 
 class DataWarning(UserWarning):
     """Something in a data file was left out, or read in one of several possible ways."""
+
+
+@contextmanager
+def recording(notes: list[str]) -> Iterator[None]:
+    """Add the readers' warnings in this block to `notes`, in the place of showing them."""
+    kinds = DataWarning, UnicodeWarning
+    with warnings.catch_warnings(record=True) as caught:
+        for kind in kinds:
+            warnings.simplefilter("always", kind)
+        try:
+            yield
+        finally:
+            notes += dict.fromkeys(str(one.message) for one in caught if one.category in kinds)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases.age_words import named
+from cases.answers.ages import named
 from cases.figures import label, legend, line_style, new_figure, styled
 from cases.figures.assessment import draw_index, titled
 

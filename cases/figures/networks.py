@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cases.answers.networks import gains, leader
 from cases.figures import label, legend, line_style, new_figure, styled
-from cases.network_words import gains, leader
 from policies.operating.coast import Stretches
 from policies.search.network_search import NetworkAdvice
 from policies.search.screening import FACTORS, MANAGEMENTS, NO_FISHING, NO_RESERVES, VARIED, Management, Screening

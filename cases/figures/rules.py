@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cases.answers.rules import described, number
 from cases.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
-from cases.rule_words import described, number
 from policies.operating.scenario import reference_points
 from policies.search.candidates import PRETTY_GOOD, Candidate
 from policies.search.evaluation import Evaluation
@@ -116,7 +116,8 @@ def plot_rule_paths(evaluation: Evaluation, scenario: str | None = None) -> "Fig
         for axes, values in zip(column, scaled, strict=True):
             band(axes, values, line_style(place)["color"])
             axes.axhline(1, color="0.6", linewidth=0.8)
-        column[0].axhline(result._trials.low_biomass, color="black", linestyle=":", label="Low biomass")
+        low = (result._trials.low_depletion or 0) * points.unfished_biomass / points.biomass_at_msy
+        column[0].axhline(low or result._trials.low_biomass, color="black", linestyle=":", label="Low biomass")
         column[0].set_title(textwrap.fill(described(result.rule), 38))
         column[-1].set_xlabel("Year")
     for axes, name in zip(grid[:, 0], ("Spawning biomass / B_MSY", "Catch / MSY", "Effort / that at MSY"), strict=True):

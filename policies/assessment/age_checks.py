@@ -11,7 +11,7 @@ from policies.assessment.age_intervals import Part, Rate
 from policies.assessment.age_kernel import GROUP, MOST_HARVEST
 from policies.assessment.age_likelihood import expected_fish
 from policies.assessment.age_model import CatchAtAgeModel
-from policies.assessment.production_checks import Finding
+from policies.assessment.estimates import Finding
 from policies.assessment.samples import some
 from sdp.types import Floats
 

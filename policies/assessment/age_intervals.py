@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from policies.assessment.age_fit import Fit, Problem, descend
 from policies.assessment.age_kernel import Stock
-from policies.assessment.production_intervals import Estimate
+from policies.assessment.estimates import Estimate
 from sdp.types import Floats
 
 Z = 1.959964

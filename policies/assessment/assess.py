@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
+from policies.assessment.estimates import Estimate, Finding
 from policies.assessment.production import Problem, ProductionModel, problem_of
-from policies.assessment.production_checks import Finding, findings
-from policies.assessment.production_intervals import TAILS, Estimate, Fitted, bootstrap, profile, quantities
+from policies.assessment.production_checks import findings
+from policies.assessment.production_intervals import TAILS, Fitted, bootstrap, profile, quantities
 from policies.assessment.production_kernel import LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE
 from policies.assessment.production_search import CONVERGED, DEVIANCE
 from policies.assessment.projections import Projection, msy_outside, project, spread
@@ -17,6 +18,7 @@ from policies.assessment.series import CatchSeries, Index, numbers
 from policies.operating.surplus import RESERVE, depletion_at_msy, harvest_rate_at_msy
 from policies.operating.two_patch import TwoPatchModel
 from sdp.errors import InputError, NotConvergedError, check_choice, check_count
+from sdp.results import Result
 from sdp.types import Floats, Indices, Progress, silent
 
 if TYPE_CHECKING:
@@ -45,7 +47,7 @@ class Peel(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Assessment:
+class Assessment(Result):
     """A production model fitted to a catch series. F is the catch over the whole biomass at the year's start.
 
     Attributes:

@@ -11,8 +11,7 @@ from policies.assessment.age_data import WHOLE, AgeData
 from policies.assessment.age_fit import check_ages, one_blas_thread, problem_of
 from policies.assessment.age_intervals import Parameter, Part, Rate, lognormal, movement_rates, with_errors
 from policies.assessment.age_model import CatchAtAgeModel
-from policies.assessment.production_checks import Finding
-from policies.assessment.production_intervals import Estimate
+from policies.assessment.estimates import Estimate, Finding
 from sdp.errors import InputError
 from sdp.results import Result
 from sdp.types import Floats, Progress, silent

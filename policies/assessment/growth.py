@@ -14,6 +14,7 @@ from sdp.errors import InputError, NotConvergedError, check_choice, check_count,
 from sdp.fishery import Fishery, from_logs
 from sdp.growth import BUILT_IN, GrowthModel
 from sdp.noise import Noise
+from sdp.results import Result
 from sdp.types import Floats, Progress, silent
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ class FittedGrowth:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class GrowthFit:
+class GrowthFit(Result):
     """Rival growth models for one stock.
 
     Attributes:

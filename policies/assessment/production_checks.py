@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
+from policies.assessment.estimates import Estimate, Finding
 from policies.assessment.production import NAMES, ProductionModel, problem_of
-from policies.assessment.production_intervals import Estimate, Fitted
+from policies.assessment.production_intervals import Fitted
 from policies.assessment.production_kernel import LOG_K, LOG_R, LOG_START
 from policies.assessment.production_search import DEVIANCE, LEAST_DENSITY
 from policies.assessment.series import CatchSeries
@@ -17,14 +17,6 @@ from sdp.types import Floats
 
 _RIDGE = {"r": 8, "K": 5, "msy": 4}  # an interval's upper end over its lower, beyond which nothing is known
 _LEAST_SWING, _FEW_SPARE, _STREAKY, _STALE, _LARGE_RHO = 1.2, 8, 0.5, 5, 0.2
-
-
-class Finding(NamedTuple):
-    """A reason for caution. A `fatal` one leaves the size or the growth of the stock unknown."""
-
-    code: str
-    text: str
-    fatal: bool = False
 
 
 def findings(

@@ -5,7 +5,6 @@ correlation from one year to the next; ignoring it would give intervals that are
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -31,15 +30,6 @@ from sdp.types import Floats
 LEVEL = 0.95
 TAILS = (1 - LEVEL) / 2, (1 + LEVEL) / 2
 _MOST_CORRELATION, _FARTHEST = 0.8, 12.0  # the second is in logs, from the estimate
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A `value` and the ends of its 95% interval, which are None where there is none."""
-
-    value: float
-    lower: float | None = None
-    upper: float | None = None
 
 
 class Fitted(NamedTuple):

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from policies.assessment.production_intervals import TAILS, Estimate, Fitted
+from policies.assessment.estimates import Estimate
+from policies.assessment.production_intervals import TAILS, Fitted
 from policies.assessment.production_kernel import LOG_K, LOG_R, MIGRATION, SHAPE
 from policies.operating.surplus import FISHED, RESERVE, before_catch, depletion_at_msy, harvest_rate_at_msy
 from sdp.types import Floats

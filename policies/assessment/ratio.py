@@ -16,6 +16,7 @@ from policies.assessment.samples import Labels, labels, numbered, some
 from policies.assessment.series import numbers, whole_numbers
 from policies.rules.base import Observations, Rule
 from sdp.errors import InputError, check_count, check_number, suggest
+from sdp.results import Result
 from sdp.types import Floats, Indices
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ class YearRatio:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DensityRatios:
+class DensityRatios(Result):
     """The ratio in each of the survey's `years`.
 
     Attributes:

@@ -14,6 +14,7 @@ from policies.assessment.hauls import Habitat, Hauls, IndexSeries, YearIndex
 from policies.assessment.samples import Labels, numbered, some
 from policies.assessment.trends import Agreement, Regression
 from sdp.errors import InputError, check_count
+from sdp.results import Result
 from sdp.types import Floats, Indices, Progress, silent
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ class EmptyLevel:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standardisation:
+class Standardisation(Result):
     """A survey's indices, and the tests on them.
 
     Attributes:

@@ -11,11 +11,13 @@ from policies import loop
 from policies.loop import Paths, Trials
 from policies.operating.scenario import OperatingModel, Scenario, reference_points
 from policies.rules.base import Rule
+from policies.rules.built_in import ConstantEffort
 from policies.search.execution import pool_at
 from policies.search.measures import Score
 from policies.search.resuming import Saved
 from policies.search.scoring import Scorer, blocks_of
 from sdp.errors import InputError
+from sdp.results import Result
 from sdp.types import Progress, silent
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ MOST_SCENARIOS, _MOST_RULES, _PATHS = 50, 10_000, 200
 
 
 @dataclass(frozen=True, kw_only=True)
-class RuleResult:
+class RuleResult(Result):
     """How one rule did.
 
     Attributes:
@@ -46,6 +48,10 @@ class RuleResult:
         """Its measures in the first scenario."""
         return self.scores[self.scenarios[0].name].metrics
 
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each scenario."""
+        return Evaluation(rules=[self]).to_dataframe().drop(columns="rule")
+
     def _paths(self, scenario: Scenario) -> Paths:
         """What happened in the first of the replicates that were scored, with the axes (year, replicate)."""
         blocks = blocks_of(scenario, self._trials, self._replicates[:_PATHS])
@@ -54,7 +60,7 @@ class RuleResult:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation:
+class Evaluation(Result):
     """The results of `rules`, in the order given."""
 
     rules: Sequence[RuleResult]
@@ -122,6 +128,16 @@ def results_of(
         )
         for scenarios, rule in entries
     )
+
+
+def at_present_effort(
+    like: RuleResult, scenarios: Sequence[Scenario], scheduler: str | None = None
+) -> dict[str, Score]:
+    """By scenario, the score of keeping the effort that led to year 1, on the draws of `like`."""
+    jobs = [(one, ConstantEffort(effort=reference_points(one.model).initial_effort)) for one in scenarios]
+    with pool_at(scheduler) as pool:
+        found = Scorer(like._trials, pool, None, silent).score(jobs, like._replicates, "")
+    return {one.name: score for one, score in zip(scenarios, found, strict=True)}
 
 
 def listed_rules(rules: Rule | Sequence[Rule]) -> tuple[Rule, ...]:

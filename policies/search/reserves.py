@@ -14,6 +14,7 @@ from sdp.policy import Policy, solve_on
 from sdp.reserve import Reserve
 from sdp.reserve_pass import ReservePass
 from sdp.reserve_plan import LONGEST_RESERVE, ReservePlan, permanent_plan, plan_from, reserve_grid, temporary_plans
+from sdp.results import Result
 from sdp.simulation import YearlyQuota, yearly_quotas
 from sdp.types import Learning, Progress, silent
 
@@ -50,7 +51,7 @@ class ReserveOption:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReserveAdvice:
+class ReserveAdvice(Result):
     """Reserves and durations, weighed against having none.
 
     Attributes:

@@ -98,6 +98,15 @@ class Tuning(Evaluation):
         """The first of the ranking."""
         return self.ranking[0]
 
+    def candidates(self) -> "pandas.DataFrame":
+        """A row for each rule, candidate and scenario."""
+        import pandas
+
+        tables = {place: one.to_dataframe() for place, one in enumerate(self.rules, start=1)}
+        searched = [*dict.fromkeys(name for one in self.rules for name in one.searched)]
+        joined = pandas.concat(tables, names=["rule"]).reset_index(level="rule")
+        return joined[["rule", *searched, *joined.columns.difference(["rule", *searched], sort=False)]]
+
 
 def tune(
     scenarios: Scenarios,

@@ -45,9 +45,9 @@ def leader(result: Screening) -> str:
     return max(names, key=lambda name: mean_share(result, name, "relative_abundance") or 0.0)
 
 
-def verdict(result: Screening) -> str:
-    """The sentences to act on."""
-    name, several = leader(result), len(result.species) > 1
+def verdict(result: Screening, proposal: str | None = None) -> str:
+    """What `proposal` does, or the one that keeps the most fish."""
+    name, several = proposal or leader(result), len(result.species) > 1
     good, failed, good_before, failed_before = (
         mean_share(result, one, "relative_abundance", management)
         for one in (name, NO_RESERVES)
@@ -60,7 +60,8 @@ def verdict(result: Screening) -> str:
         return f"With no reserves, {share(good)} {stock} is left, or {share(failed)} if management fails.{lost}"
     catch = mean_share(result, name, "relative_catch")
     return (
-        f"{name} keeps {'the most fish: ' * (len(result.proposals) > 1)}{share(good)} {stock}, against "
+        f"{name} keeps {'the most fish: ' * (len(result.proposals) > 1 and not proposal)}{share(good)} "
+        f"{stock}, against "
         f"{share(good_before)} with no reserves{'' if catch is None else f', for {share(catch)} of the catch'}. "
         f"If management fails it keeps {share(failed)}, against {share(failed_before)}.{lost}"
     )

@@ -4,10 +4,11 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from cases import terminal, words
+from cases import words
+from cases.layout import Listing
 from policies.assessment.assess import Assessment
+from policies.assessment.estimates import Estimate
 from policies.assessment.production import KINDS
-from policies.assessment.production_intervals import Estimate
 from policies.assessment.production_kernel import LOG_START, MIGRATION, SHAPE
 
 _AMOUNTS = ("K", "msy", "b_msy", "next_biomass")
@@ -60,11 +61,10 @@ def fields(result: Assessment) -> dict[str, Any]:
     }
 
 
-def show(result: Assessment, intervals: str, seed: int) -> None:
-    """Print the result."""
+def estimate_table(result: Assessment) -> Listing:
+    """The estimates with their intervals."""
     series, last = result.series, result.series.last_year
     unit = f" ({series.unit})" if series.unit else ""
-    terminal.say(verdict(result), style="bold")
     labels = {
         "msy": "MSY" + ", with no reserve" * bool(result.model.reserve_size),
         "b_over_bmsy": f"B / B_MSY in {last}",
@@ -85,10 +85,16 @@ def show(result: Assessment, intervals: str, seed: int) -> None:
         if (one := result.estimates.get(name))
     ]
     title = f"{KINDS[result.model.kind]} model, {series.first_year} to {last}"
-    terminal.show_table(["", "Estimate", "95% interval"], rows, title, names=1)
-    if result.projections:
-        _show_projections(result, unit)
+    return Listing(["", "Estimate", "95% interval"], rows, title, 1)
 
+
+def tables(result: Assessment) -> list[Listing]:
+    """The estimates, the projections, the fit and the retrospective analysis."""
+    return [estimate_table(result), *([projection_table(result)] if result.projections else []), *fit_tables(result)]
+
+
+def fit_tables(result: Assessment) -> list[Listing]:
+    """The last two of those."""
     rows = [
         [
             one.index.name + (f" ({one.index.area})" if result.model.reserve_size else ""),
@@ -100,7 +106,7 @@ def show(result: Assessment, intervals: str, seed: int) -> None:
         for one in result.indices
         for worst in [abs(one.residuals).argmax()]
     ]
-    terminal.show_table(["Index", "Years", "Values", "SD of log residuals", "Largest"], rows, "Fit", names=1)
+    found = [Listing(["Index", "Years", "Values", "SD of log residuals", "Largest"], rows, "Fit", 1)]
     if result.retrospective:
         now = result._status()[0][0]
         rows = [
@@ -108,16 +114,20 @@ def show(result: Assessment, intervals: str, seed: int) -> None:
             for one in result.retrospective
         ]
         title = f"Retrospective: Mohn's rho is {words.fixed(result.mohn_rho or 0, 2)}"
-        terminal.show_table(["Data up to", "MSY", "B / B_MSY then", "As now seen"], rows, title)
-    start = math.exp(result._fitted.best[LOG_START])
-    terminal.say(
-        f"The stock is taken to start at {start:g} K." * ("initial_depletion" not in result.estimates),
-        "B is at the start of the year, and F is the catch over it.",
-        f"Intervals are by {'profile likelihood' if intervals == 'profile' else 'bootstrap'}." * result.converged,
-        f"Chances are from {len(result._fits) - 1:,} bootstrap fits (seed {seed})." * (len(result._fits) > 1),
-        "Growth is taken to be free of noise, so real risks are wider.",
-        f"AIC {result.aic:.1f}.",
-        style="dim",
+        found.append(Listing(["Data up to", "MSY", "B / B_MSY then", "As now seen"], rows, title))
+    return found
+
+
+def footing(result: Assessment, options: dict[str, Any]) -> str:
+    """What the figures rest on, under those `options` of `assess`."""
+    start, refits = math.exp(result._fitted.best[LOG_START]), len(result._fits) - 1
+    method = "bootstrap" if refits and options.get("intervals") == "bootstrap" else "profile likelihood"
+    return (
+        f"The stock is taken to start at {start:g} K. " * ("initial_depletion" not in result.estimates)
+        + "B is at the start of the year, and F is the catch over it. "
+        + f"Intervals are by {method}. " * result.converged
+        + f"Chances are from {refits:,} bootstrap fits (seed {options.get('seed', 1)}). " * bool(refits)
+        + f"Growth is taken to be free of noise, so real risks are wider. AIC {result.aic:.1f}."
     )
 
 
@@ -143,7 +153,10 @@ def verdict(result: Assessment) -> str:
     )
 
 
-def _show_projections(result: Assessment, unit: str) -> None:
+def projection_table(result: Assessment) -> Listing:
+    """The stock under each steady catch."""
+    unit = f" ({result.series.unit})" * bool(result.series.unit)
+
     def chance(share: float | None) -> str:
         return "" if share is None else "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
 
@@ -161,7 +174,7 @@ def _show_projections(result: Assessment, unit: str) -> None:
     shown = len(headings) if len(result._fits) > 1 else 2
     title = f"In {result.projections[0].year}, after a steady catch from {result.series.last_year + 1}"
     title += "" if result.supported else " (not to be relied on)"
-    terminal.show_table(headings[:shown], [row[:shown] for row in rows], title)
+    return Listing(headings[:shown], [row[:shown] for row in rows], title)
 
 
 def number(value: float) -> str:

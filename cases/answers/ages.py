@@ -4,13 +4,13 @@ from dataclasses import asdict
 from typing import Any
 
 from cases import words
-from cases.assessment_words import number, span
+from cases.answers.production import number, span
 from cases.layout import Listing
 from policies.assessment.age_checks import AgeFit, IndexFit, misfit
 from policies.assessment.age_data import WHOLE
 from policies.assessment.age_intervals import WIDEST_RATE
 from policies.assessment.assess_ages import AgeAssessment
-from policies.assessment.production_intervals import Estimate
+from policies.assessment.estimates import Estimate
 
 CONFIGURATIONS = {"single": "One pooled area", "separate": "Separate areas", "multi_area": "Linked areas"}
 

@@ -1,0 +1,21 @@
+"""What every assessment reports: estimates with their intervals, and findings that call for caution."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A `value` and the ends of its 95% interval, which are None where there is none."""
+
+    value: float
+    lower: float | None = None
+    upper: float | None = None
+
+
+class Finding(NamedTuple):
+    """A reason for caution. A `fatal` one means that the data cannot support an answer."""
+
+    code: str
+    text: str
+    fatal: bool = False

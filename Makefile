@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := $(wildcard sdp/*.py policies/*/*.py)
+BENCHMARKS := no_reserve reserve small_runs rules production coast catch_at_age portfolio
+STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
 
-.PHONY: demo test benchmarks clean
+.PHONY: demo test benchmarks reproductions clean
 
 demo: .venv/compiled
 	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && cd "$$folder" && \
@@ -15,18 +17,15 @@ test: .venv/checkers .venv/compiled
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 benchmarks: .venv/compiled
 	$(BIN)/pip install --quiet --editable ".[benchmarks]"
-	$(BIN)/python benchmarks/no_reserve.py
-	$(BIN)/python benchmarks/reserve.py
-	$(BIN)/python benchmarks/small_runs.py
-	$(BIN)/python benchmarks/rules.py
-	$(BIN)/python benchmarks/production.py
-	$(BIN)/python benchmarks/coast.py
-	$(BIN)/python benchmarks/catch_at_age.py
-	$(BIN)/python benchmarks/portfolio.py
+	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
+
+# Every published study at full size. It takes about ten minutes.
+reproductions: .venv/compiled
+	for study in $(STUDIES); do $(BIN)/seaquota reproduce $$study --figures reproductions --overwrite || exit; done
 
 clean:
 	rm -rf .venv

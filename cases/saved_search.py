@@ -107,17 +107,28 @@ def resumable(name: str, path: Path | None) -> Iterator[SavedSearch | None]:
         saved = _Cached(path)
     except (OSError, FileError):
         saved = None
+    worth_keeping = False
     try:
         yield saved
+    except BaseException:
+        worth_keeping = saved is not None and saved.holds_work()
+        raise
     finally:
         if saved:
             saved.close()
-    with suppress(OSError):
-        os.remove(path)
+        if not worth_keeping:
+            with suppress(OSError):
+                os.remove(path)
 
 
 class _Cached(SavedSearch):
     """A saved search that nobody asked for, so trouble with it must not stop the work."""
+
+    def holds_work(self) -> bool:
+        """Whether there is anything to resume from."""
+        with suppress(sqlite3.Error):
+            return self._database.execute("SELECT 1 FROM scores LIMIT 1").fetchone() is not None
+        return False
 
     def get(self, key: str, /) -> Score | None:
         with suppress(FileError):

@@ -142,7 +142,7 @@ def test_names_stay_text_and_figures_are_drawn(run, tmp_path, command):
     assert result.status == 0
     assert "[/b]:fish:\\x1b[2J" in result.out
     assert "\x1b" not in result.out + result.err
-    assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
+    assert next((tmp_path / "figures").iterdir()).read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_narrow_terminal_cuts_no_number(run, monkeypatch):

@@ -97,7 +97,7 @@ def test_no_feasible_rule_leads_with_the_constraint(run, case):
             "initial_biomass = 4",
             r"operating_model.initial_biomass: cannot be reached: .* and 2\.99",
         ),
-        ("nearshore-rockfish", "rockfish", r"operating_model.preset: .* Did you mean 'nearshore-rockfish'"),
+        ("nearshore-rockfish", "nearshore", r"operating_model.preset: .* Did you mean 'nearshore-rockfish'"),
         ("[1.0, 0.5]", "1.0", r"operating_model.larval_spread: must be two numbers"),
         ("local = 0.6", "local = -1", r"operating_model.recruitment_sd.local: must be a number at least 0"),
         ("{ local = 0.6, global = 0.6 }", "0.6", r"operating_model.recruitment_sd: must be a table"),

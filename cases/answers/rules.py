@@ -36,6 +36,30 @@ def described(rule: Rule) -> str:
     return f"{rule.title} rule" + (f" ({', '.join(stated)})" if stated else "")
 
 
+def explained(rule: Rule) -> str:
+    """What a built-in rule does, for someone who has not met it."""
+    given, ratio = rule.parameters, "the density outside the reserve, over that inside,"
+    shown = {key: number(value) for key, value in given.items()}
+    match rule.kind:
+        case "constant_effort" | "constant_catch":
+            return f"It holds the {rule._control} at {shown[rule._control]} every year."
+        case "density_ratio":
+            return f"It raises effort while {ratio} is above {shown['intercept']}, and cuts it while that is below."
+        case "hockey_stick":
+            status = "the estimated depletion" if "assumed_depletion" in given else ratio
+            full = f"It allows an effort of {shown['effort']} while {status} is at least {shown['target']}"
+            return f"{full}, less below that, and none at {shown['limit']}."
+        case "index_target":
+            what = "effort" if rule._control == "effort" else "the catch limit"
+            return (
+                f"It raises {what} while the survey is above {shown['target']} times its first level, and else cuts it."
+            )
+        case "assessment":
+            limit = f"it sets the catch at {shown['harvest']} times F_MSY, and less if the stock is low."
+            return f"From a new assessment every {words.years(int(given['every']))}, {limit}"
+    return ""
+
+
 def with_error(measure: str, score: Score) -> str:
     """A measure and its standard error."""
     value, error = score.metrics[measure], score.standard_errors[measure]

@@ -29,7 +29,7 @@ def part(case: Case, search: bool, how: dict[str, Any]) -> Part:
     ]
     return Part(
         topic="Network of reserves",
-        recommendation=f"{told.search_verdict(advice)} Below, it is {shown}." if advice else told.verdict(result),
+        recommendation=f"{told.search_verdict(advice)} The tables call it {shown}." if advice else told.verdict(result),
         converged=result.converged,
         seed=advice.search.seed if advice else None,
         warnings=[*result.warnings, *(advice.warnings if advice else ())],

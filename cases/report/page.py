@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import math
 import re
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -22,6 +23,7 @@ _SECTIONS = {
     "assumptions": "Assumptions",
     "accuracy": "Numerical accuracy",
 }
+_MOST_COLUMNS = 8  # of numbers
 _NO_NETWORK = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 
@@ -84,13 +86,13 @@ def _piece(piece: Piece) -> str:
         case Heading(text):
             return f"<h3>{_text(text)}</h3>\n"
         case Listing():
-            return _table(piece) if piece.rows else ""
+            return "".join(map(_table, _narrowed(piece))) if piece.rows else ""
         case Layout():
             return "".join(map(_piece, _panels(piece)))
         case Picture(draw, caption):
-            draw().savefig(image := io.BytesIO(), format="png", dpi=140, metadata={"Software": None})
+            (figure := draw()).savefig(image := io.BytesIO(), format="png", dpi=140, metadata={"Software": None})
             source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
-            picture = f'<div class="wide"><img src="{source}" alt="{_text(caption)}"></div>'
+            picture = f'<img src="{source}" alt="{_text(caption)}" width="{96 * figure.get_figwidth():.0f}">'
             return f"<figure>{picture}<figcaption>{_text(caption)}</figcaption></figure>\n"
         case Calculator():
             return _calculator(piece)
@@ -107,6 +109,15 @@ def _panels(layout: Layout) -> Iterator[Piece]:
         rows = [*map(list, zip(*map(Column.cells, columns), strict=True))]
         yield Listing([column.heading for column in columns], rows, panel.title or layout.title)
     yield " ".join(layout.notes)
+
+
+def _narrowed(table: Listing) -> Iterator[Listing]:
+    """`table` in pieces that fit a sheet of paper, each with its first columns."""
+    kept, count = max(table.names, 1), len(table.headings)
+    width = math.ceil((count - kept) / math.ceil((count - kept) / _MOST_COLUMNS)) if count > kept else 1
+    for first in range(kept, max(count, kept + 1), width):
+        headings, *rows = (row[:kept] + row[first : first + width] for row in (table.headings, *table.rows))
+        yield Listing(headings, rows, table.title * (first == kept), table.names)
 
 
 def _table(table: Listing) -> str:
@@ -131,9 +142,7 @@ def _calculator(form: Calculator) -> str:
         return f'<div><label for="{name}">{_text(label)}</label>{entry}</div>'
 
     beliefs = enumerate(form.weights.items() if len(form.weights) > 1 else (), start=1)
-    weights = "".join(
-        field(f"weight-{place}", f"Belief in {name} (weight, 0 to 1)", value) for place, (name, value) in beliefs
-    )
+    weights = "".join(field(f"weight-{place}", f"Belief in {name} (0 to 1)", value) for place, (name, value) in beliefs)
     data = json.dumps(form.data, allow_nan=False).replace("<", "\\u003c")
     return f"""<form id="calculator"><h3>This year's quota</h3>
 <div class="fields">{field("stock", form.stock_label, form.stock)}{weights}</div>

@@ -122,6 +122,10 @@ def _gain(fishery: Fishery, courses: list[_Course], likeliest: str) -> Iterator[
         ]
         for one, value in zip(courses, values, strict=True)
     ]
+    yield (
+        f"The {words.value_name(fishery)} adds up all {fishery.step}s, each counting "
+        f"{words.percent(fishery.discount)} as much as the one before."
+    )
     yield Listing(["", "Quota now", f"Expected {words.value_name(fishery)}", "Gain"], rows, names=1)
 
 

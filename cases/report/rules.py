@@ -6,7 +6,7 @@ from typing import Any
 
 from cases import solving, words
 from cases.answers import portfolios, scores, tuning
-from cases.answers.rules import described, look_up, with_error
+from cases.answers.rules import described, explained, look_up, with_error
 from cases.case import Case
 from cases.figures.portfolios import plot_policies
 from cases.figures.rules import plot_rule_paths, plot_trade_off
@@ -48,7 +48,7 @@ def _rules(case: Case, how: dict[str, Any]) -> Part:
     )
     return Part(
         topic="Control rule",
-        recommendation=verdict,
+        recommendation=f"{verdict} {explained(best.rule)}",
         seed=trials.seed,
         warnings=warnings,
         gain=[*_gain(result, best, present)],

@@ -12,6 +12,7 @@ from policies.operating.portfolio import PortfolioModel
 from policies.operating.portfolio_kernel import RECRUITS, SPAWNING
 from policies.operating.portfolio_stock import BURN_IN, MEASURED, Stock, between_years
 from sdp.errors import InputError, NotConvergedError
+from sdp.results import Result
 from sdp.types import Floats
 
 MOST_FISHING = 20.0
@@ -19,7 +20,7 @@ _REPLICATES, _ROUNDS, _PRECISION, _SETTLED, _LOW = 128, 30, 1e-6, 1e-4, 0.2
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(Result):
     """A portfolio model's calibrated numbers, and what they give on the calibration's draws.
 
     Attributes:

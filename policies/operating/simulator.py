@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from policies.operating.survey import Survey
 from policies.rules.base import Record
+from sdp.results import Result
 from sdp.types import Floats, ShortFloats
 
 Model = TypeVar("Model")
 
 
 @dataclass(frozen=True)
-class ReferencePoints:
+class ReferencePoints(Result):
     """Equilibria without a reserve, and the start of the simulation.
 
     They are noise-free, but for the portfolio models, whose noise moves the mean. There they are long-run means.

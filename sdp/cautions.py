@@ -13,6 +13,7 @@ from sdp.types import Floats
 _FEW_BELIEFS = 7
 _STARTLING = 4.0  # standard deviations
 _FISHED_OUT = 0.05  # of the smallest carrying capacity
+_WINDFALL = 2.5  # of the maximum sustainable yield
 _ROUGH_VALUE, _ROUGH_QUOTA = 0.005, 0.01  # of the value, and of the stock
 
 
@@ -52,6 +53,14 @@ def about_quota(fishery: Fishery, stock: float, escapement: float, weights: Floa
             "Set min_escapement to rule that out."
         )
         return
+    left = np.linspace(0, fishery.capacity, 401)
+    lasting = float((fishery.grow(left) - left[:, None]).max(axis=0) @ weights)
+    if stock - escapement > _WINDFALL * lasting > 0:
+        yield (
+            f"This quota is {(stock - escapement) / lasting:.2g} times what the stock can give year after "
+            "year. It takes "
+            "the stock down to its most productive size at once, so later quotas will be far smaller."
+        )
     grown = fishery.grow(np.array([escapement]))[0]
     for model, weight, next_stock in zip(fishery.models, weights, grown, strict=True):
         if weight > 0 and next_stock < escapement < model.K / 2:

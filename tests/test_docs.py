@@ -22,13 +22,33 @@ def test_programs(page, tmp_path, monkeypatch, capsys):
     assert re.search(r"\d", capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "\nseaquota " in "\n".join(["", *blocks(page, "sh")])])
+def steps(page):
+    """In order: each file that the page gives, each command, and each command with the first line that it prints."""
+    for language, name, text in re.findall(r'(?s)```(sh|console|toml|csv)(?: title="(.*?)")?\n(.*?)```', PAGES[page]):
+        if name:
+            yield "file", name, text
+        elif language == "sh":
+            yield from (("run", line, "") for line in re.findall(r"(?m)^seaquota ([^#\n]*)", text))
+        elif language == "console":
+            yield from (("run", *shown) for shown in re.findall(r"\$ seaquota (.*)\n(.*)", text))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if any(steps(page))])
 def test_commands(page, run):
-    for line in re.findall(r"(?m)^seaquota ([^#\n]*)", "".join(blocks(page, "sh"))):
-        result = run(line)
-        assert result.status == 0, (line, result.err)
-    for line, shown in re.findall(r"\$ seaquota (.*)\n(.*)", "".join(blocks(page, "console"))):
-        assert run(line).out.startswith(shown)
+    for kind, line, text in steps(page):
+        if kind == "file":
+            Path(line).write_text(text, encoding="utf-8")
+        else:
+            result = run(line)
+            assert (result.status, result.out.startswith(text)) == (0, True), (line, result.out, result.err)
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", PAGES[page.name]):
+            assert (page.parent / target).exists(), (page.name, target)
+            headings = re.findall(r"(?m)^#+ (.*)", PAGES.get(Path(target).name, ""))
+            assert not anchor or anchor in [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings]
 
 
 def test_every_supported_name_is_listed():

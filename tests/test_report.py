@@ -173,3 +173,11 @@ def test_what_gives_no_brief(run, monkeypatch):
     run("example ages.toml --kind ages")
     assert run("report ages.toml").status == 3
     assert [path.read_text() for path in Path().glob("*.html")] == ["mine"]
+
+
+def test_a_fitted_cases_warnings_reach_its_brief(run):
+    run("example catches.csv --kind catches")
+    fitted = run("fit catches.csv --out stock.toml --json").json["warnings"]
+    warnings = " ".join(run("report stock.toml --json").json["warnings"])
+    assert len(fitted) == 3
+    assert all(text in warnings for text in (*fitted, "CHECK: stock, discount, migration", "3.9 times what the stock"))

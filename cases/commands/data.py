@@ -16,7 +16,9 @@ from sdp.errors import InputError
 from sdp.types import Progress
 
 COLUMNS, MODEL, OUTPUT = Group("Columns", sort_key=1), Group("Model", sort_key=2), Group("Output", sort_key=3)
-DialectFlags = Annotated[Dialect | None, Parameter(name="*", group=Group("Reading the file", sort_key=9))]
+DialectFlags = Annotated[
+    Dialect | None, Parameter(name="*", show_default=False, group=Group("Reading the file", sort_key=9))
+]
 ColumnFlag = Annotated[str | None, Parameter(group=COLUMNS)]
 YearFlag = Annotated[int | None, Parameter(group=COLUMNS)]
 FileFlag = Annotated[Path | None, Parameter(group=OUTPUT)]

@@ -48,6 +48,7 @@ def brief(case: Location, learning: Learning, search: bool, how: dict[str, Any])
     with recording(notes := list[str]()):
         read = read_case(case)
     inputs = record.inputs_of(case, read)
+    notes += record.cautions(inputs)
     parts = [
         *([assessments.part(read, how["progress"])] if read.data else ()),
         *([quotas.part(read, learning, how["progress"])] if read.fishery else ()),

@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 import platform
+import re
 import shlex
 import warnings
 from collections.abc import Sequence
@@ -33,6 +34,16 @@ def inputs_of(path: Location, case: Case) -> Inputs:
             checksums.append([file.name, hashlib.file_digest(opened, "sha256").hexdigest()])  # type: ignore[call-overload]
     with warnings.catch_warnings(action="ignore", category=UnicodeWarning):  # reading the case has told of that
         return Inputs(Path(path).name, read_text(path, LARGEST), checksums)
+
+
+def cautions(inputs: Inputs) -> list[str]:
+    """The warnings that `fit` or `assess` left in a case that they wrote, and the keys that are still to be checked."""
+    comments = re.findall(r"(?m)^# Warning: (.*(?:\n# (?!Warning: ).*)*)", inputs.text)
+    unchecked = re.findall(r"(?m)^(\w+) = .*# CHECK", inputs.text)
+    marked = [f"The case still marks as CHECK: {', '.join(unchecked)}. They did not come from data alone."] * bool(
+        unchecked
+    )
+    return [*("From the fit: " + text.replace("\n# ", " ") for text in comments), *marked]
 
 
 def blocks(inputs: Inputs, parts: Sequence[Part], flags: Sequence[str]) -> list[Piece]:

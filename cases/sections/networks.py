@@ -8,7 +8,7 @@ from cases.data.dialect import DataWarning
 from cases.data.in_case import beside, dialect_in, in_case_terms
 from cases.files import Location
 from cases.toml import Table, built, ranged, within
-from policies.operating.coast import Coast, Proposal, Species, cells_of, habitat_from_effort, preset_keys
+from policies.operating.coast import PRESETS, Coast, Proposal, Species, cells_of, habitat_from_effort, preset_keys
 from policies.search.network_goal import NetworkSearch
 from sdp.errors import InputError
 
@@ -33,6 +33,10 @@ def read_network(
         for place, table in enumerate(species, start=1):
             with within(path, f"species[{place}]"):
                 keys = _filled(table, sheet)
+                if keys.keys() == {"name"}:
+                    raise InputError(
+                        "preset", f"or the species' own rates must be given. The presets are {', '.join(PRESETS)}."
+                    )
                 stocks.append(
                     built(
                         Species,

@@ -1,9 +1,13 @@
 """The sections of a case that state simulated truths, the rules to try on them, and what to search for."""
 
+import warnings
+
+from cases.data.dialect import DataWarning
 from cases.files import Location
 from cases.toml import Table, built, ranged, table_in, within
 from policies.operating.age_space import AgeSpaceModel
 from policies.operating.age_space_presets import PRESETS, preset_keys
+from policies.operating.life import LifeHistory
 from policies.operating.portfolio import OffspringSizeModel, SpawningSiteModel
 from policies.operating.scenario import OperatingModel, Scenario
 from policies.operating.survey import Survey
@@ -22,6 +26,7 @@ _KINDS: dict[str, type[OperatingModel]] = {
 _PRESETS = dict.fromkeys(PRESETS, ("age_space",)) | {
     "black-rockfish": ("spawning_site", "offspring_size")
 }  # and their kinds
+_LIFE = ("max_age", "natural_mortality", "steepness", "growth_rate", "maturity", "selectivity")
 _RECRUITMENT_SDS = {"local": "local_recruitment_sd", "global": "global_recruitment_sd"}
 
 
@@ -34,6 +39,13 @@ def read_scenarios(
     with within(path, "operating_model"):
         shared = _model_keys(model)
         base = _model(shared)
+    lacking = [key for key in _LIFE if key not in shared and not all(key in one for one in scenarios or [{}])]
+    if isinstance(base, LifeHistory) and "preset" not in shared and 0 < len(lacking) < len(_LIFE):
+        problem = (
+            f"The operating model has no {', '.join(lacking)}, so it has a rockfish's. Give your stock's, or name "
+            "a preset."
+        )
+        warnings.warn(problem, DataWarning, stacklevel=1)
     with within(path, "survey"):
         seen = built(Survey, survey or {}, "a survey")
     found = []
@@ -67,6 +79,8 @@ def read_rules(path: Location, tables: list[Table]) -> tuple[Rule, ...]:
 def read_search(path: Location, table: Table) -> Search:
     """What `tune` looks for."""
     with within(path, "search"):
+        for key in table.keys() & {"catch_loss", "abundance", "share_closed", "reserves", "least_size"}:
+            raise InputError(key, "belongs under [network_search]. This table is for `tune`.")
         given = {
             key: table_in(key, value) if key.startswith("at_") else ranged(key, value) if "reserve" in key else value
             for key, value in table.items()

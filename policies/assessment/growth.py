@@ -292,7 +292,7 @@ def _warnings(fit: GrowthFit, found: list[Found], rivals: int, capped: bool) -> 
         yield "The best escapement lies outside those in the data. It rests on the shape of the curve."
     if rivals == 1 and (high is None or high > 2 * low):
         doubt = "has no upper limit in these data" if high is None else f"is uncertain by a factor of {high / low:,.1f}"
-        yield f"The best escapement {doubt}. Ask for rivals, to plan for that."
+        yield f"The best escapement {doubt}. Ask for rivals (--rivals 3), to plan for that."
     if capped:
         yield "The data allow a still larger K than the highest rival's, which is held to twice the best K or stock."
     if best.observation_sd is not None:

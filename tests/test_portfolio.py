@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import seaquota as sq
+from cases.answers.portfolios import verdict
 from policies import loop
 from policies.operating.portfolio_simulator import normals_for
 from policies.operating.simulator import Chances
@@ -231,3 +232,18 @@ def test_reproduce(run, monkeypatch):
         if row["measure"] in ("best_catch_percent", "realised_steepness"):
             assert row["computed"] == pytest.approx(row["published"], rel=0.1)
     assert "cannot be reached" in run("reproduce portfolio-effects --replicates 2").out
+
+
+def test_equal_exploitation_against_runs_at_those_rates():
+    model = sq.SpawningSiteModel(reserve_size=0.6, larval_mixing=1)
+    for rate, row in sq.compare_policies(model, replicates=20).at_equal_exploitation().items():
+        for size, name in ((0, "no reserve"), (0.6, "reserve, mobile larvae")):
+            direct = sweep(replace(model, reserve_size=size), (row[name]["fishing_mortality"],))
+            assert (*direct.exploitation_rate, *direct.catch) == pytest.approx((rate, row[name]["catch"]), rel=0.01)
+
+
+def test_a_reserve_that_did_better_would_be_told():
+    found = sq.compare_policies(sq.SpawningSiteModel(), replicates=16)
+    mobile = found.policies["reserve, mobile larvae"]
+    found.policies["reserve, mobile larvae"] = replace(mobile, recruitment_cv=0.9 * mobile.recruitment_cv)
+    assert "a reserve of 20% steadies recruitment (with mobile larvae)." in verdict(found)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from policies.operating.lanes import LANES
 from policies.operating.portfolio import OffspringSizeModel, PortfolioModel
@@ -68,10 +68,13 @@ class Sweep(Result):
 
     def at(self, value: float, of: str = "fishing_mortality") -> dict[str, float] | None:
         """Every measure where the measure `of` first reaches `value`, or None if it never does."""
-        rising = np.maximum.accumulate(getattr(self, of)[: int(getattr(self, of).argmax()) + 1])
-        if not rising[0] <= value <= rising[-1]:
+        along = getattr(self, of)
+        rising = np.diff(np.maximum.accumulate(along), prepend=-np.inf) > 0
+        if not along[0] <= value <= along.max() or rising.sum() < 2:
             return None
-        return {name: float(np.interp(value, rising, own[: len(rising)])) for name, own in vars(self).items()}
+        # Straight lines would cut under the curve of catch, and most where a policy has the fewest points.
+        found = PchipInterpolator(along[rising], np.array([*vars(self).values()]).T[rising])(value)
+        return dict(zip(vars(self), found.tolist(), strict=True))
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each rate."""

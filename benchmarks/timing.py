@@ -56,7 +56,7 @@ def run_command(command: str, case: str, repeats: int) -> Run:
 
 def _run_once(command: str, path: Path) -> Run:
     start = time.perf_counter()
-    arguments = [sys.executable, "-m", "seaquota", command, str(path), "--json"]
+    arguments = [str(Path(sys.executable).with_name("seaquota")), command, str(path), "--json"]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout is not None
         answer = process.stdout.read()

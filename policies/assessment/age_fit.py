@@ -1,12 +1,13 @@
 """Fitting the catch-at-age model: where the search starts, how it goes, and the recruitment's bias adjustment."""
 
+import importlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 from threadpoolctl import threadpool_limits
 
 from policies.assessment import age_likelihood
@@ -111,6 +112,7 @@ class Problem:
 
 def one_blas_thread() -> Any:
     """A block in which linear algebra keeps to one thread. On matrices this small, more make it many times slower."""
+    importlib.import_module("scipy.optimize")  # only a library that is loaded can be limited
     return threadpool_limits(1, "blas")
 
 
@@ -126,7 +128,7 @@ def descend(objective: Objective, start: Floats, curvature: Floats, steps: int =
         return (value, gradient @ axes) if math.isfinite(value + gradient.sum()) else (1e30, np.zeros(len(moves)))
 
     options = {"maxiter": steps, "maxcor": 20, "ftol": 0, "gtol": 2e-5}
-    found = minimize(along, np.zeros(len(start)), jac=True, method="L-BFGS-B", options=options)
+    found = scipy.optimize.minimize(along, np.zeros(len(start)), jac=True, method="L-BFGS-B", options=options)
     return start + axes @ found.x, float(found.fun)
 
 

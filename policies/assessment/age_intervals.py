@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from policies.assessment.age_fit import Fit, Problem, descend
 from policies.assessment.age_kernel import Stock
@@ -138,6 +138,6 @@ def _profile_end(problem: Problem, fit: Fit, own: np.ndarray, place: int, side: 
         if deeper < Z:
             end = float(side > 0)
         elif depth < Z:
-            end = float(expit(last + (reached - last) * (Z - depth) / (deeper - depth)))
+            end = float(scipy.special.expit(last + (reached - last) * (Z - depth) / (deeper - depth)))
         depth, last = deeper, reached
     return end

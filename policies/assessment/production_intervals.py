@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from policies.assessment.production import Problem
 from policies.assessment.production_kernel import COUNT, LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE, densities, misfit
@@ -68,7 +68,7 @@ class Fitted(NamedTuple):
     @property
     def cutoff(self) -> float:
         """The rise in deviance at the end of an interval: that of Student's t, and not of the normal."""
-        t = float(special.stdtrit(self.freedom, TAILS[1]))
+        t = float(scipy.special.stdtrit(self.freedom, TAILS[1]))
         return len(self.residual) * math.log1p(self.inflation * t**2 / self.freedom)
 
     def start_at(self, fit: Floats) -> Floats:

@@ -10,7 +10,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from policies.assessment.samples import Labels, labels, numbered, some
 from policies.assessment.series import numbers, whole_numbers
@@ -214,7 +214,7 @@ def _ratio(
             variances = (variances * sizes) @ (sizes - 1) / freedom / sizes
         else:
             freedom = variances.sum() ** 2 / (variances**2 / (sizes - 1)).sum() if variances.any() else 1.0  # Welch's
-        reach = math.exp(min(float(special.stdtrit(freedom, 0.975)) * math.sqrt(variances.sum()), 50))
+        reach = math.exp(min(float(scipy.special.stdtrit(freedom, 0.975)) * math.sqrt(variances.sum()), 50))
         lower, upper = ratio / reach, ratio * reach
     return YearRatio(year, ratio, lower, upper, outside, inside, counted[0], counted[1])
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from policies.assessment import trends
 from policies.assessment.count_model import CountFit, design, fit_counts
@@ -190,7 +190,7 @@ def _model(hauls: Hauls, rows: Indices, gear: str | None, by_region: bool, as_co
         years = []
         for year, log, error in zip(hauls.year[first[levels]].tolist(), logs.tolist(), errors.tolist(), strict=True):
             made = own[hauls.year[own] == year]
-            index, lower, upper = np.exp(log - logs[0] + special.ndtri([0.5, 0.025, 0.975]) * error).tolist()
+            index, lower, upper = np.exp(log - logs[0] + scipy.special.ndtri([0.5, 0.025, 0.975]) * error).tolist()
             raw = hauls.count[made].sum() / (len(made) if hauls.effort is None else hauls.effort[made].sum())
             years.append(YearIndex(year, index, lower, upper, error, float(np.exp(log)), float(raw), len(made)))
         series.append(IndexSeries(gear, region, fit.alpha, tuple(years)))
@@ -205,7 +205,7 @@ def _regions_differ(hauls: Hauls, rows: Indices, gear: str | None, apart: CountF
     """A likelihood-ratio test of region by year, on the same hauls."""
     together = _fit(hauls, _empty_levels(hauls, rows, gear, True)[0], False, as_covariate)[0]
     freedom, gain = len(apart.effects) - len(together.effects), 2 * (apart.log_likelihood - together.log_likelihood)
-    return freedom > 0 and bool(special.chdtrc(freedom, max(gain, 0.0)) < 0.01)
+    return freedom > 0 and bool(scipy.special.chdtrc(freedom, max(gain, 0.0)) < 0.01)
 
 
 def _about_years(series: list[IndexSeries], left_out: list[EmptyLevel]) -> Iterator[str]:

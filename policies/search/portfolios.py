@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
+import scipy
 
 from policies.operating.lanes import LANES
 from policies.operating.portfolio import OffspringSizeModel, PortfolioModel
@@ -64,7 +64,7 @@ class Sweep(Result):
         if best in (0, len(self.catch) - 1):
             return float(self.fishing_mortality[best])
         near = np.linspace(self.fishing_mortality[best - 1], self.fishing_mortality[best + 1], 2001)
-        return float(near[CubicSpline(self.fishing_mortality, self.catch)(near).argmax()])
+        return float(near[scipy.interpolate.CubicSpline(self.fishing_mortality, self.catch)(near).argmax()])
 
     def at(self, value: float, of: str = "fishing_mortality") -> dict[str, float] | None:
         """Every measure where the measure `of` first reaches `value`, or None if it never does."""
@@ -73,7 +73,7 @@ class Sweep(Result):
         if not along[0] <= value <= along.max() or rising.sum() < 2:
             return None
         # Straight lines would cut under the curve of catch, and most where a policy has the fewest points.
-        found = PchipInterpolator(along[rising], np.array([*vars(self).values()]).T[rising])(value)
+        found = scipy.interpolate.PchipInterpolator(along[rising], np.array([*vars(self).values()]).T[rising])(value)
         return dict(zip(vars(self), found.tolist(), strict=True))
 
     def to_dataframe(self) -> "pandas.DataFrame":

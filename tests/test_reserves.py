@@ -49,6 +49,15 @@ def test_the_search_returns_the_plan_of_its_best_option():
     assert "smallest one tried" in advice.warnings[0]
 
 
+def test_a_slight_gain_is_warned_of():
+    slight, plain = (
+        sq.compare_reserves(fishery(), [sq.Reserve(size=size, migration=0.01)], max_years=1, grid=SMALL)
+        for size in (0.0005, 0.02)
+    )
+    assert slight.best.gain_percent < 0.1 < plain.best.gain_percent
+    assert ["enforcing" in "".join(advice.warnings) for advice in (slight, plain)] == [True, False]
+
+
 def test_a_passive_manager_takes_the_usual_escapement_outside():
     plan = sq.plan_reserve(fishery(), RESERVE, 2, learning="passive", grid=SMALL)
     assert plan.quota(0.95 * 0.8, 0.07, year=2) == pytest.approx(0.95 * plan.policy.quota(0.8))

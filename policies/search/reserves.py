@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _MOST_RESERVES = 100
 _LEAST_ERROR = 0.01  # points of gain: no grid is trusted beyond this
+_SLIGHT = 0.1  # points of gain
 _QUICK_CHECK = 1.5e8  # bytes
 
 
@@ -136,7 +137,7 @@ def compare_reserves(
         yearly_quotas=yearly_quotas(leading, leading.years or max_years) if pays else (),
         converged=converged,
         grid_check=check,
-        warnings=(*about_today(policy), *(_about_edges(leader, reserves, max_years) if pays else ())),
+        warnings=(*about_today(policy), *(_about_best(leader, reserves, max_years) if pays else ())),
     )
 
 
@@ -170,10 +171,12 @@ def _check(plan: ReservePlan, gain: float, progress: Progress) -> GridCheck:
     return GridCheck.between(policy.grid, other, gain_percent=gain_percent(value, again.value()) - gain)
 
 
-def _about_edges(best: ReserveOption, reserves: Sequence[Reserve], max_years: int) -> Iterator[str]:
+def _about_best(best: ReserveOption, reserves: Sequence[Reserve], max_years: int) -> Iterator[str]:
     sizes = {reserve.size for reserve in reserves}
     if best.years == max_years:
         yield f"The best duration is the longest one tried. A reserve of over {max_years} years may gain more."
     if len(sizes) > 1 and best.size in (min(sizes), max(sizes)):
         end, further = ("smallest", "smaller") if best.size == min(sizes) else ("largest", "larger")
         yield f"The best size is the {end} one tried. A {further} reserve may gain more."
+    if best.gain_percent < _SLIGHT:
+        yield f"The reserve gains under {_SLIGHT:g}%. The cost of enforcing it is not counted, and may well be more."

@@ -146,12 +146,44 @@ def test_the_path_with_ages_against_cohorts():
     assert path_of(coast, species, proposal).path.abundance == pytest.approx(totals[::50], rel=4e-3)
 
 
+def test_the_path_with_the_power_law_against_an_ode_solver():
+    """One cell is closed, so its numbers per recruit return to the unfished ones at the rate M."""
+    coast = sq.Coast(cells=1, ends="reflecting", fecundity="power", years=40)
+    species, proposal = sq.Species.preset("widow-rockfish", fishing_mortality=0.15), sq.Proposal("All", [(1, 1)])
+    dense = Dense(coast, species, proposal)
+
+    def change(time, numbers):
+        return dense.recruits(numbers * (1 - 0.15 / 0.275 * np.exp(-0.125 * time)) ** 1.3) - 0.125 * numbers
+
+    solved = solve_ivp(change, (0, 40), [sq.equilibrium(coast, species).abundance], t_eval=range(41), rtol=1e-8)
+    assert path_of(coast, species, proposal).path.abundance == pytest.approx(solved.y[0], rel=5e-4)
+
+
+def test_a_path_that_is_not_nearing_its_equilibrium_is_warned_of():
+    """Fishing outside is doubled, so the stock falls before the reserve fills."""
+    species, proposal = sq.Species.preset("red-abalone", fishing_mortality=0.1), sq.Proposal("Half", [(1, 100)], 2)
+    early, late = (sq.screen_networks(sq.Coast(years=years), species, proposal, sensitivity=False) for years in (1, 30))
+    start = early.outcome("Half", species.name)
+    assert start.path.abundance[1] < start.path.abundance[0] < start.equilibrium.abundance
+    assert "not nearing its equilibrium by year 1." in early.warnings[0]
+    assert not late.warnings
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_the_path_ends_at_the_equilibrium(seed):
     coast, species, proposal = random_case(seed)
     found = path_of(replace(coast, years=1000), species, proposal)
     ends = found.path.abundance[-1], found.path.catch[-1]
     assert ends == pytest.approx((found.equilibrium.abundance, found.equilibrium.catch), rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", [237, 240])
+def test_the_power_law_does_not_set_a_heavily_fished_stock_cycling(seed):
+    coast, species, proposal = random_case(seed)
+    found = path_of(
+        replace(coast, years=600), replace(species, fishing_mortality=3 * species.fishing_mortality), proposal
+    )
+    assert found.path.abundance[-50:] == pytest.approx(found.equilibrium.abundance, rel=0.01)
 
 
 def test_years_to_gain_and_the_first_dip():

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 TOLERANCE = 1e-9
 REMNANT = 0.01  # of the unfished stock: where the path starts if the stock would not survive without reserves
 MOST_OF_THE_WAY = 0.9
-_FULL, _LONG_RUN = np.empty((0, 0)), 300
+_FULL, _LONG_RUNS = np.empty((0, 0)), (300, 10_000)
 _NO_RESERVES = Proposal("no reserves", ())
 _STEP_ERROR, _MOST_STEPS, _LEAST_CHANGE = 3e-4, 10_000, 1e-4
 
@@ -98,10 +98,12 @@ def equilibrium(
 def settled(stock: Stock, fishing: Fishing, unit: float, tolerance: float = TOLERANCE) -> Equilibrium:
     """The same in the kernel's terms, with the unfished density `unit`."""
     state, work, residual, steps = settle(stock, fishing, _FULL, tolerance)
-    if not residual <= tolerance:  # the stock's own path is slower to follow, but needs no guess to be near
-        with suppress(NotConvergedError):
+    with suppress(NotConvergedError):
+        for years in _LONG_RUNS:  # the stock's own path is slower to follow, but needs no guess to be near
+            if residual <= tolerance:
+                break
             unfished = settle(stock, fishing._replace(rate=0.0), _FULL, tolerance)[0]
-            lived = _follow(stock, fishing, unfished, _LONG_RUN)[2]
+            lived = _follow(stock, fishing, unfished, years)[2]
             state, work, residual, steps = settle(stock, fishing, lived, tolerance)
     by_cell = work.by_cell
     extinct = bool(by_cell[rows.NUMBERS].max() <= EXTINCT)

@@ -3,9 +3,8 @@
 A step of endless length is one round of the search for the equilibrium, so the path through time ends exactly there.
 Numbers are shares of the unfished density on an endless coast of the best habitat, R0 / M.
 
-The rows of a state are the eggs; the fish of each kind; and then the further groups that fecundity needs, each with
-a row for each kind. For the power law that is the fish that the same recruits would give with no fishing. For ages it
-is the stages on the way to maturity, and then the mature fish under each term of their growth curve.
+The rows of a state are the eggs and the fish of each kind. Fecundity by age adds groups, each with a row for each
+kind: the stages on the way to maturity, and then the mature fish under each term of their growth curve.
 """
 
 from typing import NamedTuple
@@ -212,14 +211,35 @@ def _hold_back(sharpness: float, level: float, mean_effort: float, by_cell: Floa
 
 @step
 def _eggs_by_power(stock: Stock, state: Floats, haste: float, work: Work, after: Floats) -> None:
-    first, unfished = 1 + stock.adults.kinds, work.by_cell[SPARE]
+    """Fecundity is a power of q, the numbers per recruit over those with no fishing.
+
+    In time, dq/dt = M (1 - q / lasting q), as under steady recruitment. To take q from the fish of the moment would
+    count a wave of recruits as old fish, and set the stock cycling.
+    """
+    by_cell, mortality = work.by_cell, stock.mortality
+    unfished, fished = by_cell[SPARE], by_cell[STIFFNESS] if haste else after[0]
     for cell in range(len(unfished)):
-        unfished[cell] = stock.mortality
-    eliminate(stock.adults, unfished, haste, work.pivots)
-    _recruited(stock, state[first:], haste, work, after[first:])
-    _sum_kinds(after[first:], unfished)
+        unfished[cell] = mortality
+    _lasting(stock, unfished, work, unfished)
+    if haste:
+        _lasting(stock, by_cell[LOSS], work, fished)
     for cell in range(len(unfished)):
-        after[0, cell] *= min(after[0, cell] / (unfished[cell] + 1e-300), 1.0) ** stock.power
+        ratio = min(fished[cell] / (unfished[cell] + 1e-300), 1.0)
+        if haste and stock.power:
+            before = min(state[0, cell] / (by_cell[NUMBERS, cell] + 1e-300), 1.0) ** (1 / stock.power)
+            ratio *= (haste * before + mortality) / (haste * ratio + mortality)
+        after[0, cell] *= ratio**stock.power
+
+
+@step
+def _lasting(stock: Stock, loss: Floats, work: Work, numbers: Floats) -> None:
+    """The `numbers` that the recruits of the moment would keep up under a steady `loss`."""
+    eliminate(stock.adults, loss, 0.0, work.pivots)
+    for kind in range(len(work.fish)):
+        for cell in range(len(numbers)):
+            work.fish[kind, cell] = (kind == 0) * work.by_cell[RECRUITS, cell]
+    balance(stock.adults, work.pivots, work.fish)
+    _sum_kinds(work.fish, numbers)
 
 
 @step

@@ -25,7 +25,7 @@ def stock_of(coast: Coast, species: Species) -> Stock:
     # Between mirrors, a spread of three coasts is already flat.
     sd = max(min(species.larval_spread, 3.0 * cells) if reflecting else species.larval_spread, 0.01)
     ages = _ages(species) if coast.fecundity == "age" else _NO_AGES
-    groups = 1 + (coast.fecundity == "power") + len(ages.maturing) + len(ages.decay)
+    groups = 1 + len(ages.maturing) + len(ages.decay)
     return Stock(
         habitat,
         moves,

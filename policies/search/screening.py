@@ -13,7 +13,7 @@ from policies.operating.coast_stock import stock_of
 from policies.search.execution import pool_at
 from sdp.errors import InputError, NotConvergedError, check_choice
 from sdp.results import Result
-from sdp.types import Progress, silent
+from sdp.types import Floats, Progress, silent
 
 if TYPE_CHECKING:
     import pandas
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 NO_FISHING, NO_RESERVES = "no fishing", "no reserves"
 VARIED, FACTORS = ("movement", "compensation", "fishing", "larval_spread"), (0.25, 0.5, 2.0, 4.0)
 _MOST_SPECIES, _MOST_PROPOSALS, _MOST_CELLS = 100, 200, 5_000_000
+_ASTRAY = 0.01  # of the unfished stock
 
 Management = Literal["good", "failed"]
 MANAGEMENTS: tuple[Management, ...] = "good", "failed"
@@ -236,3 +237,14 @@ def _warnings(coast: Coast, species: Sequence[Species], outcomes: Sequence[Outco
             yield f"{which} did not settle: its residual is {one.equilibrium.residual:.2g}."
         elif one.path is None and one.proposal not in (NO_FISHING, NO_RESERVES):
             yield f"The path of {which} could not be followed, and is left out."
+        elif one.path is not None and _strays(one.path.abundance, one.equilibrium, unfished[one.species]):
+            yield (
+                f"{which} is not nearing its equilibrium by year {coast.years}. Follow more years: "
+                "it may come to rest at another level."
+            )
+
+
+def _strays(abundance: Floats, towards: Equilibrium, unfished: Equilibrium) -> bool:
+    """Whether a path ends well away from its equilibrium, and came no nearer in its last year."""
+    before, last = abs(abundance[-2:] - towards.abundance)
+    return bool(last > _ASTRAY * unfished.abundance > 0 and last > 0.999 * before)

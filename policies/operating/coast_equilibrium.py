@@ -98,13 +98,14 @@ def equilibrium(
 def settled(stock: Stock, fishing: Fishing, unit: float, tolerance: float = TOLERANCE) -> Equilibrium:
     """The same in the kernel's terms, with the unfished density `unit`."""
     state, work, residual, steps = settle(stock, fishing, _FULL, tolerance)
-    with suppress(NotConvergedError):
-        for years in _LONG_RUNS:  # the stock's own path is slower to follow, but needs no guess to be near
-            if residual <= tolerance:
-                break
-            unfished = settle(stock, fishing._replace(rate=0.0), _FULL, tolerance)[0]
-            lived = _follow(stock, fishing, unfished, years)[2]
-            state, work, residual, steps = settle(stock, fishing, lived, tolerance)
+    if not residual <= tolerance:  # the stock's own path is slower to follow, but needs no guess to be near
+        unfished = settle(stock, fishing._replace(rate=0.0), _FULL, tolerance)[0]
+        with suppress(NotConvergedError):
+            for years in _LONG_RUNS:
+                lived = _follow(stock, fishing, unfished, years)[2]
+                state, work, residual, steps = settle(stock, fishing, lived, tolerance)
+                if residual <= tolerance:
+                    break
     by_cell = work.by_cell
     extinct = bool(by_cell[rows.NUMBERS].max() <= EXTINCT)
     unit *= not extinct

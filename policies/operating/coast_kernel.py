@@ -220,9 +220,9 @@ def _eggs_by_power(stock: Stock, state: Floats, haste: float, work: Work, after:
     unfished, fished = by_cell[SPARE], by_cell[STIFFNESS] if haste else after[0]
     for cell in range(len(unfished)):
         unfished[cell] = mortality
-    _lasting(stock, unfished, work, unfished)
+    _lasting(stock, state, unfished, work, unfished)
     if haste:
-        _lasting(stock, by_cell[LOSS], work, fished)
+        _lasting(stock, state, by_cell[LOSS], work, fished)
     for cell in range(len(unfished)):
         ratio = min(fished[cell] / (unfished[cell] + 1e-300), 1.0)
         if haste and stock.power:
@@ -232,13 +232,10 @@ def _eggs_by_power(stock: Stock, state: Floats, haste: float, work: Work, after:
 
 
 @step
-def _lasting(stock: Stock, loss: Floats, work: Work, numbers: Floats) -> None:
+def _lasting(stock: Stock, state: Floats, loss: Floats, work: Work, numbers: Floats) -> None:
     """The `numbers` that the recruits of the moment would keep up under a steady `loss`."""
     eliminate(stock.adults, loss, 0.0, work.pivots)
-    for kind in range(len(work.fish)):
-        for cell in range(len(numbers)):
-            work.fish[kind, cell] = (kind == 0) * work.by_cell[RECRUITS, cell]
-    balance(stock.adults, work.pivots, work.fish)
+    _recruited(stock, state[1:], 0.0, work, work.fish)
     _sum_kinds(work.fish, numbers)
 
 

@@ -245,6 +245,6 @@ def _warnings(coast: Coast, species: Sequence[Species], outcomes: Sequence[Outco
 
 
 def _strays(abundance: Floats, towards: Equilibrium, unfished: Equilibrium) -> bool:
-    """Whether a path ends well away from its equilibrium, and came no nearer in its last year."""
+    """Whether a path ends well away from its equilibrium, and closed under 0.1% of the gap in its last year."""
     before, last = abs(abundance[-2:] - towards.abundance)
     return bool(last > _ASTRAY * unfished.abundance > 0 and last > 0.999 * before)

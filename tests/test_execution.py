@@ -193,7 +193,7 @@ def test_a_users_rule_is_known_by_its_code_and_all_that_it_reads():
 
 def test_a_saved_search_of_format_1_still_opens(tmp_path, played):
     """It was saved from this very call, and is never written again."""
-    shutil.copy(Path(__file__).parent / "data" / "format-1-search.sqlite", tmp_path / "work.sqlite")
+    shutil.copy(Path(__file__).parent / "released" / "stored" / "format-1-search.sqlite", tmp_path / "work.sqlite")
     rules = [sq.ConstantEffort(effort=1), sq.DensityRatio(intercept=0.4, slope=1, floor=0.1)]
     with sq.SavedSearch(tmp_path / "work.sqlite") as saved:
         stored = sq.evaluate(small_coast(), rules, TRIALS, saved=saved)

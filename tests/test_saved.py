@@ -10,7 +10,7 @@ from fisheries import MODELS, PRICED, RESERVE, SMALL, fishery
 from sdp.bellman import Bellman
 from sdp.valuation import Valuer
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parent / "released" / "stored"
 
 
 @pytest.mark.parametrize("learning", ["active", "passive", "none"])

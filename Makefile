@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCES := $(wildcard sdp/*.py policies/*/*.py)
+SOURCES := $(shell find sdp policies -name "*.py")
 BENCHMARKS := no_reserve reserve small_runs rules production coast catch_at_age portfolio
 STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
 

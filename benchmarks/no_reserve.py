@@ -14,9 +14,9 @@ from quantecon.markov import DiscreteDP
 
 import seaquota as sq
 from cases.studies.learning_reserve import paper_fishery
-from sdp.bellman import Bellman
-from sdp.tensors import DecisionProblem
-from sdp.types import Floats, silent
+from sdp.core.types import Floats, silent
+from sdp.quota.bellman import Bellman
+from sdp.quota.tensors import DecisionProblem
 from timing import timed
 
 Result = tuple[str, float, Floats]

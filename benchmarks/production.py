@@ -10,7 +10,7 @@ import seaquota as sq
 from cases.studies import production_models
 from policies.assessment.production import problem_of
 from policies.assessment.production_search import DEVIANCE
-from sdp.types import silent
+from sdp.core.types import silent
 from timing import timed
 
 MODEL = sq.ProductionModel("schaefer", initial_depletion=1)

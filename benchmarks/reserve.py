@@ -13,7 +13,7 @@ import numpy as np
 
 import seaquota as sq
 from cases.studies.learning_reserve import paper_fishery
-from sdp.types import Floats
+from sdp.core.types import Floats
 from timing import CASE, run_command
 
 SIZE, MIGRATION, YEARS, SD, DISCOUNT = 0.05, 0.01, 10, 0.1, 0.95

@@ -20,7 +20,7 @@ from policies.operating.age_space_start import start_of
 from policies.operating.fleet import unfished_numbers
 from policies.operating.movement import diffusion
 from policies.operating.simulator import Chances
-from sdp.types import Floats
+from sdp.core.types import Floats
 from timing import run_command, timed
 
 RULES, REPLICATES, YEARS = 400, 50, 100

@@ -12,14 +12,14 @@ from policies.loop import Trials
 from policies.operating.scenario import Scenario
 from policies.rules.base import Rule
 from policies.search.goal import Search
-from sdp.economics import Economics
-from sdp.errors import InputError, check_choice, check_count, check_name
-from sdp.fishery import Fishery, History
-from sdp.grid import Grid
-from sdp.growth import BUILT_IN, GrowthModel
-from sdp.noise import Noise
-from sdp.reserve import Reserve, migration_bound
-from sdp.reserve_plan import LONGEST_RESERVE
+from sdp.core.errors import InputError, check_choice, check_count, check_name
+from sdp.grids.grid import Grid
+from sdp.model.economics import Economics
+from sdp.model.fishery import Fishery, History
+from sdp.model.growth import BUILT_IN, GrowthModel
+from sdp.model.noise import Noise
+from sdp.model.reserve import Reserve, migration_bound
+from sdp.reserve.plan import LONGEST_RESERVE
 
 if TYPE_CHECKING:
     from policies.assessment.age_data import AgeData

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 Location = str | os.PathLike[str]
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cases import words
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 
 class Listing(NamedTuple):

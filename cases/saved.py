@@ -11,20 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.files import FileError, Location, reading, version, writing
-from sdp.beliefs import belief_count, belief_grid
-from sdp.bellman import Solution
-from sdp.economics import Economics
-from sdp.errors import InputError
-from sdp.fishery import Fishery, History
-from sdp.grid import Grid, resolve
-from sdp.growth import BUILT_IN, Custom, GrowthModel
-from sdp.memory import fits
-from sdp.noise import Noise
-from sdp.play import policy_of
-from sdp.policy import Policy
-from sdp.reserve import Reserve
-from sdp.reserve_plan import LONGEST_RESERVE, ReservePlan
-from sdp.valuation import Valuation
+from sdp.core.errors import InputError
+from sdp.grids.beliefs import belief_count, belief_grid
+from sdp.grids.grid import Grid, resolve
+from sdp.grids.memory import fits
+from sdp.management.play import policy_of
+from sdp.model.economics import Economics
+from sdp.model.fishery import Fishery, History
+from sdp.model.growth import BUILT_IN, Custom, GrowthModel
+from sdp.model.noise import Noise
+from sdp.model.reserve import Reserve
+from sdp.quota.bellman import Solution
+from sdp.quota.policy import Policy
+from sdp.quota.valuation import Valuation
+from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan
 
 FORMAT = 1
 SUFFIXES = (".npz",)

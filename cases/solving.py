@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sdp.errors import InputError
-from sdp.types import Progress
+from sdp.core.errors import InputError
+from sdp.core.types import Progress
 
 if TYPE_CHECKING:
     from cases.case import Case

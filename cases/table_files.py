@@ -16,7 +16,7 @@ from cases.files import FileError, Location, check_target, writing
 from cases.layout import Column, Layout
 from cases.tables import QuotaTable
 from policies.rules.base import Rule
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas

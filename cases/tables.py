@@ -9,13 +9,13 @@ import numpy as np
 
 from cases import words
 from cases.layout import Column, Layout, Panel
-from sdp.errors import InputError, check_count, check_number
-from sdp.fishery import Fishery, from_logs, logarithm
-from sdp.play import policy_of
-from sdp.policy import Policy
-from sdp.reserve_plan import ReservePlan
-from sdp.results import Result
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_count, check_number
+from sdp.core.results import Result
+from sdp.core.types import Floats
+from sdp.management.play import policy_of
+from sdp.model.fishery import Fishery, from_logs, logarithm
+from sdp.quota.policy import Policy
+from sdp.reserve.plan import ReservePlan
 
 if TYPE_CHECKING:
     import pandas

@@ -15,7 +15,7 @@ from rich.text import Text
 
 from cases.layout import Block, Column, Heading, Layout, Listing
 from cases.words import plain
-from sdp.types import Progress, silent
+from sdp.core.types import Progress, silent
 
 _WIDEST_TEXT = 100
 

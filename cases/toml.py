@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from cases.files import FileError, Location, read_text
 from policies.rules.base import Range
-from sdp.errors import InputError, suggest
+from sdp.core.errors import InputError, suggest
 
 Table = dict[str, Any]
 

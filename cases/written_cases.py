@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from cases import words
 from cases.case import FORMAT
 from cases.files import Location, writing
-from sdp.fishery import Fishery
+from sdp.model.fishery import Fishery
 
 if TYPE_CHECKING:
     from policies.assessment.assess import Assessment

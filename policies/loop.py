@@ -9,8 +9,8 @@ import numpy as np
 from policies.operating.scenario import Scenario
 from policies.operating.simulator import Chances
 from policies.rules.base import Observations, Rule
-from sdp.errors import check_count, check_number
-from sdp.types import Floats
+from sdp.core.errors import check_count, check_number
+from sdp.core.types import Floats
 
 MOST_REPLICATES = 100_000
 _MOST_SETTING = 1e100  # a rule that multiplies its last setting must not overflow

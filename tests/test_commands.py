@@ -9,7 +9,7 @@ import pytest
 
 import seaquota as sq
 from fisheries import PAPER_CASE, RESERVE, fishery
-from sdp import policy
+from sdp.quota import policy
 
 GRID = sq.Grid(stock=50, belief=40, noise=20)
 

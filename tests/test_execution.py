@@ -23,7 +23,7 @@ from fisheries import RULES_CASE, small_coast
 from policies import loop
 from policies.search import execution, scoring
 from policies.search.fingerprint import fingerprint
-from sdp import compiled
+from sdp.core import compiled
 
 RULE = sq.DensityRatio(intercept=sq.Range(0.2, 0.8, 8), slope=sq.Range(0.5, 2, 6))
 TRIALS, SEARCH = sq.Trials(replicates=20), sq.Search(final_replicates=20)

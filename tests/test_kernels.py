@@ -10,13 +10,13 @@ from scipy.interpolate import RegularGridInterpolator
 
 import seaquota as sq
 from fisheries import MODELS, fishery
-from sdp.beliefs import belief_count, belief_grid
-from sdp.bellman import Bellman
-from sdp.escapement import curve_at, on_grid
-from sdp.grid import stock_points
-from sdp.outcomes import outcomes
-from sdp.reserve_pass import ReservePass
-from sdp.transitions import expect
+from sdp.grids.beliefs import belief_count, belief_grid
+from sdp.grids.grid import stock_points
+from sdp.grids.outcomes import outcomes
+from sdp.grids.transitions import expect
+from sdp.quota.bellman import Bellman
+from sdp.quota.escapement import curve_at, on_grid
+from sdp.reserve.induction import ReservePass
 
 
 def shares(beliefs, weights):

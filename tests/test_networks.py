@@ -114,7 +114,7 @@ def test_a_search_is_seeded_keeps_its_limits_and_resumes(tmp_path, monkeypatch):
     )
     with sq.SavedSearch(tmp_path / "work.sqlite") as saved:
         first = sq.search_networks(sq.Coast(), SPECIES, FOUR, search, saved=saved)
-    monkeypatch.setattr("sdp.compiled.THREADS", 1)
+    monkeypatch.setattr("sdp.core.compiled.THREADS", 1)
     assert sq.search_networks(sq.Coast(), SPECIES, FOUR, search) == first
     assert sq.search_networks(sq.Coast(), SPECIES, FOUR, replace(search, seed=2)).layouts != first.layouts
     with sq.SavedSearch(tmp_path / "work.sqlite") as saved:

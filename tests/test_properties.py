@@ -8,7 +8,7 @@ import pytest
 
 import seaquota as sq
 from fisheries import MODELS, RESERVE, SMALL, fishery, random_fishery
-from sdp import compiled
+from sdp.core import compiled
 
 GRID_ERROR = 1e-3
 

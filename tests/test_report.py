@@ -10,7 +10,7 @@ import pytest
 
 import seaquota as sq
 from fisheries import PAPER_CASE
-from sdp.alternatives import msy_harvest_rate
+from sdp.quota.alternatives import msy_harvest_rate
 
 FISHERY = '[fishery]\nstock = 25000\nunit = "t"\ndiscount = 0.95\nnoise = { kind = "lognormal", sd = 0.15 }\n'
 MODELS = [

@@ -7,8 +7,8 @@ import pytest
 import seaquota as sq
 from cases.files import writing
 from fisheries import MODELS, PRICED, RESERVE, SMALL, fishery
-from sdp.bellman import Bellman
-from sdp.valuation import Valuer
+from sdp.quota.bellman import Bellman
+from sdp.quota.valuation import Valuer
 
 DATA = Path(__file__).parent / "released" / "stored"
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from cases import words
 from cases.layout import Block, Listing
-from sdp.accuracy import GridCheck
-from sdp.advice import Advice
+from sdp.grids.accuracy import GridCheck
+from sdp.quota.advice import Advice
 
 if TYPE_CHECKING:
     import pandas

@@ -6,9 +6,9 @@ from typing import Any
 from cases import words
 from cases.answers.quotas import check_fields, on_other_grid
 from cases.layout import Listing
-from policies.search.reserves import ReserveAdvice, ReserveOption
-from sdp.reserve_plan import ReservePlan
-from sdp.simulation import YearlyQuota
+from sdp.management.simulation import YearlyQuota
+from sdp.reserve.comparison import ReserveAdvice, ReserveOption
+from sdp.reserve.plan import ReservePlan
 
 
 def fields(advice: ReserveAdvice, plan: ReservePlan | None, quotas: tuple[YearlyQuota, ...]) -> dict[str, Any]:

@@ -2,8 +2,8 @@
 
 from cases import words
 from cases.layout import Listing
-from sdp.fishery import Fishery
-from sdp.simulation import Simulation
+from sdp.management.simulation import Simulation
+from sdp.model.fishery import Fishery
 
 
 def verdict(fishery: Fishery, results: list[Simulation]) -> str:

@@ -59,21 +59,21 @@ from policies.search.measures import Score
 from policies.search.network_goal import NetworkSearch
 from policies.search.network_search import Network, NetworkAdvice, search_networks
 from policies.search.portfolios import PolicyComparison, Sweep, compare_policies
-from policies.search.reserves import ReserveAdvice, ReserveOption, compare_reserves
 from policies.search.screening import Screening, screen_networks
 from policies.search.tuning import TunedRule, Tuning, tune
-from sdp.advice import Advice, advise
-from sdp.economics import Economics
-from sdp.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError
-from sdp.fishery import Fishery, History
-from sdp.grid import Grid
-from sdp.growth import BevertonHolt, Custom, Depensation, Fox, GrowthModel, PellaTomlinson, Ricker, Schaefer
-from sdp.noise import Noise
-from sdp.policy import Policy, solve
-from sdp.reserve import Reserve, migration_bound
-from sdp.reserve_plan import ReservePlan, plan_reserve
-from sdp.simulation import Simulation, simulate
-from sdp.tensors import decision_problem, long_run, transition_tensor
+from sdp.core.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError
+from sdp.grids.grid import Grid
+from sdp.management.simulation import Simulation, simulate
+from sdp.model.economics import Economics
+from sdp.model.fishery import Fishery, History
+from sdp.model.growth import BevertonHolt, Custom, Depensation, Fox, GrowthModel, PellaTomlinson, Ricker, Schaefer
+from sdp.model.noise import Noise
+from sdp.model.reserve import Reserve, migration_bound
+from sdp.quota.advice import Advice, advise
+from sdp.quota.policy import Policy, solve
+from sdp.quota.tensors import decision_problem, long_run, transition_tensor
+from sdp.reserve.comparison import ReserveAdvice, ReserveOption, compare_reserves
+from sdp.reserve.plan import ReservePlan, plan_reserve
 
 __version__ = version()
 

@@ -26,7 +26,7 @@ from cases.commands.simulate import simulate
 from cases.commands.table import table
 from cases.commands.tune import tune
 from cases.files import version
-from sdp.errors import NotConvergedError, SeaquotaError
+from sdp.core.errors import NotConvergedError, SeaquotaError
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 

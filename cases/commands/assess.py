@@ -14,7 +14,7 @@ from cases.commands.data import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags
 from cases.commands.outputs import ExportFlags, Outputs
 from cases.commands.shared import JsonFlag
 from cases.data.dialect import Dialect
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

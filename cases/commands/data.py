@@ -12,8 +12,8 @@ from cases import terminal
 from cases.commands import shared
 from cases.data.dialect import Dialect
 from cases.files import FileError
-from sdp.errors import InputError
-from sdp.types import Progress
+from sdp.core.errors import InputError
+from sdp.core.types import Progress
 
 COLUMNS, MODEL, OUTPUT = Group("Columns", sort_key=1), Group("Model", sort_key=2), Group("Output", sort_key=3)
 DialectFlags = Annotated[

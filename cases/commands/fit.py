@@ -11,12 +11,12 @@ from cases.commands import shared
 from cases.commands.data import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
 from cases.commands.outputs import ExportFlags, Outputs
 from cases.commands.shared import JsonFlag
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     from policies.assessment.growth import FittedGrowth, GrowthFit
-    from sdp.fishery import Fishery
-    from sdp.growth import GrowthModel
+    from sdp.model.fishery import Fishery
+    from sdp.model.growth import GrowthModel
 
 _FLAGS = "initial_depletion", "rivals", "discount", "generation", "stock", "index"
 

@@ -14,7 +14,7 @@ from cases.commands import shared
 from cases.commands.data import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
 from cases.commands.outputs import ExportFlags, Outputs
 from cases.commands.shared import JsonFlag
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas

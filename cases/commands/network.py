@@ -12,7 +12,7 @@ from cases import terminal
 from cases.commands import shared
 from cases.commands.outputs import TABLES, ExportFlags, Outputs
 from cases.commands.shared import CheckpointFlag, JsonFlag, SchedulerFlag, SeedFlag
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,13 +8,13 @@ from cases.commands import shared
 from cases.commands.data import amounts
 from cases.commands.outputs import ExportFlags, Outputs
 from cases.commands.shared import JsonFlag, LearningFlag, Source
-from sdp.errors import InputError
-from sdp.types import Progress
+from sdp.core.errors import InputError
+from sdp.core.types import Progress
 
 if TYPE_CHECKING:
-    from sdp.advice import Advice
-    from sdp.policy import Policy
-    from sdp.reserve_plan import ReservePlan
+    from sdp.quota.advice import Advice
+    from sdp.quota.policy import Policy
+    from sdp.reserve.plan import ReservePlan
 
 
 class _Seen(NamedTuple):
@@ -65,8 +65,8 @@ def quota(
     from cases import saved
     from cases.answers import quotas as told
     from cases.figures.fishery import plot_growth
-    from sdp.play import policy_of
-    from sdp.reserve_plan import ReservePlan
+    from sdp.management.play import policy_of
+    from sdp.reserve.plan import ReservePlan
 
     outputs, notes = Outputs(exports, ["growth"]), list[str]()
     outputs.expect(save, saved.SUFFIXES)
@@ -97,8 +97,8 @@ def quota(
 
 def _check_year(policy: "Policy | ReservePlan", seen: _Seen, saved: bool) -> None:
     """Where the quota depends on the year, a later year's look-up must not pass for the first."""
-    from sdp.errors import check_count
-    from sdp.policy import Policy
+    from sdp.core.errors import check_count
+    from sdp.quota.policy import Policy
 
     later = seen.escaped is not None or (saved and (seen.stock, seen.outside) != (None, None))
     if seen.year is not None:
@@ -108,7 +108,7 @@ def _check_year(policy: "Policy | ReservePlan", seen: _Seen, saved: bool) -> Non
 
 
 def _advice(policy: "Policy", seen: _Seen, check_grid: bool, progress: Progress) -> "Advice":
-    from sdp.advice import advise
+    from sdp.quota.advice import advise
 
     seen.refuse("outside", "inside", "was_inside", because="applies only to a reserve plan, while the reserve stands.")
     weights: Any = seen.weights

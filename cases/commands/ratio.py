@@ -12,7 +12,7 @@ from cases.commands.data import COLUMNS, MODEL, ColumnFlag, DialectFlags
 from cases.commands.outputs import ExportFlags, Outputs
 from cases.commands.shared import JsonFlag
 from cases.files import FileError
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     from policies.assessment.ratio import Counts, DensityRatios, YearRatio

@@ -10,10 +10,10 @@ from cases.commands import shared
 from cases.commands.outputs import ExportFlags, Outputs
 from cases.commands.shared import JsonFlag, LearningFlag
 from cases.files import FileError
-from sdp.errors import InputError, check_count
+from sdp.core.errors import InputError, check_count
 
 if TYPE_CHECKING:
-    from sdp.reserve import Reserve
+    from sdp.model.reserve import Reserve
 
 
 def reserve(
@@ -39,9 +39,9 @@ def reserve(
     from cases.answers import reserves as told
     from cases.case import read_case
     from cases.figures.results import plot_reserves
-    from policies.search.reserves import compare_reserves
-    from sdp.reserve_plan import plan_reserve
-    from sdp.simulation import yearly_quotas
+    from sdp.management.simulation import yearly_quotas
+    from sdp.reserve.comparison import compare_reserves
+    from sdp.reserve.plan import plan_reserve
 
     outputs, notes = Outputs(exports, ["reserves"]), list[str]()
     outputs.expect(save, saved.SUFFIXES)
@@ -87,7 +87,7 @@ def _chosen(reserves: tuple["Reserve", ...], size: float | None) -> list["Reserv
 
 
 def _duration(years: str | None) -> int | None:
-    from sdp.reserve_plan import LONGEST_RESERVE
+    from sdp.reserve.plan import LONGEST_RESERVE
 
     if years is None or years == "permanent":
         return None

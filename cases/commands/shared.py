@@ -10,13 +10,13 @@ from cyclopts import Parameter
 from cases import terminal
 from cases.data.dialect import recording
 from cases.files import FileError
-from sdp.errors import InputError, NotConvergedError
-from sdp.types import Learning, Progress
+from sdp.core.errors import InputError, NotConvergedError
+from sdp.core.types import Learning, Progress
 
 if TYPE_CHECKING:
     from cases.saved_search import SavedSearch
-    from sdp.policy import Policy
-    from sdp.reserve_plan import ReservePlan
+    from sdp.quota.policy import Policy
+    from sdp.reserve.plan import ReservePlan
 
 Source = Annotated[Path, Parameter(help="A case file, or a policy or reserve plan that was saved.")]
 LearningFlag = Annotated[
@@ -47,13 +47,13 @@ def obtain(source: Path, learning: Learning | None, progress: Progress) -> "Poli
     """The policy that was saved at `source`, or the one that solves the case there."""
     if not is_saved(source):
         from cases.case import read_case
-        from sdp.policy import solve
+        from sdp.quota.policy import solve
 
         case = read_case(source)
         return solve(case._fishery(), learning=learning or "active", grid=case.grid, progress=progress)
 
     from cases.saved import load
-    from sdp.play import policy_of
+    from sdp.management.play import policy_of
 
     saved = load(source)
     if learning not in (None, policy_of(saved).learning):

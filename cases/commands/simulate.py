@@ -10,7 +10,7 @@ from cases.commands.outputs import ExportFlags, Outputs
 from cases.commands.shared import JsonFlag, LearningFlag, Source
 
 if TYPE_CHECKING:
-    from sdp.simulation import Simulation
+    from sdp.management.simulation import Simulation
 
 
 def simulate(
@@ -41,10 +41,10 @@ def simulate(
 
     from cases.answers import simulations as told
     from cases.figures.results import plot_paths
-    from sdp import simulation
-    from sdp.cautions import about_fishery
-    from sdp.play import policy_of
-    from sdp.reserve_plan import ReservePlan
+    from sdp.management import simulation
+    from sdp.management.play import policy_of
+    from sdp.quota.cautions import about_fishery
+    from sdp.reserve.plan import ReservePlan
 
     outputs, notes = Outputs(exports, ["paths"]), list[str]()
     how: dict[str, Any] = {"years": years, "replicates": replicates, "observation_sd": observation_sd, "seed": seed}

@@ -9,7 +9,7 @@ from cases import terminal, words
 from cases.commands import shared
 from cases.commands.outputs import ExportFlags, Outputs
 from cases.commands.shared import JsonFlag, LearningFlag, Source
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     from cases.tables import QuotaTable
@@ -48,8 +48,8 @@ def table(
     from cases import saved, table_files
     from cases.figures.fishery import plot_policy
     from cases.tables import next_year_table, quota_table
-    from sdp.cautions import about_today
-    from sdp.play import policy_of
+    from sdp.management.play import policy_of
+    from sdp.quota.cautions import about_today
 
     outputs, notes = Outputs(exports, ["policy"]), list[str]()
     for path in out or ():

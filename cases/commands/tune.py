@@ -10,7 +10,7 @@ from cases.commands import shared
 from cases.commands.evaluate import RulesCase
 from cases.commands.outputs import ExportFlags, Outputs
 from cases.commands.shared import CheckpointFlag, JsonFlag, ReplicatesFlag, SchedulerFlag, SeedFlag
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

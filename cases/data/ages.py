@@ -17,8 +17,8 @@ from cases.files import Location
 from policies.assessment.age_data import FISHERY, MOST_YEARS, OLDEST, WHOLE, AgeData, AgeSamples, AreaIndex
 from policies.assessment.samples import some
 from policies.assessment.series import LARGEST_SE
-from sdp.errors import InputError, check_choice, check_number, suggest
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_choice, check_number, suggest
+from sdp.core.types import Floats
 
 _AREA = Role("area", ("area", "region", "zone", "stratum"), ("size", "km", "swept"))
 _SOURCE = Role("source", ("source", "fleet", "series", "gear"), loose=False)

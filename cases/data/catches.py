@@ -15,8 +15,8 @@ from cases.data.table import YEAR, Role, Table
 from cases.files import FileError, Location
 from policies.assessment.samples import some
 from policies.assessment.series import LARGEST_SE, Area, CatchSeries, Index
-from sdp.errors import InputError, check_choice
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_choice
+from sdp.core.types import Floats
 
 if TYPE_CHECKING:
     from policies.assessment.growth import Broods

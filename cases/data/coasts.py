@@ -10,7 +10,7 @@ from cases.data.header import read_table
 from cases.data.table import Role
 from cases.files import Location
 from policies.operating.coast import MOST_CELLS, Stretches, stretches_of
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 _CELL = Role("cell", ("cell", "cells", "cell id", "cell no", "cell number", "cell index"), loose=False)
 HABITAT = Role("habitat", ("habitat", "quality"), ("type",))

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
-from sdp.errors import InputError, check_choice, check_count
+from sdp.core.errors import InputError, check_choice, check_count
 
 
 class DataWarning(UserWarning):

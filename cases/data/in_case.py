@@ -10,7 +10,7 @@ from pathlib import Path
 from cases.data.dialect import Dialect
 from cases.files import FileError, Location
 from cases.toml import built, table_in
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 _OF_DIALECT = {field.name for field in fields(Dialect)}
 

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO, NamedTuple
 from cases.data.cells import Cell
 from cases.data.dialect import Dialect
 from cases.files import FileError, Location, read_text, reading
-from sdp.errors import suggest
+from sdp.core.errors import suggest
 
 LARGEST_FILE, LARGEST_WORKBOOK = 50_000_000, 200_000_000  # bytes; the second once it is unpacked
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 1_000_000, 1000, 20_000_000

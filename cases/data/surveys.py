@@ -13,8 +13,8 @@ from cases.files import Location
 from policies.assessment.hauls import Habitat, Hauls
 from policies.assessment.ratio import Counts
 from policies.assessment.samples import Labels
-from sdp.errors import InputError, suggest
-from sdp.types import Floats
+from sdp.core.errors import InputError, suggest
+from sdp.core.types import Floats
 
 _COUNT = Role("count", ("count", "counts", "number", "catch", "abundance"), loose=False)
 _SITE, _MONTH = Role("site", ("site", "station"), loose=False), Role("month", ("month",), loose=False)

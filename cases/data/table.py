@@ -18,9 +18,9 @@ from cases.data.dialect import DataWarning, Dialect
 from cases.data.sheets import UNCOMPUTED
 from cases.files import FileError, Location
 from policies.assessment.samples import Labels, some
-from sdp.errors import suggest
-from sdp.growth import LARGEST_STOCK
-from sdp.types import Floats, Indices
+from sdp.core.errors import suggest
+from sdp.core.types import Floats, Indices
+from sdp.model.growth import LARGEST_STOCK
 
 NONE = "none"  # as a column's name, it turns off a column that would be found by its heading
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from cases.files import Location, writing
 from cases.words import plain
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,8 +8,8 @@ import numpy as np
 from cases.figures import label, legend, line_style, new_figure, styled
 from cases.tables import varying
 from cases.words import with_unit
-from sdp.fishery import Fishery
-from sdp.policy import Policy
+from sdp.model.fishery import Fishery
+from sdp.quota.policy import Policy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,14 +7,14 @@ import numpy as np
 
 from cases import words
 from cases.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
-from sdp.fishery import Fishery
-from sdp.types import Floats
+from sdp.core.types import Floats
+from sdp.model.fishery import Fishery
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from policies.search.reserves import ReserveAdvice
-    from sdp.simulation import Simulation
+    from sdp.management.simulation import Simulation
+    from sdp.reserve.comparison import ReserveAdvice
 
 
 @styled

@@ -11,7 +11,7 @@ from policies.operating.scenario import reference_points
 from policies.search.candidates import PRETTY_GOOD, Candidate
 from policies.search.evaluation import Evaluation
 from policies.search.tuning import TunedRule, Tuning
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

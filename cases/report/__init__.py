@@ -5,8 +5,8 @@ from typing import Any
 from cases.case import read_case
 from cases.files import FileError, Location, check_target, writing
 from cases.report.parts import Part
-from sdp.errors import NotConvergedError
-from sdp.types import Learning, Progress, silent
+from sdp.core.errors import NotConvergedError
+from sdp.core.types import Learning, Progress, silent
 
 SUFFIXES = (".html", ".htm")
 

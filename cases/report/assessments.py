@@ -17,8 +17,8 @@ from cases.report.parts import Part, Picture, Piece, settings
 from policies.assessment.assess import Assessment
 from policies.assessment.assess_ages import AgeAssessment
 from policies.assessment.production import KINDS
-from sdp.errors import InputError
-from sdp.types import Progress
+from sdp.core.errors import InputError
+from sdp.core.types import Progress
 
 _GREEN, _LIMIT = 0.6, 0.2  # the least chance of the Kobe green zone for a catch to be named; a low depletion
 

@@ -12,7 +12,7 @@ from importlib.resources import files
 from cases.layout import Column, Heading, Layout, Listing
 from cases.report.parts import Calculator, Part, Picture, Piece, Verbatim
 from cases.words import plain
-from sdp.types import Progress
+from sdp.core.types import Progress
 
 _SECTIONS = {
     "gain": "What it gains",

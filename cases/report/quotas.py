@@ -15,14 +15,14 @@ from cases.figures.results import plot_paths, plot_reserves
 from cases.layout import Listing
 from cases.report.parts import Calculator, Part, Picture, Piece, settings
 from cases.tables import quota_table
-from policies.search.reserves import ReserveAdvice, compare_reserves
-from sdp.advice import Advice, advise
-from sdp.alternatives import msy_harvest_rate
-from sdp.fishery import FARTHEST_STOCK, Fishery
-from sdp.policy import Policy, solve
-from sdp.reserve_plan import ReservePlan
-from sdp.simulation import Simulation, simulate
-from sdp.types import Floats, Learning, Progress
+from sdp.core.types import Floats, Learning, Progress
+from sdp.management.simulation import Simulation, simulate
+from sdp.model.fishery import FARTHEST_STOCK, Fishery
+from sdp.quota.advice import Advice, advise
+from sdp.quota.alternatives import msy_harvest_rate
+from sdp.quota.policy import Policy, solve
+from sdp.reserve.comparison import ReserveAdvice, compare_reserves
+from sdp.reserve.plan import ReservePlan
 
 _SEED, _SURVEY_ERROR = 1, 0.2
 _LARGEST_PLAN = 12e6  # bytes of a reserve plan that the page will carry

@@ -12,7 +12,7 @@ from cases.toml import Table, built, table_in, within
 from policies.assessment.age_model import CatchAtAgeModel
 from policies.assessment.assess import assess
 from policies.assessment.production import ProductionModel
-from sdp.errors import InputError, check_count
+from sdp.core.errors import InputError, check_count
 
 _AGE_FILES = ("catch", "index", "ages", "fishery_ages", "survey_ages")
 

@@ -15,7 +15,7 @@ from policies.operating.two_patch import TwoPatchModel
 from policies.rules.base import Rule
 from policies.rules.built_in import BUILT_IN
 from policies.search.goal import Search
-from sdp.errors import InputError, check_choice
+from sdp.core.errors import InputError, check_choice
 
 _KINDS: dict[str, type[OperatingModel]] = {
     "age_space": AgeSpaceModel,

@@ -14,7 +14,7 @@ from cases.figures import legend, line_style, new_figure, styled
 from policies.assessment.age_experiment import ASSESSED, MOVEMENTS, READINGS, Errors, Trial, noise_free, run_experiment
 from policies.assessment.age_model import CONFIGURATIONS
 from policies.search.resuming import Saved
-from sdp.types import Progress
+from sdp.core.types import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

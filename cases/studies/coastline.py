@@ -15,7 +15,7 @@ from cases.figures.networks import plot_coast, shade
 from policies.operating.coast import PRESETS, Coast, Proposal, Species
 from policies.operating.coast_equilibrium import Equilibrium, equilibrium
 from policies.search.screening import MANAGEMENTS, NO_FISHING, Screening, screen_networks
-from sdp.types import Progress
+from sdp.core.types import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

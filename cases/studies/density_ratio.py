@@ -23,7 +23,7 @@ from policies.search.measures import Score
 from policies.search.resuming import Saved
 from policies.search.scoring import Scorer
 from policies.search.tuning import TunedRule, Tuning, tune
-from sdp.types import Progress
+from sdp.core.types import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,14 +15,14 @@ import numpy as np
 from cases import terminal, words
 from cases.figures.fishery import plot_growth
 from cases.figures.results import plot_gain_surface
-from sdp.fishery import Fishery
-from sdp.grid import Resolution
-from sdp.growth import BevertonHolt, Ricker
-from sdp.noise import Noise
-from sdp.policy import solve_on
-from sdp.reserve import Reserve
-from sdp.reserve_pass import ReservePass
-from sdp.types import Floats, Learning, Progress, silent
+from sdp.core.types import Floats, Learning, Progress, silent
+from sdp.grids.grid import Resolution
+from sdp.model.fishery import Fishery
+from sdp.model.growth import BevertonHolt, Ricker
+from sdp.model.noise import Noise
+from sdp.model.reserve import Reserve
+from sdp.quota.policy import solve_on
+from sdp.reserve.induction import ReservePass
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

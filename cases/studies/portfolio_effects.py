@@ -29,8 +29,8 @@ from policies.search.portfolios import (
     same_conditions,
     swept,
 )
-from sdp.errors import InputError
-from sdp.types import Progress
+from sdp.core.errors import InputError
+from sdp.core.types import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,8 +14,8 @@ from cases import terminal, words
 from cases.figures import legend, line_style, new_figure, styled
 from cases.studies.production_models_table import TABLE
 from policies.assessment.experiment import CONFIGURATIONS, MOST_R, OPEN_YEARS, Errors, Setting, run_experiment
-from sdp.errors import InputError
-from sdp.types import Progress
+from sdp.core.errors import InputError
+from sdp.core.types import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,7 +13,7 @@ from policies.assessment.age_likelihood import expected_fish
 from policies.assessment.age_model import CatchAtAgeModel
 from policies.assessment.estimates import Finding
 from policies.assessment.samples import some
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 _WIDEST_ERROR, _WORST_MISFIT, _ENOUGH = 0.7, 1.5, 8  # of the log biomass; over the stated errors; values to judge by
 

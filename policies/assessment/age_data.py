@@ -9,8 +9,8 @@ import numpy as np
 
 from policies.assessment.samples import some
 from policies.assessment.series import LARGEST_SE, numbers, whole_numbers
-from sdp.errors import InputError, check_choice, check_count, check_name
-from sdp.types import Floats, Indices
+from sdp.core.errors import InputError, check_choice, check_count, check_name
+from sdp.core.types import Floats, Indices
 
 FISHERY, WHOLE = "fishery", "all"
 MOST_YEARS, MOST_AREAS, MOST_SOURCES, OLDEST = 300, 20, 10, 200

@@ -14,8 +14,8 @@ from policies.operating.age_space import AgeSpaceModel
 from policies.operating.age_space_history import FIRST_CLOSED, FIRST_FISHED, History, Observed, Sampling, histories
 from policies.search.execution import pool_at
 from policies.search.resuming import Saved, resumed_map
-from sdp.errors import check_count
-from sdp.types import Floats, Progress, silent
+from sdp.core.errors import check_count
+from sdp.core.types import Floats, Progress, silent
 
 MOVEMENTS, ASSESSED = ("diffusion", "sedentary", "advection"), (51, 66, 81)
 READINGS = ("as stated", "no catch rate", "catch rate's SD halved", "no survey ages", "movement variances as SDs")

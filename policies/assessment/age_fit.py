@@ -14,8 +14,8 @@ from policies.assessment import age_likelihood
 from policies.assessment.age_data import FISHERY, AgeData
 from policies.assessment.age_kernel import Setting, Stock, new_stock, project
 from policies.assessment.age_model import CatchAtAgeModel
-from sdp.errors import InputError
-from sdp.types import Floats
+from sdp.core.errors import InputError
+from sdp.core.types import Floats
 
 MOST_LINKED = 6  # areas
 _CYCLES, _STEPS, _GAIN = 40, 40, 1e-7  # a fit has converged if Newton's step would gain less than the last

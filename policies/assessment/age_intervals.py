@@ -10,7 +10,7 @@ import scipy
 from policies.assessment.age_fit import Fit, Problem, descend
 from policies.assessment.age_kernel import Stock
 from policies.assessment.estimates import Estimate
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 Z = 1.959964
 WIDEST_RATE = 0.15  # a movement rate whose interval is wider is not determined

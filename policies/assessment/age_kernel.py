@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.operating.life import beverton_holt
-from sdp.compiled import add, dot, inner, kernel, step
-from sdp.types import Floats, Indices
+from sdp.core.compiled import add, dot, inner, kernel, step
+from sdp.core.types import Floats, Indices
 
 MOST_HARVEST = 0.9  # beyond this share of the selected fish, the rate bends towards 0.99 and the shortfall costs
 _BEND, _SHORTFALL, _LOG_19 = 0.09, 500.0, math.log(19)

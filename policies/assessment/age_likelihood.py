@@ -20,8 +20,8 @@ from policies.assessment.age_kernel import (
     project,
     project_back,
 )
-from sdp.compiled import add, dot, inner, kernel, step, summed
-from sdp.types import Floats
+from sdp.core.compiled import add, dot, inner, kernel, step, summed
+from sdp.core.types import Floats
 
 _RARE = 1e-10  # added to each expected share, so that no age is impossible
 

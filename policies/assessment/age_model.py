@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from policies.operating.life import LifeHistory
-from sdp.errors import InputError, check_choice, check_count, check_number, listed_numbers
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
+from sdp.core.types import Floats
 
 CONFIGURATIONS = ("single", "separate", "multi_area")
 _GROWTH = ("growth_rate", "zero_length_age", "weight_power", "max_length", "weight_scale")

@@ -17,9 +17,9 @@ from policies.assessment.projections import Projection, msy_outside, project, sp
 from policies.assessment.series import CatchSeries, Index, numbers
 from policies.operating.surplus import RESERVE, depletion_at_msy, harvest_rate_at_msy
 from policies.operating.two_patch import TwoPatchModel
-from sdp.errors import InputError, NotConvergedError, check_choice, check_count
-from sdp.results import Result
-from sdp.types import Floats, Indices, Progress, silent
+from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count
+from sdp.core.results import Result
+from sdp.core.types import Floats, Indices, Progress, silent
 
 if TYPE_CHECKING:
     import pandas

@@ -12,9 +12,9 @@ from policies.assessment.age_fit import check_ages, one_blas_thread, problem_of
 from policies.assessment.age_intervals import Parameter, Part, Rate, lognormal, movement_rates, with_errors
 from policies.assessment.age_model import CatchAtAgeModel
 from policies.assessment.estimates import Estimate, Finding
-from sdp.errors import InputError
-from sdp.results import Result
-from sdp.types import Floats, Progress, silent
+from sdp.core.errors import InputError
+from sdp.core.results import Result
+from sdp.core.types import Floats, Progress, silent
 
 if TYPE_CHECKING:
     import pandas

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policies.assessment.samples import numbered
-from sdp.errors import InputError
-from sdp.types import Floats, Indices
+from sdp.core.errors import InputError
+from sdp.core.types import Floats, Indices
 
 MOST_TERMS = 50_000_000  # hauls times effects
 _ALPHA = 1e-6, 1e4

@@ -16,8 +16,8 @@ from policies.assessment.production_search import CONVERGED, LAST_DENSITY
 from policies.assessment.series import CatchSeries, Index
 from policies.operating.surplus import FISHED, RESERVE, before_catch
 from policies.search.execution import pool_at
-from sdp.errors import check_choice, check_count, check_number
-from sdp.types import Floats, Progress, silent
+from sdp.core.errors import check_choice, check_count, check_number
+from sdp.core.types import Floats, Progress, silent
 
 CONFIGURATIONS = ("explicit", "aggregated", "no_reserve_survey")
 CAPACITY, OPEN_YEARS = 1000.0, 20

@@ -10,12 +10,12 @@ import numpy as np
 from policies.assessment.growth_likelihood import IMPOSSIBLE, LEAST_PROCESS_SD, IndexedStocks, KnownStocks
 from policies.assessment.growth_search import Found, GrowthSearch
 from policies.assessment.series import MOST_YEARS, CatchSeries, numbers
-from sdp.errors import InputError, NotConvergedError, check_choice, check_count, check_number
-from sdp.fishery import Fishery, from_logs
-from sdp.growth import BUILT_IN, GrowthModel
-from sdp.noise import Noise
-from sdp.results import Result
-from sdp.types import Floats, Progress, silent
+from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count, check_number
+from sdp.core.results import Result
+from sdp.core.types import Floats, Progress, silent
+from sdp.model.fishery import Fishery, from_logs
+from sdp.model.growth import BUILT_IN, GrowthModel
+from sdp.model.noise import Noise
 
 if TYPE_CHECKING:
     import pandas

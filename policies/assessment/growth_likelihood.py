@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdp.noise import LARGEST_SD
-from sdp.types import Floats
+from sdp.core.types import Floats
+from sdp.model.noise import LARGEST_SD
 
 Curve = Callable[[Floats], Floats]
 """Takes escapements whose last axis is the set of parameters."""

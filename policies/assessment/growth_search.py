@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.assessment.growth_likelihood import Bounds, Curve, IndexedStocks, KnownStocks, Likelihood
-from sdp.growth import BUILT_IN
-from sdp.types import Floats
+from sdp.core.types import Floats
+from sdp.model.growth import BUILT_IN
 
 Values = dict[str, Floats]
 _SHARES = np.linspace(0, 1, 202)[1:-1, None]  # of K, where the best escapement is sought

@@ -7,8 +7,8 @@ import numpy as np
 
 from policies.assessment.samples import Labels, labels
 from policies.assessment.series import LARGEST_SE, Index, numbers, whole_numbers
-from sdp.errors import InputError
-from sdp.types import Floats, Indices
+from sdp.core.errors import InputError
+from sdp.core.types import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

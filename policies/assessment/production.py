@@ -11,9 +11,9 @@ import numpy as np
 from policies.assessment.production_kernel import COUNT, LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE, Layout
 from policies.assessment.production_search import UNTIED, WIDTH, fit_each
 from policies.assessment.series import CatchSeries
-from sdp.compiled import in_threads
-from sdp.errors import InputError, check_choice, check_count, check_number
-from sdp.types import Floats
+from sdp.core.compiled import in_threads
+from sdp.core.errors import InputError, check_choice, check_count, check_number
+from sdp.core.types import Floats
 
 Kind = Literal["schaefer", "fox", "pella_tomlinson"]
 KINDS = {"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella-Tomlinson"}

@@ -13,7 +13,7 @@ from policies.assessment.production_kernel import LOG_K, LOG_R, LOG_START
 from policies.assessment.production_search import DEVIANCE, LEAST_DENSITY
 from policies.assessment.series import CatchSeries
 from policies.operating.surplus import FISHED
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 _RIDGE = {"r": 8, "K": 5, "msy": 4}  # an interval's upper end over its lower, beyond which nothing is known
 _LEAST_SWING, _FEW_SPARE, _STREAKY, _STALE, _LARGE_RHO = 1.2, 8, 0.5, 5, 0.2

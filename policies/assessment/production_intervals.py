@@ -25,7 +25,7 @@ from policies.assessment.production_search import (
     YEAR,
 )
 from policies.operating.surplus import depletion_at_msy
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 LEVEL = 0.95
 TAILS = (1 - LEVEL) / 2, (1 + LEVEL) / 2

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.operating.surplus import FISHED, RESERVE, crossing, production
-from sdp.compiled import inner, kernel
-from sdp.types import Floats, Indices
+from sdp.core.compiled import inner, kernel
+from sdp.core.types import Floats, Indices
 
 LOG_R, LOG_K, LOG_START, SHAPE, MIGRATION = range(5)
 COUNT = 5

@@ -25,8 +25,8 @@ from policies.assessment.production_kernel import (
     reweigh,
     seen,
 )
-from sdp.compiled import inner, kernel, step
-from sdp.types import Floats
+from sdp.core.compiled import inner, kernel, step
+from sdp.core.types import Floats
 
 LEAST_DENSITY = 1e-4  # a bound: no fit may take the stock nearer to nothing
 DEVIANCE, CONVERGED, LAST_DENSITY, QUANTITY = range(COUNT, COUNT + 4)  # in a fit's row, after the parameters

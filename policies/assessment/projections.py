@@ -9,7 +9,7 @@ from policies.assessment.estimates import Estimate
 from policies.assessment.production_intervals import TAILS, Fitted
 from policies.assessment.production_kernel import LOG_K, LOG_R, MIGRATION, SHAPE
 from policies.operating.surplus import FISHED, RESERVE, before_catch, depletion_at_msy, harvest_rate_at_msy
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,9 +15,9 @@ import scipy
 from policies.assessment.samples import Labels, labels, numbered, some
 from policies.assessment.series import numbers, whole_numbers
 from policies.rules.base import Observations, Rule
-from sdp.errors import InputError, check_count, check_number, suggest
-from sdp.results import Result
-from sdp.types import Floats, Indices
+from sdp.core.errors import InputError, check_count, check_number, suggest
+from sdp.core.results import Result
+from sdp.core.types import Floats, Indices
 
 if TYPE_CHECKING:
     import pandas

@@ -7,7 +7,7 @@ from policies.assessment.production_kernel import LOG_K, LOG_R
 from policies.assessment.production_search import CONVERGED, LAST_DENSITY
 from policies.assessment.series import CatchSeries, Index
 from policies.rules.base import Record
-from sdp.types import Floats, Indices
+from sdp.core.types import Floats, Indices
 
 
 def refit(record: Record, fisheries: Indices, configuration: str, initial_depletion: float) -> tuple[Floats, Floats]:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdp.errors import InputError
-from sdp.types import Indices
+from sdp.core.errors import InputError
+from sdp.core.types import Indices
 
 Labels = NDArray[np.object_]
 

@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdp.errors import InputError, check_choice, check_count
-from sdp.growth import LARGEST_STOCK
-from sdp.types import Floats, Indices
+from sdp.core.errors import InputError, check_choice, check_count
+from sdp.core.types import Floats, Indices
+from sdp.model.growth import LARGEST_STOCK
 
 Area = Literal["fished", "reserve", "whole"]
 MOST_YEARS, MOST_INDICES, LARGEST_SE = 1000, 50, 3.0

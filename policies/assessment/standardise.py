@@ -13,9 +13,9 @@ from policies.assessment.count_model import CountFit, design, fit_counts
 from policies.assessment.hauls import Habitat, Hauls, IndexSeries, YearIndex
 from policies.assessment.samples import Labels, numbered, some
 from policies.assessment.trends import Agreement, Regression
-from sdp.errors import InputError, check_count
-from sdp.results import Result
-from sdp.types import Floats, Indices, Progress, silent
+from sdp.core.errors import InputError, check_count
+from sdp.core.results import Result
+from sdp.core.types import Floats, Indices, Progress, silent
 
 if TYPE_CHECKING:
     import pandas

@@ -12,7 +12,7 @@ import numpy as np
 
 from policies.assessment.hauls import Habitat, IndexSeries
 from policies.assessment.samples import numbered
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 LEVEL = 0.05
 

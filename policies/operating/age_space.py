@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from policies.operating.age_space_presets import preset_keys
 from policies.operating.life import LifeHistory, Pair
 from policies.operating.movement import pull_by_cell, settlement
-from sdp.errors import InputError, check_choice, check_count, check_number, listed_numbers
-from sdp.noise import LARGEST_SD
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
+from sdp.core.types import Floats
+from sdp.model.noise import LARGEST_SD
 
 _LONGEST_AXIS, _MOST_CELLS = 1000, 10_000
 _USUAL_RESERVE = 0.2

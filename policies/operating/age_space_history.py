@@ -16,10 +16,10 @@ import numpy as np
 from policies.operating.age_space import AgeSpaceModel
 from policies.operating.age_space_simulator import recruitment_factors
 from policies.operating.fleet import NO_SURVEY, Fleet, biology_of, unfished_numbers
-from policies.operating.lanes import LANES
 from policies.operating.simulator import Chances
-from sdp.errors import InputError
-from sdp.types import Floats
+from sdp.core.errors import InputError
+from sdp.core.lanes import LANES
+from sdp.core.types import Floats
 
 YEARS, FIRST_FISHED, FIRST_CLOSED, DEPLETION = 80, 32, 51, 0.4
 FISHERY, SURVEY = range(2)

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.operating.lanes import LANES, Slab
 from policies.operating.life import beverton_holt
 from policies.operating.movement import Movement, move
-from sdp.compiled import inner, kernel
-from sdp.types import Floats, Indices, ShortFloats
+from sdp.core.compiled import inner, kernel
+from sdp.core.lanes import LANES, Slab
+from sdp.core.types import Floats, Indices, ShortFloats
 
 _EXTINCT = np.float32(1e-16)  # fewer fish count as none, since numbers near underflow are very slow
 _NONE = np.float32(0)

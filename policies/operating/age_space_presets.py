@@ -5,7 +5,7 @@ Table B1 counts cells' centres from 0.5, and gives variances. Here cells count f
 
 from typing import Any
 
-from sdp.errors import check_choice
+from sdp.core.errors import check_choice
 
 _CHAPTER_2 = {
     "cells": (18, 5),

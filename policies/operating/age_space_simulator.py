@@ -12,7 +12,7 @@ from policies.operating.age_space_start import start_of
 from policies.operating.fleet import Fleet, biology_of
 from policies.operating.simulator import Chances, Fisheries, ReferencePoints, Simulator, Year
 from policies.operating.survey import Design, Survey
-from sdp.types import Floats, Indices, ShortFloats
+from sdp.core.types import Floats, Indices, ShortFloats
 
 _LOCAL, _GLOBAL, _CATCHABILITY, _IMPLEMENTATION, _SITES, _COUNTS = range(6)
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from policies.operating.age_space import AgeSpaceModel
 from policies.operating.fleet import NO_SURVEY, Fleet, Totals, biology_of, unfished_numbers
-from policies.operating.lanes import LANES
 from policies.operating.simulator import ReferencePoints
-from sdp.errors import InputError, NotConvergedError
-from sdp.types import Floats
+from sdp.core.errors import InputError, NotConvergedError
+from sdp.core.lanes import LANES
+from sdp.core.types import Floats
 
 _STRETCH, _MOST_STRETCHES = 25, 4000  # years between looks at an equilibrium, and how many looks to allow
 _PRECISION = 2e-5  # of the effort

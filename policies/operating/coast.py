@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sdp.errors import InputError, check_choice, check_count, check_name, check_number, listed_numbers
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_choice, check_count, check_name, check_number, listed_numbers
+from sdp.core.types import Floats
 
 MOST_CELLS, WIDEST_SPREAD, MOST_FISHING, FASTEST = 100_000, 1e5, 100, 1e9
 EFFORTS = ("constant", "displaced", "gravity")

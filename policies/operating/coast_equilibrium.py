@@ -12,9 +12,9 @@ from policies.operating.coast_kernel import Fishing, Stock, advance, work_for
 from policies.operating.coast_movement import spread
 from policies.operating.coast_solver import EXTINCT, settle
 from policies.operating.coast_stock import fishing_of, stock_of
-from sdp.errors import NotConvergedError, check_number
-from sdp.results import Result
-from sdp.types import Floats
+from sdp.core.errors import NotConvergedError, check_number
+from sdp.core.results import Result
+from sdp.core.types import Floats
 
 if TYPE_CHECKING:
     import pandas

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from policies.operating.coast_movement import Adults, Bell, balance, eliminate, spread
 from policies.operating.life import beverton_holt
-from sdp.compiled import dot, inner, kernel, step
-from sdp.types import Floats
+from sdp.core.compiled import dot, inner, kernel, step
+from sdp.core.types import Floats
 
 CONSTANT, DISPLACED, GRAVITY = range(3)
 POWER, AGE = 1, 2

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdp.compiled import add, dot, kernel, step
-from sdp.types import Floats
+from sdp.core.compiled import add, dot, kernel, step
+from sdp.core.types import Floats
 
 # Both keep a sum within 1e-13 of the exact one.
 _REACH, _NODES_AN_SD = 5.5, 2.6

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policies.operating.coast_kernel import LEGAL, NUMBERS, PRESENT, Fishing, Stock, Work, advance, work_for
-from sdp.compiled import dot, kernel, step
-from sdp.types import Floats
+from sdp.core.compiled import dot, kernel, step
+from sdp.core.types import Floats
 
 # As shares of the unfished density: the density below which a residual counts absolutely; extinction.
 _SPARSE, EXTINCT = 1e-5, 1e-6

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from policies.operating.coast import EFFORTS, FECUNDITIES, Coast, Species
 from policies.operating.coast_kernel import Ages, Fishing, Stock
 from policies.operating.coast_movement import adults, bell, spread
-from sdp.errors import InputError
-from sdp.types import Floats
+from sdp.core.errors import InputError
+from sdp.core.types import Floats
 
 _NOTHING = np.zeros(0)
 _NO_AGES, _NO_HOME = Ages(0.0, _NOTHING, _NOTHING, _NOTHING), bell(0.0)

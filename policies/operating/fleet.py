@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from policies.operating import age_space_kernel as compiled
 from policies.operating.age_space import AgeSpaceModel
 from policies.operating.age_space_kernel import Biology, Chance, Stock
-from policies.operating.lanes import LANES
 from policies.operating.movement import diffusion, movement
-from sdp.types import Floats, Indices
+from sdp.core.lanes import LANES
+from sdp.core.types import Floats, Indices
 
 MOST_EFFORT = 1e20  # far beyond what takes every fish, and within single precision
 NO_SURVEY = np.zeros((LANES, 0), dtype=np.int32), np.zeros((LANES, 0), dtype=np.float32), np.zeros(0, dtype=np.int64)

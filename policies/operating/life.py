@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdp.compiled import inner
-from sdp.errors import InputError, check_count, check_number
-from sdp.types import Floats
+from sdp.core.compiled import inner
+from sdp.core.errors import InputError, check_count, check_number
+from sdp.core.types import Floats
 
 Pair = tuple[float, float]
 

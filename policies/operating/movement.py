@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from policies.operating.lanes import LANES, ROOMY, Slab, add_share, load, store, zeros
 from policies.operating.life import Pair
-from sdp.compiled import inner
-from sdp.types import Floats, Indices
+from sdp.core.compiled import inner
+from sdp.core.lanes import LANES, ROOMY, Slab, add_share, load, store, zeros
+from sdp.core.types import Floats, Indices
 
 _Five = tuple[Any, Any, Any, Any, Any]
 

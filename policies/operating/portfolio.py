@@ -15,9 +15,9 @@ import numpy as np
 
 from policies.operating.life import LifeHistory, Pair
 from policies.operating.simulator import correlated, lognormal
-from sdp.errors import InputError, check_choice, check_count, check_number, listed_numbers
-from sdp.noise import LARGEST_SD
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
+from sdp.core.types import Floats
+from sdp.model.noise import LARGEST_SD
 
 CURVES = ("berkeley", "linear", "exponential")
 CONTROL_AGE, LONGEST_FAST = 15, 1000.0

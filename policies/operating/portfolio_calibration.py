@@ -11,9 +11,9 @@ import scipy
 from policies.operating.portfolio import PortfolioModel
 from policies.operating.portfolio_kernel import RECRUITS, SPAWNING
 from policies.operating.portfolio_stock import BURN_IN, MEASURED, Stock, between_years
-from sdp.errors import InputError, NotConvergedError
-from sdp.results import Result
-from sdp.types import Floats
+from sdp.core.errors import InputError, NotConvergedError
+from sdp.core.results import Result
+from sdp.core.types import Floats
 
 MOST_FISHING = 20.0
 _REPLICATES, _ROUNDS, _PRECISION, _SETTLED, _LOW = 128, 30, 1e-6, 1e-4, 0.2

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.operating.lanes import LANES, add_product, add_share, load, store, zeros
 from policies.operating.life import beverton_holt
-from sdp.compiled import add, inner, kernel, step
-from sdp.types import Floats
+from sdp.core.compiled import add, inner, kernel, step
+from sdp.core.lanes import LANES, add_product, add_share, load, store, zeros
+from sdp.core.types import Floats
 
 SPAWNING, BIOMASS, CATCH, RECRUITS, LUCKY = range(5)  # the rows of the totals; the last is the eggs that live
 

@@ -12,8 +12,8 @@ from policies.operating.portfolio_kernel import CATCH, LUCKY, RECRUITS, SPAWNING
 from policies.operating.portfolio_stock import in_lanes
 from policies.operating.simulator import Chances, Fisheries, ReferencePoints, Simulator, Year
 from policies.operating.survey import Survey
-from sdp.errors import InputError
-from sdp.types import Floats
+from sdp.core.errors import InputError
+from sdp.core.types import Floats
 
 ENVIRONMENT, _IMPLEMENTATION, _COUNTS = range(3)
 

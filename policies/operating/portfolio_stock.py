@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from policies.operating.lanes import LANES
 from policies.operating.life import beverton_holt
 from policies.operating.portfolio import PortfolioModel, SpawningSiteModel
 from policies.operating.portfolio_kernel import LUCKY, Biology, run
-from sdp.types import Floats
+from sdp.core.lanes import LANES
+from sdp.core.types import Floats
 
 BURN_IN, MEASURED = 100, 100  # years
 

@@ -11,7 +11,7 @@ from policies.operating.simulator import ReferencePoints, Simulator
 from policies.operating.survey import Survey
 from policies.operating.two_patch import TwoPatchModel
 from policies.operating.two_patch_simulator import TwoPatchSimulator
-from sdp.errors import InputError, check_name
+from sdp.core.errors import InputError, check_name
 
 OperatingModel = AgeSpaceModel | TwoPatchModel | PortfolioModel
 _SIMULATORS: dict[type, type[Simulator[Any]]] = {

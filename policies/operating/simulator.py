@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from policies.operating.survey import Survey
 from policies.rules.base import Record
-from sdp.results import Result
-from sdp.types import Floats, ShortFloats
+from sdp.core.results import Result
+from sdp.core.types import Floats, ShortFloats
 
 Model = TypeVar("Model")
 

@@ -13,8 +13,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdp.compiled import inner, kernel
-from sdp.types import Floats
+from sdp.core.compiled import inner, kernel
+from sdp.core.types import Floats
 
 FISHED, RESERVE = range(2)
 

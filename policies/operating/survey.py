@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdp.errors import InputError, check_choice, check_count, check_number
-from sdp.noise import LARGEST_SD
-from sdp.types import Floats, Indices
+from sdp.core.errors import InputError, check_choice, check_count, check_number
+from sdp.core.types import Floats, Indices
+from sdp.model.noise import LARGEST_SD
 
 NEAR, FAR, RESERVE = range(3)
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sdp.errors import InputError, check_count, check_number
-from sdp.growth import LARGEST_STOCK
-from sdp.noise import LARGEST_SD
+from sdp.core.errors import InputError, check_count, check_number
+from sdp.model.growth import LARGEST_STOCK
+from sdp.model.noise import LARGEST_SD
 
 _MOST_PAST = 1000
 

@@ -12,8 +12,8 @@ from policies.operating.surplus import FISHED, RESERVE, before_catch, depletion_
 from policies.operating.survey import Survey
 from policies.operating.two_patch import TwoPatchModel
 from policies.rules.base import Record
-from sdp.errors import InputError
-from sdp.types import Floats
+from sdp.core.errors import InputError
+from sdp.core.types import Floats
 
 _PROCESS, _IMPLEMENTATION, _COUNTS = range(3)
 _LEAST_SEEN = 1e-6  # of K: an emptied area still gives an index that has a log

@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
-from sdp.errors import InputError, check_count, check_number
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_count, check_number
+from sdp.core.types import Floats
 
 Control = Literal["effort", "catch"]
 Values = Mapping[str, Floats]

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from policies.rules.base import Control, LookUp, Observations, Range, Rule, Values, ends, recent_mean
-from sdp.errors import InputError, check_choice
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_choice
+from sdp.core.types import Floats
 
 Parameter = float | Range
 _MOST = 1e18

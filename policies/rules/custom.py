@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from policies.rules.base import Control, Observations, Range, Rule, Values, ends
-from sdp.errors import InputError, check_choice, check_number
-from sdp.types import Floats
+from sdp.core.errors import InputError, check_choice, check_number
+from sdp.core.types import Floats
 
 
 @dataclass(frozen=True)

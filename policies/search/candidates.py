@@ -12,7 +12,7 @@ from policies.search.goal import Search
 from policies.search.measures import Score
 from policies.search.optimise import Axis, Point
 from policies.search.scoring import Scorer
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 PRETTY_GOOD = 0.75
 RESERVE_KEYS = ("reserve_size", "reserve_position")

@@ -16,9 +16,9 @@ from policies.search.execution import pool_at
 from policies.search.measures import Score
 from policies.search.resuming import Saved
 from policies.search.scoring import Scorer, blocks_of
-from sdp.errors import InputError
-from sdp.results import Result
-from sdp.types import Progress, silent
+from sdp.core.errors import InputError
+from sdp.core.results import Result
+from sdp.core.types import Progress, silent
 
 if TYPE_CHECKING:
     import pandas

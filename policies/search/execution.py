@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
-from sdp import compiled
-from sdp.errors import InputError
+from sdp.core import compiled
+from sdp.core.errors import InputError
 
 Result = TypeVar("Result")
 

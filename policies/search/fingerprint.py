@@ -10,7 +10,7 @@ from numbers import Real
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 # Raise this whenever the same inputs come to give other numbers, a changed default included.
 _RESULTS = 1

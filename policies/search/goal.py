@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from policies.loop import MOST_REPLICATES
 from policies.rules.base import Range, ends
 from policies.search.measures import CATCHES, MEASURES, Score
-from sdp.errors import InputError, check_choice, check_count, check_number
+from sdp.core.errors import InputError, check_choice, check_count, check_number
 
 
 @dataclass(frozen=True)

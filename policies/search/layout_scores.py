@@ -14,8 +14,8 @@ from policies.search.fingerprint import fingerprint
 from policies.search.layouts import Layout
 from policies.search.network_goal import NetworkSearch
 from policies.search.resuming import Saved, resumed
-from sdp.errors import InputError, NotConvergedError
-from sdp.types import Floats
+from sdp.core.errors import InputError, NotConvergedError
+from sdp.core.types import Floats
 
 _TOLERANCE, _TASKS_A_THREAD = 1e-7, 2
 

@@ -16,7 +16,7 @@ from typing import Any
 
 from policies.operating.coast import cells_of
 from policies.search.network_goal import NetworkSearch
-from sdp.errors import InputError
+from sdp.core.errors import InputError
 
 Layout = tuple[tuple[int, int], ...]
 """Each reserve as the cells ``start:stop``, counted from 0, in order and with gaps between them."""

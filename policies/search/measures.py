@@ -12,7 +12,7 @@ import numpy as np
 
 from policies.loop import Paths, Trials
 from policies.operating.simulator import ReferencePoints
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 SPANS = (20, 30, 60, 95)
 MEASURES = {

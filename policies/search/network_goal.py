@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from policies.operating.coast import MOST_CELLS, Proposal, Stretches, joined
 from policies.rules.base import Range, ends
-from sdp.errors import InputError, check_choice, check_count, check_number
+from sdp.core.errors import InputError, check_choice, check_count, check_number
 
 USUAL_LOSS = 0.1
 

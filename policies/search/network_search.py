@@ -23,9 +23,9 @@ from policies.search.layouts import Layout, Layouts
 from policies.search.network_goal import NetworkSearch
 from policies.search.resuming import Saved
 from policies.search.screening import checked
-from sdp.errors import NotConvergedError
-from sdp.results import Result
-from sdp.types import Floats, Progress, silent
+from sdp.core.errors import NotConvergedError
+from sdp.core.results import Result
+from sdp.core.types import Floats, Progress, silent
 
 if TYPE_CHECKING:
     import pandas

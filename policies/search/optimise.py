@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 Point = tuple[float, ...]
 Ranker = Callable[[Sequence[Point]], Sequence[Any]]

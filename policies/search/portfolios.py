@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy
 
-from policies.operating.lanes import LANES
 from policies.operating.portfolio import OffspringSizeModel, PortfolioModel
 from policies.operating.portfolio_calibration import MOST_FISHING, Calibration, calibrate, stock_of, unreserved
 from policies.operating.portfolio_kernel import BIOMASS, CATCH, RECRUITS, SPAWNING
@@ -15,9 +14,10 @@ from policies.operating.portfolio_simulator import at_msy, normals_for
 from policies.operating.portfolio_stock import BURN_IN, MEASURED, Stock, between_years
 from policies.operating.simulator import Chances
 from policies.search.execution import Pool, pool_at
-from sdp.errors import InputError, check_count, listed_numbers
-from sdp.results import Result
-from sdp.types import Floats, Progress, silent
+from sdp.core.errors import InputError, check_count, listed_numbers
+from sdp.core.lanes import LANES
+from sdp.core.results import Result
+from sdp.core.types import Floats, Progress, silent
 
 if TYPE_CHECKING:
     import pandas

@@ -8,7 +8,7 @@ import numpy as np
 from policies.search.execution import Pool
 from policies.search.fingerprint import fingerprint
 from policies.search.measures import Score
-from sdp.types import Floats
+from sdp.core.types import Floats
 
 
 class Saved(Protocol):

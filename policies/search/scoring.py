@@ -21,7 +21,7 @@ from policies.search.execution import Pool
 from policies.search.fingerprint import fingerprint
 from policies.search.measures import Score, Tally, scores, tally
 from policies.search.resuming import Saved
-from sdp.types import Progress
+from sdp.core.types import Progress
 
 Job = tuple[Scenario, Rule]
 

@@ -11,9 +11,9 @@ from policies.operating.coast import FASTEST, MOST_FISHING, WIDEST_SPREAD, Coast
 from policies.operating.coast_equilibrium import Equilibrium, Recovery, equilibrium, recovery
 from policies.operating.coast_stock import stock_of
 from policies.search.execution import pool_at
-from sdp.errors import InputError, NotConvergedError, check_choice
-from sdp.results import Result
-from sdp.types import Floats, Progress, silent
+from sdp.core.errors import InputError, NotConvergedError, check_choice
+from sdp.core.results import Result
+from sdp.core.types import Floats, Progress, silent
 
 if TYPE_CHECKING:
     import pandas

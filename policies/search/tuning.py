@@ -34,8 +34,8 @@ from policies.search.measures import Score, measured
 from policies.search.optimise import Point
 from policies.search.resuming import Saved
 from policies.search.scoring import Scorer
-from sdp.errors import InputError
-from sdp.types import Progress, silent
+from sdp.core.errors import InputError
+from sdp.core.types import Progress, silent
 
 if TYPE_CHECKING:
     import pandas

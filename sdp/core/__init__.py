@@ -1,0 +1,1 @@
+"""What every part of the project shares: errors and checks, results, types and compiled kernels."""

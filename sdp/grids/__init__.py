@@ -1,0 +1,1 @@
+"""The grids of stock, belief and noise on which the problem is solved."""

@@ -1,0 +1,1 @@
+"""What a manager sees and does, and the one yearly loop."""

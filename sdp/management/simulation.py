@@ -1,0 +1,171 @@
+"""What a policy brings in simulated fisheries: yield, risk, and the time that it takes to learn."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sdp.core.errors import InputError, check_count, check_number
+from sdp.core.results import Result
+from sdp.core.types import Floats, Progress, silent
+from sdp.management.play import play, policy_of
+from sdp.model.noise import LARGEST_SD
+from sdp.quota.policy import Policy
+from sdp.reserve.plan import ReservePlan
+
+if TYPE_CHECKING:
+    import pandas
+
+KNOWN = 0.95  # the weight at which a model counts as known
+LOW_STOCK = 0.2  # of the true carrying capacity
+_TAIL, _LONGEST_RUN = 1e-3, 2000  # play until so little of the value is left, or for so many years
+_MOST_RECORDS = 5 * 10**7
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Simulation(Result):
+    """The simulated results of one policy under one true model.
+
+    Attributes:
+        truth: The name of the true model.
+        value: The mean discounted catch, or profit, over the fishery's whole horizon.
+        value_se: Its standard error.
+        mean_catch: The mean yearly catch over the recorded years.
+        low_stock: The level below which a stock, before the catch, counts as low.
+        risk: The chance of a low stock in any recorded year after the first.
+        share_known: The chance that the true model's weight reaches 0.95 within the recorded years.
+        years_until_known: The median number of years that takes, or None if fewer than half get there.
+        share_misled: The chance that a wrong model has such a weight in the last recorded year.
+        stock: The stock before the catch, by year and replicate.
+        catch: The catch, likewise.
+        weight: The true model's weight, likewise.
+    """
+
+    truth: str
+    value: float
+    value_se: float
+    mean_catch: float
+    low_stock: float
+    risk: float
+    share_known: float
+    years_until_known: int | None
+    share_misled: float
+    stock: Floats = field(repr=False)
+    catch: Floats = field(repr=False)
+    weight: Floats = field(repr=False)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each year and replicate."""
+        import pandas
+
+        year, replicate = np.indices(self.stock.shape).reshape(2, -1) + 1
+        paths = {"stock": self.stock.ravel(), "catch": self.catch.ravel(), "weight": self.weight.ravel()}
+        return pandas.DataFrame({"year": year, "replicate": replicate, **paths})
+
+
+def simulate(
+    policy: Policy | ReservePlan,
+    truth: str,
+    *,
+    years: int = 30,
+    replicates: int = 2000,
+    observation_sd: float = 0.0,
+    low_stock: float | None = None,
+    seed: int = 1,
+    progress: Progress = silent,
+) -> Simulation:
+    """Play `policy` from today's stock and weights, while the model named `truth` is true.
+
+    Args:
+        policy: A policy, or a plan with a reserve.
+        truth: The name of one of the fishery's models.
+        years: How many years to record, at most the horizon. The value always covers the whole horizon.
+        replicates: How many fisheries to simulate.
+        observation_sd: The SD of a lognormal error in each year's stock estimate. The manager takes the
+            estimate for the truth, both to set the quota and to update the weights.
+        low_stock: The level of a low stock. The default is 20% of the true model's K.
+        seed: The seed of the random draws.
+        progress: Called with the task, the steps done and their number.
+    """
+    fishery = policy_of(policy).fishery
+    true_model, discount = fishery.model_index("truth", truth), fishery.discount
+    low_stock = LOW_STOCK * fishery.models[true_model].K if low_stock is None else low_stock
+    _check(years, replicates, observation_sd, seed)
+    fishery.check_stock("low_stock", low_stock)
+    years = min(years, fishery.horizon or years)
+    run = fishery.horizon or max(years, min(math.ceil(math.log(_TAIL) / math.log(discount)), _LONGEST_RUN))
+    if isinstance(policy, ReservePlan):
+        run = max(run, (policy.years or 0) + 2)
+
+    stock, catch, weight = np.empty((3, years, replicates))
+    value, misled = np.zeros(replicates), np.zeros(replicates, dtype=bool)
+    for done, year in enumerate(islice(play(policy, true_model, replicates, seed, observation_sd), run)):
+        progress(f"Simulating {truth}", done, run)
+        value += discount**done * year.earned
+        if done < years:
+            stock[done], catch[done], weight[done] = year.stock, year.catch, year.weights[:, true_model]
+            misled = (year.weights.max(axis=1) >= KNOWN) & (weight[done] < KNOWN)
+    if fishery.horizon is None:  # the last year stands for all that follow
+        value += discount**run / (1 - discount) * year.earned
+    else:
+        kept = np.minimum(year.next_stock, fishery.floor)
+        value += discount**run * (fishery.worth(year.next_stock) - fishery.worth(kept))
+
+    known_by_year = np.maximum.accumulate(weight >= KNOWN).mean(axis=1)
+    return Simulation(
+        truth=truth,
+        value=float(value.mean()),
+        value_se=float(value.std(ddof=1) / math.sqrt(replicates)),
+        mean_catch=float(catch.mean()),
+        low_stock=float(low_stock),
+        risk=float((stock[1:] < low_stock).any(axis=0).mean()),
+        share_known=float(known_by_year[-1]),
+        years_until_known=int(np.argmax(known_by_year >= 0.5)) if known_by_year[-1] >= 0.5 else None,
+        share_misled=float(misled.mean()),
+        stock=stock,
+        catch=catch,
+        weight=weight,
+    )
+
+
+def _check(years: int, replicates: int, observation_sd: float, seed: int) -> None:
+    check_count("years", years, 2, _LONGEST_RUN)
+    check_count("replicates", replicates, 2, 10**6)
+    check_count("seed", seed, 0, 2**63 - 1)
+    check_number("observation_sd", observation_sd, at_least=0, at_most=LARGEST_SD, hint="Write 20% as 0.2.")
+    if years * replicates > _MOST_RECORDS:
+        raise InputError("replicates", f"times years may be at most {_MOST_RECORDS:,}. Ask for fewer of either.")
+
+
+@dataclass(frozen=True)
+class YearlyQuota:
+    """The quota to expect in one year of a reserve. After the first, it depends on what is seen by then.
+
+    Attributes:
+        year: The year, from 1.
+        quota: The simulated mean over the models and the noise.
+        low: The 10th percentile.
+        high: The 90th percentile.
+        quota_by_model: The mean if each model in turn is the true one.
+    """
+
+    year: int
+    quota: float
+    low: float
+    high: float
+    quota_by_model: dict[str, float]
+
+
+def yearly_quotas(plan: ReservePlan, years: int, replicates: int = 2000) -> tuple[YearlyQuota, ...]:
+    """The quotas to expect in the first `years` years of `plan`."""
+    fishery = plan.policy.fishery
+    plays = [islice(play(plan, truth, replicates, seed=1), years) for truth in range(len(fishery.models))]
+    quotas = []
+    for year, by_model in enumerate(zip(*plays, strict=True), start=1):
+        catch = np.stack([played.catch for played in by_model])
+        chances, means = np.repeat(fishery.weights, replicates), catch.mean(axis=1)
+        low, high = np.quantile(catch.ravel(), [0.1, 0.9], weights=chances, method="inverted_cdf").tolist()
+        quotas.append(YearlyQuota(year, float(means @ fishery.weights), low, high, fishery.by_name(means)))
+    return tuple(quotas)

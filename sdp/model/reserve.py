@@ -1,0 +1,71 @@
+"""A no-take reserve, and the migration across its edge (appendix A of Hartmann et al. 2007).
+
+The engine works in densities, each scaled to the whole habitat: an evenly spread stock x has the density x on
+both sides. A reserve of size a then holds a times its density, and a catch is 1 - a times the fall outside.
+"""
+
+import math
+from dataclasses import dataclass
+
+from sdp.core.errors import check_choice, check_number
+from sdp.core.types import Floats
+from sdp.model.fishery import Fishery
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reserve:
+    """A closed area.
+
+    Attributes:
+        size: Its share of the habitat.
+        migration: The yearly rate of movement over a unit of its boundary.
+        boundary: The length of the boundary that fish can cross, in units that give the whole habitat an
+            area of 1. The default is a circle's.
+        independent_noise: Whether growth inside and outside has separate noise, and not one draw for both.
+    """
+
+    size: float
+    migration: float
+    boundary: float | None = None
+    independent_noise: bool = False
+
+    def __post_init__(self) -> None:
+        _check_size(self.size)
+        check_number("migration", self.migration, at_least=0, at_most=1e9)
+        if self.boundary is not None:
+            check_number("boundary", self.boundary, at_least=0, at_most=1e9)
+        check_choice("independent_noise", self.independent_noise, (False, True))
+
+    @property
+    def retention(self) -> float:
+        """The share of the gap in density between inside and outside that is left after a year's migration."""
+        boundary = 2 * math.sqrt(self.size * math.pi) if self.boundary is None else self.boundary
+        return math.exp(-self.migration * boundary / (self.size * (1 - self.size)))
+
+    def _mean(self, outside: Floats, inside: Floats) -> Floats:
+        """The mean over the habitat of something that is measured per area on each side."""
+        return (1 - self.size) * outside + self.size * inside
+
+    def _migrate(self, outside: Floats, inside: Floats) -> tuple[Floats, Floats]:
+        """The densities after migration."""
+        mixed = (1 - self.retention) * self._mean(outside, inside)
+        return mixed + self.retention * outside, mixed + self.retention * inside
+
+    def _worth(self, fishery: Fishery, outside: Floats, inside: Floats) -> Floats:
+        """What the fish on both sides would earn if caught at once."""
+        return self._mean(fishery.worth(outside), fishery.worth(inside))
+
+
+def migration_bound(size: float, retention: float = 0.05) -> float:
+    """The least migration rate, given that a circular reserve of `size` shows no real rise in density.
+
+    This is eq. 7 of Hartmann et al. (2007). "No real rise" means that a year's migration leaves at most the
+    share `retention` of any gap in density.
+    """
+    _check_size(size)
+    check_number("retention", retention, above=0, below=1)
+    return math.log(1 / retention) * math.sqrt(size) * (1 - size) / (2 * math.sqrt(math.pi))
+
+
+def _check_size(size: float) -> None:
+    check_number("size", size, at_least=1e-9, below=1, hint="It is a share of the habitat: write 5% as 0.05.")

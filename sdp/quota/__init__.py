@@ -1,0 +1,1 @@
+"""The best quota for a stock that is known exactly."""

@@ -1,0 +1,1 @@
+"""The best reserve, and the quotas beside it, for a stock that is known exactly."""

@@ -1,0 +1,171 @@
+"""The quotas for each year of one reserve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdp.core.errors import InputError, check_count, check_number
+from sdp.core.results import Result
+from sdp.core.types import Floats, Learning, Progress, ShortFloats, silent
+from sdp.grids.grid import Grid, Resolution, resolve
+from sdp.grids.memory import check_fits, reserve_needs
+from sdp.model.fishery import Fishery
+from sdp.model.reserve import Reserve
+from sdp.quota.escapement import look_up
+from sdp.quota.policy import Policy, solve_on
+from sdp.reserve.induction import ReservePass
+
+if TYPE_CHECKING:
+    import pandas
+
+LONGEST_RESERVE = 200
+
+
+@dataclass(frozen=True, eq=False)
+class ReservePlan(Result):
+    """How to fish outside a reserve that closes this year. Make one with `plan_reserve` or `compare_reserves`.
+
+    Here `outside` and `inside` are amounts of fish, which add up to the stock. Years count from 1.
+
+    Attributes:
+        reserve: The closed area.
+        years: How long it stands, or None if it is permanent.
+        policy: The policy that takes over when it reopens.
+        value_by_model: The plan's value from today, if each model in turn is the true one.
+        converged: Whether the solvers reached their tolerances.
+    """
+
+    reserve: Reserve
+    years: int | None
+    policy: Policy
+    value_by_model: dict[str, float]
+    converged: bool
+    _objectives: Sequence[ShortFloats] = field(repr=False)  # [year][inside, belief, escapement]; the last repeats
+
+    @property
+    def value(self) -> float:
+        """The plan's expected discounted catch, or profit, from today."""
+        return float(np.dot(self.policy.fishery.weights, list(self.value_by_model.values())))
+
+    def quota(
+        self,
+        outside: float | None = None,
+        inside: float | None = None,
+        weights: ArrayLike | None = None,
+        *,
+        year: int = 1,
+    ) -> float:
+        """The catch to allow in `year`. In year 1, the amounts default to today's stock, evenly spread."""
+        check_count("year", year, 1, 10**6)
+        fishery, size = self.policy.fishery, self.reserve.size
+        if year == 1 and outside is None and inside is None:
+            outside, inside = (1 - size) * fishery.stock, size * fishery.stock
+        densities, weights = self._densities(outside, inside), fishery.check_weights("weights", weights)
+        if not self._stands(year):
+            return self.policy.quota(float(self.reserve._mean(*densities)[0]), weights)
+        return float((1 - size) * (densities[0] - self._escapements(*densities, weights[None], year))[0])
+
+    def updated_weights(
+        self, escapement: float, was_inside: float, inside: float, weights: ArrayLike | None = None
+    ) -> Floats:
+        """The weights after a year of the reserve, starting from today's or the given ones.
+
+        Last year, `escapement` was left outside after the catch, and `was_inside` was inside. Now `inside` is.
+        """
+        _, before = self.reserve._migrate(*self._densities(escapement, was_inside, ("escapement", "was_inside")))
+        _, after = self._densities(0.0, inside)
+        return self.policy.fishery.updated_weights(float(before[0]), float(after[0]), weights)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each model, with the plan's value if it is true, beside the first year's quota."""
+        import pandas
+
+        values, weights = self.value_by_model, self.policy.fishery.weights
+        return pandas.DataFrame(
+            {"model": [*values], "weight": weights, "value_if_true": [*values.values()], "quota": self.quota()}
+        )
+
+    def _stands(self, year: int) -> bool:
+        return self.years is None or year <= self.years
+
+    def _densities(
+        self, outside: float | None, inside: float | None, keys: tuple[str, str] = ("outside", "inside")
+    ) -> tuple[Floats, Floats]:
+        """Amounts from a user, checked, as densities."""
+        densities = []
+        for key, amount, share in zip(keys, (outside, inside), (1 - self.reserve.size, self.reserve.size), strict=True):
+            if amount is None:
+                raise InputError(key, "is missing. Give the amount of fish both outside and inside the reserve.")
+            hint = f"It is the amount of fish in {share:.3g} of the habitat, not a density."
+            check_number(key, amount, at_least=0, at_most=2 * share * self.policy._stocks[-1], hint=hint)
+            densities.append(np.array([amount / share]))
+        return densities[0], densities[1]
+
+    def _escapements(self, outside: Floats, inside: Floats, weights: Floats, year: int) -> Floats:
+        """The density to leave outside, for each case of densities and ``weights[case, model]``."""
+        policy = self.policy
+        if policy.learning != "active":
+            return policy._escapements(outside, weights, year)
+        objective = self._objectives[min(year, len(self._objectives)) - 1].astype(float)
+        return look_up(policy._stocks, policy._floor, policy._beliefs, objective, outside, inside, weights)
+
+
+def plan_reserve(
+    fishery: Fishery,
+    reserve: Reserve,
+    years: int | None,
+    *,
+    learning: Learning = "active",
+    grid: Grid | None = None,
+    progress: Progress = silent,
+) -> ReservePlan:
+    """Plan the quotas for `reserve`, closed from now for `years` years, or for ever if that is None."""
+    if years is not None:
+        check_count("years", years, 1, LONGEST_RESERVE)
+    policy = solve_on(fishery, learning, reserve_grid(fishery, learning, grid, years or 1), progress)
+    return plan_from(policy, reserve, years, progress, "Planning the reserve")
+
+
+def reserve_grid(fishery: Fishery, learning: Learning, grid: Grid | None, plan_years: int) -> Resolution:
+    """The grid for a reserve problem, once that is known to be sound and to fit in memory."""
+    if fishery.horizon is not None:
+        raise InputError("horizon", "cannot be used with a reserve, which is valued for ever. Leave it out.")
+    resolution = resolve(grid, fishery, learning, reserve=True)
+    check_fits(reserve_needs(fishery, plan_years), resolution)
+    return resolution
+
+
+def plan_from(policy: Policy, reserve: Reserve, years: int | None, progress: Progress, task: str) -> ReservePlan:
+    """The plan for one reserve and duration, which reopens to `policy`."""
+    backward = ReservePass(policy, reserve)
+    if years is None:
+        return permanent_plan(backward, progress, task)
+    return temporary_plans(backward, years, progress, task)[-1]
+
+
+def temporary_plans(backward: ReservePass, longest: int, progress: Progress, task: str) -> list[ReservePlan]:
+    """The plans for 1 to `longest` years, from one fresh pass. They share their arrays."""
+    objectives: tuple[ShortFloats, ...] = ()
+    plans = []
+    for years in range(1, longest + 1):
+        progress(task, years - 1, longest)
+        objectives = (backward.step(), *objectives)
+        plans.append(_plan(backward, years, backward.values[-1], True, objectives))
+    return plans
+
+
+def permanent_plan(backward: ReservePass, progress: Progress, task: str) -> ReservePlan:
+    """The plan with no end, from a pass that may have come some way already."""
+    values, objective, settled = backward.run_for_ever(progress, task)
+    return _plan(backward, None, values, settled, (objective,))
+
+
+def _plan(
+    backward: ReservePass, years: int | None, values: Floats, settled: bool, objectives: Sequence[ShortFloats]
+) -> ReservePlan:
+    policy = backward.policy
+    converged = settled and policy._is_valued(np.array(policy.fishery.weights))
+    return ReservePlan(backward.reserve, years, policy, policy.fishery.by_name(values), converged, objectives)

@@ -7,9 +7,9 @@ from pathlib import Path
 from scipy.optimize import minimize
 
 import seaquota as sq
-from policies.assessment.age_experiment import Trial, data_of
-from policies.assessment.age_fit import one_blas_thread, problem_of
-from policies.operating.age_space_history import Sampling, histories
+from policies.assessment.catch_at_age.experiment import Trial, data_of
+from policies.assessment.catch_at_age.fit import one_blas_thread, problem_of
+from policies.operating.age_space.history import Sampling, histories
 from timing import timed
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))

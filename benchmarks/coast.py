@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import seaquota as sq
-from policies.operating.coast import PRESETS
+from policies.networks.coast import PRESETS
 from timing import timed
 
 CLOSED, TOLERANCE = [(21, 30), (61, 68), (101, 110), (151, 158)], 1e-9

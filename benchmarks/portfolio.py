@@ -3,11 +3,11 @@
 import numpy as np
 
 import seaquota as sq
-from policies.operating.portfolio_calibration import stock_of
-from policies.operating.portfolio_simulator import normals_for
+from policies.operating.portfolio.calibration import stock_of
+from policies.operating.portfolio.comparison import USUAL_RATES, swept
+from policies.operating.portfolio.simulator import normals_for
 from policies.operating.simulator import Chances
-from policies.search.execution import pool_at
-from policies.search.portfolios import USUAL_RATES, swept
+from policies.runtime.execution import pool_at
 from timing import timed
 
 REPLICATES = 500

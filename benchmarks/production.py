@@ -8,8 +8,8 @@ from scipy.optimize import least_squares
 
 import seaquota as sq
 from cases.studies import production_models
-from policies.assessment.production import problem_of
-from policies.assessment.production_search import DEVIANCE
+from policies.assessment.production.model import problem_of
+from policies.assessment.production.search import DEVIANCE
 from sdp.core.types import silent
 from timing import timed
 

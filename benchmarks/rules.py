@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 
 import seaquota as sq
-from policies.operating.age_space_simulator import draws_for
-from policies.operating.age_space_start import start_of
-from policies.operating.fleet import unfished_numbers
-from policies.operating.movement import diffusion
+from policies.biology.movement import diffusion
+from policies.operating.age_space.populations import unfished_numbers
+from policies.operating.age_space.simulator import draws_for
+from policies.operating.age_space.start import start_of
 from policies.operating.simulator import Chances
 from sdp.core.types import Floats
 from timing import run_command, timed

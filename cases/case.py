@@ -8,10 +8,10 @@ from pydantic import BeforeValidator
 from cases.files import FileError, Location
 from cases.sections.rules import read_rules, read_scenarios, read_search
 from cases.toml import Section, built, read_toml, within
-from policies.loop import Trials
+from policies.mse.goal import Search
+from policies.mse.loop import Trials
 from policies.operating.scenario import Scenario
 from policies.rules.base import Rule
-from policies.search.goal import Search
 from sdp.core.errors import InputError, check_choice, check_count, check_name
 from sdp.grids.grid import Grid
 from sdp.model.economics import Economics
@@ -22,12 +22,12 @@ from sdp.model.reserve import Reserve, migration_bound
 from sdp.reserve.plan import LONGEST_RESERVE
 
 if TYPE_CHECKING:
-    from policies.assessment.age_data import AgeData
-    from policies.assessment.age_model import CatchAtAgeModel
-    from policies.assessment.production import ProductionModel
-    from policies.assessment.series import CatchSeries
-    from policies.operating.coast import Coast, Proposal, Species
-    from policies.search.network_goal import NetworkSearch
+    from policies.assessment.catch_at_age.data import AgeData
+    from policies.assessment.catch_at_age.model import CatchAtAgeModel
+    from policies.assessment.fitting.series import CatchSeries
+    from policies.assessment.production.model import ProductionModel
+    from policies.networks.coast import Coast, Proposal, Species
+    from policies.networks.goal import NetworkSearch
 
 FORMAT = 1
 

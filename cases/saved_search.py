@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Self
 
 from cases.files import FileError, Location, check_target
-from policies.search.measures import Score
+from policies.runtime.resuming import Score
 
 FORMAT = 1
 SUFFIXES = (".sqlite",)

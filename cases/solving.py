@@ -8,11 +8,11 @@ from sdp.core.types import Progress
 
 if TYPE_CHECKING:
     from cases.case import Case
-    from policies.assessment.assess import Assessment
-    from policies.assessment.assess_ages import AgeAssessment
-    from policies.loop import Trials
-    from policies.search.network_search import NetworkAdvice
-    from policies.search.portfolios import PolicyComparison
+    from policies.assessment.catch_at_age.assess import AgeAssessment
+    from policies.assessment.production.assess import Assessment
+    from policies.mse.loop import Trials
+    from policies.networks.search import NetworkAdvice
+    from policies.operating.portfolio.comparison import PolicyComparison
 
 
 def _changed(stated: Any, changes: dict[str, Any]) -> Any:
@@ -27,9 +27,9 @@ def trials(read: "Case", **changes: int | None) -> "Trials":
 
 def assessed(read: "Case", progress: Progress, **changes: Any) -> "Assessment | AgeAssessment":
     """The assessment that a case states, with any `changes` to its model."""
-    from policies.assessment.age_data import AgeData
-    from policies.assessment.assess import assess
-    from policies.assessment.assess_ages import assess_ages
+    from policies.assessment.catch_at_age.assess import assess_ages
+    from policies.assessment.catch_at_age.data import AgeData
+    from policies.assessment.production.assess import assess
 
     if read.data is None:
         raise InputError("catch_at_age", "is missing. Add it or [production], as `seaquota example --kind ages` shows.")
@@ -45,8 +45,8 @@ def assessed(read: "Case", progress: Progress, **changes: Any) -> "Assessment | 
 
 def searched(read: "Case", changes: dict[str, Any], **how: Any) -> "NetworkAdvice":
     """The search for a network that a case asks for, with those `changes` that are not None."""
-    from policies.search.network_goal import NetworkSearch
-    from policies.search.network_search import search_networks
+    from policies.networks.goal import NetworkSearch
+    from policies.networks.search import search_networks
 
     goal = _changed(read.network_search or NetworkSearch.like(read.proposals, read._coast().cells), changes)
     return search_networks(read._coast(), read.species, read.proposals, goal, **how)
@@ -54,8 +54,8 @@ def searched(read: "Case", changes: dict[str, Any], **how: Any) -> "NetworkAdvic
 
 def compared(read: "Case", seed: int | None = None, **how: Any) -> "PolicyComparison":
     """Steady fishing with and without a reserve, in a case's first scenario."""
-    from policies.operating.portfolio import PortfolioModel
-    from policies.search.portfolios import compare_policies
+    from policies.operating.portfolio.comparison import compare_policies
+    from policies.operating.portfolio.model import PortfolioModel
 
     if not read.scenarios or not isinstance(model := read.scenarios[0].model, PortfolioModel):
         problem = (

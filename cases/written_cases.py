@@ -11,8 +11,8 @@ from cases.files import Location, writing
 from sdp.model.fishery import Fishery
 
 if TYPE_CHECKING:
-    from policies.assessment.assess import Assessment
-    from policies.assessment.growth import GrowthFit
+    from policies.assessment.growth.fit import GrowthFit
+    from policies.assessment.production.assess import Assessment
 
 
 def write_case(text: str, path: Location, *, overwrite: bool = False) -> None:

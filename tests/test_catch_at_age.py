@@ -8,10 +8,10 @@ import pytest
 
 import plain_ages
 import seaquota as sq
-from policies.assessment.age_experiment import MOVEMENTS, Trial, data_of, run_experiment
-from policies.assessment.age_fit import problem_of
-from policies.operating.age_space_history import Sampling, efforts_of, histories
-from policies.operating.movement import diffusion
+from policies.assessment.catch_at_age.experiment import MOVEMENTS, Trial, data_of, run_experiment
+from policies.assessment.catch_at_age.fit import problem_of
+from policies.biology.movement import diffusion
+from policies.operating.age_space.history import Sampling, efforts_of, histories
 
 EXAMPLE = Path(__file__).parent.parent / "cases" / "examples" / "ages.toml"
 EXACT = Sampling(sd=0, aged=None)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import seaquota as sq
-from policies.assessment.experiment import Setting
+from policies.assessment.production.experiment import Setting
 from records import real
 
 

@@ -20,9 +20,9 @@ from scipy.optimize import brentq
 
 import seaquota as sq
 from fisheries import RULES_CASE, small_coast
-from policies import loop
-from policies.search import execution, scoring
-from policies.search.fingerprint import fingerprint
+from policies.mse import loop, scoring
+from policies.runtime import execution
+from policies.runtime.fingerprint import fingerprint
 from sdp.core import compiled
 
 RULE = sq.DensityRatio(intercept=sq.Range(0.2, 0.8, 8), slope=sq.Range(0.5, 2, 6))
@@ -131,7 +131,7 @@ def test_the_command_resumes_unasked_and_then_clears_its_work(run, tmp_path, tmp
 
     (tmp_path / "rules.toml").write_text(RULES_CASE)
     with monkeypatch.context() as patch:
-        patch.setattr("policies.search.tuning._report", interrupt)
+        patch.setattr("policies.mse.tuning._report", interrupt)
         stopped = run("tune rules.toml --json")
     assert (stopped.status, stopped.out) == (130, "")
     resumed, afresh = run("tune rules.toml --json"), run("tune rules.toml --json")

@@ -7,7 +7,7 @@ import pytest
 
 import seaquota as sq
 from fisheries import MODELS
-from policies.assessment.growth_likelihood import IndexedStocks
+from policies.assessment.growth.likelihood import IndexedStocks
 from records import real
 
 

@@ -10,8 +10,8 @@ import pytest
 
 import seaquota as sq
 from coasts import FOUR
-from policies.search import network_search
-from policies.search.layouts import Layouts
+from policies.networks import search as network_search
+from policies.networks.layouts import Layouts
 
 SPECIES = [sq.Species.preset("cabezon"), sq.Species.preset("lingcod", adult_movement=0.4, larval_spread=3, weight=3)]
 CASE = """

@@ -11,13 +11,13 @@ from scipy.optimize import minimize_scalar
 
 import seaquota as sq
 from fisheries import quiet, small_coast
-from policies import loop
-from policies.operating.age_space_simulator import draws_for
-from policies.operating.age_space_start import start_of
-from policies.operating.fleet import Fleet, biology_of, unfished_numbers
+from policies.mse import loop
+from policies.mse.measures import scores, tally
+from policies.operating.age_space.populations import Fleet, biology_of, unfished_numbers
+from policies.operating.age_space.simulator import draws_for
+from policies.operating.age_space.start import start_of
 from policies.operating.simulator import Chances
 from policies.operating.survey import Design
-from policies.search.measures import scores, tally
 
 RULE = sq.DensityRatio(intercept=0.42, slope=1.05)
 

@@ -8,11 +8,11 @@ from scipy.optimize import minimize_scalar
 
 import seaquota as sq
 from cases.answers.portfolios import verdict
-from policies import loop
-from policies.operating.portfolio_simulator import normals_for
+from policies.mse import loop
+from policies.operating.portfolio.comparison import swept
+from policies.operating.portfolio.simulator import normals_for
 from policies.operating.simulator import Chances
-from policies.search.execution import pool_at
-from policies.search.portfolios import swept
+from policies.runtime.execution import pool_at
 
 AGE = np.arange(1, 51)
 WEIGHT = 1.68e-6 * (442 * (1 - np.exp(-0.33 * (AGE - 0.75)))) ** 3

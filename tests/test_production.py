@@ -7,10 +7,10 @@ import pytest
 from scipy import optimize
 
 import seaquota as sq
-from policies.assessment import production_kernel
-from policies.assessment.experiment import Setting, run_experiment
-from policies.assessment.production import problem_of
-from policies.assessment.production_search import DEVIANCE
+from policies.assessment.production import kernel as production_kernel
+from policies.assessment.production.experiment import Setting, run_experiment
+from policies.assessment.production.model import problem_of
+from policies.assessment.production.search import DEVIANCE
 from records import rates, real, record, surplus, two_patches
 
 UNFISHED, QUICK = sq.ProductionModel(initial_depletion=1), {"replicates": 0, "peels": 0}

@@ -7,9 +7,9 @@ import pytest
 
 import seaquota as sq
 from fisheries import quiet, small_coast
-from policies import loop
-from policies.loop import Paths
-from policies.search.measures import MEASURES, scores, tally
+from policies.mse import loop
+from policies.mse.loop import Paths
+from policies.mse.measures import MEASURES, scores, tally
 
 SCENARIO = sq.Scenario(small_coast())
 

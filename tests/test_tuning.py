@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 import seaquota as sq
 from fisheries import quiet, small_coast
-from policies.search import optimise
+from policies.runtime import optimise
 
 EFFORTS = sq.ConstantEffort(effort=sq.Range(0, 2, 6))
 ONCE, ONE = sq.Trials(replicates=1), sq.Search(final_replicates=1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seaquota as sq
-from policies import loop
+from policies.mse import loop
 from records import record, two_patches
 
 EXACT = sq.Survey(sd=0)

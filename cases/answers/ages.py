@@ -6,11 +6,11 @@ from typing import Any
 from cases import words
 from cases.answers.production import number, span
 from cases.layout import Listing
-from policies.assessment.age_checks import AgeFit, IndexFit, misfit
-from policies.assessment.age_data import WHOLE
-from policies.assessment.age_intervals import WIDEST_RATE
-from policies.assessment.assess_ages import AgeAssessment
-from policies.assessment.estimates import Estimate
+from policies.assessment.catch_at_age.assess import AgeAssessment
+from policies.assessment.catch_at_age.checks import AgeFit, IndexFit, misfit
+from policies.assessment.catch_at_age.data import WHOLE
+from policies.assessment.catch_at_age.intervals import WIDEST_RATE
+from policies.assessment.fitting.estimates import Estimate
 
 CONFIGURATIONS = {"single": "One pooled area", "separate": "Separate areas", "multi_area": "Linked areas"}
 

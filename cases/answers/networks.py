@@ -8,11 +8,11 @@ import numpy as np
 from cases import words
 from cases.layout import Listing
 from cases.written_cases import key_line
-from policies.operating.coast import Proposal, Stretches
-from policies.operating.coast_equilibrium import MOST_OF_THE_WAY, REMNANT
-from policies.search.network_goal import NetworkSearch
-from policies.search.network_search import Network, NetworkAdvice
-from policies.search.screening import MANAGEMENTS, NO_FISHING, NO_RESERVES, VARIED, Management, Outcome, Screening
+from policies.networks.coast import Proposal, Stretches
+from policies.networks.equilibrium import MOST_OF_THE_WAY, REMNANT
+from policies.networks.goal import NetworkSearch
+from policies.networks.screening import MANAGEMENTS, NO_FISHING, NO_RESERVES, VARIED, Management, Outcome, Screening
+from policies.networks.search import Network, NetworkAdvice
 
 _EFFORT = {
     "constant": "The effort of closed cells ends",

@@ -5,8 +5,8 @@ from typing import Any
 
 from cases import words
 from cases.layout import Listing
-from policies.operating.portfolio import OffspringSizeModel
-from policies.search.portfolios import CONTROL, MOBILE, NO_RESERVE, SEDENTARY, PolicyComparison
+from policies.operating.portfolio.comparison import CONTROL, MOBILE, NO_RESERVE, SEDENTARY, PolicyComparison
+from policies.operating.portfolio.model import OffspringSizeModel
 
 # A reserve helps if, at the same exploitation rate, it takes so much off the risk or the CV, or adds so much catch.
 _MARGINS = {"p_low_biomass": 0.05, "recruitment_cv": 0.05, "catch": 0.03}

@@ -6,10 +6,10 @@ from typing import Any
 
 from cases import words
 from cases.layout import Listing
-from policies.assessment.assess import Assessment
-from policies.assessment.estimates import Estimate
-from policies.assessment.production import KINDS
-from policies.assessment.production_kernel import LOG_START, MIGRATION, SHAPE
+from policies.assessment.fitting.estimates import Estimate
+from policies.assessment.production.assess import Assessment
+from policies.assessment.production.kernel import LOG_START, MIGRATION, SHAPE
+from policies.assessment.production.model import KINDS
 
 _AMOUNTS = ("K", "msy", "b_msy", "next_biomass")
 

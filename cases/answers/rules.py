@@ -8,10 +8,10 @@ import numpy as np
 
 from cases import words
 from cases.layout import Column, Layout, Panel
+from policies.mse.evaluation import RuleResult
 from policies.operating.scenario import reference_points
 from policies.rules.base import Rule
-from policies.search.evaluation import RuleResult
-from policies.search.measures import Score
+from policies.runtime.resuming import Score
 
 _USUAL = {"average_years": 1, "max_change": None, "floor": 0, "change": "relative"}
 

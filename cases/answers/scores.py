@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from cases import words
 from cases.answers.rules import described, with_error
 from cases.layout import Block, Listing
+from policies.mse.evaluation import RuleResult
+from policies.mse.measures import MEASURES
 from policies.operating.scenario import reference_points
-from policies.search.evaluation import RuleResult
-from policies.search.measures import MEASURES
 
 MAIN = ("cumulative_catch", "p_low_biomass", "final_depletion", "catch_cv")
 

@@ -7,9 +7,9 @@ from cases import words
 from cases.answers import scores
 from cases.answers.rules import described, look_up, number, point_fields, rule_fields
 from cases.layout import Block, Heading, Listing
-from policies.operating.age_space import AgeSpaceModel
-from policies.search.candidates import Candidate
-from policies.search.tuning import TunedRule, Tuning
+from policies.mse.candidates import Candidate
+from policies.mse.tuning import TunedRule, Tuning
+from policies.operating.age_space.model import AgeSpaceModel
 
 _FRONT_ROWS = 6
 

@@ -22,27 +22,34 @@ from cases.saved import load, save
 from cases.saved_search import SavedSearch
 from cases.table_files import write_table
 from cases.tables import QuotaTable, next_year_table, quota_table
-from policies.assessment.age_data import AgeData, AgeSamples, AreaIndex
-from policies.assessment.age_model import CatchAtAgeModel
-from policies.assessment.assess import Assessment, assess
-from policies.assessment.assess_ages import AgeAssessment, assess_ages
-from policies.assessment.estimates import Estimate
-from policies.assessment.growth import Broods, GrowthFit, fit_growth
-from policies.assessment.hauls import Habitat, Hauls
-from policies.assessment.production import ProductionModel
-from policies.assessment.ratio import Counts, DensityRatios, density_ratio
-from policies.assessment.series import CatchSeries, Index
-from policies.assessment.standardise import Standardisation, standardise
-from policies.loop import Trials
-from policies.operating.age_space import AgeSpaceModel
-from policies.operating.coast import Coast, Proposal, Species, habitat_from_effort
-from policies.operating.coast_equilibrium import Equilibrium, Recovery, equilibrium
-from policies.operating.portfolio import OffspringSizeModel, SpawningSiteModel
-from policies.operating.portfolio_calibration import Calibration, calibrate
+from policies.assessment.catch_at_age.assess import AgeAssessment, assess_ages
+from policies.assessment.catch_at_age.data import AgeData, AgeSamples, AreaIndex
+from policies.assessment.catch_at_age.model import CatchAtAgeModel
+from policies.assessment.fitting.estimates import Estimate
+from policies.assessment.fitting.series import CatchSeries, Index
+from policies.assessment.growth.fit import Broods, GrowthFit, fit_growth
+from policies.assessment.production.assess import Assessment, assess
+from policies.assessment.production.model import ProductionModel
+from policies.assessment.surveys.hauls import Habitat, Hauls
+from policies.assessment.surveys.ratio import Counts, DensityRatios, density_ratio
+from policies.assessment.surveys.standardise import Standardisation, standardise
+from policies.mse.evaluation import Evaluation, RuleResult, evaluate
+from policies.mse.goal import Search
+from policies.mse.loop import Trials
+from policies.mse.tuning import TunedRule, Tuning, tune
+from policies.networks.coast import Coast, Proposal, Species, habitat_from_effort
+from policies.networks.equilibrium import Equilibrium, Recovery, equilibrium
+from policies.networks.goal import NetworkSearch
+from policies.networks.screening import Screening, screen_networks
+from policies.networks.search import Network, NetworkAdvice, search_networks
+from policies.operating.age_space.model import AgeSpaceModel
+from policies.operating.portfolio.calibration import Calibration, calibrate
+from policies.operating.portfolio.comparison import PolicyComparison, Sweep, compare_policies
+from policies.operating.portfolio.model import OffspringSizeModel, SpawningSiteModel
 from policies.operating.scenario import Scenario, reference_points
 from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
-from policies.operating.two_patch import TwoPatchModel
+from policies.operating.two_patch.model import TwoPatchModel
 from policies.rules.base import Observations, Range, Rule
 from policies.rules.built_in import (
     AssessmentRule,
@@ -53,14 +60,7 @@ from policies.rules.built_in import (
     IndexTarget,
 )
 from policies.rules.custom import CustomRule
-from policies.search.evaluation import Evaluation, RuleResult, evaluate
-from policies.search.goal import Search
-from policies.search.measures import Score
-from policies.search.network_goal import NetworkSearch
-from policies.search.network_search import Network, NetworkAdvice, search_networks
-from policies.search.portfolios import PolicyComparison, Sweep, compare_policies
-from policies.search.screening import Screening, screen_networks
-from policies.search.tuning import TunedRule, Tuning, tune
+from policies.runtime.resuming import Score
 from sdp.core.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError
 from sdp.grids.grid import Grid
 from sdp.management.simulation import Simulation, simulate

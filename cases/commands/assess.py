@@ -19,8 +19,8 @@ from sdp.core.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from policies.assessment.assess import Assessment
-    from policies.assessment.assess_ages import AgeAssessment
+    from policies.assessment.catch_at_age.assess import AgeAssessment
+    from policies.assessment.production.assess import Assessment
 
 _Number = Annotated[float | None, Parameter(group=MODEL)]
 _Count = Annotated[int, Parameter(group=OUTPUT)]
@@ -102,8 +102,8 @@ def assess(
     from cases import solving
     from cases.case import read_case
     from cases.data.catches import read_catches
-    from policies.assessment import assess as fitting
-    from policies.assessment.production import ProductionModel
+    from policies.assessment.production import assess as fitting
+    from policies.assessment.production.model import ProductionModel
 
     outputs, notes = Outputs(exports), list[str]()
     outputs.expect(out, [".toml"])
@@ -155,7 +155,7 @@ def _check_alone(given: dict[str, Any]) -> None:
 
 def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:
     from cases.figures import ages, assessment
-    from policies.assessment.age_data import AgeData
+    from policies.assessment.catch_at_age.data import AgeData
 
     return {**(ages.FIGURES if isinstance(data, AgeData) else assessment.FIGURES)}
 
@@ -170,7 +170,7 @@ def _answer(
 ) -> None:
     from cases import written_cases
     from cases.answers import ages, production
-    from policies.assessment.assess import Assessment
+    from policies.assessment.production.assess import Assessment
 
     notes += result.warnings
     if isinstance(result, Assessment):

@@ -31,7 +31,7 @@ def evaluate(
     from cases.answers import rules, scores
     from cases.case import read_case
     from cases.figures.rules import plot_rule_paths
-    from policies.search import evaluation
+    from policies.mse import evaluation
 
     outputs, notes = Outputs(exports, ["paths"]), list[str]()
     with shared.answering(case, "scheduler", "replicates", "seed", notes=notes) as progress:

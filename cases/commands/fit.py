@@ -14,7 +14,7 @@ from cases.commands.shared import JsonFlag
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
-    from policies.assessment.growth import FittedGrowth, GrowthFit
+    from policies.assessment.growth.fit import FittedGrowth, GrowthFit
     from sdp.model.fishery import Fishery
     from sdp.model.growth import GrowthModel
 
@@ -66,7 +66,7 @@ def fit(
     from cases import written_cases
     from cases.data.catches import read_growth_data
     from cases.figures.assessment import plot_growth_fit
-    from policies.assessment.growth import fit_growth
+    from policies.assessment.growth.fit import fit_growth
 
     outputs, notes = Outputs(exports, ["curves"]), list[str]()
     outputs.expect(out, [".toml"])

@@ -19,9 +19,9 @@ from sdp.core.errors import InputError
 if TYPE_CHECKING:
     import pandas
 
-    from policies.assessment.hauls import Hauls, IndexSeries
-    from policies.assessment.standardise import Standardisation
-    from policies.assessment.trends import Agreement, Regression
+    from policies.assessment.surveys.hauls import Hauls, IndexSeries
+    from policies.assessment.surveys.standardise import Standardisation
+    from policies.assessment.surveys.trends import Agreement, Regression
 
 _TERMS = "site", "month", "region", "gear"
 
@@ -75,7 +75,7 @@ def index(
     from cases.data.surveys import read_habitat, read_hauls
     from cases.figures.surveys import plot_indices
     from cases.table_files import write_rows
-    from policies.assessment.standardise import standardise
+    from policies.assessment.surveys.standardise import standardise
 
     outputs, notes = Outputs(exports, ["indices"]), list[str]()
     outputs.expect(out, [".csv", ".xlsx"])

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from cases.case import Case
-    from policies.search.screening import Screening
+    from policies.networks.screening import Screening
 
 
 def network(
@@ -48,7 +48,7 @@ def network(
     from cases.case import read_case
     from cases.table_files import write_rows
     from cases.written_cases import write_case
-    from policies.search.screening import MANAGEMENTS, screen_networks
+    from policies.networks.screening import MANAGEMENTS, screen_networks
 
     outputs, notes, advice = Outputs(exports), list[str](), None
     outputs.expect(out, [".toml"])

@@ -15,7 +15,7 @@ from cases.files import FileError
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
-    from policies.assessment.ratio import Counts, DensityRatios, YearRatio
+    from policies.assessment.surveys.ratio import Counts, DensityRatios, YearRatio
     from policies.rules.base import Rule
 
 _RULE = Group("Next year's effort", sort_key=2)
@@ -80,7 +80,7 @@ def ratio(
     """
     from cases.data.surveys import read_counts
     from cases.figures.surveys import plot_ratios
-    from policies.assessment.ratio import density_ratio
+    from policies.assessment.surveys.ratio import density_ratio
 
     outputs, notes = Outputs(exports, ["ratios"]), list[str]()
     with flags.from_data(data, notes, *_FLAGS):
@@ -173,7 +173,7 @@ def _cell(one: "YearRatio") -> list[str]:
 
 def _show(result: "DensityRatios", rule: "Rule | None", advice: dict[str, Any] | None) -> None:
     from cases.answers.rules import described, number
-    from policies.assessment.samples import some
+    from policies.assessment.fitting.samples import some
 
     last, action = result.years[-1], ""
     value, span = _cell(last)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from cases.case import Case
-    from policies.search.tuning import TunedRule, Tuning
+    from policies.mse.tuning import TunedRule, Tuning
 
 
 def tune(
@@ -41,7 +41,7 @@ def tune(
     from cases import solving, table_files
     from cases.answers import tuning as told
     from cases.case import read_case
-    from policies.search import tuning
+    from policies.mse import tuning
 
     outputs, notes = Outputs(exports), list[str]()
     for path in out or ():

@@ -14,9 +14,9 @@ from cases.data.dialect import Dialect
 from cases.data.header import read_table
 from cases.data.table import YEAR, Role, Table
 from cases.files import Location
-from policies.assessment.age_data import FISHERY, MOST_YEARS, OLDEST, WHOLE, AgeData, AgeSamples, AreaIndex
-from policies.assessment.samples import some
-from policies.assessment.series import LARGEST_SE
+from policies.assessment.catch_at_age.data import FISHERY, MOST_YEARS, OLDEST, WHOLE, AgeData, AgeSamples, AreaIndex
+from policies.assessment.fitting.samples import some
+from policies.assessment.fitting.series import LARGEST_SE
 from sdp.core.errors import InputError, check_choice, check_number, suggest
 from sdp.core.types import Floats
 

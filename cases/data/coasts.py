@@ -9,7 +9,7 @@ from cases.data.dialect import Dialect
 from cases.data.header import read_table
 from cases.data.table import Role
 from cases.files import Location
-from policies.operating.coast import MOST_CELLS, Stretches, stretches_of
+from policies.networks.coast import MOST_CELLS, Stretches, stretches_of
 from sdp.core.types import Floats
 
 _CELL = Role("cell", ("cell", "cells", "cell id", "cell no", "cell number", "cell index"), loose=False)

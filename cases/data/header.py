@@ -12,7 +12,7 @@ from cases.data.dialect import Dialect
 from cases.data.sheets import HEAD, Row, Sheet, evenness, sheets_of
 from cases.data.table import Role, Table
 from cases.files import FileError, Location
-from policies.assessment.samples import some
+from policies.assessment.fitting.samples import some
 
 _SUMMARY = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average)\b.{0,30}", re.IGNORECASE)
 _NOTE = re.compile(r"(notes?|sources?|end)\b|[*(\u2020]|\D*\d*\D*\s\S+\s\S", re.IGNORECASE)

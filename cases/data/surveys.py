@@ -10,9 +10,9 @@ from cases.data.dialect import Dialect
 from cases.data.header import read_table
 from cases.data.table import YEAR, Role, Table
 from cases.files import Location
-from policies.assessment.hauls import Habitat, Hauls
-from policies.assessment.ratio import Counts
-from policies.assessment.samples import Labels
+from policies.assessment.fitting.samples import Labels
+from policies.assessment.surveys.hauls import Habitat, Hauls
+from policies.assessment.surveys.ratio import Counts
 from sdp.core.errors import InputError, suggest
 from sdp.core.types import Floats
 

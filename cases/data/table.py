@@ -17,7 +17,7 @@ from cases.data.cells import Cell, Heading, Readings
 from cases.data.dialect import DataWarning, Dialect
 from cases.data.sheets import UNCOMPUTED
 from cases.files import FileError, Location
-from policies.assessment.samples import Labels, some
+from policies.assessment.fitting.samples import Labels, some
 from sdp.core.errors import suggest
 from sdp.core.types import Floats, Indices
 from sdp.model.growth import LARGEST_STOCK

@@ -12,7 +12,7 @@ from cases.figures.assessment import draw_index, titled
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from policies.assessment.assess_ages import AgeAssessment
+    from policies.assessment.catch_at_age.assess import AgeAssessment
 
 _MOST_SERIES = 12
 

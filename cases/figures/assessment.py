@@ -12,9 +12,9 @@ from cases.figures import label, legend, line_style, new_figure, styled
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from policies.assessment.assess import Assessment
-    from policies.assessment.assess_ages import AgeAssessment
-    from policies.assessment.growth import GrowthFit
+    from policies.assessment.catch_at_age.assess import AgeAssessment
+    from policies.assessment.growth.fit import GrowthFit
+    from policies.assessment.production.assess import Assessment
 
 _MOST_INDICES = 12
 _ZONES = ((1, 0, "#009E73"), (0, 0, "#F0E442"), (1, 1, "#E69F00"), (0, 1, "#B2182B"))

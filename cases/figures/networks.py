@@ -6,9 +6,9 @@ import numpy as np
 
 from cases.answers.networks import gains, leader
 from cases.figures import label, legend, line_style, new_figure, styled
-from policies.operating.coast import Stretches
-from policies.search.network_search import NetworkAdvice
-from policies.search.screening import FACTORS, MANAGEMENTS, NO_FISHING, NO_RESERVES, VARIED, Management, Screening
+from policies.networks.coast import Stretches
+from policies.networks.screening import FACTORS, MANAGEMENTS, NO_FISHING, NO_RESERVES, VARIED, Management, Screening
+from policies.networks.search import NetworkAdvice
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

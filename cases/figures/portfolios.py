@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from cases.figures import legend, line_style, new_figure, styled
-from policies.search.portfolios import CONTROL, NO_RESERVE, PolicyComparison
+from policies.operating.portfolio.comparison import CONTROL, NO_RESERVE, PolicyComparison
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

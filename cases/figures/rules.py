@@ -7,10 +7,10 @@ import numpy as np
 
 from cases.answers.rules import described, number
 from cases.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
+from policies.mse.candidates import PRETTY_GOOD, Candidate
+from policies.mse.evaluation import Evaluation
+from policies.mse.tuning import TunedRule, Tuning
 from policies.operating.scenario import reference_points
-from policies.search.candidates import PRETTY_GOOD, Candidate
-from policies.search.evaluation import Evaluation
-from policies.search.tuning import TunedRule, Tuning
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:

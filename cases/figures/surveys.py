@@ -10,8 +10,8 @@ from cases.figures import label, legend, line_style, new_figure, styled
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from policies.assessment.ratio import DensityRatios
-    from policies.assessment.standardise import Standardisation
+    from policies.assessment.surveys.ratio import DensityRatios
+    from policies.assessment.surveys.standardise import Standardisation
 
 _MOST_PANELS = 12
 

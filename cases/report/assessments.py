@@ -14,9 +14,9 @@ from cases.figures import ages as age_figures
 from cases.figures.assessment import plot_fit, plot_kobe, plot_projections
 from cases.layout import Listing
 from cases.report.parts import Part, Picture, Piece, settings
-from policies.assessment.assess import Assessment
-from policies.assessment.assess_ages import AgeAssessment
-from policies.assessment.production import KINDS
+from policies.assessment.catch_at_age.assess import AgeAssessment
+from policies.assessment.production.assess import Assessment
+from policies.assessment.production.model import KINDS
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
 

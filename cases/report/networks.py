@@ -8,7 +8,7 @@ from cases.answers import networks as told
 from cases.case import Case
 from cases.figures.networks import plot_coast, plot_front, plot_recovery
 from cases.report.parts import Part, Picture, settings
-from policies.search.screening import screen_networks
+from policies.networks.screening import screen_networks
 
 
 def part(case: Case, search: bool, how: dict[str, Any]) -> Part:

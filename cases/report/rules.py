@@ -12,11 +12,12 @@ from cases.figures.portfolios import plot_policies
 from cases.figures.rules import plot_rule_paths, plot_trade_off
 from cases.layout import Listing
 from cases.report.parts import Part, Picture, Piece, settings
-from policies.operating.portfolio import PortfolioModel
-from policies.search.evaluation import Evaluation, RuleResult, at_present_effort, evaluate
-from policies.search.goal import Search
-from policies.search.measures import MEASURES, Score
-from policies.search.tuning import Tuning, tune
+from policies.mse.evaluation import Evaluation, RuleResult, at_present_effort, evaluate
+from policies.mse.goal import Search
+from policies.mse.measures import MEASURES
+from policies.mse.tuning import Tuning, tune
+from policies.operating.portfolio.model import PortfolioModel
+from policies.runtime.resuming import Score
 
 
 def parts(case: Case, how: dict[str, Any]) -> Iterator[Part]:

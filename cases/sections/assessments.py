@@ -9,9 +9,9 @@ from cases.data.catches import read_catches
 from cases.data.in_case import beside, dialect_in, in_case_terms
 from cases.files import FileError, Location
 from cases.toml import Table, built, table_in, within
-from policies.assessment.age_model import CatchAtAgeModel
-from policies.assessment.assess import assess
-from policies.assessment.production import ProductionModel
+from policies.assessment.catch_at_age.model import CatchAtAgeModel
+from policies.assessment.production.assess import assess
+from policies.assessment.production.model import ProductionModel
 from sdp.core.errors import InputError, check_count
 
 _AGE_FILES = ("catch", "index", "ages", "fishery_ages", "survey_ages")

@@ -8,8 +8,8 @@ from cases.data.dialect import DataWarning
 from cases.data.in_case import beside, dialect_in, in_case_terms
 from cases.files import Location
 from cases.toml import Table, built, ranged, within
-from policies.operating.coast import PRESETS, Coast, Proposal, Species, cells_of, habitat_from_effort, preset_keys
-from policies.search.network_goal import NetworkSearch
+from policies.networks.coast import PRESETS, Coast, Proposal, Species, cells_of, habitat_from_effort, preset_keys
+from policies.networks.goal import NetworkSearch
 from sdp.core.errors import InputError
 
 _BY_CELL, _STRETCHES = (HABITAT.flag, EFFORT.flag), ("closed", "locked_in", "locked_out")

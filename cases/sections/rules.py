@@ -5,16 +5,16 @@ import warnings
 from cases.data.dialect import DataWarning
 from cases.files import Location
 from cases.toml import Table, built, ranged, table_in, within
-from policies.operating.age_space import AgeSpaceModel
-from policies.operating.age_space_presets import PRESETS, preset_keys
-from policies.operating.life import LifeHistory
-from policies.operating.portfolio import OffspringSizeModel, SpawningSiteModel
+from policies.biology.life import LifeHistory
+from policies.mse.goal import Search
+from policies.operating.age_space.model import AgeSpaceModel
+from policies.operating.age_space.presets import PRESETS, preset_keys
+from policies.operating.portfolio.model import OffspringSizeModel, SpawningSiteModel
 from policies.operating.scenario import OperatingModel, Scenario
 from policies.operating.survey import Survey
-from policies.operating.two_patch import TwoPatchModel
+from policies.operating.two_patch.model import TwoPatchModel
 from policies.rules.base import Rule
 from policies.rules.built_in import BUILT_IN
-from policies.search.goal import Search
 from sdp.core.errors import InputError, check_choice
 
 _KINDS: dict[str, type[OperatingModel]] = {

@@ -11,9 +11,17 @@ import numpy as np
 
 from cases import terminal, words
 from cases.figures import legend, line_style, new_figure, styled
-from policies.assessment.age_experiment import ASSESSED, MOVEMENTS, READINGS, Errors, Trial, noise_free, run_experiment
-from policies.assessment.age_model import CONFIGURATIONS
-from policies.search.resuming import Saved
+from policies.assessment.catch_at_age.experiment import (
+    ASSESSED,
+    MOVEMENTS,
+    READINGS,
+    Errors,
+    Trial,
+    noise_free,
+    run_experiment,
+)
+from policies.assessment.catch_at_age.model import CONFIGURATIONS
+from policies.runtime.resuming import Saved
 from sdp.core.types import Progress
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ import numpy as np
 from cases import terminal, words
 from cases.figures import legend, line_style, new_figure, styled
 from cases.figures.networks import plot_coast, shade
-from policies.operating.coast import PRESETS, Coast, Proposal, Species
-from policies.operating.coast_equilibrium import Equilibrium, equilibrium
-from policies.search.screening import MANAGEMENTS, NO_FISHING, Screening, screen_networks
+from policies.networks.coast import PRESETS, Coast, Proposal, Species
+from policies.networks.equilibrium import Equilibrium, equilibrium
+from policies.networks.screening import MANAGEMENTS, NO_FISHING, Screening, screen_networks
 from sdp.core.types import Progress
 
 if TYPE_CHECKING:

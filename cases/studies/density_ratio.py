@@ -13,16 +13,15 @@ from typing import TYPE_CHECKING, Any
 from cases import terminal
 from cases.figures.rules import plot_profiles, plot_surfaces
 from cases.studies.density_ratio_tables import BEST_EFFORT, MAX_MIN, OTHER_SCENARIOS, TABLES, Published
-from policies.loop import Trials
+from policies.mse.goal import Search
+from policies.mse.loop import Trials
+from policies.mse.scoring import Scorer
+from policies.mse.tuning import TunedRule, Tuning, tune
 from policies.operating.scenario import Scenario
 from policies.rules.base import Range, Rule
 from policies.rules.built_in import ConstantEffort, DensityRatio
-from policies.search.execution import pool_at
-from policies.search.goal import Search
-from policies.search.measures import Score
-from policies.search.resuming import Saved
-from policies.search.scoring import Scorer
-from policies.search.tuning import TunedRule, Tuning, tune
+from policies.runtime.execution import pool_at
+from policies.runtime.resuming import Saved, Score
 from sdp.core.types import Progress
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ that CV's 5% and 95% quantiles. Table 4 gives all but the first relative to Tabl
 
 from typing import Any, NamedTuple
 
-from policies.operating.age_space import AgeSpaceModel
+from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.scenario import Scenario
 from policies.operating.survey import Survey
 from policies.rules.base import Rule

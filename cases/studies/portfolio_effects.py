@@ -14,11 +14,8 @@ import numpy as np
 from cases import terminal, words
 from cases.figures import legend, line_style, new_figure, styled
 from cases.figures.portfolios import plot_policies
-from policies.operating.portfolio import CURVES, OffspringSizeModel, PortfolioModel, SpawningSiteModel
-from policies.operating.portfolio_calibration import calibrate, steady, stock_of, unreserved
-from policies.operating.portfolio_kernel import RECRUITS
-from policies.search.execution import pool_at
-from policies.search.portfolios import (
+from policies.operating.portfolio.calibration import calibrate, steady, stock_of, unreserved
+from policies.operating.portfolio.comparison import (
     MOBILE,
     SEDENTARY,
     USUAL_RATES,
@@ -29,6 +26,9 @@ from policies.search.portfolios import (
     same_conditions,
     swept,
 )
+from policies.operating.portfolio.kernel import RECRUITS
+from policies.operating.portfolio.model import CURVES, OffspringSizeModel, PortfolioModel, SpawningSiteModel
+from policies.runtime.execution import pool_at
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
 

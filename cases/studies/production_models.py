@@ -13,7 +13,14 @@ import numpy as np
 from cases import terminal, words
 from cases.figures import legend, line_style, new_figure, styled
 from cases.studies.production_models_table import TABLE
-from policies.assessment.experiment import CONFIGURATIONS, MOST_R, OPEN_YEARS, Errors, Setting, run_experiment
+from policies.assessment.production.experiment import (
+    CONFIGURATIONS,
+    MOST_R,
+    OPEN_YEARS,
+    Errors,
+    Setting,
+    run_experiment,
+)
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from policies.operating.age_space import AgeSpaceModel
-from policies.operating.age_space_simulator import AgeSpaceSimulator
-from policies.operating.portfolio import OffspringSizeModel, PortfolioModel, SpawningSiteModel
-from policies.operating.portfolio_simulator import PortfolioSimulator
+from policies.operating.age_space.model import AgeSpaceModel
+from policies.operating.age_space.simulator import AgeSpaceSimulator
+from policies.operating.portfolio.model import OffspringSizeModel, PortfolioModel, SpawningSiteModel
+from policies.operating.portfolio.simulator import PortfolioSimulator
 from policies.operating.simulator import ReferencePoints, Simulator
 from policies.operating.survey import Survey
-from policies.operating.two_patch import TwoPatchModel
-from policies.operating.two_patch_simulator import TwoPatchSimulator
+from policies.operating.two_patch.model import TwoPatchModel
+from policies.operating.two_patch.simulator import TwoPatchSimulator
 from sdp.core.errors import InputError, check_name
 
 OperatingModel = AgeSpaceModel | TwoPatchModel | PortfolioModel

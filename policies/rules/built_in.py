@@ -249,7 +249,7 @@ class AssessmentRule(_Feedback):
         return "catch"
 
     def _decide(self, values: Values, seen: Observations) -> Floats:
-        from policies.assessment.refit import refit
+        from policies.assessment.production.refit import refit
 
         assert seen.record is not None
         due, starts = (seen.year - seen.start_year) % values["every"] == 0, values["initial_depletion"]

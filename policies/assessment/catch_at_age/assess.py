@@ -1,0 +1,151 @@
+"""`assess_ages`: a catch-at-age model's fit, with its intervals and its checks."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from policies.assessment.catch_at_age.checks import AgeFit, IndexFit, about_data, about_fit, fits_of
+from policies.assessment.catch_at_age.data import WHOLE, AgeData
+from policies.assessment.catch_at_age.fit import check_ages, one_blas_thread, problem_of
+from policies.assessment.catch_at_age.intervals import Parameter, Part, Rate, lognormal, movement_rates, with_errors
+from policies.assessment.catch_at_age.model import CatchAtAgeModel
+from policies.assessment.fitting.estimates import Estimate, Finding
+from sdp.core.errors import InputError
+from sdp.core.results import Result
+from sdp.core.types import Floats, Progress, silent
+
+if TYPE_CHECKING:
+    import pandas
+
+_BY_YEAR = ("spawning_biomass", "depletion", "recruits")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AgeAssessment(Result):
+    """A catch-at-age model fitted to a fishery's record. Spawning biomass is that of females, at a year's start.
+
+    Attributes:
+        data: The data.
+        model: The model.
+        converged: Whether the search came to rest at a minimum. If not, there are no intervals.
+        supported: Whether it did, and the data also determine the size of the stock.
+        year: The year after the last catch.
+        spawning_biomass: That of all areas in that year, with its 95% interval.
+        depletion: The same, over the unfished one.
+        unfished_biomass: The unfished one.
+        parameters: R0, the selectivities, the areas' shares of the recruits, and natural mortality if it is estimated.
+        movement: The rates between the areas.
+        indices: The fit to each index.
+        ages: The fit to each series of age samples.
+        warnings: Reasons for caution, in sentences.
+    """
+
+    data: AgeData = field(repr=False)
+    model: CatchAtAgeModel = field(repr=False)
+    converged: bool
+    supported: bool
+    year: int
+    spawning_biomass: Estimate
+    depletion: Estimate
+    unfished_biomass: Estimate
+    parameters: tuple[Parameter, ...] = field(repr=False)
+    movement: tuple[Rate, ...] = field(repr=False)
+    indices: tuple[IndexFit, ...] = field(repr=False)
+    ages: tuple[AgeFit, ...] = field(repr=False)
+    warnings: tuple[str, ...]
+    _findings: tuple[Finding, ...] = field(repr=False)
+    _parts: tuple[Part, ...] = field(repr=False)
+    _values: dict[str, Floats] = field(repr=False)
+    _errors: dict[str, Floats] = field(repr=False)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each year, for the whole stock ("all") and then for each area."""
+        import pandas
+
+        return pandas.DataFrame(self._rows())
+
+    @property
+    def _areas(self) -> list[str]:
+        """The whole stock, and its areas if it has several."""
+        areas = [area for problem, _ in self._parts for area in problem.data.areas]
+        return [WHOLE, *areas] if areas[1:] else [WHOLE]
+
+    def _estimate(self, name: str, *place: int) -> Estimate:
+        return lognormal(float(self._values[name][place]), float(self._errors[name][place]))
+
+    def _rows(self) -> list[dict[str, Any]]:
+        years = len(self.data.catch)
+        catch = np.hstack([problem.data.catch for problem, _ in self._parts])
+        rates = np.hstack([problem.stock(fit.at).harvest[-years:] for problem, fit in self._parts])
+        rows = []
+        for place, area in enumerate(self._areas):
+            for year in range(years + 1):
+                row: dict[str, Any] = {
+                    "year": self.data.first_year + year,
+                    "area": area,
+                    "catch": None,
+                    "harvest_rate": None,
+                }
+                if year < years:
+                    row["catch"] = float(catch[year, place - 1] if place else catch[year].sum())
+                    row["harvest_rate"] = float(rates[year, place - 1]) if place or catch.shape[1] == 1 else None
+                for name in _BY_YEAR:
+                    one, error = self._estimate(name, year, place), float(self._errors[name][year, place])
+                    row |= {name: one.value, f"{name}_se": None if math.isnan(error) else one.value * error}
+                    row |= {f"{name}_lower": one.lower, f"{name}_upper": one.upper}
+                rows.append(row)
+        return rows
+
+
+def assess_ages(data: AgeData, model: CatchAtAgeModel, *, progress: Progress = silent) -> AgeAssessment:
+    """Fit `model` to `data`. It needs no starting values."""
+    for key, given, kind in (("data", data, AgeData), ("model", model, CatchAtAgeModel)):
+        if not isinstance(given, kind):
+            raise InputError(key, f"must be an instance of {kind.__name__}.")
+    check_ages(data, model)
+    pieces = [data._pooled(model._by_age()[1], model.index_sd)] if model.configuration == "single" else [data]
+    pieces = [*map(data._of, data.areas)] if model.configuration == "separate" else pieces
+    parts: list[Part] = []
+    rates: list[Rate] = []
+    with one_blas_thread():
+        for problem in [problem_of(piece, model) for piece in pieces]:
+            progress("Fitting", len(parts), len(pieces))
+            problem, fit = problem.fitted(many=True)
+            parts.append(
+                (problem, fit._replace(curvature=problem.curvature(fit.at, exact=True)) if fit.converged else fit)
+            )
+        for rate in movement_rates(*parts[0]):
+            progress("Profiling the movement", len(rates), len(data.areas) * (len(data.areas) - 1))
+            rates.append(rate)
+        values, errors = with_errors(parts)
+
+    fitted = [fits_of(part) for part in parts]
+    indices, ages = tuple(one for own, _ in fitted for one in own), tuple(one for _, own in fitted for one in own)
+    error = float(errors["spawning_biomass"][-1, 0])
+    findings = (*about_fit(parts, error, indices, ages, rates), *about_data(data, model, parts))
+    converged = all(fit.converged for _, fit in parts)
+    return AgeAssessment(
+        data=data,
+        model=model,
+        converged=converged,
+        supported=not any(one.fatal for one in findings),
+        year=data.last_year + 1,
+        spawning_biomass=lognormal(float(values["spawning_biomass"][-1, 0]), error),
+        depletion=lognormal(float(values["depletion"][-1, 0]), float(errors["depletion"][-1, 0])),
+        unfished_biomass=lognormal(float(values["unfished"][0]), float(errors["unfished"][0])),
+        parameters=tuple(
+            Parameter(name, float(value), float(abs(value) * errors[name]) if converged else None)
+            for name, value in values.items()
+            if value.ndim == 0
+        ),
+        movement=tuple(rates),
+        indices=indices,
+        ages=ages,
+        warnings=tuple(one.text for one in findings),
+        _findings=findings,
+        _parts=tuple(parts),
+        _values=values,
+        _errors=errors,
+    )

@@ -1,0 +1,102 @@
+"""What a catch-at-age assessment takes as known, and what it estimates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from policies.biology.life import LifeHistory
+from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
+from sdp.core.types import Floats
+
+CONFIGURATIONS = ("single", "separate", "multi_area")
+_GROWTH = ("growth_rate", "zero_length_age", "weight_power", "max_length", "weight_scale")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CatchAtAgeModel:
+    """A statistical catch-at-age model. Lists by age run from age 0 to `max_age`.
+
+    Attributes:
+        max_age: The plus group.
+        natural_mortality: The instantaneous yearly rate, or where it is estimated, a first guess.
+        steepness: Of Beverton-Holt recruitment.
+        maturity: The ages at which 50% and 95% are mature, or the share at each age.
+        growth_rate: The von Bertalanffy k.
+        zero_length_age: The age at which the length would be zero.
+        weight_power: The power of length to which weight is proportional.
+        max_length: The asymptotic length. With `weight_scale` it sets the unit of recruits, and nothing else.
+        weight_scale: The weight of a fish of length 1.
+        weight: In the place of growth, the weight at each age at the start of the year.
+        configuration: "single" pools the areas, and "separate" assesses each alone. "multi_area" estimates the
+            movement between them and their shares of the recruits, with one catchability for each survey.
+        recruitment_sd: The SD of the log of recruitment. With 0, recruitment follows its curve.
+        first_deviation: The first year whose recruitment is estimated. By default it is that of the oldest cohort
+            that is still common in the first samples.
+        estimate_mortality: Whether natural mortality is estimated.
+        index_sd: The least SD of the log of an index. Without it, one that has no standard errors has 0.2.
+        sample_weight: A multiple of every age sample's effective size.
+    """
+
+    max_age: int
+    natural_mortality: float
+    steepness: float
+    maturity: Sequence[float]
+    growth_rate: float | None = None
+    zero_length_age: float = 0.0
+    weight_power: float = 3.0
+    max_length: float = 1.0
+    weight_scale: float = 1.0
+    weight: Sequence[float] | None = None
+    configuration: Literal["single", "separate", "multi_area"] = "multi_area"
+    recruitment_sd: float = 0.6
+    first_deviation: int | None = None
+    estimate_mortality: bool = False
+    index_sd: float | None = None
+    sample_weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_count("max_age", self.max_age, 2, 200)
+        ages = self.max_age + 1
+        if (self.growth_rate is None) == (self.weight is None):
+            raise InputError("growth_rate", "or a weight for each age must be given, and not both.")
+        for key in ("maturity", "weight")[: 1 + (self.weight is not None)]:
+            object.__setattr__(self, key, values := listed_numbers(key, getattr(self, key), 1000, at_least=0))
+            if len(values) != ages and (key == "weight" or len(values) != 2):
+                pair = ", or be the ages at 50% and 95%" * (key == "maturity")
+                raise InputError(
+                    key, f"has {len(values)} numbers. It must have {ages}, for ages 0 to {self.max_age}{pair}."
+                )
+        if len(self.maturity) > 2 and max(self.maturity) > 1:
+            raise InputError("maturity", "must be shares, from 0 to 1.")
+        if self.weight is not None and min(self.weight[1:]) == 0:
+            raise InputError("weight", "must be above 0 from age 1 on.")
+        if not self._by_age()[0].any():
+            raise InputError("maturity", "leaves no fish to spawn.")
+        check_choice("configuration", self.configuration, CONFIGURATIONS)
+        check_number("recruitment_sd", self.recruitment_sd, at_least=0, at_most=2)
+        if self.first_deviation is not None:
+            check_count("first_deviation", self.first_deviation, -300, 3000)
+        check_choice("estimate_mortality", self.estimate_mortality, (False, True))
+        if self.index_sd is not None:
+            check_number("index_sd", self.index_sd, at_least=1e-4, at_most=3)
+        check_number("sample_weight", self.sample_weight, at_least=1e-6, at_most=1e6)
+
+    def _by_age(self) -> tuple[Floats, Floats]:
+        """The spawning biomass that a fish stands for at the start of the year, and its weight at mid-year."""
+        growth = {key: getattr(self, key) for key in _GROWTH} if self.weight is None else {}
+        ogive = tuple(self.maturity) if len(self.maturity) == 2 else (0.0, 1.0)
+        life = LifeHistory(
+            max_age=self.max_age,
+            natural_mortality=self.natural_mortality,
+            steepness=self.steepness,
+            maturity=ogive,  # type: ignore[arg-type]
+            selectivity=(0, 1),
+            **growth,
+        )
+        mature = life._ogive(life.maturity) if len(self.maturity) == 2 else np.array(self.maturity)
+        if self.weight is None:
+            return 0.5 * mature * life.weight_at_age(), life.weight_at_age(0.5)
+        ages = np.arange(self.max_age + 1)
+        return 0.5 * mature * self.weight, np.interp(ages + 0.5, ages, self.weight)

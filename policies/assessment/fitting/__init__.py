@@ -1,0 +1,1 @@
+"""What all fits share: their data, parameters, searches and intervals."""

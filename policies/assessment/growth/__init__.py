@@ -1,0 +1,1 @@
+"""Rival growth models, fitted and weighted for the quota solver."""

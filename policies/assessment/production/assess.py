@@ -1,0 +1,279 @@
+"""`assess`: a production model's fit, with its intervals, projections, retrospective analysis and checks."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+
+from policies.assessment.fitting.estimates import Estimate, Finding
+from policies.assessment.fitting.series import CatchSeries, Index, numbers
+from policies.assessment.production.checks import findings
+from policies.assessment.production.intervals import TAILS, Fitted, bootstrap, profile, quantities
+from policies.assessment.production.kernel import LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE
+from policies.assessment.production.model import Problem, ProductionModel, problem_of
+from policies.assessment.production.projections import Projection, msy_outside, project, spread
+from policies.assessment.production.search import CONVERGED, DEVIANCE
+from policies.biology.production import RESERVE, depletion_at_msy, harvest_rate_at_msy
+from policies.operating.two_patch.model import TwoPatchModel
+from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count
+from sdp.core.results import Result
+from sdp.core.types import Floats, Indices, Progress, silent
+
+if TYPE_CHECKING:
+    import pandas
+
+_MOST_CATCHES, _MOST_DRAWN = 50, 5_000_000  # the second is of replicates times observations, or years
+
+
+class IndexFit(NamedTuple):
+    """How one `index` was fitted: its `expected` values, its log `residuals`, and their root mean square."""
+
+    index: Index  # type: ignore[assignment]
+    catchability: float
+    expected: Floats
+    residuals: Floats
+    sd: float
+    assumed_sd: Floats
+
+
+class Peel(NamedTuple):
+    """The fit as it would have been in `last_year`, with B / B_MSY from the first year to that one."""
+
+    last_year: int
+    msy: float
+    b_over_bmsy: Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Assessment(Result):
+    """A production model fitted to a catch series. F is the catch over the whole biomass at the year's start.
+
+    Attributes:
+        series: The data.
+        model: The model.
+        converged: Whether the search came to rest at a minimum. If not, there are no intervals or projections.
+        supported: Whether it did, and the data also determine the size and the growth of the stock.
+        estimates: By name: r, K, msy, b_msy and f_msy; b_over_bmsy and f_over_fmsy in the last year of catch;
+            next_biomass and next_b_over_bmsy; and initial_depletion, shape and migration where they are estimated.
+        msy_with_reserve: The greatest steady catch while the reserve stands, or None if there is none.
+        log_likelihood: Of the logs of the indices.
+        aic: Akaike's criterion, for comparing models of the same data.
+        indices: The fit to each index.
+        projections: The stock under each of several steady catches.
+        retrospective: The fits with the last one, two and more calendar years taken off, where they converged.
+        mohn_rho: Their mean relative difference from this fit, in B / B_MSY in their last years.
+        warnings: Reasons for caution, in sentences.
+    """
+
+    series: CatchSeries = field(repr=False)
+    model: ProductionModel
+    converged: bool
+    supported: bool
+    estimates: dict[str, Estimate]
+    msy_with_reserve: float | None
+    log_likelihood: float
+    aic: float
+    indices: tuple[IndexFit, ...] = field(repr=False)
+    projections: tuple[Projection, ...] = field(repr=False)
+    retrospective: tuple[Peel, ...] = field(repr=False)
+    mohn_rho: float | None
+    warnings: tuple[str, ...]
+    _findings: tuple[Finding, ...] = field(repr=False)
+    _fitted: Fitted = field(repr=False)
+    _fits: Floats = field(repr=False)  # the best, and then the bootstrap's
+
+    @property
+    def r(self) -> float:
+        """The growth rate."""
+        return self.estimates["r"].value
+
+    @property
+    def K(self) -> float:
+        """The carrying capacity."""
+        return self.estimates["K"].value
+
+    @property
+    def msy(self) -> float:
+        """The maximum sustainable yield, with no reserve."""
+        return self.estimates["msy"].value
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each year, and for the next: the catch, biomass and status, with the bootstrap's intervals."""
+        import pandas
+
+        return pandas.DataFrame(self._by_year())
+
+    def operating_model(self) -> TwoPatchModel:
+        """The fitted stock and its past catches, for `evaluate` and `tune` to carry on from."""
+        best, inside = self._fitted.best, self._fitted.problem.catch[0, :, RESERVE]
+        closed = (inside[::-1] == 0).cumprod().sum() if self.model.reserve_size else 0
+        return TwoPatchModel(
+            r=self.r,
+            K=self.K,
+            shape=float(best[SHAPE]),
+            reserve_size=self.model.reserve_size,
+            migration=float(best[MIGRATION]) if self.model.reserve_size else TwoPatchModel.migration,
+            past_catch=self.series.catch.tolist(),
+            past_depletion=math.exp(best[LOG_START]),
+            reserve_age=int(closed),
+        )
+
+    def _status(self) -> tuple[Floats, Floats]:
+        """B / B_MSY and F / F_MSY, by fit and year. F has no value in the year after the last catch."""
+        fits, whole = self._fits, self._fitted.whole(self._fitted.densities(self._fits))
+        at_msy = harvest_rate_at_msy(np.exp(fits[:, LOG_R]), fits[:, SHAPE]) * np.exp(fits[:, LOG_K])
+        catch = np.append(self.series.catch / self._fitted.problem.unit, np.nan)
+        return whole / depletion_at_msy(fits[:, SHAPE])[:, None], catch / whole / at_msy[:, None]
+
+    def _by_year(self) -> dict[str, Floats | Indices]:
+        density, capacity = (
+            self._fitted.densities(self._fits),
+            self._fitted.problem.unit * np.exp(self._fits[:, [LOG_K]]),
+        )
+        paths = {"biomass": capacity * self._fitted.whole(density)}
+        if self.model.reserve_size:
+            paths["reserve_biomass"] = capacity * self.model.reserve_size * density[..., RESERVE]
+        paths["b_over_bmsy"], paths["f_over_fmsy"] = self._status()
+        years = np.append(self.series.years, self.series.last_year + 1)
+        columns: dict[str, Floats | Indices] = {"year": years, "catch": np.append(self.series.catch, np.nan)}
+        for name, values in paths.items():
+            columns[name] = values[0]
+            if len(values) > 1:
+                columns[f"{name}_lower"], columns[f"{name}_upper"] = np.quantile(values[1:], TAILS, axis=0)
+        return columns
+
+
+def assess(
+    series: CatchSeries,
+    model: ProductionModel | None = None,
+    *,
+    intervals: Literal["profile", "bootstrap"] = "profile",
+    replicates: int = 1000,
+    seed: int = 1,
+    catches: Sequence[float] | None = None,
+    years: int = 10,
+    peels: int = 5,
+    progress: Progress = silent,
+) -> Assessment:
+    """Fit `model`, by default Schaefer's, to `series`. It needs no starting values.
+
+    Args:
+        intervals: The method for the estimates. Yearly bands and projections always come from the bootstrap.
+        replicates: The bootstrap's. With 0 there is none.
+        seed: The seed of its draws.
+        catches: The steady catches to project. The default is a spread around the last catch and MSY.
+        years: How long to project them.
+        peels: How many calendar years the retrospective analysis goes back.
+    """
+    model = model or ProductionModel()
+    problem = problem_of(series, model)
+    _check(problem, intervals, replicates, seed, years, peels)
+    if catches is not None and len(numbers("catches", catches)) > _MOST_CATCHES:
+        raise InputError("catches", f"must be at most {_MOST_CATCHES} numbers.")
+    progress("Fitting", 0, None)
+    best = problem.fit(problem.starts(many=True))
+    if not math.isfinite(best[DEVIANCE]):
+        raise NotConvergedError("No stock within the bounds could have given these catches. Check them and the model.")
+    fitted, converged = Fitted.of(problem, best), bool(best[CONVERGED])
+
+    progress("Bootstrapping", 0, None)
+    fits = np.vstack([best, bootstrap(fitted, replicates, seed)]) if converged and replicates else best[None]
+    density, estimates = fitted.densities(fits), {}
+    wanted = quantities(problem, float(series.catch[-1]))
+    for done, (name, quantity) in enumerate(wanted.items()):
+        progress("Finding intervals", done, len(wanted))
+        estimates[name] = spread(quantity.of(fits, fitted.whole(density)))
+        if converged and (intervals == "profile" or len(fits) == 1):
+            estimates[name] = Estimate(estimates[name].value, *profile(fitted, quantity))
+
+    status = fitted.whole(density[0]) / depletion_at_msy(best[SHAPE])
+    peeled = tuple(_peels(series, model, peels if converged else 0))
+    gaps = [one.b_over_bmsy[-1] / status[len(one.b_over_bmsy) - 1] - 1 for one in peeled]
+    rho = float(np.mean(gaps)) if gaps else None
+    found = findings(series, model, fitted, estimates, rho)
+    if converged:
+        found += _about_failures(replicates - len(fits) + 1, replicates, peels - len(peeled))
+    else:
+        text = "The fit did not converge. That is usual where the data ask for a small, very fast stock on the edge of"
+        found.insert(0, Finding("not_converged", f"{text} collapse. Try a lower bound on r, or fewer unknowns.", True))
+    with_reserve = msy_outside(fitted) if model.reserve_size else None
+    steady = (
+        _usual_catches(float(series.catch[-1]), with_reserve or estimates["msy"].value) if catches is None else catches
+    )
+    count = len(problem.logs) - problem.spare + len(fitted.variance)
+    return Assessment(
+        series=series,
+        model=model,
+        converged=converged,
+        supported=not any(one.fatal for one in found),
+        estimates=estimates,
+        msy_with_reserve=with_reserve,
+        log_likelihood=float(-best[DEVIANCE] / 2),
+        aic=float(best[DEVIANCE] + 2 * count),
+        indices=tuple(_index_fits(series, model, fitted, density[0])),
+        projections=tuple(
+            project(fitted, fits, density[:, -1], float(catch), series.last_year + 1, years)
+            for catch in (steady if converged else ())
+        ),
+        retrospective=peeled,
+        mohn_rho=rho,
+        warnings=tuple(one.text for one in found),
+        _findings=tuple(found),
+        _fitted=fitted,
+        _fits=fits,
+    )
+
+
+def _check(problem: Problem, intervals: str, replicates: int, seed: int, years: int, peels: int) -> None:
+    check_choice("intervals", intervals, ("profile", "bootstrap"))
+    check_count("replicates", replicates, 0, _MOST_DRAWN // max(len(problem.logs), problem.catch.shape[1], 100))
+    if 0 < replicates < 100:
+        raise InputError("replicates", "must be at least 100 for a 95% interval, or 0 for no bootstrap.")
+    check_count("seed", seed, 0, 2**63 - 1)
+    check_count("years", years, 1, 200)
+    check_count("peels", peels, 0, 50)
+    if problem.spare < 2:
+        count, least = len(problem.logs), len(problem.logs) - problem.spare + 2
+        raise InputError("index", f"has {count} value(s), and this model needs at least {least}.")
+
+
+def _usual_catches(last: float, msy: float) -> list[float]:
+    """None, the last catch, and round numbers from half of MSY to a quarter above it."""
+    return sorted({0.0, last, *(float(f"{share * msy:.2g}") for share in (0.5, 0.75, 1.25)), float(f"{msy:.3g}")})
+
+
+def _peels(series: CatchSeries, model: ProductionModel, peels: int) -> Iterator[Peel]:
+    # The default start depends on the largest catch, which a peel may take off.
+    same = replace(model, initial_depletion=model.initial_depletion or (1.0 if series._begins_unfished else None))
+    for years in range(1, peels + 1):
+        try:
+            earlier = series._peeled(years)
+            problem = problem_of(earlier, same)
+        except InputError:
+            return
+        fit = problem.fit(problem.starts(many=True)) if problem.spare >= 2 else None
+        if fit is not None and fit[CONVERGED]:
+            fitted, wanted = Fitted.of(problem, fit), quantities(problem, 0.0)
+            whole = fitted.whole(fitted.densities(fit[None]))
+            msy = float(wanted["msy"].of(fit[None], whole)[0])
+            yield Peel(earlier.last_year, msy, whole[0, :-1] / depletion_at_msy(fit[SHAPE]))
+
+
+def _about_failures(failed: int, replicates: int, lost_peels: int) -> Iterator[Finding]:
+    if failed > 0.02 * replicates:
+        yield Finding("bootstrap", f"{failed:,} of {replicates:,} bootstrap fits did not converge, and are left out.")
+    if lost_peels:
+        yield Finding("peels", f"{lost_peels} retrospective fit(s) had too few data or did not converge.")
+
+
+def _index_fits(series: CatchSeries, model: ProductionModel, fitted: Fitted, density: Floats) -> Iterator[IndexFit]:
+    layout, first = fitted.problem.layout, 0
+    for one in series.indices:
+        own = slice(first, first := first + len(one.years))
+        residuals, (year, blend) = fitted.residual[own], (layout.year[own][0], layout.blend[own][0])
+        share = {"fished": 1 - model.reserve_size, "reserve": model.reserve_size, "whole": 1}[one.area]
+        biomass = share * fitted.problem.unit * math.exp(fitted.best[LOG_K]) * density[year] @ [1 - blend, blend]
+        expected, sd = one.values * np.exp(-residuals), math.sqrt((residuals**2).mean())
+        yield IndexFit(one, float(expected[0] / biomass), expected, residuals, sd, fitted.sd[own])

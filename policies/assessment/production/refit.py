@@ -1,0 +1,32 @@
+"""The assessment inside the management loop: a Schaefer model, fitted to many fisheries' records at once."""
+
+import numpy as np
+
+from policies.assessment.fitting.series import CatchSeries, Index
+from policies.assessment.production.kernel import LOG_K, LOG_R
+from policies.assessment.production.model import ProductionModel, problem_of
+from policies.assessment.production.search import CONVERGED, LAST_DENSITY
+from policies.rules.base import Record
+from sdp.core.types import Floats, Indices
+
+
+def refit(record: Record, fisheries: Indices, configuration: str, initial_depletion: float) -> tuple[Floats, Floats]:
+    """This year's depletion and F_MSY times biomass in the chosen `fisheries`, or NaN where a fit cannot be used."""
+    size, years = record.reserve_size, np.arange(len(record.catch))
+    catch, outside, inside = (series[:, fisheries].T for series in (record.catch, record.outside, record.inside))
+    model, indices, logs = ProductionModel("schaefer", initial_depletion), [Index(years, outside[0])], np.log(outside)
+    if size and configuration == "aggregated":
+        logs = np.log((1 - size) * outside + size * inside)
+    elif size and configuration == "explicit":
+        model = ProductionModel("schaefer", initial_depletion, None, size, record.open_years, None, "density", "shared")
+        indices.append(Index(years, inside[0], name="reserve", area="reserve"))
+        logs = np.log(np.hstack([outside, inside]))
+
+    problem = problem_of(CatchSeries(0, np.ones(len(years)), indices), model)  # its catch is each region's share
+    unit = np.maximum(catch.max(axis=1), 1e-300)
+    fits = problem._replace(catch=np.ascontiguousarray(problem.catch * (catch / unit[:, None])[..., None])).refit(logs)
+    low, high = problem.layout.low, problem.layout.high
+    inside_bounds = [(low[key] + 1e-3 < fits[:, key]) & (fits[:, key] < high[key] - 1e-3) for key in (LOG_R, LOG_K)]
+    usable = (fits[:, CONVERGED] == 1) & np.all(inside_bounds, axis=0) & (problem.spare >= 2) & catch.any(axis=1)
+    depletion = np.where(usable, fits[:, LAST_DENSITY], np.nan)
+    return depletion, depletion * unit * np.exp(fits[:, LOG_R] + fits[:, LOG_K]) / 2

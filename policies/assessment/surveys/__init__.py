@@ -1,0 +1,1 @@
+"""Density ratios and standardised indices from surveys."""

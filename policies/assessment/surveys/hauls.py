@@ -1,0 +1,121 @@
+"""A survey's hauls, and the indices of abundance that come from them."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+
+import numpy as np
+
+from policies.assessment.fitting.samples import Labels, labels
+from policies.assessment.fitting.series import LARGEST_SE, Index, numbers, whole_numbers
+from sdp.core.errors import InputError
+from sdp.core.types import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Hauls:
+    """One entry in each list for each haul. Each term that is given goes into the model.
+
+    Attributes:
+        year: The year.
+        count: The whole number of fish that were caught.
+        effort: Hooks, minutes or area swept; above 0.
+        site: The fixed station. One that moved needs a new name.
+        month: The month or season.
+        region: The region. Each gets its own index too.
+        gear: The gear. Each gets its own model.
+        covariates: Numbers, such as depth, that have a straight-line effect on the log of the count.
+    """
+
+    year: Indices
+    count: Floats
+    _: KW_ONLY
+    effort: Floats | None = None
+    site: Labels | None = None
+    month: Labels | None = None
+    region: Labels | None = None
+    gear: Labels | None = None
+    covariates: Mapping[str, Floats] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "year", whole_numbers("year", self.year))
+        length = len(self.year)
+        object.__setattr__(self, "count", whole_numbers("count", self.count, length).astype(float))
+        if self.effort is not None:
+            object.__setattr__(self, "effort", numbers("effort", self.effort, length))
+            for place in np.flatnonzero(self.effort == 0):
+                raise InputError(f"effort[{place + 1}]", "is 0. Leave out a haul that was not made.")
+        for key in ("site", "month", "region", "gear"):
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, labels(key, getattr(self, key), length))
+        own = {str(key): numbers(str(key), values, length, signed=True) for key, values in self.covariates.items()}
+        object.__setattr__(self, "covariates", own)
+
+
+@dataclass(frozen=True, eq=False)
+class Habitat:
+    """Measurements of habitat `variables`, NaN where missing. Those of one year and `region` are averaged.
+
+    With a `month`, each month is averaged first, so that a much-sampled one does not outweigh the others.
+    """
+
+    year: Indices
+    variables: Mapping[str, Floats]
+    _: KW_ONLY
+    region: Labels | None = None
+    month: Labels | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "year", whole_numbers("year", self.year))
+        given, length = self.variables.items(), len(self.year)
+        own = {str(key): numbers(str(key), values, length, gaps=True, signed=True) for key, values in given}
+        object.__setattr__(self, "variables", own)
+        for key in ("region", "month"):
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, labels(key, getattr(self, key), length))
+
+
+@dataclass(frozen=True)
+class YearIndex:
+    """One year of a standardised index.
+
+    Attributes:
+        index: The catch rate over that of the first year.
+        lower: With `upper`, its 95% interval.
+        se: The standard error of its log, against the mean of all years. The interval comes from this, so that no
+            one year carries the others' uncertainty.
+        rate: The count for one unit of effort, at an average site in an average month.
+        raw: The plain count over effort of all the year's hauls.
+        hauls: How many there were.
+    """
+
+    year: int
+    index: float
+    lower: float
+    upper: float
+    se: float
+    rate: float
+    raw: float
+    hauls: int
+
+
+@dataclass(frozen=True)
+class IndexSeries:
+    """The index of one `gear`, in one `region` or, with None, in all. `alpha` is the model's dispersion."""
+
+    gear: str | None
+    region: str | None
+    alpha: float
+    years: tuple[YearIndex, ...] = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        """Its gear and region."""
+        return " ".join(part for part in (self.gear, self.region) if part is not None)
+
+    def to_index(self) -> Index:
+        """The index for `assess`."""
+        years, values, errors = np.array([(one.year, one.index, min(one.se, LARGEST_SE)) for one in self.years]).T
+        return Index(years, values, name=f"index {self.name}".strip(), standard_errors=errors)
+
+    def _logs(self) -> dict[int, float]:
+        return {one.year: float(np.log(one.rate)) for one in self.years}

@@ -1,0 +1,1 @@
+"""Management strategy evaluation: performance measures, and the evaluation and tuning of rules."""

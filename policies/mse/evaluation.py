@@ -1,0 +1,184 @@
+"""`evaluate`: given rules, tried in each scenario."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from policies.mse import loop
+from policies.mse.loop import Paths, Trials
+from policies.mse.scoring import Scorer, blocks_of
+from policies.operating.scenario import OperatingModel, Scenario, reference_points
+from policies.rules.base import Rule
+from policies.rules.built_in import ConstantEffort
+from policies.runtime.execution import pool_at
+from policies.runtime.resuming import Saved, Score
+from sdp.core.errors import InputError
+from sdp.core.results import Result
+from sdp.core.types import Progress, silent
+
+if TYPE_CHECKING:
+    import pandas
+
+Scenarios = OperatingModel | Scenario | Sequence[Scenario]
+MOST_SCENARIOS, _MOST_RULES, _PATHS = 50, 10_000, 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleResult(Result):
+    """How one rule did.
+
+    Attributes:
+        rule: The rule, with a number for every parameter.
+        scenarios: The scenarios that it met.
+        scores: Its score in each, by the scenario's name.
+    """
+
+    rule: Rule
+    scenarios: tuple[Scenario, ...] = field(repr=False)
+    scores: dict[str, Score]
+    _trials: Trials = field(repr=False)
+    _replicates: range = field(repr=False)
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """Its measures in the first scenario."""
+        return self.scores[self.scenarios[0].name].metrics
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each scenario."""
+        return Evaluation(rules=[self]).to_dataframe().drop(columns="rule")
+
+    def _paths(self, scenario: Scenario) -> Paths:
+        """What happened in the first of the replicates that were scored, with the axes (year, replicate)."""
+        blocks = blocks_of(scenario, self._trials, self._replicates[:_PATHS])
+        runs = [loop.run(scenario, [self.rule], self._trials, block) for block in blocks]
+        return Paths(*np.concatenate(runs, axis=-1)[:, :, 0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation(Result):
+    """The results of `rules`, in the order given."""
+
+    rules: Sequence[RuleResult]
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each rule and scenario, with its parameters, measures and their standard errors."""
+        import pandas
+
+        rows = [
+            {"rule": place, "kind": result.rule.kind, **result.rule.parameters, "scenario": name, **columns(score)}
+            for place, result in enumerate(self.rules, start=1)
+            for name, score in result.scores.items()
+        ]
+        return pandas.DataFrame(rows)
+
+
+def columns(score: Score) -> dict[str, Any]:
+    """`score` as the columns of a table."""
+    return {**score.metrics, **{f"{name}_se": error for name, error in score.standard_errors.items()}}
+
+
+def evaluate(
+    scenarios: Scenarios,
+    rules: Rule | Sequence[Rule],
+    trials: Trials | None = None,
+    *,
+    scheduler: str | None = None,
+    saved: Saved | None = None,
+    progress: Progress = silent,
+) -> Evaluation:
+    """Score each rule in each scenario. All rules meet the same random draws.
+
+    Args:
+        scenarios: A model, or one or more scenarios.
+        rules: One or more rules, with no ranges.
+        trials: The replicates, seed and years, where the defaults are not wanted.
+        scheduler: The address of a Dask scheduler to run on, in place of this machine's threads.
+        saved: A `SavedSearch` that keeps finished work, and gives it back to a later run.
+        progress: Called with the task, the steps done and their number.
+    """
+    trials, rules = trials or Trials(), listed_rules(rules)
+    for place, rule in enumerate(rules, start=1):
+        for name in rule._ranges:
+            raise InputError(f"rules[{place}].{name}", "is a range. Give one number, or use `tune` to search it.")
+    scenarios, replicates = checked_scenarios(scenarios), range(trials.replicates)
+    check_records(scenarios, rules)
+    check_reserves(scenarios, rules)
+    with pool_at(scheduler) as pool:
+        scorer = Scorer(trials, pool, saved, progress)
+        return Evaluation(rules=results_of(scorer, [(scenarios, rule) for rule in rules], replicates, "Simulating"))
+
+
+def results_of(
+    scorer: Scorer, entries: Sequence[tuple[tuple[Scenario, ...], Rule]], replicates: range, task: str
+) -> tuple[RuleResult, ...]:
+    """The result of each rule in its own scenarios."""
+    found = iter(scorer.score([(one, rule) for scenarios, rule in entries for one in scenarios], replicates, task))
+    return tuple(
+        RuleResult(
+            rule=rule,
+            scenarios=scenarios,
+            scores={one.name: next(found) for one in scenarios},
+            _trials=scorer.trials,
+            _replicates=replicates,
+        )
+        for scenarios, rule in entries
+    )
+
+
+def at_present_effort(
+    like: RuleResult, scenarios: Sequence[Scenario], scheduler: str | None = None
+) -> dict[str, Score]:
+    """By scenario, the score of keeping the effort that led to year 1, on the draws of `like`."""
+    jobs = [(one, ConstantEffort(effort=reference_points(one.model).initial_effort)) for one in scenarios]
+    with pool_at(scheduler) as pool:
+        found = Scorer(like._trials, pool, None, silent).score(jobs, like._replicates, "")
+    return {one.name: score for one, score in zip(scenarios, found, strict=True)}
+
+
+def listed_rules(rules: Rule | Sequence[Rule]) -> tuple[Rule, ...]:
+    """`rules` from a user, checked."""
+    listed = tuple(rules) if isinstance(rules, Sequence) else (rules,)
+    if not 1 <= len(listed) <= _MOST_RULES or not all(isinstance(rule, Rule) for rule in listed):
+        raise InputError("rules", f"must be 1 to {_MOST_RULES:,} rules. Wrap a function of your own in CustomRule.")
+    return listed
+
+
+def checked_scenarios(scenarios: Scenarios) -> tuple[Scenario, ...]:
+    """`scenarios` from a user, once each is known to have a start that can be reached."""
+    given = tuple(scenarios) if isinstance(scenarios, Sequence) else (scenarios,)
+    listed = tuple(one if isinstance(one, Scenario) else Scenario(one) for one in given)
+    if not 1 <= len(listed) <= MOST_SCENARIOS:
+        raise InputError("scenarios", f"must be from 1 to {MOST_SCENARIOS}.")
+    name, count = Counter(one.name for one in listed).most_common(1)[0]
+    if count > 1:
+        raise InputError("scenarios.name", f"{name!r} is used {count} times. Give each scenario its own name.")
+    for scenario in listed:
+        try:
+            reference_points(scenario.model)
+        except InputError as error:
+            raise InputError(
+                error.key, f"in {scenario.name!r} {error.problem}" if listed[1:] else error.problem
+            ) from None
+    return listed
+
+
+def check_reserves(scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> None:
+    """Refuse a rule that reads the density ratio where there is no reserve."""
+    bare = next((one.name for one in scenarios if not one._simulator.reserve()), None)
+    for place, rule in enumerate(rules, start=1):
+        if bare and rule._needs_reserve:
+            problem = f"reads the density ratio, and {bare!r} has no reserve. Give it one, or use another rule."
+            raise InputError(f"rules[{place}]", problem)
+
+
+def check_records(scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> None:
+    """Refuse a rule that assesses the stock where there is no past to assess it from."""
+    for place, rule in enumerate(rules, start=1):
+        if rule._needs_record and not all(one._simulator.keeps_record() for one in scenarios):
+            raise InputError(
+                f"rules[{place}]", 'refits an assessment, which needs the operating model kind "two_patch".'
+            )

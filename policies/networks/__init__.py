@@ -1,0 +1,1 @@
+"""Networks of reserves along a coast: their equilibria, screening and search."""

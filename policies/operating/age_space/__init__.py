@@ -1,0 +1,1 @@
+"""The operating model with ages on a grid of cells."""

@@ -1,0 +1,151 @@
+"""Many age-and-space fisheries, advanced together a year at a time."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from policies.biology.movement import diffusion, movement
+from policies.operating.age_space import kernel as compiled
+from policies.operating.age_space.kernel import Biology, Chance, Stock
+from policies.operating.age_space.model import AgeSpaceModel
+from sdp.core.lanes import LANES
+from sdp.core.types import Floats, Indices
+
+MOST_EFFORT = 1e20  # far beyond what takes every fish, and within single precision
+NO_SURVEY = np.zeros((LANES, 0), dtype=np.int32), np.zeros((LANES, 0), dtype=np.float32), np.zeros(0, dtype=np.int64)
+
+
+class Totals(NamedTuple):
+    """One year's true totals, by fishery."""
+
+    spawning: Floats  # at the start of the year
+    exploitable: Floats  # at mid-year, in open and closed cells
+    catch: Floats
+    effort: Floats
+    catch_rate: Floats  # with no effort, the rate that the first boat would get
+    surveyed: Floats  # [stratum, fishery]
+
+
+def unfished_numbers(model: AgeSpaceModel) -> Floats:
+    """The equilibrium ``numbers[age, offshore, alongshore]``, for a mean of one recruit in each cell."""
+    along, offshore = map(diffusion, model.cells, model.adult_spread, model._pulls)
+    survival, numbers = math.exp(-model.natural_mortality), [model._settlement()]
+    for _ in range(model.max_age):
+        numbers.append(survival * offshore @ numbers[-1] @ along.T)
+    while survival > 1e-17:  # the plus group: each round doubles the years that it covers
+        numbers[-1] = numbers[-1] + survival * offshore @ numbers[-1] @ along.T
+        survival, along, offshore = survival**2, along @ along, offshore @ offshore
+    return np.array(numbers)
+
+
+def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool = False) -> Biology:
+    """`model` in the kernel's terms: one recruit for each cell, and a weight of 1 for the oldest fish."""
+    heaviest, survival = model.weight_at_age()[-1], math.exp(-model.natural_mortality)
+    selectivity, spawning = model.selectivity_at_age(), model.spawning_at_age() / heaviest
+    at_mid_year = math.sqrt(survival) * selectivity
+    along, offshore = map(diffusion, model.cells, model.larval_spread)
+    eggs = offshore @ np.tensordot(spawning, unfished_numbers(model), 1) @ along.T
+    pooled = model.density_dependence == "pooled"
+    eggs = np.full_like(eggs, eggs.sum()) if pooled else eggs
+
+    seen_loss, selected_weight = (
+        at_mid_year * selectivity * survey_after_catch,
+        at_mid_year * model._catch_weights() / heaviest,
+    )
+    columns = (
+        np.full_like(spawning, survival),
+        survival * selectivity,
+        at_mid_year,
+        seen_loss,
+        spawning,
+        selected_weight,
+    )
+    by_age = np.pad(np.column_stack(columns), ((0, 1 + -len(spawning) % compiled.AGES_A_PASS), (0, 0)))
+    by_age[model.max_age + 1, compiled.EGGS :] = by_age[model.max_age, compiled.EGGS :]  # they rejoin the plus group
+
+    def by_slot(values: Floats) -> NDArray[Any]:
+        return np.repeat(values.ravel(), LANES).astype(precision)
+
+    return Biology(
+        by_age=by_age.astype(precision),
+        plus_group=int(model.max_age),
+        settlement=by_slot(model._settlement()),
+        per_unfished_eggs=by_slot(np.where(eggs > 1e-25, 1 / np.maximum(eggs, 1e-25), 0.0)),
+        steepness=float(model.steepness),
+        pooled=pooled,
+        uniform=model.effort_distribution == "uniform",
+        larvae=movement(model.cells, model.larval_spread, precision),
+        adults=movement(model.cells, model.adult_spread, precision, model._pulls),
+    )
+
+
+class Fleet:
+    """Fisheries that start from the same ``numbers[age, ...cell]``.
+
+    Fishery f has the ``catchability[replicate[f], cell]``, and that replicate's draws.
+    """
+
+    def __init__(
+        self, model: AgeSpaceModel, biology: Biology, numbers: Floats, catchability: Floats, replicate: Indices
+    ) -> None:
+        self._biology, self._count = biology, len(replicate)
+        self._replicate = np.pad(replicate, (0, -len(replicate) % LANES), mode="edge")
+        self._per_fish = model.recruits_per_cell
+        self._per_weight = model.recruits_per_cell * float(model.weight_at_age()[-1])
+        blocks, slots, precision = len(self._replicate) // LANES, model.cell_count * LANES, biology.by_age.dtype
+        by_slot = np.repeat(
+            np.pad(numbers.reshape(len(numbers), -1), ((0, len(biology.by_age) - len(numbers)), (0, 0))), LANES, axis=1
+        )
+
+        def aligned(values: Floats | float, *shape: int) -> NDArray[Any]:
+            """An array that starts on a cache line, so that no vector straddles two."""
+            size = math.prod(shape)
+            room = np.empty(size + 64, dtype=precision)
+            array = room[-room.ctypes.data % 64 // room.itemsize :][:size].reshape(shape)
+            array[...] = np.asarray(values, dtype=precision)
+            return array
+
+        self._stock = Stock(
+            aligned(by_slot, blocks, len(by_slot), slots),
+            aligned(np.einsum("a,as", biology.by_age[:, compiled.EGGS], by_slot), blocks, slots),
+            aligned(np.einsum("a,as", biology.by_age[:, compiled.SELECTED_WEIGHT], by_slot), blocks, slots),
+            aligned(0.0, blocks, slots),
+            aligned(0.0, 4, slots),
+        )
+        self._setting = np.zeros(len(self._replicate))
+        self.set_catchability(catchability)
+
+    def set_catchability(self, catchability: Floats) -> None:
+        """Change it from now on. It is zero in a reserve."""
+        by_block = catchability[self._replicate].reshape(-1, LANES, catchability.shape[1]).transpose(0, 2, 1)
+        self._stock.catchability[...] = by_block.reshape(len(by_block), -1)
+
+    def fish(self, setting: Floats | float, by_catch: bool, *draws: NDArray[Any]) -> Totals:
+        """Take each fishery's effort or catch, and move a year on. `draws` are the rest of a `Chance`."""
+        self._setting[: self._count] = np.minimum(setting / self._per_weight if by_catch else setting, MOST_EFFORT)
+        totals = np.empty((compiled.TOTALS, len(self._setting)))
+        compiled.year(self._biology, self._stock, Chance(self._replicate, *draws), self._setting, by_catch, totals)
+        totals = totals[:, : self._count]
+        weighed = self._per_weight * totals
+        return Totals(
+            weighed[compiled.SPAWNING],
+            weighed[compiled.EXPLOITABLE],
+            weighed[compiled.CATCH],
+            totals[compiled.EFFORT],
+            weighed[compiled.CATCH_RATE],
+            self._per_fish * totals[compiled.SURVEYED :],
+        )
+
+    def numbers(self, fishery: int) -> Floats:
+        """One fishery's ``numbers[age, cell]``, in the units that it started from."""
+        block, lane = divmod(fishery, LANES)
+        return self._stock.numbers[block, : self._biology.plus_group + 1, lane::LANES].astype(float)
+
+    def fish_in_detail(self, effort: float, *draws: NDArray[Any]) -> tuple[Floats, Floats]:
+        """`fish` one block, and give its ``numbers[age, cell, fishery]`` before and ``harvest[cell, fishery]``."""
+        (numbers,) = self._stock.numbers[:, : self._biology.plus_group + 1].astype(float)
+        self.fish(effort, False, *draws)
+        harvest = self._stock.work[0].reshape(-1, LANES)[:, : self._count].astype(float)
+        return self._per_fish * numbers.reshape(len(numbers), -1, LANES)[..., : self._count], harvest

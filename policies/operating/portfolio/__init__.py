@@ -1,0 +1,1 @@
+"""The operating models in which old spawners steady recruitment."""

@@ -1,0 +1,208 @@
+"""Calibrating a portfolio model: roots, on one fixed set of draws, for its noise, survival scalar and steepness."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+
+from policies.operating.portfolio.kernel import RECRUITS, SPAWNING
+from policies.operating.portfolio.model import PortfolioModel
+from policies.operating.portfolio.stock import BURN_IN, MEASURED, Stock, between_years
+from sdp.core.errors import InputError, NotConvergedError
+from sdp.core.results import Result
+from sdp.core.types import Floats
+
+MOST_FISHING = 20.0
+_REPLICATES, _ROUNDS, _PRECISION, _SETTLED, _LOW = 128, 30, 1e-6, 1e-4, 0.2
+
+
+@dataclass(frozen=True)
+class Calibration(Result):
+    """A portfolio model's calibrated numbers, and what they give on the calibration's draws.
+
+    Attributes:
+        noise: The `environment_sd`, or the mean `starvation_days`.
+        scalar: The factor on the survival of eggs.
+        input_steepness: That of the Beverton-Holt curve.
+        recruitment_cv: Of the unfished stock, between years.
+        mean_recruitment: Of the same, over R0.
+        realised_steepness: The mean recruitment over R0 where the mean spawning biomass is a fifth of the unfished
+            one, or None if no steady fishing leaves that.
+    """
+
+    noise: float
+    scalar: float
+    input_steepness: float
+    recruitment_cv: float
+    mean_recruitment: float
+    realised_steepness: float | None
+
+
+def unreserved(model: PortfolioModel) -> PortfolioModel:
+    """`model` without anything that has no bearing on its calibration."""
+    return replace(
+        model, reserve_size=0.0, larval_mixing=0.0, implementation_sd=0.0, initial_biomass=1.0, initial_depletion=None
+    )
+
+
+def calibrate(model: PortfolioModel) -> Calibration:
+    """The numbers that meet the targets of `model`. A target that cannot be reached is refused."""
+    if not isinstance(model, PortfolioModel):
+        raise InputError("model", "must be a SpawningSiteModel or an OffspringSizeModel.")
+    return _calibrated(unreserved(model))
+
+
+def stock_of(model: PortfolioModel) -> Stock:
+    """`model` with its calibration."""
+    found = calibrate(model)
+    return Stock(model, found.noise, found.scalar, found.input_steepness)
+
+
+@functools.lru_cache(maxsize=4)
+def _normals(streams: int) -> Floats:
+    """Each year of each stream spans all the quantiles, which takes most of the chance out of a mean."""
+    quantiles = scipy.special.ndtri((np.arange(_REPLICATES * MEASURED) + 0.5) / (_REPLICATES * MEASURED)).reshape(
+        _REPLICATES, MEASURED
+    )
+    chance = np.random.default_rng(0)
+    strata = chance.permuted(np.tile(quantiles, (streams, 2, 1, 1)), axis=3).swapaxes(2, 3)
+    return chance.permuted(strata.reshape(streams, BURN_IN + MEASURED, _REPLICATES), axis=2)
+
+
+@functools.lru_cache(maxsize=2)
+def _luck(model: PortfolioModel, noise: float) -> Floats:
+    return model._luck(noise, _normals(model._streams))
+
+
+def steady(stock: Stock, fishing: float, recruits: float | None = None) -> Floats:
+    """The ``totals[row, year, fishery]`` of `stock` on the calibration's draws."""
+    return stock.runs(stock.start(np.array([fishing]), recruits), _luck(stock.model, stock.noise))[0]
+
+
+def fishing_for(stock: Stock, depletion: float) -> float | None:
+    """The steady fishing mortality that leaves that mean `depletion`, if any does."""
+
+    def shortfall(log: float) -> float:
+        return depletion - float(steady(stock, math.exp(log))[SPAWNING].mean())
+
+    found = _root(shortfall, math.log(stock.model.natural_mortality), 0.7, math.log(1e-6), math.log(MOST_FISHING))
+    return None if found is None else math.exp(found)
+
+
+@functools.lru_cache(maxsize=256)
+def _calibrated(model: PortfolioModel) -> Calibration:
+    searching = model._noise is None and model.recruitment_cv > 0
+    stock = _scaled(Stock(model, model._little_noise() if searching else model._noise or 0.0, 1.0, model.steepness))
+    for _ in range(_ROUNDS):
+        last = stock
+        stock = (
+            _steepened(stock)
+            if model.keep_steepness and (not searching or stock.noise != model._little_noise())
+            else stock
+        )
+        stock = _shaken(stock) if searching else stock
+        if np.allclose((stock.noise, stock.steepness), (last.noise, last.steepness), rtol=_SETTLED, atol=0):
+            break
+    else:
+        raise NotConvergedError("The calibration did not settle. Give the noise, or set keep_steepness = false.")
+    recruits, fishing = steady(stock, 0.0, 1.0)[RECRUITS], fishing_for(stock, _LOW)
+    realised = None if fishing is None else _LOW * model._per_recruit() / model._per_recruit(fishing)
+    return Calibration(
+        stock.noise,
+        stock.scalar,
+        stock.steepness,
+        float(between_years(recruits).mean()),
+        float(recruits.mean()),
+        realised,
+    )
+
+
+class _OutOfReachError(InputError):
+    """A mean that no scalar gives. A search for something else may have strayed there."""
+
+
+def _scaled(stock: Stock) -> Stock:
+    """`stock` with the scalar that keeps its mean recruitment."""
+    model = stock.model
+    if not model.keep_mean:
+        return stock
+
+    def excess(log: float) -> float:
+        return float(steady(replace(stock, scalar=math.exp(log)), 0.0, 1.0)[RECRUITS].mean()) - 1
+
+    eggs = stock.biology.eggs * model._survivorship(np.zeros(1))[2][:, 0]
+    guess = -math.log(eggs @ stock._mean_luck)
+    if (found := _root(excess, guess, 0.05, guess - 5, guess + 40, growth=3)) is None:
+        problem = "cannot be met: no survival scalar keeps the mean recruitment at R0 with so much noise before density"
+        raise _OutOfReachError(
+            "keep_mean", f"{problem} dependence. Lower the noise or the steepness, or set it to false."
+        )
+    return replace(stock, scalar=math.exp(found))
+
+
+def _shaken(stock: Stock) -> Stock:
+    """`stock` with the least noise that gives its CV of recruitment."""
+    model, reached = stock.model, list[float]()
+
+    def excess(log: float) -> float:
+        recruits = steady(_scaled(replace(stock, noise=math.exp(log))), 0.0, 1.0)[RECRUITS]
+        reached.append(float(between_years(recruits).mean()))
+        return reached[-1] - model.recruitment_cv
+
+    try:
+        found = _root(excess, math.log(stock.noise), 0.2, math.log(1e-6), math.log(model._most_noise))
+    except _OutOfReachError:
+        found = None
+    if found is None:
+        why = "Density dependence after the noise damps it. " * (model.order == "noise_first")
+        problem = f"of {model.recruitment_cv:g} cannot be reached: any {model._noise_key} gives from {min(reached):.2g}"
+        raise InputError(
+            "recruitment_cv", f"{problem} to {max(reached):.2g}. {why}Change it, or give {model._noise_key}."
+        )
+    return _scaled(replace(stock, noise=math.exp(found)))
+
+
+def _steepened(stock: Stock) -> Stock:
+    """`stock` with the input steepness that realises its own.
+
+    Mean biomass is mean recruitment times the biomass per recruit, so the rate that must leave a fifth is known.
+    """
+    model, wanted = stock.model, stock.model.steepness
+    share = _LOW / wanted * model._per_recruit()
+    if model._per_recruit(MOST_FISHING) > share:
+        raise InputError(
+            "keep_steepness", "cannot be met: fish spawn so young that no fishing leaves a fifth of the stock."
+        )
+    fishing = scipy.optimize.brentq(lambda rate: model._per_recruit(rate) - share, 0, MOST_FISHING)
+
+    def excess(steepness: float) -> float:
+        try:
+            return (
+                float(steady(_scaled(replace(stock, steepness=steepness)), fishing, wanted)[RECRUITS].mean()) - wanted
+            )
+        except _OutOfReachError:
+            return 1.0
+
+    if (found := _root(excess, stock.steepness, 0.03, 0.2001, 1.0, growth=2)) is None or abs(excess(found)) > 1e-3:
+        problem = f"of {wanted:g} cannot be realised: fishing takes the mothers whose offspring last, and no input"
+        raise InputError("steepness", f"{problem} makes up for that. Lower it, or set keep_steepness = false.")
+    return _scaled(replace(stock, steepness=found))
+
+
+def _root(
+    rising: Callable[[float], float], guess: float, stride: float, low: float, high: float, growth: float = 1
+) -> float | None:
+    """The root of `rising` that is next to `guess`, if there is one from `low` to `high`."""
+    rising = functools.cache(rising)
+    near, side = guess, 1 if rising(guess) < 0 else -1
+    while abs(rising(near)) > 1e-12:
+        far, stride = min(max(near + side * stride, low), high), stride * growth
+        if far == near:
+            return None
+        if side * rising(far) >= 0:
+            return float(scipy.optimize.brentq(rising, near, far, xtol=_PRECISION))
+        near = far
+    return near

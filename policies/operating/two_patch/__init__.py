@@ -1,0 +1,1 @@
+"""The operating model with biomass in a fished area and a reserve."""

@@ -1,0 +1,147 @@
+"""The two-patch model in the management loop: its past, its years and the record that an assessment can use."""
+
+import functools
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from policies.biology.production import FISHED, RESERVE, before_catch, depletion_at_msy, harvest_rate_at_msy
+from policies.operating.simulator import Chances, Fisheries, ReferencePoints, Simulator, Year
+from policies.operating.survey import Survey
+from policies.operating.two_patch.model import TwoPatchModel
+from policies.rules.base import Record
+from sdp.core.errors import InputError
+from sdp.core.types import Floats
+
+_PROCESS, _IMPLEMENTATION, _COUNTS = range(3)
+_LEAST_SEEN = 1e-6  # of K: an emptied area still gives an index that has a log
+
+
+class _Past(NamedTuple):
+    density: Floats  # [year, region], up to year 1
+    catch: Floats  # [year]
+    effort: float  # in its last year
+
+
+def _fished(model: TwoPatchModel, density: Floats, effort: Floats, closed: bool) -> tuple[Floats, Floats]:
+    """Next year's ``density[region, stock]`` under each stock's `effort`, and its catch."""
+    size = float(model.reserve_size)
+    parameters = np.outer([model.r, model.shape, model.migration], np.ones(density.shape[1]))
+    grown = before_catch(density, parameters, size)
+    rates = np.outer([1 / (1 - size), 0] if closed else [1, 1], effort)
+    taken = np.minimum(np.minimum(rates, 1) * density, grown)
+    return grown - taken, model.K * ((1 - size) * taken[FISHED] + size * taken[RESERVE])
+
+
+def _effort_for(model: TwoPatchModel, catch: Floats | float, density: Floats, closed: bool) -> Floats:
+    """The effort that takes `catch`, or all that there is. Until the reserve closes, the two densities are equal."""
+    return np.minimum(catch / np.maximum(model.K * density[FISHED], 1e-200), 1 - model.reserve_size * closed)
+
+
+def _run_past(model: TwoPatchModel, peaks: Floats) -> tuple[Floats, Floats, Floats]:
+    """Densities, catches and the last effort: of the past catches, or of effort that rises to each of `peaks`."""
+    years = len(model.past_catch) if model.past_catch else model.past_years
+    density, catch = np.full((years + 1, 2, len(peaks)), float(model.past_depletion)), np.zeros((years, len(peaks)))
+    for year in range(years):
+        closed = model.reserve_size > 0 and year >= years - model.reserve_age
+        if model.past_catch:
+            effort = _effort_for(model, model.past_catch[year], density[year], closed)
+        else:
+            effort = peaks * min(1, year / max(0.75 * years - 1, 1))
+        density[year + 1], catch[year] = _fished(model, density[year], effort, closed)
+    return density, catch, effort
+
+
+@functools.lru_cache(maxsize=256)
+def _past_of(model: TwoPatchModel) -> _Past:
+    peaks = np.zeros(1) if model.past_catch else np.array([_peak(model)])
+    density, catch, effort = _run_past(model, peaks)
+    if model.past_catch and (short := np.flatnonzero(catch[:, 0] < np.multiply(model.past_catch, 1 - 1e-9))).size:
+        raise InputError(f"past_catch[{short[0] + 1}]", "is more than the stock can give. Raise K or r, or check it.")
+    return _Past(density[..., 0], catch[:, 0], float(effort[0]))
+
+
+def _peak(model: TwoPatchModel) -> float:
+    """The effort that leads to the stated start."""
+    key = "initial_biomass" if model.initial_depletion is None else "initial_depletion"
+    unit, share = float(depletion_at_msy(model.shape)) if model.initial_depletion is None else 1.0, getattr(model, key)
+    peaks, areas = np.linspace(0, 1, 65), np.array([1 - model.reserve_size, model.reserve_size])
+    for _ in range(7):
+        reached = areas @ _run_past(model, peaks)[0][-1] / unit
+        if not reached.min() <= share <= reached[0] * (1 + 1e-9):
+            problem = f"cannot be reached: {model.past_years} past years lead to between {reached.min():.4g} and"
+            raise InputError(key, f"{problem} {reached[0]:.4g}. Change it, past_years or past_depletion.")
+        after = max(int(np.argmax(reached <= share)), 1)
+        peaks = np.linspace(peaks[after - 1], peaks[after], 65)
+    return float(peaks[0])
+
+
+class _Fisheries(Fisheries):
+    def __init__(self, model: TwoPatchModel, survey: Survey, chances: Chances, copies: int) -> None:
+        past, years, count = _past_of(model), chances.years, copies * len(chances.replicates)
+        self._model, self._past = model, len(past.catch)
+        self.implementation = chances.factors(_IMPLEMENTATION, model.implementation_sd, years, 1)[..., 0].astype(float)
+        self._noise = np.tile(chances.factors(_PROCESS, model.process_sd, years, 1)[..., 0], copies)
+        errors = chances.factors(_COUNTS, survey.sd, self._past + years, 2).transpose(2, 0, 1)
+        self._seen = np.tile(errors.astype(float), copies)  # [region, year, fishery]; errors until the year comes
+        self._seen[:, : self._past] *= model.K * np.maximum(past.density[:-1].T[..., None], _LEAST_SEEN)
+        self._catch = np.zeros((self._past + years, count))
+        self._catch[: self._past] = past.catch[:, None]
+        self._density = past.density[-1, :, None].repeat(count, axis=1)
+
+    def fish(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
+        model, density, size = self._model, self._density, self._model.reserve_size
+        seen = self._seen[:, self._past + year]
+        seen *= model.K * np.maximum(density, _LEAST_SEEN)
+        effort = _effort_for(model, setting, density, True) if by_catch else np.full(density.shape[1], setting)
+        self._density, catch = _fished(model, density, effort, True)
+        self._density *= self._noise[year]
+        self._catch[self._past + year] = catch
+        biomass = model.K * ((1 - size) * density[FISHED] + size * density[RESERVE])
+        rate = np.divide(catch, effort, out=model.K * density[FISHED], where=effort > 0)
+        ratio = seen[FISHED] / seen[RESERVE] if size else np.full(len(catch), np.nan)
+        return Year(biomass, biomass, catch, effort, rate, ratio, (1 - size) * seen[FISHED] + size * seen[RESERVE])
+
+    def record(self, year: int) -> Record:
+        model, years = self._model, self._past + year
+        catch, outside, inside = self._catch[:years], *self._seen[:, :years]
+        for view in (catch, outside, inside):
+            view.flags.writeable = False
+        inside = inside if model.reserve_size else np.full_like(inside, np.nan)
+        return Record(catch, outside, inside, float(model.reserve_size), self._past - model.reserve_age)
+
+
+class TwoPatchSimulator(Simulator[TwoPatchModel]):
+    """Runs a `TwoPatchModel`."""
+
+    def points(self) -> ReferencePoints:
+        model = self.model
+        biomass, rate = model.K * float(depletion_at_msy(model.shape)), float(harvest_rate_at_msy(model.r, model.shape))
+        return ReferencePoints(float(model.K), biomass * rate, rate, biomass, rate, _past_of(model).effort)
+
+    def begin(self, survey: Survey, chances: Chances, copies: int, precision: type) -> Fisheries:
+        return _Fisheries(self.model, survey, chances, copies)
+
+    def reserve(self) -> Hashable:
+        return self.model.reserve_size
+
+    def with_reserve(self, size: float, position: float) -> TwoPatchModel:
+        return replace(self.model, reserve_size=size)
+
+    def sizes(self) -> tuple[int, int]:
+        return 2, 4
+
+    def most_effort(self) -> float:
+        return 1.0
+
+    def check(self, survey: Survey) -> None:
+        survey._check_plain("a two-patch model")
+
+    def check_new_reserve(self) -> None:
+        if self.model.reserve_age:
+            raise InputError("search.reserve_size", "cannot be searched where a reserve already has a reserve_age.")
+
+    def keeps_record(self) -> bool:
+        return True

@@ -4,7 +4,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
-from cases.commands import main
+from cases.cli.app import main
 from fisheries import PAPER_CASE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

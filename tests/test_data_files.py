@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seaquota as sq
-from cases.data import cells, sheets
+from cases.io.tables import cells, sheets
 
 ROWS = [(1985, 950.5, 1.25), (1986, 1200, None), (1987, 0, 1.125), (1988, 1234567.25, 0.5)]
 CLEAN = "year,catch,index\n1985,950.5,1.25\n1986,1200,\n1987,0,1.125\n1988,1234567.25,0.5\n"

@@ -7,8 +7,8 @@ import pandas
 import pytest
 
 import seaquota as sq
-from cases.commands import _COMMANDS
-from cases.table_files import write_rows
+from cases.cli.app import _COMMANDS
+from cases.render.table_files import write_rows
 from fisheries import PAPER_CASE
 
 SMALL = {

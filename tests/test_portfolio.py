@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import seaquota as sq
-from cases.answers.portfolios import verdict
+from cases.topics.portfolio.answers import verdict
 from policies.mse import loop
 from policies.operating.portfolio.comparison import swept
 from policies.operating.portfolio.simulator import normals_for

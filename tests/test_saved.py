@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import seaquota as sq
-from cases.files import writing
+from cases.io.files import writing
 from fisheries import MODELS, PRICED, RESERVE, SMALL, fishery
 from sdp.quota.bellman import Bellman
 from sdp.quota.valuation import Valuer

@@ -3,25 +3,25 @@
 These names are the supported interface. The packages behind them (`sdp`, `policies`, `cases`) may change.
 """
 
-from cases.case import Case, read_case
-from cases.data.ages import read_ages
-from cases.data.catches import read_broods, read_catches
-from cases.data.dialect import DataWarning, Dialect
-from cases.data.surveys import read_counts, read_habitat, read_hauls
-from cases.figures.ages import plot_age_fits, plot_index_fits, plot_spawning
-from cases.figures.assessment import plot_fit, plot_growth_fit, plot_kobe, plot_projections, plot_retrospective
-from cases.figures.fishery import plot_growth, plot_policy
-from cases.figures.networks import plot_coast, plot_front, plot_recovery, plot_sensitivity
-from cases.figures.portfolios import plot_policies
-from cases.figures.results import plot_paths, plot_reserves
-from cases.figures.rules import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
-from cases.figures.surveys import plot_indices, plot_ratios
-from cases.files import version
-from cases.report import write_report
-from cases.saved import load, save
-from cases.saved_search import SavedSearch
-from cases.table_files import write_table
-from cases.tables import QuotaTable, next_year_table, quota_table
+from cases.io.files import version
+from cases.io.saved_policy import load, save
+from cases.io.saved_search import SavedSearch
+from cases.io.tables.catches import read_broods, read_catches
+from cases.io.tables.dialect import DataWarning, Dialect
+from cases.render.table_files import write_table
+from cases.topics.brief.assembly import write_report
+from cases.topics.catch_at_age.data import read_ages
+from cases.topics.catch_at_age.figures import plot_age_fits, plot_index_fits, plot_spawning
+from cases.topics.common.case import Case, read_case
+from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery, plot_sensitivity
+from cases.topics.portfolio.figures import plot_policies
+from cases.topics.production.figures import plot_fit, plot_growth_fit, plot_kobe, plot_projections, plot_retrospective
+from cases.topics.quotas.figures import plot_growth, plot_policy
+from cases.topics.quotas.result_figures import plot_paths, plot_reserves
+from cases.topics.quotas.tables import QuotaTable, next_year_table, quota_table
+from cases.topics.rules.figures import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
+from cases.topics.surveys.data import read_counts, read_habitat, read_hauls
+from cases.topics.surveys.figures import plot_indices, plot_ratios
 from policies.assessment.catch_at_age.assess import AgeAssessment, assess_ages
 from policies.assessment.catch_at_age.data import AgeData, AgeSamples, AreaIndex
 from policies.assessment.catch_at_age.model import CatchAtAgeModel

@@ -1,5 +1,5 @@
 """``python -m seaquota``."""
 
-from cases.commands import run
+from cases.cli.app import run
 
 run()

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases import terminal, words
-from cases.figures import legend, line_style, new_figure, styled
+from cases.render import terminal, words
+from cases.render.figures import legend, line_style, new_figure, styled
 from policies.assessment.catch_at_age.experiment import (
     ASSESSED,
     MOVEMENTS,

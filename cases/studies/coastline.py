@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from cases import terminal, words
-from cases.figures import legend, line_style, new_figure, styled
-from cases.figures.networks import plot_coast, shade
+from cases.render import terminal, words
+from cases.render.figures import legend, line_style, new_figure, styled
+from cases.topics.networks.figures import plot_coast, shade
 from policies.networks.coast import PRESETS, Coast, Proposal, Species
 from policies.networks.equilibrium import Equilibrium, equilibrium
 from policies.networks.screening import MANAGEMENTS, NO_FISHING, Screening, screen_networks

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from cases import terminal
-from cases.figures.rules import plot_profiles, plot_surfaces
+from cases.render import terminal
 from cases.studies.density_ratio_tables import BEST_EFFORT, MAX_MIN, OTHER_SCENARIOS, TABLES, Published
+from cases.topics.rules.figures import plot_profiles, plot_surfaces
 from policies.mse.goal import Search
 from policies.mse.loop import Trials
 from policies.mse.scoring import Scorer

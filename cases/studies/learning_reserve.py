@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cases import terminal, words
-from cases.figures.fishery import plot_growth
-from cases.figures.results import plot_gain_surface
+from cases.render import terminal, words
+from cases.topics.quotas.figures import plot_growth
+from cases.topics.quotas.result_figures import plot_gain_surface
 from sdp.core.types import Floats, Learning, Progress, silent
 from sdp.grids.grid import Resolution
 from sdp.model.fishery import Fishery

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases import terminal, words
-from cases.figures import legend, line_style, new_figure, styled
-from cases.figures.portfolios import plot_policies
+from cases.render import terminal, words
+from cases.render.figures import legend, line_style, new_figure, styled
+from cases.topics.portfolio.figures import plot_policies
 from policies.operating.portfolio.calibration import calibrate, steady, stock_of, unreserved
 from policies.operating.portfolio.comparison import (
     MOBILE,

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases import terminal, words
-from cases.figures import legend, line_style, new_figure, styled
+from cases.render import terminal, words
+from cases.render.figures import legend, line_style, new_figure, styled
 from cases.studies.production_models_table import TABLE
 from policies.assessment.production.experiment import (
     CONFIGURATIONS,

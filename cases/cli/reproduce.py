@@ -1,0 +1,84 @@
+"""``seaquota reproduce``."""
+
+import importlib
+import inspect
+from contextlib import nullcontext
+from typing import Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from cases.render import terminal, words
+from cases.topics.common import commands as shared
+from cases.topics.common.commands import CheckpointFlag, JsonFlag, SchedulerFlag
+from cases.topics.common.data_flags import amounts
+from cases.topics.common.outputs import ExportFlags, Outputs
+
+
+def reproduce(
+    study: Literal[
+        "learning-reserve", "density-ratio", "production-models", "coastline", "catch-at-age", "portfolio-effects"
+    ],
+    /,
+    *,
+    replicates: int | None = None,
+    seed: int | None = None,
+    size: str | None = None,
+    migration: str | None = None,
+    sd: str | None = None,
+    sensitivity: Annotated[bool, Parameter(show_default=False)] = False,
+    scheduler: SchedulerFlag = None,
+    checkpoint: CheckpointFlag = None,
+    exports: ExportFlags = None,
+    json: JsonFlag = False,
+) -> None:
+    """Repeat a published study, and show its figures beside ours.
+
+    Args:
+        study: learning-reserve is Hartmann, Bode and Armsworth (2007); density-ratio is McGilliard (2012), chapter 1;
+            production-models is Pincin and Wilberg (2012); coastline is Walters, Hilborn and Parrish (2007);
+            catch-at-age and portfolio-effects are McGilliard's chapters 2 and 3.
+        replicates: The number of replicates, in a study that simulates.
+        seed: The seed of its draws.
+        size: For production-models, your own reserve sizes, as shares, with commas between.
+        migration: For production-models, your own migration rates.
+        sd: For production-models, your own SDs of the survey's log error.
+        sensitivity: For catch-at-age, add the thesis's sensitivity runs.
+    """
+    import pandas
+
+    module, notes = importlib.import_module(f"cases.studies.{study.replace('-', '_')}"), list[str]()
+    outputs = Outputs(exports, names := [f"{study}-{name}" for name in module.FIGURES])
+    options: dict[str, Any] = {
+        "replicates": replicates,
+        "seed": seed,
+        "scheduler": scheduler,
+        "sensitivity": sensitivity or None,
+    }
+    options |= {flag: amounts(flag, text) for flag, text in (("size", size), ("migration", migration), ("sd", sd))}
+    given, known = (
+        {key: value for key, value in options.items() if value is not None},
+        inspect.signature(module.run).parameters,
+    )
+    if idle := [f"--{key}" for key in given if key not in known] + ["--checkpoint"] * bool(
+        checkpoint and "saved" not in known
+    ):
+        notes.append(f"{study} has no use for {words.listed(idle)}, which had no effect.")
+    with (
+        shared.answering(study, *options, notes=notes) as progress,
+        shared.resuming(study, checkpoint) if "saved" in known else nullcontext() as saved,
+    ):
+        result = module.run(
+            progress, **{key: value for key, value in (given | {"saved": saved}).items() if key in known}
+        )
+
+    if json:
+        more = result.more() if hasattr(result, "more") else {}
+        terminal.show_json(
+            {"study": study, "rows": result.rows(), **more, "converged": result.converged, "warnings": notes}
+        )
+    else:
+        result.show()
+        if outputs.exports.figures is None:
+            terminal.say("Add --figures FOLDER to draw the figures.", style="dim")
+    shared.conclude(notes, result.converged, "")
+    outputs.export(lambda: pandas.DataFrame(result.rows()), dict(zip(names, result.figures(), strict=True)))

@@ -1,1 +1,0 @@
-"""The one reader of tabular data, and what each analysis takes from a table."""

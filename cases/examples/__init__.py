@@ -1,0 +1,1 @@
+"""The cases and the simulated data that `seaquota example` writes."""

@@ -1,0 +1,153 @@
+"""Saved policies and reserve plans: a NumPy ``.npz`` archive of plain arrays and a JSON header, with no pickle."""
+
+import json
+import zipfile
+import zlib
+from dataclasses import asdict, fields
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cases.io.files import FileError, Location, reading, version, writing
+from sdp.core.errors import InputError
+from sdp.grids.beliefs import belief_count, belief_grid
+from sdp.grids.grid import Grid, resolve
+from sdp.grids.memory import fits
+from sdp.management.play import policy_of
+from sdp.model.economics import Economics
+from sdp.model.fishery import Fishery, History
+from sdp.model.growth import BUILT_IN, Custom, GrowthModel
+from sdp.model.noise import Noise
+from sdp.model.reserve import Reserve
+from sdp.quota.bellman import Solution
+from sdp.quota.policy import Policy
+from sdp.quota.valuation import Valuation
+from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan
+
+FORMAT = 1
+SUFFIXES = (".npz",)
+
+_Arrays = dict[str, NDArray[Any]]
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, LookupError, TypeError, ValueError)
+
+
+def save(policy: Policy | ReservePlan, path: Location, *, overwrite: bool = False) -> None:
+    """Write a policy or a reserve plan to `path`, which must end in ``.npz``.
+
+    A `Custom` model is stored as a table of its values, since code is never stored.
+    """
+    header, arrays = _pack_policy(policy_of(policy))
+    if isinstance(policy, ReservePlan):
+        values = list(policy.value_by_model.values())
+        header["plan"] = {"reserve": asdict(policy.reserve), "years": policy.years, "converged": policy.converged}
+        arrays |= {"plan_values": np.array(values), "plan_objective": np.stack(policy._objectives)}
+    text = json.dumps({"format": FORMAT, "seaquota": version(), **header}, default=lambda number: number.item())
+    with writing(path, SUFFIXES, overwrite) as file:
+        np.savez(file, allow_pickle=False, header=np.array(text), **arrays)
+
+
+def load(path: Location) -> Policy | ReservePlan:
+    """Read what `save` wrote. Looking a quota up in it needs no solve."""
+    with reading(path) as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                if not fits(sum(member.file_size for member in archive.infolist())):
+                    raise FileError(path, "", "is too large for the memory that is free.")
+            file.seek(0)
+            with np.load(file, allow_pickle=False) as stored:
+                header = json.loads(stored["header"].item())
+                if header["format"] > FORMAT:
+                    problem = f"is {header['format']}, and this release reads formats up to {FORMAT}."
+                    raise FileError(path, "format", f"{problem} Upgrade seaquota.")
+                arrays = dict(stored)
+            policy = _unpack_policy(header, arrays)
+            return _unpack_plan(header["plan"], arrays, policy) if "plan" in header else policy
+        except FileError:
+            raise
+        except (*_DAMAGE, MemoryError):
+            problem = "is damaged, or is not a policy that seaquota saved. Solve the case and save it again."
+            raise FileError(path, "", problem) from None
+
+
+def _pack_policy(policy: Policy) -> tuple[dict[str, Any], _Arrays]:
+    fishery, valuation = policy.fishery, policy._valuation(np.array(policy.fishery.weights))
+    arrays: _Arrays = {
+        "stocks": policy._stocks,
+        "beliefs": policy._beliefs.weights,
+        "objective": policy._solution.objective,
+        "next_surplus": valuation.next_surplus,
+    }
+    models = []
+    for place, model in enumerate(fishery.models):
+        built_in = BUILT_IN.get(model.kind) is type(model)
+        kept = {field.name: getattr(model, field.name) for field in fields(model if built_in else GrowthModel)}
+        models.append({"kind": model.kind if built_in else Custom.kind, **kept})
+        if not built_in:
+            top = max(10 * model.K, policy._stocks[-1])
+            escapements = np.concatenate(([0.0], np.geomspace(1e-9 * model.K, top, 20_000)))
+            arrays[f"curve_{place}"] = np.stack([escapements, model(escapements)])
+    parts = {field.name: getattr(fishery, field.name) for field in fields(fishery)}
+    parts |= {key: asdict(parts[key]) for key in ("noise", "economics", "history") if parts[key]}
+    header = {
+        "fishery": parts | {"models": models},
+        "learning": policy.learning,
+        "grid": policy.grid._asdict(),
+        "converged": policy.converged,
+        "error_bound": policy.error_bound,
+        "value_error_bound": valuation.error_bound,
+        "tolerance": policy._tolerance,
+    }
+    return header, arrays
+
+
+def _unpack_policy(header: dict[str, Any], arrays: _Arrays) -> Policy:
+    fishery, learning = _unpack_fishery(header["fishery"], arrays), header["learning"]
+    models, years = len(fishery.models), fishery.horizon or 1
+    grid = resolve(Grid(**header["grid"]), fishery, learning)
+    beliefs, stocks = belief_count(models, grid.belief), _checked(arrays["stocks"], grid.stock)
+    stored_beliefs = _checked(arrays["beliefs"], beliefs, models)
+    if stocks[0] != 0 or (np.diff(stocks) <= 0).any():
+        raise InputError("stocks", "must rise from zero.")
+    if not np.allclose(stored_beliefs, belief_grid(models, grid.belief).weights):
+        raise InputError("beliefs", "are not those of the grid.")
+    objective = _checked(arrays["objective"], years, beliefs, grid.stock)
+    solution = Solution(objective, bool(header["converged"]), float(header["error_bound"]))
+    policy = Policy(fishery, learning, grid, stocks, solution, float(header["tolerance"]))
+    surplus = _checked(arrays["next_surplus"], years, models, grid.stock, 1 if learning == "none" else beliefs)
+    key = policy._valuation_key(np.array(fishery.weights))
+    policy._valuations[key] = Valuation(surplus, float(header["value_error_bound"]))
+    return policy
+
+
+def _unpack_fishery(parts: dict[str, Any], arrays: _Arrays) -> Fishery:
+    models = []
+    for place, model in enumerate(parts["models"]):
+        kind = model.pop("kind")
+        if kind == Custom.kind:
+            escapements, grown = arrays[f"curve_{place}"]
+            model["function"] = partial(np.interp, xp=escapements, fp=grown)
+        models.append(BUILT_IN.get(kind, Custom)(**model))
+    kinds = {"noise": Noise, "economics": Economics, "history": History}
+    parts |= {key: kinds[key](**parts[key]) for key in kinds if parts[key]}
+    parts["models"] = models
+    return Fishery(**parts)
+
+
+def _unpack_plan(header: dict[str, Any], arrays: _Arrays, policy: Policy) -> ReservePlan:
+    years, points = header["years"], policy.grid.stock
+    if years is not None and years not in range(1, LONGEST_RESERVE + 1):
+        raise InputError("years", "is out of range.")
+    beliefs = 1 if policy.learning == "none" else len(policy._beliefs.weights)
+    shape = years or 1, points if policy.learning == "active" else 0, beliefs, points
+    objectives = tuple(_checked(arrays["plan_objective"], *shape, dtype=np.float32))
+    values = policy.fishery.by_name(_checked(arrays["plan_values"], len(policy.fishery.models)))
+    return ReservePlan(Reserve(**header["reserve"]), years, policy, values, bool(header["converged"]), objectives)
+
+
+def _checked(array: NDArray[Any], *shape: int, dtype: type = np.float64) -> NDArray[Any]:
+    """`array`, once it is safe for kernels, which check no bounds."""
+    if array.shape != shape or not np.isfinite(array).all():
+        raise InputError("array", f"must hold numbers in the shape {shape}.")
+    return np.ascontiguousarray(array, dtype=dtype)

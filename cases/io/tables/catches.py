@@ -1,0 +1,339 @@
+"""Catches with their indices, from one file or several, and spawners with their recruits."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+
+from cases.io.files import FileError, Location
+from cases.io.tables.cells import Heading
+from cases.io.tables.dialect import Dialect
+from cases.io.tables.header import read_table, read_tables
+from cases.io.tables.table import YEAR, Role, Table
+from policies.assessment.fitting.samples import some
+from policies.assessment.fitting.series import LARGEST_SE, Area, CatchSeries, Index
+from sdp.core.errors import InputError, check_choice
+from sdp.core.types import Floats
+
+if TYPE_CHECKING:
+    from policies.assessment.growth.fit import Broods
+
+_ERROR_WORDS = ("se", "sd", "cv", "stderr", "sem", "logse", "standard error", "std error", "std err")
+_INDEX_WORDS = ("index", "indices", "indice", "cpue", "lpue", "catch rate", "catch per unit effort", "survey")
+_NOT_VALUES = (*_ERROR_WORDS, "lower", "upper", "lci", "uci", "ci", "log", "ln", "year", "date", "notes", "id", "name")
+_INSIDE = ("reserve", "inside", "mpa", "closed")
+CATCH = Role(
+    "catch",
+    ("catch", "catches", "landings", "yield", "harvest", "removals", "captura", "capturas", "fang"),
+    (*_NOT_VALUES, *_INSIDE, "rate", "per", "index", "cpue"),
+)
+INDEX = Role("index", _INDEX_WORDS, _NOT_VALUES)
+BIOMASS = Role("biomass", ("biomass", "stock", "abundance", "stock size"), (*_NOT_VALUES, *_INDEX_WORDS, "relative"))
+SPAWNERS = Role("spawners", ("spawners", "spawner", "escapement", "parents", "ssb", "stock"), (*_NOT_VALUES, "per"))
+RECRUITS = Role("recruits", ("recruits", "recruit", "recruitment", "returns", "return"), (*_NOT_VALUES, "per"))
+_EFFORT, ERROR = Role("effort", ("effort",), ("per", "catch")), Role("se", _ERROR_WORDS)
+
+Names = str | Sequence[str]
+
+
+class _Column(NamedTuple):
+    table: Table
+    place: int
+
+    @property
+    def heading(self) -> Heading:
+        return self.table.headings[self.place]
+
+    def by_year(self, year: str | None) -> dict[int, float]:
+        years, values = self.table.distinct_years(self.table.require(YEAR, year)), self.table.numbers(self.place)
+        return {own: value for own, value in zip(years.tolist(), values.tolist(), strict=True) if not np.isnan(value)}
+
+    def error(self, problem: str, when: int, year: str | None) -> FileError:
+        places = np.flatnonzero(self.table.years(self.table.require(YEAR, year)) == when)
+        return self.table.error(problem, int(places[0]) if len(places) else None, self.place)
+
+
+def listed(names: Names | None) -> list[str]:
+    """One name or several, as a list."""
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def read_catches(
+    paths: Location | Sequence[Location],
+    *,
+    year: str | None = None,
+    catch: Names = (),
+    index: Names = (),
+    se: Location | None = None,
+    se_scale: Literal["log", "natural"] = "log",
+    zeros: Literal["refuse", "drop", "half"] = "refuse",
+    reserve_index: Names = (),
+    whole_index: Names = (),
+    reserve_catch: str | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    dialect: Dialect | None = None,
+) -> CatchSeries:
+    """A catch series from one file or several, each with a row for each year. Columns are found by their headings.
+
+    Args:
+        year: The column of years.
+        catch: The column of catches, or several to add up.
+        index: The columns of indices. In a file with no catch, every other column is one by default.
+        se: A file with the indices' standard errors, under the same headings.
+        se_scale: Whether standard errors are those of the logs (nearly CVs), or in the indices' own units.
+        zeros: An index of 0 has no log: "refuse" it, "drop" it, or make it "half" of that index's least other value.
+        reserve_index: Indices from inside a reserve, if their headings do not say reserve, inside or MPA.
+        whole_index: Indices of a reserve and the fished area together.
+        reserve_catch: The column of the part of the catch that came from the reserve's area.
+        first_year: Leave out the years before this.
+        last_year: Leave out the years after this.
+        dialect: How the files were saved, where that cannot be detected.
+    """
+    check_choice("se_scale", se_scale, ("log", "natural"))
+    check_choice("zeros", zeros, ("refuse", "drop", "half"))
+    areas: dict[Area, list[str]] = {"reserve": listed(reserve_index), "whole": listed(whole_index)}
+    names, dialect = (
+        [year, reserve_catch, *listed(catch), *listed(index), *areas["reserve"], *areas["whole"]],
+        dialect or Dialect(),
+    )
+    files = list(paths) if isinstance(paths, Sequence) and not isinstance(paths, str) else [paths]
+    roles = YEAR, CATCH, INDEX, BIOMASS
+    tables = [table for path in files for table in read_tables(path, dialect, roles, names)]
+    if not tables:
+        raise InputError("paths", "must name at least one file.")
+    errors = [table for table in tables if _holds_errors(table, tables)]
+    tables = [table for table in tables if table not in errors]
+    errors += [] if se is None else [read_table(se, dialect, roles, names)]
+    span = range(first_year or 0, 10_000 if last_year is None else last_year + 1)
+
+    catches = _catch_columns(tables, listed(catch))
+    years, total = _catch(catches, year, span)
+    inside = None if reserve_catch is None else _named(tables, reserve_catch, "reserve-catch")
+    marked = {_named(tables, name, f"{area}-index"): area for area, own in areas.items() for name in own}
+    chosen = [_named(tables, name, "index") for name in listed(index)] or list(
+        _index_columns(tables, [*catches, inside], year)
+    )
+    columns, indices = list(dict.fromkeys([*chosen, *marked])), []
+    for column, name in zip(columns, _told_apart(columns), strict=True):
+        values = _without_zeros(
+            column, {own: value for own, value in column.by_year(year).items() if own in span}, zeros, year
+        )
+        for own in sorted(values.keys() - range(years.start, years.stop + 1)):
+            problem = (
+                f"has a value for {own}, and the catch runs from {years[0]} to {years[-1]}. Add the missing catches"
+            )
+            raise column.error(f"{problem} (0 for a closed year), or use --first-year or --last-year.", own, year)
+        if not values:
+            column.table.warn(f"column {column.heading.text!r} has no values, and is left out")
+            continue
+        spread = _standard_errors(column, values, _error_column(column, errors, len(columns)), se_scale, year)
+        area = marked.get(
+            column, "reserve" if column.heading.has(_INSIDE) and not column.heading.has(("outside",)) else "fished"
+        )
+        indices.append(
+            Index(np.array([*values]), np.array([*values.values()]), name=name, standard_errors=spread, area=area)
+        )
+    indices = indices or _from_effort(catches[0].table, year, years, total)
+    part = None if inside is None else _catch([inside], year, years, whole=True)[1]
+    return CatchSeries(years.start, total, indices, reserve_catch=part, unit=catches[0].heading.unit[:30])
+
+
+def _named(tables: list[Table], name: str, flag: str) -> _Column:
+    found = [_Column(table, place) for table in tables if (place := table.named(name)) is not None]
+    if len(found) > 1:
+        raise found[1].table.error(f"has a column {name!r}, as another file does. Give each its own heading.")
+    return found[0] if found else _Column(tables[-1], tables[-1].need(name, flag))
+
+
+def _holds_errors(table: Table, tables: list[Table]) -> bool:
+    """Whether `table` has another's headings, and its file or sheet is named for standard errors."""
+    own = {one.full for one in table.headings if not YEAR.fits(one) and one.text}
+    twins = [other for other in tables if other is not table and own <= {one.full for one in other.headings}]
+    return bool(twins) and bool(
+        re.search(r"(?:^|[\W_])(?:[sS][eE]|[cC][vV])s?(?![a-z])", table.sheet or Path(table.path).stem)
+    )
+
+
+def _catch_columns(tables: list[Table], names: list[str]) -> list[_Column]:
+    if names:
+        return list(dict.fromkeys(_named(tables, name, "catch") for name in names))
+    found = [_Column(table, place) for table in tables if (place := table.find(CATCH)) is not None]
+    if len(found) > 1:
+        raise found[1].table.error("has a catch column, as another file does. Keep one, or name them with --catch.")
+    return found or [_Column(tables[0], tables[0].require(CATCH))]
+
+
+def _catch(columns: list[_Column], year: str | None, span: range, whole: bool = False) -> tuple[range, Floats]:
+    """The years from the first catch to the last, or the `whole` span, and the sum of the `columns` in each."""
+    parts = [column.by_year(year) for column in columns]
+    known = [own for part in parts for own in part if own in span]
+    if not known:
+        raise columns[0].table.error("has no values in the years asked for.", column=columns[0].place)
+    years = span if whole else range(min(known), max(known) + 1)
+    for column, part in zip(columns, parts, strict=True):
+        if gaps := [own for own in years if own not in part]:
+            problem = (
+                f"has a gap: there is no catch for {some(gaps)}. Give every year its catch, and 0 for a closed one."
+            )
+            raise column.error(problem, gaps[0], year)
+    return years, np.array([[part[own] for own in years] for part in parts]).sum(axis=0)
+
+
+def _index_columns(tables: list[Table], taken: list[_Column | None], year: str | None) -> Iterator[_Column]:
+    seen: list[set[str]] = []
+    for table in tables:
+        used = {table.require(YEAR, year), *(one.place for one in taken if one and one.table is table)}
+        free = [place for place, one in enumerate(table.headings) if place not in used and one.text]
+        found = [place for place in free if INDEX.fits(table.headings[place])]
+        if not found and len(used) == 1:
+            found = [place for place in free if not table.headings[place].has(_NOT_VALUES)]
+        if not found and len(tables) == 1:
+            found = [place for place in free if BIOMASS.fits(table.headings[place])]
+        if not found and len(used) == 1:
+            raise table.error("has no column of catches or of an index. Name them with --catch or --index.")
+        own = {table.headings[place].full for place in found}
+        if own in seen and own and not all(INDEX.fits(table.headings[place]) for place in found):
+            raise table.error("has the same headings as an earlier file. If it holds standard errors, give it to --se.")
+        seen.append(own)
+        yield from (_Column(table, place) for place in found)
+
+
+def _told_apart(columns: list[_Column]) -> list[str]:
+    """Each index's heading, and its file where two share one."""
+    counts = Counter(one.heading.text for one in columns)
+    names = [
+        one.heading.text + (f" in {one.table.sheet or Path(one.table.path).name}" * (counts[one.heading.text] > 1))
+        for one in columns
+    ]
+    for column, name in zip(columns, names, strict=True):
+        if names.count(name) > 1:
+            raise column.table.error(f"has two columns called {column.heading.text!r}. Give each its own heading.")
+    return names
+
+
+def _without_zeros(column: _Column, values: dict[int, float], zeros: str, year: str | None) -> dict[int, float]:
+    nothing, positive = [own for own, value in values.items() if value == 0], {k: v for k, v in values.items() if v > 0}
+    if not nothing:
+        return values
+    if zeros == "refuse" or not positive:
+        problem = (
+            f"is zero in {some(sorted(nothing))}, and a lognormal fit cannot use 0. If nothing was surveyed, leave"
+        )
+        raise column.error(f"{problem} it blank. If it is real, give --zeros half or --zeros drop.", nothing[0], year)
+    half = min(positive.values()) / 2
+    done = "left out, which flatters the stock" if zeros == "drop" else f"read as {half:g}"
+    column.table.warn(f"the zero in {column.heading.text!r} for {some(sorted(nothing))} is {done}")
+    return positive if zeros == "drop" else {own: value or half for own, value in values.items()}
+
+
+def _error_column(index: _Column, files: list[Table], count: int) -> _Column | None:
+    """The index's own in a file of errors; or the one beside it that names it, or that can belong to no other."""
+    for table in files:
+        if (place := table.named(index.heading.text)) is not None:
+            return _Column(table, place)
+    own = set(index.heading.name.split())
+    alone = count == 1 or sum(INDEX.fits(one) for one in index.table.headings) == 1
+    for place, one in enumerate(index.table.headings):
+        rest = set(one.full.split()) - {word for words in _ERROR_WORDS for word in words.split()} - {"log", "of"}
+        if place != index.place and ERROR.fits(one) and (rest == own or (alone and rest <= {*own, *_INDEX_WORDS})):
+            return _Column(index.table, place)
+    if files:
+        files[0].warn(f"there are no standard errors for {index.heading.text!r}")
+    return None
+
+
+def _standard_errors(
+    index: _Column, values: dict[int, float], column: _Column | None, scale: str, year: str | None
+) -> Floats | None:
+    given = {} if column is None else column.by_year(year)
+    if column is None or not given:
+        return None
+    for own in sorted(values.keys() - given.keys()):
+        raise column.error(f"is missing for {own}, where {index.heading.text!r} has a value. Fill it in.", own, year)
+    errors = np.array([given[own] for own in values])
+    if column.heading.has(("cv",)) or scale == "natural":
+        unit = (100 if "%" in column.heading.text else 1) if column.heading.has(("cv",)) else [*values.values()]
+        errors = np.sqrt(np.log1p((errors / unit) ** 2))
+    if errors.max() > LARGEST_SE or np.median(errors) > 1.5:
+        problem = "is too large for the error of a log. If it is in the index's own unit, give --se-scale natural."
+        raise column.error(problem, [*values][int(errors.argmax())], year)
+    return errors
+
+
+def _from_effort(table: Table, year: str | None, years: range, catch: Floats) -> list[Index]:
+    """Catch over effort, for a table that has no index."""
+    place = table.find(_EFFORT)
+    if place is None:
+        table.require(INDEX)
+        raise table.error("has no values of an index.")
+    column = _Column(table, place)
+    effort = {own: value for own, value in column.by_year(year).items() if own in years and value > 0}
+    rates = _without_zeros(
+        column, {own: catch[own - years.start] / value for own, value in effort.items()}, "refuse", year
+    )
+    table.warn(f"there is no index, so the catch over {column.heading.text!r} serves as one")
+    return [Index(np.array([*rates]), np.array([*rates.values()]), name="catch over effort")]
+
+
+def read_broods(
+    path: Location,
+    *,
+    year: str | None = None,
+    spawners: str | None = None,
+    recruits: str | None = None,
+    dialect: Dialect | None = None,
+) -> "Broods":
+    """Spawners and their recruits, from a file with a row for each brood. The arguments name columns."""
+    table = read_table(path, dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS), (year, spawners, recruits))
+    return broods_in(table, year, spawners, recruits)
+
+
+def broods_in(table: Table, year: str | None, spawners: str | None, recruits: str | None) -> "Broods":
+    """The same, from a table."""
+    from policies.assessment.growth.fit import Broods
+
+    columns, when = (table.require(SPAWNERS, spawners), table.require(RECRUITS, recruits)), table.year_column(year)
+    order = np.arange(len(table.rows)) if when is None else table.distinct_years(when).argsort()
+    pairs, headings = np.array([table.numbers(column) for column in columns]), [table.headings[one] for one in columns]
+    for values, column in zip(pairs, columns, strict=True):
+        table.refuse(values == 0, column, "cannot come of lognormal noise. Blank it, or give a small number.")
+    complete = np.isfinite(pairs).all(axis=0)
+    if not complete.any():
+        raise table.error("has no row with both spawners and recruits.")
+    if not complete.all():
+        table.warn("broods that lack spawners or recruits are left out", np.flatnonzero(~complete).tolist())
+    if headings[0].has(("ssb",)) or len({one.unit.casefold() for one in headings} - {""}) > 1:
+        table.warn("the fit holds only if spawners and recruits share a unit, and no spawner lives to spawn again")
+    before, after = pairs[:, order[complete[order]]]
+    return Broods(before, after, unit=(headings[1].unit or headings[0].unit)[:30])
+
+
+def read_growth_data(
+    paths: Sequence[Location],
+    year: str | None,
+    pairs: dict[str, str | None],
+    catch: Sequence[str],
+    biomass: str | None,
+    index: str | None,
+    zeros: Literal["refuse", "drop", "half"],
+    dialect: Dialect | None,
+) -> tuple["Broods | CatchSeries", bool]:
+    """Broods if the first file has recruits, and else a catch series; and whether its index is the biomass itself."""
+    names = year, *pairs.values(), *catch, biomass, index
+    table = read_tables(paths[0], dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS, CATCH, INDEX, BIOMASS), names)[0]
+    has_pairs = (
+        table.find(RECRUITS, pairs["recruits"]) is not None or table.find(CATCH) is None
+        if len(paths) == 1 and not (catch or biomass or index)
+        else False
+    )
+    if any(pairs.values()) or has_pairs:
+        if len(paths) > 1:
+            raise FileError(paths[1], "", "is one file too many: spawners and recruits come in one.")
+        return broods_in(table, year, **pairs), False
+    series = read_catches(paths, year=year, catch=catch, index=listed(biomass or index), zeros=zeros, dialect=dialect)
+    heading = Heading.of(series.indices[0].name)
+    return series, biomass is not None or (index is None and BIOMASS.fits(heading) and not heading.has(("abundance",)))

@@ -1,0 +1,142 @@
+"""Finding the table in a file: the sheet or delimiter, the header below any title, and the rows that hold data."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from cases.io.files import FileError, Location
+from cases.io.tables import cells
+from cases.io.tables.cells import Cell, Heading
+from cases.io.tables.dialect import Dialect
+from cases.io.tables.sheets import HEAD, Row, Sheet, evenness, sheets_of
+from cases.io.tables.table import Role, Table
+from policies.assessment.fitting.samples import some
+
+_SUMMARY = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average)\b.{0,30}", re.IGNORECASE)
+_NOTE = re.compile(r"(notes?|sources?|end)\b|[*(\u2020]|\D*\d*\D*\s\S+\s\S", re.IGNORECASE)
+
+
+class _Header(NamedTuple):
+    matches: int  # of the columns that are wanted
+    row: Row
+    sheet: Sheet
+    evenness: float
+
+
+def read_tables(path: Location, dialect: Dialect, roles: Sequence[Role], names: Iterable[str | None]) -> list[Table]:
+    """The table in `path`, or one for each sheet that `dialect` names.
+
+    The header is the row with the most of the wanted columns: those that fit `roles`, and those called `names`.
+    """
+    dialect._check()
+    wanted = [
+        *roles,
+        *(Role("", (Heading.of(name).full, Heading.of(name).name), loose=False) for name in names if name),
+    ]
+    with sheets_of(path, dialect) as sheets:
+        headers = [header for sheet in sheets if (header := _header(sheet, wanted, dialect.header_row))]
+        if not headers or (dialect.sheet and len(headers) < len(sheets)):
+            raise FileError(
+                path, "", f"has nothing in row {dialect.header_row}." if dialect.header_row else "is empty."
+            )
+        if not dialect.sheet:
+            best = max(headers, key=_merit)
+            rivals = [repr(one.sheet.name) for one in headers if one.sheet.name and one.matches == best.matches]
+            if len(rivals) > 1:
+                raise FileError(path, "", f"has several sheets that could hold the data: {some(rivals)}. Give --sheet.")
+            headers = [best]
+        return [_table(path, header, dialect) for header in headers]
+
+
+def read_table(path: Location, dialect: Dialect, roles: Sequence[Role], names: Iterable[str | None]) -> Table:
+    """The same, where there must be just one."""
+    table, *others = read_tables(path, dialect, roles, names)
+    if others:
+        raise FileError(path, "", "is read from one sheet here. Give --sheet once.")
+    return table
+
+
+def _merit(header: _Header) -> tuple[bool, bool, int, float]:
+    # Spaces part the words of any heading, so they count as the delimiter only where nothing else can.
+    parts = len(header.row[1]) > 1
+    return parts and header.matches > 0 and header.sheet.delimiter != " ", parts, header.matches, header.evenness
+
+
+def _header(sheet: Sheet, wanted: Sequence[Role], number: int | None) -> _Header | None:
+    try:
+        head = list(itertools.islice((row for row in sheet.rows() if row[0] >= (number or 0)), HEAD))
+    except FileError:
+        if sheet.delimiter != " ":
+            raise
+        return None
+    if not head or (number is not None and head[0][0] != number):
+        return None
+
+    def merit(place: int) -> tuple[int, int, bool]:
+        texts = [text for cell in head[place][1] if (text := cells.tidy(cell))]
+        headings = [Heading.of(text) for text in texts if not _is_value(text)]
+        matches = sum(any(role.fits(one) for role in wanted) for one in headings)
+        below = head[place + 1][1] if place + 1 < len(head) else []
+        # A title can name the columns too, but the header is the last such row above the values.
+        return matches, len(headings) - 2 * (len(texts) - len(headings)), any(map(_is_value, below))
+
+    merits = [merit(place) for place in range(1 if number else len(head))]
+    place = merits.index(max(merits))
+    return _Header(merits[place][0], head[place], sheet, evenness(head[place:]))
+
+
+def _is_value(cell: Cell) -> bool:
+    return not isinstance(cell, str) or cells.readings(cells.tidy(cell)) != (None, None) or bool(cells.year_in(cell))
+
+
+def _table(path: Location, header: _Header, dialect: Dialect) -> Table:
+    (start, top), sheet = header.row, header.sheet
+    headings = [Heading.of(cell) for cell in top]
+    body = [row for row in sheet.rows() if row[0] > start and row[1] != top and not str(row[1][0]).startswith("# ")]
+    if body and len(body) > 1 and not any(map(_is_value, body[0][1])):  # a row of units
+        units = [cells.tidy(cell).strip("()[]") for cell in body.pop(0)[1]] + [""] * len(top)
+        headings = [one._replace(unit=one.unit or unit) for one, unit in zip(headings, units, strict=False)]
+    footer = []
+    while body and _is_footer(body[-1][1]):
+        footer.append(body.pop())
+
+    table = Table(path, sheet.name, headings, [number for number, _ in body], [], sheet.delimiter, dialect)
+    if not body:
+        raise table.error("has no rows of data below its headings.")
+    if sheet.delimiter:
+        _check_widths(table, body)
+    padded = (row if len(row) == len(top) else (row + [""] * len(top))[: len(top)] for _, row in body)
+    table.columns.extend(zip(*padded, strict=True))
+    if footer:
+        table.warn(f"the totals or notes from row {footer[-1][0]} on are left out")
+    return table
+
+
+def _is_footer(row: list[Cell]) -> bool:
+    texts = [text for cell in row if (text := cells.tidy(cell))]
+    if not texts or _is_value(texts[0]):
+        return not texts
+    return bool(
+        _SUMMARY.fullmatch(texts[0])
+        or texts[0][0] in "#`"
+        or (_NOTE.match(texts[0]) and not any(map(_is_value, texts[1:2])))
+    )
+
+
+def _check_widths(table: Table, body: list[Row]) -> None:
+    """Refuse a row with too many cells: its values would land under the wrong headings."""
+    width, usual = len(table.headings), Counter(len(row) for _, row in body).most_common(1)[0][0]
+    named = max((place + 1 for place, one in enumerate(table.headings) if one.text), default=0)
+    for place, (_, row) in enumerate(body):
+        if len(row) > named:
+            line = table.delimiter.join(map(str, row))
+            split = (
+                table.delimiter in ", "
+                and len(row) > max(width, usual)
+                and re.search(r"\d[, ]\d{3}\b(?!\.?$)", line[5:])
+            )
+            if split or any(map(cells.tidy, row[width:])):
+                problem = f"has {len(row)} cells under {width} headings. If a number or a name has the delimiter in it,"
+                raise table.error(f"{problem} put it in quotes.", place)

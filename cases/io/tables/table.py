@@ -1,0 +1,260 @@
+"""A table from a user's file: its columns by name, and their values, with errors that name the row and the column."""
+
+import datetime
+import os
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cases.io.files import FileError, Location
+from cases.io.tables import cells
+from cases.io.tables.cells import Cell, Heading, Readings
+from cases.io.tables.dialect import DataWarning, Dialect
+from cases.io.tables.sheets import UNCOMPUTED
+from policies.assessment.fitting.samples import Labels, some
+from sdp.core.errors import suggest
+from sdp.core.types import Floats, Indices
+from sdp.model.growth import LARGEST_STOCK
+
+NONE = "none"  # as a column's name, it turns off a column that would be found by its heading
+
+
+class Role(NamedTuple):
+    """A kind of column: the `flag` that names it, the `words` that mark it, and those that rule it out."""
+
+    flag: str
+    words: tuple[str, ...]
+    unless: tuple[str, ...] = ()
+    loose: bool = True  # whether a longer heading that has one of the words will do
+
+    def fits(self, heading: Heading) -> bool:
+        """Whether `heading` may be of this kind."""
+        return heading.name in self.words or (self.loose and heading.has(self.words) and not self._barred(heading))
+
+    def _barred(self, heading: Heading) -> bool:
+        return any(f" {word} " in f" {heading.name} " for word in self.unless)
+
+
+YEAR = Role(
+    "year", ("year", "years", "yr", "ano", "annee", "jahr", "anno", "ar"), ("per", "catch", "index", "cpue", "day")
+)
+_DATE = Role("year", ("date", "datetime", "season", "time", "fecha", "datum"))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The cells of each column under its heading. `rows` holds the number that a spreadsheet gives each row."""
+
+    path: Location
+    sheet: str
+    headings: list[Heading]
+    rows: list[int]
+    columns: list[Sequence[Cell]]
+    delimiter: str
+    dialect: Dialect
+
+    def error(self, problem: str, place: int | None = None, column: int | None = None) -> FileError:
+        """The error for a `problem` with the table, with one `column`, or with its cell at `place`."""
+        where = (
+            self.sheet and f"sheet {self.sheet!r}",
+            place is not None and f"row {self.rows[place]}",
+            column is not None and f"column {self.headings[column].text!r}",
+        )
+        return FileError(self.path, ", ".join(str(part) for part in where if part), problem)
+
+    def warn(self, text: str, places: Iterable[int] = ()) -> None:
+        """Tell the user of something, and of the rows at `places`."""
+        rows = [self.rows[place] for place in places]
+        where = f" (row{'s' * (len(rows) > 1)} {some(rows)})" if rows else ""
+        warnings.warn(f"{os.fspath(self.path)}: {text}{where}.", DataWarning, stacklevel=2)
+
+    def named(self, name: str) -> int | None:
+        """The column that the user calls `name`, whatever its case, spaces and unit."""
+        wanted = Heading.of(name)
+        for match in (
+            lambda one: one.text == wanted.text,
+            lambda one: one.full.replace(" ", "") == wanted.full.replace(" ", ""),
+            lambda one: one.name.replace(" ", "") == wanted.full.replace(" ", ""),
+        ):
+            found = [place for place, one in enumerate(self.headings) if one.text and match(one)]  # type: ignore[no-untyped-call]
+            if len(found) > 1:
+                raise self.error(f"has {len(found)} columns called {name!r}. Give each its own heading.")
+            if found:
+                return found[0]
+        return None
+
+    def need(self, name: str, flag: str) -> int:
+        """The same, for a column that `flag` asked for."""
+        column = self.named(name)
+        if column is None:
+            raise self.error(f"has no column {name!r} for --{flag}. {suggest(name, self._names())}")
+        return column
+
+    def find(self, role: Role, name: str | None = None) -> int | None:
+        """The column `name`, or else the one that its heading marks for `role`, if any."""
+        if name is not None:
+            return None if name.casefold() == NONE and self.named(name) is None else self.need(name, role.flag)
+        fitting = [place for place, one in enumerate(self.headings) if role.fits(one)]
+        fitting = [place for place in fitting if self.headings[place].name in role.words] or fitting
+        if len(fitting) > 1:
+            choices = some(repr(self.headings[place].text) for place in fitting)
+            raise self.error(
+                f"has several columns that could be the {role.flag}: {choices}. Choose with --{role.flag}."
+            )
+        return fitting[0] if fitting else None
+
+    def require(self, role: Role, name: str | None = None) -> int:
+        """The same, where there must be one."""
+        column = self.year_column(name) if role is YEAR else self.find(role, name)
+        if column is None:
+            problem = (
+                f"has no {role.flag} column. Name it with --{role.flag}: the headings are {some(self._names(), 30)}."
+            )
+            raise self.error(f"{problem} If those are not the headings, give --header-row or --delimiter.")
+        return column
+
+    def year_column(self, name: str | None = None) -> int | None:
+        """The column of years, or failing that of dates."""
+        column = self.find(YEAR, name)
+        return self.find(_DATE) if column is None and name is None else column
+
+    def years(self, column: int) -> Indices:
+        """The year in each row."""
+        found = {cell: cells.year_in(cell) for cell in set(self.columns[column])}
+        for place in self._places(column, [cell for cell, year in found.items() if year is None]):
+            text = cells.tidy(self.columns[column][place])
+            problem = f"{text[:40]!r} is not a year, or a date with a four-digit year." if text else "is blank."
+            raise self.error(f"{problem} Give every row its year, such as 1985.", place, column)
+        return np.array([found[cell] for cell in self.columns[column]], dtype=np.int64)
+
+    def distinct_years(self, column: int) -> Indices:
+        """The same, where each year may have only one row."""
+        years, first = self.years(column), dict[int, int]()
+        for place, year in enumerate(years.tolist()):
+            if first.setdefault(year, place) != place:
+                problem = f"is a duplicate: {year} is also in row {self.rows[first[year]]}. Give each year one row."
+                raise self.error(problem, place, column)
+        return years
+
+    def numbers(self, column: int, *, signed: bool = False) -> Floats:
+        """The number in each row, or NaN where it is missing."""
+        read = self._readings(column)
+        for place in self._places(column, [cell for cell, both in read.items() if both == (None, None)]):
+            text = cells.tidy(self.columns[column][place])
+            if text == UNCOMPUTED:
+                raise self.error(f"is {text}. Open the workbook in a spreadsheet, and save it.", place, column)
+            raise self.error(
+                f"{text[:40]!r} is not a number. If it marks a missing value, give it to --missing.", place, column
+            )
+        mark = self._mark(column, read)
+        found = {cell: np.nan if both is None else both[mark] for cell, both in read.items()}
+        for place in self._places(column, [cell for cell, number in found.items() if number is None]):
+            text, name = cells.tidy(self.columns[column][place]), Readings._fields[mark]
+            raise self.error(
+                f"{text!r} does not fit the decimal {name} that the rest is read with. Correct it.", place, column
+            )
+        codes = {cells.readings(cells.tidy(code)).point for code in self.dialect.missing}
+        found |= {
+            cell: np.nan for cell, number in found.items() if number in codes or cells.is_code(number or 0, signed)
+        }
+        values = np.array([found[cell] for cell in self.columns[column]], dtype=float)
+        self.refuse(np.abs(values) > LARGEST_STOCK, column, f"is beyond the limit of {LARGEST_STOCK:g}.")
+        self.refuse(
+            (values < 0) & (not signed), column, "is negative. If it marks a missing value, give it to --missing."
+        )
+        return values
+
+    def labels(self, column: int) -> Labels:
+        """The name in each row, or "" where it is missing. Spellings that differ only in form are one name."""
+        counts, spelling, found = Counter(self.columns[column]), dict[str, str](), {}
+        for cell, _ in counts.most_common():
+            text = cells.tidy(cell)
+            number = cells.readings(text).point
+            if number is not None and number.is_integer() and "e" not in text.lower() and abs(number) < 1e15:
+                text = "" if cells.is_code(number, False) else str(int(number))
+            missing = (cells.is_missing(text) and text != "NA") or text in self.dialect.missing
+            found[cell] = "" if missing else spelling.setdefault(cells.spelling(text), text)
+        if "NA" in found.values():
+            self.warn(
+                f"NA in column {self.headings[column].text!r} is read as a name. If it is none, give --missing NA"
+            )
+        return np.array([found[cell] for cell in self.columns[column]], dtype=object)
+
+    def months(self, column: int) -> Labels:
+        """The same for months, which may be named, numbered or part of dates."""
+        names, options = self.labels(column), {cell: cells.months_in(cell) for cell in set(self.columns[column])}
+        open_to_doubt = [cell for cell, months in options.items() if len(months) > 1]
+        for place in self._places(column, open_to_doubt):
+            problem = "could have its day or its month first. Add a month column, and name it with --month."
+            raise self.error(f"{names[place]!r} {problem}", place, column)
+        pairs = zip(self.columns[column], names, strict=True)
+        return np.array([str(min(options[cell])) if options[cell] else name for cell, name in pairs], dtype=object)
+
+    def refuse(self, wrong: NDArray[np.bool_], column: int, problem: str) -> None:
+        """Stop at the first cell that is `wrong`."""
+        for place in np.flatnonzero(wrong).tolist():
+            text, others = cells.tidy(self.columns[column][place])[:40], int(wrong.sum()) - 1
+            more = f" The same holds in {others:,} more row(s)." if others else ""
+            raise self.error(f"{text or 'the cell'} {problem}{more}", place, column)
+
+    def _names(self) -> list[str]:
+        return [one.text[:40] for one in self.headings if one.text]
+
+    def _places(self, column: int, wanted: Iterable[Cell]) -> Iterable[int]:
+        among = set(wanted)
+        return (place for place, cell in enumerate(self.columns[column]) if cell in among) if among else ()
+
+    def _readings(self, column: int, most: int | None = None) -> dict[Cell, Readings | None]:
+        """Each distinct cell's readings, or None if it is missing."""
+        found: dict[Cell, Readings | None] = {}
+        for cell in set(self.columns[column][:most]):
+            if isinstance(cell, str):
+                text = cells.tidy(cell)
+                found[cell] = None if cells.is_missing(text) or text in self.dialect.missing else cells.readings(text)
+            elif isinstance(cell, bool | datetime.date | datetime.time | datetime.timedelta):
+                found[cell] = Readings(None, None)
+            else:
+                found[cell] = Readings(float(cell), float(cell))
+        return found
+
+    def _mark(self, column: int, read: dict[Cell, Readings | None]) -> int:
+        """The column's decimal mark, as a field of `Readings`. A cell such as 1,234 must not be left to chance."""
+        if self.dialect.decimal:
+            return Readings._fields.index(self.dialect.decimal)
+        votes, doubtful = _votes(read), [cell for cell, both in read.items() if both and both.point != both.comma]
+        if any(votes) or not doubtful:
+            return int(votes[1] > votes[0])
+        if len(self._marks_in_use) == 1:
+            return min(self._marks_in_use)
+        # A file that commas part comes from where the point is decimal, unless every number has a comma in it.
+        if (
+            self.delimiter == ","
+            and not self._marks_in_use
+            and any(both and "," not in str(cell) for cell, both in read.items())
+        ):
+            return 0
+        place = next(iter(self._places(column, doubtful)))
+        cell = self.columns[column][place]
+        point, comma = (f"{number:g}" for number in cells.readings(cells.tidy(cell)))
+        raise self.error(
+            f"{cell!r} could be {point} or {comma}. Give --decimal point or --decimal comma.", place, column
+        )
+
+    @cached_property
+    def _marks_in_use(self) -> set[int]:
+        """Those that the columns of numbers prove."""
+        reads = (self._readings(column, 2000) for column in range(len(self.columns)))
+        votes = (_votes(read) for read in reads if (None, None) not in read.values())
+        return {int(comma > point) for point, comma in votes if point or comma}
+
+
+def _votes(read: dict[Cell, Readings | None]) -> tuple[int, int]:
+    """How many cells are numbers only with a decimal point, and only with a comma."""
+    both = [one for one in read.values() if one is not None]
+    return sum(one.comma is None for one in both), sum(one.point is None for one in both)

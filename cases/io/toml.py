@@ -1,0 +1,166 @@
+"""A TOML file, checked against a schema, with errors that name the line or key and the mend."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import MISSING, fields
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from cases.io.files import FileError, Location, read_text
+from policies.rules.base import Range
+from sdp.core.errors import InputError, suggest
+
+Table = dict[str, Any]
+
+LARGEST = 10**6  # bytes
+_SLIPS = (
+    (r"[“”‘’]", 'Use straight quotes: "like this".'),  # noqa: RUF001
+    (r"[^\S \t]|[\u200b\ufeff]", "It holds an invisible character, such as a no-break space. Type it again."),
+    (r"=\s*-?\d+(,\d+)+", "Write numbers with a decimal point and no thousands separator: 0.95 or 25000."),
+    (r"[=\[,]\s*-?\.\d", "Put a zero before the decimal point: 0.5."),
+    (r"\d\s*%", "Write a percentage as a share: 0.05 for 5%."),
+    (r"^\s*\[models\]", "Begin each model with [[models]], in double brackets."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in small letters."),
+    (r"=\s*(?!true|false)[^\W\d]", 'Put text in quotes: "like this".'),
+)
+_WANTED = {
+    "float_type": "a number, without quotes",
+    "int_type": "a whole number, without quotes",
+    "string_type": "text, in quotes",
+    "bool_type": "true or false",
+    "list_type": "a list in square brackets",
+    "dict_type": "a table of keys",
+    "model_type": "a table of keys",
+}
+
+
+class Section(BaseModel):
+    """A table of a case file. It checks keys and types, and leaves ranges to the model that is built from it."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, defer_build=True)
+
+    def given(self) -> dict[str, Any]:
+        """The keys that have a value."""
+        return {key: value for key, value in self if value is not None}
+
+
+Built = TypeVar("Built")
+Schema = TypeVar("Schema", bound=Section)
+
+
+def read_toml(path: Location, schema: type[Schema], latest_format: int) -> Schema:
+    """The file at `path`, which may state a `format` up to `latest_format`."""
+    text = read_text(path, LARGEST)
+    try:
+        tables = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise FileError(path, *_syntax_problem(str(error), text)) from None
+    stated = tables.pop("format", 1)
+    if type(stated) is not int or not 1 <= stated <= latest_format:
+        problem = f"is {stated!r}, and this release reads formats up to {latest_format}."
+        raise FileError(path, "format", f"{problem} Correct it, or upgrade seaquota.")
+    try:
+        return schema.model_validate(tables)
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the spelling is the news.
+        first = min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
+        raise FileError(path, *_key_problem(first, schema)) from None
+
+
+@contextmanager
+def within(path: Location, section: str) -> Iterator[None]:
+    """Lay the errors of the models built in this block at the door of `section` of the file."""
+    try:
+        yield
+    except FileError:
+        raise
+    except InputError as error:
+        raise FileError(path, f"{section}.{error.key}".lstrip("."), error.problem) from None
+
+
+def built(kind: type[Built], table: Table, what: str, more: Iterable[str] = ()) -> Built:
+    """The dataclass `kind` from `table`, which must have its required keys and no others. `what` names it.
+
+    `more` are the keys that the caller has already dealt with.
+    """
+    known = {field.name: field for field in fields(kind)}  # type: ignore[arg-type]
+    for key in table:
+        if key not in known:
+            raise InputError(key, f"is not a known key of {what}. {suggest(key, [*known, *more])}")
+    for key, field in known.items():
+        if key not in table and field.default is MISSING and field.default_factory is MISSING:
+            raise InputError(key, f"is missing, and {what} needs it.")
+    return kind(**table)
+
+
+def table_in(key: str, value: Any, example: str = "{ name = 0.1 }") -> Table:
+    """`value`, which must be a table."""
+    if not isinstance(value, dict):
+        raise InputError(key, f"must be a table in braces, such as {example}.")
+    return value
+
+
+def ranged(key: str, value: Any) -> Any:
+    """`value`, or a `Range` for a table of from, to and steps."""
+    if not isinstance(value, dict):
+        return value
+    names = {"from": "low", "to": "high", "steps": "steps"}
+    for name in value.keys() - names.keys():
+        raise InputError(f"{key}.{name}", f"is not a known key of a range. {suggest(name, names)}")
+    if not {"from", "to"} <= value.keys():
+        raise InputError(key, "must have both ends, such as { from = 0, to = 1, steps = 11 }.")
+    try:
+        return Range(**{names[name]: number for name, number in value.items()})
+    except InputError as error:
+        raise InputError(f"{key}.{error.key}", error.problem) from None
+
+
+def _syntax_problem(message: str, text: str) -> tuple[str, str]:
+    place = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", message, re.DOTALL)
+    if place is None:
+        return "", "is not a case file: it nests too deeply, or holds an endless number."
+    lines = text.rstrip("\n").split("\n")
+    number = min(int(place[2] or len(lines)), len(lines))
+    line = lines[number - 1]
+    mend = next((mend for slip, mend in _SLIPS if re.search(slip, line.split("#")[0])), "")
+    mend = mend or "A case is a TOML file: `seaquota example` writes one to compare with."
+    return f"line {number}", f"{place[1]}, in {line.strip()[:80]!r}. {mend}"
+
+
+def _key_problem(detail: ErrorDetails, schema: type[Section]) -> tuple[str, str]:
+    place, kind = detail["loc"], detail["type"]
+    key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
+    section: type[Section] | None = schema
+    for step in place[:-1] if kind == "extra_forbidden" else place:
+        if section and isinstance(step, str):
+            section = _section_in(section.model_fields[step].annotation)
+    keys = list(section.model_fields) if section else []
+
+    if kind == "extra_forbidden":
+        homes = [name for name, field in schema.model_fields.items() if place[-1] in _keys_in(field.annotation)]
+        belongs = f"It belongs under {' or '.join(f'[{home}]' for home in homes)}. " if homes else ""
+        if place[-1] in ("format", "title"):
+            belongs = "It belongs at the very top of the file. "
+        return key, f"is not a known key here. {belongs}{suggest(str(place[-1]), keys)}"
+    listing = f" Its keys are {', '.join(keys)}." if keys else ""
+    if kind == "missing":
+        return key, f"is missing. Add it.{listing} `seaquota example` writes a case to compare with."
+    if kind == "list_type" and isinstance(detail["input"], dict) and len(place) == 1:
+        return key, f"must be a list of tables. Begin each with [[{key}]], in double brackets."
+    return key, f"must be {_WANTED.get(kind, 'of another type')}, not {repr(detail['input'])[:60]}.{listing}"
+
+
+def _section_in(annotation: Any) -> type[Section] | None:
+    """The section that a field holds, alone, in a list or as an option."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(_section_in, get_args(annotation))), None)
+
+
+def _keys_in(annotation: Any) -> list[str]:
+    section = _section_in(annotation)
+    return list(section.model_fields) if section else []

@@ -1,1 +1,0 @@
-"""The sections of a case file, but for the fishery's, and the frozen models that they become."""

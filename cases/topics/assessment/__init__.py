@@ -1,0 +1,1 @@
+"""Stock assessment, by whichever model suits the data."""

@@ -1,0 +1,209 @@
+"""``seaquota assess``."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from cases.io.tables.dialect import Dialect
+from cases.render import terminal
+from cases.topics.common import commands as shared
+from cases.topics.common import data_flags as flags
+from cases.topics.common.commands import JsonFlag
+from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag, YearFlag
+from cases.topics.common.outputs import ExportFlags, Outputs
+from sdp.core.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from policies.assessment.catch_at_age.assess import AgeAssessment
+    from policies.assessment.production.assess import Assessment
+
+_Number = Annotated[float | None, Parameter(group=MODEL)]
+_Count = Annotated[int, Parameter(group=OUTPUT)]
+_FLAGS = (
+    *("initial_depletion", "shape", "max_r", "reserve_size", "reserve_year", "migration"),
+    *("replicates", "seed", "catches", "years", "peels"),
+)
+
+
+def assess(
+    data: list[Path],
+    /,
+    *,
+    year: ColumnFlag = None,
+    catch: ColumnFlag = None,
+    index: ColumnFlag = None,
+    se: Annotated[Path | None, Parameter(group=COLUMNS)] = None,
+    se_scale: Annotated[Literal["log", "natural"], Parameter(group=COLUMNS)] = "log",
+    zeros: Annotated[Literal["refuse", "drop", "half"], Parameter(group=COLUMNS)] = "refuse",
+    reserve_index: ColumnFlag = None,
+    whole_index: ColumnFlag = None,
+    reserve_catch: ColumnFlag = None,
+    first_year: YearFlag = None,
+    last_year: YearFlag = None,
+    model: Annotated[str, Parameter(group=MODEL)] = "schaefer",
+    initial_depletion: Annotated[str | None, Parameter(group=MODEL)] = None,
+    shape: _Number = None,
+    max_r: Annotated[float, Parameter(group=MODEL)] = 2.0,
+    reserve_size: _Number = None,
+    reserve_year: Annotated[int | None, Parameter(group=MODEL)] = None,
+    migration: _Number = None,
+    catchability: Annotated[Literal["separate", "density", "total"], Parameter(group=MODEL)] = "separate",
+    weighting: Annotated[Literal["separate", "shared"], Parameter(group=MODEL)] = "separate",
+    intervals: Annotated[Literal["profile", "bootstrap"], Parameter(group=OUTPUT)] = "profile",
+    replicates: _Count = 1000,
+    seed: _Count = 1,
+    catches: Annotated[str | None, Parameter(group=OUTPUT)] = None,
+    years: _Count = 10,
+    peels: _Count = 5,
+    out: FileFlag = None,
+    dialect: DialectFlags = None,
+    exports: ExportFlags = None,
+    json: JsonFlag = False,
+) -> None:
+    """Assess a stock: a production model from catches and indices, or a catch-at-age model from a case.
+
+    Args:
+        data: CSV, TSV or XLSX, with a row for each year. Columns named year, catch and index or cpue need no flags.
+            Or a .toml case with [catch_at_age] or [production], whose keys take the place of the flags.
+        year: The column of years.
+        catch: The column of catches, or several to add up, with commas between.
+        index: The columns of indices. In a file with no catch, every other column is one by default.
+        se: A file with the indices' standard errors, under the same headings.
+        se_scale: Whether standard errors are of the logs (nearly CVs), or in the indices' own units.
+        zeros: What to do with an index of 0, which has no log: half is half of that index's least other value.
+        reserve_index: Indices from inside the reserve, if their headings do not say reserve, inside or MPA.
+        whole_index: Indices of the reserve and the fished area together.
+        reserve_catch: The column of the part of the catch that came from the reserve's area.
+        first_year: Leave out the years before this.
+        last_year: Leave out the years after this.
+        model: schaefer, fox or pella_tomlinson.
+        initial_depletion: The first year's biomass over K, or "estimate". By default it is estimated up to 1.
+        shape: Pella and Tomlinson's shape. By default it is estimated.
+        max_r: The upper bound on r.
+        reserve_size: The share of the habitat in a reserve. It makes the model one of two regions.
+        reserve_year: The first year with no catch in the reserve.
+        migration: The yearly share by which the gap between the two densities closes. By default it is estimated.
+        catchability: One for each index; or one for all, where one survey gives densities, or totals for each area.
+        weighting: A variance for each index, or one for all.
+        intervals: How the estimates' 95% intervals are found.
+        replicates: Of the bootstrap, which also gives the projections' chances.
+        seed: The seed of its draws.
+        catches: The steady catches to project, with commas between.
+        years: How long to project them.
+        peels: How many calendar years the retrospective analysis goes back.
+        out: Write the fitted stock to this .toml file, as a case for evaluate and tune.
+    """
+    given = dict(locals())
+    from cases.io.tables.catches import read_catches
+    from cases.topics.common import solving
+    from cases.topics.common.case import read_case
+    from policies.assessment.production import assess as fitting
+    from policies.assessment.production.model import ProductionModel
+
+    outputs, notes = Outputs(exports), list[str]()
+    outputs.expect(out, [".toml"])
+    if data[0].suffix.lower() == ".toml":
+        _check_alone(given)
+        with shared.answering(data[0], notes=notes) as progress:
+            read = read_case(data[0])
+            outputs.expect_figures(_drawings(read.data))
+            stated = solving.assessed(read, progress)
+        _answer(stated, read._assessment_options, notes, outputs, out, json)
+        return
+    with flags.from_data(data[0], notes, *_FLAGS, kind="model") as progress:
+        kind: Any = model.lower().replace("-", "_")
+        start, size = _start(initial_depletion), reserve_size or 0.0
+        chosen = ProductionModel(kind, start, shape, size, reserve_year, migration, catchability, weighting, max_r)
+        series = read_catches(
+            data,
+            year=year,
+            catch=flags.names(catch),
+            index=flags.names(index),
+            se=se,
+            se_scale=se_scale,
+            zeros=zeros,
+            reserve_index=flags.names(reserve_index),
+            whole_index=flags.names(whole_index),
+            reserve_catch=reserve_catch,
+            first_year=first_year,
+            last_year=last_year,
+            dialect=dialect,
+        )
+        outputs.expect_figures(_drawings(series))
+        how: dict[str, Any] = {"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels}
+        steady = flags.amounts("catches", catches)
+        result = fitting.assess(series, chosen, catches=steady, years=years, progress=progress, **how)
+    _answer(result, how, notes, outputs, out, json)
+
+
+def _check_alone(given: dict[str, Any]) -> None:
+    """Refuse what the case's own keys settle."""
+    if given["data"][1:]:
+        raise InputError(str(given["data"][1]), "cannot go with a case, which names its own files.")
+    for name, flag in inspect.signature(assess).parameters.items():
+        if name not in ("data", "out", "exports", "json") and given[name] not in (
+            flag.default,
+            Dialect(),
+        ):
+            raise InputError("--" + name.replace("_", "-"), "cannot go with a case. Set it as a key there.")
+
+
+def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:
+    from cases.topics.catch_at_age import figures as ages
+    from cases.topics.production import figures as assessment
+    from policies.assessment.catch_at_age.data import AgeData
+
+    return {**(ages.FIGURES if isinstance(data, AgeData) else assessment.FIGURES)}
+
+
+def _answer(
+    result: "Assessment | AgeAssessment",
+    options: dict[str, Any],
+    notes: list[str],
+    outputs: Outputs,
+    out: Path | None,
+    json: bool,
+) -> None:
+    from cases.topics.catch_at_age import answers as ages
+    from cases.topics.common import written_cases
+    from cases.topics.production import answers as production
+    from policies.assessment.production.assess import Assessment
+
+    notes += result.warnings
+    if isinstance(result, Assessment):
+        usual = inspect.signature(assess).parameters
+        how = {key: options.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
+        truth = written_cases.operating_case(result) if out and result.converged else ""
+        fields, verdict, tables = production.fields(result) | how, production.verdict(result), production.tables(result)
+        footing = production.footing(result, options)
+    elif out:
+        raise InputError("--out", "writes an operating model, from a production model only. For the years, use --rows.")
+    else:
+        fields, verdict, tables, footing = (
+            ages.fields(result),
+            ages.verdict(result),
+            ages.tables(result),
+            ages.footing(result),
+        )
+    if json:
+        terminal.show_json(fields | {"warnings": notes})
+    else:
+        terminal.say(verdict, style="bold")
+        terminal.show(*tables, footing=footing)
+    shared.conclude(notes, result.converged, "")
+    outputs.write(out, written_cases.write_case, lambda: truth)
+    outputs.export(result.to_dataframe, _drawings(getattr(result, "data", None)), result)
+
+
+def _start(text: str | None) -> float | Literal["estimate"] | None:
+    if text is None or text.lower() == "estimate":
+        return text and "estimate"  # type: ignore[return-value]
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError("initial_depletion", f'must be a share of K or "estimate", not {text!r}.') from None

@@ -1,0 +1,1 @@
+"""The brief, gathered from the subjects that a case holds."""

@@ -1,0 +1,50 @@
+"""``seaquota report``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from cases.io.files import FileError
+from cases.render import terminal
+from cases.topics.common import commands as shared
+from cases.topics.common.commands import JsonFlag, LearningFlag, OverwriteFlag, SchedulerFlag
+from cases.topics.common.outputs import Exports, Outputs
+
+
+def report(
+    case: Path,
+    /,
+    *,
+    out: Path | None = None,
+    learning: LearningFlag = None,
+    search: Annotated[bool, Parameter(show_default=False)] = False,
+    scheduler: SchedulerFlag = None,
+    overwrite: OverwriteFlag = False,
+    json: JsonFlag = False,
+) -> None:
+    """Write a brief for a manager: one page, which works offline and prints well, for whatever a case holds.
+
+    Args:
+        case: A case file.
+        out: The .html file to write. The default is the case's name, in this folder.
+        search: Search for a better network, even if the case has no [network_search].
+    """
+    from cases.topics.brief.assembly import SUFFIXES, brief, write_page
+
+    if case.suffix.lower() in (".npz", ".csv", ".tsv", ".xlsx"):
+        raise FileError(case, "", 'is not a case. For data, write one with [production] and data = "FILE" under it.')
+    outputs, notes, out = Outputs(Exports(overwrite=overwrite)), list[str](), out or Path(f"{case.stem}.html")
+    outputs.expect(out, SUFFIXES)
+    with shared.answering(case, "scheduler", notes=notes) as progress:
+        page, parts, reading = brief(case, learning or "active", search, {"scheduler": scheduler, "progress": progress})
+
+    notes += [*reading, *(text for one in parts for text in one.warnings)]
+    outputs.write(out, write_page, lambda: page)
+    if json:
+        found = [{"topic": one.topic, "recommendation": one.recommendation} for one in parts]
+        terminal.show_json({"file": str(out), "parts": found, "converged": True, "warnings": notes})
+    else:
+        for one in parts:
+            terminal.say(one.recommendation, style="bold")
+    terminal.warn(*notes)

@@ -1,0 +1,63 @@
+"""What is needed to repeat a run."""
+
+import datetime
+import hashlib
+import platform
+import re
+import shlex
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+from cases.io.files import Location, read_text, reading
+from cases.io.toml import LARGEST
+from cases.render.brief.parts import Part, Piece, Verbatim
+from cases.render.layout import Listing
+from cases.topics.common.case import Case
+
+
+class Inputs(NamedTuple):
+    """A case's file name and text, and the SHA-256 of it and of each file that it points at."""
+
+    name: str
+    text: str
+    checksums: list[list[str]]
+
+
+def inputs_of(path: Location, case: Case) -> Inputs:
+    """Those of `case`, which was read from `path`."""
+    checksums = []
+    for file in dict.fromkeys(map(Path, (path, *case.files))):
+        with reading(file) as opened:
+            checksums.append([file.name, hashlib.file_digest(opened, "sha256").hexdigest()])  # type: ignore[call-overload]
+    with warnings.catch_warnings(action="ignore", category=UnicodeWarning):  # reading the case has told of that
+        return Inputs(Path(path).name, read_text(path, LARGEST), checksums)
+
+
+def cautions(inputs: Inputs) -> list[str]:
+    """The warnings that `fit` or `assess` left in a case that they wrote, and the keys that are still to be checked."""
+    comments = re.findall(r"(?m)^# Warning: (.*(?:\n# (?!Warning: ).*)*)", inputs.text)
+    unchecked = re.findall(r"(?m)^(\w+) = .*# CHECK", inputs.text)
+    marked = [f"The case still marks as CHECK: {', '.join(unchecked)}. They did not come from data alone."] * bool(
+        unchecked
+    )
+    return [*("From the fit: " + text.replace("\n# ", " ") for text in comments), *marked]
+
+
+def blocks(inputs: Inputs, parts: Sequence[Part], flags: Sequence[str]) -> list[Piece]:
+    """The command, the versions, the seeds, the checksums and the case itself."""
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
+    rows = [
+        ["Command", " ".join(["seaquota report", shlex.quote(inputs.name), *flags])],
+        ["Date", datetime.date.today().isoformat()],
+        ["Version", f"seaquota {version('seaquota')}, on Python {platform.python_version()} with {libraries}"],
+        *([f"Seed: {one.topic.lower()}", str(one.seed)] for one in parts if one.seed is not None),
+    ]
+    return [
+        Listing(["", ""], rows, names=2),
+        Listing(["File", "SHA-256 checksum"], inputs.checksums, names=2),
+        f"The case, {inputs.name}:",
+        Verbatim(inputs.text),
+    ]

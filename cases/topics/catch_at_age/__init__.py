@@ -1,0 +1,1 @@
+"""Assessment by a catch-at-age model."""

@@ -1,0 +1,142 @@
+"""A catch-at-age assessment in words, as tables and for JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+from cases.render import words
+from cases.render.layout import Listing
+from cases.topics.production.answers import number, span
+from policies.assessment.catch_at_age.assess import AgeAssessment
+from policies.assessment.catch_at_age.checks import AgeFit, IndexFit, misfit
+from policies.assessment.catch_at_age.data import WHOLE
+from policies.assessment.catch_at_age.intervals import WIDEST_RATE
+from policies.assessment.fitting.estimates import Estimate
+
+CONFIGURATIONS = {"single": "One pooled area", "separate": "Separate areas", "multi_area": "Linked areas"}
+
+
+def named(fit: IndexFit | AgeFit) -> str:
+    """The source, and its area if there are several."""
+    return fit.series.source + f", {fit.series.area}" * (fit.series.area != WHOLE)
+
+
+def _shares(one: Estimate, places: int = 0) -> str:
+    return "" if one.lower is None or one.upper is None else f"{one.lower:.{places}%} to {one.upper:.{places}%}"
+
+
+def verdict(result: AgeAssessment) -> str:
+    """The sentence to act on."""
+    if not result.converged:
+        return "NOT CONVERGED. These data and this model give no answer that can be used."
+    biomass, unit = result.spawning_biomass, f" {result.data.unit}".rstrip()
+    if not result.supported:
+        fit = (
+            f"The best fit has a spawning biomass of {number(biomass.value)}{unit}, but the interval is "
+            f"{span(biomass)}."
+        )
+        return f"These data cannot support an estimate of the stock's size: see the warnings. {fit}"
+    return (
+        f"Spawning biomass at the start of {result.year} is {number(biomass.value)}{unit} ({span(biomass)}), which is "
+        f"{result.depletion.value:.0%} of the unfished one ({_shares(result.depletion)})."
+    )
+
+
+def status_table(result: AgeAssessment) -> Listing:
+    """The spawning biomass of the whole stock and of each area."""
+    rows = []
+    for place, area in enumerate(result._areas):
+        biomass, depletion = (result._estimate(name, -1, place) for name in ("spawning_biomass", "depletion"))
+        rows.append(
+            [
+                area if place else "Whole stock",
+                number(biomass.value),
+                span(biomass),
+                f"{depletion.value:.0%}",
+                _shares(depletion),
+            ]
+        )
+    unit = f" ({result.data.unit})" * bool(result.data.unit)
+    how = CONFIGURATIONS[result.model.configuration] if result.data.areas[1:] else "One area"
+    title = f"{how}, {result.data.first_year} to {result.data.last_year}: the stock in {result.year}"
+    return Listing(["", f"Spawning biomass{unit}", "95% interval", "Of unfished", "95% interval"], rows, title, 1)
+
+
+def tables(result: AgeAssessment) -> list[Listing]:
+    """The status, the movement, the parameters and the fit."""
+    moves = [
+        [
+            one.origin,
+            one.destination,
+            f"{one.estimate.value:.1%}",
+            _shares(one.estimate, 1),
+            "yes" if one.determined else "no",
+        ]
+        for one in result.movement
+    ]
+    parameters = [
+        [one.name, number(one.value), "" if one.standard_error is None else words.figure(one.standard_error, 2)]
+        for one in result.parameters
+    ]
+    fits = [
+        [
+            f"{kind}: {named(one)}",
+            f"{one.series.years.min()}-{one.series.years.max()}",
+            str(len(one.series.years)),
+            f"{misfit([one]):.2f}",
+        ]
+        for kind, own in (("Index", result.indices), ("Ages", result.ages))
+        for one in own
+    ]
+    found = [
+        status_table(result),
+        Listing(["From", "To", "A year", "95% interval", "Determined"], moves, "Movement", 2),
+        Listing(["", "Estimate", "Standard error"], parameters, "Parameters", 1),
+        Listing(["", "Years", "Values", "Misfit"], fits, "Fit", 1),
+    ]
+    return [table for table in found if table.rows]
+
+
+def footing(result: AgeAssessment) -> str:
+    """What the figures rest on."""
+    model, linked = result.model, bool(result.movement)
+    known = f"steepness ({model.steepness:g})" + f" and natural mortality ({model.natural_mortality:g})" * (
+        not model.estimate_mortality
+    )
+    return (
+        f"Spawning biomass is that of females. The intervals take the catch, growth, maturity, {known} as exact. "
+        + "Each survey is taken to give totals for an area, with one catchability for all. " * linked
+        + f"A rate is determined if its interval is within {100 * WIDEST_RATE:g} points. " * linked
+        + "Misfit is the size of the residuals, of an index or of the mean age, in standard errors: 1 is as expected."
+    )
+
+
+def fields(result: AgeAssessment) -> dict[str, Any]:
+    """The result for JSON."""
+
+    def series(one: IndexFit | AgeFit, **more: Any) -> dict[str, Any]:
+        listed = {"years": one.series.years, "expected": one.expected, "residuals": one.residuals, **more}
+        which = {"source": one.series.source, "area": one.series.area, "misfit": misfit([one])}
+        return which | {key: values.tolist() for key, values in listed.items()}
+
+    estimates = {name: getattr(result, name) for name in ("spawning_biomass", "depletion", "unfished_biomass")}
+    return {
+        "model": "catch_at_age",
+        "configuration": result.model.configuration,
+        "year": result.year,
+        **{name: one.value for name, one in estimates.items()},
+        "converged": result.converged,
+        "supported": result.supported,
+        "findings": list(dict.fromkeys(one.code for one in result._findings)),
+        "estimates": {name: asdict(one) for name, one in estimates.items()},
+        "parameters": [one._asdict() for one in result.parameters],
+        "movement": [
+            {"from": one.origin, "to": one.destination, **asdict(one.estimate), "determined": one.determined}
+            for one in result.movement
+        ],
+        "years": result._rows(),
+        "indices": [
+            series(one, observed=one.series.values) | {"catchability": one.catchability} for one in result.indices
+        ],
+        "ages": [series(one, observed=one.series.shares, ages=one.series.ages, sizes=one.sizes) for one in result.ages],
+        "unit": result.data.unit,
+    }

@@ -1,0 +1,330 @@
+"""The tables of a catch-at-age assessment: catches, indices and age samples, each by year and area."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cases.io.files import Location
+from cases.io.tables import cells
+from cases.io.tables.catches import CATCH, ERROR, INDEX
+from cases.io.tables.dialect import Dialect
+from cases.io.tables.header import read_table
+from cases.io.tables.table import YEAR, Role, Table
+from policies.assessment.catch_at_age.data import FISHERY, MOST_YEARS, OLDEST, WHOLE, AgeData, AgeSamples, AreaIndex
+from policies.assessment.fitting.samples import some
+from policies.assessment.fitting.series import LARGEST_SE
+from sdp.core.errors import InputError, check_choice, check_number, suggest
+from sdp.core.types import Floats
+
+_AREA = Role("area", ("area", "region", "zone", "stratum"), ("size", "km", "swept"))
+_SOURCE = Role("source", ("source", "fleet", "series", "gear"), loose=False)
+_VALUE = Role("index", (*INDEX.words, "value", "biomass"), INDEX.unless)
+_AGE, _COUNT = Role("age", ("age",), loose=False), Role("count", ("count", "number", "fish", "proportion", "share"))
+_SIZE = Role("sample_size", ("n", "ess", "neff", "n eff", "nsamp", "sample size", "effective sample size"), loose=False)
+_OF_FISHERY = ("fishery", "commercial", "catch", "cpue", "lpue", "landings")
+_AGE_HEADING = re.compile(r"(?:ages?|a|x|n|p)? ?(\d{1,4})(?: 0)?(?: (?:plus|(?:and|or) (?:over|older|under|younger)))?")
+_LARGEST_SAMPLE = 5000
+
+Key = tuple[str, str]  # source and area
+
+
+class _Sample(NamedTuple):
+    counts: dict[int, float]
+    size: float
+    table: Table
+    place: int
+
+
+def read_ages(
+    catch: Location,
+    index: Location,
+    ages: Location | None = None,
+    *,
+    fishery_ages: Location | None = None,
+    survey_ages: Location | None = None,
+    sample_size: float | None = None,
+    area_sizes: Mapping[str, float] | None = None,
+    max_age: int = OLDEST,
+    dialect: Dialect | None = None,
+) -> AgeData:
+    """The data for `assess_ages`. Each table has columns for the year and, if there are several, the area.
+
+    Args:
+        catch: The catch by weight, in every year.
+        index: A source and an index; or a column for each source. A source is the fishery or a survey.
+        ages: A source, and either a column for each age or an age and a count.
+        fishery_ages: The same for the fishery alone, with no source.
+        survey_ages: The same for the survey.
+        sample_size: The effective size of every sample, in the place of a column `n` or of its total count.
+        area_sizes: Each area's size, if the surveys give densities and not totals.
+        max_age: The oldest age that the samples may have.
+        dialect: How the files were saved, where that cannot be detected.
+    """
+    dialect, files = dialect or Dialect(), {None: ages, FISHERY: fishery_ages, "survey": survey_ages}
+    if not any(files.values()):
+        raise InputError("ages", "is missing. Give it, or fishery_ages or survey_ages.")
+    if sample_size is not None:
+        check_number("sample_size", sample_size, above=0, at_most=1e9)
+    record = _Record(read_table(catch, dialect, (YEAR, _AREA, CATCH), ()))
+    indices = [
+        *record.indices(read_table(index, dialect, (YEAR, _AREA, _SOURCE, _VALUE), ()), record.sizes(area_sizes))
+    ]
+    surveys = [*dict.fromkeys(one.source for one in indices if one.source != FISHERY)]
+    samples: dict[Key, dict[int, _Sample]] = defaultdict(dict)
+    for source, path in files.items():
+        if path is not None:
+            table = read_table(path, dialect, (YEAR, _AREA, _SOURCE, _AGE, _SIZE), ())
+            record.add_samples(
+                table, surveys[0] if source == "survey" and len(surveys) == 1 else source, surveys, max_age, samples
+            )
+    if not samples:
+        raise table.error("has no sample with any fish in it.")
+    record.check_seen({one.area for one in indices} | {area for _, area in samples})
+    found = _over_the_same_ages(samples, sample_size)
+    return AgeData(record.years[0], record.catch, indices, [*found], record.areas, record.unit)
+
+
+class _Record:
+    """The catch, and the years and areas that the other tables must agree with."""
+
+    def __init__(self, table: Table) -> None:
+        year, column, area = table.require(YEAR), table.require(CATCH), table.find(_AREA)
+        years, values, self._file = table.years(year), table.numbers(column), Path(table.path).name
+        names = np.full(len(years), WHOLE, dtype=object) if area is None else table.labels(area)
+        self.areas, self.unit = sorted(set(names)), table.headings[column].unit
+        self.years = range(int(years.min()), int(years.max()) + 1)
+        if len(self.years) > MOST_YEARS:
+            raise table.error(f"runs from {self.years[0]} to {self.years[-1]}, and the limit is {MOST_YEARS} years.")
+        if area is not None:
+            table.refuse(names == "", area, "has no area. Give every row its own.")
+            totals = np.array([name.casefold() in (WHOLE, "total") for name in names]) & (len(self.areas) > 1)
+            table.refuse(totals, area, "would count the catch twice. Leave the totals out.")
+        table.refuse(np.isnan(values), column, "has no catch. Give 0 for a closed year, or your best estimate.")
+        self._table, self._rows = table, {name: rows for (name,), rows in _distinct(table, year, names).items()}
+        self.catch = np.zeros((len(self.years), len(self.areas)))
+        for name, rows in self._rows.items():
+            for missing in sorted(set(range(min(rows), max(rows))) - rows.keys())[:1]:
+                problem = f"is followed by a gap: {name} has no catch for {missing}. Add it, or 0 for a closed year."
+                raise table.error(problem, rows[missing - 1], year)
+            if len(rows) < len(self.years):
+                table.warn(f"{name} has rows for {min(rows)} to {max(rows)} only, so its other catches count as 0")
+            self.catch[np.array([*rows]) - self.years[0], self.areas.index(name)] = values[[*rows.values()]]
+
+    def check_seen(self, seen: set[str]) -> None:
+        """Refuse an area that has only a few catches and is in no other table, which is likely a slip."""
+        for name, rows in self._rows.items():
+            if name not in seen and len(rows) < len(self.years):
+                problem = f"{name!r} is in no other table, and lacks some years. {suggest(name, sorted(seen))}"
+                raise self._table.error(problem, min(rows.values()), self._table.find(_AREA))
+            if name not in seen:
+                self._table.warn(f"{name} has no index and no ages, so little is known of its stock")
+
+    def sizes(self, given: Mapping[str, float] | None) -> dict[str, float]:
+        """The size of each area."""
+        if given is None:
+            return dict.fromkeys(self.areas, 1.0)
+        known, found = {cells.spelling(area): area for area in self.areas}, {}
+        for name, size in given.items():
+            check_choice("area_sizes", area := known.get(cells.spelling(name), name), self.areas)
+            check_number(f"area_sizes.{name}", size, above=0, at_most=1e15)
+            found[area] = size
+        for area in sorted(set(self.areas) - found.keys()):
+            raise InputError("area_sizes", f"has no size for {area}. Give one for every area.")
+        return found
+
+    def indices(self, table: Table, sizes: dict[str, float]) -> Iterator[AreaIndex]:
+        """Those in `table`."""
+        source, (year, areas) = table.find(_SOURCE), self._placed(table)
+        columns = [
+            place
+            for place, one in enumerate(table.headings)
+            if (_VALUE.fits(one) or one.name in _OF_FISHERY[:2]) and place != source
+        ]
+        if source is not None or not columns:
+            columns = [table.require(_VALUE)]
+        found, errors = dict[Key, AreaIndex](), [place for place, one in enumerate(table.headings) if ERROR.fits(one)]
+        for column in columns:
+            values, sds = table.numbers(column), _errors(table, column, errors, len(columns))
+            table.refuse(values == 0, column, "is zero, which has no log. Leave the cell blank, or give a small value.")
+            named = [_source(table.headings[column].name)] * len(values) if source is None else _sources(table, source)
+            for (name, area), rows in _distinct(table, year, named, areas).items():
+                if kept := [place for _, place in sorted(rows.items()) if not np.isnan(values[place])]:
+                    if (name, area) in found:
+                        raise table.error(f"is a second index of the {name}. Keep one.", column=column)
+                    scaled = values[kept] * (1 if name == FISHERY else sizes[area])
+                    found[name, area] = AreaIndex(table.years(year)[kept], scaled, sds[kept], source=name, area=area)
+        if not found:
+            raise table.error("has no value of any index.")
+        for name in sorted({name for name, _ in found}) * all(name != FISHERY for name, _ in found):
+            if "survey" not in name.casefold():
+                table.warn(f"{name} is taken for a survey. If it is the catch rate, call it fishery")
+        yield from (found[key] for key in sorted(found))
+
+    def add_samples(
+        self, table: Table, source: str | None, surveys: list[str], max_age: int, samples: dict[Key, dict[int, _Sample]]
+    ) -> None:
+        """Add those in `table`, which are of `source` unless it has a column for that."""
+        (year, areas), column, size = self._placed(table), table.find(_SOURCE), table.find(_SIZE)
+        if column is None and source is None:
+            raise table.error(
+                "has no source column, so whose ages these are is not known. Add one, or use --fishery-ages."
+            )
+        known = {cells.spelling(name): name for name in (FISHERY, *surveys)}
+        named = (
+            [str(source)] * len(areas)
+            if column is None
+            else [known.get(cells.spelling(one), one) for one in _sources(table, column)]
+        )
+        for place in (place for place, name in enumerate(named) if name not in known.values() and surveys):
+            raise table.error(f"{named[place]!r} has no index. {suggest(named[place], known.values())}", place, column)
+        sizes, years = np.full(len(areas), np.nan) if size is None else table.numbers(size), table.years(year).tolist()
+        if size is not None:
+            table.refuse(sizes == 0, size, "is no sample. Leave the row out.")
+        for place, counts in _counts(table, max_age):
+            sample = samples[named[place], areas[place]].setdefault(
+                years[place], _Sample({}, sizes[place], table, place)
+            )
+            if sample.counts.keys() & counts.keys() or sample.table is not table:
+                first = f"row {sample.table.rows[sample.place]} of {Path(sample.table.path).name}"
+                raise table.error(
+                    (
+                        f"is a duplicate: the {named[place]}'s ages for {years[place]} in {areas[place]} are also "
+                        f"in {first}."
+                    ),
+                    place,
+                )
+            sample.counts.update(counts)
+
+    def _placed(self, table: Table) -> tuple[int, list[str]]:
+        """The column of years and each row's area, once both are known to agree with the catch."""
+        year, column = table.require(YEAR), table.find(_AREA)
+        problem = (
+            f"is not in the years of {self._file}, which end in {self.years[-1]}. Add those catches, or leave it out."
+        )
+        table.refuse(
+            (table.years(year) > self.years[-1]) | (table.years(year) < self.years[-1] - MOST_YEARS), year, problem
+        )
+        if column is None:
+            if self.areas[1:]:
+                raise table.error(f"has no area column, and {self._file} has the areas {some(self.areas)}. Add one.")
+            return year, self.areas * len(table.rows)
+        known, names = {cells.spelling(area): area for area in self.areas}, table.labels(column).tolist()
+        if self.areas == [WHOLE] and len(set(names)) == 1:
+            return year, self.areas * len(names)
+        for place in (place for place, name in enumerate(names) if cells.spelling(name) not in known):
+            choices = "That has no area column." if self.areas == [WHOLE] else suggest(names[place], self.areas)
+            problem = f"{names[place]!r} is not an area of {self._file}. {choices} An unfished area needs catches of 0."
+            raise table.error(problem, place, column)
+        return year, [known[cells.spelling(name)] for name in names]
+
+
+def _distinct(table: Table, year: int, *labels: Any) -> dict[tuple[str, ...], dict[int, int]]:
+    """The place of each year, for each combination of `labels`."""
+    found: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
+    for place, (when, *key) in enumerate(zip(table.years(year).tolist(), *labels, strict=True)):
+        if (first := found[tuple(key)].setdefault(when, place)) != place:
+            raise table.error(
+                f"is a duplicate: {when} ({', '.join(key)}) is also in row {table.rows[first]}.", place, year
+            )
+    return found
+
+
+def _source(name: str) -> str:
+    heading = cells.Heading.of(name)
+    if heading.has(_OF_FISHERY) and not heading.has(("survey", "independent")):
+        return FISHERY
+    return "survey" if heading.name in ("survey", "index", "survey index", "value", "biomass") else name
+
+
+def _sources(table: Table, column: int) -> list[str]:
+    names = table.labels(column)
+    table.refuse(names == "", column, "has no source. Write fishery, or the name of a survey.")
+    found = {name: _source(name) for name in set(names)}
+    return [found[name] for name in names]
+
+
+def _errors(table: Table, index: int, columns: list[int], indices: int) -> Floats:
+    """The standard errors of the log of the column `index`. Among several indices, their headings must say whose."""
+    own = [place for place in columns if indices == 1 or table.headings[place].has((table.headings[index].name,))]
+    if len(own) > 1 or (
+        columns and not any(table.headings[place].name not in ERROR.words for place in columns) and indices > 1
+    ):
+        raise table.error(
+            "could hold the errors of more than one index. Head it such as 'survey se'.", column=(own or columns)[-1]
+        )
+    if not own:
+        return np.full(len(table.rows), np.nan)
+    values = table.numbers(own[0])
+    table.refuse(
+        (values == 0) | (values > LARGEST_SE),
+        own[0],
+        f"must be above 0 and at most {LARGEST_SE:g}: a CV, or the log's error.",
+    )
+    return np.sqrt(np.log1p(values**2)) if table.headings[own[0]].has(("cv",)) else values
+
+
+def _counts(table: Table, max_age: int) -> Iterator[tuple[int, dict[int, float]]]:
+    """Each row's counts by age."""
+    too_old = f"is beyond max_age, which is {max_age}. Raise that, or pool the oldest fish."
+    if (column := table.find(_AGE)) is not None:
+        texts = [cells.tidy(cell).rstrip("+") for cell in table.columns[column]]
+        table.columns[column] = texts
+        ages, counts = table.numbers(column), table.numbers(counted := table.require(_COUNT))
+        table.refuse(~(ages == ages.round()), column, "is not a whole age.")
+        table.refuse(ages > max_age, column, too_old)
+        table.refuse(np.isnan(counts), counted, "has no count. Give 0 for no fish.")
+        yield from (
+            (place, {int(age): count}) for place, (age, count) in enumerate(zip(ages, counts.tolist(), strict=True))
+        )
+        return
+    headed = sorted(
+        (int(match[1]), place)
+        for place, one in enumerate(table.headings)
+        if (match := _AGE_HEADING.fullmatch(one.name))
+    )
+    if len(headed) < 2:
+        raise table.error("has neither a column for each age, headed such as 3 or age 3, nor columns of age and count.")
+    for place, (age, column) in enumerate(headed):
+        if age > max_age or age != headed[0][0] + place:
+            problem = too_old if age > max_age else f"follows age {headed[place - 1][0]}. Give every age one column."
+            raise table.error(f"this age, in the row of headings, {problem}", column=column)
+    known = {table.year_column(), *map(table.find, (_AREA, _SOURCE, _SIZE)), *(column for _, column in headed)}
+    for column in sorted(set(range(min(headed)[1] - 1, max(headed)[1] + 2)) & set(range(len(table.headings))) - known):
+        if any(map(cells.tidy, table.columns[column])):
+            table.warn(f"column {table.headings[column].text!r} is not read as an age, and is left out")
+    counts = np.column_stack([table.numbers(column) for _, column in headed])
+    gaps = np.isnan(counts) & ~np.isnan(counts).all(axis=1, keepdims=True)
+    for own, (_, column) in zip(gaps.T, headed if (counts == 0).any() else (), strict=False):
+        table.refuse(own, column, "is blank, where other cells say 0. Fill it in.")
+    if gaps.any():
+        table.warn("blank counts are read as no fish", np.flatnonzero(gaps.any(axis=1)).tolist())
+    for place in np.flatnonzero(np.nansum(counts, axis=1)).tolist():
+        yield place, dict(zip((age for age, _ in headed), np.nan_to_num(counts[place]).tolist(), strict=True))
+
+
+def _over_the_same_ages(samples: dict[Key, dict[int, _Sample]], sample_size: float | None) -> Iterator[AgeSamples]:
+    every = [one for own in samples.values() for one in own.values()]
+    ages = range(min(min(one.counts) for one in every), max(max(one.counts) for one in every) + 1)
+    for one in {id(one.table): one for one in reversed(every)}.values():
+        if one.table.find(_AGE) is None and len(one.counts) < len(ages):
+            problem = f"has ages {min(one.counts)} to {max(one.counts)}, and another table has {ages[0]} to {ages[-1]}."
+            raise one.table.error(f"{problem} Give both the same first and last age.", one.place)
+    for (source, area), own in sorted(samples.items()):
+        if kept := {year: one for year, one in sorted(own.items()) if any(one.counts.values())}:
+            counts = np.array([[one.counts.get(age, 0.0) for age in ages] for one in kept.values()])
+            sizes = [sample_size or _size(one) for one in kept.values()]
+            yield AgeSamples(np.array([*kept]), counts, np.array(sizes), ages[0], source=source, area=area)
+
+
+def _size(sample: _Sample) -> float:
+    total = sum(sample.counts.values())
+    if not np.isnan(sample.size):
+        return sample.size
+    if total > _LARGEST_SAMPLE or not all(count.is_integer() for count in sample.counts.values()):
+        problem = "holds shares or raised numbers, not the fish that were aged. Add a column n, or give --sample-size."
+        raise sample.table.error(problem, sample.place)
+    return total

@@ -1,0 +1,1 @@
+"""What the subjects share: the case, and the flags and steps of their commands."""

@@ -1,0 +1,1 @@
+"""Growth models fitted for the quota solver."""

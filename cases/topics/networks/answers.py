@@ -1,0 +1,280 @@
+"""Networks of reserves in words, as tables and for JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from cases.render import words
+from cases.render.layout import Listing
+from cases.topics.common.written_cases import key_line
+from policies.networks.coast import Proposal, Stretches
+from policies.networks.equilibrium import MOST_OF_THE_WAY, REMNANT
+from policies.networks.goal import NetworkSearch
+from policies.networks.screening import MANAGEMENTS, NO_FISHING, NO_RESERVES, VARIED, Management, Outcome, Screening
+from policies.networks.search import Network, NetworkAdvice
+
+_EFFORT = {
+    "constant": "The effort of closed cells ends",
+    "displaced": "Displaced effort is spread evenly",
+    "gravity": "Effort follows the fish",
+}
+_FRONT_ROWS = 8
+
+
+def share(value: float | None, places: int = 0) -> str:
+    """A share as a percentage, or a dash."""
+    return "-" if value is None else f"{words.fixed(100 * value, places)}%"
+
+
+def stretches(closed: Stretches) -> str:
+    """Reserves by their cells."""
+    return ", ".join(f"{first}-{last}" if last > first else str(first) for first, last in closed) or "none"
+
+
+def mean_share(result: Screening, proposal: str, key: str, management: Management = "good") -> float | None:
+    """The weighted mean of `key` over the species that have one."""
+    pairs = [(result._row(result.outcome(proposal, one.name, management))[key], one.weight) for one in result.species]
+    known = [pair for pair in pairs if pair[0] is not None]
+    return float(np.average([one for one, _ in known], weights=[one for _, one in known])) if known else None
+
+
+def leader(result: Screening) -> str:
+    """The proposal that keeps the most fish."""
+    names = [one.name for one in result.proposals] or [NO_RESERVES]
+    return max(names, key=lambda name: mean_share(result, name, "relative_abundance") or 0.0)
+
+
+def verdict(result: Screening, proposal: str | None = None) -> str:
+    """What `proposal` does, or the one that keeps the most fish."""
+    name, several = proposal or leader(result), len(result.species) > 1
+    good, failed, good_before, failed_before = (
+        mean_share(result, one, "relative_abundance", management)
+        for one in (name, NO_RESERVES)
+        for management in MANAGEMENTS
+    )
+    if good is None:
+        return "No species survives on this coast, even with no fishing."
+    stock, lost = "of the unfished stock" + " (the mean over species)" * several, _lost(result, name)
+    if name == NO_RESERVES:
+        return f"With no reserves, {share(good)} {stock} is left, or {share(failed)} if management fails.{lost}"
+    catch = mean_share(result, name, "relative_catch")
+    return (
+        f"{name} keeps {'the most fish: ' * (len(result.proposals) > 1 and not proposal)}{share(good)} "
+        f"{stock}, against "
+        f"{share(good_before)} with no reserves{'' if catch is None else f', for {share(catch)} of the catch'}. "
+        f"If management fails it keeps {share(failed)}, against {share(failed_before)}.{lost}"
+    )
+
+
+def _lost(result: Screening, proposal: str) -> str:
+    good, failed = (
+        [one.name for one in result.species if result.outcome(proposal, one.name, how).equilibrium.extinct]
+        for how in MANAGEMENTS
+    )
+    also = [name for name in failed if name not in good]
+    return (f" It loses {words.listed(good)}." if good else "") + (
+        f" Failure also loses {words.listed(also)}." if also else ""
+    )
+
+
+def outcome_tables(result: Screening, management: Management) -> list[Listing]:
+    """A table of the proposals for each species."""
+    tables = []
+    for species in result.species:
+        own = [one for one in result.outcomes if (one.species, one.management) == (species.name, management)]
+        scales = [words.decimals(max(getattr(one.equilibrium, key) for one in own)) for key in ("abundance", "catch")]
+        poached = any(one.equilibrium.poached for one in own)
+        rows = [_outcome_row(result, one, scales, poached) for one in own]
+        rate = (species if management == "good" else species._failed(result.coast)).fishing_mortality
+        headings = ["", "Abundance", "Of unfished", "Catch", "Of before", *["Poached"] * poached, "F", "From reserves"]
+        tables.append(Listing(headings, rows, f"{species.name}, with {management} management (F = {rate:.3g})", 1))
+    return tables
+
+
+def _outcome_row(result: Screening, one: Outcome, places: list[int], poached: bool) -> list[str]:
+    at, row = one.equilibrium, result._row(one)
+    return [
+        one.proposal,
+        "extinct" if at.extinct else words.fixed(at.abundance, places[0]),
+        share(row["relative_abundance"]),
+        words.fixed(at.catch, places[1]),
+        share(row["relative_catch"]),
+        *[words.fixed(at.poached, places[1])] * poached,
+        f"{at.fishing_mortality:.3f}",
+        share(at.reserve_settlement),
+    ]
+
+
+def path_table(result: Screening, management: Management) -> Listing:
+    """How long the gains take, and how far the catch falls."""
+    rows, beyond = [], f"over {result.coast.years}"
+    for one in result.outcomes:
+        if one.management == management and (path := one.path):
+            back = (
+                beyond
+                if one.equilibrium.catch > path.catch[-1] and (result._row(one)["relative_catch"] or 0) > 1
+                else "never"
+            )
+            rows.append(
+                [
+                    one.proposal,
+                    one.species + " *" * path.from_remnant,
+                    beyond if path.years_to_gain is None else str(path.years_to_gain),
+                    share(path.lowest_catch),
+                    "-" if path.lowest_catch is None else str(path.lowest_catch_year),
+                    "-"
+                    if path.lowest_catch is None
+                    else back
+                    if path.years_to_regain_catch is None
+                    else str(path.years_to_regain_catch),
+                ]
+            )
+    headings = ["", "", f"Years to {MOST_OF_THE_WAY:.0%}", "Lowest catch", "In year", "Back by year"]
+    return Listing(headings, rows, f"After the closure, with {management} management", 2)
+
+
+def gains(result: Screening) -> dict[tuple[str, str, str, float], float | None]:
+    """Abundance over that with no reserves, in points of the unfished one, by proposal, species, parameter, factor."""
+    found = {(one.proposal, one.species, one.parameter, one.factor): one.abundance for one in result.sensitivity}
+    for one in result.outcomes:
+        if one.management == "good":
+            found |= {(one.proposal, one.species, name, 1.0): one.equilibrium.abundance for name in VARIED}
+
+    def gain(proposal: str, *rest: Any) -> float | None:
+        own, before, unfished = (found[(name, *rest)] for name in (proposal, NO_RESERVES, NO_FISHING))  # type: ignore[index]
+        return None if own is None or before is None or not unfished else 100 * (own - before) / unfished
+
+    return {key: gain(*key) for key in found}
+
+
+def sensitivity_table(result: Screening) -> Listing:
+    """How the gains move when a parameter is halved and doubled."""
+    gained = gains(result)
+
+    def shown(*key: Any) -> str:
+        return "-" if (gain := gained[key]) is None else words.fixed(gain, 1)
+
+    rows = [
+        [*names, shown(*names, VARIED[0], 1.0)]
+        + [f"{shown(*names, name, 0.5)}, {shown(*names, name, 2.0)}" for name in VARIED[:3]]
+        for names in ((proposal.name, one.name) for proposal in result.proposals for one in result.species)
+    ]
+    title = "Points of the unfished stock gained, if a parameter is halved, doubled"
+    return Listing(["", "", "As stated", *(name.capitalize() for name in VARIED[:3])], rows, title, 2)
+
+
+def footing(result: Screening) -> str:
+    """What the tables mean, and how exact they are."""
+    remnant = any(one.path and one.path.from_remnant for one in result.outcomes)
+    return (
+        f'These are equilibria with no chance in them. {_EFFORT[result.coast.effort]}. "Before" is with no reserves, F '
+        'is the catch over all the fish, and "from reserves" is the share of the settling larvae that were spawned in '
+        f"them. The years are those to {MOST_OF_THE_WAY:.0%} of the change in abundance. "
+        + f"* With no reserves it dies out, so its path starts from {REMNANT:.0%} of the unfished stock. " * remnant
+        + f"The greatest residual is {max(one.equilibrium.residual for one in result.outcomes):.1g}."
+    )
+
+
+def fields(result: Screening) -> dict[str, Any]:
+    """The screening for JSON."""
+
+    def outcome(one: Outcome) -> dict[str, Any]:
+        path = one.path and {"abundance": one.path.abundance.tolist(), "catch": one.path.catch.tolist()}
+        return result._row(one) | {"path": path and path | {"from_remnant": one.path and one.path.from_remnant}}
+
+    return {
+        "results": [
+            {"proposal": one.proposal, "species": one.species, **outcome(one)}
+            | {"failed_management": outcome(result.outcome(one.proposal, one.species, "failed"))}
+            for one in result.outcomes
+            if one.management == "good"
+        ],
+        "proposals": [*map(asdict, result.proposals)],
+        "sensitivity": [one._asdict() for one in result.sensitivity],
+        "converged": result.converged,
+    }
+
+
+def search_verdict(advice: NetworkAdvice) -> str:
+    """The sentences to act on."""
+    best, (held, floor) = advice.best, advice.search._floor
+    does = f"{share(best.abundance, 1)} of the unfished stock and {share(best.catch, 1)} of the catch"
+    whom = "" if len(best.abundance_by_species) == 1 else _whom(advice.search)
+    layout = f"cells {stretches(best.proposal.closed)}" if best.proposal.closed else "nothing"
+    layout += f", and set fishing outside at {share(best.proposal.fishing)} of its rate" * (best.proposal.fishing != 1)
+    if advice.feasible:
+        return f"Close {layout}. That keeps {does}{whom}."
+    wanted = f"{share(floor, 1)} of the {('unfished stock', 'catch')[held]}"
+    return f"No layout was found that keeps {wanted}{whom}. The nearest miss is to close {layout}, which keeps {does}."
+
+
+def _whom(search: NetworkSearch) -> str:
+    return ", for the worst-off species in each" if search.species == "worst" else ", as means over the species"
+
+
+def search_tables(advice: NetworkAdvice) -> list[Listing]:
+    """The layouts, the user's proposals and the front."""
+
+    def row(one: Network) -> list[str]:
+        closed = sum(last - first + 1 for first, last in one.proposal.closed) / advice.cells
+        lever = [f"{one.proposal.fishing:g}"] * levered
+        return [share(closed, 1), *lever, share(one.abundance, 1), share(one.catch, 1)]
+
+    def standing(one: Network) -> list[str]:
+        misses = [*["the goal"] * (not one.meets_goal), *one.breaks]
+        return [one.proposal.name, ", ".join(misses) or "nothing", *row(one), share(one.best_abundance, 1)]
+
+    levered = any(one.proposal.fishing != 1 for one in (*advice.layouts, *advice.front, *advice.proposals))
+    headings = ["Closed", *["Fishing"] * levered, "Abundance", "Catch"]
+    picks = dict.fromkeys(round(place * (len(advice.front) - 1) / (_FRONT_ROWS - 1)) for place in range(_FRONT_ROWS))
+    layouts = [[one.proposal.name, stretches(one.proposal.closed), *row(one)] for one in advice.layouts]
+    front = [[stretches(advice.front[pick].proposal.closed), *row(advice.front[pick])] for pick in picks]
+    tables = [
+        Listing(["", "Cells", *headings], layouts, "The best layouts that are unlike each other", 2),
+        Listing(
+            ["", "Misses", *headings, "Best at its catch"], [*map(standing, advice.proposals)], "Your proposals", 2
+        ),
+        Listing(["Cells", *headings], front, "From the trade-off front", 1),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def search_footing(advice: NetworkAdvice) -> str:
+    """What was searched, and how far."""
+    search, free = advice.search, NetworkSearch()
+    held, floor = search._floor
+    keys = "share_closed", "reserves", "least_size", "greatest_spacing", "locked_in", "locked_out"
+    limits = [key_line(key, getattr(search, key)) for key in keys if getattr(search, key) != getattr(free, key)]
+    proof = (
+        "That is all there are, so the best is the true optimum."
+        if advice.ended == "exhausted"
+        else ("That is not all there are, so a better one may exist.")
+    )
+    return (
+        f"Sought: the most {('catch', 'abundance')[held]} that keeps {words.percent(floor)} of the "
+        f"{('unfished stock', 'catch with no reserves')[held]}, with {search.management} management"
+        f"{' and ' * bool(limits)}{', '.join(limits)}. {advice.tried:,} layouts were tried in "
+        f"{words.years(advice.rounds, 'round')}, from seed {search.seed}. {proof}"
+    )
+
+
+def as_proposals(proposals: list[Proposal]) -> list[str]:
+    """The lines of a case that state `proposals`."""
+    lines = []
+    for one in proposals:
+        lever = [key_line("fishing", one.fishing)] * (one.fishing != 1)
+        lines += ["[[proposals]]", key_line("name", one.name), key_line("closed", one.closed), *lever, ""]
+    return lines[:-1]
+
+
+def search_fields(advice: NetworkAdvice) -> dict[str, Any]:
+    """The search for JSON."""
+
+    def network(one: Network) -> dict[str, Any]:
+        every = asdict(one)
+        return every.pop("proposal") | every
+
+    found = {key: [*map(network, getattr(advice, key))] for key in ("layouts", "front", "proposals")}
+    counts = {key: getattr(advice, key) for key in ("feasible", "tried", "rounds", "ended")}
+    return {"best": found["layouts"][0], **found, **counts, "seed": advice.search.seed}

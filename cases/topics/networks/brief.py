@@ -1,0 +1,50 @@
+"""The brief's part on a network of reserves."""
+
+from functools import partial
+from typing import Any
+
+from cases.render.brief.parts import Part, Picture, settings
+from cases.topics.common import solving
+from cases.topics.common.case import Case
+from cases.topics.networks import answers as told
+from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery
+from policies.networks.screening import screen_networks
+
+
+def part(case: Case, search: bool, how: dict[str, Any]) -> Part:
+    """The proposals, and the best layout if the case or the user asks for a search."""
+    coast = case._coast()
+    advice = solving.searched(case, {}, **how) if search or case.network_search else None
+    proposals = (*case.proposals, *([advice.best.proposal] if advice else ()))
+    result = screen_networks(coast, case.species, proposals, **{key: how[key] for key in ("scheduler", "progress")})
+    shown = advice.best.proposal.name if advice else told.leader(result)
+    figures = [
+        Picture(partial(plot_coast, result, shown), f"Each species along the coast, under {shown}."),
+        *[Picture(partial(plot_recovery, result), "The years after the reserves close.")] * bool(proposals),
+        *([Picture(partial(plot_front, advice), "The trade-off, and where the reserves lie.")] if advice else ()),
+    ]
+    cells = [
+        f"{one.name}: cells {told.stretches(one.closed)}" + f", with fishing at {one.fishing:.0%}" * (one.fishing != 1)
+        for one in proposals
+    ]
+    return Part(
+        topic="Network of reserves",
+        recommendation=f"{told.search_verdict(advice)} The tables call it {shown}." if advice else told.verdict(result),
+        converged=result.converged,
+        seed=advice.search.seed if advice else None,
+        warnings=[*result.warnings, *(advice.warnings if advice else ())],
+        gain=[
+            f"The obvious alternative is no reserves. {told.verdict(result, shown) if advice else ''}",
+            *told.outcome_tables(result, "good"),
+            told.path_table(result, "good"),
+        ],
+        risk=["The main risk is that fishing outside is not held down.", *told.outcome_tables(result, "failed")],
+        rivals=[told.sensitivity_table(result)] if proposals else [],
+        look_up=[cells, *(told.search_tables(advice) if advice else ())],
+        figures=figures,
+        assumptions=[
+            settings("The coast", {"": coast}),
+            settings("The species", {one.name: one for one in result.species}),
+        ],
+        accuracy=[told.footing(result), told.search_footing(advice) if advice else ""],
+    )

@@ -1,0 +1,1 @@
+"""Whether old spawners justify a reserve."""

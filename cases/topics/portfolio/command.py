@@ -1,0 +1,52 @@
+"""``seaquota portfolio``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
+
+from cases.render import terminal
+from cases.topics.common import commands as shared
+from cases.topics.common.commands import JsonFlag, SchedulerFlag, SeedFlag
+from cases.topics.common.data_flags import amounts
+from cases.topics.common.outputs import ExportFlags, Outputs
+
+if TYPE_CHECKING:
+    pass
+
+
+def portfolio(
+    case: Annotated[Path, Parameter(help="A case whose [operating_model] is a spawning_site or offspring_size one.")],
+    /,
+    *,
+    rates: str | None = None,
+    replicates: int = 500,
+    seed: SeedFlag = None,
+    scheduler: SchedulerFlag = None,
+    exports: ExportFlags = None,
+    json: JsonFlag = False,
+) -> None:
+    """Test whether old spawners justify a reserve: steady fishing with and without one, at equal exploitation.
+
+    Args:
+        rates: The fishing mortalities, with commas between. The default is 0 to 0.2, or to about twice F_MSY.
+        replicates: For each rate and policy.
+    """
+    from cases.topics.common import solving
+    from cases.topics.common.case import read_case
+    from cases.topics.portfolio import answers as told
+    from cases.topics.portfolio.figures import plot_policies
+
+    outputs, notes, fishing = Outputs(exports, ["policies"]), list[str](), amounts("rates", rates)
+    with shared.answering(case, "scheduler", "rates", "replicates", "seed", notes=notes) as progress:
+        how: dict[str, Any] = {"replicates": replicates, "scheduler": scheduler, "progress": progress}
+        result = solving.compared(read_case(case), seed, rates=fishing, **how)
+
+    notes += result.warnings
+    if json:
+        terminal.show_json(told.fields(result) | {"converged": True, "warnings": notes})
+    else:
+        shared.lead(told.verdict(result), True)
+        terminal.show(*told.tables(result), footing=told.footing(result))
+    terminal.warn(*notes)
+    outputs.export(result.to_dataframe, {"policies": plot_policies}, result)

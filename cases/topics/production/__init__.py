@@ -1,0 +1,1 @@
+"""Assessment by a surplus production model."""

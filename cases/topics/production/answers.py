@@ -1,0 +1,187 @@
+"""A production model's assessment, for a person and for JSON."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from cases.render import words
+from cases.render.layout import Listing
+from policies.assessment.fitting.estimates import Estimate
+from policies.assessment.production.assess import Assessment
+from policies.assessment.production.kernel import LOG_START, MIGRATION, SHAPE
+from policies.assessment.production.model import KINDS
+
+_AMOUNTS = ("K", "msy", "b_msy", "next_biomass")
+
+
+def fields(result: Assessment) -> dict[str, Any]:
+    """The result for JSON."""
+    best, by_year = result._fitted.best, {name: values.tolist() for name, values in result._by_year().items()}
+    used = {"initial_depletion": math.exp(best[LOG_START]), "shape": float(best[SHAPE])}
+    used |= {"migration": float(best[MIGRATION])} if result.model.reserve_size else {}
+    indices = [
+        {
+            "name": one.index.name,
+            "area": one.index.area,
+            "catchability": one.catchability,
+            "sd": one.sd,
+            "years": [
+                {"year": year, "observed": observed, "expected": expected, "residual": residual}
+                for year, observed, expected, residual in zip(
+                    *(own.tolist() for own in (one.index.years, one.index.values, one.expected, one.residuals)),
+                    strict=True,
+                )
+            ],
+        }
+        for one in result.indices
+    ]
+    return {
+        "model": result.model.kind,
+        **used,
+        **{name: one.value for name, one in result.estimates.items()},
+        "msy_with_reserve": result.msy_with_reserve,
+        "converged": result.converged,
+        "supported": result.supported,
+        "findings": list(dict.fromkeys(one.code for one in result._findings)),
+        "estimates": {name: asdict(one) for name, one in result.estimates.items()},
+        "log_likelihood": result.log_likelihood,
+        "aic": result.aic,
+        "years": [
+            {name: None if math.isnan(value) else value for name, value in zip(by_year, row, strict=True)}
+            for row in zip(*by_year.values(), strict=True)
+        ],
+        "indices": indices,
+        "projections": [asdict(one) for one in result.projections],
+        "retrospective": [
+            {"last_year": one.last_year, "msy": one.msy, "b_over_bmsy": float(one.b_over_bmsy[-1])}
+            for one in result.retrospective
+        ],
+        "mohn_rho": result.mohn_rho,
+        "unit": result.series.unit,
+    }
+
+
+def estimate_table(result: Assessment) -> Listing:
+    """The estimates with their intervals."""
+    series, last = result.series, result.series.last_year
+    unit = f" ({series.unit})" if series.unit else ""
+    labels = {
+        "msy": "MSY" + ", with no reserve" * bool(result.model.reserve_size),
+        "b_over_bmsy": f"B / B_MSY in {last}",
+        "f_over_fmsy": f"F / F_MSY in {last}",
+        "next_b_over_bmsy": f"B / B_MSY in {last + 1}",
+        "next_biomass": f"Biomass in {last + 1}",
+        "b_msy": "B_MSY",
+        "f_msy": "F_MSY",
+        "r": "r",
+        "K": "K",
+        "initial_depletion": f"B / K in {series.first_year}",
+        "shape": "Shape",
+        "migration": "Migration",
+    }
+    rows = [
+        [label + unit * (name in _AMOUNTS), number(one.value), span(one)]
+        for name, label in labels.items()
+        if (one := result.estimates.get(name))
+    ]
+    title = f"{KINDS[result.model.kind]} model, {series.first_year} to {last}"
+    return Listing(["", "Estimate", "95% interval"], rows, title, 1)
+
+
+def tables(result: Assessment) -> list[Listing]:
+    """The estimates, the projections, the fit and the retrospective analysis."""
+    return [estimate_table(result), *([projection_table(result)] if result.projections else []), *fit_tables(result)]
+
+
+def fit_tables(result: Assessment) -> list[Listing]:
+    """The last two of those."""
+    rows = [
+        [
+            one.index.name + (f" ({one.index.area})" if result.model.reserve_size else ""),
+            f"{one.index.years[0]}-{one.index.years[-1]}",
+            str(len(one.residuals)),
+            f"{one.sd:.3f}",
+            f"{one.residuals[worst]:+.2f} in {one.index.years[worst]}",
+        ]
+        for one in result.indices
+        for worst in [abs(one.residuals).argmax()]
+    ]
+    found = [Listing(["Index", "Years", "Values", "SD of log residuals", "Largest"], rows, "Fit", 1)]
+    if result.retrospective:
+        now = result._status()[0][0]
+        rows = [
+            [str(one.last_year), number(one.msy), f"{one.b_over_bmsy[-1]:.2f}", f"{now[len(one.b_over_bmsy) - 1]:.2f}"]
+            for one in result.retrospective
+        ]
+        title = f"Retrospective: Mohn's rho is {words.fixed(result.mohn_rho or 0, 2)}"
+        found.append(Listing(["Data up to", "MSY", "B / B_MSY then", "As now seen"], rows, title))
+    return found
+
+
+def footing(result: Assessment, options: dict[str, Any]) -> str:
+    """What the figures rest on, under those `options` of `assess`."""
+    start, refits = math.exp(result._fitted.best[LOG_START]), len(result._fits) - 1
+    method = "bootstrap" if refits and options.get("intervals") == "bootstrap" else "profile likelihood"
+    return (
+        f"The stock is taken to start at {start:g} K. " * ("initial_depletion" not in result.estimates)
+        + "B is at the start of the year, and F is the catch over it. "
+        + f"Intervals are by {method}. " * result.converged
+        + f"Chances are from {refits:,} bootstrap fits (seed {options.get('seed', 1)}). " * bool(refits)
+        + f"Growth is taken to be free of noise, so real risks are wider. AIC {result.aic:.1f}."
+    )
+
+
+def verdict(result: Assessment) -> str:
+    """The sentences to act on."""
+    if not result.converged:
+        return "NOT CONVERGED. These data and this model give no answer that can be used."
+    unit, last = f" {result.series.unit}".rstrip(), result.series.last_year
+    msy, biomass, fishing = (result.estimates[name] for name in ("msy", "b_over_bmsy", "f_over_fmsy"))
+    if not result.supported:
+        fit = f"The best fit has an MSY of {number(msy.value)}{unit}, but the interval is {span(msy)}."
+        return f"These data cannot support an estimate of the stock's size or MSY: see the warnings. {fit}"
+
+    def side(one: Estimate) -> str:
+        assert one.lower is not None
+        assert one.upper is not None
+        return f"{'probably ' * (one.lower < 1 < one.upper)}{'above' if one.value > 1 else 'below'}"
+
+    reserve = "" if result.msy_with_reserve is None else f", or {number(result.msy_with_reserve)} with the reserve"
+    return (
+        f"MSY is {number(msy.value)}{unit} a year ({span(msy)}){reserve}. In {last} the stock was {side(biomass)} "
+        f"B_MSY ({biomass.value:.2f}), and fishing was {side(fishing)} F_MSY ({fishing.value:.2f})."
+    )
+
+
+def projection_table(result: Assessment) -> Listing:
+    """The stock under each steady catch."""
+    unit = f" ({result.series.unit})" * bool(result.series.unit)
+
+    def chance(share: float | None) -> str:
+        return "" if share is None else "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
+
+    places = words.decimals(max(one.catch for one in result.projections) or 1, 3)
+    rows = [
+        [
+            words.fixed(one.catch, max(places, 0)),
+            f"{one.b_over_bmsy.value:.2f}",
+            "" if one.b_over_bmsy.lower is None else f"{one.b_over_bmsy.lower:.2f} to {one.b_over_bmsy.upper:.2f}",
+            *map(chance, (one.p_above_bmsy, one.p_kobe_green, one.p_collapse)),
+        ]
+        for one in result.projections
+    ]
+    headings = [f"Catch{unit}", "B / B_MSY", "95% interval", "Above B_MSY", "Kobe green", "Collapse"]
+    shown = len(headings) if len(result._fits) > 1 else 2
+    title = f"In {result.projections[0].year}, after a steady catch from {result.series.last_year + 1}"
+    title += "" if result.supported else " (not to be relied on)"
+    return Listing(headings[:shown], [row[:shown] for row in rows], title)
+
+
+def number(value: float) -> str:
+    """An estimate."""
+    return words.figure(value, 3) if abs(value) > 1e-9 else "0"
+
+
+def span(one: Estimate) -> str:
+    """Its interval, if it has one."""
+    return "" if one.lower is None or one.upper is None else f"{number(one.lower)} to {number(one.upper)}"

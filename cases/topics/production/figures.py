@@ -1,0 +1,153 @@
+"""Figures of fitted models: an assessment's fit, Kobe plot, retrospective and projections, and growth curves."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cases.render import words
+from cases.render.figures import label, legend, line_style, new_figure, styled
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from policies.assessment.catch_at_age.assess import AgeAssessment
+    from policies.assessment.growth.fit import GrowthFit
+    from policies.assessment.production.assess import Assessment
+
+_MOST_INDICES = 12
+_ZONES = ((1, 0, "#009E73"), (0, 0, "#F0E442"), (1, 1, "#E69F00"), (0, 1, "#B2182B"))
+
+
+def titled(result: "Assessment | AgeAssessment", text: str) -> str:
+    """A title, with a warning if the data do not support the fit."""
+    return text if result.supported else f"{text}\nThe data do not support this fit: see the warnings"
+
+
+def draw_index(row: Any, years: Any, values: Any, fit: Any) -> None:
+    """Draw an index with its `fit` in the first axes of `row`, and its residuals in the second."""
+    fitted, residuals = row
+    reach = np.abs(values * np.expm1(np.outer([-1.96, 1.96], fit.assumed_sd)))
+    fitted.errorbar(years, values, reach, fmt="o", markersize=3, color="0.25", ecolor="0.8", zorder=1)
+    fitted.plot(years, fit.expected, **line_style(0))
+    fitted.set_ylim(0, None)
+    residuals.bar(years, fit.residuals, color=line_style(0)["color"])
+    residuals.axhline(0, color="black", linewidth=0.8)
+    residuals.set_ylabel("Log residual")
+
+
+@styled
+def plot_fit(result: "Assessment") -> "Figure":
+    """The catch and the biomass, and then each index with its fit and its residuals."""
+    fits, years, unit = (
+        result.indices[:_MOST_INDICES],
+        result._by_year(),
+        f" ({result.series.unit})" * bool(result.series.unit),
+    )
+    figure, ((catch, biomass), *rows) = new_figure(1 + len(fits), 2, (4.4, 2.5 if len(fits) < 3 else 1.7), sharex=True)
+    catch.bar(years["year"], years["catch"], color="0.7")
+    catch.axhline(result.msy, color="black", linestyle=":", label="MSY")
+    catch.set_ylabel(label(f"Catch{unit}"))
+    for place, (name, text) in enumerate((("biomass", "Whole stock"), ("reserve_biomass", "In the reserve"))):
+        if name in years:
+            (line,) = biomass.plot(years["year"], years[name], label=text, **line_style(place))
+            if f"{name}_lower" in years:
+                ends = years[f"{name}_lower"], years[f"{name}_upper"]
+                biomass.fill_between(years["year"], *ends, color=line.get_color(), alpha=0.2, linewidth=0)
+    biomass.axhline(result.estimates["b_msy"].value, color="black", linestyle=":", label="B_MSY")
+    biomass.set(ylabel=label(f"Biomass{unit}"), ylim=(0, min(biomass.get_ylim()[1], 3 * years["biomass"].max())))
+    for axes in (catch, biomass):
+        legend(axes, fontsize="small")
+    for row, one in zip(rows, fits, strict=True):
+        draw_index(row, one.index.years, one.index.values, one)
+        row[0].set_ylabel(label(one.index.name[:24]))
+    for axes in rows[-1]:
+        axes.set_xlabel("Year")
+        axes.locator_params(axis="x", integer=True)
+    more = f"; the first {_MOST_INDICES} indices" * (len(result.indices) > _MOST_INDICES)
+    figure.suptitle(titled(result, f"The fit, with 95% bands and bars{more}"))
+    return figure
+
+
+@styled
+def plot_kobe(result: "Assessment") -> "Figure":
+    """Fishing against biomass in each year, with the bootstrap's cloud for the last."""
+    figure, ((axes,),) = new_figure(1, 1, (5.6, 4.8))
+    biomass, fishing = (values[:, :-1] for values in result._status())
+    right = 1.1 * max(2, biomass[0].max(), np.quantile(biomass[:, -1], 0.975))
+    top = 1.1 * max(2, fishing[0].max(), min(np.quantile(fishing[:, -1], 0.975), 2 * fishing[0].max()))
+    for high_biomass, high_fishing, colour in _ZONES:
+        across, up = (0, 1, right)[high_biomass:][:2], (0, 1, top)[high_fishing:][:2]
+        axes.fill_between(across, *up, color=colour, alpha=0.4, linewidth=0)
+    axes.plot(biomass[1:1001, -1], fishing[1:1001, -1], ".", color="white", markeredgecolor="0.45", markeredgewidth=0.4)
+    axes.plot(biomass[0], fishing[0], ".-", color="black", linewidth=1)
+    for place, marker in ((0, "s"), (-1, "o")):
+        style = {"markersize": 9, "color": line_style(0)["color"], "markeredgecolor": "white", "clip_on": False}
+        axes.plot(biomass[0, place], fishing[0, place], marker, label=str(result.series.years[place]), **style)
+    legend(axes, loc="upper right")
+    axes.set(xlabel="B / B_MSY", ylabel="F / F_MSY", xlim=(0, right), ylim=(0, top))
+    axes.set_title(titled(result, "Kobe plot" + ". Pale dots are the bootstrap's last year" * (len(biomass) > 1)))
+    return figure
+
+
+@styled
+def plot_retrospective(result: "Assessment") -> "Figure":
+    """The status as it would have been estimated in each of the last years."""
+    figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4))
+    years = result.series.years
+    axes.plot(years, result._status()[0][0, :-1], color="black", linewidth=2, label=f"Data up to {years[-1]}")
+    for place, one in enumerate(result.retrospective):
+        own = years[: len(one.b_over_bmsy)]
+        axes.plot(own, one.b_over_bmsy, marker="o", markevery=[-1], label=str(one.last_year), **line_style(place))
+    axes.axhline(1, color="0.6", linewidth=0.8)
+    legend(axes, loc="upper left", bbox_to_anchor=(1, 1), ncols=math.ceil((len(result.retrospective) + 1) / 14))
+    rho = "" if result.mohn_rho is None else f": Mohn's rho is {words.fixed(result.mohn_rho, 2)}"
+    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=titled(result, f"Retrospective analysis{rho}"))
+    axes.locator_params(axis="x", integer=True)
+    return figure
+
+
+@styled
+def plot_projections(result: "Assessment") -> "Figure":
+    """The best fit's status under each steady catch."""
+    figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4))
+    years = result._by_year()
+    axes.plot(years["year"], years["b_over_bmsy"], color="black")
+    if "b_over_bmsy_lower" in years:
+        axes.fill_between(years["year"], years["b_over_bmsy_lower"], years["b_over_bmsy_upper"], color="0.88")
+    for place, one in enumerate(result.projections[:14]):
+        name = label(f"{words.figure(one.catch, 3) if one.catch else 0} {result.series.unit}".rstrip())
+        axes.plot(range(one.year - len(one.path) + 1, one.year + 1), one.path, label=name, **line_style(place))
+    axes.axhline(1, color="0.6", linewidth=0.8)
+    legend(axes, loc="upper left", bbox_to_anchor=(1, 1), title="Yearly catch")
+    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=titled(result, "Projections of the best fit"))
+    axes.locator_params(axis="x", integer=True)
+    return figure
+
+
+FIGURES: dict[str, Callable[["Assessment"], "Figure"]] = {
+    "fit": plot_fit,
+    "kobe": plot_kobe,
+    "retrospective": plot_retrospective,
+    "projections": plot_projections,
+}
+
+
+@styled
+def plot_growth_fit(fit: "GrowthFit") -> "Figure":
+    """Each rival's curve of the mean next stock, over the data."""
+    figure, ((axes,),) = new_figure(1, 1, (6.2, 4.2))
+    before, after = fit._pairs
+    escapements = np.linspace(0, 1.3 * max(before.max(initial=0), fit.best.escapement), 400)
+    axes.plot(before, after, "o", color="0.3", markersize=4, label="Data")
+    for place, model in enumerate(fit.rivals):
+        name = f"{label(model.name)} ({words.weight(model.weight or 0)})"
+        axes.plot(escapements, model(escapements), label=name, **line_style(place))
+    axes.plot(escapements, escapements, color="0.6", linewidth=0.8, label="Replacement")
+    unit = f" ({fit.unit})" * bool(fit.unit)
+    across, up = ("Spawners", "Recruits") if fit.step == "generation" else ("Escapement", "Stock next year")
+    axes.set(xlabel=label(across + unit), ylabel=label(up + unit), xlim=(0, escapements[-1]), ylim=(0, None))
+    axes.set_title("Mean growth curves, with their weights")
+    legend(axes, loc="best")
+    return figure

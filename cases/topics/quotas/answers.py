@@ -1,0 +1,103 @@
+"""This year's quota in words, as tables and for JSON."""
+
+from typing import TYPE_CHECKING, Any
+
+from cases.render import words
+from cases.render.layout import Block, Listing
+from sdp.grids.accuracy import GridCheck
+from sdp.quota.advice import Advice
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def _fish(advice: Advice, number: float) -> str:
+    return words.amount(number, advice.policy.fishery, advice.stock)
+
+
+def verdict(advice: Advice, year: int = 1) -> str:
+    """The sentence to act on."""
+    horizon = advice.policy.fishery.horizon
+    when = f"the quota for year {year} of {horizon}" if horizon else "this year's quota"
+    quota, left, stock = (_fish(advice, number) for number in (advice.quota, advice.escapement, advice.stock))
+    if advice.quota > 0:
+        return f"Set {when} at {quota}, which leaves {left} of {stock}."
+    return f"Set {when} at 0: leave the whole stock of {stock} to grow."
+
+
+def worth(advice: Advice) -> str:
+    """The value, and the quotas that come near it."""
+    fishery = advice.policy.fishery
+    ranges = [
+        f"from {_fish(advice, low)} to {_fish(advice, high)}" for low, high in advice.near_best_quotas if high > low
+    ]
+    near = f" This year, any quota {words.listed(ranges, 'or')} comes within 0.1% of that." if ranges else ""
+    return f"The expected {words.value_name(fishery)} is {words.value(advice.value, fishery)}.{near}"
+
+
+def by_model(advice: Advice) -> list[Block]:
+    """What each model would mean, if there are several."""
+    if len(advice.weights) == 1:
+        return []
+    places = words.decimals(max(advice.value_if_known.values()))
+    rows = [
+        [
+            name,
+            words.weight(weight),
+            words.fixed(advice.value_by_model[name], places),
+            words.fixed(advice.value_if_known[name], places),
+            _fish(advice, advice.quota_if_known[name]),
+        ]
+        for name, weight in advice.weights.items()
+    ]
+    table = Listing(["Model", "Weight", "Value if true", "Value if known", "Quota if known"], rows, names=1)
+    if advice.value <= 0:
+        return [table]
+    added, share = words.fixed(advice.perfect_information, places), advice.perfect_information / advice.value
+    return [table, f"Being told the true model today would add {added}, or {share:.1%}, to the value."]
+
+
+def accuracy(advice: Advice) -> str:
+    """How far the quota and the value move on another grid."""
+    if (check := advice.grid_check) is None:
+        return ""
+    moved = abs(check.moves["value"]) / advice.value if advice.value else 0.0
+    shown = f"{moved:.3%}" if moved >= 1e-5 else "under 0.001%"
+    return (
+        f"{on_other_grid(check)} the quota moves by {_fish(advice, abs(check.moves['quota']))} and the value by "
+        f"{shown}."
+    )
+
+
+def fields(advice: Advice) -> dict[str, Any]:
+    """The advice for JSON."""
+    same = (
+        "quota escapement value value_by_model converged error_bound stock weights near_best_quotas quota_if_known "
+        "value_if_known perfect_information warnings"
+    )
+    return {key: getattr(advice, key) for key in same.split()} | {
+        "learning": advice.policy.learning,
+        "unit": advice.policy.fishery.unit,
+        "grid": advice.policy.grid._asdict(),
+        "grid_check": check_fields(advice.grid_check),
+    }
+
+
+def as_row(found: dict[str, Any]) -> "pandas.DataFrame":
+    """A quota beside a reserve, as a row for each model."""
+    import pandas
+
+    shared = {key: found[key] for key in ("year", "quota", "escapement")}
+    return pandas.DataFrame([{"model": name, "weight": weight, **shared} for name, weight in found["weights"].items()])
+
+
+def check_fields(check: GridCheck | None) -> dict[str, Any] | None:
+    """A grid check, for JSON."""
+    if check is None:
+        return None
+    return {"grid": check.grid._asdict(), "finer": check.finer, "moves": check.moves, "errors": check.errors}
+
+
+def on_other_grid(check: GridCheck) -> str:
+    """The start of a sentence about a grid check."""
+    return f"On a {'finer' if check.finer else 'coarser'} grid ({check.grid})"

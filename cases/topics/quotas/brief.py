@@ -1,0 +1,265 @@
+"""The brief's part on the quota and the reserve."""
+
+import base64
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cases.render import words
+from cases.render.brief.parts import Calculator, Part, Picture, Piece, settings
+from cases.render.layout import Listing
+from cases.topics.common.case import Case
+from cases.topics.quotas import answers as quotas
+from cases.topics.quotas import reserve_answers as reserves
+from cases.topics.quotas import simulation_answers as simulations
+from cases.topics.quotas.figures import plot_growth, plot_policy
+from cases.topics.quotas.result_figures import plot_paths, plot_reserves
+from cases.topics.quotas.tables import quota_table
+from sdp.core.types import Floats, Learning, Progress
+from sdp.management.simulation import Simulation, simulate
+from sdp.model.fishery import FARTHEST_STOCK, Fishery
+from sdp.quota.advice import Advice, advise
+from sdp.quota.alternatives import msy_harvest_rate
+from sdp.quota.policy import Policy, solve
+from sdp.reserve.comparison import ReserveAdvice, compare_reserves
+from sdp.reserve.plan import ReservePlan
+
+_SEED, _SURVEY_ERROR = 1, 0.2
+_LARGEST_PLAN = 12e6  # bytes of a reserve plan that the page will carry
+
+
+class _Course(NamedTuple):
+    name: str
+    quota: float
+    values: Floats  # by true model
+
+
+def part(case: Case, learning: Learning, progress: Progress) -> Part:
+    """The best course, set beside the usual harvest rate."""
+    fishery = case._fishery()
+    how: dict[str, Any] = {"learning": learning, "grid": case.grid, "progress": progress}
+    advice = advise(policy := solve(fishery, **how), progress=progress)
+    choice = None
+    if case.reserves:
+        choice = compare_reserves(fishery, case.reserves, max_years=case.max_years, permanent=case.permanent, **how)
+    plan, usual = choice.plan if choice else None, msy_harvest_rate(policy)
+    courses = [
+        *([_Course("With the reserve", plan.quota(), np.array([*plan.value_by_model.values()]))] if plan else ()),
+        _Course(
+            "With no reserve" if plan else "The recommended quotas",
+            advice.quota,
+            np.array([*advice.value_by_model.values()]),
+        ),
+        _Course(f"{usual.rate:.0%} of the stock every {fishery.step}", usual.quota, usual.value_by_model),
+    ]
+    exact, noisy = (
+        [simulate(plan or policy, name, observation_sd=sd, seed=_SEED, progress=progress) for name in fishery.names]
+        for sd in (0.0, _SURVEY_ERROR)
+    )
+    return Part(
+        topic="Quota and reserve" if choice else "Quota",
+        recommendation=_recommendation(advice, choice),
+        converged=advice.converged and usual.converged and (choice is None or choice.converged),
+        seed=_SEED,
+        warnings=[*dict.fromkeys((*advice.warnings, *(choice.warnings if choice else ())))],
+        gain=[*_gain(fishery, courses, usual.model), *([reserves.gain_table(choice)] if choice else ())],
+        risk=_risk(fishery, exact, noisy),
+        rivals=[*_rivals(advice, courses, exact)],
+        look_up=[
+            _calculator(policy, plan),
+            *([reserves.quota_table(plan, choice.yearly_quotas), _LATER] if choice and plan else ()),
+            "The table below is for a fishery with no reserve, and holds again once it reopens." * bool(plan),
+            quota_table(policy)._layout,
+        ],
+        figures=[
+            Picture(partial(plot_policy, policy), "The quota for each stock and belief, with no reserve."),
+            *([Picture(partial(plot_reserves, choice), "What each reserve gains, by its duration.")] if choice else ()),
+            Picture(
+                partial(plot_growth, fishery), "How each model has the stock grow, and the yield that it sustains."
+            ),
+            Picture(partial(plot_paths, fishery, exact), "Simulated futures under the recommendation."),
+        ],
+        assumptions=[*_assumptions(fishery, learning, choice)],
+        accuracy=[
+            f"The solver converged on a grid of {policy.grid}. On it, the value is exact to within "
+            f"{words.figure(advice.error_bound, 1)}. "
+            f"{quotas.accuracy(advice)} {reserves.accuracy(choice) if choice else ''}",
+            simulations.footing(fishery, exact, _SEED),
+        ],
+    )
+
+
+_LATER = "Later years are simulated. Their quotas depend on the stock that is seen by then, outside and inside."
+
+
+def _recommendation(advice: Advice, choice: ReserveAdvice | None) -> str:
+    if choice is None:
+        return f"{quotas.verdict(advice)} {quotas.worth(advice)}"
+    if choice.plan is None:
+        return (
+            f"{quotas.verdict(advice)} Close no reserve: none pays for itself. The best one tried, "
+            f"{reserves.shortfall(choice)}."
+        )
+    without = words.amount(advice.quota, advice.policy.fishery, advice.stock)
+    return f"{reserves.verdict(choice)} With no reserve, the quota would be {without}."
+
+
+def _gain(fishery: Fishery, courses: list[_Course], likeliest: str) -> Iterator[Piece]:
+    values = [float(one.values @ fishery.weights) for one in courses]
+    added, whose = values[0] - values[-1], f" if {likeliest} is true" * (len(fishery.models) > 1)
+    more = f", or {abs(added) / values[-1]:.1%}," if values[-1] > 0 else ""
+    yield (
+        f"The obvious alternative is to take {courses[-1].name}, the rate that gives MSY{whose}. The recommendation "
+        f"brings {words.value(abs(added), fishery)}{more} {'more' if added >= 0 else 'less'} in "
+        f"{words.value_name(fishery)}."
+    )
+    rows = [
+        [
+            one.name,
+            words.amount(one.quota, fishery, fishery.stock),
+            words.value(value, fishery),
+            f"{value / values[-1] - 1:+.1%}" if values[-1] > 0 and one is not courses[-1] else "",
+        ]
+        for one, value in zip(courses, values, strict=True)
+    ]
+    yield (
+        f"The {words.value_name(fishery)} adds up all {fishery.step}s, each counting "
+        f"{words.percent(fishery.discount)} as much as the one before."
+    )
+    yield Listing(["", "Quota now", f"Expected {words.value_name(fishery)}", "Gain"], rows, names=1)
+
+
+def _chance(share: float) -> str:
+    return "under 0.1%" if share < 0.001 else f"{share:.1%}"
+
+
+def _risk(fishery: Fishery, exact: list[Simulation], noisy: list[Simulation]) -> list[Piece]:
+    kept = min(two.value / one.value if one.value > 0 else 1.0 for one, two in zip(exact, noisy, strict=True))
+    rows = [
+        [
+            one.truth,
+            words.amount(one.low_stock, fishery, one.low_stock),
+            _chance(one.risk),
+            _chance(two.risk),
+            f"{two.value / one.value:.0%}" if one.value > 0 else "",
+        ]
+        for one, two in zip(exact, noisy, strict=True)
+    ]
+    error = f"{_SURVEY_ERROR:.0%}"
+    return [
+        f"{simulations.verdict(fishery, exact)} A stock is low below a fifth of its unfished size.",
+        f"That takes each estimate of the stock as exact. If they err by about {error}, the chance of a low "
+        "stock is up "
+        f"to {max(one.risk for one in noisy):.1%}, and as little as {kept:.0%} of the value is kept.",
+        Listing(
+            [
+                "True model",
+                "Low is below",
+                "Chance, exact estimates",
+                f"Chance, {error} errors",
+                f"Value kept, {error} errors",
+            ],
+            rows,
+            names=1,
+        ),
+    ]
+
+
+def _rivals(advice: Advice, courses: list[_Course], played: list[Simulation]) -> Iterator[Piece]:
+    fishery = advice.policy.fishery
+    if len(played) == 1:
+        yield "The case has one model of growth, so it cannot say what happens if that is wrong. Add rivals to it."
+        return
+    places, years = words.decimals(max(advice.value_if_known.values())), len(played[0].stock)
+    rows = [
+        ["Belief today", *map(words.weight, fishery.weights)],
+        *(
+            [f"Value: {one.name[0].lower()}{one.name[1:]}", *(words.fixed(value, places) for value in one.values)]
+            for one in courses
+        ),
+        ["Value if this model were known", *(words.fixed(value, places) for value in advice.value_if_known.values())],
+        [
+            "Quota if it were known",
+            *(words.amount(one, fishery, advice.stock) for one in advice.quota_if_known.values()),
+        ],
+        [f"Mean catch a {fishery.step}", *(words.amount(one.mean_catch, fishery, one.mean_catch) for one in played)],
+        [
+            f"{fishery.step.capitalize()}s until it is known",
+            *(f"over {years - 1}" if one.years_until_known is None else str(one.years_until_known) for one in played),
+        ],
+        ["Chance of believing a wrong one", *(_chance(one.share_misled) for one in played)],
+    ]
+    unit = f", in {fishery.unit}" * bool(fishery.unit and not fishery.economics)
+    yield (
+        f"The value is the {words.value_name(fishery)}{unit}. The last three rows cover "
+        f"{words.years(years, fishery.step)}."
+    )
+    yield Listing(["If this is true", *fishery.names], rows, names=1)
+
+
+def _assumptions(fishery: Fishery, learning: Learning, choice: ReserveAdvice | None) -> Iterator[Piece]:
+    planning = {
+        "active": "The quotas plan for what each catch will teach.",
+        "passive": "The beliefs are updated each year, but the quotas do not plan for that.",
+        "none": "The beliefs are never updated.",
+    }
+    money, several = fishery.economics, len(fishery.models) > 1
+    lines = [
+        f"The stock is {words.amount(fishery.stock, fishery, fishery.stock)}, and is seen exactly before each catch.",
+        f"One of the models below is true. {planning[learning]}" * several,
+        f"Growth has {fishery.noise.kind} noise with an SD of {fishery.noise.sd:g}, unless a model has its own.",
+        f"A catch one {fishery.step} later counts {words.percent(fishery.discount)} as much. "
+        + (
+            f"The plan runs for {words.years(fishery.horizon, fishery.step)}."
+            if fishery.horizon
+            else "The plan has no end."
+        ),
+        f"No quota takes the stock below {words.amount(fishery.floor, fishery, fishery.stock)}." * (fishery.floor > 0),
+        f"Today's beliefs count {len(fishery.history.stocks)} past {fishery.step}s." if fishery.history else "",
+        (
+            f"A reserve is credited only with what it adds to the {words.value_name(fishery)}. Its migration rate "
+            f"is {choice.leader.reserve.migration:g}."
+        )
+        if choice
+        else "",
+    ]
+    yield [line for line in lines if line]
+    rows = [
+        [
+            model.name,
+            model.title,
+            f"{model.r:g}" if hasattr(model, "r") else "",
+            words.amount(model.K, fishery, model.K),
+            f"{noise.sd:g}",
+            words.weight(weight),
+        ]
+        for model, noise, weight in zip(fishery.models, fishery.noises, fishery.weights, strict=True)
+    ]
+    yield Listing(["Model", "Kind", "r", "K", "Noise SD", "Weight"], rows, names=2)
+    yield settings("Economics", {"": money}) if money else ""
+
+
+def _calculator(policy: Policy, plan: ReservePlan | None) -> Calculator:
+    def carried(grids: Policy, objective: Any, **more: Any) -> dict[str, Any]:
+        beliefs, numbers = grids._beliefs, np.ascontiguousarray(objective, objective.dtype.newbyteorder("<"))
+        known = np.flatnonzero(beliefs.by_code >= 0)
+        places = {"stocks": grids._stocks.tolist(), "floor": int(grids._floor), "levels": beliefs.levels.tolist()}
+        codes = {"codes": known[beliefs.by_code[known].argsort()].tolist(), "bytes": numbers.itemsize}
+        return places | codes | {"objective": base64.b64encode(numbers.tobytes()).decode(), **more}
+
+    fishery, label = policy.fishery, "Quota with no reserve" if plan else "Quota"
+    policies = [carried(policy, policy._solution.objective[0], output="quota", label=label, open=1)]
+    if plan:  # only an active manager's escapement depends on the reserve
+        objective = plan._objectives[0] if policy.learning == "active" else plan.policy._solution.objective[0]
+        beside = {"output": "reserve-quota", "label": f"Quota if {words.percent(plan.reserve.size)} closes now"}
+        if objective.nbytes <= _LARGEST_PLAN:
+            policies.append(carried(plan.policy, objective, open=1 - plan.reserve.size, **beside))
+    data = {"policies": policies, "unit": words.plain(fishery.unit), "largestStock": FARTHEST_STOCK * fishery.capacity}
+    return Calculator(
+        words.with_unit("Stock before the catch", fishery),
+        fishery.stock,
+        fishery.by_name(np.array(fishery.weights)),
+        data,
+    )

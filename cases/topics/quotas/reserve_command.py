@@ -1,0 +1,97 @@
+"""``seaquota reserve``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
+
+from cases.io.files import FileError
+from cases.render import terminal
+from cases.topics.common import commands as shared
+from cases.topics.common.commands import JsonFlag, LearningFlag
+from cases.topics.common.outputs import ExportFlags, Outputs
+from sdp.core.errors import InputError, check_count
+
+if TYPE_CHECKING:
+    from sdp.model.reserve import Reserve
+
+
+def reserve(
+    case: Annotated[Path, Parameter(help="A case file with a [reserve] table.")],
+    /,
+    *,
+    learning: LearningFlag = None,
+    size: float | None = None,
+    years: str | None = None,
+    save: Path | None = None,
+    exports: ExportFlags = None,
+    json: JsonFlag = False,
+) -> None:
+    """Whether a no-take reserve teaches enough to pay for itself: how large, and for how long.
+
+    Args:
+        size: Try only this one of the case's sizes.
+        years: Give the yearly quotas for this duration, a number or "permanent", and not for the best one.
+        save: Save the plan to this .npz file, to look up each year's quota. If no reserve pays, this is the
+            policy without one.
+    """
+    from cases.io import saved_policy as saved
+    from cases.topics.common.case import read_case
+    from cases.topics.quotas import reserve_answers as told
+    from cases.topics.quotas.result_figures import plot_reserves
+    from sdp.management.simulation import yearly_quotas
+    from sdp.reserve.comparison import compare_reserves
+    from sdp.reserve.plan import plan_reserve
+
+    outputs, notes = Outputs(exports, ["reserves"]), list[str]()
+    outputs.expect(save, saved.SUFFIXES)
+    if shared.is_saved(case):
+        raise FileError(case, "", "is a saved policy. Reserves are compared from a case file.")
+    with shared.answering(case, "size", "years", notes=notes) as progress:
+        read = read_case(case)
+        fishery = read._fishery()
+        reserves, duration = _chosen(read.reserves, size), _duration(years)
+        if years is not None and len(reserves) > 1:
+            raise InputError("years", "needs --size too, to say which reserve to plan.")
+        how: dict[str, Any] = {"learning": learning or "active", "grid": read.grid, "progress": progress}
+        advice = compare_reserves(fishery, reserves, max_years=read.max_years, permanent=read.permanent, **how)
+        plan, quotas = advice.plan, advice.yearly_quotas
+        if years is not None:
+            plan = plan_reserve(fishery, reserves[0], duration, **how)
+            quotas = yearly_quotas(plan, duration or read.max_years)
+    converged = advice.converged and (plan is None or plan.converged)
+
+    notes += advice.warnings
+    if json:
+        terminal.show_json(told.fields(advice, plan, quotas) | {"converged": converged, "warnings": notes})
+    else:
+        shared.lead(told.verdict(advice), converged)
+        later = (
+            "Later years are simulated: their quotas depend on the stock that is seen by then. Keep the plan "
+            "with --save, and look each one up with `seaquota quota`."
+        )
+        yearly = [told.quota_table(plan, quotas)] if plan else []
+        terminal.show(told.gain_table(advice), *yearly, later * (len(quotas) > 1), footing=told.accuracy(advice))
+    shared.conclude(notes, converged)
+    outputs.write(save, saved.save, lambda: plan or advice.policy)
+    outputs.export(advice.to_dataframe, {"reserves": plot_reserves}, advice)
+
+
+def _chosen(reserves: tuple["Reserve", ...], size: float | None) -> list["Reserve"]:
+    if not reserves:
+        raise InputError("reserve", "is missing. Add a [reserve] table with sizes, max_years and migration.")
+    chosen = [reserve for reserve in reserves if size in (None, reserve.size)]
+    if not chosen:
+        raise InputError("size", f"must be one of the case's sizes: {', '.join(f'{one.size:g}' for one in reserves)}.")
+    return chosen
+
+
+def _duration(years: str | None) -> int | None:
+    from sdp.reserve.plan import LONGEST_RESERVE
+
+    if years is None or years == "permanent":
+        return None
+    if not years.isdecimal():
+        raise InputError("years", f'must be a whole number or "permanent", not {years!r}.')
+    check_count("years", int(years), 1, LONGEST_RESERVE)
+    return int(years)

@@ -1,0 +1,79 @@
+"""Figures of what reserves gain, and of simulated paths."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cases.render import words
+from cases.render.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
+from sdp.core.types import Floats
+from sdp.model.fishery import Fishery
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from sdp.management.simulation import Simulation
+    from sdp.reserve.comparison import ReserveAdvice
+
+
+@styled
+def plot_reserves(advice: "ReserveAdvice") -> "Figure":
+    """The gain from each reserve by its duration. Permanent ones have a scale of their own, at the right."""
+    any_permanent = any(option.years is None for option in advice.options)
+    size, widths = ((3.8, 4), [5, 1]) if any_permanent else ((7, 4), [1])
+    figure, (panels,) = new_figure(1, len(widths), size, width_ratios=widths)
+    temporary, permanent = panels[0], panels[-1]
+    for place, reserve in enumerate(dict.fromkeys(option.reserve for option in advice.options)):
+        gains = {0: 0.0} | {one.years: one.gain_percent for one in advice.options if one.reserve == reserve}
+        if None in gains:
+            permanent.plot(0, gains.pop(None), "D", color=line_style(place)["color"])
+        temporary.plot(*zip(*gains.items(), strict=True), ".", label=words.percent(reserve.size), **line_style(place))
+    if advice.best:
+        ringed = temporary if advice.best.years else permanent
+        ringed.plot(advice.best.years or 0, advice.best.gain_percent, "ko", markersize=12, markerfacecolor="none")
+    for axes in panels:
+        axes.axhline(0, color="0.4", linewidth=0.8)
+    if any_permanent:
+        permanent.set_xticks([0], ["Permanent"])
+    temporary.xaxis.get_major_locator().set_params(integer=True)
+    temporary.set(xlabel="Years closed", ylabel=f"Gain in {words.value_name(advice.policy.fishery)} (%)")
+    legend(temporary, title="Share closed")
+    figure.suptitle("Gain over having no reserve" + (" (the best is ringed)" if advice.best else ""))
+    return figure
+
+
+@styled
+def plot_paths(fishery: Fishery, simulations: Sequence["Simulation"]) -> "Figure":
+    """The simulated stock, catch and weight of the true model, with a column for each of `simulations`."""
+    labels = [words.with_unit("Stock", fishery), words.with_unit("Catch", fishery), "Weight of the true model"]
+    rows = 3 if len(fishery.models) > 1 else 2
+    figure, grid = new_figure(
+        rows, len(simulations), (max(3.2, 6.5 / len(simulations)), 2.1), sharex=True, sharey="row"
+    )
+    for column, one in zip(grid.T, simulations, strict=True):
+        colour = line_style(fishery.names.index(one.truth))["color"]
+        for axes, paths in zip(column, (one.stock, one.catch, one.weight), strict=False):
+            band(axes, paths, colour)
+        column[0].axhline(one.low_stock, color="black", linestyle=":", label="Low stock")
+        column[0].set_title(f"If {label(one.truth)} is true")
+        column[-1].set_xlabel("Year")
+    for axes, name in zip(grid[:, 0], labels, strict=False):
+        axes.set(ylabel=label(name), ylim=(0, None))
+    legend(grid[0, 0], loc="upper right")
+    figure.suptitle(PATHS_TITLE)
+    return figure
+
+
+@styled
+def plot_gain_surface(fishery: Fishery, stocks: Floats, weights: Floats, gain: Floats, title: str) -> "Figure":
+    """One reserve's ``gain[weight of the first model, stock]``, in percent."""
+    figure, ((axes,),) = new_figure(1, 1, (6, 4))
+    reach = float(np.abs(gain).max())
+    bands = axes.contourf(stocks, weights, gain, levels=16, cmap="RdBu", vmin=-reach, vmax=reach)
+    axes.contour(stocks, weights, gain, levels=[0], colors="black", linewidths=0.8)
+    axes.set(
+        xlabel=label(words.with_unit("Stock", fishery)), ylabel=f"Weight of {label(fishery.names[0])}", title=title
+    )
+    figure.colorbar(bands, label="Gain over having no reserve (%); the line is zero")
+    return figure

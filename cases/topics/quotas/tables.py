@@ -1,0 +1,193 @@
+"""Look-up tables: the quota at round stocks, by the weights of the models."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cases.render import words
+from cases.render.layout import Column, Layout, Panel
+from sdp.core.errors import InputError, check_count, check_number
+from sdp.core.results import Result
+from sdp.core.types import Floats
+from sdp.management.play import policy_of
+from sdp.model.fishery import Fishery, from_logs, logarithm
+from sdp.quota.policy import Policy
+from sdp.reserve.plan import ReservePlan
+
+if TYPE_CHECKING:
+    import pandas
+
+_LADDER = (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)
+_MOST_ROWS, _MOST_STEPS = 2000, 100
+_MANAGERS = {
+    "active": "These quotas plan for what each catch will teach.",
+    "passive": "These quotas treat the weights as fixed, and the weights are updated each year.",
+    "none": "These quotas treat the weights as fixed, and the weights are never updated.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class QuotaTable(Result):
+    """Quotas by stock and weights. `write_table` saves one for a spreadsheet or a document.
+
+    Attributes:
+        names: The models' names.
+        stocks: The stock of each row. While a reserve stands, it is the stock outside.
+        weights: The weights, with the axes (row, column, model).
+        quotas: The quotas, with the axes (row, column).
+    """
+
+    names: tuple[str, ...]
+    stocks: Floats
+    weights: Floats
+    quotas: Floats
+    _layout: Layout = field(repr=False)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each stock and set of weights."""
+        import pandas
+
+        stocks, quotas = np.repeat(self.stocks, self.quotas.shape[1]), self.quotas.ravel()
+        weights = {f"weight of {name}": self.weights[..., model].ravel() for model, name in enumerate(self.names)}
+        return pandas.DataFrame({"stock": stocks, **weights, "quota": quotas, "escapement": stocks - quotas})
+
+
+def quota_table(
+    policy: Policy | ReservePlan,
+    *,
+    step: float | None = None,
+    top: float | None = None,
+    weight_steps: int | None = None,
+    year: int = 1,
+    inside: float | None = None,
+) -> QuotaTable:
+    """The quota at round stocks, as each model's weight runs from 0 to 1 and the rest keep today's proportions.
+
+    Args:
+        policy: A policy, or a plan with a reserve.
+        step: The step between stocks. The default is a round one.
+        top: The largest stock.
+        weight_steps: The number of even steps from 0 to 1, in place of the usual seven weights.
+        year: The year of a finite horizon or of a reserve, from 1.
+        inside: The amount of fish inside the reserve, if one stands in that year.
+    """
+    base = policy_of(policy)
+    fishery, (_, today) = base.fishery, base._state(None, None, year)
+    standing = policy if isinstance(policy, ReservePlan) and policy._stands(year) else None
+    if inside is not None and standing is None:
+        raise InputError("inside", "applies only to a reserve plan, in a year when the reserve stands.")
+    if weight_steps is not None:
+        check_count("weight_steps", weight_steps, 1, _MOST_STEPS)
+    ladder = _LADDER if weight_steps is None else np.linspace(0, 1, weight_steps + 1).round(12).tolist()
+    varied = range(len(today) if len(today) > 2 else 1)
+    groups = [varying(today, model, sorted({*ladder, round(today[model], 12)})) for model in varied]
+    open_share = 1 - standing.reserve.size if standing else 1.0
+    stocks = _round_stocks(fishery, 0.0, open_share * max(1.2 * fishery.capacity, fishery.stock), step, top)
+
+    weights = np.tile(np.concatenate(groups), (len(stocks), 1, 1))
+    each_stock, each_belief = np.repeat(stocks, weights.shape[1]), weights.reshape(-1, len(today))
+    title = "Quota by stock and weight" + (f", year {year} of {fishery.horizon}" if fishery.horizon else "")
+    if standing:
+        inside = standing.reserve.size * fishery.stock if inside is None and year == 1 else inside
+        density = np.full(len(each_stock), standing._densities(0.0, inside)[1][0])
+        outside = each_stock / open_share
+        quotas = open_share * (outside - standing._escapements(outside, density, each_belief, year))
+        title += f", year {year} of the reserve, with {words.amount(inside or 0, fishery, inside or 0)} inside it"
+    else:
+        quotas = each_stock - base._escapements(each_stock, each_belief, year)
+    quotas = quotas.reshape(weights.shape[:2])
+
+    by_panel = np.split(quotas, np.cumsum([len(group) for group in groups[:-1]], dtype=int), axis=1)
+    places = _quota_decimals(stocks)
+    panels = [_panel(fishery, model, groups[model], by_panel[model], places) for model in varied]
+    stock_column = Column.of_round(words.with_unit("Stock outside" if standing else "Stock", fishery), stocks)
+    return QuotaTable(fishery.names, stocks, weights, quotas, Layout(title, stock_column, panels, _notes(base)))
+
+
+def next_year_table(
+    policy: Policy, escapement: float | None = None, *, step: float | None = None, top: float | None = None
+) -> QuotaTable:
+    """Next year's weights and quota, for each stock that may be seen then.
+
+    `escapement` is the stock left after this year's catch. The default is what this year's quota leaves.
+    """
+    fishery = policy.fishery
+    escapement = policy.escapement() if escapement is None else escapement
+    fishery.check_stock("escapement", escapement)
+    if fishery.horizon == 1:
+        raise InputError("horizon", "is 1, so there is no next year to make a table for.")
+    expected, today = fishery.grow(np.array(float(escapement))), np.array(fishery.weights)
+    if expected @ today == 0:
+        raise InputError("escapement", f"of {escapement:g} leaves no stock for next year under any model.")
+    likely = np.array([noise.factor([-3, 3]) for noise in fishery.noises]) * expected[:, None]
+    stocks = _round_stocks(fishery, likely[today > 0].min(), likely[today > 0].max(), step, top)
+    stocks = stocks[stocks > 0]
+
+    evidence = fishery.log_likelihoods(np.full(len(stocks), float(escapement)), stocks)
+    weights = from_logs(logarithm(today) + (np.zeros_like(evidence) if policy.learning == "none" else evidence))
+    quotas = stocks - policy._escapements(stocks, weights, year=2)
+
+    label = words.with_unit("Quota", fishery)
+    columns = [Column(label, label, quotas, _quota_decimals(stocks))]
+    for name, updated in zip(fishery.names, weights.T, strict=True):
+        columns += [Column(f"Weight of {name}", f"Weight of {name}", updated, 3)] if len(today) > 1 else []
+    title = f"Next year's quota, if this year's catch leaves {words.amount(escapement, fishery, fishery.stock)}"
+    stock_column = Column.of_round(words.with_unit("Stock next year", fishery), stocks)
+    layout = Layout(title, stock_column, [Panel("", columns)], [_MANAGERS[policy.learning]] if len(today) > 1 else [])
+    return QuotaTable(fishery.names, stocks, weights[:, None], quotas[:, None], layout)
+
+
+def varying(today: Floats, model: int, shares: Sequence[float] | Floats) -> Floats:
+    """``weights[column, model]`` that give `model` each of `shares`, and split the rest as `today` does."""
+    if len(today) == 1:
+        return np.ones((1, 1))
+    own = np.arange(len(today)) == model
+    rest = np.where(own, 0.0, today if today[~own].sum() > 0 else 1.0)
+    share = np.array(shares, dtype=float)[:, None]
+    return np.asarray(share * own + (1 - share) * rest / rest.sum())
+
+
+def _panel(fishery: Fishery, model: int, weights: Floats, quotas: Floats, places: int) -> Panel:
+    names, quota = fishery.names, words.with_unit("Quota", fishery)
+    if len(names) == 1:
+        return Panel("", [Column(quota, quota, quotas[:, 0], places)])
+    columns = []
+    for belief, values in zip(weights, quotas.T, strict=True):
+        heading = words.weight(belief[model]) + ("*" if belief[model] == round(fishery.weights[model], 12) else "")
+        shares = "; ".join(f"{name} {words.weight(share)}" for name, share in zip(names, belief, strict=True))
+        columns.append(Column(heading, f"{quota} at {shares}", values, places))
+    rest = f"the rest is on {names[1]}" if len(names) == 2 else "the others keep today's proportions"
+    return Panel(f"{quota} by the weight of {names[model]} ({rest})", columns)
+
+
+def _notes(policy: Policy) -> list[str]:
+    if len(policy.fishery.models) == 1:
+        return []
+    notes = ["* Today's weight.", _MANAGERS[policy.learning]]
+    if policy.learning == "active":
+        notes.append(
+            "They can jump between columns, from probing a low stock to a high one: do not average across a jump."
+        )
+    return notes
+
+
+def _round_stocks(fishery: Fishery, low: float, high: float, step: float | None, top: float | None) -> Floats:
+    """The multiples of `step`, or of a round one that gives a dozen or two, that span `low` to `high` or `top`."""
+    if top is not None:
+        check_number("top", top, above=low)
+        fishery.check_stock("top", top)
+    end = high if top is None else top
+    if step is None:
+        rough = max(end - low, 1e-3 * end) / 24
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = next(power * size for size in (1, 2, 2.5, 5, 10) if power * size >= rough * (1 - 1e-9))
+    check_number("step", step, at_least=(end - low) / _MOST_ROWS, at_most=end, hint=f"At most {_MOST_ROWS} rows fit.")
+    last = math.ceil(end / step - 1e-9) if top is None else math.floor(end / step + 1e-9)
+    return np.array([float(f"{count * step:.12g}") for count in range(math.floor(low / step), last + 1)])
+
+
+def _quota_decimals(stocks: Floats) -> int:
+    return words.decimals(stocks[-1])

@@ -1,0 +1,97 @@
+"""Rules and their scores, in words, as look-up tables and for JSON."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from cases.render import words
+from cases.render.layout import Column, Layout, Panel
+from policies.mse.evaluation import RuleResult
+from policies.operating.scenario import reference_points
+from policies.rules.base import Rule
+from policies.runtime.resuming import Score
+
+_USUAL = {"average_years": 1, "max_change": None, "floor": 0, "change": "relative"}
+
+
+def parameters(rule: Rule, searched: Iterable[str] = ()) -> dict[str, Any]:
+    """The rule's parameters, with its own first, and without extensions that are not in use."""
+    own_first = sorted(rule.parameters.items(), key=lambda item: item[0] in _USUAL)
+    return {key: value for key, value in own_first if key in searched or _USUAL.get(key) != value}
+
+
+def number(value: float | str) -> str:
+    """A parameter's value."""
+    if isinstance(value, str):
+        return value
+    shown = words.figure(value, 4 if value >= 100 else 3)
+    return shown.rstrip("0").rstrip(".") if "." in shown else shown
+
+
+def described(rule: Rule) -> str:
+    """The rule in a phrase."""
+    stated = [f"{key.replace('_', ' ')} {number(value)}" for key, value in parameters(rule).items()]
+    return f"{rule.title} rule" + (f" ({', '.join(stated)})" if stated else "")
+
+
+def explained(rule: Rule) -> str:
+    """What a built-in rule does, for someone who has not met it."""
+    given, ratio = rule.parameters, "the density outside the reserve, over that inside,"
+    shown = {key: number(value) for key, value in given.items()}
+    match rule.kind:
+        case "constant_effort" | "constant_catch":
+            return f"It holds the {rule._control} at {shown[rule._control]} every year."
+        case "density_ratio":
+            return f"It raises effort while {ratio} is above {shown['intercept']}, and cuts it while that is below."
+        case "hockey_stick":
+            status = "the estimated depletion" if "assumed_depletion" in given else ratio
+            full = f"It allows an effort of {shown['effort']} while {status} is at least {shown['target']}"
+            return f"{full}, less below that, and none at {shown['limit']}."
+        case "index_target":
+            what = "effort" if rule._control == "effort" else "the catch limit"
+            return (
+                f"It raises {what} while the survey is above {shown['target']} times its first level, and else cuts it."
+            )
+        case "assessment":
+            limit = f"it sets the catch at {shown['harvest']} times F_MSY, and less if the stock is low."
+            return f"From a new assessment every {words.years(int(given['every']))}, {limit}"
+    return ""
+
+
+def with_error(measure: str, score: Score) -> str:
+    """A measure and its standard error."""
+    value, error = score.metrics[measure], score.standard_errors[measure]
+    if measure.startswith("p_"):
+        return f"{value:.1%}" + ("" if error is None else f" ± {100 * error:.1f}")
+    places = min(words.decimals(value), 15) if measure.startswith(("cumulative", "discounted")) else 3
+    return words.fixed(value, places) + ("" if error is None else f" ± {words.fixed(error, places)}")
+
+
+def look_up(rule: Rule) -> Layout | None:
+    """The rule as a manager's table, if it has one."""
+    table, given = None if rule._ranges else rule._look_up(), rule.parameters
+    if table is None:
+        return None
+    places = 0 if table.action.endswith("(%)") else words.decimals(np.abs(table.actions).max(), 3)
+    notes = [
+        f"Use the mean of the last {given['average_years']} surveys." * (given["average_years"] > 1),
+        "The index is the survey's estimate over its mean in the years before the rule." * ("index" in table.seen),
+        f"Change by at most {words.percent(given.get('max_change', 0))} a year." * ("max_change" in given),
+        f"Never set less than {number(given['floor'])}." * (given["floor"] > 0),
+    ]
+    panel = Panel("", [Column(table.action, table.action, table.actions, places)])
+    return Layout(described(rule), Column.of_round(table.seen, table.values), [panel], list(filter(None, notes)))
+
+
+def rule_fields(result: RuleResult, searched: Iterable[str] = ()) -> dict[str, Any]:
+    """A rule's result for JSON. The scores at the top are those of the first scenario."""
+    scenarios = [{"name": name, **asdict(score)} for name, score in result.scores.items()]
+    first = asdict(result.scores[result.scenarios[0].name])
+    return {"kind": result.rule.kind, "parameters": parameters(result.rule, searched), **first, "scenarios": scenarios}
+
+
+def point_fields(result: RuleResult) -> dict[str, Any]:
+    """Each scenario's reference points, for JSON."""
+    return {one.name: asdict(reference_points(one.model)) for one in result.scenarios}

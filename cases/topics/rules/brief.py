@@ -1,0 +1,119 @@
+"""The brief's parts on a simulated fishery: control rules, and whether old spawners justify a reserve."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from cases.render import words
+from cases.render.brief.parts import Part, Picture, Piece, settings
+from cases.render.layout import Listing
+from cases.topics.common import solving
+from cases.topics.common.case import Case
+from cases.topics.portfolio import answers as portfolios
+from cases.topics.portfolio.figures import plot_policies
+from cases.topics.rules import score_answers as scores
+from cases.topics.rules import tuning_answers as tuning
+from cases.topics.rules.answers import described, explained, look_up, with_error
+from cases.topics.rules.figures import plot_rule_paths, plot_trade_off
+from policies.mse.evaluation import Evaluation, RuleResult, at_present_effort, evaluate
+from policies.mse.goal import Search
+from policies.mse.measures import MEASURES
+from policies.mse.tuning import Tuning, tune
+from policies.operating.portfolio.model import PortfolioModel
+from policies.runtime.resuming import Score
+
+
+def parts(case: Case, how: dict[str, Any]) -> Iterator[Part]:
+    """Those that `case` calls for."""
+    model = case.scenarios[0].model if case.scenarios else None
+    compares = isinstance(model, PortfolioModel) and model.reserve_size > 0
+    if case.rules or (model and not compares):
+        yield _rules(case, how)
+    if compares:
+        yield _portfolio(case, how)
+
+
+def _rules(case: Case, how: dict[str, Any]) -> Part:
+    trials, result = solving.trials(case), Evaluation(rules=())
+    if case.search != Search() or any(rule._ranges for rule in case.rules):
+        result = tuned = tune(case.scenarios, case.rules, trials, case.search, **how)
+        best: RuleResult = tuned.best
+        verdict, footing, warnings = tuning.verdict(tuned), tuning.footing(tuned), tuning.warnings(tuned)
+    else:
+        result = evaluate(case.scenarios, case.rules, trials, **how)
+        best, verdict, warnings = scores.most_catch(result.rules), scores.verdict(result.rules), []
+        footing = scores.footing(best, f"{trials.replicates:,} replicates")
+    present, table = at_present_effort(best, case.scenarios, how["scheduler"]), look_up(best.rule)
+    alone = ["The case has one account of the stock. A rule is only as safe as the scenarios that it met: add some."]
+    trade_off = (
+        [Picture(partial(plot_trade_off, result), "Every rule tried: catch against risk and variability.")]
+        if isinstance(result, Tuning)
+        else []
+    )
+    return Part(
+        topic="Control rule",
+        recommendation=f"{verdict} {explained(best.rule)}",
+        seed=trials.seed,
+        warnings=warnings,
+        gain=[*_gain(result, best, present)],
+        risk=_risk(best, present),
+        rivals=[scores.by_scenario(best, described(best.rule))] if case.scenarios[1:] else alone,
+        look_up=[table] if table else [f"{described(best.rule)}: there is nothing to look up."],
+        figures=[Picture(partial(plot_rule_paths, result), "Simulated futures under each rule."), *trade_off],
+        assumptions=[
+            "The fishery is simulated. Catch and effort are in the units of its model.",
+            settings("The stock", {one.name: one.model for one in best.scenarios}),
+            settings("The survey", {one.name: one.survey for one in best.scenarios}),
+        ],
+        accuracy=[footing],
+    )
+
+
+def _gain(result: Evaluation, best: RuleResult, present: dict[str, Score]) -> Iterator[Piece]:
+    name, score = next(iter(best.scores.items()))
+    (catch, left), (their_catch, they_leave) = (
+        [one.metrics[key] for key in ("cumulative_catch", "final_depletion")] for one in (score, present[name])
+    )
+    more = (
+        f"{abs(catch / their_catch - 1):.0%} {'more' if catch >= their_catch else 'less'} catch"
+        if their_catch
+        else f"a catch of {words.figure(catch)}"
+    )
+    yield (
+        "The obvious alternative is to keep today's effort. "
+        f"{f'In {name}, the' if len(present) > 1 else 'The'} rule takes "
+        f"{more} up to year {best._trials.years}, and leaves {left:.0%} of the unfished stock against {they_leave:.0%}."
+    )
+    named = [*((described(one.rule), one.scores[name]) for one in result.rules), ("Today's effort", present[name])]
+    rows = [[label, *(with_error(key, own) for key in scores.MAIN)] for label, own in named]
+    yield Listing(["", *(MEASURES[key] for key in scores.MAIN)], rows, names=1)
+
+
+def _risk(best: RuleResult, present: dict[str, Score]) -> list[Piece]:
+    def worst(own: dict[str, Score], key: str) -> float:
+        return (min if key == "p_kobe_green" else max)(score.metrics[key] for score in own.values())
+
+    keys, several = ("p_low_biomass", "p_low_biomass_worst_year", "p_kobe_green", "catch_variation"), len(present) > 1
+    rows = [[MEASURES[key], *(f"{worst(own, key):.1%}" for own in (best.scores, present))] for key in keys]
+    return [
+        f"Under the rule, {scores.risk(best)}. At today's effort it is "
+        f"{'up to ' * several}{worst(present, keys[0]):.1%}. "
+        f"Spawning biomass is low below {scores.low(best)}.",
+        Listing(["In the worst scenario" * several, "The rule", "Today's effort"], rows, names=1),
+    ]
+
+
+def _portfolio(case: Case, how: dict[str, Any]) -> Part:
+    result = solving.compared(case, **how)
+    equal, best = portfolios.tables(result)
+    return Part(
+        topic="Old spawners and a reserve",
+        recommendation=portfolios.verdict(result),
+        seed=result.seed,
+        warnings=result.warnings,
+        gain=["The alternative to a reserve is to fish less everywhere.", equal],
+        risk=["Risk is the chance of ever being below 20% of the unfished spawning biomass, in 100 years.", best],
+        figures=[Picture(partial(plot_policies, result), "Catch, risk and recruitment, with and without the reserve.")],
+        assumptions=[] if case.rules else [settings("The stock", {"": result.model})],
+        accuracy=[portfolios.footing(result)],
+    )

@@ -1,0 +1,57 @@
+"""``seaquota evaluate``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from cases.render import terminal
+from cases.topics.common import commands as shared
+from cases.topics.common.commands import JsonFlag, ReplicatesFlag, SchedulerFlag, SeedFlag
+from cases.topics.common.outputs import ExportFlags, Outputs
+
+if TYPE_CHECKING:
+    pass
+
+RulesCase = Annotated[Path, Parameter(help="A case file with an [operating_model] and [[rules]].")]
+
+
+def evaluate(
+    case: RulesCase,
+    /,
+    *,
+    replicates: ReplicatesFlag = None,
+    seed: SeedFlag = None,
+    scheduler: SchedulerFlag = None,
+    exports: ExportFlags = None,
+    json: JsonFlag = False,
+) -> None:
+    """Try control rules on a simulated fishery: their catch, risk and variability."""
+    from cases.topics.common import solving
+    from cases.topics.common.case import read_case
+    from cases.topics.rules import answers as rules
+    from cases.topics.rules import score_answers as scores
+    from cases.topics.rules.figures import plot_rule_paths
+    from policies.mse import evaluation
+
+    outputs, notes = Outputs(exports, ["paths"]), list[str]()
+    with shared.answering(case, "scheduler", "replicates", "seed", notes=notes) as progress:
+        read = read_case(case)
+        trials = solving.trials(read, replicates=replicates, seed=seed)
+        result = evaluation.evaluate(read.scenarios, read.rules, trials, scheduler=scheduler, progress=progress)
+
+    if json:
+        found = {
+            "rules": [*map(rules.rule_fields, result.rules)],
+            "reference_points": rules.point_fields(result.rules[0]),
+        }
+        terminal.show_json(
+            found | {"replicates": trials.replicates, "seed": trials.seed, "converged": True, "warnings": notes}
+        )
+    else:
+        shared.lead(scores.verdict(result.rules), True)
+        terminal.show(
+            *scores.tables(result.rules), footing=scores.footing(result.rules[0], f"{trials.replicates:,} replicates")
+        )
+    terminal.warn(*notes)
+    outputs.export(result.to_dataframe, {"paths": plot_rule_paths}, result)

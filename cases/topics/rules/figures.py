@@ -1,0 +1,150 @@
+"""Figures of control rules: profiles, surfaces, the trade-off and simulated paths."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cases.render.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
+from cases.topics.rules.answers import described, number
+from policies.mse.candidates import PRETTY_GOOD, Candidate
+from policies.mse.evaluation import Evaluation
+from policies.mse.tuning import TunedRule, Tuning
+from policies.operating.scenario import reference_points
+from sdp.core.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CATCH, _RISK, _VARIABILITY = "Catch (% of the best\nconstant effort's)", "Chance of a low biomass (%)", "CV of catch"
+_MOST_COLUMNS = 5
+
+
+@styled
+def plot_profiles(tuned: TunedRule) -> "Figure":
+    """Catch and risk along each searched parameter, with the others at the grid point nearest the winner."""
+    _need_ranges(tuned, 1)
+    figure, grid = new_figure(
+        2, len(tuned.searched), (max(3.4, 6 / len(tuned.searched)), 2.4), sharex="col", sharey="row"
+    )
+    for (catch, risk), name in zip(grid.T, tuned.searched, strict=True):
+        line, held = _slice(tuned, [name])
+        values = [one.parameters[name] for one in line]
+        catch.plot(values, [100 * one.relative_yield for one in line], marker=".", **line_style(0))
+        risk.plot(values, [100 * one.risk for one in line], marker=".", **line_style(1))
+        catch.axhline(100 * PRETTY_GOOD, color="0.4", linestyle=":", label="Pretty good yield")
+        catch.axvline(tuned.searched[name], color="black", linewidth=0.8, label="Chosen")
+        risk.axvline(tuned.searched[name], color="black", linewidth=0.8)
+        catch.set_title(textwrap.fill(held, 36))
+        risk.set_xlabel(_spoken(name))
+    grid[0, 0].set(ylabel=_CATCH, ylim=(0, None))
+    grid[1, 0].set(ylabel=_RISK, ylim=(-3, 103))
+    legend(grid[0, -1], loc="lower right")
+    figure.suptitle(_title(tuned, "profiles"))
+    return figure
+
+
+@styled
+def plot_surfaces(tuned: TunedRule) -> "Figure":
+    """Catch, risk and variability over the first two searched parameters. Any others are held as in the profiles."""
+    _need_ranges(tuned, 2)
+    names = list(tuned.searched)[:2]
+    plane, held = _slice(tuned, names)
+    (across, column), (up, row) = (
+        np.unique([one.parameters[name] for one in plane], return_inverse=True) for name in names
+    )
+    figure, (panels,) = new_figure(1, 3, (3.9, 3.4), sharey=True)
+    values = np.full((3, len(up), len(across)), np.nan)
+    values[:, row, column] = np.transpose(
+        [(100 * one.relative_yield, 100 * one.risk, one.variability) for one in plane]
+    )
+    scales = (
+        (_CATCH, "viridis", None),
+        (_RISK, "magma_r", 100),
+        (_VARIABILITY, "cividis_r", min(2, np.nanmax(values[2]))),
+    )
+    for axes, surface, (title, colours, top) in zip(panels, values, scales, strict=True):
+        mesh = axes.pcolormesh(across, up, surface, cmap=colours, vmin=0, vmax=top or None, rasterized=True)
+        figure.colorbar(mesh, extend="max" if top and np.nanmax(surface) > top else "neither")
+        axes.plot(*(tuned.searched[name] for name in names), "o", color="white", markeredgecolor="black")
+        axes.set(xlabel=_spoken(names[0]), title=title)
+    if min(values[0].shape) > 1 and np.nanmin(values[0]) < 100 * PRETTY_GOOD < np.nanmax(values[0]):
+        panels[0].contour(across, up, values[0], levels=[100 * PRETTY_GOOD], colors="black", linewidths=1)
+    panels[0].set_ylabel(_spoken(names[1]))
+    figure.suptitle(f"{_title(tuned, 'surfaces')}. The dot is the choice; the line rings a pretty good yield. {held}")
+    return figure
+
+
+@styled
+def plot_trade_off(tuning: Tuning) -> "Figure":
+    """Every candidate's catch against its risk and its variability, with each rule's front picked out."""
+    figure, (panels,) = new_figure(1, 2, (4.6, 4), sharey=True)
+    for place, tuned in enumerate(tuning.rules):
+        colour, marker = line_style(place)["color"], "os^Dv"[place % 5]
+        points = np.array([(100 * one.risk, one.variability, 100 * one.relative_yield) for one in tuned.candidates])
+        front = points[[one.on_front for one in tuned.candidates]]
+        worst = [max(one.metrics[key] for one in tuned.scores.values()) for key in ("p_low_biomass", "catch_cv")]
+        for axis, (axes, final) in enumerate(zip(panels, (100 * worst[0], worst[1]), strict=True)):
+            axes.plot(points[:, axis], points[:, 2], ".", color=colour, alpha=0.2, markeredgewidth=0)
+            axes.plot(front[:, axis], front[:, 2], marker, color=colour, markersize=4, label=label(tuned.rule.title))
+            axes.plot(
+                final, 100 * min(tuned.relative_yield.values()), "*", color=colour, markersize=15, markeredgecolor="k"
+            )
+    if "p_low_biomass" in tuning.search.at_most:
+        panels[0].axvline(100 * tuning.search.at_most["p_low_biomass"], color="0.4", linestyle=":", label="Limit")
+    panels[0].set(xlabel=_RISK, ylabel=_CATCH.replace("\n", " "), ylim=(0, None))
+    panels[1].set(xlabel="CV of catch between years", xlim=(0, min(panels[1].get_xlim()[1], 2)))
+    legend(panels[0], loc="lower right")
+    worst_case = ", in the worst scenario" * (len(tuning.best.scenarios) > 1)
+    figure.suptitle(
+        f"The trade-off{worst_case}. Bold marks are on a rule's front; a star is its choice, on fresh draws"
+    )
+    return figure
+
+
+@styled
+def plot_rule_paths(evaluation: Evaluation, scenario: str | None = None) -> "Figure":
+    """Biomass, catch and effort under each of the first five rules, in the named `scenario` or the first."""
+    results, names = evaluation.rules[:_MOST_COLUMNS], list(evaluation.rules[0].scores)
+    if scenario is not None and scenario not in names:
+        raise InputError("scenario", f"must be one of: {', '.join(names)}.")
+    figure, grid = new_figure(3, len(results), (max(3.4, 6.5 / len(results)), 2.1), sharex=True, sharey="row")
+    for place, (column, result) in enumerate(zip(grid.T, results, strict=True)):
+        truth = result.scenarios[names.index(scenario or names[0])]
+        paths, points = result._paths(truth), reference_points(truth.model)
+        scaled = paths.spawning / points.biomass_at_msy, paths.catch / points.msy, paths.effort / points.effort_at_msy
+        for axes, values in zip(column, scaled, strict=True):
+            band(axes, values, line_style(place)["color"])
+            axes.axhline(1, color="0.6", linewidth=0.8)
+        low = (result._trials.low_depletion or 0) * points.unfished_biomass / points.biomass_at_msy
+        column[0].axhline(low or result._trials.low_biomass, color="black", linestyle=":", label="Low biomass")
+        column[0].set_title(textwrap.fill(described(result.rule), 38))
+        column[-1].set_xlabel("Year")
+    for axes, name in zip(grid[:, 0], ("Spawning biomass / B_MSY", "Catch / MSY", "Effort / that at MSY"), strict=True):
+        axes.set(ylabel=name, ylim=(0, min(axes.get_ylim()[1], 8)))
+    legend(grid[0, 0], loc="best")
+    figure.suptitle(PATHS_TITLE + (f"\n{label(scenario or names[0])}" if len(names) > 1 else ""))
+    return figure
+
+
+def _need_ranges(tuned: TunedRule, count: int) -> None:
+    if len(tuned.searched) < count:
+        raise InputError("tuned", f"must have at least {count} searched parameter(s) for this figure.")
+
+
+def _slice(tuned: TunedRule, free: list[str]) -> tuple[list[Candidate], str]:
+    """The grid's candidates along the `free` parameters, and a phrase that says where the others are held."""
+    grid = [one for one in tuned.candidates if one.on_grid]
+    points = np.array([list(one.parameters.values()) for one in grid])
+    distances = np.abs(points - list(tuned.searched.values())) / np.maximum(np.ptp(points, axis=0), 1e-300)
+    held = {name: value for name, value in grid[distances.sum(axis=1).argmin()].parameters.items() if name not in free}
+    phrase = ", ".join(f"{_spoken(name).lower()} {number(value)}" for name, value in held.items())
+    return [one for one in grid if held.items() <= one.parameters.items()], f"At {phrase}" if held else ""
+
+
+def _spoken(name: str) -> str:
+    return label(name.replace("_", " ").capitalize())
+
+
+def _title(tuned: TunedRule, what: str) -> str:
+    return f"{label(tuned.rule.title)}: {what}" + " in the worst scenario" * (len(tuned.scenarios) > 1)

@@ -1,0 +1,1 @@
+"""Density ratios and indices of abundance."""

@@ -1,0 +1,185 @@
+"""Surveys with a row for each count or haul, and the habitat variables that go with them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cases.io.files import Location
+from cases.io.tables.catches import Names, listed
+from cases.io.tables.dialect import Dialect
+from cases.io.tables.header import read_table
+from cases.io.tables.table import YEAR, Role, Table
+from policies.assessment.fitting.samples import Labels
+from policies.assessment.surveys.hauls import Habitat, Hauls
+from policies.assessment.surveys.ratio import Counts
+from sdp.core.errors import InputError, suggest
+from sdp.core.types import Floats
+
+_COUNT = Role("count", ("count", "counts", "number", "catch", "abundance"), loose=False)
+_SITE, _MONTH = Role("site", ("site", "station"), loose=False), Role("month", ("month",), loose=False)
+_REGION, _GEAR = Role("region", ("region",), loose=False), Role("gear", ("gear",), loose=False)
+_SPECIES, _AREA = Role("species", ("species",), loose=False), Role("area", ("area",), loose=False)
+_EFFORT = Role("effort", ("effort",), loose=False)
+
+
+def read_counts(
+    path: Location,
+    *,
+    year: str | None = None,
+    site: str | None = None,
+    count: Names = (),
+    unit: Names = (),
+    species: str | None = None,
+    only: Names = (),
+    area: str | None = None,
+    dialect: Dialect | None = None,
+) -> Counts:
+    """A reserve survey. Columns called year, site, count and species are found by their headings.
+
+    Args:
+        count: The column of counts, or one for each species.
+        unit: The columns that together name a sample within a site, such as its transect.
+        species: The column of species.
+        only: The species to keep. The samples in which only others were seen still count, as zeros.
+        area: The column of the samples' areas.
+    """
+    names = [year, site, species, area, *listed(count), *listed(unit)]
+    table = read_table(path, dialect or Dialect(), (YEAR, _SITE, _COUNT), names)
+    years, sites = table.years(table.require(YEAR, year)), _full(table, table.require(_SITE, site))
+    parts = [_full(table, table.need(name, "unit")).tolist() for name in listed(unit)]
+    units = np.array([*map(repr, zip(*parts, strict=True))], dtype=object) if parts else None
+    columns = [table.need(name, "count") for name in listed(count)] or [table.require(_COUNT)]
+    counts, areas = [table.numbers(column) for column in columns], _areas(table, area)
+    kind = table.find(_SPECIES, species)
+    if len(columns) > 1:
+        if kind is not None:
+            raise table.error("has a species column, so --count takes one column. Or give --species none.")
+        kinds = np.repeat(np.array([table.headings[one].text for one in columns], dtype=object), len(years))
+        units = np.tile(np.arange(len(years)) if units is None else units, len(columns))
+        years, sites = np.tile(years, len(columns)), np.tile(sites, len(columns))
+        areas = None if areas is None else np.tile(areas, len(columns))
+        return Counts(years, sites, np.concatenate(counts), unit=units, species=kinds, area=areas)
+    if kind is None:
+        if listed(only):
+            raise table.error("has no species column for --only. Name it with --species.")
+        return Counts(years, sites, counts[0], unit=units, area=areas)
+    kinds, counted = _chosen(table, kind, counts[0], listed(only))
+    return Counts(years, sites, counted, unit=units, species=kinds, area=areas)
+
+
+def _full(table: Table, column: int) -> Labels:
+    names = table.labels(column)
+    table.refuse(names == "", column, "is missing. Fill it in, or take the row out.")
+    return names
+
+
+def _areas(table: Table, name: str | None) -> Floats | None:
+    column = table.find(_AREA, name)
+    if column is None:
+        return None
+    if name is None:
+        if len(set(table.labels(column).tolist())) > 1:
+            table.warn(f"column {table.headings[column].text!r} is not used. If it is each sample's area, give --area")
+        return None
+    areas = table.numbers(column)
+    table.refuse(~(areas > 0), column, "is no area. Give every sample its area.")
+    return areas
+
+
+def _chosen(table: Table, column: int, counts: Floats, only: list[str]) -> tuple[Labels, Floats]:
+    """Species and counts, in which a row of no wanted species stands as a zero, to show that its sample was taken."""
+    kinds = table.labels(column)
+    table.refuse((kinds == "") & (counts > 0), column, "is missing, though fish were counted. Fill it in.")
+    known = {name.casefold(): name for name in sorted(set(kinds.tolist()) - {""})}
+    for name in only:
+        if name.casefold() not in known:
+            raise InputError("only", f"{name!r} is not a species here. {suggest(name, list(known.values())[:200])}")
+    wanted = [known[name.casefold()] for name in only] or [*known.values()] or [""]
+    kept = np.array([name in wanted for name in kinds]) if only else kinds != ""
+    return np.where(kept, kinds, wanted[0]), np.where(kept, counts, 0.0)
+
+
+def read_hauls(
+    path: Location,
+    *,
+    year: str | None = None,
+    count: str | None = None,
+    effort: str | None = None,
+    site: str | None = None,
+    month: str | None = None,
+    region: str | None = None,
+    gear: str | None = None,
+    covariates: Names = (),
+    dialect: Dialect | None = None,
+) -> Hauls:
+    """A survey's hauls. Each argument names a column; one that has the argument's own name is found without that.
+
+    The name "none" leaves such a column out. Hauls that lack a value are left out, with a warning.
+    """
+    roles = {_SITE: site, _MONTH: month, _REGION: region, _GEAR: gear}
+    names = [year, count, effort, *roles.values(), *listed(covariates)]
+    table = read_table(path, dialect or Dialect(), (YEAR, _COUNT, _EFFORT, *roles), names)
+    years, counted, spent = (
+        table.years(table.require(YEAR, year)),
+        table.require(_COUNT, count),
+        table.find(_EFFORT, effort),
+    )
+    counts, efforts = table.numbers(counted), None if spent is None else table.numbers(spent)
+    table.refuse(
+        np.abs(counts - counts.round()) > 1e-9, counted, "is not a whole number, and the model is one of counts."
+    )
+    found = {role.flag: column for role, name in roles.items() if (column := table.find(role, name)) is not None}
+    terms = {key: table.months(column) if key == "month" else table.labels(column) for key, column in found.items()}
+    others = _variables(table, listed(covariates), "covariates")
+
+    lacking = {"a count": np.isnan(counts), **{f"a {key}": values == "" for key, values in terms.items()}}
+    lacking |= {f"a value of {key}": np.isnan(values) for key, values in others.items()}
+    if spent is not None and efforts is not None:
+        table.refuse((efforts == 0) & (counts > 0), spent, "is no effort, and yet fish were caught. Correct it.")
+        lacking["effort"] = ~(efforts > 0)
+    kept = _complete(table, lacking)
+    return Hauls(
+        years[kept],
+        counts[kept].round(),
+        effort=None if efforts is None else efforts[kept],
+        covariates={key: values[kept] for key, values in others.items()},
+        **{key: values[kept] for key, values in terms.items()},
+    )
+
+
+def _complete(table: Table, lacking: dict[str, NDArray[np.bool_]]) -> NDArray[np.bool_]:
+    for what, rows in lacking.items():
+        if rows.all():
+            raise table.error(f"has no haul with {what}. Check the column, or leave it out.")
+        if rows.any():
+            table.warn(f"{rows.sum():,} haul(s) without {what} are left out", np.flatnonzero(rows).tolist())
+    kept: NDArray[np.bool_] = ~np.any([*lacking.values()], axis=0)
+    if not kept.any():
+        raise table.error("has no haul with all of its values.")
+    return kept
+
+
+def _variables(table: Table, names: Iterable[str], flag: str) -> dict[str, Floats]:
+    columns = [table.need(name, flag) for name in names]
+    return {table.headings[column].text: table.numbers(column, signed=True) for column in columns}
+
+
+def read_habitat(
+    path: Location,
+    variables: Names,
+    *,
+    year: str | None = None,
+    region: str | None = None,
+    month: str | None = None,
+    dialect: Dialect | None = None,
+) -> Habitat:
+    """The columns `variables`, from the hauls' own file or from one with a row for each year and region."""
+    table = read_table(path, dialect or Dialect(), (YEAR, _REGION), [year, region, month, *listed(variables)])
+    regions, months = table.find(_REGION, region), table.find(_MONTH, month)
+    return Habitat(
+        table.years(table.require(YEAR, year)),
+        _variables(table, listed(variables), "habitat"),
+        region=None if regions is None else table.labels(regions),
+        month=None if months is None else table.months(months),
+    )

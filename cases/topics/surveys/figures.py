@@ -1,0 +1,74 @@
+"""Figures of surveys: density ratios and standardised indices."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cases.render.figures import label, legend, line_style, new_figure, styled
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from policies.assessment.surveys.ratio import DensityRatios
+    from policies.assessment.surveys.standardise import Standardisation
+
+_MOST_PANELS = 12
+
+
+def _panels(count: int, **layout: Any) -> tuple["Figure", list[Any]]:
+    columns = min(count, 3 if count != 4 else 2)
+    figure, grid = new_figure(math.ceil(count / columns), columns, (6, 3.4) if count == 1 else (3.6, 2.5), **layout)
+    for spare in grid.ravel()[count:]:
+        spare.set_visible(False)
+    for axes in grid.ravel()[:count]:
+        axes.locator_params(axis="x", integer=True, nbins=5)
+    for axes in grid.ravel()[:count][-columns:]:
+        axes.set_xlabel("Year")
+        axes.tick_params(labelbottom=True)
+    return figure, list(grid.ravel()[:count])
+
+
+def _points(axes: Any, years: Any, values: Any, lower: Any, upper: Any, name: str) -> None:
+    colour = line_style(0)["color"]
+    axes.vlines(years, lower, upper, color=colour, alpha=0.45)
+    axes.plot(years, values, "o-", color=colour, markersize=4, linewidth=1, label=name)
+
+
+@styled
+def plot_ratios(ratios: "DensityRatios") -> "Figure":
+    """The ratio by year, for all species and for each, with the years of a young reserve shaded."""
+    shown = [("All species" if ratios.species else "", ratios.years), *ratios.species.items()][:_MOST_PANELS]
+    figure, panels = _panels(len(shown), sharex=True)
+    first, last = ratios.years[0].year - 0.5, ratios.years[-1].year + 0.5
+    for axes, (name, years) in zip(panels, shown, strict=True):
+        year, ratio, lower, upper = np.array([(one.year, one.ratio, one.lower, one.upper) for one in years], float).T
+        if ratios.young_until > first:
+            axes.axvspan(first, min(ratios.young_until + 0.5, last), color="0.92")
+        axes.axhline(1, color="0.5", linewidth=0.8)
+        _points(axes, year, ratio, lower, upper, "")
+        highest = np.nanmax([1, *ratio])
+        axes.set(title=label(name), xlim=(first, last), ylim=(0, 1.05 * min(np.nanmax([highest, *upper]), 2 * highest)))
+    figure.supylabel("Density outside / inside", fontsize="medium")
+    figure.suptitle(
+        "Density ratio, with 95% intervals" + ". Shaded: the reserve is young" * (ratios.young_until > first)
+    )
+    return figure
+
+
+@styled
+def plot_indices(result: "Standardisation") -> "Figure":
+    """Each index with its intervals, beside the raw mean."""
+    shown = result.series[:_MOST_PANELS]
+    figure, panels = _panels(len(shown), sharex=True)
+    for axes, one in zip(panels, shown, strict=True):
+        year, index, lower, upper, raw = np.array([(y.year, y.index, y.lower, y.upper, y.raw) for y in one.years]).T
+        _points(axes, year, index, lower, upper, "Standardised")
+        scaled = raw * np.exp(np.log(index / raw).mean())
+        axes.plot(year, scaled, "x", color=line_style(1)["color"], markersize=5, label="Raw mean, to the same scale")
+        top = max(min(upper.max(), 2 * index.max()), scaled.max())
+        axes.set(title=label(one.name or "All regions" * (len(shown) > 1)), ylim=(0, 1.05 * top))
+    legend(panels[0], fontsize="small")
+    figure.supylabel("Index (first year = 1)", fontsize="medium")
+    figure.suptitle("Index of abundance, with 95% intervals")
+    return figure

@@ -1,0 +1,211 @@
+"""``seaquota index``."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
+
+from cases.render import terminal, words
+from cases.topics.common import commands as shared
+from cases.topics.common import data_flags as flags
+from cases.topics.common.commands import JsonFlag
+from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
+from cases.topics.common.outputs import ExportFlags, Outputs
+from sdp.core.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas
+
+    from policies.assessment.surveys.hauls import Hauls, IndexSeries
+    from policies.assessment.surveys.standardise import Standardisation
+    from policies.assessment.surveys.trends import Agreement, Regression
+
+_TERMS = "site", "month", "region", "gear"
+
+
+def index(
+    data: Path,
+    /,
+    *,
+    year: ColumnFlag = None,
+    count: ColumnFlag = None,
+    effort: ColumnFlag = None,
+    site: ColumnFlag = None,
+    month: ColumnFlag = None,
+    region: ColumnFlag = None,
+    gear: ColumnFlag = None,
+    covariates: ColumnFlag = None,
+    habitat: ColumnFlag = None,
+    habitat_file: Annotated[Path | None, Parameter(group=COLUMNS)] = None,
+    effort_as_covariate: Annotated[bool, Parameter(group=MODEL, show_default=False)] = False,
+    species_tested: Annotated[int, Parameter(group=MODEL)] = 1,
+    standardised_since: Annotated[int | None, Parameter(group=MODEL)] = None,
+    out: FileFlag = None,
+    by_region: Annotated[bool, Parameter(group=OUTPUT, show_default=False)] = False,
+    dialect: DialectFlags = None,
+    exports: ExportFlags = None,
+    json: JsonFlag = False,
+) -> None:
+    """Standardise a survey's hauls into a yearly index of abundance, and test its trends.
+
+    Columns named year, count, effort, site, month, region and gear are used without a flag. To leave one out, give
+    its flag the name none.
+
+    Args:
+        data: A CSV, TSV or XLSX file with a row for each haul, the empty ones too.
+        year: The column of years or dates.
+        count: The column of the number of fish.
+        effort: The column of hooks, minutes or area swept.
+        site: The column of fixed stations.
+        month: The column of months or dates.
+        region: The column of regions. Each gets its own index too.
+        gear: The column of gears. Each gets its own model.
+        covariates: Columns of numbers to standardise for, such as depth, with commas between.
+        habitat: Columns to regress the yearly index on, such as temperature.
+        habitat_file: A file that holds those by year and region, if the hauls' does not.
+        effort_as_covariate: Fit a slope for effort. By default the count is in proportion to it.
+        species_tested: For how many species you make these tests. Bonferroni's correction covers them all.
+        standardised_since: The year that the survey's methods were fixed, to compare with the raw mean on each side.
+        out: Write each gear's index and standard errors to this .csv or .xlsx file, for assess.
+        by_region: Write each region's instead.
+    """
+    from cases.render.table_files import write_rows
+    from cases.topics.surveys.data import read_habitat, read_hauls
+    from cases.topics.surveys.figures import plot_indices
+    from policies.assessment.surveys.standardise import standardise
+
+    outputs, notes = Outputs(exports, ["indices"]), list[str]()
+    outputs.expect(out, [".csv", ".xlsx"])
+    with flags.from_data(data, notes, "species_tested", "effort", "habitat", "by_region") as progress:
+        terms: dict[str, Any] = {"year": year, "month": month, "region": region, "dialect": dialect}
+        hauls = read_hauls(
+            data, count=count, effort=effort, site=site, gear=gear, covariates=flags.names(covariates), **terms
+        )
+        if habitat_file and not habitat:
+            raise InputError("habitat", "is missing. Name the columns of the habitat file to test.")
+        measured = (
+            None
+            if not habitat
+            else read_habitat(habitat_file or data, flags.names(habitat), **{} if habitat_file else terms)
+        )
+        how: dict[str, Any] = {"species_tested": species_tested, "standardised_since": standardised_since}
+        try:
+            result = standardise(
+                hauls, effort_as_covariate=effort_as_covariate, habitat=measured, progress=progress, **how
+            )
+        except InputError as error:
+            mend = f" To leave it out, give --{error.key} none." * (error.key in _TERMS)
+            raise InputError(error.key, error.problem + mend) from None
+        written = [one for one in result.series if (one.region is not None) == by_region]
+        if not written:
+            raise InputError("by_region", "needs a survey with two or more regions.")
+
+    notes += ["There is no effort column, so every haul counts as one unit. Name it with --effort."] * (
+        hauls.effort is None
+    )
+    notes += result.warnings
+    if json:
+        terminal.show_json(_fields(result) | {"terms": _terms(hauls), "warnings": notes})
+    else:
+        _show(result, _terms(hauls))
+    shared.conclude(notes, result.converged, "")
+    outputs.write(out, write_rows, lambda: _for_assess(written))
+    outputs.export(result.to_dataframe, {"indices": plot_indices}, result)
+
+
+def _terms(hauls: "Hauls") -> list[str]:
+    return ["year", *(key for key in (*_TERMS, "effort") if getattr(hauls, key) is not None), *hauls.covariates]
+
+
+def _for_assess(series: Sequence["IndexSeries"]) -> "pandas.DataFrame":
+    import pandas
+
+    columns = {}
+    for one in series:
+        own = one.to_index()
+        columns[own.name] = pandas.Series(own.values, own.years)
+        columns[f"se {own.name}" if one.name else "se"] = pandas.Series(own.standard_errors, own.years)
+    return pandas.DataFrame(columns).sort_index().rename_axis("year").reset_index()
+
+
+def _fields(result: "Standardisation") -> dict[str, Any]:
+    tests = {
+        key: [asdict(one) | {"significant": one.significant} for one in getattr(result, key)]
+        for key in ("trends", "differences", "habitat")
+    }
+    lists = {key: [*map(asdict, getattr(result, key))] for key in ("years", "series", "left_out", "raw_mean", "gears")}
+    return {**lists, **tests, "alpha": result.series[0].alpha, "slopes": result.slopes, "converged": result.converged}
+
+
+def _where(one: "Regression | Agreement") -> str:
+    return " ".join(filter(None, (one.gear, one.region))) or "All"
+
+
+def _show(result: "Standardisation", terms: list[str]) -> None:
+    first, last, name = result.years[0], result.years[-1], result.series[0].gear
+    moving = [
+        f"{'rises' if one.slope > 0 else 'falls'}{f' in {_where(one)}' * (len(result.trends) > 1)}"
+        for one in result.trends
+        if one.significant
+    ]
+    trend = (
+        f"It {words.listed(moving)}, beyond chance." if moving else "No trend is beyond chance." * bool(result.trends)
+    )
+    subject = f"The {name} index" if name else "The index"
+    shared.lead(
+        f"{subject} is {last.index:.2f} in {last.year}, where {first.year} is 1. {trend}".rstrip(), result.converged
+    )
+    for one in result.series:
+        rows = [
+            [
+                str(own.year),
+                words.figure(own.index, 3),
+                f"{words.figure(own.lower, 3)} to {words.figure(own.upper, 3)}",
+                words.figure(own.raw / one.years[0].raw, 3),
+                f"{own.hauls:,}",
+            ]
+            for own in one.years
+        ]
+        title = f"{one.name or 'The whole survey'} (dispersion alpha {one.alpha:.3f})"
+        terminal.show_table(["Year", "Index", "95% interval", "Raw mean", "Hauls"], rows, title, names=1)
+    if result.left_out:
+        rows = [
+            [" ".join(filter(None, (one.gear, one.region, one.term, one.level))), f"{one.hauls:,}"]
+            for one in result.left_out
+        ]
+        terminal.show_table(["Level", "Hauls"], rows, "Left out, since nothing was caught", names=1)
+
+    _show_tests(
+        result.trends,
+        "Trends",
+        "Change a year",
+        [(_where(one), f"{math.expm1(one.slope):+.1%}") for one in result.trends],
+    )
+    pairs = [(f"{_where(one)} over {one.term}", words.figure(math.exp(one.slope), 3)) for one in result.differences]
+    _show_tests(result.differences, "Regions", "Ratio of catch rates", pairs)
+    pairs = [(f"{_where(one)} on {one.term}", words.figure(one.slope, 3)) for one in result.habitat]
+    _show_tests(result.habitat, "Habitat", "Slope of the log index", pairs)
+    if agreements := (*result.raw_mean, *result.gears):
+        rows = [
+            [f"{_where(one)} with {one.other}", f"{one.first_year}-{one.last_year}", f"{one.correlation:.2f}"]
+            for one in agreements
+        ]
+        terminal.show_table(["Index", "Years", "Correlation"], rows, "Agreement, in logs", names=1)
+    terminal.say(
+        f"A negative binomial model of {words.listed(terms)}.",
+        "Each interval is for that year against the mean of all years. Tests take the years as independent.",
+        style="dim",
+    )
+
+
+def _show_tests(tests: Sequence["Regression"], title: str, heading: str, effects: list[tuple[str, str]]) -> None:
+    if tests:
+        rows = [
+            [*effect, f"{one.p:.2g}", "yes" if one.significant else "no"]
+            for one, effect in zip(tests, effects, strict=True)
+        ]
+        title += f": significant below p = {tests[0].threshold:.2g}" + " (Bonferroni)" * (tests[0].threshold < 0.05)
+        terminal.show_table(["Index", heading, "p", "Significant"], rows, title, names=1)

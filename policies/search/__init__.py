@@ -1,1 +1,0 @@
-"""Searches over the choices that a manager has."""

@@ -12,8 +12,8 @@ from policies.assessment.catch_at_age.fit import one_blas_thread, problem_of
 from policies.operating.age_space.history import Sampling, histories
 from timing import timed
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
-import plain_ages
+sys.path.append(str(Path(__file__).parent.parent))
+from tests.support import plain_ages
 
 if __name__ == "__main__":
     trial = Trial(movement="diffusion", reserve=True)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 from cases.cli.app import main
-from fisheries import PAPER_CASE
+from tests.support.fisheries import PAPER_CASE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from released import offered
+from tests.released import offered
 
 RELEASE = "release-0.1.0"
 RECORD = json.loads((Path(__file__).parent / f"{RELEASE}.json").read_text())

@@ -1,0 +1,98 @@
+"""What every command, and every result, does alike."""
+
+import inspect
+from pathlib import Path
+
+import pandas
+import pytest
+
+import seaquota as sq
+from cases.cli.app import _COMMANDS
+from cases.render.table_files import write_rows
+from tests.support.fisheries import PAPER_CASE
+
+SMALL = {
+    "rules": '[operating_model]\nkind = "two_patch"\n[[rules]]\nkind = "constant_effort"\neffort = 0.1\n',
+    "coast": '[coast]\ncells = 20\n[[species]]\npreset = "cabezon"\n',
+    "mothers": '[operating_model]\npreset = "black-rockfish"\n',
+    "quotas": PAPER_CASE,
+}
+LINES = {
+    **dict.fromkeys(("quota", "reserve", "table", "simulate"), "quotas.toml"),
+    **dict.fromkeys(("evaluate", "tune"), "rules.toml --replicates 5 --seed 2"),
+    "network": "coast.toml",
+    "portfolio": "mothers.toml --replicates 5 --seed 2",
+    "assess": "catches.csv --replicates 100",
+    "fit": "broods.csv",
+    "ratio": "counts.csv --inside A,B",
+    "index": "hauls.csv",
+    "reproduce": "coastline",
+}
+
+
+def test_every_command_is_tried():
+    assert {command.__name__ for command in _COMMANDS} == {*LINES, "example", "report"}
+
+
+@pytest.mark.parametrize(("command", "line"), LINES.items())
+def test_the_same_json_and_exports(run, command, line):
+    first = Path(line.split()[0])
+    if first.suffix == ".toml":
+        first.write_bytes(f"# Cañón\n{SMALL[first.stem]}".encode("cp1252"))
+    elif first.suffix:
+        run(f"example {first} --kind {first.stem}")
+        first.write_bytes(f"# Cañón\n{first.read_text()}".encode("cp1252"))
+    line = f"{command} {line} --json --rows rows.xlsx --figures drawn --figure-format svg"
+    answer = run(line).json
+    assert answer["converged"] is True
+    assert any("is not UTF-8" in warning for warning in answer["warnings"]) == bool(first.suffix)
+    assert len(pandas.read_excel("rows.xlsx")) > 0
+    assert {path.suffix for path in Path("drawn").iterdir()} == {".svg"}
+    assert "rows.xlsx: already exists" in run(line).err
+
+
+def test_rows_keep_text_as_text(tmp_path):
+    rows = pandas.DataFrame(
+        {"=name": ["=1+1", "{=A1}", "<b>|x"], "value": [-1.5, None, 3], "flag": [True, False, True]}
+    )
+    for suffix in (".csv", ".xlsx", ".md"):
+        write_rows(rows, tmp_path / f"rows{suffix}")
+    pandas.testing.assert_frame_equal(pandas.read_excel(tmp_path / "rows.xlsx"), rows)
+    written = pandas.read_csv(tmp_path / "rows.csv")
+    assert (written.iloc[0].tolist(), written.value.isna().tolist()) == (["'=1+1", -1.5, True], [False, True, False])
+    assert r"| \<b\>\|x | 3 | True |" in (tmp_path / "rows.md").read_text()
+
+
+def test_every_result_has_a_data_frame_and_a_form_for_notebooks():
+    solvers = [one for name in sq.__all__ if inspect.isfunction(one := getattr(sq, name))]
+    results = {
+        one.__annotations__["return"] for one in solvers if not one.__name__.startswith(("read_", "plot_", "write_"))
+    }
+    exported = {one for one in results if inspect.isclass(one) and one.__name__ in sq.__all__}
+    assert len(exported) >= 18
+    assert [one for one in exported if not hasattr(one, "to_dataframe") or not hasattr(one, "_repr_html_")] == []
+
+    models = [sq.Ricker(r=1, K=1, name="<b>R</b>"), sq.BevertonHolt(r=2, K=2)]
+    fishery = sq.Fishery(models, stock=1, discount=0.95, noise=sq.Noise("normal", 0.3))
+    policy, model = sq.solve(fishery), sq.SpawningSiteModel()
+    advice = sq.advise(policy)
+    page = advice._repr_html_()
+    assert all(text in page for text in (f"quota {advice.quota:.6g}", "&lt;b&gt;R", "Warning:"))
+    assert "<b>R" not in page
+    others = [
+        policy,
+        sq.plan_reserve(fishery, sq.Reserve(size=0.1, migration=0.01), 1),
+        sq.evaluate(model, sq.ConstantEffort(effort=0.1), sq.Trials(replicates=2)).rules[0],
+        sq.calibrate(model),
+        sq.reference_points(model),
+        sq.equilibrium(sq.Coast(), sq.Species.preset("lingcod")),
+    ]
+    for one in others:
+        assert one._repr_html_().count("<tr") > min(len(one.to_dataframe()), 20)
+
+
+def test_a_life_history_that_is_only_partly_given(run):
+    case = "[operating_model]\nsteepness = 0.8\nmax_age = 9\ncells = [5, 1]\n" + SMALL["rules"].split("\n", 2)[2]
+    Path("stock.toml").write_text(case)
+    (warning,) = run("evaluate stock.toml --replicates 2 --json").json["warnings"]
+    assert "has no natural_mortality, growth_rate, maturity, selectivity" in warning

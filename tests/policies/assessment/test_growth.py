@@ -1,0 +1,88 @@
+"""Growth models fitted to data."""
+
+import math
+
+import numpy as np
+import pytest
+
+import seaquota as sq
+from policies.assessment.growth.likelihood import IndexedStocks
+from tests.support.fisheries import MODELS
+from tests.support.records import real
+
+
+def broods(model, sd, count, seed=0):
+    rng = np.random.default_rng(seed)
+    spawners = model.K * rng.uniform(0.03, 1.1, count)
+    return sq.Broods(spawners, model(spawners) * rng.lognormal(-(sd**2) / 2, sd, count))
+
+
+def test_the_sockeye():
+    ricker, holt = sq.fit_growth(sq.read_broods(real("SockeyeSR.csv"))).models
+    assert (ricker.median.r, ricker.median.K, ricker.model.sd) == pytest.approx((1.1034, 1787.8, 0.4772), rel=1e-4)
+    assert (holt.median.r, holt.median.K, holt.model.sd) == pytest.approx((3.0670, 2558.2, 0.4796), rel=1e-4)
+    assert ricker.model.weight == pytest.approx(0.536, abs=5e-4)
+
+
+def test_the_hakes_advice_agrees_with_its_assessment():
+    series = sq.read_catches(real("polacheck_hake.csv"))
+    fit, assessed = sq.fit_growth(series, ["schaefer"]), sq.assess(series, replicates=0, peels=0).estimates
+    left = fit.stock - sq.solve(fit.fishery()).quota()
+    assert assessed["msy"].lower < fit.best.msy < assessed["msy"].upper
+    assert assessed["b_msy"].lower < left < assessed["b_msy"].upper
+
+
+def test_ricker_is_a_linear_regression():
+    data = broods(sq.Ricker(r=1.2, K=500), 0.5, 40)
+    slope, intercept = np.polyfit(data.spawners, np.log(data.recruits / data.spawners), 1)
+    median = sq.fit_growth(data, ["ricker"]).best.median
+    assert (median.r, median.K) == pytest.approx((intercept, -intercept / slope), rel=1e-4)
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.kind)
+def test_the_fitted_curve_is_the_mean(model):
+    spawners = np.linspace(0.05, 1.1, 20).repeat(2) * model.K
+    recruits = model(spawners) * np.exp(np.tile([-0.5, 0.5], 20) - 0.5**2 / 2)  # the logs' exact mean and SD
+    fitted = sq.fit_growth(sq.Broods(spawners, recruits), [model.kind]).best
+    escapements = model.K * np.array([0.3, 0.6, 0.9])
+    assert fitted.model(escapements) == pytest.approx(model(escapements), rel=1e-4)  # the median is 12% lower
+    if model.kind != "depensation":
+        assert fitted.median(escapements) == pytest.approx(
+            fitted.model(escapements) * math.exp(-(fitted.model.sd**2) / 2)
+        )
+
+
+def test_the_true_model_wins_and_rivals_span_it():
+    fit = sq.fit_growth(broods(sq.Ricker(r=2, K=500), 0.3, 60), rivals=3)
+    assert fit.models[0].model.weight > 0.99
+    assert [one.weight for one in fit.rivals[:3]] == pytest.approx([1 / 6, 2 / 3, 1 / 6], abs=0.01)
+    grid = np.linspace(1, 500, 5000)
+    low, middle, high = (grid[(one(grid) - grid).argmax()] for one in fit.rivals[:3])
+    assert fit.escapement_range[0] < low < middle < high < fit.escapement_range[1]
+    assert middle == pytest.approx(fit.best.escapement, abs=0.2)
+    assert fit.fishery(generation=4).discount == 0.95**4
+
+
+def test_catch_with_known_biomass():
+    model, stock, rng = sq.BevertonHolt(r=1.8, K=900), [900.0], np.random.default_rng(0)
+    catch = []
+    for rate in rng.uniform(0, 0.6, 20):
+        catch.append(rate * stock[-1])
+        stock.append(float(model(stock[-1] - catch[-1])))
+    years = np.delete(np.arange(21), 7)
+    fit = sq.fit_growth(
+        sq.CatchSeries(0, catch, sq.Index(years, np.array(stock)[years])), ["beverton_holt"], absolute=True
+    )
+    assert (fit.best.model.r, fit.best.model.K, fit.stock) == pytest.approx((1.8, 900, stock[-1]), rel=1e-3)
+
+
+def test_the_filter_is_exact_where_growth_is_linear_in_logs():
+    from scipy.stats import multivariate_normal
+
+    logs, power, sd, error = np.array([0.2, np.nan, -0.1, 0.3, 0.0]), 0.6, 0.2, 0.3
+    values = {key: np.array([value]) for key, value in {"K": 1, "scale": 1, "sd": sd, "observation_sd": error}.items()}
+    ours = IndexedStocks(np.zeros(4), logs, np.zeros(5), 1.0).likelihood(lambda left: left**power, values).deviance
+    years = np.flatnonzero(np.isfinite(logs))
+    covariance = sd**2 / (1 - power**2) * power ** np.abs(years[:, None] - years) + error**2 * np.eye(4)
+    mean = -(sd**2) / 2 * (1 - power**years) / (1 - power)
+    assert ours == pytest.approx(-2 * multivariate_normal(mean, covariance).logpdf(logs[years]), rel=1e-6)

@@ -1,30 +1,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCES := $(shell find sdp policies -name "*.py")
 BENCHMARKS := no_reserve reserve small_runs rules production coast catch_at_age portfolio
 STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
 
 .PHONY: demo test benchmarks reproductions clean
 
-demo: .venv/compiled
+demo: .venv/installed
 	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && cd "$$folder" && \
 	for command in example quota reserve table; do \
 		echo "$$ seaquota $$command example.toml"; "$(CURDIR)/$(BIN)/seaquota" $$command example.toml || exit; \
 	done
 
-test: .venv/checkers .venv/compiled
+test: .venv/checkers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
-benchmarks: .venv/compiled
+benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --editable ".[benchmarks]"
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
 # Every published study at full size. It takes about ten minutes.
-reproductions: .venv/compiled
+reproductions: .venv/installed
 	for study in $(STUDIES); do $(BIN)/seaquota reproduce $$study --figures reproductions --overwrite || exit; done
 
 clean:
@@ -38,9 +37,4 @@ clean:
 
 .venv/checkers: .venv/installed
 	$(BIN)/pip install --quiet --editable ".[all,dev]"
-	touch $@
-
-# Numba's cache misses a change to a function that a kernel calls in another file.
-.venv/compiled: .venv/installed $(SOURCES)
-	find sdp policies -name '*.nb[ic]' -delete
 	touch $@

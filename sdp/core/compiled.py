@@ -6,6 +6,7 @@ and it compiles several times sooner. Each element is computed by one thread alo
 depend on the number of threads. ``NUMBA_NUM_THREADS`` sets that number.
 """
 
+import contextlib
 import functools
 import os
 from collections.abc import Callable
@@ -13,6 +14,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
 import numba
+
+from sdp.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,10 +30,10 @@ _INNER_OPTIONS: dict[str, Any] = _STEP_OPTIONS | {"forceinline": True}
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, and cache it on disk if any cache folder can be written."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError, OSError):
+        compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

@@ -6,7 +6,7 @@ import seaquota as sq
 from policies.operating.portfolio.calibration import stock_of
 from policies.operating.portfolio.comparison import USUAL_RATES, swept
 from policies.operating.portfolio.simulator import normals_for
-from policies.operating.simulator import Chances
+from policies.operating.simulator import RandomStreams
 from policies.runtime.execution import pool_at
 from timing import timed
 
@@ -36,7 +36,7 @@ def in_numpy(model: sq.SpawningSiteModel | sq.OffspringSizeModel, normals: np.nd
 
 def compare(model: sq.SpawningSiteModel | sq.OffspringSizeModel) -> None:
     """Print the times. Ours include the draws and every measure."""
-    normals, _ = normals_for(model, Chances(200, 1, range(REPLICATES))), sq.calibrate(model)
+    normals, _ = normals_for(model, RandomStreams(200, 1, range(REPLICATES))), sq.calibrate(model)
     with pool_at(None) as pool:
         ours, sweep = timed(lambda: swept(model, USUAL_RATES, REPLICATES, 1, pool), 15)
     print(f"{type(model).__name__}, reserve {model.reserve_size}: ours {ours:.3f} s", end="")

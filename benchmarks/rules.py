@@ -19,7 +19,7 @@ from policies.biology.movement import diffusion
 from policies.operating.age_space.populations import unfished_numbers
 from policies.operating.age_space.simulator import draws_for
 from policies.operating.age_space.start import start_of
-from policies.operating.simulator import Chances
+from policies.operating.simulator import RandomStreams
 from sdp.core.types import Floats
 from timing import run_command, timed
 
@@ -42,7 +42,7 @@ class Problem:
 
     def __init__(self, model: sq.AgeSpaceModel, precision: type) -> None:
         self.draws, self.moves = (
-            draws_for(model, sq.Survey(), Chances(YEARS, 1, range(REPLICATES))),
+            draws_for(model, sq.Survey(), RandomStreams(YEARS, 1, range(REPLICATES))),
             any(model.adult_spread),
         )
         # Shares near underflow would slow the baselines many times over, so they are left out, as in seaquota.

@@ -13,9 +13,10 @@ from cases.topics.brief.assembly import write_report
 from cases.topics.catch_at_age.data import read_ages
 from cases.topics.catch_at_age.figures import plot_age_fits, plot_index_fits, plot_spawning
 from cases.topics.common.case import Case, read_case
+from cases.topics.growth.figures import plot_growth_fit
 from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery, plot_sensitivity
 from cases.topics.portfolio.figures import plot_policies
-from cases.topics.production.figures import plot_fit, plot_growth_fit, plot_kobe, plot_projections, plot_retrospective
+from cases.topics.production.figures import plot_fit, plot_kobe, plot_projections, plot_retrospective
 from cases.topics.quotas.figures import plot_growth, plot_policy
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
 from cases.topics.quotas.tables import QuotaTable, next_year_table, quota_table

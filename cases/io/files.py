@@ -51,18 +51,18 @@ def reading(path: Location) -> Iterator[BinaryIO]:
         file = open(path, "rb")  # noqa: SIM115 (only the opening's errors are the user's)
     except FileNotFoundError:
         is_case = os.fspath(path).lower().endswith(".toml")
-        mend = "`seaquota example` writes a case to start from." if is_case else "Check its name and its folder."
-        raise FileError(path, "", f"does not exist. {mend}") from None
+        remedy = "`seaquota example` writes a case to start from." if is_case else "Check its name and its folder."
+        raise FileError(path, "", f"does not exist. {remedy}") from None
     except OSError as error:
         raise FileError(path, "", f"cannot be read: {error.strerror}.") from None
     with file:
         yield file
 
 
-def read_text(path: Location, largest: int, encoding: str | None = None, mend: str = "save it as UTF-8") -> str:
+def read_text(path: Location, largest: int, encoding: str | None = None, remedy: str = "save it as UTF-8") -> str:
     """The text of `path`, with plain line ends. A file of over `largest` bytes is refused.
 
-    `mend` says what to do if a legacy encoding is guessed wrongly.
+    `remedy` says what to do if a legacy encoding is guessed wrongly.
     """
     with reading(path) as file:
         data = file.read(largest + 1)
@@ -77,7 +77,7 @@ def read_text(path: Location, largest: int, encoding: str | None = None, mend: s
     if text is None and b"\0" not in data:
         page = _code_page(data)
         text = "".join(_decode_line(line, page) for line in data.splitlines(keepends=True))
-        problem = f"is not UTF-8, so it was read as {page.replace('cp', 'Windows-')}. If names look wrong, {mend}."
+        problem = f"is not UTF-8, so it was read as {page.replace('cp', 'Windows-')}. If names look wrong, {remedy}."
         warnings.warn(f"{os.fspath(path)} {problem}", UnicodeWarning, stacklevel=3)
     if text is None or "\0" in text:
         raise FileError(path, "", "is not a text file. Save it as plain text, in UTF-8.")

@@ -1,4 +1,4 @@
-"""A TOML file, checked against a schema, with errors that name the line or key and the mend."""
+"""A TOML file, checked against a schema, with errors that name the line or key and the remedy."""
 
 import re
 import tomllib
@@ -85,9 +85,10 @@ def within(path: Location, section: str) -> Iterator[None]:
 def built(kind: type[Built], table: Table, what: str, more: Iterable[str] = ()) -> Built:
     """The dataclass `kind` from `table`, which must have its required keys and no others. `what` names it.
 
-    `more` are the keys that the caller has already dealt with.
+    Its keys are its `case_keys`, if it declares them. `more` are the keys that the caller has already dealt with.
     """
-    known = {field.name: field for field in fields(kind)}  # type: ignore[arg-type]
+    by_name = {field.name: field for field in fields(kind)}  # type: ignore[arg-type]
+    known = {key: by_name[key] for key in getattr(kind, "case_keys", by_name)}
     for key in table:
         if key not in known:
             raise InputError(key, f"is not a known key of {what}. {suggest(key, [*known, *more])}")
@@ -126,9 +127,9 @@ def _syntax_problem(message: str, text: str) -> tuple[str, str]:
     lines = text.rstrip("\n").split("\n")
     number = min(int(place[2] or len(lines)), len(lines))
     line = lines[number - 1]
-    mend = next((mend for slip, mend in _SLIPS if re.search(slip, line.split("#")[0])), "")
-    mend = mend or "A case is a TOML file: `seaquota example` writes one to compare with."
-    return f"line {number}", f"{place[1]}, in {line.strip()[:80]!r}. {mend}"
+    remedy = next((remedy for slip, remedy in _SLIPS if re.search(slip, line.split("#")[0])), "")
+    remedy = remedy or "A case is a TOML file: `seaquota example` writes one to compare with."
+    return f"line {number}", f"{place[1]}, in {line.strip()[:80]!r}. {remedy}"
 
 
 def _key_problem(detail: ErrorDetails, schema: type[Section]) -> tuple[str, str]:

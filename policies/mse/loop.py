@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.operating.scenario import Scenario
-from policies.operating.simulator import Chances
+from policies.operating.simulator import RandomStreams
 from policies.rules.base import Observations, Rule
 from sdp.core.errors import check_count, check_number
 from sdp.core.types import Floats
@@ -65,7 +65,9 @@ def run(
 ) -> Paths:
     """Play `rules`, which may differ only in their numbers, in each of `replicates`."""
     rule, simulator = rules[0], scenario._simulator
-    fisheries = simulator.begin(scenario.survey, Chances(trials.years, trials.seed, replicates), len(rules), precision)
+    fisheries = simulator.begin(
+        scenario.survey, RandomStreams(trials.years, trials.seed, replicates), len(rules), precision
+    )
     replicate = np.tile(np.arange(len(replicates)), len(rules))
     values = {
         key: np.repeat([float(one.parameters[key]) for one in rules], len(replicates))

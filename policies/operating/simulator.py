@@ -54,7 +54,7 @@ class Year(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Chances:
+class RandomStreams:
     """The random draws of some replicates over some years.
 
     Each replicate has its own streams, keyed by the seed, its number and their purpose. Its draws are therefore the
@@ -65,7 +65,7 @@ class Chances:
     seed: int
     replicates: range
 
-    def streams(self, purpose: int) -> list[np.random.Generator]:
+    def generators(self, purpose: int) -> list[np.random.Generator]:
         """Each replicate's stream for that `purpose`."""
         keys = (np.random.SeedSequence(self.seed, spawn_key=(one, purpose)) for one in self.replicates)
         return [np.random.default_rng(key) for key in keys]
@@ -78,7 +78,7 @@ class Chances:
 
     def normals(self, purpose: int, length: int, width: int) -> ShortFloats:
         """Independent standard ``normals[step, replicate, place]``."""
-        return np.stack([rng.standard_normal((length, width), dtype=np.float32) for rng in self.streams(purpose)], 1)
+        return np.stack([rng.standard_normal((length, width), dtype=np.float32) for rng in self.generators(purpose)], 1)
 
 
 def correlated(normals: NDArray[Any], correlation: float) -> NDArray[Any]:
@@ -120,7 +120,7 @@ class Simulator(ABC, Generic[Model]):
         """Its reference points. A start that cannot be reached is refused here."""
 
     @abstractmethod
-    def begin(self, survey: Survey, chances: Chances, copies: int, precision: type) -> Fisheries:
+    def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
         """Its fisheries in year 1."""
 
     @abstractmethod

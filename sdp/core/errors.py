@@ -14,7 +14,7 @@ class SeaquotaError(Exception):
 
 
 class InputError(SeaquotaError, ValueError):
-    """A value that cannot be used. `key` names it and `problem` says how to mend it."""
+    """A value that cannot be used. `key` names it and `problem` says how to correct it."""
 
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(key, problem)

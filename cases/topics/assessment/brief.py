@@ -8,9 +8,9 @@ from typing import Any
 
 from cases.render.brief.parts import Part, Picture, Piece, settings
 from cases.render.layout import Listing
+from cases.topics.assessment import solving
 from cases.topics.catch_at_age import answers as ages
 from cases.topics.catch_at_age import figures as age_figures
-from cases.topics.common import solving
 from cases.topics.common.case import Case
 from cases.topics.production import answers as production
 from cases.topics.production.answers import number, span

@@ -100,7 +100,7 @@ def assess(
     """
     given = dict(locals())
     from cases.io.tables.catches import read_catches
-    from cases.topics.common import solving
+    from cases.topics.assessment import solving
     from cases.topics.common.case import read_case
     from policies.assessment.production import assess as fitting
     from policies.assessment.production.model import ProductionModel
@@ -172,13 +172,14 @@ def _answer(
     from cases.topics.catch_at_age import answers as ages
     from cases.topics.common import written_cases
     from cases.topics.production import answers as production
+    from cases.topics.production.written_case import operating_case
     from policies.assessment.production.assess import Assessment
 
     notes += result.warnings
     if isinstance(result, Assessment):
         usual = inspect.signature(assess).parameters
         how = {key: options.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
-        truth = written_cases.operating_case(result) if out and result.converged else ""
+        truth = operating_case(result) if out and result.converged else ""
         fields, verdict, tables = production.fields(result) | how, production.verdict(result), production.tables(result)
         footing = production.footing(result, options)
     elif out:

@@ -1,6 +1,6 @@
 """The case file: its keys, and the frozen models that it becomes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BeforeValidator
@@ -274,3 +274,7 @@ def _migration(table: _Reserve) -> float:
         return migration_bound(table.mixed_size)
     except InputError as error:
         raise InputError("mixed_size", error.problem) from None
+
+
+def overridden(stated: Any, changes: dict[str, Any]) -> Any:
+    return replace(stated, **{key: value for key, value in changes.items() if value is not None})

@@ -107,12 +107,14 @@ def resuming(name: str, checkpoint: Path | None) -> Iterator["SavedSearch | None
             terminal.tell(f"Resumed: {saved.reused:,} scores came from saved work.")
 
 
-def conclude(notes: Iterable[str], converged: bool, mend: str = "A discount further from 1 converges sooner.") -> None:
+def conclude(
+    notes: Iterable[str], converged: bool, remedy: str = "A discount further from 1 converges sooner."
+) -> None:
     """Follow an answer with its warnings, and stop if it did not converge."""
     terminal.warn(*notes)
     if not converged:
         raise NotConvergedError(
-            f"It did not converge. Do not rely on these figures; no file was written. {mend}".strip()
+            f"It did not converge. Do not rely on these figures; no file was written. {remedy}".strip()
         )
 
 

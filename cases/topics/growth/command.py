@@ -65,7 +65,8 @@ def fit(
     """
     from cases.io.tables.catches import read_growth_data
     from cases.topics.common import written_cases
-    from cases.topics.production.figures import plot_growth_fit
+    from cases.topics.growth.figures import plot_growth_fit
+    from cases.topics.growth.written_case import growth_case
     from policies.assessment.growth.fit import fit_growth
 
     outputs, notes = Outputs(exports, ["curves"]), list[str]()
@@ -92,7 +93,7 @@ def fit(
         _show(result, fishery, out)
     shared.conclude(notes, result.converged, "")
     source = words.listed(path.name for path in data)
-    outputs.write(out, written_cases.write_case, lambda: written_cases.growth_case(result, fishery, source, notes))
+    outputs.write(out, written_cases.write_case, lambda: growth_case(result, fishery, source, notes))
     outputs.export(result.to_dataframe, {"curves": plot_growth_fit}, result)
 
 

@@ -4,9 +4,9 @@ from functools import partial
 from typing import Any
 
 from cases.render.brief.parts import Part, Picture, settings
-from cases.topics.common import solving
 from cases.topics.common.case import Case
 from cases.topics.networks import answers as told
+from cases.topics.networks import solving
 from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery
 from policies.networks.screening import screen_networks
 

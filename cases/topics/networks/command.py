@@ -44,10 +44,10 @@ def network(
         profiles: Write each cell's abundance, fishing mortality and fecundity to this .csv, .xlsx or .md file.
     """
     from cases.render.table_files import write_rows
-    from cases.topics.common import solving
     from cases.topics.common.case import read_case
     from cases.topics.common.written_cases import write_case
     from cases.topics.networks import answers as told
+    from cases.topics.networks import solving
     from policies.networks.screening import MANAGEMENTS, screen_networks
 
     outputs, notes, advice = Outputs(exports), list[str](), None

@@ -32,9 +32,9 @@ def portfolio(
         rates: The fishing mortalities, with commas between. The default is 0 to 0.2, or to about twice F_MSY.
         replicates: For each rate and policy.
     """
-    from cases.topics.common import solving
     from cases.topics.common.case import read_case
     from cases.topics.portfolio import answers as told
+    from cases.topics.portfolio import solving
     from cases.topics.portfolio.figures import plot_policies
 
     outputs, notes, fishing = Outputs(exports, ["policies"]), list[str](), amounts("rates", rates)

@@ -7,11 +7,10 @@ from typing import Any
 from cases.render import words
 from cases.render.brief.parts import Part, Picture, Piece, settings
 from cases.render.layout import Listing
-from cases.topics.common import solving
 from cases.topics.common.case import Case
-from cases.topics.portfolio import answers as portfolios
-from cases.topics.portfolio.figures import plot_policies
+from cases.topics.portfolio.brief import portfolio_part
 from cases.topics.rules import score_answers as scores
+from cases.topics.rules import solving
 from cases.topics.rules import tuning_answers as tuning
 from cases.topics.rules.answers import described, explained, look_up, with_error
 from cases.topics.rules.figures import plot_rule_paths, plot_trade_off
@@ -30,7 +29,7 @@ def parts(case: Case, how: dict[str, Any]) -> Iterator[Part]:
     if case.rules or (model and not compares):
         yield _rules(case, how)
     if compares:
-        yield _portfolio(case, how)
+        yield portfolio_part(case, how)
 
 
 def _rules(case: Case, how: dict[str, Any]) -> Part:
@@ -101,19 +100,3 @@ def _risk(best: RuleResult, present: dict[str, Score]) -> list[Piece]:
         f"Spawning biomass is low below {scores.low(best)}.",
         Listing(["In the worst scenario" * several, "The rule", "Today's effort"], rows, names=1),
     ]
-
-
-def _portfolio(case: Case, how: dict[str, Any]) -> Part:
-    result = solving.compared(case, **how)
-    equal, best = portfolios.tables(result)
-    return Part(
-        topic="Old spawners and a reserve",
-        recommendation=portfolios.verdict(result),
-        seed=result.seed,
-        warnings=result.warnings,
-        gain=["The alternative to a reserve is to fish less everywhere.", equal],
-        risk=["Risk is the chance of ever being below 20% of the unfished spawning biomass, in 100 years.", best],
-        figures=[Picture(partial(plot_policies, result), "Catch, risk and recruitment, with and without the reserve.")],
-        assumptions=[] if case.rules else [settings("The stock", {"": result.model})],
-        accuracy=[portfolios.footing(result)],
-    )

@@ -27,10 +27,10 @@ def evaluate(
     json: JsonFlag = False,
 ) -> None:
     """Try control rules on a simulated fishery: their catch, risk and variability."""
-    from cases.topics.common import solving
     from cases.topics.common.case import read_case
     from cases.topics.rules import answers as rules
     from cases.topics.rules import score_answers as scores
+    from cases.topics.rules import solving
     from cases.topics.rules.figures import plot_rule_paths
     from policies.mse import evaluation
 

@@ -39,8 +39,8 @@ def tune(
         out: Write the best rule's look-up table to this .csv, .md or .xlsx file. Repeat it for several.
     """
     from cases.render import table_files
-    from cases.topics.common import solving
     from cases.topics.common.case import read_case
+    from cases.topics.rules import solving
     from cases.topics.rules import tuning_answers as told
     from policies.mse import tuning
 

@@ -97,8 +97,8 @@ def index(
                 hauls, effort_as_covariate=effort_as_covariate, habitat=measured, progress=progress, **how
             )
         except InputError as error:
-            mend = f" To leave it out, give --{error.key} none." * (error.key in _TERMS)
-            raise InputError(error.key, error.problem + mend) from None
+            remedy = f" To leave it out, give --{error.key} none." * (error.key in _TERMS)
+            raise InputError(error.key, error.problem + remedy) from None
         written = [one for one in result.series if (one.region is not None) == by_region]
         if not written:
             raise InputError("by_region", "needs a survey with two or more regions.")

@@ -46,8 +46,10 @@ def _about_bounds(model: ProductionModel, fitted: Fitted, density: Floats) -> It
             unfished = key == LOG_START and side == "upper" and model.initial_depletion is None
             if abs(best[key] - bound) < 1e-3 and not unfished:
                 value = math.exp(bound) * (fitted.problem.unit if key == LOG_K else 1) if key <= LOG_START else bound
-                mend = "" if key <= LOG_K else " Fix it at a value that you can defend."
-                text = f"{NAMES[key]} is at its {side} bound, {value:g}: the bound sets it, and the data do not.{mend}"
+                remedy = "" if key <= LOG_K else " Fix it at a value that you can defend."
+                text = (
+                    f"{NAMES[key]} is at its {side} bound, {value:g}: the bound sets it, and the data do not.{remedy}"
+                )
                 yield Finding("bound", text, key in (LOG_R, LOG_K) or (key, side) == (LOG_START, "lower"))
     if density.min() < 2 * LEAST_DENSITY:
         yield Finding(

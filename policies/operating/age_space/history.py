@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.operating.age_space.model import AgeSpaceModel
-from policies.operating.age_space.populations import NO_SURVEY, Fleet, biology_of, unfished_numbers
+from policies.operating.age_space.populations import NO_SURVEY, Populations, biology_of, unfished_numbers
 from policies.operating.age_space.simulator import recruitment_factors
-from policies.operating.simulator import Chances
+from policies.operating.simulator import RandomStreams
 from sdp.core.errors import InputError
 from sdp.core.lanes import LANES
 from sdp.core.types import Floats
@@ -66,28 +66,30 @@ def histories(model: AgeSpaceModel, sampling: Sampling, seed: int, replicates: r
     ]
     efforts, selectivity = efforts_of(model), model.selectivity_at_age()[:, None, None]
     for first in range(0, len(replicates), LANES):
-        chances = Chances(YEARS + 1, seed, replicates[first : first + LANES])
+        streams = RandomStreams(YEARS + 1, seed, replicates[first : first + LANES])
         spawning, caught, surveyed, spent = [], [], [], []
-        for numbers, harvest in _years(model, chances, np.append(efforts, 0.0)):
+        for numbers, harvest in _years(model, streams, np.append(efforts, 0.0)):
             selected = math.exp(-model.natural_mortality / 2) * selectivity * numbers
             spawning.append(model.spawning_at_age() @ numbers.sum(axis=1))
             caught.append(areas.T @ (selected * harvest))
             surveyed.append(areas.T @ (selected * (1 - selectivity * harvest / 2)))
             spent.append(areas.T @ harvest)
         fish = np.array([caught, surveyed])[:, :YEARS].transpose(4, 0, 1, 3, 2)  # [fishery, source, year, area, age]
-        for place, chance in enumerate(chances.streams(_SAMPLING)):
+        for place, chance in enumerate(streams.generators(_SAMPLING)):
             seen = _observe(fish[place], np.array(spent)[:YEARS, :, place], model._catch_weights(), sampling, chance)
             yield History(np.array(spawning)[:, place], *seen)
 
 
-def _years(model: AgeSpaceModel, chances: Chances, efforts: Floats) -> Iterator[tuple[Floats, Floats]]:
-    count, noise = len(chances.replicates), recruitment_factors(model, chances)
+def _years(model: AgeSpaceModel, streams: RandomStreams, efforts: Floats) -> Iterator[tuple[Floats, Floats]]:
+    count, noise = len(streams.replicates), recruitment_factors(model, streams)
     everywhere = np.ones((count, model.cell_count))
-    fleet = Fleet(model, biology_of(model, np.float64), unfished_numbers(model), everywhere, np.arange(count))
+    populations = Populations(
+        model, biology_of(model, np.float64), unfished_numbers(model), everywhere, np.arange(count)
+    )
     for year, effort in enumerate(efforts, start=1):
         if year == FIRST_CLOSED:
-            fleet.set_catchability(everywhere * ~model.closed_map().ravel())
-        yield fleet.fish_in_detail(effort, noise[year - 1], *NO_SURVEY)
+            populations.set_catchability(everywhere * ~model.closed_map().ravel())
+        yield populations.fish_in_detail(effort, noise[year - 1], *NO_SURVEY)
 
 
 @functools.lru_cache(maxsize=64)
@@ -96,12 +98,12 @@ def efforts_of(model: AgeSpaceModel) -> Floats:
     from scipy.optimize import brentq
 
     year, calm = np.arange(1, YEARS + 2), replace(model, global_recruitment_sd=0.0)
-    chances = Chances(YEARS + 1, 0, range(LANES if model.local_recruitment_sd else 1))
+    streams = RandomStreams(YEARS + 1, 0, range(LANES if model.local_recruitment_sd else 1))
     unfished = model.recruits_per_cell * float(unfished_numbers(model).sum(axis=(1, 2)) @ model.spawning_at_age())
     early = np.interp(year, (FIRST_FISHED - 1, 41, 47, FIRST_CLOSED - 1), (0, 1, 1, 0.5)) * (year < FIRST_CLOSED)
 
     def excess(scale: float, shape: Floats, before: Floats) -> float:
-        for numbers, _ in _years(calm, chances, before + scale * shape[: len(before)]):
+        for numbers, _ in _years(calm, streams, before + scale * shape[: len(before)]):
             left = model.spawning_at_age() @ numbers.sum(axis=1)
         return float(left.mean() / unfished - DEPLETION)
 

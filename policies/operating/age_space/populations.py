@@ -81,7 +81,7 @@ def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool =
     )
 
 
-class Fleet:
+class Populations:
     """Fisheries that start from the same ``numbers[age, ...cell]``.
 
     Fishery f has the ``catchability[replicate[f], cell]``, and that replicate's draws.

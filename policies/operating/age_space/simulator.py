@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policies.operating.age_space.model import AgeSpaceModel
-from policies.operating.age_space.populations import Fleet, biology_of
+from policies.operating.age_space.populations import Populations, biology_of
 from policies.operating.age_space.start import start_of
-from policies.operating.simulator import Chances, Fisheries, ReferencePoints, Simulator, Year
+from policies.operating.simulator import Fisheries, RandomStreams, ReferencePoints, Simulator, Year
 from policies.operating.survey import Design, Survey
 from sdp.core.types import Floats, Indices, ShortFloats
 
@@ -31,21 +31,21 @@ class Draws(NamedTuple):
     stratum: Indices  # [sample]
 
 
-def recruitment_factors(model: AgeSpaceModel, chances: Chances) -> ShortFloats:
+def recruitment_factors(model: AgeSpaceModel, streams: RandomStreams) -> ShortFloats:
     """The noise in ``recruitment[year, replicate, cell]``."""
-    years, correlation = chances.years, model.recruitment_autocorrelation
-    local = chances.factors(_LOCAL, model.local_recruitment_sd, years, model.cell_count, correlation)
-    return local * chances.factors(_GLOBAL, model.global_recruitment_sd, years, 1, correlation)
+    years, correlation = streams.years, model.recruitment_autocorrelation
+    local = streams.factors(_LOCAL, model.local_recruitment_sd, years, model.cell_count, correlation)
+    return local * streams.factors(_GLOBAL, model.global_recruitment_sd, years, 1, correlation)
 
 
 @functools.lru_cache(maxsize=4)
-def draws_for(model: AgeSpaceModel, survey: Survey, chances: Chances) -> Draws:
-    """What `chances` mean for this model and survey."""
-    closed, years, factors = model.closed_map(), chances.years, chances.factors
+def draws_for(model: AgeSpaceModel, survey: Survey, streams: RandomStreams) -> Draws:
+    """What `streams` mean for this model and survey."""
+    closed, years, factors = model.closed_map(), streams.years, streams.factors
     design, cells = Design.of(survey, closed), model.cell_count
     stratum = np.repeat(np.arange(len(design.samples)), design.samples)
     # The cells with the lowest lots are a random sample, and much the same one under any reserve.
-    lots = np.stack([rng.random((years, cells), dtype=np.float32) for rng in chances.streams(_SITES)], axis=1)
+    lots = np.stack([rng.random((years, cells), dtype=np.float32) for rng in streams.generators(_SITES)], axis=1)
     sampled = [own[lots[..., own].argsort(axis=2)[..., :count]] for own, count in zip(*design, strict=True)]
     if survey.error == "cell":
         error = factors(_COUNTS, survey.sd, years, len(stratum))
@@ -55,7 +55,7 @@ def draws_for(model: AgeSpaceModel, survey: Survey, chances: Chances) -> Draws:
         design,
         factors(_CATCHABILITY, model.catchability_sd, 1, cells)[0].astype(float) * ~closed.ravel(),
         factors(_IMPLEMENTATION, model.implementation_sd, years, 1)[..., 0].astype(float),
-        recruitment_factors(model, chances),
+        recruitment_factors(model, streams),
         np.ascontiguousarray(np.concatenate(sampled, axis=2), dtype=np.int32),
         error,
         stratum,
@@ -63,13 +63,13 @@ def draws_for(model: AgeSpaceModel, survey: Survey, chances: Chances) -> Draws:
 
 
 class _Fisheries(Fisheries):
-    def __init__(self, fleet: Fleet, draws: Draws) -> None:
-        self._fleet, self._draws, self.implementation = fleet, draws, draws.implementation
+    def __init__(self, populations: Populations, draws: Draws) -> None:
+        self._populations, self._draws, self.implementation = populations, draws, draws.implementation
 
     def fish(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
         draws = self._draws
         chance = draws.recruitment[year], draws.sampled[year], draws.error[year], draws.stratum
-        totals = self._fleet.fish(setting, by_catch, *chance)
+        totals = self._populations.fish(setting, by_catch, *chance)
         return Year(*totals[:5], draws.design.ratio(totals.surveyed), draws.design.abundance(totals.surveyed))
 
 
@@ -79,11 +79,11 @@ class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
     def points(self) -> ReferencePoints:
         return start_of(self.model).points
 
-    def begin(self, survey: Survey, chances: Chances, copies: int, precision: type) -> Fisheries:
-        model, draws = self.model, draws_for(self.model, survey, chances)
-        replicate = np.tile(np.arange(len(chances.replicates)), copies)
+    def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
+        model, draws = self.model, draws_for(self.model, survey, streams)
+        replicate = np.tile(np.arange(len(streams.replicates)), copies)
         biology = _biology_of(model, precision, survey.after_catch)
-        return _Fisheries(Fleet(model, biology, start_of(model).numbers, draws.catchability, replicate), draws)
+        return _Fisheries(Populations(model, biology, start_of(model).numbers, draws.catchability, replicate), draws)
 
     def reserve(self) -> Hashable:
         return np.flatnonzero(self.model.closed_map()).tobytes()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.operating.age_space.model import AgeSpaceModel
-from policies.operating.age_space.populations import NO_SURVEY, Fleet, Totals, biology_of, unfished_numbers
+from policies.operating.age_space.populations import NO_SURVEY, Populations, Totals, biology_of, unfished_numbers
 from policies.operating.simulator import ReferencePoints
 from sdp.core.errors import InputError, NotConvergedError
 from sdp.core.lanes import LANES
@@ -41,13 +41,15 @@ class _Quiet:
 
     def restart(self, numbers: Floats, efforts: Floats) -> None:
         everywhere = np.ones((1, self._model.cell_count))
-        self.fleet = Fleet(self._model, self._biology, numbers, everywhere, np.zeros(len(efforts), dtype=np.int64))
+        self.populations = Populations(
+            self._model, self._biology, numbers, everywhere, np.zeros(len(efforts), dtype=np.int64)
+        )
         self._efforts = efforts
 
     def run(self, years: int) -> Totals:
         """The totals of the last of `years` more years."""
         for _ in range(years):
-            totals = self.fleet.fish(self._efforts, False, *self._draws)
+            totals = self.populations.fish(self._efforts, False, *self._draws)
         return totals
 
 
@@ -63,7 +65,11 @@ def _start_of(model: AgeSpaceModel) -> Start:
         quiet.restart(numbers, efforts)
         totals = _settle(quiet, min(1e-4, 1e-4 * np.log(efforts[1] / low) ** 2))
         best = int(totals.catch.argmax())
-        numbers, low, high = quiet.fleet.numbers(best), efforts[max(best - 1, 0)], efforts[min(best + 1, LANES - 1)]
+        numbers, low, high = (
+            quiet.populations.numbers(best),
+            efforts[max(best - 1, 0)],
+            efforts[min(best + 1, LANES - 1)],
+        )
     msy, biomass = float(totals.catch[best]), float(totals.spawning[best])
 
     key, unit = ("initial_biomass", biomass) if model.initial_depletion is None else ("initial_depletion", unfished)
@@ -71,7 +77,9 @@ def _start_of(model: AgeSpaceModel) -> Start:
     quiet.restart(numbers, np.array([effort]))
     quiet.run(model.past_years)
     rate = msy / float(totals.exploitable[best])
-    return Start(ReferencePoints(unfished, msy, float(efforts[best]), biomass, rate, effort), quiet.fleet.numbers(0))
+    return Start(
+        ReferencePoints(unfished, msy, float(efforts[best]), biomass, rate, effort), quiet.populations.numbers(0)
+    )
 
 
 def _settle(quiet: _Quiet, tolerance: float) -> Totals:

@@ -12,7 +12,7 @@ from policies.operating.portfolio.kernel import BIOMASS, CATCH, RECRUITS, SPAWNI
 from policies.operating.portfolio.model import OffspringSizeModel, PortfolioModel
 from policies.operating.portfolio.simulator import at_msy, normals_for
 from policies.operating.portfolio.stock import BURN_IN, MEASURED, Stock, between_years
-from policies.operating.simulator import Chances
+from policies.operating.simulator import RandomStreams
 from policies.runtime.execution import Pool, pool_at
 from sdp.core.errors import InputError, check_count, listed_numbers
 from sdp.core.lanes import LANES
@@ -90,7 +90,7 @@ def swept(model: PortfolioModel, rates: Sequence[float], replicates: int, seed: 
         stock.start(fishing),
         (range(replicates)[first : first + LANES] for first in range(0, replicates, LANES)),
     )
-    parts = [*pool.map(_block, ((stock, start, Chances(BURN_IN + MEASURED, seed, block)) for block in blocks))]
+    parts = [*pool.map(_block, ((stock, start, RandomStreams(BURN_IN + MEASURED, seed, block)) for block in blocks))]
     means, catches = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
     spawning, biomass, catch, recruits, catch_cv, recruitment_cv, ever, years = means.mean(axis=-1).T
     ranked = np.sort(catches.reshape(len(fishing), -1))
@@ -112,9 +112,9 @@ def swept(model: PortfolioModel, rates: Sequence[float], replicates: int, seed: 
     )
 
 
-def _block(stock: Stock, start: Floats, chances: Chances) -> tuple[Floats, Any]:
+def _block(stock: Stock, start: Floats, streams: RandomStreams) -> tuple[Floats, Any]:
     """``means[rate, measure, replicate]`` and ``catches[rate, year, replicate]``."""
-    totals = stock.runs(start, stock.model._luck(stock.noise, normals_for(stock.model, chances)))
+    totals = stock.runs(start, stock.model._luck(stock.noise, normals_for(stock.model, streams)))
     means, low = (
         totals.mean(axis=2).swapaxes(0, 1)[[SPAWNING, BIOMASS, CATCH, RECRUITS]],
         (totals[:, SPAWNING] < LOW).mean(axis=1),

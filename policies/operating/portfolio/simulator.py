@@ -10,7 +10,7 @@ from policies.operating.portfolio.calibration import MOST_FISHING, fishing_for, 
 from policies.operating.portfolio.kernel import CATCH, LUCKY, RECRUITS, SPAWNING, run
 from policies.operating.portfolio.model import PortfolioModel
 from policies.operating.portfolio.stock import in_lanes
-from policies.operating.simulator import Chances, Fisheries, ReferencePoints, Simulator, Year
+from policies.operating.simulator import Fisheries, RandomStreams, ReferencePoints, Simulator, Year
 from policies.operating.survey import Survey
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -18,9 +18,9 @@ from sdp.core.types import Floats
 ENVIRONMENT, _IMPLEMENTATION, _COUNTS = range(3)
 
 
-def normals_for(model: PortfolioModel, chances: Chances) -> Floats:
+def normals_for(model: PortfolioModel, streams: RandomStreams) -> Floats:
     """The environment's ``normals[stream, year, replicate]``."""
-    return chances.normals(ENVIRONMENT, model._streams, chances.years).swapaxes(1, 2).astype(float, order="C")
+    return streams.normals(ENVIRONMENT, model._streams, streams.years).swapaxes(1, 2).astype(float, order="C")
 
 
 @functools.lru_cache(maxsize=64)
@@ -65,12 +65,12 @@ def _start_of(model: PortfolioModel) -> tuple[ReferencePoints, Floats]:
 
 
 class _Fisheries(Fisheries):
-    def __init__(self, model: PortfolioModel, survey: Survey, chances: Chances, copies: int) -> None:
-        self._stock, self._copies, count = stock_of(model), copies, copies * len(chances.replicates)
-        self.implementation = chances.factors(_IMPLEMENTATION, model.implementation_sd, chances.years, 1)[
+    def __init__(self, model: PortfolioModel, survey: Survey, streams: RandomStreams, copies: int) -> None:
+        self._stock, self._copies, count = stock_of(model), copies, copies * len(streams.replicates)
+        self.implementation = streams.factors(_IMPLEMENTATION, model.implementation_sd, streams.years, 1)[
             ..., 0
         ].astype(float)
-        self._normals, self._errors = normals_for(model, chances), chances.factors(_COUNTS, survey.sd, chances.years, 2)
+        self._normals, self._errors = normals_for(model, streams), streams.factors(_COUNTS, survey.sd, streams.years, 2)
         self._rates, start = np.zeros(count), self._stock.by_area(np.zeros(count))
         start[2] = _start_of(model)[1][:, None]
         self._state = in_lanes(start)[None]
@@ -128,8 +128,8 @@ class PortfolioSimulator(Simulator[PortfolioModel]):
     def points(self) -> ReferencePoints:
         return _start_of(self.model)[0]
 
-    def begin(self, survey: Survey, chances: Chances, copies: int, precision: type) -> Fisheries:
-        return _Fisheries(self.model, survey, chances, copies)
+    def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
+        return _Fisheries(self.model, survey, streams, copies)
 
     def reserve(self) -> Hashable:
         return self.model.reserve_size

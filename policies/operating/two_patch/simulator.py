@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.biology.production import FISHED, RESERVE, before_catch, depletion_at_msy, harvest_rate_at_msy
-from policies.operating.simulator import Chances, Fisheries, ReferencePoints, Simulator, Year
+from policies.operating.simulator import Fisheries, RandomStreams, ReferencePoints, Simulator, Year
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
 from policies.rules.base import Record
@@ -79,12 +79,12 @@ def _peak(model: TwoPatchModel) -> float:
 
 
 class _Fisheries(Fisheries):
-    def __init__(self, model: TwoPatchModel, survey: Survey, chances: Chances, copies: int) -> None:
-        past, years, count = _past_of(model), chances.years, copies * len(chances.replicates)
+    def __init__(self, model: TwoPatchModel, survey: Survey, streams: RandomStreams, copies: int) -> None:
+        past, years, count = _past_of(model), streams.years, copies * len(streams.replicates)
         self._model, self._past = model, len(past.catch)
-        self.implementation = chances.factors(_IMPLEMENTATION, model.implementation_sd, years, 1)[..., 0].astype(float)
-        self._noise = np.tile(chances.factors(_PROCESS, model.process_sd, years, 1)[..., 0], copies)
-        errors = chances.factors(_COUNTS, survey.sd, self._past + years, 2).transpose(2, 0, 1)
+        self.implementation = streams.factors(_IMPLEMENTATION, model.implementation_sd, years, 1)[..., 0].astype(float)
+        self._noise = np.tile(streams.factors(_PROCESS, model.process_sd, years, 1)[..., 0], copies)
+        errors = streams.factors(_COUNTS, survey.sd, self._past + years, 2).transpose(2, 0, 1)
         self._seen = np.tile(errors.astype(float), copies)  # [region, year, fishery]; errors until the year comes
         self._seen[:, : self._past] *= model.K * np.maximum(past.density[:-1].T[..., None], _LEAST_SEEN)
         self._catch = np.zeros((self._past + years, count))
@@ -121,8 +121,8 @@ class TwoPatchSimulator(Simulator[TwoPatchModel]):
         biomass, rate = model.K * float(depletion_at_msy(model.shape)), float(harvest_rate_at_msy(model.r, model.shape))
         return ReferencePoints(float(model.K), biomass * rate, rate, biomass, rate, _past_of(model).effort)
 
-    def begin(self, survey: Survey, chances: Chances, copies: int, precision: type) -> Fisheries:
-        return _Fisheries(self.model, survey, chances, copies)
+    def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
+        return _Fisheries(self.model, survey, streams, copies)
 
     def reserve(self) -> Hashable:
         return self.model.reserve_size

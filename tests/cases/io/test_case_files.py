@@ -61,7 +61,7 @@ def test_a_windows_code_page_loads_with_a_warning(run, tmp_path):
     ],
     ids=lambda value: value[:24],
 )
-def test_a_mistake_names_the_file_the_key_and_the_mend(run, tmp_path, old, new, message):
+def test_a_mistake_names_the_file_the_key_and_the_remedy(run, tmp_path, old, new, message):
     (tmp_path / "case.toml").write_text(PAPER_CASE.replace(old, new), encoding="utf-8")
     result = run("quota case.toml --json")
     assert (result.status, result.out) == (2, "")

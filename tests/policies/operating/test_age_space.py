@@ -12,10 +12,10 @@ from scipy.optimize import minimize_scalar
 import seaquota as sq
 from policies.mse import loop
 from policies.mse.measures import scores, tally
-from policies.operating.age_space.populations import Fleet, biology_of, unfished_numbers
+from policies.operating.age_space.populations import Populations, biology_of, unfished_numbers
 from policies.operating.age_space.simulator import draws_for
 from policies.operating.age_space.start import start_of
-from policies.operating.simulator import Chances
+from policies.operating.simulator import RandomStreams
 from policies.operating.survey import Design
 from tests.support.fisheries import quiet, small_coast
 
@@ -80,7 +80,7 @@ def plain_run(scenario, effort, years, replicate):
     """Appendix A of McGilliard (2012), cell by cell: each year's spawning biomass, catch and density ratio."""
     model, draws = (
         scenario.model,
-        draws_for(scenario.model, scenario.survey, Chances(years, 1, range(replicate, replicate + 1))),
+        draws_for(scenario.model, scenario.survey, RandomStreams(years, 1, range(replicate, replicate + 1))),
     )
     offshore, along = np.indices(model.cells[::-1]).reshape(2, -1)
 
@@ -151,9 +151,9 @@ def test_the_kernel_against_the_plain_version(seed):
 
 
 def fleet_of(model, numbers):
-    draws = draws_for(model, sq.Survey(), Chances(1, 1, range(1)))
-    fleet = Fleet(model, biology_of(model, np.float32), numbers, draws.catchability, np.zeros(1, dtype=int))
-    return fleet, (draws.recruitment[0], draws.sampled[0], draws.error[0], draws.stratum)
+    draws = draws_for(model, sq.Survey(), RandomStreams(1, 1, range(1)))
+    populations = Populations(model, biology_of(model, np.float32), numbers, draws.catchability, np.zeros(1, dtype=int))
+    return populations, (draws.recruitment[0], draws.sampled[0], draws.error[0], draws.stratum)
 
 
 grids, spreads = st.tuples(st.integers(1, 12), st.integers(1, 7)), st.tuples(st.floats(0, 20), st.floats(0, 20))
@@ -164,9 +164,9 @@ grids, spreads = st.tuples(st.integers(1, 12), st.integers(1, 7)), st.tuples(st.
 def test_movement_conserves_fish(cells, spread):
     model = quiet(cells=cells, adult_spread=spread).model
     before = np.random.default_rng(1).random((31, model.cell_count)) ** 8
-    fleet, draws = fleet_of(model, before)
-    fleet.fish(0.0, False, *draws)
-    assert fleet.numbers(0)[1:30].sum(axis=1) == pytest.approx(before[:29].sum(axis=1) * math.exp(-0.1), rel=1e-5)
+    populations, draws = fleet_of(model, before)
+    populations.fish(0.0, False, *draws)
+    assert populations.numbers(0)[1:30].sum(axis=1) == pytest.approx(before[:29].sum(axis=1) * math.exp(-0.1), rel=1e-5)
 
 
 @settings(max_examples=40)
@@ -174,22 +174,22 @@ def test_movement_conserves_fish(cells, spread):
 def test_an_unfished_stock_stays_at_equilibrium(cells, larvae, adults, dependence):
     model = quiet(cells=cells, larval_spread=larvae, adult_spread=adults, density_dependence=dependence).model
     model = replace(model, settlement_centre=(1, 1), settlement_alongshore=(5, 5))
-    fleet, draws = fleet_of(model, unfished := unfished_numbers(model))
+    populations, draws = fleet_of(model, unfished := unfished_numbers(model))
     for _ in range(40):
-        fleet.fish(0.0, False, *draws)
-    assert fleet.numbers(0) == pytest.approx(unfished.reshape(31, -1), rel=1e-4)
+        populations.fish(0.0, False, *draws)
+    assert populations.numbers(0) == pytest.approx(unfished.reshape(31, -1), rel=1e-4)
 
 
 @settings(max_examples=40)
 @given(st.floats(0, 1e30), st.booleans(), spreads)
 def test_no_setting_gives_negative_numbers_or_more_catch_than_fish(setting, by_catch, spread):
     model = small_coast(adult_spread=spread, catchability_sd=1, selectivity=(0, 0.01), closed=[])
-    fleet, draws = fleet_of(model, unfished_numbers(model))
+    populations, draws = fleet_of(model, unfished_numbers(model))
     for _ in range(30):
-        totals = fleet.fish(setting, by_catch, *draws)
+        totals = populations.fish(setting, by_catch, *draws)
         assert 0 <= totals.catch[0] <= totals.exploitable[0] * (1 + 1e-6)
         assert np.isfinite(totals.catch_rate[0])
-    assert fleet.numbers(0).min() >= 0
+    assert populations.numbers(0).min() >= 0
 
 
 def test_single_precision_errs_far_less_than_the_monte_carlo_error():
@@ -204,12 +204,12 @@ def test_single_precision_errs_far_less_than_the_monte_carlo_error():
 
 
 def test_the_survey_samples_4_11_and_4_distinct_cells_of_its_strata():
-    draws = draws_for(sq.AgeSpaceModel(), sq.Survey(), Chances(200, 1, range(1)))
+    draws = draws_for(sq.AgeSpaceModel(), sq.Survey(), RandomStreams(200, 1, range(1)))
     assert draws.design.samples.tolist() == [4, 11, 4]
     columns = [set((draws.sampled[..., draws.stratum == stratum] % 30 + 1).ravel().tolist()) for stratum in range(3)]
     assert columns == [{10, 11, 12, 19, 20, 21}, {*range(1, 10), *range(22, 31)}, {*range(13, 19)}]
     assert all(len(set(sample)) == 19 for sample in draws.sampled[:, 0].tolist())
-    shared = draws_for(sq.AgeSpaceModel(), sq.Survey(error="stratum"), Chances(5, 1, range(1)))
+    shared = draws_for(sq.AgeSpaceModel(), sq.Survey(error="stratum"), RandomStreams(5, 1, range(1)))
     assert len(set(shared.error[0, 0].tolist())) == 3
 
 
@@ -222,7 +222,7 @@ def test_the_survey_index_raises_each_stratum_to_its_size():
 
 def test_recruitment_noise_has_its_stated_mean_spread_and_correlations():
     model = small_coast(local_recruitment_sd=0.3, global_recruitment_sd=0.4, recruitment_autocorrelation=0.6)
-    factors = draws_for(model, sq.Survey(), Chances(300, 1, range(200))).recruitment.astype(float)
+    factors = draws_for(model, sq.Survey(), RandomStreams(300, 1, range(200))).recruitment.astype(float)
     logs = np.log(factors)
     assert (factors.mean(), logs.std(), logs[0].std()) == pytest.approx((1, 0.5, 0.5), abs=0.03)
     assert np.corrcoef(logs[1:].ravel(), logs[:-1].ravel())[0, 1] == pytest.approx(0.6, abs=0.02)

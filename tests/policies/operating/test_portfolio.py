@@ -11,7 +11,7 @@ from cases.topics.portfolio.answers import verdict
 from policies.mse import loop
 from policies.operating.portfolio.comparison import swept
 from policies.operating.portfolio.simulator import normals_for
-from policies.operating.simulator import Chances
+from policies.operating.simulator import RandomStreams
 from policies.runtime.execution import pool_at
 
 AGE = np.arange(1, 51)
@@ -96,7 +96,7 @@ def by_the_equations(model, rate, normals):
 def test_against_the_equations(model):
     model = replace(model, larval_mixing=0.6, initial_depletion=1)
     paths = loop.run(sq.Scenario(model), [sq.ConstantEffort(effort=0.1)], sq.Trials(years=40), range(2, 4))
-    expected = by_the_equations(model, 0.1, normals_for(model, Chances(40, 1, range(3, 4)))[..., 0])
+    expected = by_the_equations(model, 0.1, normals_for(model, RandomStreams(40, 1, range(3, 4)))[..., 0])
     assert np.array([paths.spawning, paths.catch, paths.recruits])[:, :, 0, 1] == pytest.approx(expected, rel=1e-4)
 
 
@@ -135,7 +135,7 @@ def test_larval_exchange_conserves_recruits(size):
 
     def recruits(mixing):
         model = replace(QUIET, reserve_size=size, larval_mixing=mixing)
-        fisheries = sq.Scenario(model)._simulator.begin(sq.Survey(), Chances(2, 1, range(1)), 1, float)
+        fisheries = sq.Scenario(model)._simulator.begin(sq.Survey(), RandomStreams(2, 1, range(1)), 1, float)
         counted = [fisheries.fish(year, 2.0, False).recruits for year in range(2)][1]
         return counted.item(), *fisheries._numbers[:, 0, 0]
 

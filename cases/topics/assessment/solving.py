@@ -1,0 +1,30 @@
+"""The assessment that a case leads to, for the command and the brief alike."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from sdp.core.errors import InputError
+from sdp.core.types import Progress
+
+if TYPE_CHECKING:
+    from cases.topics.common.case import Case
+    from policies.assessment.catch_at_age.assess import AgeAssessment
+    from policies.assessment.production.assess import Assessment
+
+
+def assessed(read: "Case", progress: Progress, **changes: Any) -> "Assessment | AgeAssessment":
+    """The assessment that a case states, with any `changes` to its model."""
+    from policies.assessment.catch_at_age.assess import assess_ages
+    from policies.assessment.catch_at_age.data import AgeData
+    from policies.assessment.production.assess import assess
+
+    if read.data is None:
+        raise InputError("catch_at_age", "is missing. Add it or [production], as `seaquota example --kind ages` shows.")
+    try:
+        model = replace(read.assessment_model, **changes)  # type: ignore[type-var]
+        if isinstance(read.data, AgeData):
+            return assess_ages(read.data, model, progress=progress)  # type: ignore[arg-type]
+        return assess(read.data, model, progress=progress, **read._assessment_options)  # type: ignore[arg-type]
+    except InputError as error:
+        section = "catch_at_age" if isinstance(read.data, AgeData) else "production"
+        raise InputError(f"{section}.{error.key}", error.problem) from None

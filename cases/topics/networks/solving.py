@@ -1,0 +1,18 @@
+"""The search for a network that a case leads to, for the command and the brief alike."""
+
+from typing import TYPE_CHECKING, Any
+
+from cases.topics.common.case import overridden
+
+if TYPE_CHECKING:
+    from cases.topics.common.case import Case
+    from policies.networks.search import NetworkAdvice
+
+
+def searched(read: "Case", changes: dict[str, Any], **how: Any) -> "NetworkAdvice":
+    """The search for a network that a case asks for, with those `changes` that are not None."""
+    from policies.networks.goal import NetworkSearch
+    from policies.networks.search import search_networks
+
+    goal = overridden(read.network_search or NetworkSearch.like(read.proposals, read._coast().cells), changes)
+    return search_networks(read._coast(), read.species, read.proposals, goal, **how)

@@ -36,7 +36,7 @@ from policies.assessment.surveys.ratio import Counts, DensityRatios, density_rat
 from policies.assessment.surveys.standardise import Standardisation, standardise
 from policies.mse.evaluation import Evaluation, RuleResult, evaluate
 from policies.mse.goal import Search
-from policies.mse.loop import Trials
+from policies.mse.trials import Trials
 from policies.mse.tuning import TunedRule, Tuning, tune
 from policies.networks.coast import Coast, Proposal, Species, habitat_from_effort
 from policies.networks.equilibrium import Equilibrium, Recovery, equilibrium
@@ -47,11 +47,12 @@ from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.portfolio.calibration import Calibration, calibrate
 from policies.operating.portfolio.comparison import PolicyComparison, Sweep, compare_policies
 from policies.operating.portfolio.model import OffspringSizeModel, SpawningSiteModel
+from policies.operating.rival import RivalModel
 from policies.operating.scenario import Scenario, reference_points
 from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
-from policies.rules.base import Observations, Range, Rule
+from policies.rules.base import Range, Rule
 from policies.rules.built_in import (
     AssessmentRule,
     ConstantCatch,
@@ -61,10 +62,12 @@ from policies.rules.built_in import (
     IndexTarget,
 )
 from policies.rules.custom import CustomRule
+from policies.rules.solved_policy import PolicyRule
 from policies.runtime.resuming import Score
 from sdp.core.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError
 from sdp.grids.grid import Grid
-from sdp.management.simulation import Simulation, simulate
+from sdp.management.manager import Manager
+from sdp.management.observations import Observations
 from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery, History
 from sdp.model.growth import BevertonHolt, Custom, Depensation, Fox, GrowthModel, PellaTomlinson, Ricker, Schaefer
@@ -75,6 +78,7 @@ from sdp.quota.policy import Policy, solve
 from sdp.quota.tensors import decision_problem, long_run, transition_tensor
 from sdp.reserve.comparison import ReserveAdvice, ReserveOption, compare_reserves
 from sdp.reserve.plan import ReservePlan, plan_reserve
+from sdp.simulation.simulate import Simulation, simulate
 
 __version__ = version()
 
@@ -121,6 +125,7 @@ __all__ = [
     "Index",
     "IndexTarget",
     "InputError",
+    "Manager",
     "Network",
     "NetworkAdvice",
     "NetworkSearch",
@@ -131,6 +136,7 @@ __all__ = [
     "PellaTomlinson",
     "Policy",
     "PolicyComparison",
+    "PolicyRule",
     "ProductionModel",
     "Proposal",
     "QuotaTable",
@@ -142,6 +148,7 @@ __all__ = [
     "ReserveOption",
     "ReservePlan",
     "Ricker",
+    "RivalModel",
     "Rule",
     "RuleResult",
     "SavedSearch",

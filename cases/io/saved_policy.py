@@ -15,7 +15,6 @@ from sdp.core.errors import InputError
 from sdp.grids.beliefs import belief_count, belief_grid
 from sdp.grids.grid import Grid, resolve
 from sdp.grids.memory import fits
-from sdp.management.play import policy_of
 from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery, History
 from sdp.model.growth import BUILT_IN, Custom, GrowthModel
@@ -24,7 +23,7 @@ from sdp.model.reserve import Reserve
 from sdp.quota.bellman import Solution
 from sdp.quota.policy import Policy
 from sdp.quota.valuation import Valuation
-from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan
+from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan, policy_of
 
 FORMAT = 1
 SUFFIXES = (".npz",)

@@ -14,8 +14,8 @@ from cases.render import terminal
 from cases.studies.density_ratio_tables import BEST_EFFORT, MAX_MIN, OTHER_SCENARIOS, TABLES, Published
 from cases.topics.rules.figures import plot_profiles, plot_surfaces
 from policies.mse.goal import Search
-from policies.mse.loop import Trials
 from policies.mse.scoring import Scorer
+from policies.mse.trials import Trials
 from policies.mse.tuning import TunedRule, Tuning, tune
 from policies.operating.scenario import Scenario
 from policies.rules.base import Range, Rule

@@ -7,22 +7,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from policies.mse import loop
-from policies.mse.loop import Paths, Trials
 from policies.mse.scoring import Scorer, blocks_of
+from policies.mse.trials import Paths, Trials, run_trials
+from policies.operating.rival import RivalModel
 from policies.operating.scenario import OperatingModel, Scenario, reference_points
 from policies.rules.base import Rule
 from policies.rules.built_in import ConstantEffort
+from policies.rules.solved_policy import PolicyRule
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score
 from sdp.core.errors import InputError
 from sdp.core.results import Result
 from sdp.core.types import Progress, silent
+from sdp.model.fishery import Fishery
+from sdp.quota.policy import Policy
+from sdp.reserve.plan import ReservePlan
 
 if TYPE_CHECKING:
     import pandas
 
-Scenarios = OperatingModel | Scenario | Sequence[Scenario]
+Scenarios = OperatingModel | Fishery | Scenario | Sequence[Scenario]
+Rules = Rule | Policy | ReservePlan | Sequence[Rule | Policy | ReservePlan]
 MOST_SCENARIOS, _MOST_RULES, _PATHS = 50, 10_000, 200
 
 
@@ -54,7 +59,7 @@ class RuleResult(Result):
     def _paths(self, scenario: Scenario) -> Paths:
         """What happened in the first of the replicates that were scored, with the axes (year, replicate)."""
         blocks = blocks_of(scenario, self._trials, self._replicates[:_PATHS])
-        runs = [loop.run(scenario, [self.rule], self._trials, block) for block in blocks]
+        runs = [run_trials(scenario, [self.rule], self._trials, block) for block in blocks]
         return Paths(*np.concatenate(runs, axis=-1)[:, :, 0])
 
 
@@ -83,7 +88,7 @@ def columns(score: Score) -> dict[str, Any]:
 
 def evaluate(
     scenarios: Scenarios,
-    rules: Rule | Sequence[Rule],
+    rules: Rules,
     trials: Trials | None = None,
     *,
     scheduler: str | None = None,
@@ -93,8 +98,8 @@ def evaluate(
     """Score each rule in each scenario. All rules meet the same random draws.
 
     Args:
-        scenarios: A model, or one or more scenarios.
-        rules: One or more rules, with no ranges.
+        scenarios: An operating model, one or more scenarios, or a fishery, whose growth models are each tried.
+        rules: One or more rules with no ranges, or solved policies.
         trials: The replicates, seed and years, where the defaults are not wanted.
         scheduler: The address of a Dask scheduler to run on, in place of this machine's threads.
         saved: A `SavedSearch` that keeps finished work, and gives it back to a later run.
@@ -139,9 +144,10 @@ def at_present_effort(
     return {one.name: score for one, score in zip(scenarios, found, strict=True)}
 
 
-def listed_rules(rules: Rule | Sequence[Rule]) -> tuple[Rule, ...]:
+def listed_rules(rules: Rules) -> tuple[Rule, ...]:
     """`rules` from a user, checked."""
-    listed = tuple(rules) if isinstance(rules, Sequence) else (rules,)
+    given = rules if isinstance(rules, Sequence) else (rules,)
+    listed = tuple(PolicyRule(rule) if isinstance(rule, Policy | ReservePlan) else rule for rule in given)
     if not 1 <= len(listed) <= _MOST_RULES or not all(isinstance(rule, Rule) for rule in listed):
         raise InputError("rules", f"must be 1 to {_MOST_RULES:,} rules. Wrap a function of your own in CustomRule.")
     return listed
@@ -149,6 +155,8 @@ def listed_rules(rules: Rule | Sequence[Rule]) -> tuple[Rule, ...]:
 
 def checked_scenarios(scenarios: Scenarios) -> tuple[Scenario, ...]:
     """`scenarios` from a user, once each is known to have a start that can be reached."""
+    if isinstance(scenarios, Fishery):
+        scenarios = [Scenario(RivalModel(scenarios, name), name=name) for name in scenarios.names]
     given = tuple(scenarios) if isinstance(scenarios, Sequence) else (scenarios,)
     listed = tuple(one if isinstance(one, Scenario) else Scenario(one) for one in given)
     if not 1 <= len(listed) <= MOST_SCENARIOS:

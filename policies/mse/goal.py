@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from policies.mse.loop import MOST_REPLICATES
 from policies.mse.measures import CATCHES, MEASURES
+from policies.mse.trials import MOST_REPLICATES
 from policies.rules.base import Range, ends
 from policies.runtime.resuming import Score
 from sdp.core.errors import InputError, check_choice, check_count, check_number

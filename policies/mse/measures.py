@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.mse.loop import Paths, Trials
+from policies.mse.trials import Paths, Trials
 from policies.operating.simulator import ReferencePoints
 from policies.runtime.resuming import Score
 from sdp.core.types import Floats

@@ -13,9 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from policies.mse import loop
-from policies.mse.loop import Trials
 from policies.mse.measures import Tally, scores, tally
+from policies.mse.trials import Trials, run_trials
 from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Rule
 from policies.runtime.execution import Pool
@@ -101,12 +100,13 @@ def _rules_a_batch(scenario: Scenario, trials: Trials, block: range) -> int:
 def _shape(rule: Rule) -> Any:
     """What rules must share to be played side by side: all but their numbers."""
     options = tuple((key, value if isinstance(value, str) else None) for key, value in rule.parameters.items())
-    return type(rule), rule._control, id(getattr(rule, "function", None)), getattr(rule, "vectorised", None), options
+    held = tuple(id(getattr(rule, name, None)) for name in ("function", "policy"))
+    return type(rule), rule._control, held, getattr(rule, "vectorised", None), options
 
 
 def _tally(scenario: Scenario, rules: list[Rule], trials: Trials, block: range) -> Tally:
     size, points = _rules_a_batch(scenario, trials, block), reference_points(scenario.model)
-    batches = (loop.run(scenario, rules[first : first + size], trials, block) for first in range(0, len(rules), size))
+    batches = (run_trials(scenario, rules[first : first + size], trials, block) for first in range(0, len(rules), size))
     parts = [tally(paths, trials, points) for paths in batches]
     by_replicate = {name: np.vstack([part.by_replicate[name] for part in parts]) for name in parts[0].by_replicate}
     return Tally(by_replicate, np.vstack([part.low_by_year for part in parts]))

@@ -15,6 +15,7 @@ from policies.mse.candidates import RESERVE_KEYS, Candidate, Space
 from policies.mse.evaluation import (
     Evaluation,
     RuleResult,
+    Rules,
     Scenarios,
     check_records,
     check_reserves,
@@ -24,9 +25,9 @@ from policies.mse.evaluation import (
     results_of,
 )
 from policies.mse.goal import Miss, Search
-from policies.mse.loop import Trials
 from policies.mse.measures import measured
 from policies.mse.scoring import Scorer
+from policies.mse.trials import Trials
 from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Range, Rule
 from policies.rules.built_in import ConstantEffort
@@ -110,7 +111,7 @@ class Tuning(Evaluation):
 
 def tune(
     scenarios: Scenarios,
-    rules: Rule | Sequence[Rule],
+    rules: Rules,
     trials: Trials | None = None,
     search: Search | None = None,
     *,

@@ -7,18 +7,20 @@ from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.age_space.simulator import AgeSpaceSimulator
 from policies.operating.portfolio.model import OffspringSizeModel, PortfolioModel, SpawningSiteModel
 from policies.operating.portfolio.simulator import PortfolioSimulator
+from policies.operating.rival import RivalModel, RivalSimulator
 from policies.operating.simulator import ReferencePoints, Simulator
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
 from policies.operating.two_patch.simulator import TwoPatchSimulator
 from sdp.core.errors import InputError, check_name
 
-OperatingModel = AgeSpaceModel | TwoPatchModel | PortfolioModel
+OperatingModel = AgeSpaceModel | TwoPatchModel | PortfolioModel | RivalModel
 _SIMULATORS: dict[type, type[Simulator[Any]]] = {
     AgeSpaceModel: AgeSpaceSimulator,
     TwoPatchModel: TwoPatchSimulator,
     SpawningSiteModel: PortfolioSimulator,
     OffspringSizeModel: PortfolioSimulator,
+    RivalModel: RivalSimulator,
 }
 
 

@@ -3,18 +3,20 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from policies.operating.survey import Survey
-from policies.rules.base import Record
 from sdp.core.results import Result
 from sdp.core.types import Floats, ShortFloats
+from sdp.management.loop import Fisheries, Year
+from sdp.management.manager import Control
 
 Model = TypeVar("Model")
+_BIOMASS_SURVEY = 100  # the purpose of its random stream, clear of any model's own
 
 
 @dataclass(frozen=True)
@@ -38,19 +40,6 @@ class ReferencePoints(Result):
     biomass_at_msy: float
     harvest_rate_at_msy: float
     initial_effort: float
-
-
-class Year(NamedTuple):
-    """One year by fishery: what truly happened, and then what the survey made of it."""
-
-    spawning: Floats  # at the start of the year
-    exploitable: Floats  # in open and closed areas
-    catch: Floats
-    effort: Floats
-    catch_rate: Floats  # with no effort, the rate that the first boat would get
-    ratio: Floats
-    abundance: Floats
-    recruits: Floats | float = math.nan  # that this year spawns, if the model counts them
 
 
 @dataclass(frozen=True)
@@ -94,18 +83,44 @@ def lognormal(normals: NDArray[Any], sd: float) -> NDArray[Any]:
     return np.exp(float(sd) * normals - float(sd) ** 2 / 2)
 
 
-class Fisheries(ABC):
-    """Copies of each replicate, one for each rule, that move on together. The replicate varies fastest."""
+class OperatingFisheries(Fisheries):
+    """An operating model's fisheries: copies of each replicate, one for each rule. The replicate varies fastest.
 
-    implementation: Floats  # [year, replicate]: what is taken, over what a rule set
+    What is taken is what a rule set, times ``implementation[year, replicate]``.
+    """
+
+    def __init__(self, implementation: Floats, copies: int, past_effort: float) -> None:
+        self._implementation = np.tile(implementation, copies)
+        self._past_effort = past_effort
+        self._year = 0
+        self._biomass_errors: Floats | None = None
+
+    def survey_biomass(self, survey: Survey, streams: RandomStreams) -> None:
+        """Add a survey of the exploitable biomass outside and inside the reserve, at the start of each year."""
+        errors = streams.factors(_BIOMASS_SURVEY, survey.sd, streams.years, 2).swapaxes(1, 2)
+        self._biomass_errors = np.tile(errors.astype(float), self._implementation.shape[1] // errors.shape[2])
+
+    def fish(self, amount: Floats, control: Control) -> Year:
+        return self._fish(amount * self._implementation[self._year], control == "catch")
+
+    def fish_as_before(self) -> Year:
+        return self._fish(self._past_effort, False)
 
     @abstractmethod
-    def fish(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
+    def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
         """Take each fishery's effort or catch in `year`, counted from 0, and move a year on."""
 
-    def record(self, year: int) -> Record | None:
-        """What an assessment could use before `year`, if the model keeps that."""
-        return None
+    @abstractmethod
+    def biomass(self) -> Floats:
+        """The exploitable ``biomass[area, fishery]`` in the coming year, outside the reserve and inside it."""
+
+    def _fish(self, setting: Floats | float, by_catch: bool) -> Year:
+        year = self.advance(self._year, setting, by_catch)
+        if self._biomass_errors is not None:
+            outside, inside = self.biomass() * self._biomass_errors[self._year]
+            year = year._replace(data=replace(year.data, survey=outside + inside, inside=inside))
+        self._year += 1
+        return year
 
 
 @dataclass(frozen=True)

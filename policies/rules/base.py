@@ -1,18 +1,16 @@
 """What every control rule is: parameters, some of them ranges to search, and a decision from observed data."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from policies.rules.manager import RuleManager, Values
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.types import Floats
-
-Control = Literal["effort", "catch"]
-Values = Mapping[str, Floats]
-"""Each numeric parameter's value, by fishery."""
+from sdp.management.manager import MOST_REPLICATES, Control, Manager
+from sdp.management.observations import Observations
 
 
 @dataclass(frozen=True)
@@ -29,61 +27,6 @@ class Range:
         check_count("steps", self.steps, 2, 10_000)
 
 
-class Record(NamedTuple):
-    """What an assessment can use, from the start of a model's past up to last year.
-
-    Attributes:
-        catch: The catch that was landed.
-        outside: The survey's density outside the reserve, at the start of each year.
-        inside: The same inside it, or NaN if there is none.
-        reserve_size: The reserve's share of the habitat.
-        open_years: For how many of these years it was still fished.
-    """
-
-    catch: Floats
-    outside: Floats
-    inside: Floats
-    reserve_size: float
-    open_years: int
-
-
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """All that a rule sees: what a manager has recorded, from year 1 to last year. The arrays are read-only.
-
-    Attributes:
-        year: The year to set the effort or catch for.
-        setting: What was set for each past year. Before the rule starts, it is what was taken.
-        effort: The effort that was spent.
-        catch: The catch that was landed.
-        ratio: The survey's density outside the reserve over that inside. It is 0 if the reserve showed no
-            fish, and NaN if there is no reserve.
-        index: The survey's estimate of the whole stock, over its mean in the years before the rule started.
-        start_year: The first year that a rule sets from the survey.
-        record: The longer record that a two-patch model keeps. It is None for other models.
-    """
-
-    year: int
-    setting: Floats
-    effort: Floats
-    catch: Floats
-    ratio: Floats
-    index: Floats
-    start_year: int = 1
-    record: Record | None = None
-
-    def _of(self, fishery: int) -> "Observations":
-        """One fishery's own."""
-        record = self.record
-        if record is not None:
-            record = Record(
-                record.catch[:, fishery], record.outside[:, fishery], record.inside[:, fishery], *record[3:]
-            )
-        setting, effort, catch = self.setting[:, fishery], self.effort[:, fishery], self.catch[:, fishery]
-        ratio, index = self.ratio[:, fishery], self.index[:, fishery]
-        return Observations(self.year, setting, effort, catch, ratio, index, self.start_year, record)
-
-
 class LookUp(NamedTuple):
     """A rule as a table: what to do for each value that may be seen."""
 
@@ -93,10 +36,11 @@ class LookUp(NamedTuple):
     actions: Floats
 
 
-class Rule(ABC):
+class Rule:
     """A way to set next year's effort or catch."""
 
     kind: ClassVar[str]
+    reads_biomass: ClassVar[bool] = False  # whether it needs a survey of biomass, and not only an index
     _whole: ClassVar[tuple[str, ...]] = ()  # the parameters that take whole numbers
     _has_table: ClassVar[bool] = False
     _needs_record: ClassVar[bool] = False
@@ -112,6 +56,41 @@ class Rule(ABC):
     def parameters(self) -> dict[str, Any]:
         """Its parameters by name, but for optional ones that are left out."""
         return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
+
+    def start(self, replicates: int = 1, *, start_year: int = 2) -> Manager:
+        """A manager who follows the rule in so many fisheries. One that reads the survey begins in `start_year`."""
+        check_count("replicates", replicates, 1, MOST_REPLICATES)
+        check_count("start_year", start_year, 2, 999)
+        for name in self._ranges:
+            raise InputError(name, "is a range. Give one number, or use `tune` to search it.")
+        if self._needs_record:
+            raise InputError("rule", "refits an assessment to an operating model's past. Try it with `evaluate`.")
+        return self.start_side_by_side([self], replicates, start_year, years=start_year)
+
+    @classmethod
+    def start_side_by_side(cls, rules: Sequence[Self], replicates: int, start_year: int, years: int) -> Manager:
+        """One manager for `rules`, which differ only in their numbers. Each has `replicates` fisheries in turn."""
+        rule = rules[0]
+        values = {
+            key: np.repeat([float(one.parameters[key]) for one in rules], replicates)
+            for key, value in rule.parameters.items()
+            if not isinstance(value, str)
+        }
+        count = len(rules) * replicates
+        return RuleManager(
+            rule._decide, values, count, control=rule._control, waits=rule._waits, start_year=start_year, years=years
+        )
+
+    def effort_after(self, ratios: Floats, effort: float) -> float:
+        """What it sets after a year of `effort`, given the density `ratios` of recent years, with NaN for a gap."""
+        if not self._needs_reserve or self._ranges or "average_years" not in self.parameters:
+            raise InputError("rule", "must read the density ratio, and have one number for each parameter.")
+        recent = ratios[-int(self.parameters["average_years"]) :]
+        recent = recent[~np.isnan(recent)]
+        manager = self.start(start_year=len(recent) + 1)
+        for ratio in recent:
+            manager.update(catch=0, effort=effort, ratio=ratio)
+        return float(manager.quota()[0])
 
     @property
     def _control(self) -> Control:
@@ -132,9 +111,9 @@ class Rule(ABC):
         """The rule as a table, if one number decides."""
         return None
 
-    @abstractmethod
     def _decide(self, values: Values, seen: Observations) -> Floats:
         """The setting for each fishery. The arrays in `seen` have the axes (year, fishery)."""
+        raise NotImplementedError
 
     def _check(self, key: str, **limits: Any) -> None:
         """Hold the parameter `key`, or both ends of its range, to the limits of `check_number`."""

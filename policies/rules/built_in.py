@@ -5,9 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from policies.rules.base import Control, LookUp, Observations, Range, Rule, Values, ends, recent_mean
+from policies.rules.base import LookUp, Range, Rule, ends, recent_mean
+from policies.rules.manager import Values
 from sdp.core.errors import InputError, check_choice
 from sdp.core.types import Floats
+from sdp.management.manager import Control
+from sdp.management.observations import Observations
 
 Parameter = float | Range
 _MOST = 1e18

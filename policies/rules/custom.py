@@ -6,9 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from policies.rules.base import Control, Observations, Range, Rule, Values, ends
+from policies.rules.base import Range, Rule, ends
+from policies.rules.manager import Values
 from sdp.core.errors import InputError, check_choice, check_number
 from sdp.core.types import Floats
+from sdp.management.manager import Control
+from sdp.management.observations import Observations, of_replicate
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class CustomRule(Rule):
         else:
             numbers = {key: value.tolist() for key, value in values.items()}
             result = [
-                self.function(seen._of(fishery), **{key: value[fishery] for key, value in numbers.items()})
+                self.function(of_replicate(seen, fishery), **{key: value[fishery] for key, value in numbers.items()})
                 for fishery in range(count)
             ]
         try:

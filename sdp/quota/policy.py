@@ -12,6 +12,8 @@ from sdp.core.types import Floats, Learning, Progress, silent
 from sdp.grids.beliefs import BeliefGrid, belief_grid, fixed_beliefs
 from sdp.grids.grid import Grid, Resolution, floor_point, resolve, stock_points
 from sdp.grids.memory import check_fits, policy_needs
+from sdp.management.exact_manager import ExactManager
+from sdp.management.manager import Manager
 from sdp.model.fishery import Fishery
 from sdp.quota.bellman import Bellman, Solution, final_surplus
 from sdp.quota.escapement import curve_at, look_up, on_grid
@@ -75,6 +77,14 @@ class Policy(Result):
     ) -> dict[str, float]:
         """The value if each model in turn is the true one, unknown to the manager."""
         return self.fishery.by_name(self._values(*self._state(stock, weights, year), year))
+
+    def start(self, replicates: int = 1, *, survey: ArrayLike | None = None) -> Manager:
+        """A manager who follows the policy in so many fisheries, from today's stock or from a first `survey`."""
+
+        def escapements(stocks: Floats, _: Floats, weights: Floats, year: int) -> Floats:
+            return self._escapements(stocks, weights, year)
+
+        return ExactManager(self.fishery, self.learning, escapements, replicates, survey)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each stock of the grid, with its quota at today's weights."""

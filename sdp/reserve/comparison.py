@@ -10,13 +10,13 @@ from sdp.core.types import Learning, Progress, silent
 from sdp.grids.accuracy import GridCheck, other_grid
 from sdp.grids.grid import Grid, rescaled, resolve
 from sdp.grids.memory import reserve_needs
-from sdp.management.simulation import YearlyQuota, yearly_quotas
 from sdp.model.fishery import Fishery
 from sdp.model.reserve import Reserve
 from sdp.quota.cautions import about_today
 from sdp.quota.policy import Policy, solve_on
 from sdp.reserve.induction import ReservePass
 from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan, permanent_plan, plan_from, reserve_grid, temporary_plans
+from sdp.reserve.yearly_quotas import YearlyQuota, yearly_quotas
 
 if TYPE_CHECKING:
     import pandas

@@ -12,6 +12,9 @@ from sdp.core.results import Result
 from sdp.core.types import Floats, Learning, Progress, ShortFloats, silent
 from sdp.grids.grid import Grid, Resolution, resolve
 from sdp.grids.memory import check_fits, reserve_needs
+from sdp.management.exact_manager import ExactManager
+from sdp.management.growth_fisheries import Closure
+from sdp.management.manager import Manager
 from sdp.model.fishery import Fishery
 from sdp.model.reserve import Reserve
 from sdp.quota.escapement import look_up
@@ -79,6 +82,22 @@ class ReservePlan(Result):
         _, after = self._densities(0.0, inside)
         return self.policy.fishery.updated_weights(float(before[0]), float(after[0]), weights)
 
+    def start(
+        self, replicates: int = 1, *, survey: ArrayLike | None = None, inside: ArrayLike | None = None
+    ) -> Manager:
+        """A manager who follows the plan in so many fisheries, and then the policy.
+
+        It starts from today's stock, or from a first `survey` of each and the part of it that is `inside`.
+        """
+
+        def escapements(outside: Floats, inside: Floats, weights: Floats, year: int) -> Floats:
+            if self._stands(year):
+                return self._escapements(outside, inside, weights, year)
+            return self.policy._escapements(outside, weights, year)
+
+        closure = Closure(self.reserve, self.years)
+        return ExactManager(self.policy.fishery, self.policy.learning, escapements, replicates, survey, inside, closure)
+
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, with the plan's value if it is true, beside the first year's quota."""
         import pandas
@@ -111,6 +130,11 @@ class ReservePlan(Result):
             return policy._escapements(outside, weights, year)
         objective = self._objectives[min(year, len(self._objectives)) - 1].astype(float)
         return look_up(policy._stocks, policy._floor, policy._beliefs, objective, outside, inside, weights)
+
+
+def policy_of(plan: Policy | ReservePlan) -> Policy:
+    """The policy that applies where no reserve stands."""
+    return plan.policy if isinstance(plan, ReservePlan) else plan
 
 
 def plan_reserve(

@@ -9,7 +9,7 @@ from cases.io.files import FileError, Location
 from cases.io.toml import Section, built, read_toml, within
 from cases.topics.rules.keys import read_rules, read_scenarios, read_search
 from policies.mse.goal import Search
-from policies.mse.loop import Trials
+from policies.mse.trials import Trials
 from policies.operating.scenario import Scenario
 from policies.rules.base import Rule
 from sdp.core.errors import InputError, check_choice, check_count, check_name

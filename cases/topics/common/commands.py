@@ -53,7 +53,7 @@ def obtain(source: Path, learning: Learning | None, progress: Progress) -> "Poli
         return solve(case._fishery(), learning=learning or "active", grid=case.grid, progress=progress)
 
     from cases.io.saved_policy import load
-    from sdp.management.play import policy_of
+    from sdp.reserve.plan import policy_of
 
     saved = load(source)
     if learning not in (None, policy_of(saved).learning):

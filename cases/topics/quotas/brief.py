@@ -18,13 +18,13 @@ from cases.topics.quotas.figures import plot_growth, plot_policy
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
 from cases.topics.quotas.tables import quota_table
 from sdp.core.types import Floats, Learning, Progress
-from sdp.management.simulation import Simulation, simulate
 from sdp.model.fishery import FARTHEST_STOCK, Fishery
 from sdp.quota.advice import Advice, advise
 from sdp.quota.alternatives import msy_harvest_rate
 from sdp.quota.policy import Policy, solve
 from sdp.reserve.comparison import ReserveAdvice, compare_reserves
 from sdp.reserve.plan import ReservePlan
+from sdp.simulation.simulate import Simulation, simulate
 
 _SEED, _SURVEY_ERROR = 1, 0.2
 _LARGEST_PLAN = 12e6  # bytes of a reserve plan that the page will carry

@@ -65,8 +65,7 @@ def quota(
     from cases.io import saved_policy as saved
     from cases.topics.quotas import answers as told
     from cases.topics.quotas.figures import plot_growth
-    from sdp.management.play import policy_of
-    from sdp.reserve.plan import ReservePlan
+    from sdp.reserve.plan import ReservePlan, policy_of
 
     outputs, notes = Outputs(exports, ["growth"]), list[str]()
     outputs.expect(save, saved.SUFFIXES)

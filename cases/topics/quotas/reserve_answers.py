@@ -6,9 +6,9 @@ from typing import Any
 from cases.render import words
 from cases.render.layout import Listing
 from cases.topics.quotas.answers import check_fields, on_other_grid
-from sdp.management.simulation import YearlyQuota
 from sdp.reserve.comparison import ReserveAdvice, ReserveOption
 from sdp.reserve.plan import ReservePlan
+from sdp.reserve.yearly_quotas import YearlyQuota
 
 
 def fields(advice: ReserveAdvice, plan: ReservePlan | None, quotas: tuple[YearlyQuota, ...]) -> dict[str, Any]:

@@ -39,9 +39,9 @@ def reserve(
     from cases.topics.common.case import read_case
     from cases.topics.quotas import reserve_answers as told
     from cases.topics.quotas.result_figures import plot_reserves
-    from sdp.management.simulation import yearly_quotas
     from sdp.reserve.comparison import compare_reserves
     from sdp.reserve.plan import plan_reserve
+    from sdp.reserve.yearly_quotas import yearly_quotas
 
     outputs, notes = Outputs(exports, ["reserves"]), list[str]()
     outputs.expect(save, saved.SUFFIXES)

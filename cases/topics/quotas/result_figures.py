@@ -13,8 +13,8 @@ from sdp.model.fishery import Fishery
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sdp.management.simulation import Simulation
     from sdp.reserve.comparison import ReserveAdvice
+    from sdp.simulation.simulate import Simulation
 
 
 @styled

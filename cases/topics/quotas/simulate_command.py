@@ -10,7 +10,7 @@ from cases.topics.common.commands import JsonFlag, LearningFlag, Source
 from cases.topics.common.outputs import ExportFlags, Outputs
 
 if TYPE_CHECKING:
-    from sdp.management.simulation import Simulation
+    from sdp.simulation.simulate import Simulation
 
 
 def simulate(
@@ -41,10 +41,9 @@ def simulate(
 
     from cases.topics.quotas import simulation_answers as told
     from cases.topics.quotas.result_figures import plot_paths
-    from sdp.management import simulation
-    from sdp.management.play import policy_of
     from sdp.quota.cautions import about_fishery
-    from sdp.reserve.plan import ReservePlan
+    from sdp.reserve.plan import ReservePlan, policy_of
+    from sdp.simulation import simulate as simulation
 
     outputs, notes = Outputs(exports, ["paths"]), list[str]()
     how: dict[str, Any] = {"years": years, "replicates": replicates, "observation_sd": observation_sd, "seed": seed}

@@ -2,8 +2,8 @@
 
 from cases.render import words
 from cases.render.layout import Listing
-from sdp.management.simulation import Simulation
 from sdp.model.fishery import Fishery
+from sdp.simulation.simulate import Simulation
 
 
 def verdict(fishery: Fishery, results: list[Simulation]) -> str:

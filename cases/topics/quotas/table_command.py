@@ -49,8 +49,8 @@ def table(
     from cases.render import table_files
     from cases.topics.quotas.figures import plot_policy
     from cases.topics.quotas.tables import next_year_table, quota_table
-    from sdp.management.play import policy_of
     from sdp.quota.cautions import about_today
+    from sdp.reserve.plan import policy_of
 
     outputs, notes = Outputs(exports, ["policy"]), list[str]()
     for path in out or ():

@@ -12,10 +12,9 @@ from cases.render.layout import Column, Layout, Panel
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats
-from sdp.management.play import policy_of
 from sdp.model.fishery import Fishery, from_logs, logarithm
 from sdp.quota.policy import Policy
-from sdp.reserve.plan import ReservePlan
+from sdp.reserve.plan import ReservePlan, policy_of
 
 if TYPE_CHECKING:
     import pandas

@@ -6,7 +6,7 @@ from cases.topics.common.case import overridden
 
 if TYPE_CHECKING:
     from cases.topics.common.case import Case
-    from policies.mse.loop import Trials
+    from policies.mse.trials import Trials
 
 
 def trials(read: "Case", **changes: int | None) -> "Trials":

@@ -6,8 +6,8 @@ from policies.assessment.fitting.series import CatchSeries, Index
 from policies.assessment.production.kernel import LOG_K, LOG_R
 from policies.assessment.production.model import ProductionModel, problem_of
 from policies.assessment.production.search import CONVERGED, LAST_DENSITY
-from policies.rules.base import Record
 from sdp.core.types import Floats, Indices
+from sdp.management.observations import Record
 
 
 def refit(record: Record, fisheries: Indices, configuration: str, initial_depletion: float) -> tuple[Floats, Floats]:

@@ -7,14 +7,13 @@ bootstrap's own percentiles are far too narrow. Its variances are used instead, 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 import scipy
 
 from policies.assessment.fitting.samples import Labels, labels, numbered, some
 from policies.assessment.fitting.series import numbers, whole_numbers
-from policies.rules.base import Observations, Rule
 from sdp.core.errors import InputError, check_count, check_number, suggest
 from sdp.core.results import Result
 from sdp.core.types import Floats, Indices
@@ -23,6 +22,13 @@ if TYPE_CHECKING:
     import pandas
 
 _MOST_CELLS, _DRAWS_AT_ONCE, _FEW_SITES = 20_000_000, 2_000_000, 5
+
+
+class RatioRule(Protocol):
+    """A harvest control rule that sets effort from the density ratio."""
+
+    def effort_after(self, ratios: Floats, effort: float) -> float:
+        """What it sets after a year of `effort`, given the yearly `ratios` so far."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,18 +104,15 @@ class DensityRatios(Result):
     young_until: int
     warnings: tuple[str, ...]
 
-    def next_effort(self, rule: Rule, effort: float = 1.0) -> float:
+    def next_effort(self, rule: RatioRule, effort: float = 1.0) -> float:
         """What `rule` sets after the last survey, where this year's effort is `effort`."""
         check_number("effort", effort, at_least=0)
-        if not rule._needs_reserve or rule._ranges:
-            raise InputError("rule", "must read the density ratio, and have one number for each parameter.")
-        last, span = self.years[-1], rule.parameters["average_years"]
+        last = self.years[-1]
         if last.ratio is None:
             raise InputError("rule", f"needs a ratio for {last.year}, the last year, and the survey gives none.")
-        recent = np.array([[one.ratio] for one in self.years if one.year > last.year - span and one.ratio is not None])
-        values = {key: np.array([float(value)]) for key, value in rule.parameters.items() if not isinstance(value, str)}
-        past, unknown = np.full_like(recent, effort), np.full_like(recent, np.nan)
-        return float(rule._decide(values, Observations(last.year + 1, past, past, unknown, recent, unknown))[0])
+        by_year = {one.year: one.ratio for one in self.years}
+        ratios = np.array([by_year.get(year) for year in range(self.years[0].year, last.year + 1)], dtype=float)
+        return rule.effort_after(ratios, effort)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year, and with several species, for each of them and for "all"."""

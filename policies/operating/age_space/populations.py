@@ -138,6 +138,12 @@ class Populations:
             self._per_fish * totals[compiled.SURVEYED :],
         )
 
+    def exploitable(self) -> Floats:
+        """The ``biomass[cell, fishery]`` that the coming year's fishing will meet at mid-year."""
+        weights = self._biology.by_age[:, compiled.SELECTED_WEIGHT]
+        by_block = np.einsum("a,bas->bs", weights, self._stock.numbers).reshape(len(self._stock.numbers), -1, LANES)
+        return self._per_weight * np.hstack(list(by_block))[:, : self._count].astype(float)
+
     def numbers(self, fishery: int) -> Floats:
         """One fishery's ``numbers[age, cell]``, in the units that it started from."""
         block, lane = divmod(fishery, LANES)

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.age_space.populations import Populations, biology_of
 from policies.operating.age_space.start import start_of
-from policies.operating.simulator import Fisheries, RandomStreams, ReferencePoints, Simulator, Year
+from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Simulator
 from policies.operating.survey import Design, Survey
 from sdp.core.types import Floats, Indices, ShortFloats
+from sdp.management.loop import Fisheries, Year
+from sdp.management.observations import YearlyData
 
 _LOCAL, _GLOBAL, _CATCHABILITY, _IMPLEMENTATION, _SITES, _COUNTS = range(6)
 
@@ -62,15 +64,25 @@ def draws_for(model: AgeSpaceModel, survey: Survey, streams: RandomStreams) -> D
     )
 
 
-class _Fisheries(Fisheries):
-    def __init__(self, populations: Populations, draws: Draws) -> None:
-        self._populations, self._draws, self.implementation = populations, draws, draws.implementation
+class _Fisheries(OperatingFisheries):
+    def __init__(self, model: AgeSpaceModel, populations: Populations, draws: Draws, copies: int) -> None:
+        super().__init__(draws.implementation, copies, start_of(model).points.initial_effort)
+        self._closed = model.closed_map().ravel()
+        self._populations = populations
+        self._draws = draws
 
-    def fish(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
+    def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
         draws = self._draws
-        chance = draws.recruitment[year], draws.sampled[year], draws.error[year], draws.stratum
-        totals = self._populations.fish(setting, by_catch, *chance)
-        return Year(*totals[:5], draws.design.ratio(totals.surveyed), draws.design.abundance(totals.surveyed))
+        this_year = draws.recruitment[year], draws.sampled[year], draws.error[year], draws.stratum
+        totals = self._populations.fish(setting, by_catch, *this_year)
+        ratio = draws.design.ratio(totals.surveyed)
+        data = YearlyData(
+            totals.catch, effort=totals.effort, ratio=ratio, index=draws.design.abundance(totals.surveyed)
+        )
+        return Year(totals.spawning, totals.exploitable, totals.catch, totals.effort, totals.catch_rate, data)
+
+    def biomass(self) -> Floats:
+        return np.array([~self._closed, self._closed]) @ self._populations.exploitable()
 
 
 class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
@@ -83,7 +95,8 @@ class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
         model, draws = self.model, draws_for(self.model, survey, streams)
         replicate = np.tile(np.arange(len(streams.replicates)), copies)
         biology = _biology_of(model, precision, survey.after_catch)
-        return _Fisheries(Populations(model, biology, start_of(model).numbers, draws.catchability, replicate), draws)
+        populations = Populations(model, biology, start_of(model).numbers, draws.catchability, replicate)
+        return _Fisheries(model, populations, draws, copies)
 
     def reserve(self) -> Hashable:
         return np.flatnonzero(self.model.closed_map()).tobytes()

@@ -10,10 +10,12 @@ from policies.operating.portfolio.calibration import MOST_FISHING, fishing_for, 
 from policies.operating.portfolio.kernel import CATCH, LUCKY, RECRUITS, SPAWNING, run
 from policies.operating.portfolio.model import PortfolioModel
 from policies.operating.portfolio.stock import in_lanes
-from policies.operating.simulator import Fisheries, RandomStreams, ReferencePoints, Simulator, Year
+from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Simulator
 from policies.operating.survey import Survey
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
+from sdp.management.loop import Fisheries, Year
+from sdp.management.observations import YearlyData
 
 ENVIRONMENT, _IMPLEMENTATION, _COUNTS = range(3)
 
@@ -64,19 +66,18 @@ def _start_of(model: PortfolioModel) -> tuple[ReferencePoints, Floats]:
     return _start(unreserved(model), key, getattr(model, key))
 
 
-class _Fisheries(Fisheries):
+class _Fisheries(OperatingFisheries):
     def __init__(self, model: PortfolioModel, survey: Survey, streams: RandomStreams, copies: int) -> None:
         self._stock, self._copies, count = stock_of(model), copies, copies * len(streams.replicates)
-        self.implementation = streams.factors(_IMPLEMENTATION, model.implementation_sd, streams.years, 1)[
-            ..., 0
-        ].astype(float)
+        implementation = streams.factors(_IMPLEMENTATION, model.implementation_sd, streams.years, 1)[..., 0]
+        super().__init__(implementation.astype(float), copies, _start_of(model)[0].initial_effort)
         self._normals, self._errors = normals_for(model, streams), streams.factors(_COUNTS, survey.sd, streams.years, 2)
         self._rates, start = np.zeros(count), self._stock.by_area(np.zeros(count))
         start[2] = _start_of(model)[1][:, None]
         self._state = in_lanes(start)[None]
         self._numbers = self._state[0, 2, ..., :count]
 
-    def fish(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
+    def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
         stock, model, numbers, areas = self._stock, self._stock.model, self._numbers, self._stock.biology.areas
         rates = np.minimum(self._rates_for(setting) if by_catch else np.full_like(self._rates, setting), MOST_FISHING)
         if (rates != self._rates).any():
@@ -94,9 +95,14 @@ class _Fisheries(Fisheries):
             else np.nan * rates
         )
         rate = np.divide(catch, rates, out=first, where=rates > 0)
-        return Year(
-            spawning * model._per_recruit(), areas @ exploitable, catch, rates, rate, ratio, areas @ seen, recruits
-        )
+        data = YearlyData(catch, effort=rates, ratio=ratio, index=areas @ seen)
+        return Year(spawning * model._per_recruit(), areas @ exploitable, catch, rates, rate, data, recruits)
+
+    def biomass(self) -> Floats:
+        model, biology = self._stock.model, self._stock.biology
+        weights = model.selectivity_at_age()[1:] * biology.weight
+        by_area = model.recruits * biology.areas[:, None] * np.einsum("a,ral->rl", weights, self._numbers)
+        return np.array([by_area[0], by_area[1:].sum(axis=0)])
 
     def _rates_for(self, catch: Floats | float) -> Floats:
         """The fishing mortality that takes `catch`. That is concave in it, so Newton's steps never overshoot."""

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.biology.production import FISHED, RESERVE, before_catch, depletion_at_msy, harvest_rate_at_msy
-from policies.operating.simulator import Fisheries, RandomStreams, ReferencePoints, Simulator, Year
+from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Simulator
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
-from policies.rules.base import Record
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
+from sdp.management.loop import Fisheries, Year
+from sdp.management.observations import Record, YearlyData
 
 _PROCESS, _IMPLEMENTATION, _COUNTS = range(3)
 _LEAST_SEEN = 1e-6  # of K: an emptied area still gives an index that has a log
@@ -78,11 +79,12 @@ def _peak(model: TwoPatchModel) -> float:
     return float(peaks[0])
 
 
-class _Fisheries(Fisheries):
+class _Fisheries(OperatingFisheries):
     def __init__(self, model: TwoPatchModel, survey: Survey, streams: RandomStreams, copies: int) -> None:
         past, years, count = _past_of(model), streams.years, copies * len(streams.replicates)
         self._model, self._past = model, len(past.catch)
-        self.implementation = streams.factors(_IMPLEMENTATION, model.implementation_sd, years, 1)[..., 0].astype(float)
+        implementation = streams.factors(_IMPLEMENTATION, model.implementation_sd, years, 1)[..., 0].astype(float)
+        super().__init__(implementation, copies, past.effort)
         self._noise = np.tile(streams.factors(_PROCESS, model.process_sd, years, 1)[..., 0], copies)
         errors = streams.factors(_COUNTS, survey.sd, self._past + years, 2).transpose(2, 0, 1)
         self._seen = np.tile(errors.astype(float), copies)  # [region, year, fishery]; errors until the year comes
@@ -91,7 +93,7 @@ class _Fisheries(Fisheries):
         self._catch[: self._past] = past.catch[:, None]
         self._density = past.density[-1, :, None].repeat(count, axis=1)
 
-    def fish(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
+    def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
         model, density, size = self._model, self._density, self._model.reserve_size
         seen = self._seen[:, self._past + year]
         seen *= model.K * np.maximum(density, _LEAST_SEEN)
@@ -102,9 +104,15 @@ class _Fisheries(Fisheries):
         biomass = model.K * ((1 - size) * density[FISHED] + size * density[RESERVE])
         rate = np.divide(catch, effort, out=model.K * density[FISHED], where=effort > 0)
         ratio = seen[FISHED] / seen[RESERVE] if size else np.full(len(catch), np.nan)
-        return Year(biomass, biomass, catch, effort, rate, ratio, (1 - size) * seen[FISHED] + size * seen[RESERVE])
+        index = (1 - size) * seen[FISHED] + size * seen[RESERVE]
+        data = YearlyData(catch, effort=effort, ratio=ratio, index=index, record=self._record(year + 1))
+        return Year(biomass, biomass, catch, effort, rate, data)
 
-    def record(self, year: int) -> Record:
+    def biomass(self) -> Floats:
+        size = self._model.reserve_size
+        return self._model.K * np.array([[1 - size], [size]]) * self._density
+
+    def _record(self, year: int) -> Record:
         model, years = self._model, self._past + year
         catch, outside, inside = self._catch[:years], *self._seen[:, :years]
         for view in (catch, outside, inside):

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 
 import seaquota as sq
-from policies.mse import loop
 from policies.mse.measures import scores, tally
+from policies.mse.trials import run_trials
 from policies.operating.age_space.populations import Populations, biology_of, unfished_numbers
 from policies.operating.age_space.simulator import draws_for
 from policies.operating.age_space.start import start_of
@@ -144,7 +144,7 @@ def test_the_kernel_against_the_plain_version(seed):
         ratios[:] = seen.ratio[:, 17]
         return effort
 
-    paths = loop.run(scenario, [sq.CustomRule(steady, vectorised=True)], sq.Trials(years=15), range(19), np.float64)
+    paths = run_trials(scenario, [sq.CustomRule(steady, vectorised=True)], sq.Trials(years=15), range(19), np.float64)
     plain = plain_run(scenario, effort, 15, 17)
     assert np.column_stack([paths.spawning[:, 0, 17], paths.catch[:, 0, 17]]) == pytest.approx(plain[:, :2], rel=1e-9)
     assert ratios == pytest.approx(plain[:-1, 2], rel=1e-9)
@@ -196,7 +196,7 @@ def test_single_precision_errs_far_less_than_the_monte_carlo_error():
     scenario, trials = sq.Scenario(sq.AgeSpaceModel(adult_spread=(1, 0.5))), sq.Trials()
     points = sq.reference_points(scenario.model)
     single, double = (
-        scores([tally(loop.run(scenario, [RULE], trials, range(50), precision), trials, points)])[0]
+        scores([tally(run_trials(scenario, [RULE], trials, range(50), precision), trials, points)])[0]
         for precision in (np.float32, np.float64)
     )
     for measure, error in double.standard_errors.items():
@@ -231,7 +231,7 @@ def test_recruitment_noise_has_its_stated_mean_spread_and_correlations():
 
 def test_the_start_can_be_a_share_of_the_unfished_biomass():
     model = small_coast(initial_depletion=0.6)
-    first = loop.run(sq.Scenario(model), [RULE], sq.Trials(), range(1)).spawning[0, 0, 0]
+    first = run_trials(sq.Scenario(model), [RULE], sq.Trials(), range(1)).spawning[0, 0, 0]
     assert first == pytest.approx(0.6 * sq.reference_points(model).unfished_biomass, rel=1e-5)
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 import seaquota as sq
 from cases.topics.portfolio.answers import verdict
-from policies.mse import loop
+from policies.mse.trials import run_trials
 from policies.operating.portfolio.comparison import swept
 from policies.operating.portfolio.simulator import normals_for
 from policies.operating.simulator import RandomStreams
@@ -95,7 +95,7 @@ def by_the_equations(model, rate, normals):
 )
 def test_against_the_equations(model):
     model = replace(model, larval_mixing=0.6, initial_depletion=1)
-    paths = loop.run(sq.Scenario(model), [sq.ConstantEffort(effort=0.1)], sq.Trials(years=40), range(2, 4))
+    paths = run_trials(sq.Scenario(model), [sq.ConstantEffort(effort=0.1)], sq.Trials(years=40), range(2, 4))
     expected = by_the_equations(model, 0.1, normals_for(model, RandomStreams(40, 1, range(3, 4)))[..., 0])
     assert np.array([paths.spawning, paths.catch, paths.recruits])[:, :, 0, 1] == pytest.approx(expected, rel=1e-4)
 
@@ -187,7 +187,7 @@ def test_evaluate_agrees_with_the_sweep_and_takes_a_catch():
         (*expected.catch, *expected.recruitment_cv), rel=0.01
     )
     assert 0.1 < found["p_low_biomass"] == pytest.approx(expected.p_low_biomass[0], abs=0.07)
-    paths = loop.run(
+    paths = run_trials(
         sq.Scenario(model), [sq.ConstantCatch(catch=9), sq.ConstantCatch(catch=1e4)], sq.Trials(years=9), range(3)
     )
     assert paths.catch[:, 0] == pytest.approx(9)

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import seaquota as sq
-from policies.mse import loop
+from policies.mse.trials import run_trials
 from tests.support.records import record, two_patches
 
 EXACT = sq.Survey(sd=0)
 
 
 def paths(model, rule, survey=EXACT, years=40, replicates=1):
-    return loop.run(sq.Scenario(model, survey), [rule], sq.Trials(years=years, start_year=2), range(replicates))
+    return run_trials(sq.Scenario(model, survey), [rule], sq.Trials(years=years, start_year=2), range(replicates))
 
 
 def test_against_the_plain_model():
@@ -57,8 +57,8 @@ def test_an_exact_assessment_sets_the_true_catch():
 def test_a_fishery_does_not_depend_on_its_batch():
     scenario, trials = sq.Scenario(sq.TwoPatchModel()), sq.Trials(years=12)
     rules = [sq.AssessmentRule(every=2), sq.AssessmentRule(every=3, initial_depletion=0.9)]
-    together = loop.run(scenario, rules, trials, range(3)).catch
-    assert (together[:, 1, 2] == loop.run(scenario, rules[1:], trials, range(2, 3)).catch.ravel()).all()
+    together = run_trials(scenario, rules, trials, range(3)).catch
+    assert (together[:, 1, 2] == run_trials(scenario, rules[1:], trials, range(2, 3)).catch.ravel()).all()
 
 
 def test_an_assessment_becomes_the_operating_model():

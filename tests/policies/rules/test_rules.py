@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import seaquota as sq
-from policies.mse import loop
-from policies.mse.loop import Paths
 from policies.mse.measures import MEASURES, scores, tally
+from policies.mse.trials import Paths, run_trials
 from tests.support.fisheries import quiet, small_coast
 
 SCENARIO = sq.Scenario(small_coast())
@@ -69,7 +68,9 @@ def test_a_users_rule_matches_the_built_in_one(vectorised):
 def test_a_rule_sees_only_past_records_and_cannot_change_them():
     sights = []
     scenario = sq.Scenario(small_coast(implementation_sd=0.3))
-    paths = loop.run(scenario, [sq.CustomRule(lambda seen: sights.append(seen) or 2.0)], sq.Trials(years=400), range(1))
+    paths = run_trials(
+        scenario, [sq.CustomRule(lambda seen: sights.append(seen) or 2.0)], sq.Trials(years=400), range(1)
+    )
     records = ["year", "setting", "effort", "catch", "ratio", "index", "start_year", "record"]
     assert [field.name for field in fields(sights[0])] == records
     assert sights[0].record is None
@@ -89,7 +90,7 @@ def test_a_users_rule_must_return_a_number(result):
 
 def test_a_catch_limit_is_met_even_where_some_cells_are_emptied():
     scenario = sq.Scenario(sq.AgeSpaceModel(catchability_sd=1.5, initial_depletion=0.9))
-    catch = loop.run(scenario, [sq.ConstantCatch(catch=3000)], sq.Trials(years=30), range(20)).catch
+    catch = run_trials(scenario, [sq.ConstantCatch(catch=3000)], sq.Trials(years=30), range(20)).catch
     assert catch[0] == pytest.approx(3000, rel=1e-5)
     assert (catch[-1] < 1500).all()
 

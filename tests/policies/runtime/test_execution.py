@@ -19,7 +19,7 @@ import pytest
 from scipy.optimize import brentq
 
 import seaquota as sq
-from policies.mse import loop, scoring
+from policies.mse import scoring
 from policies.runtime import execution
 from policies.runtime.fingerprint import fingerprint
 from sdp.core import compiled
@@ -105,8 +105,8 @@ def test_a_scheduler_that_is_not_there(monkeypatch):
 @pytest.fixture
 def played(monkeypatch):
     """The rules that get simulated."""
-    rules, real = [], loop.run
-    monkeypatch.setattr(loop, "run", lambda scenario, batch, *rest: rules.extend(batch) or real(scenario, batch, *rest))
+    rules, real = [], scoring.run_trials
+    monkeypatch.setattr(scoring, "run_trials", lambda *task: rules.extend(task[1]) or real(*task))
     return rules
 
 

@@ -125,7 +125,7 @@ def test_no_feasible_rule_leads_with_the_constraint(run, case):
     ids=lambda value: value[:24],
 )
 def test_an_impossible_case_is_refused_before_the_run(run, case, monkeypatch, old, new, message):
-    monkeypatch.delattr("policies.mse.loop.run")
+    monkeypatch.delattr("policies.mse.scoring.run_trials")
     case(RULES_CASE.replace(old, new))
     result = run("tune rules.toml --json")
     assert (result.status, result.out) == (2, "")

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,10 +9,12 @@ import numpy as np
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
-from sdp.management.play import play, policy_of
+from sdp.management.exact_manager import ExactManager
+from sdp.management.growth_fisheries import Closure, Draws, GrowthFisheries
+from sdp.management.loop import manage
 from sdp.model.noise import LARGEST_SD
 from sdp.quota.policy import Policy
-from sdp.reserve.plan import ReservePlan
+from sdp.reserve.plan import ReservePlan, policy_of
 
 if TYPE_CHECKING:
     import pandas
@@ -101,17 +102,20 @@ def simulate(
 
     stock, catch, weight = np.empty((3, years, replicates))
     value, misled = np.zeros(replicates), np.zeros(replicates, dtype=bool)
-    for done, year in enumerate(islice(play(policy, true_model, replicates, seed, observation_sd), run)):
+    manager, fisheries = _started(policy, true_model, replicates, seed, observation_sd)
+    for done, year in enumerate(manage(manager, fisheries, run)):
         progress(f"Simulating {truth}", done, run)
-        value += discount**done * year.earned
+        value += discount**done * fisheries.earned
         if done < years:
-            stock[done], catch[done], weight[done] = year.stock, year.catch, year.weights[:, true_model]
-            misled = (year.weights.max(axis=1) >= KNOWN) & (weight[done] < KNOWN)
+            stock[done] = year.exploitable
+            catch[done] = year.catch
+            weight[done] = manager.weights[:, true_model]
+            misled = (manager.weights.max(axis=1) >= KNOWN) & (weight[done] < KNOWN)
     if fishery.horizon is None:  # the last year stands for all that follow
-        value += discount**run / (1 - discount) * year.earned
+        value += discount**run / (1 - discount) * fisheries.earned
     else:
-        kept = np.minimum(year.next_stock, fishery.floor)
-        value += discount**run * (fishery.worth(year.next_stock) - fishery.worth(kept))
+        kept = np.minimum(fisheries.stock, fishery.floor)
+        value += discount**run * (fishery.worth(fisheries.stock) - fishery.worth(kept))
 
     known_by_year = np.maximum.accumulate(weight >= KNOWN).mean(axis=1)
     return Simulation(
@@ -130,6 +134,24 @@ def simulate(
     )
 
 
+def _started(
+    plan: Policy | ReservePlan, truth: int, replicates: int, seed: int, observation_sd: float = 0.0
+) -> tuple[ExactManager, GrowthFisheries]:
+    """The manager and the fisheries in year 1. Plans that share a seed meet the same noise."""
+    closure = Closure(plan.reserve, plan.years) if isinstance(plan, ReservePlan) else None
+    draws = Draws.seeded(seed, replicates)
+    fisheries = GrowthFisheries(
+        policy_of(plan).fishery, truth, replicates, draws, closure=closure, observation_sd=observation_sd
+    )
+    survey, inside = fisheries.estimates()
+    if isinstance(plan, ReservePlan):
+        manager = plan.start(replicates, survey=survey, inside=inside)
+    else:
+        manager = plan.start(replicates, survey=survey)
+    assert isinstance(manager, ExactManager)
+    return manager, fisheries
+
+
 def _check(years: int, replicates: int, observation_sd: float, seed: int) -> None:
     check_count("years", years, 2, _LONGEST_RUN)
     check_count("replicates", replicates, 2, 10**6)
@@ -137,35 +159,3 @@ def _check(years: int, replicates: int, observation_sd: float, seed: int) -> Non
     check_number("observation_sd", observation_sd, at_least=0, at_most=LARGEST_SD, hint="Write 20% as 0.2.")
     if years * replicates > _MOST_RECORDS:
         raise InputError("replicates", f"times years may be at most {_MOST_RECORDS:,}. Ask for fewer of either.")
-
-
-@dataclass(frozen=True)
-class YearlyQuota:
-    """The quota to expect in one year of a reserve. After the first, it depends on what is seen by then.
-
-    Attributes:
-        year: The year, from 1.
-        quota: The simulated mean over the models and the noise.
-        low: The 10th percentile.
-        high: The 90th percentile.
-        quota_by_model: The mean if each model in turn is the true one.
-    """
-
-    year: int
-    quota: float
-    low: float
-    high: float
-    quota_by_model: dict[str, float]
-
-
-def yearly_quotas(plan: ReservePlan, years: int, replicates: int = 2000) -> tuple[YearlyQuota, ...]:
-    """The quotas to expect in the first `years` years of `plan`."""
-    fishery = plan.policy.fishery
-    plays = [islice(play(plan, truth, replicates, seed=1), years) for truth in range(len(fishery.models))]
-    quotas = []
-    for year, by_model in enumerate(zip(*plays, strict=True), start=1):
-        catch = np.stack([played.catch for played in by_model])
-        chances, means = np.repeat(fishery.weights, replicates), catch.mean(axis=1)
-        low, high = np.quantile(catch.ravel(), [0.1, 0.9], weights=chances, method="inverted_cdf").tolist()
-        quotas.append(YearlyQuota(year, float(means @ fishery.weights), low, high, fishery.by_name(means)))
-    return tuple(quotas)

@@ -1,0 +1,1 @@
+"""What a policy or a reserve plan brings in simulated fisheries."""

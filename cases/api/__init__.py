@@ -28,7 +28,8 @@ from policies.assessment.catch_at_age.data import AgeData, AgeSamples, AreaIndex
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.fitting.series import CatchSeries, Index
-from policies.assessment.growth.fit import Broods, GrowthFit, fit_growth
+from policies.assessment.growth.broods import Broods
+from policies.assessment.growth.fit import GrowthFit, fit_growth
 from policies.assessment.production.assess import Assessment, assess
 from policies.assessment.production.model import ProductionModel
 from policies.assessment.surveys.hauls import Habitat, Hauls

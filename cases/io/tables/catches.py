@@ -19,7 +19,7 @@ from sdp.core.errors import InputError, check_choice
 from sdp.core.types import Floats
 
 if TYPE_CHECKING:
-    from policies.assessment.growth.fit import Broods
+    from policies.assessment.growth.broods import Broods
 
 _ERROR_WORDS = ("se", "sd", "cv", "stderr", "sem", "logse", "standard error", "std error", "std err")
 _INDEX_WORDS = ("index", "indices", "indice", "cpue", "lpue", "catch rate", "catch per unit effort", "survey")
@@ -294,7 +294,7 @@ def read_broods(
 
 def broods_in(table: Table, year: str | None, spawners: str | None, recruits: str | None) -> "Broods":
     """The same, from a table."""
-    from policies.assessment.growth.fit import Broods
+    from policies.assessment.growth.broods import Broods
 
     columns, when = (table.require(SPAWNERS, spawners), table.require(RECRUITS, recruits)), table.year_column(year)
     order = np.arange(len(table.rows)) if when is None else table.distinct_years(when).argsort()

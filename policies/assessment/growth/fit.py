@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from policies.assessment.fitting.series import MOST_YEARS, CatchSeries, numbers
+from policies.assessment.fitting.series import CatchSeries
+from policies.assessment.growth.broods import Broods
 from policies.assessment.growth.likelihood import IMPOSSIBLE, LEAST_PROCESS_SD, IndexedStocks, KnownStocks
 from policies.assessment.growth.search import Found, GrowthSearch
 from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count, check_number
@@ -22,28 +23,6 @@ if TYPE_CHECKING:
 
 _FARTHEST_RIVAL = 2  # times the best K or the largest stock: an endless K would swamp the advice and the grid
 _RANKS = {2: "low,high", 3: "low,best fit,high", 4: "lowest,low,high,highest", 5: "lowest,low,best fit,high,highest"}
-
-
-@dataclass(frozen=True, eq=False)
-class Broods:
-    """The `spawners` of each brood, oldest first, and the `recruits` that they gave, in one `unit`.
-
-    Recruits are counted before any catch, and make up the whole of the next stock, as for salmon.
-    """
-
-    spawners: Floats
-    recruits: Floats
-    _: KW_ONLY
-    unit: str = ""
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "spawners", numbers("spawners", self.spawners))
-        object.__setattr__(self, "recruits", numbers("recruits", self.recruits, len(self.spawners)))
-        if len(self.spawners) > 10 * MOST_YEARS:
-            raise InputError("spawners", f"has {len(self.spawners):,} broods, and the limit is {10 * MOST_YEARS:,}.")
-        for key in ("spawners", "recruits"):
-            for place in np.flatnonzero(getattr(self, key) == 0):
-                raise InputError(f"{key}[{place + 1}]", "is 0, which lognormal noise cannot give. Leave the brood out.")
 
 
 @dataclass(frozen=True, kw_only=True)

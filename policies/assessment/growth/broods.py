@@ -1,0 +1,32 @@
+"""Spawners and the recruits that they gave."""
+
+from dataclasses import KW_ONLY, dataclass, field
+
+import numpy as np
+
+from policies.assessment.fitting.series import MOST_YEARS, numbers
+from sdp.core.errors import InputError
+from sdp.core.types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Broods:
+    """The `spawners` of each brood, oldest first, and the `recruits` that they gave, in one `unit`.
+
+    Recruits are counted before any catch, and make up the whole of the next stock, as for salmon.
+    """
+
+    spawners: Floats
+    recruits: Floats
+    _: KW_ONLY
+    unit: str = ""
+    warnings: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "spawners", numbers("spawners", self.spawners))
+        object.__setattr__(self, "recruits", numbers("recruits", self.recruits, len(self.spawners)))
+        if len(self.spawners) > 10 * MOST_YEARS:
+            raise InputError("spawners", f"has {len(self.spawners):,} broods, and the limit is {10 * MOST_YEARS:,}.")
+        for key in ("spawners", "recruits"):
+            for place in np.flatnonzero(getattr(self, key) == 0):
+                raise InputError(f"{key}[{place + 1}]", "is 0, which lognormal noise cannot give. Leave the brood out.")

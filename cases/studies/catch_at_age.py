@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURES = ("errors",)
+OPTIONS = ("replicates", "seed", "sensitivity", "scheduler", "saved")
 _NAMES = dict(zip(CONFIGURATIONS, ("Single", "Separate", "Multi-area"), strict=True))
 # Tables 1 and 2, by reserve, configuration and movement: MARE as a fraction and MRE in percent, in years 81, 66 and 51.
 _TABLES = dict(

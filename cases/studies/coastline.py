@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURES = ("abundance", "fecundity")
+OPTIONS = ("scheduler",)
 Row = dict[str, Any]
 
 # Like the paper's three: 15% to 19% closed, mostly in reserves of 3 to 6 cells.

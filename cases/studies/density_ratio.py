@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURES = ("profiles", "surfaces")
+OPTIONS = ("replicates", "seed", "scheduler", "saved")
 Row = dict[str, Any]
 
 _THEIR_REPLICATES = 50

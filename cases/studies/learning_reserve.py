@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURES = ("figure-1", "figure-2", "figure-3")
+OPTIONS: tuple[str, ...] = ()
 SD, DISCOUNT = 0.1, 0.95
 _SDS, _DISCOUNTS = (0.05, SD, 0.2, 0.3), (0.9, DISCOUNT, 0.99)
 _STOCKS = np.linspace(0.1, 2, 96)  # where the peak is sought: from a depleted stock to the larger K

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURES = ("unfished", "variability", "spawning-site", "offspring-size")
+OPTIONS = ("replicates", "seed", "scheduler")
 Row = dict[str, Any]
 
 _UNFISHED = SpawningSiteModel(environment_sd=0.5), OffspringSizeModel(curve="exponential", keep_steepness=False)

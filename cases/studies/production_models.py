@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURES = ("accuracy", "shorter-series")
+OPTIONS = ("replicates", "seed", "scheduler", "size", "migration", "sd")
 _FISHING: Any = ((0.2, "decreased"), (0.2, "redistributed"), (0.4, "decreased"))
 _SHORTER, _MOST_SETTINGS = (25, 30, 40), 1000
 _NAMES = dict(zip(CONFIGURATIONS, ("Explicit", "Aggregated", "No reserve survey"), strict=True))

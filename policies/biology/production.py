@@ -6,6 +6,7 @@ A density x is a region's biomass over its share of K. With the reserve's share 
     reserve' = reserve + r P(reserve) + z (1 - m) (fished - reserve) - its catch / (m K)
 
 P(x) = x (1 - x^p) / p is Pella and Tomlinson's curve of shape p: Schaefer's at 1, and Fox's -x ln x at 0.
+The curves are those of the engine's growth models, compiled.
 """
 
 import math
@@ -15,8 +16,15 @@ from numpy.typing import ArrayLike
 
 from sdp.core.compiled import inner, kernel
 from sdp.core.types import Floats
+from sdp.model.growth.fox import fox_rate
+from sdp.model.growth.pella_tomlinson import pella_tomlinson_rate
+from sdp.model.growth.schaefer import schaefer_rate
 
 FISHED, RESERVE = range(2)
+
+_schaefer = inner(schaefer_rate)
+_fox = inner(fox_rate)
+_pella_tomlinson = inner(pella_tomlinson_rate)
 
 
 @inner
@@ -25,8 +33,8 @@ def production(density: float, shape: float) -> tuple[float, float]:
     if density <= 0:
         return 0.0, 0.0
     if shape == 1:
-        return density * (1 - density), 1 - 2 * density
-    rate = -math.log(density) if shape == 0 else -math.expm1(shape * math.log(density)) / shape
+        return density * _schaefer(density), 1 - 2 * density
+    rate = _fox(math.log(density)) if shape == 0 else _pella_tomlinson(math.log(density), shape)
     return density * rate, rate * (1 + shape) - 1
 
 
@@ -40,7 +48,10 @@ def crossing(fished: float, reserve: float, size: float, migration: float) -> tu
 @kernel
 def before_catch(density: Floats, parameters: Floats, size: float) -> Floats:
     """Next year's ``density[region, stock]`` if nothing is caught. ``parameters[:, stock]`` are r, shape, migration."""
-    grown, r, shape, migration = np.empty_like(density), parameters[0], parameters[1], parameters[2]
+    grown = np.empty_like(density)
+    r = parameters[0]
+    shape = parameters[1]
+    migration = parameters[2]
     for stock in range(density.shape[1]):
         moved = crossing(density[FISHED, stock], density[RESERVE, stock], size, migration[stock])
         for region in range(2):

@@ -16,6 +16,7 @@ from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
 from sdp.model.fishery import Fishery, from_logs
 from sdp.model.growth import BUILT_IN, GrowthModel
+from sdp.model.growth.base import scaled
 from sdp.model.noise import Noise
 
 if TYPE_CHECKING:
@@ -250,7 +251,7 @@ def _fitted(kind: str, found: Found, unit: float, weight: float, aicc: float) ->
     model = _model(kind, found, unit, weight)
     return FittedGrowth(
         model=model,
-        median=model._times(math.exp(-(found.sd**2) / 2)),
+        median=scaled(model, math.exp(-(found.sd**2) / 2)),
         log_likelihood=-found.deviance / 2,
         aicc=aicc,
         escapement=unit * found.escapement,

@@ -10,6 +10,7 @@ import numpy as np
 from policies.assessment.growth.likelihood import Bounds, Curve, IndexedStocks, KnownStocks, Likelihood
 from sdp.core.types import Floats
 from sdp.model.growth import BUILT_IN
+from sdp.model.growth.base import grow_many
 
 Values = dict[str, Floats]
 _SHARES = np.linspace(0, 1, 202)[1:-1, None]  # of K, where the best escapement is sought
@@ -103,7 +104,7 @@ class GrowthSearch:
 
     def _curve(self, values: Values) -> Curve:
         own = values | ({"threshold": values["threshold"] * values["K"]} if "threshold" in values else {})
-        return lambda escapement: BUILT_IN[self.kind]._grow_many(escapement, own)
+        return lambda escapement: grow_many(BUILT_IN[self.kind], escapement, own)
 
     def _peak(self, values: Values) -> tuple[Floats, Floats]:
         """The escapement with the greatest mean yield, and that yield: a parabola through the best of a grid."""

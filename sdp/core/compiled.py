@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.registry import CPUDispatcher
 
 from sdp.core.kernel_cache import KernelCache
 
@@ -22,8 +23,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
 # Multiplies and adds may fuse, and no more: infinities keep their meaning, as a weight of 0 is -inf in logs.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_STEP_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+_STEP_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "nopython": True, "no_cpython_wrapper": True}
 _SUM_OPTIONS: dict[str, Any] = _STEP_OPTIONS | {"fastmath": {"contract", "reassoc"}}
 _INNER_OPTIONS: dict[str, Any] = _STEP_OPTIONS | {"forceinline": True}
 
@@ -36,18 +37,30 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+class _Step(CPUDispatcher):
+    """A function that is compiled for kernels alone, since an entry from Python takes as long again to compile."""
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        """Called from Python, it runs as plain Python."""
+        return self.py_func(*arguments, **keywords)
+
+
+def _compiled_step(function: Function, options: dict[str, Any]) -> Function:
+    return cast(Function, _Step(function, targetoptions=dict(options)))
+
+
 def inner(function: Function) -> Function:
     """Compile a step of a kernel's inner loop. It may not allocate, which spares reference counting."""
-    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
+    return _compiled_step(function, _INNER_OPTIONS)
 
 
 def step(function: Function) -> Function:
     """Compile a longer step of a kernel. It may not allocate either, and is called rather than copied in."""
-    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
+    return _compiled_step(function, _STEP_OPTIONS)
 
 
 def _summing(function: Function) -> Function:
-    return cast(Function, numba.njit(**_SUM_OPTIONS)(function))
+    return _compiled_step(function, _SUM_OPTIONS)
 
 
 @_summing

@@ -10,11 +10,27 @@ LONGEST_NAME = 200
 
 
 class SeaquotaError(Exception):
-    """The base of every error that seaquota raises on purpose."""
+    """The base of every error that seaquota raises on purpose.
+
+    Example:
+        >>> try:
+        ...     sq.Grid(stock=1)
+        ... except sq.SeaquotaError as error:
+        ...     print(error)
+        stock: must be a whole number from 5 to 1,000,000,000, not 1.
+    """
 
 
 class InputError(SeaquotaError, ValueError):
-    """A value that cannot be used. `key` names it and `problem` says how to correct it."""
+    """A value that cannot be used. `key` names it and `problem` says how to correct it.
+
+    Example:
+        >>> try:
+        ...     sq.Noise("normal", sd=15)
+        ... except sq.InputError as error:
+        ...     print(error.key, "|", error.problem)
+        sd | must be a number at least 0 and at most 2, not 15. It is relative to the stock: write 10% as 0.1.
+    """
 
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(key, problem)
@@ -26,11 +42,30 @@ class InputError(SeaquotaError, ValueError):
 
 
 class GridTooLargeError(InputError):
-    """A calculation that would not fit in memory."""
+    """A calculation that would not fit in memory.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> try:
+        ...     sq.solve(fishery, grid=sq.Grid(stock=10**9))
+        ... except sq.GridTooLargeError as error:
+        ...     print(error.problem)
+        stock = 1000000000, belief = 3, noise = 40 needs about ... This one fits: ...
+    """
 
 
 class NotConvergedError(SeaquotaError):
-    """A calculation that did not reach its tolerance."""
+    """A calculation that did not reach its tolerance.
+
+    It is raised where there is no result to give. A result that is only in doubt has ``converged = False``.
+
+    Example:
+        >>> try:
+        ...     raise sq.NotConvergedError("The search ran out of steps.")
+        ... except sq.SeaquotaError as error:
+        ...     print(error)
+        The search ran out of steps.
+    """
 
 
 def check_number(

@@ -53,16 +53,14 @@ from policies.operating.scenario import Scenario, reference_points
 from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
+from policies.rules.assessment import AssessmentRule
 from policies.rules.base import Range, Rule
-from policies.rules.built_in import (
-    AssessmentRule,
-    ConstantCatch,
-    ConstantEffort,
-    DensityRatio,
-    HockeyStick,
-    IndexTarget,
-)
+from policies.rules.constant_catch import ConstantCatch
+from policies.rules.constant_effort import ConstantEffort
 from policies.rules.custom import CustomRule
+from policies.rules.density_ratio import DensityRatio
+from policies.rules.hockey_stick import HockeyStick
+from policies.rules.index_target import IndexTarget
 from policies.rules.solved_policy import PolicyRule
 from policies.runtime.resuming import Score
 from sdp.core.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError

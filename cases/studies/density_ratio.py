@@ -19,7 +19,8 @@ from policies.mse.trials import Trials
 from policies.mse.tuning import TunedRule, Tuning, tune
 from policies.operating.scenario import Scenario
 from policies.rules.base import Range, Rule
-from policies.rules.built_in import ConstantEffort, DensityRatio
+from policies.rules.constant_effort import ConstantEffort
+from policies.rules.density_ratio import DensityRatio
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score
 from sdp.core.types import Progress

@@ -11,6 +11,10 @@ from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.types import Floats
 
 Pair = tuple[float, float]
+LIFE_KEYS = (
+    "max_age", "natural_mortality", "steepness", "max_length", "growth_rate", "zero_length_age", "weight_scale",
+    "weight_power", "maturity", "selectivity",
+)  # fmt: skip
 
 _MOST_DEATHS = 12  # in logs: about one recruit in 160,000 is left
 
@@ -54,20 +58,12 @@ class LifeHistory:
         check_number("weight_scale", self.weight_scale, at_least=1e-18, at_most=1e9)
         check_number("weight_power", self.weight_power, at_least=0, at_most=6)
         for key in ("maturity", "selectivity"):
-            half, most = self._pair(key, "the ages at 50% and at 95%")
+            half, most = checked_pair(self, key, "the ages at 50% and at 95%")
             check_number(key, half, at_least=0, at_most=self.max_age, hint="The age at 50% cannot pass max_age.")
             check_number(key, most, above=half, hint="The age at 95% must come after the age at 50%.")
             if self.natural_mortality * half > _MOST_DEATHS:
                 problem = f"comes at age {half:g}, which hardly a fish reaches at this natural mortality."
                 raise InputError(key, f"{problem} Check that both are in years.")
-
-    def _pair(self, key: str, meaning: str) -> Pair:
-        """The field `key`, made a tuple of two."""
-        given = getattr(self, key)
-        if not isinstance(given, Sequence | np.ndarray) or isinstance(given, str) or len(given) != 2:
-            raise InputError(key, f"must be two numbers, {meaning}.")
-        object.__setattr__(self, key, tuple(given))
-        return given[0], given[1]
 
     def weight_at_age(self, part_of_year: float = 0.0) -> Floats:
         """The weight of one fish of each age, at the start of the year or so far into it."""
@@ -76,15 +72,29 @@ class LifeHistory:
 
     def spawning_at_age(self) -> Floats:
         """The spawning biomass that one fish of each age stands for. Half of them are female."""
-        return 0.5 * self._ogive(self.maturity) * self.weight_at_age()
+        return 0.5 * ogive(self.max_age, self.maturity) * self.weight_at_age()
 
     def selectivity_at_age(self) -> Floats:
         """The share of each age that is open to the gear."""
-        return self._ogive(self.selectivity)
+        return ogive(self.max_age, self.selectivity)
 
     def _ogive(self, ages: Pair) -> Floats:
-        logit = math.log(19) * (np.arange(self.max_age + 1) - ages[0]) / (ages[1] - ages[0])
-        return (1 + np.tanh(logit / 2)) / 2
+        return ogive(self.max_age, ages)
+
+
+def ogive(max_age: int, ages: Pair) -> Floats:
+    """The logistic share at each age from 0, given the `ages` at 50% and at 95%."""
+    logit = math.log(19) * (np.arange(max_age + 1) - ages[0]) / (ages[1] - ages[0])
+    return (1 + np.tanh(logit / 2)) / 2
+
+
+def checked_pair(model: object, key: str, meaning: str) -> Pair:
+    """The field `key` of a frozen `model`, made a tuple of two."""
+    given = getattr(model, key)
+    if not isinstance(given, Sequence | np.ndarray) or isinstance(given, str) or len(given) != 2:
+        raise InputError(key, f"must be two numbers, {meaning}.")
+    object.__setattr__(model, key, tuple(given))
+    return given[0], given[1]
 
 
 @inner

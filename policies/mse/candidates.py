@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from policies.mse.evaluation import RuleResult, results_of
 from policies.mse.goal import Search
 from policies.mse.scoring import Scorer
+from policies.operating.kinds import simulator_of
 from policies.operating.scenario import Scenario
-from policies.rules.base import Range, Rule
+from policies.rules.base import Range, Rule, ranges_of
 from policies.runtime import optimise
 from policies.runtime.optimise import Axis, Point
 from policies.runtime.resuming import Score
@@ -55,10 +56,10 @@ class Space:
     def __init__(self, rule: Rule, scenarios: tuple[Scenario, ...], search: Search, key: str = "rules") -> None:
         self.rule, self._scenarios, self._search = rule, scenarios, search
         self.axes = {
-            name: Axis(span.low, span.high, span.steps, float(name in rule._whole))
-            for name, span in rule._ranges.items()
+            name: Axis(span.low, span.high, span.steps, float(name in rule.whole_numbers))
+            for name, span in ranges_of(rule).items()
         }
-        column = scenarios[0]._simulator.reserve_step()
+        column = simulator_of(scenarios[0].model).reserve_step()
         for name, unit in zip(RESERVE_KEYS, (column, column / 2), strict=True):
             if isinstance(span := getattr(search, name), Range):
                 self.axes[name] = Axis(span.low, span.high, span.steps, unit)
@@ -81,19 +82,19 @@ class Space:
         size, position = (values.pop(name, getattr(self._search, name)) for name in RESERVE_KEYS)
         scenarios = self._scenarios if size is None else self._with_reserve(size, 0.5 if position is None else position)
         try:
-            rule = self.rule._with(
-                {name: int(value) if name in self.rule._whole else value for name, value in values.items()}
+            rule = self.rule.with_values(
+                {name: int(value) if name in self.rule.whole_numbers else value for name, value in values.items()}
             )
         except InputError:
             return None
-        bare = size is not None and not scenarios[0]._simulator.reserve()
-        return None if bare and rule._needs_reserve else (scenarios, rule)
+        bare = size is not None and not simulator_of(scenarios[0].model).reserve()
+        return None if bare and rule.needs_reserve else (scenarios, rule)
 
     def attempt(self, points: Sequence[Point], scorer: Scorer, task: str) -> list[RuleResult | None]:
         """The result at each of `points`, on the search's draws."""
         entries = {point: entry for point in points if point not in self.tried and (entry := self.entry(point))}
-        ruled = len(self.rule._ranges)
-        keys = {point: (point[:ruled], own[0]._simulator.reserve()) for point, (own, _) in entries.items()}
+        ruled = len(ranges_of(self.rule))
+        keys = {point: (point[:ruled], simulator_of(own[0].model).reserve()) for point, (own, _) in entries.items()}
         new = {keys[point]: entry for point, entry in entries.items() if keys[point] not in self._known}
         results = results_of(scorer, list(new.values()), range(scorer.trials.replicates), task)
         self._known.update(zip(new, results, strict=True))
@@ -102,6 +103,8 @@ class Space:
 
     def _with_reserve(self, size: float, position: float) -> tuple[Scenario, ...]:
         if (size, position) not in self._reserves:
-            moved = (replace(one, model=one._simulator.with_reserve(size, position)) for one in self._scenarios)
+            moved = (
+                replace(one, model=simulator_of(one.model).with_reserve(size, position)) for one in self._scenarios
+            )
             self._reserves[size, position] = tuple(moved)
         return self._reserves[size, position]

@@ -9,10 +9,11 @@ import numpy as np
 
 from policies.mse.scoring import Scorer, blocks_of
 from policies.mse.trials import Paths, Trials, run_trials
+from policies.operating.kinds import OperatingModel, simulator_of
 from policies.operating.rival import RivalModel
-from policies.operating.scenario import OperatingModel, Scenario, reference_points
-from policies.rules.base import Rule
-from policies.rules.built_in import ConstantEffort
+from policies.operating.scenario import Scenario, reference_points
+from policies.rules.base import Rule, ranges_of
+from policies.rules.constant_effort import ConstantEffort
 from policies.rules.solved_policy import PolicyRule
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score
@@ -52,15 +53,34 @@ class RuleResult(Result):
         """Its measures in the first scenario."""
         return self.scores[self.scenarios[0].name].metrics
 
+    @property
+    def converged(self) -> bool:
+        """Whether the operating models' calibrations converged, and the solver too if the rule is a solved policy.
+
+        An assessment rule keeps its last TAC when a refit fails. That is part of the rule, and of its score.
+        """
+        return self.rule.converged and all(simulator_of(one.model).converged() for one in self.scenarios)
+
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each scenario."""
         return Evaluation(rules=[self]).to_dataframe().drop(columns="rule")
 
-    def _paths(self, scenario: Scenario) -> Paths:
-        """What happened in the first of the replicates that were scored, with the axes (year, replicate)."""
-        blocks = blocks_of(scenario, self._trials, self._replicates[:_PATHS])
-        runs = [run_trials(scenario, [self.rule], self._trials, block) for block in blocks]
-        return Paths(*np.concatenate(runs, axis=-1)[:, :, 0])
+
+def trials_of(result: RuleResult) -> Trials:
+    """How `result` was simulated and measured."""
+    return result._trials
+
+
+def replicates_of(result: RuleResult) -> range:
+    """The replicates that it was scored on."""
+    return result._replicates
+
+
+def paths_of(result: RuleResult, scenario: Scenario) -> Paths:
+    """What happened in the first of those replicates, with the axes (year, replicate)."""
+    blocks = blocks_of(scenario, result._trials, result._replicates[:_PATHS])
+    runs = [run_trials(scenario, [result.rule], result._trials, block) for block in blocks]
+    return Paths(*np.concatenate(runs, axis=-1)[:, :, 0])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +88,11 @@ class Evaluation(Result):
     """The results of `rules`, in the order given."""
 
     rules: Sequence[RuleResult]
+
+    @property
+    def converged(self) -> bool:
+        """Whether every rule's result did."""
+        return all(result.converged for result in self.rules)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each rule and scenario, with its parameters, measures and their standard errors."""
@@ -107,7 +132,7 @@ def evaluate(
     """
     trials, rules = trials or Trials(), listed_rules(rules)
     for place, rule in enumerate(rules, start=1):
-        for name in rule._ranges:
+        for name in ranges_of(rule):
             raise InputError(f"rules[{place}].{name}", "is a range. Give one number, or use `tune` to search it.")
     scenarios, replicates = checked_scenarios(scenarios), range(trials.replicates)
     check_records(scenarios, rules)
@@ -176,9 +201,9 @@ def checked_scenarios(scenarios: Scenarios) -> tuple[Scenario, ...]:
 
 def check_reserves(scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> None:
     """Refuse a rule that reads the density ratio where there is no reserve."""
-    bare = next((one.name for one in scenarios if not one._simulator.reserve()), None)
+    bare = next((one.name for one in scenarios if not simulator_of(one.model).reserve()), None)
     for place, rule in enumerate(rules, start=1):
-        if bare and rule._needs_reserve:
+        if bare and rule.needs_reserve:
             problem = f"reads the density ratio, and {bare!r} has no reserve. Give it one, or use another rule."
             raise InputError(f"rules[{place}]", problem)
 
@@ -186,7 +211,7 @@ def check_reserves(scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> None
 def check_records(scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> None:
     """Refuse a rule that assesses the stock where there is no past to assess it from."""
     for place, rule in enumerate(rules, start=1):
-        if rule._needs_record and not all(one._simulator.keeps_record() for one in scenarios):
+        if rule.needs_record and not all(simulator_of(one.model).keeps_record() for one in scenarios):
             raise InputError(
                 f"rules[{place}]", 'refits an assessment, which needs the operating model kind "two_patch".'
             )

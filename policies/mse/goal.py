@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from policies.mse.measures import CATCHES, MEASURES
 from policies.mse.trials import MOST_REPLICATES
@@ -49,6 +50,10 @@ class Search:
         final_replicates: The number of fresh replicates for the reported score. The default is four times the
             search's, and at least 200.
     """
+
+    case_keys: ClassVar[tuple[str, ...]] = (
+        "maximise", "minimise", "at_most", "at_least", "reserve_size", "reserve_position", "refine", "final_replicates",
+    )  # fmt: skip
 
     maximise: str | None = None
     minimise: str | None = None

@@ -15,6 +15,7 @@ import numpy as np
 
 from policies.mse.measures import Tally, scores, tally
 from policies.mse.trials import Trials, run_trials
+from policies.operating.kinds import simulator_of
 from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Rule
 from policies.runtime.execution import Pool
@@ -82,14 +83,14 @@ class Scorer:
 
 def blocks_of(scenario: Scenario, trials: Trials, replicates: range) -> list[range]:
     """`replicates` in even blocks whose draws are small enough to hold."""
-    most = max(1, min(_DRAWS // (scenario._simulator.sizes()[1] * trials.years), _batch(scenario, trials)))
+    most = max(1, min(_DRAWS // (simulator_of(scenario.model).sizes()[1] * trials.years), _batch(scenario, trials)))
     size = math.ceil(len(replicates) / math.ceil(len(replicates) / most))
     return [replicates[first : first + size] for first in range(0, len(replicates), size)]
 
 
 def _batch(scenario: Scenario, trials: Trials) -> int:
     """How many fisheries to simulate at once: enough to hide Python's overhead, and few enough to stay in cache."""
-    numbers = scenario._simulator.sizes()[0]
+    numbers = simulator_of(scenario.model).sizes()[0]
     return max(16, min(_NUMBERS // numbers, _RECORDS // trials.years))
 
 
@@ -101,7 +102,7 @@ def _shape(rule: Rule) -> Any:
     """What rules must share to be played side by side: all but their numbers."""
     options = tuple((key, value if isinstance(value, str) else None) for key, value in rule.parameters.items())
     held = tuple(id(getattr(rule, name, None)) for name in ("function", "policy"))
-    return type(rule), rule._control, held, getattr(rule, "vectorised", None), options
+    return type(rule), rule.control, held, getattr(rule, "vectorised", None), options
 
 
 def _tally(scenario: Scenario, rules: list[Rule], trials: Trials, block: range) -> Tally:

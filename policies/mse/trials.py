@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from policies.operating.kinds import simulator_of
 from policies.operating.scenario import Scenario
 from policies.operating.simulator import OperatingFisheries, RandomStreams
 from policies.rules.base import Rule
@@ -29,6 +30,10 @@ class Trials:
         low_biomass: The share of B_MSY below which spawning biomass is low.
         low_depletion: The same as a share of the unfished biomass. If given, it takes the other's place.
     """
+
+    case_keys: ClassVar[tuple[str, ...]] = (
+        "replicates", "seed", "years", "start_year", "discount", "low_biomass", "low_depletion",
+    )  # fmt: skip
 
     replicates: int = 50
     seed: int = 1
@@ -65,7 +70,7 @@ def run_trials(
 ) -> Paths:
     """Play `rules`, which may differ only in their numbers, in each of `replicates`."""
     streams = RandomStreams(trials.years, trials.seed, replicates)
-    fisheries = scenario._simulator.begin(scenario.survey, streams, len(rules), precision)
+    fisheries = simulator_of(scenario.model).begin(scenario.survey, streams, len(rules), precision)
     if rules[0].reads_biomass and isinstance(fisheries, OperatingFisheries):
         fisheries.survey_biomass(scenario.survey, streams)
     manager = rules[0].start_side_by_side(rules, len(replicates), trials.start_year, trials.years)

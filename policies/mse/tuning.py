@@ -28,9 +28,10 @@ from policies.mse.goal import Miss, Search
 from policies.mse.measures import measured
 from policies.mse.scoring import Scorer
 from policies.mse.trials import Trials
+from policies.operating.kinds import simulator_of
 from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Range, Rule
-from policies.rules.built_in import ConstantEffort
+from policies.rules.constant_effort import ConstantEffort
 from policies.runtime import optimise
 from policies.runtime.execution import pool_at
 from policies.runtime.optimise import Point
@@ -64,6 +65,12 @@ class TunedRule(RuleResult):
     misses: tuple[Miss, ...]
     candidates: tuple[Candidate, ...] = field(repr=False)
     warnings: tuple[str, ...]
+    _refined: bool = field(default=True, repr=False)
+
+    @property
+    def converged(self) -> bool:
+        """As for any rule, and whether its refinement and the best constant effort's ended within their step limits."""
+        return super().converged and self._refined
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each candidate and scenario."""
@@ -129,7 +136,7 @@ def tune(
 
     with pool_at(scheduler) as pool:
         scorer = Scorer(trials, pool, saved, progress)
-        efforts = [_best_effort(scorer, scenario, search._catch_measure) for scenario in scenarios]
+        efforts, refined = zip(*(_best_effort(scorer, one, search._catch_measure) for one in scenarios), strict=True)
         tuner = _Tuner(scorer, search, {name: score for one in efforts for name, score in one.scores.items()})
         winners = [tuner.winner(space, range(fresh.stop, fresh.stop + count)) for space in spaces]
         chosen = [*efforts, *(space.tried[one.point] for space, one in zip(spaces, winners, strict=True))]
@@ -138,7 +145,7 @@ def tune(
     best_efforts = {one.scenarios[0].name: one for one in final[: len(efforts)]}
     reporter = _Tuner(scorer, search, {name: one.scores[name] for name, one in best_efforts.items()})
     tuned = tuple(
-        _report(space, winner, result, tuner, reporter)
+        _report(space, winner, result, tuner, reporter, all(refined))
         for space, winner, result in zip(spaces, winners, final[len(efforts) :], strict=True)
     )
     ranking = tuple(sorted(tuned, key=reporter.rank))
@@ -148,6 +155,7 @@ def tune(
 class _Winner(NamedTuple):
     point: Point
     confirmed: bool  # to meet the constraints, on a second set of draws
+    converged: bool = True  # the refinement
 
 
 @dataclass(frozen=True)
@@ -173,13 +181,15 @@ class _Tuner:
             return [self.rank(result) for result in space.attempt(points, self.scorer, task)]
 
         _, best = min(zip(ranks(space.grid, f"{space.rule.title}: the grid"), space.grid, strict=True))
+        converged = True
         if self.search.refine and space.axes:
-            best = optimise.refine(list(space.axes.values()), best, ranks)
+            best, converged = optimise.refine(list(space.axes.values()), best, ranks)
         if not (space.axes and (self.search.at_most or self.search.at_least)):
-            return _Winner(best, confirmed=False)
+            return _Winner(best, confirmed=False, converged=converged)
         distinct = list({id(result): point for point, result in reversed(space.tried.items())}.values())
         ranking = [point for rank, point in sorted(zip(ranks(distinct), distinct, strict=True)) if rank[0] == 0]
-        return self._confirmed(space, ranking, confirming) if ranking else _Winner(best, confirmed=False)
+        winner = self._confirmed(space, ranking, confirming) if ranking else _Winner(best, confirmed=False)
+        return winner._replace(converged=converged)
 
     def _confirmed(self, space: Space, ranking: list[Point], confirming: range) -> _Winner:
         """The first of `ranking` that meets the constraints again with a standard error to spare, or the nearest."""
@@ -201,23 +211,26 @@ def _check(scenarios: tuple[Scenario, ...], rules: Sequence[Rule], trials: Trial
     for measure in {search.measure, *search.at_most, *search.at_least} - set(measured(trials)):
         raise InputError("simulation.years", f"are too few for {measure}. Raise them, or use another measure.")
     wanted = "recruitment_cv" in (search.measure, *search.at_most, *search.at_least)
-    if wanted and not all(one._simulator.counts_recruits for one in scenarios):
+    if wanted and not all(simulator_of(one.model).counts_recruits for one in scenarios):
         raise InputError("search", "has recruitment_cv, which only the spawning_site and offspring_size models give.")
     check_records(scenarios, rules)
     if search.reserve_size is None:
         check_reserves(scenarios, rules)
         return
-    steps = {one._simulator.reserve_step() for one in scenarios}
+    steps = {simulator_of(one.model).reserve_step() for one in scenarios}
     if len(steps) > 1:
         raise InputError("search.reserve_size", "needs the same number of alongshore cells in every scenario.")
     if steps == {0} and search.reserve_position is not None:
         raise InputError("search.reserve_position", "has no meaning for a model without a coast. Leave it out.")
     for one in scenarios:
-        one._simulator.check_new_reserve()
+        simulator_of(one.model).check_new_reserve()
 
 
-def _best_effort(scorer: Scorer, scenario: Scenario, measure: str) -> RuleResult:
-    """The constant effort with the most catch. Its range widens until it holds the peak, or takes every fish."""
+def _best_effort(scorer: Scorer, scenario: Scenario, measure: str) -> tuple[RuleResult, bool]:
+    """The constant effort with the most catch, and whether its refinement converged.
+
+    Its range widens until it holds the peak, or takes every fish.
+    """
     top, task = 3 * reference_points(scenario.model).effort_at_msy, f"{scenario.name}: the best constant effort"
     while True:
         space = Space(ConstantEffort(effort=Range(0, top, 13)), (scenario,), Search())
@@ -226,12 +239,15 @@ def _best_effort(scorer: Scorer, scenario: Scenario, measure: str) -> RuleResult
             return [-result.metrics[measure] if result else 0.0 for result in space.attempt(points, scorer, task)]
 
         _, best = min(zip(ranks(space.grid), space.grid, strict=True))
-        if best != space.grid[-1] or top > scenario._simulator.most_effort():
-            return space.tried[optimise.refine(list(space.axes.values()), best, ranks)]
+        if best != space.grid[-1] or top > simulator_of(scenario.model).most_effort():
+            best, converged = optimise.refine(list(space.axes.values()), best, ranks)
+            return space.tried[best], converged
         top *= 6
 
 
-def _report(space: Space, winner: _Winner, final: RuleResult, tuner: _Tuner, reporter: _Tuner) -> TunedRule:
+def _report(
+    space: Space, winner: _Winner, final: RuleResult, tuner: _Tuner, reporter: _Tuner, baseline_converged: bool
+) -> TunedRule:
     search, results, on_grid = tuner.search, list(space.tried.values()), set(space.grid)
 
     def worst(measure: str) -> list[float]:
@@ -255,6 +271,11 @@ def _report(space: Space, winner: _Winner, final: RuleResult, tuner: _Tuner, rep
     )
     misses, searched = search._misses(final.scores), dict(zip(space.axes, winner.point, strict=True))
     feasible = winner.confirmed or not misses
+    warnings = [*_about_edges(space, searched), *_about_rule(final.rule, misses if feasible else ())]
+    if not winner.converged:
+        warnings.append("The refinement was still improving at its step limit. Use more steps, or narrower ranges.")
+    if not baseline_converged:
+        warnings.append("The search for the best constant effort stopped at its step limit, so yields may look high.")
     return TunedRule(
         **vars(final),
         searched=searched,
@@ -262,7 +283,8 @@ def _report(space: Space, winner: _Winner, final: RuleResult, tuner: _Tuner, rep
         feasible=feasible,
         misses=misses,
         candidates=candidates,
-        warnings=(*_about_edges(space, searched), *_about_rule(final.rule, misses if feasible else ())),
+        warnings=tuple(warnings),
+        _refined=winner.converged and baseline_converged,
     )
 
 
@@ -270,7 +292,7 @@ def _about_edges(space: Space, searched: dict[str, float]) -> Iterator[str]:
     for name, axis in space.axes.items():
         for end, side in ((axis.values()[0], "lower"), (axis.values()[-1], "upper")):
             if searched[name] == end:
-                is_limit = end == 0 or (end == 1 and name in (RESERVE_KEYS[1], *space.rule._whole))
+                is_limit = end == 0 or (end == 1 and name in (RESERVE_KEYS[1], *space.rule.whole_numbers))
                 advice = "" if is_limit else " Widen the range: a better one may lie beyond."
                 yield f"The best {name}, {end:g}, is on the {side} edge of its range.{advice}"
 
@@ -281,6 +303,6 @@ def _about_rule(rule: Rule, misses: Sequence[Miss]) -> Iterator[str]:
             f"It met the limit of {miss.limit:g} on {miss.measure} twice in the search, but has {miss.value:.3g} on "
             "fresh draws. Use more replicates, or a tighter limit."
         )
-    table = rule._look_up()
+    table = rule.look_up()
     if table and table.actions.min() <= -100 and table.action.endswith("(%)") and not rule.parameters["floor"]:
         yield "A very low survey would close the fishery for good. Give the rule a floor or a max_change."

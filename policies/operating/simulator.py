@@ -154,6 +154,10 @@ class Simulator(ABC, Generic[Model]):
     def most_effort(self) -> float:
         """An effort beyond which next to nothing more is caught."""
 
+    def converged(self) -> bool:
+        """Whether the searches behind its `points` met their tolerances. One that finds nothing raises an error."""
+        return True
+
     def reserve_step(self) -> float:
         """The least change in a reserve's size, or 0 if it has any size and no position."""
         return 0.0

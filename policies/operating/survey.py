@@ -1,7 +1,7 @@
 """The stratified survey: which cells are sampled, and what a manager makes of the counts."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,8 @@ class Survey:
         after_catch: Whether the count follows the year's catch, and does not precede it.
         error: Whether each "cell" has its own error, or each "stratum" one for all its cells.
     """
+
+    case_keys: ClassVar[tuple[str, ...]] = ("sd", "fraction", "near", "after_catch", "error")
 
     sd: float = 0.2
     fraction: float = 0.125

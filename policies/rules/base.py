@@ -1,4 +1,4 @@
-"""What every control rule is: parameters, some of them ranges to search, and a decision from observed data."""
+"""What every harvest control rule is: parameters, some of them ranges to search, and a decision from observed data."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
@@ -27,6 +27,10 @@ class Range:
         check_count("steps", self.steps, 2, 10_000)
 
 
+Parameter = float | Range
+LARGEST_SETTING = 1e18
+
+
 class LookUp(NamedTuple):
     """A rule as a table: what to do for each value that may be seen."""
 
@@ -37,14 +41,26 @@ class LookUp(NamedTuple):
 
 
 class Rule:
-    """A way to set next year's effort or catch."""
+    """A harvest control rule: a way to set next year's effort or total allowable catch (TAC).
+
+    A new rule is a frozen dataclass of its parameters, with a `kind`, its `case_keys`, `decide` and `explanation`.
+
+    Example:
+        >>> rule = sq.IndexTarget(target=1, gain=0.5)
+        >>> manager = rule.start()
+        >>> manager.update(catch=100, survey=20)
+        >>> manager.update(catch=manager.quota(), survey=10)
+        >>> manager.quota()
+        array([75.])
+    """
 
     kind: ClassVar[str]
+    case_keys: ClassVar[tuple[str, ...]] = ()  # its keys in a case file, other than `kind`
+    whole_numbers: ClassVar[tuple[str, ...]] = ()  # the parameters that take no fractions
     reads_biomass: ClassVar[bool] = False  # whether it needs a survey of biomass, and not only an index
-    _whole: ClassVar[tuple[str, ...]] = ()  # the parameters that take whole numbers
-    _has_table: ClassVar[bool] = False
-    _needs_record: ClassVar[bool] = False
-    _waits: ClassVar[bool] = True  # whether the old effort holds until the rule's first year
+    needs_record: ClassVar[bool] = False  # whether it needs the operating model's past
+    waits: ClassVar[bool] = True  # whether the old effort holds until the rule's first year
+    control: Control = "effort"  # what it sets
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     @property
@@ -61,9 +77,9 @@ class Rule:
         """A manager who follows the rule in so many fisheries. One that reads the survey begins in `start_year`."""
         check_count("replicates", replicates, 1, MOST_REPLICATES)
         check_count("start_year", start_year, 2, 999)
-        for name in self._ranges:
+        for name in ranges_of(self):
             raise InputError(name, "is a range. Give one number, or use `tune` to search it.")
-        if self._needs_record:
+        if self.needs_record:
             raise InputError("rule", "refits an assessment to an operating model's past. Try it with `evaluate`.")
         return self.start_side_by_side([self], replicates, start_year, years=start_year)
 
@@ -78,12 +94,12 @@ class Rule:
         }
         count = len(rules) * replicates
         return RuleManager(
-            rule._decide, values, count, control=rule._control, waits=rule._waits, start_year=start_year, years=years
+            rule.decide, values, count, control=rule.control, waits=rule.waits, start_year=start_year, years=years
         )
 
     def effort_after(self, ratios: Floats, effort: float) -> float:
         """What it sets after a year of `effort`, given the density `ratios` of recent years, with NaN for a gap."""
-        if not self._needs_reserve or self._ranges or "average_years" not in self.parameters:
+        if not self.needs_reserve or ranges_of(self) or "average_years" not in self.parameters:
             raise InputError("rule", "must read the density ratio, and have one number for each parameter.")
         recent = ratios[-int(self.parameters["average_years"]) :]
         recent = recent[~np.isnan(recent)]
@@ -93,45 +109,54 @@ class Rule:
         return float(manager.quota()[0])
 
     @property
-    def _control(self) -> Control:
-        return "effort"
-
-    @property
-    def _needs_reserve(self) -> bool:
+    def needs_reserve(self) -> bool:
+        """Whether it reads the density ratio."""
         return False
 
     @property
-    def _ranges(self) -> dict[str, Range]:
-        return {name: value for name, value in self.parameters.items() if isinstance(value, Range)}
+    def converged(self) -> bool:
+        """Whether whatever was solved to make it converged."""
+        return True
 
-    def _with(self, values: Mapping[str, float]) -> Self:
-        return replace(self, **values)
+    def decide(self, values: Values, seen: Observations) -> Floats:
+        """The effort or TAC for each fishery. The arrays in `seen` have the axes (year, fishery)."""
+        raise NotImplementedError
 
-    def _look_up(self) -> LookUp | None:
+    def look_up(self) -> LookUp | None:
         """The rule as a table, if one number decides."""
         return None
 
-    def _decide(self, values: Values, seen: Observations) -> Floats:
-        """The setting for each fishery. The arrays in `seen` have the axes (year, fishery)."""
-        raise NotImplementedError
+    def explanation(self, shown: Mapping[str, str]) -> str:
+        """What it does, for someone who has not met it. `shown` has each parameter as it is to be printed."""
+        return ""
 
-    def _check(self, key: str, **limits: Any) -> None:
-        """Hold the parameter `key`, or both ends of its range, to the limits of `check_number`."""
-        for value in ends(getattr(self, key)):
-            check_number(key, value, **limits)
-            if key in self._whole and value != int(value):
-                raise InputError(key, f"must be a whole number, not {value}.")
+    def with_values(self, values: Mapping[str, float]) -> Self:
+        """The same rule with other `values` of its parameters."""
+        return replace(self, **values)
+
+    _ranges = property(lambda self: ranges_of(self))
+    _has_table = property(lambda self: has_table(self))
+    _needs_reserve = property(lambda self: self.needs_reserve)
+
+
+def ranges_of(rule: Rule) -> dict[str, Range]:
+    """The parameters that are to be searched."""
+    return {name: value for name, value in rule.parameters.items() if isinstance(value, Range)}
+
+
+def has_table(rule: Rule) -> bool:
+    """Whether it has a `look_up`, once its ranges are settled."""
+    return type(rule).look_up is not Rule.look_up
+
+
+def check_parameter(rule: Rule, key: str, **limits: Any) -> None:
+    """Hold the parameter `key`, or both ends of its range, to the limits of `check_number`."""
+    for value in ends(getattr(rule, key)):
+        check_number(key, value, **limits)
+        if key in rule.whole_numbers and value != int(value):
+            raise InputError(key, f"must be a whole number, not {value}.")
 
 
 def ends(value: float | Range) -> tuple[float, float]:
     """The least and the greatest that a parameter can be."""
     return (value.low, value.high) if isinstance(value, Range) else (value, value)
-
-
-def recent_mean(series: Floats, years: Floats) -> Floats:
-    """The mean of ``series[year, fishery]`` over each fishery's last `years`, or over all that there are."""
-    longest = min(int(years.max()), len(series))
-    if longest == 1:
-        return series[-1]
-    counted = np.arange(longest)[:, None] < years
-    return (series[::-1][:longest] * counted).sum(axis=0) / counted.sum(axis=0)

@@ -52,14 +52,10 @@ class CustomRule(Rule):
         """The function's arguments."""
         return dict(self.arguments)
 
-    @property
-    def _control(self) -> Control:
-        return self.control
-
-    def _with(self, values: Mapping[str, float]) -> Self:
+    def with_values(self, values: Mapping[str, float]) -> Self:
         return replace(self, arguments={**self.arguments, **values})
 
-    def _decide(self, values: Values, seen: Observations) -> Floats:
+    def decide(self, values: Values, seen: Observations) -> Floats:
         count = seen.setting.shape[1]
         if self.vectorised:
             result = self.function(seen, **values)

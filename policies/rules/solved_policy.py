@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from policies.rules.base import Rule
 from sdp.core.errors import InputError
-from sdp.management.manager import Control, Manager
+from sdp.management.manager import Manager
 from sdp.quota.policy import Policy
 from sdp.reserve.plan import ReservePlan
 
@@ -27,6 +27,7 @@ class PolicyRule(Rule):
     """
 
     kind = "policy"
+    control = "catch"
     reads_biomass = True
 
     policy: Policy | ReservePlan
@@ -43,11 +44,11 @@ class PolicyRule(Rule):
         return {}
 
     @property
-    def _control(self) -> Control:
-        return "catch"
+    def converged(self) -> bool:
+        return self.policy.converged
 
     @property
-    def _needs_reserve(self) -> bool:
+    def needs_reserve(self) -> bool:
         return isinstance(self.policy, ReservePlan)
 
     @classmethod

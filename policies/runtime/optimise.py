@@ -43,7 +43,14 @@ def grid(axes: Sequence[Axis]) -> list[Point]:
     return list(itertools.product(*(axis.values() for axis in axes)))
 
 
-def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Point:
+class Refined(NamedTuple):
+    """Where a pattern search stopped, and whether it had reached its finest step there."""
+
+    point: Point
+    converged: bool
+
+
+def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Refined:
     """Move to the best neighbour until none is better, then halve the step, down to a sixteenth of the grid's."""
     moves = np.array(list(itertools.product((0, -1, 1), repeat=min(len(axes), 3))))
     if len(axes) > 3:  # the diagonals would be too many
@@ -56,8 +63,8 @@ def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Point:
         leader = min(range(len(near)), key=ranks.__getitem__)
         best, halvings = near[leader], halvings + (leader == 0)
         if halvings > _HALVINGS:
-            break
-    return best
+            return Refined(best, converged=True)
+    return Refined(best, converged=False)
 
 
 def front(costs: Floats) -> NDArray[np.bool_]:

@@ -18,6 +18,7 @@ def portfolio_part(case: Case, how: dict[str, Any]) -> Part:
         recommendation=portfolios.verdict(result),
         seed=result.seed,
         warnings=result.warnings,
+        converged=result.converged,
         gain=["The alternative to a reserve is to fish less everywhere.", equal],
         risk=["Risk is the chance of ever being below 20% of the unfished spawning biomass, in 100 years.", best],
         figures=[Picture(partial(plot_policies, result), "Catch, risk and recruitment, with and without the reserve.")],

@@ -10,7 +10,7 @@ from cases.render import words
 from cases.render.layout import Column, Layout, Panel
 from policies.mse.evaluation import RuleResult
 from policies.operating.scenario import reference_points
-from policies.rules.base import Rule
+from policies.rules.base import Rule, ranges_of
 from policies.runtime.resuming import Score
 
 _USUAL = {"average_years": 1, "max_change": None, "floor": 0, "change": "relative"}
@@ -37,27 +37,8 @@ def described(rule: Rule) -> str:
 
 
 def explained(rule: Rule) -> str:
-    """What a built-in rule does, for someone who has not met it."""
-    given, ratio = rule.parameters, "the density outside the reserve, over that inside,"
-    shown = {key: number(value) for key, value in given.items()}
-    match rule.kind:
-        case "constant_effort" | "constant_catch":
-            return f"It holds the {rule._control} at {shown[rule._control]} every year."
-        case "density_ratio":
-            return f"It raises effort while {ratio} is above {shown['intercept']}, and cuts it while that is below."
-        case "hockey_stick":
-            status = "the estimated depletion" if "assumed_depletion" in given else ratio
-            full = f"It allows an effort of {shown['effort']} while {status} is at least {shown['target']}"
-            return f"{full}, less below that, and none at {shown['limit']}."
-        case "index_target":
-            what = "effort" if rule._control == "effort" else "the catch limit"
-            return (
-                f"It raises {what} while the survey is above {shown['target']} times its first level, and else cuts it."
-            )
-        case "assessment":
-            limit = f"it sets the catch at {shown['harvest']} times F_MSY, and less if the stock is low."
-            return f"From a new assessment every {words.years(int(given['every']))}, {limit}"
-    return ""
+    """What the rule does, for someone who has not met it."""
+    return rule.explanation({key: number(value) for key, value in rule.parameters.items()})
 
 
 def with_error(measure: str, score: Score) -> str:
@@ -71,7 +52,7 @@ def with_error(measure: str, score: Score) -> str:
 
 def look_up(rule: Rule) -> Layout | None:
     """The rule as a manager's table, if it has one."""
-    table, given = None if rule._ranges else rule._look_up(), rule.parameters
+    table, given = None if ranges_of(rule) else rule.look_up(), rule.parameters
     if table is None:
         return None
     places = 0 if table.action.endswith("(%)") else words.decimals(np.abs(table.actions).max(), 3)

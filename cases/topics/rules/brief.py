@@ -14,11 +14,12 @@ from cases.topics.rules import solving
 from cases.topics.rules import tuning_answers as tuning
 from cases.topics.rules.answers import described, explained, look_up, with_error
 from cases.topics.rules.figures import plot_rule_paths, plot_trade_off
-from policies.mse.evaluation import Evaluation, RuleResult, at_present_effort, evaluate
+from policies.mse.evaluation import Evaluation, RuleResult, at_present_effort, evaluate, trials_of
 from policies.mse.goal import Search
 from policies.mse.measures import MEASURES
 from policies.mse.tuning import Tuning, tune
 from policies.operating.portfolio.model import PortfolioModel
+from policies.rules.base import ranges_of
 from policies.runtime.resuming import Score
 
 
@@ -34,7 +35,7 @@ def parts(case: Case, how: dict[str, Any]) -> Iterator[Part]:
 
 def _rules(case: Case, how: dict[str, Any]) -> Part:
     trials, result = solving.trials(case), Evaluation(rules=())
-    if case.search != Search() or any(rule._ranges for rule in case.rules):
+    if case.search != Search() or any(ranges_of(rule) for rule in case.rules):
         result = tuned = tune(case.scenarios, case.rules, trials, case.search, **how)
         best: RuleResult = tuned.best
         verdict, footing, warnings = tuning.verdict(tuned), tuning.footing(tuned), tuning.warnings(tuned)
@@ -54,6 +55,7 @@ def _rules(case: Case, how: dict[str, Any]) -> Part:
         recommendation=f"{verdict} {explained(best.rule)}",
         seed=trials.seed,
         warnings=warnings,
+        converged=result.converged,
         gain=[*_gain(result, best, present)],
         risk=_risk(best, present),
         rivals=[scores.by_scenario(best, described(best.rule))] if case.scenarios[1:] else alone,
@@ -81,7 +83,8 @@ def _gain(result: Evaluation, best: RuleResult, present: dict[str, Score]) -> It
     yield (
         "The obvious alternative is to keep today's effort. "
         f"{f'In {name}, the' if len(present) > 1 else 'The'} rule takes "
-        f"{more} up to year {best._trials.years}, and leaves {left:.0%} of the unfished stock against {they_leave:.0%}."
+        f"{more} up to year {trials_of(best).years}, "
+        f"and leaves {left:.0%} of the unfished stock against {they_leave:.0%}."
     )
     named = [*((described(one.rule), one.scores[name]) for one in result.rules), ("Today's effort", present[name])]
     rows = [[label, *(with_error(key, own) for key in scores.MAIN)] for label, own in named]

@@ -8,7 +8,7 @@ import numpy as np
 from cases.render.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
 from cases.topics.rules.answers import described, number
 from policies.mse.candidates import PRETTY_GOOD, Candidate
-from policies.mse.evaluation import Evaluation
+from policies.mse.evaluation import Evaluation, paths_of, trials_of
 from policies.mse.tuning import TunedRule, Tuning
 from policies.operating.scenario import reference_points
 from sdp.core.errors import InputError
@@ -111,13 +111,13 @@ def plot_rule_paths(evaluation: Evaluation, scenario: str | None = None) -> "Fig
     figure, grid = new_figure(3, len(results), (max(3.4, 6.5 / len(results)), 2.1), sharex=True, sharey="row")
     for place, (column, result) in enumerate(zip(grid.T, results, strict=True)):
         truth = result.scenarios[names.index(scenario or names[0])]
-        paths, points = result._paths(truth), reference_points(truth.model)
+        paths, points = paths_of(result, truth), reference_points(truth.model)
         scaled = paths.spawning / points.biomass_at_msy, paths.catch / points.msy, paths.effort / points.effort_at_msy
         for axes, values in zip(column, scaled, strict=True):
             band(axes, values, line_style(place)["color"])
             axes.axhline(1, color="0.6", linewidth=0.8)
-        low = (result._trials.low_depletion or 0) * points.unfished_biomass / points.biomass_at_msy
-        column[0].axhline(low or result._trials.low_biomass, color="black", linestyle=":", label="Low biomass")
+        low = (trials_of(result).low_depletion or 0) * points.unfished_biomass / points.biomass_at_msy
+        column[0].axhline(low or trials_of(result).low_biomass, color="black", linestyle=":", label="Low biomass")
         column[0].set_title(textwrap.fill(described(result.rule), 38))
         column[-1].set_xlabel("Year")
     for axes, name in zip(grid[:, 0], ("Spawning biomass / B_MSY", "Catch / MSY", "Effort / that at MSY"), strict=True):

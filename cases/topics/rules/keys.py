@@ -9,8 +9,9 @@ from policies.biology.life import LifeHistory
 from policies.mse.goal import Search
 from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.age_space.presets import PRESETS, preset_keys
+from policies.operating.kinds import OperatingModel
 from policies.operating.portfolio.model import OffspringSizeModel, SpawningSiteModel
-from policies.operating.scenario import OperatingModel, Scenario
+from policies.operating.scenario import Scenario
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
 from policies.rules.base import Rule

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cases.render import words
 from cases.render.layout import Block, Listing
 from cases.topics.rules.answers import described, with_error
-from policies.mse.evaluation import RuleResult
+from policies.mse.evaluation import RuleResult, replicates_of, trials_of
 from policies.mse.measures import MEASURES
 from policies.operating.scenario import reference_points
 
@@ -36,7 +36,7 @@ def tables(results: Sequence[RuleResult]) -> list[Block]:
 
 def low(result: RuleResult) -> str:
     """The level of a low spawning biomass."""
-    trials = result._trials
+    trials = trials_of(result)
     return (
         f"{words.percent(trials.low_depletion or trials.low_biomass)} of "
         f"{'the unfished one' if trials.low_depletion else 'B_MSY'}"
@@ -45,11 +45,11 @@ def low(result: RuleResult) -> str:
 
 def footing(result: RuleResult, replicates: str) -> str:
     """What the scores rest on."""
-    points, trials = reference_points(result.scenarios[0].model), result._trials
+    points, trials = reference_points(result.scenarios[0].model), trials_of(result)
     best = f" MSY is {words.figure(points.msy)} a year, at an effort of {words.figure(points.effort_at_msy)}."
     return (
         f"Simulated: {replicates} from seed {trials.seed}, measured over years {trials.start_year} to {trials.years}. "
-        f"{'± is one standard error. ' * (len(result._replicates) > 1)}Spawning biomass is low below {low(result)}."
+        f"{'± is one standard error. ' * (len(replicates_of(result)) > 1)}Spawning biomass is low below {low(result)}."
         f"{best * (len(result.scenarios) == 1)}"
     )
 

@@ -8,6 +8,7 @@ from cases.render.layout import Block, Heading, Listing
 from cases.topics.rules import score_answers as scores
 from cases.topics.rules.answers import described, look_up, number, point_fields, rule_fields
 from policies.mse.candidates import Candidate
+from policies.mse.evaluation import replicates_of, trials_of
 from policies.mse.tuning import TunedRule, Tuning
 from policies.operating.age_space.model import AgeSpaceModel
 
@@ -40,9 +41,9 @@ def fields(result: Tuning) -> dict[str, Any]:
         "rules": [rule(one) for one in result.rules],
         "best_constant_effort": efforts,
         "reference_points": point_fields(result.best),
-        "replicates": result.best._trials.replicates,
-        "final_replicates": len(result.best._replicates),
-        "seed": result.best._trials.seed,
+        "replicates": trials_of(result.best).replicates,
+        "final_replicates": len(replicates_of(result.best)),
+        "seed": trials_of(result.best).seed,
     }
 
 
@@ -83,7 +84,9 @@ def footing(result: Tuning) -> str:
     """The yardstick, and what the scores rest on."""
     best, efforts = result.best, sorted(one.rule.parameters["effort"] for one in result.best_efforts.values())
     shown = " to ".join(dict.fromkeys(map(number, (efforts[0], efforts[-1]))))
-    counts = f"{best._trials.replicates:,} replicates to search and {len(best._replicates):,} fresh ones to score,"
+    counts = (
+        f"{trials_of(best).replicates:,} replicates to search and {len(replicates_of(best)):,} fresh ones to score,"
+    )
     return f"The best constant effort, which takes knowing the truth, is {shown}. {scores.footing(best, counts)}"
 
 
@@ -97,7 +100,8 @@ def _closing(one: TunedRule, result: Tuning) -> str:
         return ""
     model = one.scenarios[0].model
     if not isinstance(model, AgeSpaceModel):
-        return f", with {words.percent(model.reserve_size)} closed" if model.reserve_size else ", with no reserve"
+        size = getattr(model, "reserve_size", 0)
+        return f", with {words.percent(size)} closed" if size else ", with no reserve"
     if not model.closed:
         return ", with no reserve"
     first, last = model.closed[0]

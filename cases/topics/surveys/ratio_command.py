@@ -121,7 +121,7 @@ def _about_units(counts: "Counts", unit: str | None) -> list[str]:
 
 
 def _rule(case: Path | None, stated: dict[str, Any], effort: float | None) -> "Rule | None":
-    from policies.rules.built_in import DensityRatio
+    from policies.rules.density_ratio import DensityRatio
 
     given = {key: value for key, value in stated.items() if value is not None}
     if case is None and not given:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.biology.life import LifeHistory, Pair
+from policies.biology.life import LIFE_KEYS, LifeHistory, Pair, checked_pair
 from policies.biology.movement import pull_by_cell, settlement
 from policies.operating.age_space.presets import preset_keys
 from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
@@ -51,6 +51,14 @@ class AgeSpaceModel(LifeHistory):
         past_years: The years of constant effort that led there from MSY.
     """
 
+    case_keys: ClassVar[tuple[str, ...]] = (
+        *LIFE_KEYS, "cells", "recruits_per_cell", "larval_spread", "adult_spread", "alongshore_pull", "offshore_pull",
+        "density_dependence", "settlement_centre", "settlement_alongshore", "settlement_offshore",
+        "local_recruitment_sd", "global_recruitment_sd", "recruitment_autocorrelation", "effort_distribution",
+        "mid_year_weights", "catchability_sd", "implementation_sd", "closed", "closed_cells", "initial_biomass",
+        "initial_depletion", "past_years",
+    )  # fmt: skip
+
     cells: tuple[int, int] = (30, 5)
     recruits_per_cell: float = 1.0
     larval_spread: Pair = (0.0, 0.0)
@@ -76,13 +84,13 @@ class AgeSpaceModel(LifeHistory):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for count in self._pair("cells", "alongshore and offshore"):
+        for count in checked_pair(self, "cells", "alongshore and offshore"):
             check_count("cells", count, 1, _LONGEST_AXIS)
         if self.cell_count > _MOST_CELLS:
             raise InputError("cells", f"makes {self.cell_count:,} cells, and the limit is {_MOST_CELLS:,}.")
         check_number("recruits_per_cell", self.recruits_per_cell, at_least=1e-9, at_most=1e15)
         for key in ("larval_spread", "adult_spread"):
-            for spread in self._pair(key, "the SDs alongshore and offshore"):
+            for spread in checked_pair(self, key, "the SDs alongshore and offshore"):
                 check_number(key, spread, at_least=0, at_most=1e6)
         self._check_pulls()
         self._check_settlement()
@@ -157,10 +165,12 @@ class AgeSpaceModel(LifeHistory):
     def _check_settlement(self) -> None:
         check_choice("density_dependence", self.density_dependence, ("local", "pooled"))
         if self.settlement_centre is not None:
-            for place, count in zip(self._pair("settlement_centre", "a place on the grid"), self.cells, strict=True):
+            for place, count in zip(
+                checked_pair(self, "settlement_centre", "a place on the grid"), self.cells, strict=True
+            ):
                 check_number("settlement_centre", place, at_least=0, at_most=count + 1)
         for key in ("settlement_alongshore", "settlement_offshore"):
-            for reach in self._pair(key, "the reach before the centre and after it"):
+            for reach in checked_pair(self, key, "the reach before the centre and after it"):
                 check_number(key, reach, at_least=0.01, at_most=1e6)
 
     def _check_reserve(self) -> None:

@@ -16,6 +16,7 @@ from sdp.core.results import Result
 from sdp.core.types import Floats
 
 MOST_FISHING = 20.0
+_MET = 1e-3  # how near to its target a root must come
 _REPLICATES, _ROUNDS, _PRECISION, _SETTLED, _LOW = 128, 30, 1e-6, 1e-4, 0.2
 
 
@@ -53,6 +54,15 @@ def calibrate(model: PortfolioModel) -> Calibration:
     if not isinstance(model, PortfolioModel):
         raise InputError("model", "must be a SpawningSiteModel or an OffspringSizeModel.")
     return _calibrated(unreserved(model))
+
+
+def meets_targets(model: PortfolioModel) -> bool:
+    """Whether the calibration's roots give the CV and the mean of recruitment that they were sought for."""
+    found = calibrate(model)
+    cv_was_sought = model._noise is None and model.recruitment_cv > 0
+    cv_is_met = not cv_was_sought or abs(found.recruitment_cv - model.recruitment_cv) <= _MET
+    mean_is_met = not model.keep_mean or abs(found.mean_recruitment - 1) <= _MET
+    return cv_is_met and mean_is_met
 
 
 def stock_of(model: PortfolioModel) -> Stock:
@@ -186,7 +196,7 @@ def _steepened(stock: Stock) -> Stock:
         except _OutOfReachError:
             return 1.0
 
-    if (found := _root(excess, stock.steepness, 0.03, 0.2001, 1.0, growth=2)) is None or abs(excess(found)) > 1e-3:
+    if (found := _root(excess, stock.steepness, 0.03, 0.2001, 1.0, growth=2)) is None or abs(excess(found)) > _MET:
         problem = f"of {wanted:g} cannot be realised: fishing takes the mothers whose offspring last, and no input"
         raise InputError("steepness", f"{problem} makes up for that. Lower it, or set keep_steepness = false.")
     return _scaled(replace(stock, steepness=found))

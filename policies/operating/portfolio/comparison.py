@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy
 
-from policies.operating.portfolio.calibration import MOST_FISHING, Calibration, calibrate, stock_of, unreserved
+from policies.operating.portfolio.calibration import (
+    MOST_FISHING,
+    Calibration,
+    calibrate,
+    meets_targets,
+    stock_of,
+    unreserved,
+)
 from policies.operating.portfolio.kernel import BIOMASS, CATCH, RECRUITS, SPAWNING
 from policies.operating.portfolio.model import OffspringSizeModel, PortfolioModel
 from policies.operating.portfolio.simulator import at_msy, normals_for
@@ -163,6 +170,11 @@ class PolicyComparison(Result):
     seed: int
     warnings: tuple[str, ...]
 
+    @property
+    def converged(self) -> bool:
+        """Whether the calibrations of the stock and of its control met their targets."""
+        return meets_targets(self.model) and (CONTROL not in self.policies or meets_targets(self.model.control()))
+
     def best_catch(self, policy: str) -> float:
         """The policy's greatest long-term catch, as a share of that with no reserve."""
         return float(self.policies[policy].catch.max() / self.policies[NO_RESERVE].catch.max())
@@ -247,6 +259,8 @@ def compare_policies(
 
 
 def _warnings(model: PortfolioModel, calibration: Calibration, sweeps: dict[str, Sweep]) -> Iterator[str]:
+    if not meets_targets(model) or (CONTROL in sweeps and not meets_targets(model.control())):
+        yield "The calibration missed its target for recruitment. Give the noise, or set keep_mean = false."
     for name, one in sweeps.items():
         if name != CONTROL and one.catch.argmax() == len(one.catch) - 1:
             yield f"With {name}, the catch is still rising at the highest rate. Its F_MSY lies beyond."

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from policies.biology.life import LifeHistory, Pair
+from policies.biology.life import LIFE_KEYS, LifeHistory, Pair
 from policies.operating.simulator import correlated, lognormal
 from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
 from sdp.core.types import Floats
@@ -43,6 +43,11 @@ class PortfolioModel(LifeHistory, ABC):
 
     _noise_key: ClassVar[str]
     _most_noise: ClassVar[float]
+
+    case_keys: ClassVar[tuple[str, ...]] = (
+        *LIFE_KEYS, "recruits", "order", "recruitment_cv", "keep_mean", "keep_steepness", "reserve_size",
+        "larval_mixing", "implementation_sd", "initial_biomass", "initial_depletion",
+    )  # fmt: skip
 
     max_age: int = 50
     natural_mortality: float = 0.12
@@ -144,6 +149,11 @@ class SpawningSiteModel(PortfolioModel):
 
     _noise_key, _most_noise = "environment_sd", 5.0
 
+    case_keys: ClassVar[tuple[str, ...]] = (
+        *PortfolioModel.case_keys, "sites", "site_use", "stages", "site_variance", "site_correlation",
+        "density_dependence", "environment_sd",
+    )  # fmt: skip
+
     sites: int = 10
     site_use: Literal["age", "stage"] = "age"
     stages: Sequence[float] = (8, 11, 13, 15, 17, 21, 28)
@@ -216,6 +226,11 @@ class OffspringSizeModel(PortfolioModel):
     """
 
     _noise_key, _most_noise = "starvation_days", LONGEST_FAST
+
+    case_keys: ClassVar[tuple[str, ...]] = (
+        *PortfolioModel.case_keys, "curve", "starvation_width", "starvation_sd", "starvation_days", "offspring_age",
+        "mothers",
+    )  # fmt: skip
 
     keep_mean: bool = True
     keep_steepness: bool = True

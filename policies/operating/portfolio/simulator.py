@@ -6,7 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from policies.operating.portfolio.calibration import MOST_FISHING, fishing_for, steady, stock_of, unreserved
+from policies.operating.portfolio.calibration import (
+    MOST_FISHING,
+    fishing_for,
+    meets_targets,
+    steady,
+    stock_of,
+    unreserved,
+)
 from policies.operating.portfolio.kernel import CATCH, LUCKY, RECRUITS, SPAWNING, run
 from policies.operating.portfolio.model import PortfolioModel
 from policies.operating.portfolio.stock import in_lanes
@@ -133,6 +140,9 @@ class PortfolioSimulator(Simulator[PortfolioModel]):
 
     def points(self) -> ReferencePoints:
         return _start_of(self.model)[0]
+
+    def converged(self) -> bool:
+        return meets_targets(self.model)
 
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
         return _Fisheries(self.model, survey, streams, copies)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.model.growth import LARGEST_STOCK
@@ -31,6 +32,11 @@ class TwoPatchModel:
         past_catch: Real catches up to year 1. If given, they are the past, in the place of the last three keys.
         reserve_age: For how many of the past years the reserve has stood.
     """
+
+    case_keys: ClassVar[tuple[str, ...]] = (
+        "r", "K", "shape", "reserve_size", "migration", "process_sd", "implementation_sd", "past_depletion",
+        "past_years", "initial_biomass", "initial_depletion", "past_catch", "reserve_age",
+    )  # fmt: skip
 
     r: float = 0.2
     K: float = 1000.0

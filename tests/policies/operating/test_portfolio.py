@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 import seaquota as sq
 from cases.topics.portfolio.answers import verdict
 from policies.mse.trials import run_trials
+from policies.operating.kinds import simulator_of
 from policies.operating.portfolio.comparison import swept
 from policies.operating.portfolio.simulator import normals_for
 from policies.operating.simulator import RandomStreams
@@ -135,7 +136,7 @@ def test_larval_exchange_conserves_recruits(size):
 
     def recruits(mixing):
         model = replace(QUIET, reserve_size=size, larval_mixing=mixing)
-        fisheries = sq.Scenario(model)._simulator.begin(sq.Survey(), RandomStreams(2, 1, range(1)), 1, float)
+        fisheries = simulator_of(model).begin(sq.Survey(), RandomStreams(2, 1, range(1)), 1, float)
         counted = [fisheries.fish(year, 2.0, False).recruits for year in range(2)][1]
         return counted.item(), *fisheries._numbers[:, 0, 0]
 

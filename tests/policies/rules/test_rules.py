@@ -17,7 +17,7 @@ def decide(rule, last=10.0, signal=(0.2, 0.9, 0.7)):
     series = np.array(signal, dtype=float)[:, None]
     seen = sq.Observations(4, np.full((3, 1), last), series * np.nan, series * np.nan, series, series)
     values = {key: np.array([value]) for key, value in rule.parameters.items() if not isinstance(value, str)}
-    return rule._decide(values, seen)[0]
+    return rule.decide(values, seen)[0]
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_decisions_by_hand(rule, expected):
     [sq.DensityRatio(intercept=0.42, slope=3, max_change=0.6), sq.IndexTarget(target=2), sq.HockeyStick(effort=8)],
 )
 def test_the_look_up_table_is_the_rule(rule):
-    table = rule._look_up()
+    table = rule.look_up()
     decided = np.array([decide(rule, 100.0, [value] * 3) for value in table.values])
     assert table.actions == pytest.approx(decided - 100 * table.action.endswith("(%)"))
 

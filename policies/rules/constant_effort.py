@@ -1,0 +1,29 @@
+"""The same effort every year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from policies.rules.base import LARGEST_SETTING, Parameter, Rule, check_parameter
+from policies.rules.manager import Values
+from sdp.core.types import Floats
+from sdp.management.observations import Observations
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstantEffort(Rule):
+    """The same `effort` from year 1 on."""
+
+    kind = "constant_effort"
+    case_keys = ("effort",)
+    waits = False
+
+    effort: Parameter
+
+    def __post_init__(self) -> None:
+        check_parameter(self, "effort", at_least=0, at_most=LARGEST_SETTING)
+
+    def decide(self, values: Values, seen: Observations) -> Floats:
+        return values["effort"]
+
+    def explanation(self, shown: Mapping[str, str]) -> str:
+        return f"It holds the effort at {shown['effort']} every year."

@@ -14,7 +14,7 @@ from cases.render.figures import legend, line_style, new_figure, styled
 from cases.topics.networks.figures import plot_coast, shade
 from policies.networks.coast import PRESETS, Coast, Proposal, Species
 from policies.networks.equilibrium import Equilibrium, equilibrium
-from policies.networks.screening import MANAGEMENTS, NO_FISHING, Screening, screen_networks
+from policies.networks.screening import MANAGEMENTS, NO_FISHING, Screening, measures_of, screen_networks
 from sdp.core.types import Progress
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ class Reproduction:
         result = self.screening
         for name in (one.name for one in result.species):
             good, failed = (
-                [result._row(result.outcome(one.name, name, how)) for one in LAYOUTS] for how in MANAGEMENTS
+                [measures_of(result, result.outcome(one.name, name, how)) for one in LAYOUTS] for how in MANAGEMENTS
             )
             shares = 100 * np.array([[row["relative_abundance"] for row in rows] for rows in (good, failed)])
             yield "management", name, "management_effect", float((shares[0] - shares[1]).mean())

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,10 @@ from numpy.typing import NDArray
 from sdp.core.errors import InputError, check_choice, check_count, check_name, check_number, listed_numbers
 from sdp.core.types import Floats
 
-MOST_CELLS, WIDEST_SPREAD, MOST_FISHING, FASTEST = 100_000, 1e5, 100, 1e9
+MOST_CELLS = 100_000
+WIDEST_SPREAD = 1e5
+MOST_FISHING = 100
+FASTEST = 1e9
 EFFORTS = ("constant", "displaced", "gravity")
 FECUNDITIES = ("constant", "power", "age")
 
@@ -44,6 +47,11 @@ class Coast:
         fecundity_power: That power.
         failure: By how much fishing mortality is multiplied if management fails.
         years: How long the path from the closure is followed.
+
+    Example:
+        >>> coast = sq.Coast(cells=3, habitat=[1, 0.5, 1], ends="reflecting")
+        >>> sq.equilibrium(coast, sq.Species.preset("lingcod")).numbers.round(2)
+        array([0.0, 0.0])
     """
 
     cells: int = 200
@@ -57,6 +65,19 @@ class Coast:
     failure: float = 3.0
     years: int = 100
 
+    case_keys: ClassVar[tuple[str, ...]] = (
+        "cells",
+        "effort",
+        "effort_spread",
+        "ends",
+        "habitat",
+        "poaching",
+        "fecundity",
+        "fecundity_power",
+        "failure",
+        "years",
+    )
+
     def __post_init__(self) -> None:
         check_count("cells", self.cells, 1, MOST_CELLS)
         check_choice("effort", self.effort, EFFORTS)
@@ -68,22 +89,24 @@ class Coast:
         check_number("failure", self.failure, at_least=1, at_most=100, hint="It is a multiple of fishing mortality.")
         check_count("years", self.years, 1, 1000)
         object.__setattr__(self, "habitat", _habitat(self.habitat))
-        self._check_cells("habitat", self.habitat)
+        _check_length(self.habitat, self.cells)
 
-    def _check_cells(self, key: str, values: Sequence[float] | None) -> None:
-        if values is not None and len(values) != self.cells:
-            raise InputError(key, f"has {len(values):,} values, and the coast has {self.cells:,} cells.")
 
-    def _habitat_of(self, species: "Species") -> Floats:
-        self._check_cells("habitat", species.habitat)
-        given = species.habitat or self.habitat
-        return np.ones(self.cells) if given is None else np.array(given)
+def _check_length(habitat: Sequence[float] | None, cells: int) -> None:
+    if habitat is not None and len(habitat) != cells:
+        raise InputError("habitat", f"has {len(habitat):,} values, and the coast has {cells:,} cells.")
 
 
 def habitat_from_effort(effort: Sequence[float]) -> tuple[float, ...]:
-    """Habitat quality from each cell's fishing effort before any reserve, as a share of the greatest."""
+    """Habitat quality from each cell's fishing effort before any reserve, as a share of the greatest.
+
+    Example:
+        >>> sq.habitat_from_effort([10, 40, 20])
+        (0.25, 1.0, 0.5)
+    """
     values = listed_numbers("past_effort", effort, MOST_CELLS, at_least=0)
-    if (most := max(values)) == 0:
+    most = max(values)
+    if most == 0:
         raise InputError("past_effort", "is 0 in every cell, so it says nothing of the habitat.")
     return tuple(value / most for value in values)
 
@@ -121,6 +144,11 @@ class Species:
         recruit_age: For fecundity by age: the age at which fish join the stock and the fishery.
         growth_rate: For the same: the von Bertalanffy k.
         maturity_weight: For the same: the share of the greatest weight at which spawning begins.
+
+    Example:
+        >>> tagged = sq.Species.preset("lingcod", tag_spread=4, tag_years=2)
+        >>> tagged.natural_mortality, tagged.movement_rate
+        (0.25, 4.0)
     """
 
     name: str
@@ -142,6 +170,28 @@ class Species:
     recruit_age: float = 4.0
     growth_rate: float = 0.1
     maturity_weight: float = 0.09
+
+    case_keys: ClassVar[tuple[str, ...]] = (
+        "name",
+        "natural_mortality",
+        "fishing_mortality",
+        "compensation",
+        "larval_spread",
+        "adult_movement",
+        "tag_spread",
+        "tag_years",
+        "leaving_rate",
+        "settling_rate",
+        "home_range",
+        "failed_fishing_mortality",
+        "poaching",
+        "habitat",
+        "recruits",
+        "weight",
+        "recruit_age",
+        "growth_rate",
+        "maturity_weight",
+    )
 
     def __post_init__(self) -> None:
         check_name("name", self.name)
@@ -185,11 +235,22 @@ class Species:
         """`adult_movement`, or that which the tags imply: their variance over twice their time."""
         return (self.adult_movement or 0.0) if self.tag_spread is None else self.tag_spread**2 / (2 * self.tag_years)
 
-    def _failed(self, coast: Coast) -> "Species":
-        """The species if management fails."""
-        rate = self.failed_fishing_mortality
-        rate = min(coast.failure * self.fishing_mortality, MOST_FISHING) if rate is None else rate
-        return replace(self, fishing_mortality=rate)
+
+def habitat_of(coast: Coast, species: Species) -> Floats:
+    """The quality of each cell for `species`: its own, or else the coast's, or else 1."""
+    _check_length(species.habitat, coast.cells)
+    given = species.habitat or coast.habitat
+    return np.ones(coast.cells) if given is None else np.array(given)
+
+
+def managed(coast: Coast, species: Species, management: Literal["good", "failed"]) -> Species:
+    """`species` at the fishing mortality that it meets under that `management`."""
+    if management == "good":
+        return species
+    rate = species.failed_fishing_mortality
+    if rate is None:
+        rate = min(coast.failure * species.fishing_mortality, MOST_FISHING)
+    return replace(species, fishing_mortality=rate)
 
 
 def preset_keys(preset: object, changes: dict[str, Any]) -> dict[str, Any]:
@@ -210,11 +271,17 @@ class Proposal:
         name: What results call it.
         closed: The first and the last cell of each reserve, counted from 1. Those that overlap or touch are joined.
         fishing: A multiple of each species' fishing mortality, for a proposal that also changes the fishing outside.
+
+    Example:
+        >>> sq.Proposal("A", [(61, 68), (21, 30), (31, 35)]).closed
+        ((21, 35), (61, 68))
     """
 
     name: str
     closed: Stretches
     fishing: float = 1.0
+
+    case_keys: ClassVar[tuple[str, ...]] = ("name", "closed", "fishing")
 
     def __post_init__(self) -> None:
         check_name("name", self.name)
@@ -237,8 +304,9 @@ def joined(key: str, given: Stretches) -> tuple[tuple[int, int], ...]:
     merged: list[tuple[int, int]] = []
     for first, last in sorted((int(first), int(last)) for first, last in pairs):
         if merged and first <= merged[-1][1] + 1:
-            first, last = merged[-1][0], max(merged.pop()[1], last)
-        merged.append((first, last))
+            merged[-1] = merged[-1][0], max(merged[-1][1], last)
+        else:
+            merged.append((first, last))
     return tuple(merged)
 
 

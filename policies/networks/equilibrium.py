@@ -1,7 +1,7 @@
 """Where a species on a coast comes to rest under a network of reserves, and its path there from the closure."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,7 @@ from policies.networks import kernel as rows
 from policies.networks.coast import Coast, Proposal, Species, cells_of
 from policies.networks.kernel import Fishing, Stock, advance, work_for
 from policies.networks.movement import spread
-from policies.networks.solver import EXTINCT, settle
+from policies.networks.solver import EXTINCT, FULL_COAST, solve
 from policies.networks.stock import fishing_of, stock_of
 from sdp.core.errors import NotConvergedError, check_number
 from sdp.core.results import Result
@@ -22,14 +22,16 @@ if TYPE_CHECKING:
 TOLERANCE = 1e-9
 REMNANT = 0.01  # of the unfished stock: where the path starts if the stock would not survive without reserves
 MOST_OF_THE_WAY = 0.9
-_FULL, _LONG_RUNS = np.empty((0, 0)), (300, 10_000)
+_LONG_RUNS = (300, 10_000)  # years
 _NO_RESERVES = Proposal("no reserves", ())
-_STEP_ERROR, _MOST_STEPS, _LEAST_CHANGE = 3e-4, 10_000, 1e-4
+_STEP_ERROR = 3e-4
+_MOST_STEPS = 10_000
+_LEAST_CHANGE = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Equilibrium(Result):
-    """A species' lasting state. Amounts are in the unit of its `recruits`.
+    """A species' equilibrium. Amounts are in the unit of its `recruits`.
 
     Attributes:
         abundance: The fish on the whole coast.
@@ -40,6 +42,13 @@ class Equilibrium(Result):
         converged: Whether the residual is within the tolerance.
         residual: The greatest relative change that one more round of the paper's iteration would make in a cell.
         steps: How many the solver took.
+
+    Example:
+        >>> found = sq.equilibrium(sq.Coast(), sq.Species.preset("lingcod"), sq.Proposal("A", [(91, 110)]))
+        >>> found.numbers[[50, 100]].round(2)  # outside the reserve, and inside
+        0
+        >>> round(found.reserve_settlement, 2)
+        0
     """
 
     abundance: float
@@ -69,12 +78,15 @@ class Equilibrium(Result):
 
     @property
     def reserve_settlement(self) -> float:
-        """The share of the larvae that settle on the habitat that were spawned in reserves."""
+        """The share of the larvae that solve on the habitat that were spawned in reserves."""
         stock = self._stock
-        landing, room = np.empty(len(stock.habitat)), work_for(stock).room
-        spread(stock.larvae, (stock.habitat > 0).astype(float), landing, room)  # the bell is the same both ways
-        settled = self._state[0] * landing
-        return 0.0 if self.extinct or not settled.any() else float(settled[self._fishing.closed].sum() / settled.sum())
+        landing = np.empty(len(stock.habitat))
+        scratch = work_for(stock).scratch
+        spread(stock.larvae, (stock.habitat > 0).astype(float), landing, scratch)  # the spread is the same both ways
+        settlers = self._state[0] * landing
+        if self.extinct or not settlers.any():
+            return 0.0
+        return float(settlers[self._fishing.closed].sum() / settlers.sum())
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each cell."""
@@ -88,27 +100,42 @@ class Equilibrium(Result):
 def equilibrium(
     coast: Coast, species: Species, proposal: Proposal | None = None, *, tolerance: float = TOLERANCE
 ) -> Equilibrium:
-    """The lasting state of `species` under `proposal`, or with no reserves."""
+    """The equilibrium of `species` under `proposal`, or with no reserves.
+
+    In each cell, recruits and arrivals balance deaths and departures (Walters, Hilborn and Parrish 2007, eq. 1):
+
+        0 = R_i - (M + F_i + 2 m) N_i + m (N_{i-1} + N_{i+1})
+
+    Recruits R follow a Beverton-Holt curve of the larvae that drift in, and F follows the coast's model of effort.
+    The solver stops when one more round of the paper's iteration would change no cell by over `tolerance`, relatively.
+
+    Example:
+        >>> network = sq.Proposal("A", [(21, 30), (61, 68), (101, 110), (151, 158)])
+        >>> found = sq.equilibrium(sq.Coast(), sq.Species.preset("lingcod"), network)
+        >>> round(found.abundance, 1), round(found.catch, 1)
+        (351.1, 81.9)
+    """
     check_number("tolerance", tolerance, at_least=1e-12, at_most=1e-3)
     proposal = proposal or _NO_RESERVES
     fishing = fishing_of(coast, species, cells_of("closed", proposal.closed, coast.cells), proposal.fishing)
-    return settled(stock_of(coast, species), fishing, species.recruits / species.natural_mortality, tolerance)
+    return _solved(stock_of(coast, species), fishing, species.recruits / species.natural_mortality, tolerance)
 
 
-def settled(stock: Stock, fishing: Fishing, unit: float, tolerance: float = TOLERANCE) -> Equilibrium:
+def _solved(stock: Stock, fishing: Fishing, unit: float, tolerance: float) -> Equilibrium:
     """The same in the kernel's terms, with the unfished density `unit`."""
-    state, work, residual, steps = settle(stock, fishing, _FULL, tolerance)
+    state, work, residual, steps = solve(stock, fishing, FULL_COAST, tolerance)
     if not residual <= tolerance:  # the stock's own path is slower to follow, but needs no guess to be near
-        unfished = settle(stock, fishing._replace(rate=0.0), _FULL, tolerance)[0]
+        unfished = solve(stock, fishing._replace(rate=0.0), FULL_COAST, tolerance)[0]
         with suppress(NotConvergedError):
             for years in _LONG_RUNS:
                 lived = _follow(stock, fishing, unfished, years)[2]
-                state, work, residual, steps = settle(stock, fishing, lived, tolerance)
+                state, work, residual, steps = solve(stock, fishing, lived, tolerance)
                 if residual <= tolerance:
                     break
     by_cell = work.by_cell
     extinct = bool(by_cell[rows.NUMBERS].max() <= EXTINCT)
-    unit *= not extinct
+    if extinct:
+        unit = 0.0
     catch, poached = (unit * (by_cell[rows.LEGAL : rows.POACHED + 1] @ by_cell[rows.PRESENT])).tolist()
     abundance = unit * float(by_cell[rows.NUMBERS].sum())
     return Equilibrium(
@@ -128,6 +155,11 @@ def settled(stock: Stock, fishing: Fishing, unit: float, tolerance: float = TOLE
     )
 
 
+def without_ages(found: Equilibrium) -> Equilibrium:
+    """`found` without its age groups, which take much memory and which only `recovery` needs."""
+    return replace(found, _state=found._state[: 1 + found._stock.adults.kinds].copy())
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Recovery(Result):
     """The path from the equilibrium with no reserves, once a network closes (eq. 1).
@@ -140,6 +172,12 @@ class Recovery(Result):
         lowest_catch: The lowest catch, as a share of that before. It is None if there was none before.
         lowest_catch_year: The whole year with the lowest catch.
         years_to_regain_catch: From when the catch is no less than before, or None if it ends below that.
+
+    Example:
+        >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("cabezon"), sq.Proposal("A", [(81, 120)]))
+        >>> path = result.outcome("A", "cabezon").path
+        >>> path.years_to_gain, round(path.lowest_catch, 2)
+        0
     """
 
     abundance: Floats = field(repr=False)
@@ -162,7 +200,8 @@ def recovery(before: Equilibrium, after: Equilibrium, unfished: Equilibrium, yea
     start = REMNANT * unfished._state if before.extinct else before._state
     by_year, lowest, _ = _follow(after._stock, after._fishing, start, years)
     abundance, catch = unfished._unit * by_year
-    gain, slack = after.abundance - abundance[0], _LEAST_CHANGE * before.catch
+    gain = after.abundance - abundance[0]
+    slack = _LEAST_CHANGE * before.catch
     there = np.abs(after.abundance - abundance) <= max((1 - MOST_OF_THE_WAY) * abs(gain), _LEAST_CHANGE * abundance[0])
     regained = int(np.flatnonzero(catch < before.catch - slack).max(initial=-1)) + 1
     return Recovery(
@@ -181,12 +220,17 @@ def _follow(stock: Stock, fishing: Fishing, state: Floats, years: int) -> tuple[
 
     Each step is taken whole and in halves. Their difference measures its error, and removes the leading part of it.
     """
-    work, fish, found = work_for(stock), slice(1, 1 + stock.adults.kinds), np.empty((2, years + 1))
+    work = work_for(stock)
+    fish = slice(1, 1 + stock.adults.kinds)
+    found = np.empty((2, years + 1))
     whole, half, halves = (np.empty_like(state) for _ in range(3))
-    time, length, lowest = 0.0, 2.0**-4, np.inf
+    time = 0.0
+    length = 2.0**-4
+    lowest = np.inf
     for _ in range(_MOST_STEPS + 4 * years):
         advance(stock, fishing, state, 1 / length, True, work, whole)
-        lowest = min(lowest, catch := float(work.by_cell[rows.LEGAL] @ work.by_cell[rows.PRESENT]))
+        catch = float(work.by_cell[rows.LEGAL] @ work.by_cell[rows.PRESENT])
+        lowest = min(lowest, catch)
         if time.is_integer():
             found[:, int(time)] = work.by_cell[rows.NUMBERS].sum(), catch
             if time == years:
@@ -198,7 +242,8 @@ def _follow(stock: Stock, fishing: Fishing, state: Floats, years: int) -> tuple[
         if not error <= _STEP_ERROR:
             length = max(length / 2, 2.0**-40)
             continue
-        state, time = halves - whole, time + length
+        state = halves - whole
+        time = time + length
         np.maximum(state[: fish.stop], halves[: fish.stop] / 2, out=state[: fish.stop])
         if error < _STEP_ERROR / 5 and length < 1 and time % (2 * length) == 0:
             length *= 2

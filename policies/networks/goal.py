@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from policies.networks.coast import MOST_CELLS, Proposal, Stretches, joined
 from policies.rules.base import Range, ends
 from sdp.core.errors import InputError, check_choice, check_count, check_number
 
 USUAL_LOSS = 0.1
+LIMITS = ("share_closed", "reserves", "least_size", "greatest_spacing", "locked_in", "locked_out")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +24,7 @@ class NetworkSearch:
         abundance: In its place, seek the most catch that keeps at least this abundance.
         species: "worst" or "mean".
         management: Whether fishing outside is at the rates of "good" or of "failed" management.
-        fishing: A multiple of those rates, or a `Range` of them to search as a second lever.
+        fishing: A multiple of those rates, or a `Range` of them to search together with the layout.
         share_closed: The greatest share of the cells to close, or a pair of the least and the greatest.
         reserves: The greatest number of reserves, or a pair of the least and the greatest.
         least_size: The fewest cells in a reserve.
@@ -35,6 +36,11 @@ class NetworkSearch:
         seed: The seed of the search.
         time_limit: In seconds. The search ends with the round in which it passes.
         rounds: A limit on the rounds, to repeat a search that the clock ended.
+
+    Example:
+        >>> like = sq.NetworkSearch.like([sq.Proposal("A", [(21, 30), (61, 68)])], cells=200)
+        >>> like.share_closed, like.reserves, like.least_size
+        (0.09, 2, 8)
     """
 
     catch_loss: float | None = None
@@ -54,6 +60,25 @@ class NetworkSearch:
     time_limit: float = 60.0
     rounds: int | None = None
 
+    case_keys: ClassVar[tuple[str, ...]] = (
+        "catch_loss",
+        "abundance",
+        "species",
+        "management",
+        "fishing",
+        "share_closed",
+        "reserves",
+        "least_size",
+        "greatest_spacing",
+        "spacing_at_ends",
+        "locked_in",
+        "locked_out",
+        "layouts",
+        "seed",
+        "time_limit",
+        "rounds",
+    )
+
     def __post_init__(self) -> None:
         if self.catch_loss is not None and self.abundance is not None:
             raise InputError("abundance", "cannot go with catch_loss. Keep one: the other is then made the most of.")
@@ -65,12 +90,14 @@ class NetworkSearch:
         check_choice("management", self.management, ("good", "failed"))
         for end in ends(self.fishing):
             check_number("fishing", end, at_least=0, at_most=100, hint="It is a multiple of fishing mortality.")
-        for share in self._pair("share_closed"):
+        for share in self._checked_bounds("share_closed"):
             check_number("share_closed", share, at_least=0, at_most=1, hint="Write 20% as 0.2.")
-        for count in self._pair("reserves") if self.reserves is not None else ():
-            check_count("reserves", count, 0, MOST_CELLS)
+        if self.reserves is not None:
+            for count in self._checked_bounds("reserves"):
+                check_count("reserves", count, 0, MOST_CELLS)
         for key in ("share_closed", "reserves"):
-            if isinstance(pair := getattr(self, key), tuple) and pair[0] > pair[1]:
+            pair = getattr(self, key)
+            if isinstance(pair, tuple) and pair[0] > pair[1]:
                 raise InputError(key, f"must have its least first: [{pair[1]}, {pair[0]}].")
         check_count("least_size", self.least_size, 1, MOST_CELLS)
         if self.greatest_spacing is not None:
@@ -84,15 +111,13 @@ class NetworkSearch:
         if self.rounds is not None:
             check_count("rounds", self.rounds, 1, 10**6)
 
-    def _pair(self, key: str) -> tuple[Any, Any]:
-        """The least and the greatest of the field `key`."""
+    def _checked_bounds(self, key: str) -> tuple[Any, Any]:
         given = getattr(self, key)
-        if isinstance(given, str) or not isinstance(given, Sequence):
-            return 0, given
-        if len(given) != 2:
-            raise InputError(key, "must be one number, the greatest, or a pair of the least and the greatest.")
-        object.__setattr__(self, key, tuple(given))
-        return given[0], given[1]
+        if isinstance(given, Sequence) and not isinstance(given, str):
+            if len(given) != 2:
+                raise InputError(key, "must be one number, the greatest, or a pair of the least and the greatest.")
+            object.__setattr__(self, key, tuple(given))
+        return bounds(getattr(self, key))
 
     @classmethod
     def like(cls, proposals: Sequence[Proposal], cells: int) -> "NetworkSearch":
@@ -104,9 +129,27 @@ class NetworkSearch:
             share_closed=max(map(sum, sizes)) / cells, reserves=max(map(len, sizes)), least_size=min(map(min, sizes))
         )
 
-    @property
-    def _floor(self) -> tuple[int, float]:
-        """Which of abundance (0) and catch (1) is held, and the least that it may be."""
-        if self.abundance is not None:
-            return 0, self.abundance
-        return 1, 1 - (USUAL_LOSS if self.catch_loss is None else self.catch_loss)
+
+def bounds(limit: Any) -> tuple[Any, Any]:
+    """The least and the greatest that a `limit` allows. One number is the greatest."""
+    return limit if isinstance(limit, tuple) else (0, limit)
+
+
+def stated_limits(search: NetworkSearch) -> dict[str, Any]:
+    """The limits on layouts that `search` sets, by key."""
+    free = NetworkSearch()
+    return {key: getattr(search, key) for key in LIMITS if getattr(search, key) != getattr(free, key)}
+
+
+class Floor(NamedTuple):
+    """Which of abundance (0) and catch (1) a search holds up, and the least that it may be."""
+
+    held: int
+    least: float
+
+
+def floor_of(search: NetworkSearch) -> Floor:
+    """The floor that `search` sets."""
+    if search.abundance is not None:
+        return Floor(0, search.abundance)
+    return Floor(1, 1 - (USUAL_LOSS if search.catch_loss is None else search.catch_loss))

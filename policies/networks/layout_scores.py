@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.networks.coast import Coast, Species
+from policies.networks.coast import Coast, Species, managed
 from policies.networks.goal import NetworkSearch
 from policies.networks.layouts import Layout
-from policies.networks.solver import totals
+from policies.networks.solver import FULL_COAST, solve_layouts
 from policies.networks.stock import fishing_of, stock_of
 from policies.runtime.execution import Pool
 from policies.runtime.fingerprint import fingerprint
@@ -17,7 +17,8 @@ from policies.runtime.resuming import Saved, resumed
 from sdp.core.errors import InputError, NotConvergedError
 from sdp.core.types import Floats
 
-_TOLERANCE, _TASKS_A_THREAD = 1e-7, 2
+_TOLERANCE = 1e-7
+_TASKS_A_THREAD = 2
 
 
 class Plan(NamedTuple):
@@ -31,39 +32,43 @@ class LayoutScorer:
     """Scores plans for `species` on `coast`.
 
     Attributes:
-        warnings: About the yardsticks.
+        warnings: About the baselines: the unfished abundance, and the catch with no reserves.
         round_size: How many plans make a moment's work. It depends on the case alone.
     """
 
     def __init__(
         self, coast: Coast, species: Sequence[Species], search: NetworkSearch, pool: Pool, saved: Saved | None
     ) -> None:
-        fished = tuple(one if search.management == "good" else one._failed(coast) for one in species)
-        self._setting, self._search, self._pool, self._saved = (coast, fished), search, pool, saved
-        self._name, self._weights = fingerprint(coast, fished), np.array([one.weight for one in species])
+        fished = tuple(managed(coast, one, search.management) for one in species)
+        self._setting = (coast, fished)
+        self._search = search
+        self._pool = pool
+        self._saved = saved
+        self._name = fingerprint(coast, fished)
+        self._weights = np.array([one.weight for one in species])
         work = sum(coast.cells * stock_of(coast, one).rows for one in fished)
         self.round_size = min(max(4_000_000 // work, 32), 400)
 
         rates = [0.0, 1.0, *np.geomspace(1e-4, 1, 60).tolist()]
         found = _totals(coast, fished, [Plan((), rate) for rate in rates])
         if np.isnan(found[:2]).any():
-            raise NotConvergedError("The stocks do not settle even with no reserves, so there is nothing to search.")
-        self._yardsticks = np.column_stack([found[0, :, 0], found[1, :, 1]])
+            raise NotConvergedError("The stocks do not converge even with no reserves, so there is nothing to search.")
+        self._baselines = np.column_stack([found[0, :, 0], found[1, :, 1]])
         self.warnings = []
         for place, one in enumerate(fished):
-            if not self._yardsticks[place, 0]:
+            if not self._baselines[place, 0]:
                 problem = "dies out even with no fishing, so no layout can help it. Leave it out, or check its rates."
                 raise InputError(f"species[{place + 1}]", problem)
-            if not self._yardsticks[place, 1] and one.fishing_mortality:
-                self._yardsticks[place, 1] = np.nanmax(found[:, place, 1])
+            if not self._baselines[place, 1] and one.fishing_mortality:
+                self._baselines[place, 1] = np.nanmax(found[:, place, 1])
                 self.warnings.append(
-                    f"With no reserves {one.name} dies out, so its catch is measured against its greatest lasting one."
+                    f"With no reserves {one.name} dies out, so its catch is measured against its greatest sustainable one."
                 )
-        if not self._yardsticks[:, 1].any():
+        if not self._baselines[:, 1].any():
             raise InputError("species", "has none that is fished, so there is no trade-off to search.")
 
     def by_species(self, plans: Sequence[Plan]) -> Floats:
-        """``shares[plan, species]`` of abundance and catch. They are NaN if unsettled, or for a catch never taken."""
+        """``shares[plan, species]`` of abundance and catch. They are NaN if unconverged, or if there is no catch."""
         size = math.ceil(len(plans) / (_TASKS_A_THREAD * self._pool.threads))
 
         def run() -> Floats:
@@ -71,11 +76,11 @@ class LayoutScorer:
             return np.concatenate([*self._pool.map(_totals, tasks)])
 
         found = resumed(self._saved, lambda: fingerprint(self._name, repr([*map(tuple, plans)])), run)
-        return found.reshape(len(plans), -1, 2) / np.where(self._yardsticks > 0, self._yardsticks, np.nan)
+        return found.reshape(len(plans), -1, 2) / np.where(self._baselines > 0, self._baselines, np.nan)
 
     def overall(self, shares: Floats) -> Floats:
         """The same for the worst species or their mean: ``scores[plan]`` of abundance and catch."""
-        counted = self._yardsticks > 0
+        counted = self._baselines > 0
         if self._search.species == "worst":
             return np.where(counted, shares, np.inf).min(axis=1)
         weights = self._weights[:, None] * counted
@@ -83,12 +88,13 @@ class LayoutScorer:
 
 
 def _totals(coast: Coast, species: Sequence[Species], plans: Sequence[Plan]) -> Floats:
-    closed, found = np.zeros((len(plans), coast.cells), dtype=bool), np.empty((len(species), len(plans), 2))
+    closed = np.zeros((len(plans), coast.cells), dtype=bool)
+    found = np.empty((len(species), len(plans), 2))
     for row, plan in zip(closed, plans, strict=True):
         for start, stop in plan.layout:
             row[start:stop] = True
     multiples = np.array([plan.fishing for plan in plans], dtype=float)
     for one, own in zip(species, found, strict=True):
         _, rate, poaching = fishing_of(coast, one, closed[0])
-        totals(stock_of(coast, one), closed, rate * multiples, poaching, _TOLERANCE, own)
+        solve_layouts(stock_of(coast, one), closed, rate * multiples, poaching, FULL_COAST, _TOLERANCE, own)
     return found.transpose(1, 0, 2)

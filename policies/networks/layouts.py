@@ -15,14 +15,14 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from policies.networks.coast import cells_of
-from policies.networks.goal import NetworkSearch
+from policies.networks.goal import LIMITS, NetworkSearch, bounds, stated_limits
 from sdp.core.errors import InputError
 
 Layout = tuple[tuple[int, int], ...]
 """Each reserve as the cells ``start:stop``, counted from 0, in order and with gaps between them."""
 
-MOST_CELLS, _MOST_COUNTED = 2000, 200
-_LIMITS = ("share_closed", "reserves", "least_size", "greatest_spacing", "locked_in", "locked_out")
+MOST_CELLS = 2000
+_MOST_COUNTED = 200
 
 
 class Layouts:
@@ -31,11 +31,13 @@ class Layouts:
     def __init__(self, search: NetworkSearch, cells: int) -> None:
         if cells > MOST_CELLS:
             raise InputError("coast.cells", f"is {cells:,}, and a search takes {MOST_CELLS:,}. Use longer cells.")
-        self.cells, self.least_size, self._search = cells, search.least_size, search
-        least, most = search._pair("share_closed")
+        self.cells = cells
+        self.least_size = search.least_size
+        self._search = search
+        least, most = bounds(search.share_closed)
         self.closed = math.ceil(least * cells - 1e-9), math.floor(most * cells + 1e-9)
         fitting = min((cells + 1) // (search.least_size + 1), self.closed[1] // search.least_size)
-        self.reserves = (0, fitting) if search.reserves is None else search._pair("reserves")
+        self.reserves = (0, fitting) if search.reserves is None else bounds(search.reserves)
         self.spacing = cells if search.greatest_spacing is None else search.greatest_spacing
         self._end_spacing = self.spacing if search.spacing_at_ends else cells
         self._locked_in, self._locked_out = (
@@ -51,7 +53,9 @@ class Layouts:
 
     def broken(self, layout: Layout) -> Iterator[str]:
         """The limits that `layout` breaks."""
-        sizes, inside, outside = [stop - start for start, stop in layout], self._locked_in, self._locked_out
+        sizes = [stop - start for start, stop in layout]
+        inside = self._locked_in
+        outside = self._locked_out
         if not self.closed[0] <= sum(sizes) <= self.closed[1]:
             yield "share_closed"
         if not self.reserves[0] <= len(layout) <= self.reserves[1] and self._search.reserves is not None:
@@ -101,14 +105,13 @@ class Layouts:
         """Refuse limits that no layout meets, and name the fewest that conflict."""
         if self._any():
             return
-        search, free = self._search, NetworkSearch()
-        for key in _LIMITS:
+        search = self._search
+        free = NetworkSearch()
+        for key in LIMITS:
             eased = replace(search, **{key: getattr(free, key)})
             search = search if Layouts(eased, self.cells)._any() else eased
-        given = {key: getattr(search, key) for key in _LIMITS if getattr(search, key) != getattr(free, key)}
-        *others, last = (
-            f"{key} = {value}".translate({40: "[", 41: "]"}).replace(",]", "]") for key, value in given.items()
-        )
+        stated = (f"{key} = {value}" for key, value in stated_limits(search).items())
+        *others, last = (text.replace("(", "[").replace(")", "]").replace(",]", "]") for text in stated)
         clash = f"{', '.join(others)} and {last} together. Ease one of them" if others else f"{last}. Ease it"
         raise InputError("network_search", f"no layout of {self.cells:,} cells meets {clash}.")
 
@@ -117,7 +120,10 @@ class Layouts:
 
     def _reach(self) -> None:
         """Fill ``_ending[count][cell]`` and ``_after_gap[count][cell]``: the closed counts of the cells before that."""
-        cells, size, allowed, outside = self.cells, self.least_size, (2 << self.closed[1]) - 1, self._locked_out
+        cells = self.cells
+        size = self.least_size
+        allowed = (2 << self.closed[1]) - 1
+        outside = self._locked_out
         counts = range(self._top + 1)
         self._ending, self._after_gap = ([[0] * (cells + 1) for _ in counts] for _ in range(2))
         windows = [_Window() for _ in counts]
@@ -139,7 +145,11 @@ class Layouts:
         return max(cell - longest, bisect_left(self._locked_in, self._locked_in[cell]))
 
     def _before(self, count: int) -> list[int]:
-        return [count - 1] * (count > 0) + [count] * (self._open_ended and count == self._top)
+        """The counts of reserves that one more reserve takes to `count`."""
+        counts = [count - 1] if count else []
+        if self._open_ended and count == self._top:
+            counts.append(count)
+        return counts
 
     @cached_property
     def _totals(self) -> list[tuple[int, int]]:
@@ -154,7 +164,8 @@ class Layouts:
 
     def _stops(self, cell: int, count: int, closed: int, last: bool) -> list[int]:
         """Where a reserve can stop before a gap that ends at `cell`. The `last` gap may be empty."""
-        first, ending = self._gap_start(cell, self._end_spacing if last else self.spacing), self._ending[count]
+        first = self._gap_start(cell, self._end_spacing if last else self.spacing)
+        ending = self._ending[count]
         return [stop for stop in range(first, cell + last) if ending[stop] >> closed & 1]
 
     def _starts(self, stop: int, count: int, closed: int) -> list[tuple[int, int]]:
@@ -174,7 +185,8 @@ class _Window:
     def __init__(self) -> None:
         self._older: list[int] = []  # for each, oldest last, the union with those after it up to `_newer`
         self._newer: list[int] = []
-        self._union, self._first = 0, 0
+        self._union = 0
+        self._first = 0
 
     def add(self, bits: int) -> None:
         self._newer.append(bits)
@@ -183,7 +195,9 @@ class _Window:
     def since(self, first: int) -> int:
         while self._first < first:
             if not self._older:
-                self._older, self._newer, self._union = [*accumulate(reversed(self._newer), int.__or__)], [], 0
+                self._older = [*accumulate(reversed(self._newer), int.__or__)]
+                self._newer = []
+                self._union = 0
             self._older.pop()
             self._first += 1
         return self._union | (self._older[-1] if self._older else 0)

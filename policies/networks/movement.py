@@ -9,23 +9,24 @@ from sdp.core.compiled import add, dot, kernel, step
 from sdp.core.types import Floats
 
 # Both keep a sum within 1e-13 of the exact one.
-_REACH, _NODES_AN_SD = 5.5, 2.6
+_REACH = 5.5
+_NODES_AN_SD = 2.6
 
 
-class Bell(NamedTuple):
+class Gaussian(NamedTuple):
     """The sum over j of ``source[j] exp(-(i - j)^2 / 2 sd^2)``, laid out for `spread`.
 
-    A wide bell is the product of two narrower ones. Between them the fish are so smoothly spread that a node every
+    A wide Gaussian is the product of two narrower ones. Between them the fish are so smoothly spread that a node every
     `stride` cells holds them exactly, so the cost does not grow with the width.
     """
 
     weights: Floats  # by distance, from -reach to reach
-    stride: int  # 0 for a narrow bell, which is summed as it stands
+    stride: int  # 0 for a narrow one, which is summed as it stands
     mirrored: int  # how many cells beyond each end hold the coast's mirror image
 
 
-def bell(sd: float, reflecting: bool = False) -> Bell:
-    """The `Bell` with that `sd`."""
+def gaussian(sd: float, reflecting: bool = False) -> Gaussian:
+    """The `Gaussian` with that `sd`."""
     sd = max(sd, 0.01)
     stride = int(sd / _NODES_AN_SD) if sd >= 2 * _NODES_AN_SD else 0
     width = sd if stride else math.sqrt(2) * sd
@@ -33,28 +34,34 @@ def bell(sd: float, reflecting: bool = False) -> Bell:
     weights = np.exp(-((np.arange(-reach, reach + 1.0) / width) ** 2))
     if stride:
         weights *= math.sqrt(stride / (sd * math.sqrt(math.pi / 2)))
-    return Bell(weights, stride, int(_REACH * math.sqrt(2) * sd) * reflecting)
+    return Gaussian(weights, stride, int(_REACH * math.sqrt(2) * sd) if reflecting else 0)
 
 
 @kernel
-def spread(bell: Bell, source: Floats, target: Floats, room: Floats) -> None:
-    """Fill `target` with the spread of `source`. `room` must hold the coast and its mirror images."""
-    cells, reach, beyond = len(source), len(bell.weights) // 2, bell.mirrored
+def spread(curve: Gaussian, source: Floats, target: Floats, scratch: Floats) -> None:
+    """Fill `target` with the spread of `source`. `scratch` must hold the coast and its mirror images."""
+    cells = len(source)
+    reach = len(curve.weights) // 2
+    beyond = curve.mirrored
     for cell in range(cells):
-        room[np.uint64(beyond + cell)], target[cell] = source[cell], 0.0
+        scratch[np.uint64(beyond + cell)] = source[cell]
+        target[cell] = 0.0
     for out in range(beyond):
-        room[beyond - 1 - out], room[beyond + cells + out] = room[beyond + out], room[beyond + cells - 1 - out]
-    if bell.stride == 0:
+        scratch[beyond - 1 - out], scratch[beyond + cells + out] = (
+            scratch[beyond + out],
+            scratch[beyond + cells - 1 - out],
+        )
+    if curve.stride == 0:
         for shift in range(-reach, reach + 1):
             first, last = max(0, -beyond - shift), min(cells, cells + beyond - shift)
             if first < last:
-                add(target[first:last], bell.weights[reach + shift], room[beyond + shift + first :])
+                add(target[first:last], curve.weights[reach + shift], scratch[beyond + shift + first :])
         return
-    for node in range(-reach, cells + reach, bell.stride):
+    for node in range(-reach, cells + reach, curve.stride):
         first, last = max(node - reach, -beyond), min(node + reach + 1, cells + beyond)
-        held = dot(room[beyond + first : beyond + last], bell.weights[first - node + reach :])
+        held = dot(scratch[beyond + first : beyond + last], curve.weights[first - node + reach :])
         first, last = max(first, 0), min(last, cells)
-        add(target[first:last], held, bell.weights[first - node + reach :])
+        add(target[first:last], held, curve.weights[first - node + reach :])
 
 
 class Adults(NamedTuple):
@@ -70,9 +77,11 @@ class Adults(NamedTuple):
 def adults(habitat: Floats, rate: float, reflecting: bool, leaving: float | None, settling: float | None) -> Adults:
     """Fish move from j to its neighbour i at `rate` times h_i / h_j. The sea past an end is like the end cell."""
     rates = np.zeros((2, len(habitat)))
-    rates[0, :-1], rates[1, 1:] = habitat[1:], habitat[:-1]
+    rates[0, :-1] = habitat[1:]
+    rates[1, 1:] = habitat[:-1]
     if not reflecting:
-        rates[0, -1], rates[1, 0] = habitat[-1], habitat[0]
+        rates[0, -1] = habitat[-1]
+        rates[1, 0] = habitat[0]
     rates *= rate * (habitat > 0) / np.maximum(habitat, 1e-100)
     return Adults(rates[0], rates[1], 1 if leaving is None else 2, float(leaving or 0), float(settling or 0))
 
@@ -97,12 +106,15 @@ def eliminate(moves: Adults, loss: Floats, more: float, pivots: Floats) -> None:
 @step
 def balance(moves: Adults, pivots: Floats, fish: Floats) -> None:
     """Turn a steady inflow of ``fish[kind, cell]`` into the numbers that it keeps up."""
-    moving, cells, arriving = fish[moves.kinds - 1], fish.shape[1], 0.0
+    moving = fish[moves.kinds - 1]
+    cells = fish.shape[1]
+    arriving = 0.0
     for cell in range(cells if moves.kinds == 2 else 0):
         moving[cell] += moves.leaving * pivots[1, cell] * fish[0, cell]
     for cell in range(cells):
         total = moving[cell] + arriving
-        moving[cell], arriving = total * pivots[0, cell], total * (pivots[0, cell] * moves.onward[cell])
+        moving[cell] = total * pivots[0, cell]
+        arriving = total * (pivots[0, cell] * moves.onward[cell])
     last = moving[cells - 1]
     for cell in range(cells - 2, -1, -1):
         own = np.uint64(cell)

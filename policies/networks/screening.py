@@ -7,8 +7,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from policies.networks.coast import FASTEST, MOST_FISHING, WIDEST_SPREAD, Coast, Proposal, Species, cells_of
-from policies.networks.equilibrium import Equilibrium, Recovery, equilibrium, recovery
+from policies.networks.coast import (
+    FASTEST,
+    MOST_FISHING,
+    WIDEST_SPREAD,
+    Coast,
+    Proposal,
+    Species,
+    cells_of,
+    habitat_of,
+    managed,
+)
+from policies.networks.equilibrium import Equilibrium, Recovery, equilibrium, recovery, without_ages
 from policies.networks.stock import stock_of
 from policies.runtime.execution import pool_at
 from sdp.core.errors import InputError, NotConvergedError, check_choice
@@ -18,9 +28,14 @@ from sdp.core.types import Floats, Progress, silent
 if TYPE_CHECKING:
     import pandas
 
-NO_FISHING, NO_RESERVES = "no fishing", "no reserves"
-VARIED, FACTORS = ("movement", "compensation", "fishing", "larval_spread"), (0.25, 0.5, 2.0, 4.0)
-_MOST_SPECIES, _MOST_PROPOSALS, _MOST_CELLS = 100, 200, 5_000_000
+NO_FISHING = "no fishing"
+NO_RESERVES = "no reserves"
+VARIED = ("movement", "compensation", "fishing", "larval_spread")
+FACTORS = (0.25, 0.5, 2.0, 4.0)
+_MOST_SPECIES = 100
+_MOST_PROPOSALS = 200
+_MOST_CELLS = 5_000_000
+_NAMES = ("proposal", "species", "management")
 _ASTRAY = 0.01  # of the unfished stock
 
 Management = Literal["good", "failed"]
@@ -38,7 +53,7 @@ class Outcome(NamedTuple):
 
 
 class Variation(NamedTuple):
-    """The same under good management, with one `parameter` changed by a `factor`. Unsettled figures are None."""
+    """The same under good management, with one `parameter` changed by a `factor`. Unconverged figures are None."""
 
     parameter: str
     factor: float
@@ -60,6 +75,12 @@ class Screening(Result):
         sensitivity: The variations.
         converged: Whether every outcome did.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("cabezon"), sq.Proposal("A", [(81, 120)]))
+        >>> table = result.to_dataframe().query("management == 'failed'")
+        >>> dict(zip(table.proposal, table.relative_abundance.round(2)))
+        0
     """
 
     coast: Coast = field(repr=False)
@@ -73,8 +94,9 @@ class Screening(Result):
     def outcome(self, proposal: str, species: str, management: Management = "good") -> Outcome:
         """The outcome by its names."""
         wanted = proposal, species, management
-        for place, key in enumerate(Outcome._fields[:3] if wanted not in self._by_names else ()):
-            check_choice(key, wanted[place], dict.fromkeys(one[place] for one in self.outcomes))
+        if wanted not in self._by_names:
+            for key, name in zip(_NAMES, wanted, strict=True):
+                check_choice(key, name, dict.fromkeys(getattr(one, key) for one in self.outcomes))
         return self._by_names[wanted]
 
     @cached_property
@@ -86,28 +108,30 @@ class Screening(Result):
         import pandas
 
         tables = {one[:3]: one.equilibrium.to_dataframe() for one in self.outcomes}
-        return pandas.concat(tables, names=[*Outcome._fields[:3]]).reset_index(level=[0, 1, 2]).reset_index(drop=True)
+        return pandas.concat(tables, names=[*_NAMES]).reset_index(level=[0, 1, 2]).reset_index(drop=True)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each outcome."""
         import pandas
 
-        return pandas.DataFrame(
-            [dict(zip(Outcome._fields[:3], one, strict=False)) | self._row(one) for one in self.outcomes]
-        )
+        rows = [dict(zip(_NAMES, one, strict=False)) | measures_of(self, one) for one in self.outcomes]
+        return pandas.DataFrame(rows)
 
-    def _row(self, one: Outcome) -> dict[str, Any]:
-        at, unfished = one.equilibrium, self.outcome(NO_FISHING, one.species).equilibrium.abundance
-        before = self.outcome(NO_RESERVES, one.species, one.management).equilibrium.catch
-        of_path = "years_to_gain", "lowest_catch", "lowest_catch_year", "years_to_regain_catch"
-        return {
-            **{key: getattr(at, key) for key in ("abundance", "catch", "poached", "fishing_mortality")},
-            "relative_abundance": at.abundance / unfished if unfished else None,
-            "relative_catch": at.catch / before if before else None,
-            **{key: getattr(at, key) for key in ("reserve_settlement", "extinct", "converged")},
-            "residual": at.residual if math.isfinite(at.residual) else None,
-            **{key: getattr(one.path, key, None) for key in of_path},
-        }
+
+def measures_of(screening: Screening, one: Outcome) -> dict[str, Any]:
+    """The figures of an outcome, and its abundance and catch as shares of their baselines."""
+    at = one.equilibrium
+    unfished = screening.outcome(NO_FISHING, one.species).equilibrium.abundance
+    before = screening.outcome(NO_RESERVES, one.species, one.management).equilibrium.catch
+    of_path = "years_to_gain", "lowest_catch", "lowest_catch_year", "years_to_regain_catch"
+    return {
+        **{key: getattr(at, key) for key in ("abundance", "catch", "poached", "fishing_mortality")},
+        "relative_abundance": at.abundance / unfished if unfished else None,
+        "relative_catch": at.catch / before if before else None,
+        **{key: getattr(at, key) for key in ("reserve_settlement", "extinct", "converged")},
+        "residual": at.residual if math.isfinite(at.residual) else None,
+        **{key: getattr(one.path, key, None) for key in of_path},
+    }
 
 
 def screen_networks(
@@ -119,7 +143,14 @@ def screen_networks(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Screening:
-    """Find the equilibrium of each species under each proposal, the path there, and their `sensitivity`."""
+    """Find the equilibrium of each species under each proposal, the path there, and their `sensitivity`.
+
+    Example:
+        >>> proposals = [sq.Proposal("One", [(81, 120)]), sq.Proposal("Two", [(41, 60), (141, 160)])]
+        >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("lingcod"), proposals)
+        >>> [round(result.outcome(name, "lingcod").equilibrium.abundance) for name in ("One", "Two", "no reserves")]
+        0
+    """
     stocks, networks = checked(coast, species, proposals)
     outcomes: list[Outcome] = []
     variations: list[Variation] = []
@@ -128,7 +159,7 @@ def screen_networks(
         for done, found in enumerate(pool.map(_outcomes, tasks), start=1):
             outcomes += found
             progress("Solving", done, len(tasks))
-        tasks = [(coast, one, networks, parameter) for one in stocks for parameter in VARIED * sensitivity]
+        tasks = [(coast, one, networks, parameter) for one in stocks for parameter in VARIED if sensitivity]
         for done, varied in enumerate(pool.map(_variations, tasks), start=1):
             variations += varied
             progress("Varying the parameters", done, len(tasks))
@@ -178,7 +209,8 @@ def _with_baselines(proposals: Sequence[Proposal]) -> tuple[Proposal, ...]:
 
 
 def _outcomes(coast: Coast, species: Species, proposals: Sequence[Proposal], management: Management) -> list[Outcome]:
-    fished, every = species if management == "good" else species._failed(coast), _with_baselines(proposals)
+    fished = managed(coast, species, management)
+    every = _with_baselines(proposals)
     before, unfished = (equilibrium(coast, fished, one) for one in every[-2:])
     found = []
     for proposal in every:
@@ -187,8 +219,7 @@ def _outcomes(coast: Coast, species: Species, proposals: Sequence[Proposal], man
             path = recovery(before, at, unfished, coast.years) if at not in (before, unfished) else None
         except NotConvergedError:
             path = None
-        lean = replace(at, _state=at._state[: 1 + at._stock.adults.kinds].copy())
-        found.append(Outcome(proposal.name, species.name, management, lean, path))
+        found.append(Outcome(proposal.name, species.name, management, without_ages(at), path))
     return found
 
 
@@ -210,7 +241,8 @@ def _varied(species: Species, parameter: str, factor: float) -> Species:
         return replace(species, fishing_mortality=min(factor * species.fishing_mortality, MOST_FISHING))
     if parameter == "larval_spread":
         return replace(species, larval_spread=min(factor * species.larval_spread, WIDEST_SPREAD))
-    rate, reach = min(factor * species.movement_rate, FASTEST), math.sqrt(factor) * species.home_range
+    rate = min(factor * species.movement_rate, FASTEST)
+    reach = math.sqrt(factor) * species.home_range
     return replace(species, adult_movement=rate, tag_spread=None, home_range=min(reach, WIDEST_SPREAD))
 
 
@@ -218,23 +250,24 @@ def _warnings(coast: Coast, species: Sequence[Species], outcomes: Sequence[Outco
     unfished = {one.species: one.equilibrium for one in outcomes if one.proposal == NO_FISHING}
     for stock in species:
         at = unfished[stock.name]
-        most = at._unit and at._unit * float(at._stock.habitat.sum())
+        habitat = habitat_of(coast, stock)
+        most = stock.recruits / stock.natural_mortality * float(habitat.sum())
         if at.extinct:
             yield (
                 f"{stock.name} dies out even with no fishing. Its compensation is too low for this habitat, or too "
                 'many are lost at the ends: consider ends = "reflecting".'
             )
-        elif coast.ends == "absorbing" and at.abundance < 0.5 * most and at._stock.habitat.min() == 1:
+        elif coast.ends == "absorbing" and at.abundance < 0.5 * most and habitat.min() == 1:
             yield (
                 f"With no fishing, {stock.name} has {at.abundance / most:.0%} of the density of an endless coast, "
                 'since so many leave past the ends. If the coast goes on, consider ends = "reflecting".'
             )
-        if stock._failed(coast).fishing_mortality < stock.fishing_mortality:
+        if managed(coast, stock, "failed").fishing_mortality < stock.fishing_mortality:
             yield f"{stock.name} is fished less with failed management than with good. Check both rates."
     for one in outcomes:
         which = f"{one.species} under {one.proposal}, with {one.management} management,"
         if not one.equilibrium.converged:
-            yield f"{which} did not settle: its residual is {one.equilibrium.residual:.2g}."
+            yield f"{which} did not converge: its residual is {one.equilibrium.residual:.2g}."
         elif one.path is None and one.proposal not in (NO_FISHING, NO_RESERVES):
             yield f"The path of {which} could not be followed, and is left out."
         elif one.path is not None and _strays(one.path.abundance, one.equilibrium, unfished[one.species]):

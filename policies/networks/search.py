@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from policies.networks.coast import Coast, Proposal, Species
-from policies.networks.goal import NetworkSearch
+from policies.networks.goal import NetworkSearch, floor_of
 from policies.networks.layout_moves import crossed, moved
 from policies.networks.layout_scores import LayoutScorer, Plan
 from policies.networks.layouts import Layout, Layouts
@@ -31,8 +31,11 @@ if TYPE_CHECKING:
     import pandas
 
 ALL_TRIED = 20_000  # plans, at most
-_HILLS, _UNLIKE = 24, 0.4  # layouts are unlike if that share of the cells that either closes is closed by only one
-_PATIENCE, _PROGRESS, _SLACK = 30, 2e-5, 1e-7  # rounds without that much progress end the search
+_ELITE = 24  # how many of the best layouts, each unlike the others, are kept to breed from
+_UNLIKE = 0.4  # layouts are unlike if that share of the cells that either closes is closed by only one
+_PROGRESS = 2e-5
+_PATIENCE = 30  # rounds without that much progress end the search
+_SLACK = 1e-7
 _FRONT_POINTS = 60
 
 
@@ -49,6 +52,12 @@ class Network:
         meets_goal: Whether it keeps the catch, or the abundance, that the search requires.
         breaks: The search's limits that it does not keep.
         best_abundance: The most abundance that any layout found gives with no less catch, if any has so much.
+
+    Example:
+        >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1)
+        >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
+        >>> round(advice.best.abundance, 2), round(advice.best.catch, 2), advice.best.meets_goal
+        0
     """
 
     proposal: Proposal
@@ -76,6 +85,12 @@ class NetworkAdvice(Result):
         ended: "exhausted" if all were tried, so that the best is the true optimum; "stalled" if the search no longer
             gained; else "time_limit" or "rounds".
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1)
+        >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
+        >>> advice.ended, advice.tried, advice.feasible
+        0
     """
 
     search: NetworkSearch = field(repr=False)
@@ -125,6 +140,12 @@ def search_networks(
     """Search for the best layouts. Without a `search`, they are held to the scale of the `proposals`.
 
     `scheduler`, `saved` and `progress` are as for `evaluate`.
+
+    Example:
+        >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1)
+        >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
+        >>> advice.best.proposal.closed
+        0
     """
     stocks, networks = checked(coast, species, proposals)
     search = search or NetworkSearch.like(networks, coast.cells)
@@ -136,15 +157,17 @@ def search_networks(
         population = _Population(search, layouts, scorer)
         ended, rounds = population.run(theirs, progress)
         if not population.front:
-            raise NotConvergedError("No layout's stocks settled, so none can be recommended.")
-        best, front = population.distinct(), population.thinned_front()
+            raise NotConvergedError("No layout's equilibria converged, so none can be recommended.")
+        best = population.distinct()
+        front = population.thinned_front()
         plans = [one.plan for one in (*best, *front)] + theirs
         shares = scorer.by_species(plans)
 
     taken = {one.name for one in networks}
     names = [*_names("Found", len(best), taken), *_names("Front", len(front), taken), *(one.name for one in networks)]
-    if np.isnan(scores := scorer.overall(shares)).any():
-        raise NotConvergedError("A proposal's stocks did not settle, so it cannot be set beside the front.")
+    scores = scorer.overall(shares)
+    if np.isnan(scores).any():
+        raise NotConvergedError("A proposal's equilibria did not converge, so it cannot be set beside the front.")
     found = [population.described(*own, stocks) for own in zip(names, plans, scores, shares, strict=True)]
     return NetworkAdvice(
         search=search,
@@ -160,7 +183,8 @@ def search_networks(
 
 
 def _names(stem: str, count: int, taken: set[str]) -> Iterator[str]:
-    return itertools.islice((name for place in itertools.count(1) if (name := f"{stem} {place}") not in taken), count)
+    names = (f"{stem} {place}" for place in itertools.count(1))
+    return itertools.islice((name for name in names if name not in taken), count)
 
 
 class _Member(NamedTuple):
@@ -172,35 +196,43 @@ class _Member(NamedTuple):
 
 class _Population:
     def __init__(self, search: NetworkSearch, layouts: Layouts, scorer: LayoutScorer) -> None:
-        self._search, self._layouts, self._scorer = search, layouts, scorer
-        self._chance, lever = random.Random(search.seed), search.fishing
-        self._levers = (
-            optimise.Axis(lever.low, lever.high, lever.steps).values() if isinstance(lever, Range) else [float(lever)]
-        )
-        self._held, self._floor = search._floor
+        self._search = search
+        self._layouts = layouts
+        self._scorer = scorer
+        self._rng = random.Random(search.seed)
+        fishing = search.fishing
+        if isinstance(fishing, Range):
+            self._multiples = optimise.Axis(fishing.low, fishing.high, fishing.steps).values()
+        else:
+            self._multiples = [float(fishing)]
+        self._held, self._floor = floor_of(search)
         self.seen: set[Plan] = set()
         self.front: list[_Member] = []  # from most catch to least
-        self._hills: list[_Member] = []
-        self._unsettled = 0
+        self._elite: list[_Member] = []
+        self._unconverged = 0
 
     def run(
         self, theirs: list[Plan], progress: Progress
     ) -> tuple[Literal["exhausted", "stalled", "time_limit", "rounds"], int]:
         """Search, and return why and after how many rounds it ended."""
-        search, size, start = self._search, self._scorer.round_size, time.monotonic()
-        every = (Plan(layout, lever) for layout in self._layouts.each() for lever in self._levers)
+        search = self._search
+        size = self._scorer.round_size
+        start = time.monotonic()
+        every = (Plan(layout, multiple) for layout in self._layouts.each() for multiple in self._multiples)
         listed = [*itertools.islice(every, ALL_TRIED + 1)]
-        few, marks = len(listed) <= ALL_TRIED, list[Floats]()
-        self._chance.shuffle(listed)
+        few = len(listed) <= ALL_TRIED
+        marks = list[Floats]()
+        self._rng.shuffle(listed)
         for rounds in itertools.count(1):
             if few:
-                plans, listed = listed[:size], listed[size:]
+                plans = listed[:size]
+                del listed[:size]
             else:
                 plans = self._bred(size) if self.front else self._first(theirs, size)
             self._score(plans)
             marks.append(self._standing())
             spent = time.monotonic() - start
-            best = "" if not self._hills else ", best abundance {:.1%} and catch {:.1%}".format(*self._hills[0].scores)
+            best = "" if not self._elite else ", best abundance {:.1%} and catch {:.1%}".format(*self._elite[0].scores)
             progress(f"{len(self.seen):,} layouts{best}", int(spent), int(search.time_limit) + 1)
             if few and not listed:
                 return "exhausted", rounds
@@ -212,34 +244,36 @@ class _Population:
 
     def _first(self, theirs: list[Plan], size: int) -> list[Plan]:
         known = [
-            Plan(layout, min(self._levers, key=lambda one: abs(one - lever))) for layout, lever in [*theirs, ((), 1)]
+            Plan(layout, min(self._multiples, key=lambda one: abs(one - multiple)))
+            for layout, multiple in [*theirs, ((), 1)]
         ]
         plans = [plan for plan in known if self._allows(plan.layout)] + [self._fresh() for _ in range(size)]
         return [plan for plan in dict.fromkeys(plans) if plan not in self.seen]
 
     def _fresh(self) -> Plan:
-        return Plan(next(self._layouts.each(self._chance), ()), self._chance.choice(self._levers))
+        return Plan(next(self._layouts.each(self._rng), ()), self._rng.choice(self._multiples))
 
     def _allows(self, layout: Layout) -> bool:
         return next(self._layouts.broken(layout), None) is None
 
     def _bred(self, size: int) -> list[Plan]:
-        chance, cells = self._chance, self._layouts.cells
-        near = sorted(self.front, key=lambda one: abs(one.scores[self._held] - self._floor))[:_HILLS]
+        rng = self._rng
+        cells = self._layouts.cells
+        near = sorted(self.front, key=lambda one: abs(one.scores[self._held] - self._floor))[:_ELITE]
         plans = dict.fromkeys(self._fresh() for _ in range(size // 50 + 1))
         for _ in range(20 * size):
-            parents = chance.choices((self._hills, near, self.front), (6, 2, 2))[0]
-            layout, lever = parents[int(len(parents) * chance.random() ** (1 if parents is self.front else 2))].plan
-            if chance.random() < 0.1:
-                layout = crossed(layout, chance.choice(self._hills).plan.layout, chance.randrange(cells + 1), cells)
-            if self._levers[1:] and chance.random() < 0.3:
-                place = self._levers.index(lever) + chance.choice((-1, 1)) * int(
-                    len(self._levers) ** chance.random() ** 3
-                )
-                lever = self._levers[min(max(place, 0), len(self._levers) - 1)]
-            if Plan(layout, lever) in self.seen or chance.random() < 0.5:
-                layout = moved(layout, cells, self._layouts.least_size, chance)
-            if (plan := Plan(layout, lever)) not in self.seen and self._allows(layout):
+            parents = rng.choices((self._elite, near, self.front), (6, 2, 2))[0]
+            layout, multiple = parents[int(len(parents) * rng.random() ** (1 if parents is self.front else 2))].plan
+            if rng.random() < 0.1:
+                layout = crossed(layout, rng.choice(self._elite).plan.layout, rng.randrange(cells + 1), cells)
+            if self._multiples[1:] and rng.random() < 0.3:
+                direction = rng.choice((-1, 1))
+                place = self._multiples.index(multiple) + direction * int(len(self._multiples) ** rng.random() ** 3)
+                multiple = self._multiples[min(max(place, 0), len(self._multiples) - 1)]
+            if Plan(layout, multiple) in self.seen or rng.random() < 0.5:
+                layout = moved(layout, cells, self._layouts.least_size, rng)
+            plan = Plan(layout, multiple)
+            if plan not in self.seen and self._allows(layout):
                 plans[plan] = None
                 if len(plans) >= size:
                     break
@@ -250,25 +284,29 @@ class _Population:
             return
         self.seen.update(plans)
         scores = self._scorer.overall(self._scorer.by_species(plans))
-        settled = np.isfinite(scores.sum(axis=1))
-        self._unsettled += int((~settled).sum())
-        new = [self._member(plan, own) for plan, own, kept in zip(plans, scores.tolist(), settled, strict=True) if kept]
+        converged = np.isfinite(scores.sum(axis=1))
+        self._unconverged += int((~converged).sum())
+        new = [
+            self._member(plan, own) for plan, own, kept in zip(plans, scores.tolist(), converged, strict=True) if kept
+        ]
         if members := self.front + new:
             on_front = optimise.front(-np.array([one.scores for one in members]))
             self.front = sorted(itertools.compress(members, on_front), key=lambda one: one.scores)
-        ranked, self._hills = sorted(self._hills + new), []
+        ranked = sorted(self._elite + new)
+        self._elite = []
         for one in ranked:
             if all(
                 (one.cells ^ top.cells).bit_count() > _UNLIKE * (one.cells | top.cells).bit_count()
-                for top in self._hills
+                for top in self._elite
             ):
-                self._hills.append(one)
-                if len(self._hills) == _HILLS:
+                self._elite.append(one)
+                if len(self._elite) == _ELITE:
                     break
 
     def _member(self, plan: Plan, scores: list[float]) -> _Member:
         bits = sum((1 << stop) - (1 << start) for start, stop in plan.layout)
-        held, other = scores[self._held], scores[1 - self._held]
+        held = scores[self._held]
+        other = scores[1 - self._held]
         rank = max(self._floor - _SLACK - held, 0.0), -other, -held, bits.bit_count()
         return _Member(rank, plan, (scores[0], scores[1]), bits)
 
@@ -277,11 +315,11 @@ class _Population:
         if not self.front:
             return np.zeros(3)
         abundance, catch = np.array([one.scores for one in self.front]).T
-        return np.array([*np.negative(self._hills[0].rank[:2]), 0.01 * np.diff(abundance, prepend=0) @ catch])
+        return np.array([*np.negative(self._elite[0].rank[:2]), 0.01 * np.diff(abundance, prepend=0) @ catch])
 
     def distinct(self) -> list[_Member]:
         """The best that are unlike each other, among those that meet the goal if any does."""
-        return [one for one in self._hills[: self._search.layouts] if one is self._hills[0] or one.rank[0] == 0]
+        return [one for one in self._elite[: self._search.layouts] if one is self._elite[0] or one.rank[0] == 0]
 
     def thinned_front(self) -> list[_Member]:
         """Points evenly along the front, with the best."""
@@ -289,12 +327,15 @@ class _Population:
         if len(self.front) <= _FRONT_POINTS:
             return self.front
         kept = set(np.searchsorted([0, *along], np.linspace(0, along[-1], _FRONT_POINTS - 1)).tolist())
-        return [one for place, one in enumerate(self.front) if place in kept or one.scores == self._hills[0].scores]
+        return [one for place, one in enumerate(self.front) if place in kept or one.scores == self._elite[0].scores]
 
     def described(self, name: str, plan: Plan, scores: Floats, shares: Floats, species: Sequence[Species]) -> Network:
         """`plan` for the user."""
-        names, (abundance, catch) = [one.name for one in species], scores.tolist()
-        lever = self._levers[0] - _SLACK <= plan.fishing <= self._levers[-1] + _SLACK
+        names = [one.name for one in species]
+        abundance, catch = scores.tolist()
+        breaks = [*self._layouts.broken(plan.layout)]
+        if not self._multiples[0] - _SLACK <= plan.fishing <= self._multiples[-1] + _SLACK:
+            breaks.append("fishing")
         return Network(
             proposal=Proposal(name, [(start + 1, stop) for start, stop in plan.layout], plan.fishing),
             abundance=abundance,
@@ -304,7 +345,7 @@ class _Population:
                 key: None if np.isnan(one) else float(one) for key, one in zip(names, shares[:, 1], strict=True)
             },
             meets_goal=bool(scores[self._held] >= self._floor - _SLACK),
-            breaks=(*self._layouts.broken(plan.layout), *["fishing"] * (not lever)),
+            breaks=tuple(breaks),
             best_abundance=max((one.scores[0] for one in self.front if one.scores[1] >= catch - _SLACK), default=None),
         )
 
@@ -315,7 +356,8 @@ class _Population:
                 "The time limit ended the search while it was still gaining, so better layouts may exist. "
                 f"To repeat it exactly, set rounds = {rounds} and a longer time_limit."
             )
-        if self._unsettled:
-            yield f"{self._unsettled:,} layouts were passed over, since their stocks did not settle."
-        if self._levers[1:] and (lever := self._hills[0].plan.fishing) in (self._levers[0] or None, self._levers[-1]):
-            yield f"The best fishing, {lever:g}, is on the edge of its range. Widen it: a better one may lie beyond."
+        if self._unconverged:
+            yield f"{self._unconverged:,} layouts were passed over, since their equilibria did not converge."
+        best = self._elite[0].plan.fishing
+        if self._multiples[1:] and best in (self._multiples[0] or None, self._multiples[-1]):
+            yield f"The best fishing, {best:g}, is on the edge of its range. Widen it: a better one may lie beyond."

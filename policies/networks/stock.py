@@ -6,21 +6,25 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.networks.coast import EFFORTS, FECUNDITIES, Coast, Species
+from policies.networks.coast import EFFORTS, FECUNDITIES, Coast, Species, habitat_of
 from policies.networks.kernel import Ages, Fishing, Stock
-from policies.networks.movement import adults, bell, spread
+from policies.networks.movement import adults, gaussian, spread
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
 
 _NOTHING = np.zeros(0)
-_NO_AGES, _NO_HOME = Ages(0.0, _NOTHING, _NOTHING, _NOTHING), bell(0.0)
-_PACE, _EXITS = 16, range(10, 23, 2)  # stages passed in the time to maturity, and those at which fish are counted
+_NO_AGES = Ages(0.0, _NOTHING, _NOTHING, _NOTHING)
+_NO_HOME = gaussian(0.0)
+_PACE = 16
+_EXITS = range(10, 23, 2)  # stages passed in the time to maturity, and those at which fish are counted
 _MOST_DEATHS = 5  # in logs, between recruitment and maturity
 
 
 def stock_of(coast: Coast, species: Species) -> Stock:
     """`species` on `coast`."""
-    habitat, cells, reflecting = coast._habitat_of(species), coast.cells, coast.ends == "reflecting"
+    habitat = habitat_of(coast, species)
+    cells = coast.cells
+    reflecting = coast.ends == "reflecting"
     moves = adults(habitat, species.movement_rate, reflecting, species.leaving_rate, species.settling_rate)
     # Between mirrors, a spread of three coasts is already flat.
     sd = max(min(species.larval_spread, 3.0 * cells) if reflecting else species.larval_spread, 0.01)
@@ -29,9 +33,9 @@ def stock_of(coast: Coast, species: Species) -> Stock:
     return Stock(
         habitat,
         moves,
-        bell(sd, reflecting),
+        gaussian(sd, reflecting),
         1 / _unfished_larvae(cells, sd, reflecting),
-        bell(species.home_range) if species.home_range else _NO_HOME,
+        gaussian(species.home_range) if species.home_range else _NO_HOME,
         _per_home_habitat(habitat, species.home_range) if species.home_range else _NOTHING,
         float(species.natural_mortality),
         species.compensation / (species.compensation + 4),
@@ -61,15 +65,17 @@ def _unfished_larvae(cells: int, sd: float, reflecting: bool) -> float:
 def _per_home_habitat(habitat: Floats, sd: float) -> Floats:
     """One over the habitat within each cell's home range. A fish shares its time out by nearness times quality."""
     within = np.empty(len(habitat))
-    spread(bell(sd), habitat, within, np.empty(len(habitat)))
+    spread(gaussian(sd), habitat, within, np.empty(len(habitat)))
     return (habitat > 0) / np.maximum(within, 1e-100)
 
 
 def _ages(species: Species) -> Ages:
     """Fecundity is the weight above that at maturity, and weight is (1 - exp(-k age))^3: a sum of four exponentials."""
-    mortality, growth = species.natural_mortality, species.growth_rate
+    mortality = species.natural_mortality
+    growth = species.growth_rate
     mature = max(-math.log1p(-(species.maturity_weight ** (1 / 3))) / growth, species.recruit_age)
-    wait, decay = mature - species.recruit_age, growth * np.arange(4.0)
+    wait = mature - species.recruit_age
+    decay = growth * np.arange(4.0)
     if mortality * wait > _MOST_DEATHS:
         problem = f"puts maturity at age {mature:.3g}, which hardly a fish reaches. Check it and maturity_weight."
         raise InputError("growth_rate", problem)
@@ -86,6 +92,7 @@ def _exit_shares() -> Floats:
     Under any steady losses and movement, the share of fish that they let through is right to within 3e-5.
     """
     deaths = np.concatenate([np.linspace(0, 20, 400), np.geomspace(20, 1e4, 50)])
-    passing, shares = (_PACE / (_PACE + deaths[:, None])) ** np.array(_EXITS), np.zeros(_EXITS[-1])
+    passing = (_PACE / (_PACE + deaths[:, None])) ** np.array(_EXITS)
+    shares = np.zeros(_EXITS[-1])
     shares[np.array(_EXITS) - 1] = np.linalg.lstsq(passing, np.exp(-deaths), rcond=None)[0]
     return shares

@@ -4,14 +4,23 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import tomlkit
 
 from cases.render import words
 from cases.render.layout import Listing
-from cases.topics.common.written_cases import key_line
-from policies.networks.coast import Proposal, Stretches
-from policies.networks.equilibrium import MOST_OF_THE_WAY, REMNANT
-from policies.networks.goal import NetworkSearch
-from policies.networks.screening import MANAGEMENTS, NO_FISHING, NO_RESERVES, VARIED, Management, Outcome, Screening
+from policies.networks.coast import Proposal, Stretches, managed
+from policies.networks.equilibrium import MOST_OF_THE_WAY, REMNANT, Recovery
+from policies.networks.goal import NetworkSearch, floor_of, stated_limits
+from policies.networks.screening import (
+    MANAGEMENTS,
+    NO_FISHING,
+    NO_RESERVES,
+    VARIED,
+    Management,
+    Outcome,
+    Screening,
+    measures_of,
+)
 from policies.networks.search import Network, NetworkAdvice
 
 _EFFORT = {
@@ -34,9 +43,9 @@ def stretches(closed: Stretches) -> str:
 
 def mean_share(result: Screening, proposal: str, key: str, management: Management = "good") -> float | None:
     """The weighted mean of `key` over the species that have one."""
-    pairs = [(result._row(result.outcome(proposal, one.name, management))[key], one.weight) for one in result.species]
-    known = [pair for pair in pairs if pair[0] is not None]
-    return float(np.average([one for one, _ in known], weights=[one for _, one in known])) if known else None
+    values = {one: measures_of(result, result.outcome(proposal, one.name, management))[key] for one in result.species}
+    known = {one: value for one, value in values.items() if value is not None}
+    return float(np.average([*known.values()], weights=[one.weight for one in known])) if known else None
 
 
 def leader(result: Screening) -> str:
@@ -47,7 +56,7 @@ def leader(result: Screening) -> str:
 
 def verdict(result: Screening, proposal: str | None = None) -> str:
     """What `proposal` does, or the one that keeps the most fish."""
-    name, several = proposal or leader(result), len(result.species) > 1
+    name = proposal or leader(result)
     good, failed, good_before, failed_before = (
         mean_share(result, one, "relative_abundance", management)
         for one in (name, NO_RESERVES)
@@ -55,14 +64,15 @@ def verdict(result: Screening, proposal: str | None = None) -> str:
     )
     if good is None:
         return "No species survives on this coast, even with no fishing."
-    stock, lost = "of the unfished stock" + " (the mean over species)" * several, _lost(result, name)
+    stock = "of the unfished stock (the mean over species)" if result.species[1:] else "of the unfished stock"
+    lost = _lost(result, name)
     if name == NO_RESERVES:
         return f"With no reserves, {share(good)} {stock} is left, or {share(failed)} if management fails.{lost}"
     catch = mean_share(result, name, "relative_catch")
+    most = "the most fish: " if result.proposals[1:] and not proposal else ""
+    cost = "" if catch is None else f", for {share(catch)} of the catch"
     return (
-        f"{name} keeps {'the most fish: ' * (len(result.proposals) > 1 and not proposal)}{share(good)} "
-        f"{stock}, against "
-        f"{share(good_before)} with no reserves{'' if catch is None else f', for {share(catch)} of the catch'}. "
+        f"{name} keeps {most}{share(good)} {stock}, against {share(good_before)} with no reserves{cost}. "
         f"If management fails it keeps {share(failed)}, against {share(failed_before)}.{lost}"
     )
 
@@ -73,9 +83,8 @@ def _lost(result: Screening, proposal: str) -> str:
         for how in MANAGEMENTS
     )
     also = [name for name in failed if name not in good]
-    return (f" It loses {words.listed(good)}." if good else "") + (
-        f" Failure also loses {words.listed(also)}." if also else ""
-    )
+    losses = {"It loses": good, "Failure also loses": also}
+    return "".join(f" {opening} {words.listed(names)}." for opening, names in losses.items() if names)
 
 
 def outcome_tables(result: Screening, management: Management) -> list[Listing]:
@@ -84,54 +93,51 @@ def outcome_tables(result: Screening, management: Management) -> list[Listing]:
     for species in result.species:
         own = [one for one in result.outcomes if (one.species, one.management) == (species.name, management)]
         scales = [words.decimals(max(getattr(one.equilibrium, key) for one in own)) for key in ("abundance", "catch")]
-        poached = any(one.equilibrium.poached for one in own)
-        rows = [_outcome_row(result, one, scales, poached) for one in own]
-        rate = (species if management == "good" else species._failed(result.coast)).fishing_mortality
-        headings = ["", "Abundance", "Of unfished", "Catch", "Of before", *["Poached"] * poached, "F", "From reserves"]
-        tables.append(Listing(headings, rows, f"{species.name}, with {management} management (F = {rate:.3g})", 1))
+        rows = [_outcome_row(result, one, scales) for one in own]
+        headings = [*rows[0]]
+        if not any(one.equilibrium.poached for one in own):
+            headings.remove("Poached")
+        rate = managed(result.coast, species, management).fishing_mortality
+        title = f"{species.name}, with {management} management (F = {rate:.3g})"
+        tables.append(Listing(headings, [[row[key] for key in headings] for row in rows], title, 1))
     return tables
 
 
-def _outcome_row(result: Screening, one: Outcome, places: list[int], poached: bool) -> list[str]:
-    at, row = one.equilibrium, result._row(one)
-    return [
-        one.proposal,
-        "extinct" if at.extinct else words.fixed(at.abundance, places[0]),
-        share(row["relative_abundance"]),
-        words.fixed(at.catch, places[1]),
-        share(row["relative_catch"]),
-        *[words.fixed(at.poached, places[1])] * poached,
-        f"{at.fishing_mortality:.3f}",
-        share(at.reserve_settlement),
-    ]
+def _outcome_row(result: Screening, one: Outcome, places: list[int]) -> dict[str, str]:
+    at = one.equilibrium
+    measures = measures_of(result, one)
+    return {
+        "": one.proposal,
+        "Abundance": "extinct" if at.extinct else words.fixed(at.abundance, places[0]),
+        "Of unfished": share(measures["relative_abundance"]),
+        "Catch": words.fixed(at.catch, places[1]),
+        "Of before": share(measures["relative_catch"]),
+        "Poached": words.fixed(at.poached, places[1]),
+        "F": f"{at.fishing_mortality:.3f}",
+        "From reserves": share(at.reserve_settlement),
+    }
 
 
 def path_table(result: Screening, management: Management) -> Listing:
     """How long the gains take, and how far the catch falls."""
-    rows, beyond = [], f"over {result.coast.years}"
-    for one in result.outcomes:
-        if one.management == management and (path := one.path):
-            back = (
-                beyond
-                if one.equilibrium.catch > path.catch[-1] and (result._row(one)["relative_catch"] or 0) > 1
-                else "never"
-            )
-            rows.append(
-                [
-                    one.proposal,
-                    one.species + " *" * path.from_remnant,
-                    beyond if path.years_to_gain is None else str(path.years_to_gain),
-                    share(path.lowest_catch),
-                    "-" if path.lowest_catch is None else str(path.lowest_catch_year),
-                    "-"
-                    if path.lowest_catch is None
-                    else back
-                    if path.years_to_regain_catch is None
-                    else str(path.years_to_regain_catch),
-                ]
-            )
+    rows = [_path_row(result, one, one.path) for one in result.outcomes if one.path and one.management == management]
     headings = ["", "", f"Years to {MOST_OF_THE_WAY:.0%}", "Lowest catch", "In year", "Back by year"]
     return Listing(headings, rows, f"After the closure, with {management} management", 2)
+
+
+def _path_row(result: Screening, one: Outcome, path: Recovery) -> list[str]:
+    beyond = f"over {result.coast.years}"
+    species = f"{one.species} *" if path.from_remnant else one.species
+    row = [one.proposal, species, beyond if path.years_to_gain is None else str(path.years_to_gain)]
+    if path.lowest_catch is None:
+        return [*row, "-", "-", "-"]
+    if path.years_to_regain_catch is not None:
+        back = str(path.years_to_regain_catch)
+    elif one.equilibrium.catch > path.catch[-1] and (measures_of(result, one)["relative_catch"] or 0) > 1:
+        back = beyond
+    else:
+        back = "never"
+    return [*row, share(path.lowest_catch), str(path.lowest_catch_year), back]
 
 
 def gains(result: Screening) -> dict[tuple[str, str, str, float], float | None]:
@@ -153,7 +159,8 @@ def sensitivity_table(result: Screening) -> Listing:
     gained = gains(result)
 
     def shown(*key: Any) -> str:
-        return "-" if (gain := gained[key]) is None else words.fixed(gain, 1)
+        gain = gained[key]
+        return "-" if gain is None else words.fixed(gain, 1)
 
     rows = [
         [*names, shown(*names, VARIED[0], 1.0)]
@@ -166,13 +173,14 @@ def sensitivity_table(result: Screening) -> Listing:
 
 def footing(result: Screening) -> str:
     """What the tables mean, and how exact they are."""
-    remnant = any(one.path and one.path.from_remnant for one in result.outcomes)
+    remnant = ""
+    if any(one.path and one.path.from_remnant for one in result.outcomes):
+        remnant = f"* With no reserves it dies out, so its path starts from {REMNANT:.0%} of the unfished stock. "
     return (
-        f'These are equilibria with no chance in them. {_EFFORT[result.coast.effort]}. "Before" is with no reserves, F '
+        f'These are deterministic equilibria. {_EFFORT[result.coast.effort]}. "Before" is with no reserves, F '
         'is the catch over all the fish, and "from reserves" is the share of the settling larvae that were spawned in '
         f"them. The years are those to {MOST_OF_THE_WAY:.0%} of the change in abundance. "
-        + f"* With no reserves it dies out, so its path starts from {REMNANT:.0%} of the unfished stock. " * remnant
-        + f"The greatest residual is {max(one.equilibrium.residual for one in result.outcomes):.1g}."
+        f"{remnant}The greatest residual is {max(one.equilibrium.residual for one in result.outcomes):.1g}."
     )
 
 
@@ -180,8 +188,12 @@ def fields(result: Screening) -> dict[str, Any]:
     """The screening for JSON."""
 
     def outcome(one: Outcome) -> dict[str, Any]:
-        path = one.path and {"abundance": one.path.abundance.tolist(), "catch": one.path.catch.tolist()}
-        return result._row(one) | {"path": path and path | {"from_remnant": one.path and one.path.from_remnant}}
+        path = one.path and {
+            "abundance": one.path.abundance.tolist(),
+            "catch": one.path.catch.tolist(),
+            "from_remnant": one.path.from_remnant,
+        }
+        return measures_of(result, one) | {"path": path}
 
     return {
         "results": [
@@ -198,11 +210,13 @@ def fields(result: Screening) -> dict[str, Any]:
 
 def search_verdict(advice: NetworkAdvice) -> str:
     """The sentences to act on."""
-    best, (held, floor) = advice.best, advice.search._floor
+    best = advice.best
+    held, floor = floor_of(advice.search)
     does = f"{share(best.abundance, 1)} of the unfished stock and {share(best.catch, 1)} of the catch"
     whom = "" if len(best.abundance_by_species) == 1 else _whom(advice.search)
     layout = f"cells {stretches(best.proposal.closed)}" if best.proposal.closed else "nothing"
-    layout += f", and set fishing outside at {share(best.proposal.fishing)} of its rate" * (best.proposal.fishing != 1)
+    if best.proposal.fishing != 1:
+        layout += f", and set fishing outside at {share(best.proposal.fishing)} of its rate"
     if advice.feasible:
         return f"Close {layout}. That keeps {does}{whom}."
     wanted = f"{share(floor, 1)} of the {('unfished stock', 'catch')[held]}"
@@ -218,15 +232,15 @@ def search_tables(advice: NetworkAdvice) -> list[Listing]:
 
     def row(one: Network) -> list[str]:
         closed = sum(last - first + 1 for first, last in one.proposal.closed) / advice.cells
-        lever = [f"{one.proposal.fishing:g}"] * levered
-        return [share(closed, 1), *lever, share(one.abundance, 1), share(one.catch, 1)]
+        fishing = [f"{one.proposal.fishing:g}"] if fishing_varies else []
+        return [share(closed, 1), *fishing, share(one.abundance, 1), share(one.catch, 1)]
 
     def standing(one: Network) -> list[str]:
-        misses = [*["the goal"] * (not one.meets_goal), *one.breaks]
+        misses = one.breaks if one.meets_goal else ("the goal", *one.breaks)
         return [one.proposal.name, ", ".join(misses) or "nothing", *row(one), share(one.best_abundance, 1)]
 
-    levered = any(one.proposal.fishing != 1 for one in (*advice.layouts, *advice.front, *advice.proposals))
-    headings = ["Closed", *["Fishing"] * levered, "Abundance", "Catch"]
+    fishing_varies = any(one.proposal.fishing != 1 for one in (*advice.layouts, *advice.front, *advice.proposals))
+    headings = ["Closed", "Fishing", "Abundance", "Catch"] if fishing_varies else ["Closed", "Abundance", "Catch"]
     picks = dict.fromkeys(round(place * (len(advice.front) - 1) / (_FRONT_ROWS - 1)) for place in range(_FRONT_ROWS))
     layouts = [[one.proposal.name, stretches(one.proposal.closed), *row(one)] for one in advice.layouts]
     front = [[stretches(advice.front[pick].proposal.closed), *row(advice.front[pick])] for pick in picks]
@@ -242,30 +256,29 @@ def search_tables(advice: NetworkAdvice) -> list[Listing]:
 
 def search_footing(advice: NetworkAdvice) -> str:
     """What was searched, and how far."""
-    search, free = advice.search, NetworkSearch()
-    held, floor = search._floor
-    keys = "share_closed", "reserves", "least_size", "greatest_spacing", "locked_in", "locked_out"
-    limits = [key_line(key, getattr(search, key)) for key in keys if getattr(search, key) != getattr(free, key)]
-    proof = (
-        "That is all there are, so the best is the true optimum."
-        if advice.ended == "exhausted"
-        else ("That is not all there are, so a better one may exist.")
-    )
+    search = advice.search
+    held, floor = floor_of(search)
+    limits = ", ".join(tomlkit.dumps(stated_limits(search)).splitlines())
+    terms = f"{search.management} management and {limits}" if limits else f"{search.management} management"
+    if advice.ended == "exhausted":
+        proof = "That is all there are, so the best is the true optimum."
+    else:
+        proof = "That is not all there are, so a better one may exist."
     return (
         f"Sought: the most {('catch', 'abundance')[held]} that keeps {words.percent(floor)} of the "
-        f"{('unfished stock', 'catch with no reserves')[held]}, with {search.management} management"
-        f"{' and ' * bool(limits)}{', '.join(limits)}. {advice.tried:,} layouts were tried in "
+        f"{('unfished stock', 'catch with no reserves')[held]}, with {terms}. {advice.tried:,} layouts were tried in "
         f"{words.years(advice.rounds, 'round')}, from seed {search.seed}. {proof}"
     )
 
 
 def as_proposals(proposals: list[Proposal]) -> list[str]:
     """The lines of a case that state `proposals`."""
-    lines = []
-    for one in proposals:
-        lever = [key_line("fishing", one.fishing)] * (one.fishing != 1)
-        lines += ["[[proposals]]", key_line("name", one.name), key_line("closed", one.closed), *lever, ""]
-    return lines[:-1]
+    tables = [asdict(one) for one in proposals]
+    for table in tables:
+        table["fishing"] = float(f"{table['fishing']:.7g}")
+        if table["fishing"] == 1:
+            del table["fishing"]
+    return tomlkit.dumps({"proposals": tables}).rstrip("\n").split("\n")
 
 
 def search_fields(advice: NetworkAdvice) -> dict[str, Any]:

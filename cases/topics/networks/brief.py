@@ -8,6 +8,7 @@ from cases.topics.common.case import Case
 from cases.topics.networks import answers as told
 from cases.topics.networks import solving
 from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery
+from policies.networks.coast import Proposal
 from policies.networks.screening import screen_networks
 
 
@@ -18,15 +19,11 @@ def part(case: Case, search: bool, how: dict[str, Any]) -> Part:
     proposals = (*case.proposals, *([advice.best.proposal] if advice else ()))
     result = screen_networks(coast, case.species, proposals, **{key: how[key] for key in ("scheduler", "progress")})
     shown = advice.best.proposal.name if advice else told.leader(result)
-    figures = [
-        Picture(partial(plot_coast, result, shown), f"Each species along the coast, under {shown}."),
-        *[Picture(partial(plot_recovery, result), "The years after the reserves close.")] * bool(proposals),
-        *([Picture(partial(plot_front, advice), "The trade-off, and where the reserves lie.")] if advice else ()),
-    ]
-    cells = [
-        f"{one.name}: cells {told.stretches(one.closed)}" + f", with fishing at {one.fishing:.0%}" * (one.fishing != 1)
-        for one in proposals
-    ]
+    figures = [Picture(partial(plot_coast, result, shown), f"Each species along the coast, under {shown}.")]
+    if proposals:
+        figures.append(Picture(partial(plot_recovery, result), "The years after the reserves close."))
+    if advice:
+        figures.append(Picture(partial(plot_front, advice), "The trade-off, and where the reserves lie."))
     return Part(
         topic="Network of reserves",
         recommendation=f"{told.search_verdict(advice)} The tables call it {shown}." if advice else told.verdict(result),
@@ -40,7 +37,7 @@ def part(case: Case, search: bool, how: dict[str, Any]) -> Part:
         ],
         risk=["The main risk is that fishing outside is not held down.", *told.outcome_tables(result, "failed")],
         rivals=[told.sensitivity_table(result)] if proposals else [],
-        look_up=[cells, *(told.search_tables(advice) if advice else ())],
+        look_up=[[*map(_described, proposals)], *(told.search_tables(advice) if advice else ())],
         figures=figures,
         assumptions=[
             settings("The coast", {"": coast}),
@@ -48,3 +45,8 @@ def part(case: Case, search: bool, how: dict[str, Any]) -> Part:
         ],
         accuracy=[told.footing(result), told.search_footing(advice) if advice else ""],
     )
+
+
+def _described(one: Proposal) -> str:
+    fishing = "" if one.fishing == 1 else f", with fishing at {one.fishing:.0%}"
+    return f"{one.name}: cells {told.stretches(one.closed)}{fishing}"

@@ -7,13 +7,16 @@ import numpy as np
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.networks.answers import gains, leader
 from policies.networks.coast import Stretches
+from policies.networks.goal import floor_of
 from policies.networks.screening import FACTORS, MANAGEMENTS, NO_FISHING, NO_RESERVES, VARIED, Management, Screening
 from policies.networks.search import NetworkAdvice
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_SPECIES, _MOST_PROPOSALS, _SHADE = 8, 7, "0.88"
+_MOST_SPECIES = 8
+_MOST_PROPOSALS = 7
+_SHADE = "0.88"
 
 
 def shade(axes: Any, closed: Stretches) -> None:
@@ -22,14 +25,17 @@ def shade(axes: Any, closed: Stretches) -> None:
     axes.broken_barh(spans, (0, 1), color=_SHADE, linewidth=0, transform=axes.get_xaxis_transform())
 
 
-def _first(shown: int, count: int, what: str) -> str:
-    return f" (the first {shown} {what})" * (count > shown)
-
-
 @styled
 def plot_coast(result: Screening, proposal: str | None = None) -> "Figure":
-    """Each species' density along the coast under `proposal`, with its reserves shaded. The default keeps most fish."""
-    name, species = proposal or leader(result), result.species[:_MOST_SPECIES]
+    """Each species' density along the coast under `proposal`, with its reserves shaded. The default keeps most fish.
+
+    Example:
+        >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("lingcod"), sq.Proposal("A", [(81, 120)]))
+        >>> sq.plot_coast(result).get_suptitle()
+        'A: reserves are shaded'
+    """
+    name = proposal or leader(result)
+    species = result.species[:_MOST_SPECIES]
     figure, grid = new_figure(len(species), 2, (4.2, 1.7 if species[1:] else 2.8), sharex=True, sharey="row")
     closed = next((one.closed for one in result.proposals if one.name == name), ())
     looks = {NO_FISHING: {"color": "0.2", "linestyle": "--", "linewidth": 1}, NO_RESERVES: line_style(1)}
@@ -42,7 +48,8 @@ def plot_coast(result: Screening, proposal: str | None = None) -> "Figure":
                 axes.plot(np.arange(1, len(density) + 1), density, label=label(line), **look)
             axes.set(title=f"{label(one.name)}, {management} management", xlim=(0.5, result.coast.cells + 0.5))
         row[0].set_ylim(0, None)
-    figure.suptitle(f"{label(name)}: reserves are shaded" + _first(len(species), len(result.species), "species"))
+    which = f" (the first {_MOST_SPECIES} species)" if len(result.species) > _MOST_SPECIES else ""
+    figure.suptitle(f"{label(name)}: reserves are shaded{which}")
     figure.supylabel("Density (% of unfished, in the best habitat)", fontsize="medium")
     for axes in grid[-1]:
         axes.set_xlabel("Along the coast (cells)")
@@ -52,13 +59,20 @@ def plot_coast(result: Screening, proposal: str | None = None) -> "Figure":
 
 @styled
 def plot_recovery(result: Screening, management: Management = "good") -> "Figure":
-    """Abundance and catch in the years after each proposal closes."""
-    species, proposals = result.species[:_MOST_SPECIES], result.proposals[:_MOST_PROPOSALS]
+    """Abundance and catch in the years after each proposal closes.
+
+    Example:
+        >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("lingcod"), sq.Proposal("A", [(81, 120)]))
+        >>> sq.plot_recovery(result, "failed").get_suptitle()
+        'Abundance and catch after the closure, with failed management'
+    """
+    species = result.species[:_MOST_SPECIES]
+    proposals = result.proposals[:_MOST_PROPOSALS]
     figure, grid = new_figure(len(species), 2, (4.2, 1.7 if species[1:] else 2.8), sharex=True)
     years = [one.path.years_to_gain for one in result.outcomes if one.path and one.management == management]
-    last = (
-        result.coast.years if None in years else min(max([10, *(2 * (one or 0) for one in years)]), result.coast.years)
-    )
+    last = result.coast.years
+    if None not in years:
+        last = min(last, max([10, *(2 * year for year in years if year)]))
     for (left, right), one in zip(grid, species, strict=True):
         unfished = result.outcome(NO_FISHING, one.name).equilibrium.abundance or np.nan
         before = result.outcome(NO_RESERVES, one.name, management).equilibrium
@@ -81,8 +95,16 @@ def plot_recovery(result: Screening, management: Management = "good") -> "Figure
 
 @styled
 def plot_sensitivity(result: Screening) -> "Figure":
-    """What each proposal gains over no reserves, as each parameter runs from a quarter to four times its value."""
-    species, gained, factors = result.species[:_MOST_SPECIES], gains(result), sorted((1.0, *FACTORS))
+    """What each proposal gains over no reserves, as each parameter runs from a quarter to four times its value.
+
+    Example:
+        >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("lingcod"), sq.Proposal("A", [(81, 120)]))
+        >>> [axes.get_xlabel() for axes in sq.plot_sensitivity(result).axes]
+        ['Movement, times', 'Compensation, times', 'Fishing, times', 'Larval spread, times']
+    """
+    species = result.species[:_MOST_SPECIES]
+    gained = gains(result)
+    factors = sorted((1.0, *FACTORS))
     figure, grid = new_figure(len(species), len(VARIED), (2.1, 1.7 if species[1:] else 2.6), sharex=True, sharey="row")
     for row, one in zip(grid, species, strict=True):
         for axes, parameter in zip(row, VARIED, strict=True):
@@ -101,17 +123,25 @@ def plot_sensitivity(result: Screening) -> "Figure":
 
 @styled
 def plot_front(advice: NetworkAdvice) -> "Figure":
-    """The trade-off between abundance and catch, and where the proposals and the layouts found lie."""
+    """The trade-off between abundance and catch, and where the proposals and the layouts found lie.
+
+    Example:
+        >>> search = sq.NetworkSearch(reserves=1)
+        >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
+        >>> sq.plot_front(advice).axes[0].get_title()
+        'The trade-off: worst-off species'
+    """
     shown = (*advice.proposals[:_MOST_PROPOSALS], *advice.layouts)
     figure, ((trade,), (places,)) = new_figure(2, 1, (7.4, 2.9), height_ratios=(3.6, 0.4 + 0.25 * len(shown)))
-    held, floor = advice.search._floor
+    held, floor = floor_of(advice.search)
     front = 100 * np.array([(one.catch, one.abundance) for one in advice.front]).T
     trade.plot(*front, color="0.35", marker=".", markersize=4, linewidth=1, label="Best found")
-    (trade.axvline if held else trade.axhline)(
-        100 * floor, color="0.4", linestyle=":", label="The least that you accept"
-    )
+    draw_line = trade.axvline if held else trade.axhline
+    draw_line(100 * floor, color="0.4", linestyle=":", label="The least that you accept")
     for place, one in enumerate(shown):
-        name, colour, found = label(one.proposal.name), line_style(place)["color"], one in advice.layouts
+        name = label(one.proposal.name)
+        colour = line_style(place)["color"]
+        found = one in advice.layouts
         look = {
             "marker": "o" if found else "s",
             "markersize": 11 - 2 * min(advice.layouts.index(one), 3) if found else 7,

@@ -51,7 +51,7 @@ class Coast:
     Example:
         >>> coast = sq.Coast(cells=3, habitat=[1, 0.5, 1], ends="reflecting")
         >>> sq.equilibrium(coast, sq.Species.preset("lingcod")).numbers.round(2)
-        array([0.0, 0.0])
+        array([1.63, 0.42, 1.63])
     """
 
     cells: int = 200

@@ -46,9 +46,9 @@ class Equilibrium(Result):
     Example:
         >>> found = sq.equilibrium(sq.Coast(), sq.Species.preset("lingcod"), sq.Proposal("A", [(91, 110)]))
         >>> found.numbers[[50, 100]].round(2)  # outside the reserve, and inside
-        0
+        array([1.64, 3.41])
         >>> round(found.reserve_settlement, 2)
-        0
+        0.19
     """
 
     abundance: float
@@ -177,7 +177,7 @@ class Recovery(Result):
         >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("cabezon"), sq.Proposal("A", [(81, 120)]))
         >>> path = result.outcome("A", "cabezon").path
         >>> path.years_to_gain, round(path.lowest_catch, 2)
-        0
+        (11, 0.9)
     """
 
     abundance: Floats = field(repr=False)

@@ -62,7 +62,7 @@ class LayoutScorer:
             if not self._baselines[place, 1] and one.fishing_mortality:
                 self._baselines[place, 1] = np.nanmax(found[:, place, 1])
                 self.warnings.append(
-                    f"With no reserves {one.name} dies out, so its catch is measured against its greatest sustainable one."
+                    f"With no reserves {one.name} dies out, so its catch is measured against its greatest steady one."
                 )
         if not self._baselines[:, 1].any():
             raise InputError("species", "has none that is fished, so there is no trade-off to search.")

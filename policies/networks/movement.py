@@ -47,10 +47,8 @@ def spread(curve: Gaussian, source: Floats, target: Floats, scratch: Floats) -> 
         scratch[np.uint64(beyond + cell)] = source[cell]
         target[cell] = 0.0
     for out in range(beyond):
-        scratch[beyond - 1 - out], scratch[beyond + cells + out] = (
-            scratch[beyond + out],
-            scratch[beyond + cells - 1 - out],
-        )
+        scratch[beyond - 1 - out] = scratch[beyond + out]
+        scratch[beyond + cells + out] = scratch[beyond + cells - 1 - out]
     if curve.stride == 0:
         for shift in range(-reach, reach + 1):
             first, last = max(0, -beyond - shift), min(cells, cells + beyond - shift)

@@ -80,7 +80,7 @@ class Screening(Result):
         >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("cabezon"), sq.Proposal("A", [(81, 120)]))
         >>> table = result.to_dataframe().query("management == 'failed'")
         >>> dict(zip(table.proposal, table.relative_abundance.round(2)))
-        0
+        {'A': 0.36, 'no reserves': 0.26, 'no fishing': 1.0}
     """
 
     coast: Coast = field(repr=False)
@@ -149,7 +149,7 @@ def screen_networks(
         >>> proposals = [sq.Proposal("One", [(81, 120)]), sq.Proposal("Two", [(41, 60), (141, 160)])]
         >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("lingcod"), proposals)
         >>> [round(result.outcome(name, "lingcod").equilibrium.abundance) for name in ("One", "Two", "no reserves")]
-        0
+        [376, 368, 333]
     """
     stocks, networks = checked(coast, species, proposals)
     outcomes: list[Outcome] = []

@@ -57,7 +57,7 @@ class Network:
         >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1)
         >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
         >>> round(advice.best.abundance, 2), round(advice.best.catch, 2), advice.best.meets_goal
-        0
+        (0.61, 0.9, True)
     """
 
     proposal: Proposal
@@ -90,7 +90,7 @@ class NetworkAdvice(Result):
         >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1)
         >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
         >>> advice.ended, advice.tried, advice.feasible
-        0
+        ('exhausted', 466, True)
     """
 
     search: NetworkSearch = field(repr=False)
@@ -145,7 +145,7 @@ def search_networks(
         >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1)
         >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
         >>> advice.best.proposal.closed
-        0
+        ((8, 15),)
     """
     stocks, networks = checked(coast, species, proposals)
     search = search or NetworkSearch.like(networks, coast.cells)

@@ -15,8 +15,8 @@ from sdp.core.types import Floats
 _NOTHING = np.zeros(0)
 _NO_AGES = Ages(0.0, _NOTHING, _NOTHING, _NOTHING)
 _NO_HOME = gaussian(0.0)
-_PACE = 16
-_EXITS = range(10, 23, 2)  # stages passed in the time to maturity, and those at which fish are counted
+_PACE = 16  # stages passed in the time to maturity
+_EXITS = range(10, 23, 2)  # the stages at which fish are counted
 _MOST_DEATHS = 5  # in logs, between recruitment and maturity
 
 

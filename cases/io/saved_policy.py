@@ -12,18 +12,19 @@ from numpy.typing import NDArray
 
 from cases.io.files import FileError, Location, reading, version, writing
 from sdp.core.errors import InputError
+from sdp.core.memory import fits
 from sdp.grids.beliefs import belief_count, belief_grid
 from sdp.grids.grid import Grid, resolve
-from sdp.grids.memory import fits
 from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery, History
 from sdp.model.growth import BUILT_IN, Custom, GrowthModel
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve
 from sdp.quota.bellman import Solution
-from sdp.quota.policy import Policy
+from sdp.quota.policy import Policy, tables_of
+from sdp.quota.solved_tables import SolvedTables
 from sdp.quota.valuation import Valuation
-from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan, policy_of
+from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan, escapement_values_of, policy_of
 
 FORMAT = 1
 SUFFIXES = (".npz",)
@@ -41,7 +42,7 @@ def save(policy: Policy | ReservePlan, path: Location, *, overwrite: bool = Fals
     if isinstance(policy, ReservePlan):
         values = list(policy.value_by_model.values())
         header["plan"] = {"reserve": asdict(policy.reserve), "years": policy.years, "converged": policy.converged}
-        arrays |= {"plan_values": np.array(values), "plan_objective": np.stack(policy._objectives)}
+        arrays |= {"plan_values": np.array(values), "plan_objective": np.stack(escapement_values_of(policy))}
     text = json.dumps({"format": FORMAT, "seaquota": version(), **header}, default=lambda number: number.item())
     with writing(path, SUFFIXES, overwrite) as file:
         np.savez(file, allow_pickle=False, header=np.array(text), **arrays)
@@ -71,12 +72,14 @@ def load(path: Location) -> Policy | ReservePlan:
 
 
 def _pack_policy(policy: Policy) -> tuple[dict[str, Any], _Arrays]:
-    fishery, valuation = policy.fishery, policy._valuation(np.array(policy.fishery.weights))
+    tables = tables_of(policy)
+    fishery = policy.fishery
+    valuation = tables.valuation(np.array(policy.fishery.weights))
     arrays: _Arrays = {
-        "stocks": policy._stocks,
-        "beliefs": policy._beliefs.weights,
-        "objective": policy._solution.objective,
-        "next_surplus": valuation.next_surplus,
+        "stocks": tables.stocks,
+        "beliefs": tables.beliefs.weights,
+        "objective": tables.solution.escapement_value,
+        "next_surplus": valuation.next_net_value,
     }
     models = []
     for place, model in enumerate(fishery.models):
@@ -84,7 +87,7 @@ def _pack_policy(policy: Policy) -> tuple[dict[str, Any], _Arrays]:
         kept = {field.name: getattr(model, field.name) for field in fields(model if built_in else GrowthModel)}
         models.append({"kind": model.kind if built_in else Custom.kind, **kept})
         if not built_in:
-            top = max(10 * model.K, policy._stocks[-1])
+            top = max(10 * model.K, tables.stocks[-1])
             escapements = np.concatenate(([0.0], np.geomspace(1e-9 * model.K, top, 20_000)))
             arrays[f"curve_{place}"] = np.stack([escapements, model(escapements)])
     parts = {field.name: getattr(fishery, field.name) for field in fields(fishery)}
@@ -96,28 +99,30 @@ def _pack_policy(policy: Policy) -> tuple[dict[str, Any], _Arrays]:
         "converged": policy.converged,
         "error_bound": policy.error_bound,
         "value_error_bound": valuation.error_bound,
-        "tolerance": policy._tolerance,
+        "tolerance": tables.tolerance,
     }
     return header, arrays
 
 
 def _unpack_policy(header: dict[str, Any], arrays: _Arrays) -> Policy:
-    fishery, learning = _unpack_fishery(header["fishery"], arrays), header["learning"]
-    models, years = len(fishery.models), fishery.horizon or 1
+    fishery = _unpack_fishery(header["fishery"], arrays)
+    learning = header["learning"]
+    models = len(fishery.models)
+    years = fishery.horizon or 1
     grid = resolve(Grid(**header["grid"]), fishery, learning)
-    beliefs, stocks = belief_count(models, grid.belief), _checked(arrays["stocks"], grid.stock)
+    beliefs = belief_count(models, grid.belief)
+    stocks = _checked(arrays["stocks"], grid.stock)
     stored_beliefs = _checked(arrays["beliefs"], beliefs, models)
     if stocks[0] != 0 or (np.diff(stocks) <= 0).any():
         raise InputError("stocks", "must rise from zero.")
     if not np.allclose(stored_beliefs, belief_grid(models, grid.belief).weights):
         raise InputError("beliefs", "are not those of the grid.")
-    objective = _checked(arrays["objective"], years, beliefs, grid.stock)
-    solution = Solution(objective, bool(header["converged"]), float(header["error_bound"]))
-    policy = Policy(fishery, learning, grid, stocks, solution, float(header["tolerance"]))
-    surplus = _checked(arrays["next_surplus"], years, models, grid.stock, 1 if learning == "none" else beliefs)
-    key = policy._valuation_key(np.array(fishery.weights))
-    policy._valuations[key] = Valuation(surplus, float(header["value_error_bound"]))
-    return policy
+    escapement_value = _checked(arrays["objective"], years, beliefs, grid.stock)
+    solution = Solution(escapement_value, bool(header["converged"]), float(header["error_bound"]))
+    tables = SolvedTables(fishery, learning, grid, stocks, solution, float(header["tolerance"]))
+    net_value = _checked(arrays["next_surplus"], years, models, grid.stock, 1 if learning == "none" else beliefs)
+    tables.keep_valuation(np.array(fishery.weights), Valuation(net_value, float(header["value_error_bound"])))
+    return Policy(fishery, learning, grid, tables)
 
 
 def _unpack_fishery(parts: dict[str, Any], arrays: _Arrays) -> Fishery:
@@ -135,14 +140,17 @@ def _unpack_fishery(parts: dict[str, Any], arrays: _Arrays) -> Fishery:
 
 
 def _unpack_plan(header: dict[str, Any], arrays: _Arrays, policy: Policy) -> ReservePlan:
-    years, points = header["years"], policy.grid.stock
+    years = header["years"]
+    points = policy.grid.stock
     if years is not None and years not in range(1, LONGEST_RESERVE + 1):
         raise InputError("years", "is out of range.")
-    beliefs = 1 if policy.learning == "none" else len(policy._beliefs.weights)
+    beliefs = 1 if policy.learning == "none" else len(tables_of(policy).beliefs.weights)
     shape = years or 1, points if policy.learning == "active" else 0, beliefs, points
-    objectives = tuple(_checked(arrays["plan_objective"], *shape, dtype=np.float32))
+    escapement_values = tuple(_checked(arrays["plan_objective"], *shape, dtype=np.float32))
     values = policy.fishery.by_name(_checked(arrays["plan_values"], len(policy.fishery.models)))
-    return ReservePlan(Reserve(**header["reserve"]), years, policy, values, bool(header["converged"]), objectives)
+    return ReservePlan(
+        Reserve(**header["reserve"]), years, policy, values, bool(header["converged"]), escapement_values
+    )
 
 
 def _checked(array: NDArray[Any], *shape: int, dtype: type = np.float64) -> NDArray[Any]:

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from sdp.core.memory import fits
 from sdp.grids.grid import Resolution, rescaled
-from sdp.grids.memory import Needs, fits
+from sdp.grids.memory import Needs
 
 _AFFORDABLE = 1.2e9  # bytes: a finer grid that needs more would keep the user waiting for long
 

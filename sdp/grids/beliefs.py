@@ -82,14 +82,15 @@ def fixed_beliefs(weights: Floats) -> BeliefGrid:
 @kernel
 def new_cell(models: int) -> Cell:
     """Room for `locate` to work in."""
-    corners = np.zeros(models, dtype=np.int64)
-    return Cell(np.zeros(models), corners, np.zeros(models), np.zeros(models), np.zeros(models))
+    corners = np.empty(models, dtype=np.int64)
+    return Cell(np.empty(models), corners, np.empty(models), np.empty(models), np.empty(models))
 
 
 @inner
 def update(cell: Cell, models: int, weights: Floats, likelihoods: Floats, log_likelihoods: Floats) -> None:
     """Bayes' rule, into ``cell.odds``. It is a plain product where that is safe, and otherwise a sum of logs."""
-    odds, best = cell.odds, 0.0
+    odds = cell.odds
+    best = 0.0
     for model in range(models):
         odds[model] = weights[model] * likelihoods[model]
         best = max(best, odds[model])
@@ -108,7 +109,9 @@ def update(cell: Cell, models: int, weights: Floats, likelihoods: Floats, log_li
 @inner
 def locate(grid: BeliefGrid, cell: Cell, models: int) -> None:
     """Find the corners around ``cell.odds``, the largest of which must be 1, and their blend."""
-    levels, rise, corners = grid.levels, cell.rise, cell.corners
+    levels = grid.levels
+    rise = cell.rise
+    corners = cell.corners
     code = 0
     for model in range(models):
         odds = cell.odds[model]
@@ -119,10 +122,15 @@ def locate(grid: BeliefGrid, cell: Cell, models: int) -> None:
         stride = grid.strides[model]
         code += rung * stride
         for place in range(model):  # insert into the falling order, without branches
-            ahead, other, other_stride = fraction > rise[place], rise[place], corners[place]
-            rise[place], corners[place] = max(fraction, other), stride if ahead else other_stride
-            fraction, stride = min(fraction, other), other_stride if ahead else stride
-        rise[model], corners[model] = fraction, stride
+            other = rise[place]
+            other_stride = corners[place]
+            ahead = fraction > other
+            rise[place] = max(fraction, other)
+            corners[place] = stride if ahead else other_stride
+            fraction = min(fraction, other)
+            stride = other_stride if ahead else stride
+        rise[model] = fraction
+        corners[model] = stride
     for corner in range(models):
         code += corners[corner]
         corners[corner] = grid.by_code[np.uint64(code)]
@@ -150,13 +158,26 @@ def share_out(grid: BeliefGrid, cell: Cell, models: int, truth: int) -> None:
         cell.shares[corner] = cell.blend[corner] * scale
 
 
-@inner
-def place(grid: BeliefGrid, cell: Cell, weights: Floats) -> None:
-    """Fill `cell` with the corners around `weights` and their barycentric shares."""
-    models, largest = len(weights), 0.0
-    for model in range(models):
-        largest = max(largest, weights[model])
-    for model in range(models):
-        cell.odds[model] = weights[model] / largest
-    locate(grid, cell, models)
-    share_out(grid, cell, models, POOLED)
+def corners_of(grid: BeliefGrid, weights: Floats) -> tuple[Indices, Floats]:
+    """The corners around each of ``weights[case, model]`` and their barycentric shares, by (case, corner)."""
+    corners = np.empty(weights.shape, dtype=np.int64)
+    shares = np.empty(weights.shape)
+    _fill_corners(grid, np.ascontiguousarray(weights), POOLED, corners, shares)
+    return corners, shares
+
+
+@kernel
+def _fill_corners(grid: BeliefGrid, weights: Floats, truth: int, corners: Indices, shares: Floats) -> None:
+    cases, models = weights.shape
+    cell = new_cell(models)
+    for case in range(cases):
+        largest = 0.0
+        for model in range(models):
+            largest = max(largest, weights[case, model])
+        for model in range(models):
+            cell.odds[model] = weights[case, model] / largest
+        locate(grid, cell, models)
+        share_out(grid, cell, models, truth)
+        for corner in range(models):
+            corners[case, corner] = cell.corners[corner]
+            shares[case, corner] = cell.shares[corner]

@@ -9,7 +9,9 @@ from sdp.core.errors import check_choice, check_count
 from sdp.core.types import Floats, Learning
 from sdp.model.fishery import Fishery
 
-FEWEST_STOCKS, FEWEST_BELIEFS, FEWEST_NODES = 5, 2, 3
+FEWEST_STOCKS = 5
+FEWEST_BELIEFS = 2
+FEWEST_NODES = 3
 _MOST = 10**9
 
 
@@ -83,7 +85,8 @@ def resolve(grid: Grid | None, fishery: Fishery, learning: Learning, *, reserve:
     else:
         defaults = _RESERVE_DEFAULTS if reserve else _DEFAULTS
     models = len(fishery.models)
-    usual, grid = defaults[min(models, len(defaults))], grid or Grid()
+    usual = defaults[min(models, len(defaults))]
+    grid = grid or Grid()
     stock = grid.stock or usual.stock * (2 if _wanders(fishery) else 1)
     belief = usual.belief if models == 1 else int(grid.belief or usual.belief) | 1
     return Resolution(int(stock), belief, int(grid.noise or usual.noise))

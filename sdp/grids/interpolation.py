@@ -9,7 +9,8 @@ from sdp.core.types import Floats, Indices
 @inner
 def interval(points: Floats, value: float) -> int:
     """The j with points[j] <= value < points[j + 1], or the nearer end interval."""
-    low, count = 0, len(points) - 1
+    low = 0
+    count = len(points) - 1
     while count > 1:
         half = count >> 1
         low += half * (points[low + half] <= value)

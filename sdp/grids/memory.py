@@ -1,9 +1,9 @@
 """How much memory a grid needs, and the refusal of one that would not fit."""
 
-import os
 from collections.abc import Callable
 
-from sdp.core.errors import GridTooLargeError, InputError
+from sdp.core.errors import GridTooLargeError
+from sdp.core.memory import memory_limit, shown_size
 from sdp.grids.beliefs import belief_count
 from sdp.grids.grid import Resolution, rescaled
 from sdp.grids.outcomes import distinct_predictions
@@ -12,7 +12,6 @@ from sdp.model.fishery import Fishery
 Needs = Callable[[Resolution], float]
 """The bytes that a calculation needs on a grid."""
 
-_LIMIT_VARIABLE = "SEAQUOTA_MEMORY_GB"
 _MOST_MODELS = 40  # the coarsest belief grid doubles with each model, and no machine holds this many
 _COUNTLESS = 10**100  # counts are held to this, so that sizes do not overflow a float
 
@@ -24,13 +23,15 @@ def beliefs_on(grid: Resolution, models: int) -> int:
 
 def policy_needs(fishery: Fishery) -> Needs:
     """The memory for solving and valuing a policy. Most of it holds the transitions."""
-    models, years = len(fishery.models), fishery.horizon or 1
+    models = len(fishery.models)
+    years = fishery.horizon or 1
     if models > _MOST_MODELS:
         raise GridTooLargeError("models", f"are {models}, and no belief grid holds so many. Keep at most about 12.")
     predictions = distinct_predictions(fishery)
 
     def needs(grid: Resolution) -> float:
-        beliefs, nodes = beliefs_on(grid, models), grid.noise * predictions + 1
+        beliefs = beliefs_on(grid, models)
+        nodes = grid.noise * predictions + 1
         states = grid.stock * beliefs
         transitions = 12 * states * min(2 * models * nodes, states) * (max(1, models / 2) if years > 1 else 1)
         values = 8 * states * (years * (models + 2) + 50)
@@ -43,7 +44,8 @@ def policy_needs(fishery: Fishery) -> Needs:
 
 def reserve_needs(fishery: Fishery, plan_years: int) -> Needs:
     """The memory for a reserve's backward pass that keeps `plan_years` years of plans."""
-    models, after_reopening = len(fishery.models), policy_needs(fishery)
+    models = len(fishery.models)
+    after_reopening = policy_needs(fishery)
 
     def needs(grid: Resolution) -> float:
         beliefs = beliefs_on(grid, models)
@@ -52,20 +54,16 @@ def reserve_needs(fishery: Fishery, plan_years: int) -> Needs:
     return needs
 
 
-def fits(size: float) -> bool:
-    """Whether `size` bytes may be used."""
-    return size <= _limit()
-
-
 def check_fits(needs: Needs, grid: Resolution) -> None:
     """Refuse a grid that would not fit in memory, naming one that would."""
-    limit = _limit()
+    limit = memory_limit()
     if needs(grid) <= limit:
         return
-    problem = f"{grid} needs about {_shown(needs(grid))} of memory, and {_shown(limit)} can be used."
+    problem = f"{grid} needs about {shown_size(needs(grid))} of memory, and {shown_size(limit)} can be used."
     smaller = grid
     while needs(smaller) > 0.9 * limit:
-        smaller, last = _thinned(smaller), smaller
+        last = smaller
+        smaller = _thinned(last)
         if smaller == last:
             raise GridTooLargeError("grid", f"{problem} No grid fits: use fewer models or years.")
     raise GridTooLargeError("grid", f"{problem} This one fits: {smaller}.")
@@ -80,22 +78,3 @@ def _thinned(grid: Resolution) -> Resolution:
         return grid
     axis = max(spare, key=lambda axis: grid[axis] / useful[axis])
     return grid._replace(**{grid._fields[axis]: fewer[axis]})
-
-
-def _limit() -> float:
-    """The stated limit, or four fifths of the memory that is free."""
-    stated = os.environ.get(_LIMIT_VARIABLE)
-    if not stated:
-        import psutil
-
-        return 0.8 * float(psutil.virtual_memory().available)
-    try:
-        return float(stated) * 1e9
-    except ValueError:
-        raise InputError(_LIMIT_VARIABLE, f"must be a number of gigabytes, not {stated!r}.") from None
-
-
-def _shown(size: float) -> str:
-    if size < 1e9:
-        return f"{size / 1e6:,.0f} MB"
-    return f"{size / 1e9:,.1f} GB" if size < 1e15 else f"{size / 1e9:.1e} GB"

@@ -29,8 +29,8 @@ class Outcomes(NamedTuple):
 
     first: Indices  # [escapement + 1]
     stock: Floats  # [node]
-    chance: Floats  # [node, model]
-    log_chance: Floats  # [node, model], finite even where the chance underflows
+    probability: Floats  # [node, model]
+    log_probability: Floats  # [node, model], finite even where the chance underflows
     factor: Floats  # [node, model]: the noise that takes this model to this node
 
 
@@ -38,21 +38,23 @@ def outcomes(fishery: Fishery, escapements: Floats, nodes: int) -> Outcomes:
     """What may follow each of `escapements`, with `nodes` nodes for a model that stands apart."""
     expected, centres, spreads = _predictions(fishery, escapements)
     wipe_out = np.array([noise.wipe_out_chance for noise in fishery.noises])
-    normal, has_zero = fishery.noise.kind == "normal", int(wipe_out.max() > NEGLIGIBLE)
+    normal = fishery.noise.kind == "normal"
+    has_zero = int(wipe_out.max() > NEGLIGIBLE)
     widening = min(_WIDEST, 0.85 * nodes**0.36)
     claims = _claims(centres, spreads * widening)
     counts = np.ceil(nodes * claims.sum(axis=1) - 1e-6).astype(np.int64) + has_zero
     first = np.concatenate(([0], np.cumsum(counts)))
 
-    stock, log_chance = np.zeros(first[-1]), np.empty((first[-1], len(wipe_out)))
-    arrays = (first, has_zero, normal, centres, spreads, widening, claims, stock, log_chance)
+    stock = np.zeros(first[-1])
+    log_probability = np.empty((first[-1], len(wipe_out)))
+    arrays = (first, has_zero, normal, centres, spreads, widening, claims, stock, log_probability)
     in_threads(_place_nodes, len(escapements), *arrays, least=40)
-    log_chance += np.log1p(-wipe_out)
+    log_probability += np.log1p(-wipe_out)
     if has_zero:
-        log_chance[first[:-1]] = np.log(np.maximum(wipe_out, 1e-300))
+        log_probability[first[:-1]] = np.log(np.maximum(wipe_out, 1e-300))
     factor = stock[:, None] / np.repeat(expected, counts, axis=0)
     stock[stock < _NOTHING * 1e10] = 0.0
-    return Outcomes(first, stock * fishery.capacity, np.exp(log_chance), log_chance, factor)
+    return Outcomes(first, stock * fishery.capacity, np.exp(log_probability), log_probability, factor)
 
 
 def distinct_predictions(fishery: Fishery) -> float:
@@ -81,7 +83,8 @@ def _claims(centres: Floats, spreads: Floats) -> Floats:
 @inner
 def _mixture(at: float, centres: Floats, spreads: Floats, widening: float, claims: Floats) -> tuple[float, float]:
     """The widened mixture's mass below `at`, and its density there."""
-    mass, density = 0.0, 1e-300
+    mass = 0.0
+    density = 1e-300
     for model in range(len(centres)):
         spread = spreads[model] * widening
         draw = (at - centres[model]) / spread
@@ -102,19 +105,24 @@ def _place_nodes(
     widening: float,
     claims: Floats,
     stock: Floats,
-    log_chance: Floats,
+    log_probability: Floats,
 ) -> None:
     """Find the quantiles by Newton's method, with bisection as a guard, and weigh them for each model."""
     models = centres.shape[1]
     for e in range(start, stop):
-        centre, spread, claim = centres[e], spreads[e], claims[e]
-        at, top, total = np.inf, -np.inf, 0.0
+        centre = centres[e]
+        spread = spreads[e]
+        claim = claims[e]
+        at = np.inf
+        top = -np.inf
+        total = 0.0
         for model in range(models):
             at = min(at, 0.0 if normal else centre[model] - 8 * widening * spread[model])
             top = max(top, centre[model] + 8 * widening * spread[model])
             total += claim[model]
         mass, density = _mixture(at, centre, spread, widening, claim)
-        begin, end, base = first[e] + has_zero, first[e + 1], mass
+        begin, end = first[e] + has_zero, first[e + 1]
+        base = mass
         for node in range(begin, end):
             wanted = base + (total - base) * (node - begin + 0.5) / (end - begin)
             low, high = at, top
@@ -129,10 +137,10 @@ def _place_nodes(
             stock[node] = at if normal else math.exp(at)
             for model in range(models):
                 draw = (at - centre[model]) / spread[model]
-                log_chance[node, model] = -draw * draw / 2 - math.log(density * spread[model])
+                log_probability[node, model] = -draw * draw / 2 - math.log(density * spread[model])
         for model in range(models):
             total = 0.0
             for node in range(begin, end):
-                total += math.exp(log_chance[node, model])
+                total += math.exp(log_probability[node, model])
             for node in range(begin, end):
-                log_chance[node, model] -= math.log(total)
+                log_probability[node, model] -= math.log(total)

@@ -4,17 +4,18 @@ A state is a stock and a belief, numbered ``stock * beliefs + belief``. What fol
 only on the escapement and the belief, so one sparse row for each such pair is all that any solver needs.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from sdp.core.compiled import in_threads, inner, kernel
 from sdp.core.types import Floats, Indices, ShortIndices
 from sdp.grids.beliefs import POOLED, BeliefGrid, Cell, locate, new_cell, share_out, update
-from sdp.grids.interpolation import bracket
+from sdp.grids.interpolation import brackets
 from sdp.grids.outcomes import NEGLIGIBLE, Outcomes
 
 _ROWS_A_THREAD = 200  # fewer are quicker done than handed over
+_TWO = cast(int, np.int64(2))  # for a plain 2, numba would compile each step that takes it all over again
 
 
 class Transitions(NamedTuple):
@@ -23,17 +24,27 @@ class Transitions(NamedTuple):
     start: Indices  # [row]
     stop: Indices  # [row]
     state: ShortIndices  # [entry]
-    chance: Floats  # [entry]
+    probability: Floats  # [entry]
 
-    def take(self, rows: Indices | ShortIndices) -> "Transitions":
+    def take(self, rows: Indices) -> "Transitions":
         """The given rows, without copying their entries."""
-        return Transitions(self.start[rows], self.stop[rows], self.state, self.chance)
+        return Transitions(self.start[rows], self.stop[rows], self.state, self.probability)
+
+
+class _Origins(NamedTuple):
+    """Where the rows start from: the arguments of `transitions`."""
+
+    escapement_of: Indices
+    belief_of: Indices
+    held: Floats
+    truth: int
 
 
 class _Work(NamedTuple):
-    """One thread's work space."""
+    """One thread's rows, and its work space."""
 
-    cell: Cell
+    first: int
+    last: int
     below: Indices  # [node]: the grid stock below it
     along: Floats  # [node]: how far it lies towards the next
     entry_of: Indices  # [state]
@@ -59,8 +70,14 @@ def transitions(
     start = np.concatenate(([0], np.cumsum(most[escapement_of])))
     room = int(start[-1])
     rows = Transitions(start[:-1], start[1:].copy(), np.empty(room, dtype=np.int32), np.empty(room))
-    arrays = (stocks, beliefs, outcomes, escapement_of, belief_of, held, truth, rows)
-    in_threads(_fill_rows, len(belief_of), *arrays, least=_ROWS_A_THREAD)
+    origins = _Origins(escapement_of, belief_of, held, truth)
+    below, along = brackets(stocks, outcomes.stock)
+
+    def stretch(first: int, last: int) -> None:
+        entry_of = np.full(len(stocks) * len(beliefs.weights), -1)
+        _fill_rows(beliefs, outcomes, origins, _Work(first, last, below, along, entry_of), rows)
+
+    in_threads(stretch, len(belief_of), least=_ROWS_A_THREAD)
     return rows
 
 
@@ -71,72 +88,52 @@ def expect(rows: Transitions, values: Floats) -> Floats:
     return expected
 
 
-def chance_of(rows: Transitions, states: Indices) -> Floats:
+def probability_of(rows: Transitions, states: Indices) -> Floats:
     """Each row's chance of ``states[row]``."""
-    chance = np.zeros(len(states))
-    in_threads(_chance_of, len(states), rows, states, chance, least=10 * _ROWS_A_THREAD)
-    return chance
+    probability = np.zeros(len(states))
+    in_threads(_probability_of, len(states), rows, states, probability, least=10 * _ROWS_A_THREAD)
+    return probability
 
 
 @kernel
-def _fill_rows(
-    first: int,
-    last: int,
-    stocks: Floats,
-    beliefs: BeliefGrid,
-    outcomes: Outcomes,
-    escapement_of: Indices,
-    belief_of: Indices,
-    held: Floats,
-    truth: int,
-    rows: Transitions,
-) -> None:
-    models, nodes = held.shape[1], len(outcomes.stock)
-    entry_of = np.full(len(stocks) * len(beliefs.weights), -1)
-    work = _Work(new_cell(models), np.empty(nodes, dtype=np.int64), np.empty(nodes), entry_of)
-    for node in range(nodes):
-        work.below[node], work.along[node] = bracket(stocks, outcomes.stock[node])
+def _fill_rows(beliefs: BeliefGrid, outcomes: Outcomes, origins: _Origins, work: _Work, rows: Transitions) -> None:
+    models = origins.held.shape[1]
+    cell = new_cell(models)
     if models == 2:  # with the usual number of models as a constant, the loops over them compile away
-        _fill(first, last, 2, beliefs, outcomes, escapement_of, belief_of, held, truth, work, rows)
+        _fill(_TWO, cell, beliefs, outcomes, origins, work, rows)
     else:
-        _fill(first, last, models, beliefs, outcomes, escapement_of, belief_of, held, truth, work, rows)
+        _fill(models, cell, beliefs, outcomes, origins, work, rows)
 
 
 @inner
 def _fill(
-    first: int,
-    last: int,
-    models: int,
-    beliefs: BeliefGrid,
-    outcomes: Outcomes,
-    escapement_of: Indices,
-    belief_of: Indices,
-    held: Floats,
-    truth: int,
-    work: _Work,
-    rows: Transitions,
+    models: int, cell: Cell, beliefs: BeliefGrid, outcomes: Outcomes, origins: _Origins, work: _Work, rows: Transitions
 ) -> None:
     """Spread each node over the two stocks and the corner beliefs around it."""
-    cell, end = work.cell, rows.start[first]
-    for row in range(first, last):
-        begin, escapement, weights = end, escapement_of[row], held[belief_of[row]]
+    escapement_of, belief_of, held, truth = origins
+    end = rows.start[work.first]
+    for row in range(work.first, work.last):
+        begin = end
+        escapement = escapement_of[row]
+        weights = held[belief_of[row]]
         for node in range(np.uint64(outcomes.first[escapement]), np.uint64(outcomes.first[escapement + 1])):
-            chance = 0.0
+            probability = 0.0
             for model in range(models):
-                chance += weights[model] * outcomes.chance[node, model]
+                probability += weights[model] * outcomes.probability[node, model]
             if truth != POOLED:
-                chance = outcomes.chance[node, truth]
-            if chance < NEGLIGIBLE:
+                probability = outcomes.probability[node, truth]
+            if probability < NEGLIGIBLE:
                 continue
-            below, along = work.below[node] * len(beliefs.weights), work.along[node]
+            below = work.below[node] * len(beliefs.weights)
+            along = work.along[node]
             above = below + len(beliefs.weights)
             if beliefs.learns:
-                update(cell, models, weights, outcomes.chance[node], outcomes.log_chance[node])
+                update(cell, models, weights, outcomes.probability[node], outcomes.log_probability[node])
                 locate(beliefs, cell, models)
                 share_out(beliefs, cell, models, truth)
             for corner in range(models):
                 belief = cell.corners[corner] if beliefs.learns else belief_of[row]
-                part = chance * (cell.shares[corner] if beliefs.learns else corner == 0)
+                part = probability * (cell.shares[corner] if beliefs.learns else corner == 0)
                 if part >= NEGLIGIBLE:
                     end = add_entry(rows, work.entry_of, begin, end, below + belief, part * (1 - along))
                     end = add_entry(rows, work.entry_of, begin, end, above + belief, part * along)
@@ -144,33 +141,35 @@ def _fill(
 
 
 @inner
-def add_entry(rows: Transitions, entry_of: Indices, begin: int, end: int, state: int, chance: float) -> int:
-    """Add `chance` of `state` to the row being written at ``begin:end``, and return its new end.
+def add_entry(rows: Transitions, entry_of: Indices, begin: int, end: int, state: int, probability: float) -> int:
+    """Add `probability` of `state` to the row being written at ``begin:end``, and return its new end.
 
     `entry_of` remembers where each state was last written. There must be room for one entry at `end`.
     """
-    rows.chance[np.uint64(end)], rows.state[np.uint64(end)] = 0.0, state
+    rows.probability[np.uint64(end)] = 0.0
+    rows.state[np.uint64(end)] = state
     known = entry_of[np.uint64(state)]
     entry = known if known >= begin else end
     entry_of[np.uint64(state)] = entry
-    rows.chance[np.uint64(entry)] += chance
+    rows.probability[np.uint64(entry)] += probability
     return end + (known < begin)
 
 
 @inner
 def row_mean(rows: Transitions, row: int, values: Floats) -> float:
     """One row's expectation of ``values[state]``. Four running sums keep the processor's adders busy."""
-    chance, state = rows.chance[rows.start[row] : rows.stop[row]], rows.state[rows.start[row] : rows.stop[row]]
+    probability = rows.probability[rows.start[row] : rows.stop[row]]
+    state = rows.state[rows.start[row] : rows.stop[row]]
     a = b = c = d = 0.0
     entry = 0
-    while entry + 4 <= len(chance):
-        a += chance[entry] * values[np.uint32(state[entry])]
-        b += chance[entry + 1] * values[np.uint32(state[entry + 1])]
-        c += chance[entry + 2] * values[np.uint32(state[entry + 2])]
-        d += chance[entry + 3] * values[np.uint32(state[entry + 3])]
+    while entry + 4 <= len(probability):
+        a += probability[entry] * values[np.uint32(state[entry])]
+        b += probability[entry + 1] * values[np.uint32(state[entry + 1])]
+        c += probability[entry + 2] * values[np.uint32(state[entry + 2])]
+        d += probability[entry + 3] * values[np.uint32(state[entry + 3])]
         entry += 4
-    while entry < len(chance):
-        a += chance[entry] * values[np.uint32(state[entry])]
+    while entry < len(probability):
+        a += probability[entry] * values[np.uint32(state[entry])]
         entry += 1
     return (a + b) + (c + d)
 
@@ -182,9 +181,9 @@ def _expect(first: int, last: int, rows: Transitions, values: Floats, expected: 
 
 
 @kernel
-def _chance_of(first: int, last: int, rows: Transitions, states: Indices, chance: Floats) -> None:
+def _probability_of(first: int, last: int, rows: Transitions, states: Indices, probability: Floats) -> None:
     for row in range(first, last):
         for entry in range(np.uint64(rows.start[row]), np.uint64(rows.stop[row])):
             if rows.state[entry] == states[row]:
-                chance[row] = rows.chance[entry]
+                probability[row] = rows.probability[entry]
                 break

@@ -11,6 +11,7 @@ from sdp.management.growth_fisheries import Closure
 from sdp.management.manager import Manager, by_replicate, required
 from sdp.management.observations import YearlyData
 from sdp.model.fishery import Fishery, from_logs, logarithm
+from sdp.model.reserve import migrate
 
 Escapements = Callable[[Floats, Floats, Floats, int], Floats]
 """The density to leave outside, from the densities outside and inside, ``weights[replicate, model]`` and the year."""
@@ -57,7 +58,7 @@ class ExactManager(Manager):
         outside, inside = self._densities(survey, within)
         watched = np.maximum(self._outside - data.catch / (1 - size), 0.0)
         if self._closure and size:
-            _, watched = self._closure.reserve._migrate(watched, self._inside)
+            _, watched = migrate(self._closure.reserve, watched, self._inside)
         if self._learns:
             self._weigh(watched, inside)
         reopens = self._closure is not None and not self._closure.stands(self.year + 1)

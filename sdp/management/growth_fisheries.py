@@ -14,7 +14,7 @@ from sdp.management.manager import Control
 from sdp.management.observations import YearlyData
 from sdp.model.fishery import Fishery
 from sdp.model.noise import Noise
-from sdp.model.reserve import Reserve
+from sdp.model.reserve import Reserve, migrate
 
 OUTSIDE, INSIDE = range(2)
 
@@ -131,7 +131,7 @@ class GrowthFisheries(Fisheries):
     def _grow(self, left: Floats) -> None:
         draws = self._draws.growth()
         if reserve := self._reserve():
-            migrated = np.stack(reserve._migrate(left, self._density[INSIDE]))
+            migrated = np.stack(migrate(reserve, left, self._density[INSIDE]))
             factors = self._noise.factor(draws if reserve.independent_noise else draws[OUTSIDE])
             self._density = self._model(migrated) * factors
         else:

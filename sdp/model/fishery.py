@@ -156,12 +156,12 @@ class Fishery:
         return np.stack([noise.log_likelihood(stock, model(escapement)) for model, noise in pairs], axis=-1)
 
     def worth(self, stock: ArrayLike) -> Floats:
-        """What `stock` would earn if caught at once. A catch earns the fall in this."""
+        """The liquidation value of `stock`: what it would earn if caught at once. A catch earns the fall in this."""
         stock = np.asarray(stock, dtype=float)
         return self.economics.worth(stock) if self.economics else stock
 
     def next_worth(self, escapement: Floats) -> Floats:
-        """The expected worth of next year's stock, with a last axis of models."""
+        """The expected liquidation value of next year's stock, with a last axis of models."""
         grown = self.grow(escapement)
         if self.economics is None or self.economics.is_flat:
             return self.worth(grown * [noise.mean for noise in self.noises])

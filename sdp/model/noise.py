@@ -52,7 +52,7 @@ class Noise:
         return 1 - self.wipe_out_chance + self.sd * math.exp(-0.5 / self.sd**2) / math.sqrt(2 * math.pi)
 
     def quadrature(self) -> tuple[Floats, Floats]:
-        """Factors and their chances, fine enough to give the mean of a smooth function near exactly."""
+        """Factors and their probabilities, fine enough to give the mean of a smooth function near exactly."""
         draws = np.linspace(-8, 8 + self.sd, 161)
         density = np.exp(-(draws**2) / 2)
         return self.factor(draws), density / density.sum()

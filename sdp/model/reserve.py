@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 from sdp.core.errors import check_choice, check_number
 from sdp.core.types import Floats
-from sdp.model.fishery import Fishery
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,18 +41,16 @@ class Reserve:
         boundary = 2 * math.sqrt(self.size * math.pi) if self.boundary is None else self.boundary
         return math.exp(-self.migration * boundary / (self.size * (1 - self.size)))
 
-    def _mean(self, outside: Floats, inside: Floats) -> Floats:
-        """The mean over the habitat of something that is measured per area on each side."""
-        return (1 - self.size) * outside + self.size * inside
 
-    def _migrate(self, outside: Floats, inside: Floats) -> tuple[Floats, Floats]:
-        """The densities after migration."""
-        mixed = (1 - self.retention) * self._mean(outside, inside)
-        return mixed + self.retention * outside, mixed + self.retention * inside
+def habitat_mean(reserve: Reserve, outside: Floats, inside: Floats) -> Floats:
+    """The mean over the habitat of something that is measured per area on each side."""
+    return (1 - reserve.size) * outside + reserve.size * inside
 
-    def _worth(self, fishery: Fishery, outside: Floats, inside: Floats) -> Floats:
-        """What the fish on both sides would earn if caught at once."""
-        return self._mean(fishery.worth(outside), fishery.worth(inside))
+
+def migrate(reserve: Reserve, outside: Floats, inside: Floats) -> tuple[Floats, Floats]:
+    """The densities outside and inside after a year's migration."""
+    mixed = (1 - reserve.retention) * habitat_mean(reserve, outside, inside)
+    return mixed + reserve.retention * outside, mixed + reserve.retention * inside
 
 
 def migration_bound(size: float, retention: float = 0.05) -> float:

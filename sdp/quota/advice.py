@@ -10,9 +10,10 @@ from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
 from sdp.grids.accuracy import GridCheck, other_grid
 from sdp.grids.memory import policy_needs
-from sdp.quota.bellman import margins
-from sdp.quota.cautions import about_fishery, about_grid, about_quota
-from sdp.quota.policy import Policy, solve_on
+from sdp.quota.bellman import waiting_gains
+from sdp.quota.policy import Policy, checked_state, solve_on, tables_of
+from sdp.quota.solved_tables import SolvedTables
+from sdp.quota.warnings import about_fishery, about_grid, about_quota
 
 if TYPE_CHECKING:
     import pandas
@@ -79,20 +80,25 @@ def advise(
 
     With `check_grid`, the fishery is solved once more, on a finer grid.
     """
-    fishery, (stock, weights) = policy.fishery, policy._state(stock, weights, year)
-    escapement, values = policy.escapement(stock, weights, year=year), policy._values(stock, weights, year, progress)
-    quota, value = stock - escapement, float(weights @ values)
+    fishery = policy.fishery
+    tables = tables_of(policy)
+    stock, weights = checked_state(fishery, stock, weights, year)
+    escapement = policy.escapement(stock, weights, year=year)
+    values = tables.values(stock, weights, year, progress)
+    quota = stock - escapement
+    value = float(weights @ values)
     certain = np.eye(len(weights))
     quota_if_known = np.array([policy.quota(stock, known, year=year) for known in certain])
     value_if_known = np.array([policy.value(stock, known, year=year) for known in certain])
-    near_best = _near_best_quotas(policy, stock, escapement, weights, year)
+    near_best = _near_best_quotas(tables, stock, escapement, weights, year)
 
     check = None
     if check_grid:
         other = other_grid(policy.grid, policy_needs(fishery))
         again = solve_on(fishery, policy.learning, other, lambda *_: progress("Checking on another grid", 0, None))
-        moves = again.quota(stock, weights, year=year) - quota, again.value(stock, weights, year=year) - value
-        check = GridCheck.between(policy.grid, other, quota=moves[0], value=moves[1])
+        quota_move = again.quota(stock, weights, year=year) - quota
+        value_move = again.value(stock, weights, year=year) - value
+        check = GridCheck.between(policy.grid, other, quota=quota_move, value=value_move)
 
     return Advice(
         policy=policy,
@@ -106,8 +112,8 @@ def advise(
         value_if_known=fishery.by_name(value_if_known),
         perfect_information=max(float(weights @ (value_if_known - values)), 0.0),
         near_best_quotas=near_best,
-        converged=policy._is_valued(weights),
-        error_bound=max(policy.error_bound, policy._valuation(weights).error_bound),
+        converged=tables.is_valued(weights),
+        error_bound=max(policy.error_bound, tables.valuation(weights).error_bound),
         grid_check=check,
         warnings=(
             *about_fishery(fishery, policy.grid),
@@ -118,14 +124,15 @@ def advise(
 
 
 def _near_best_quotas(
-    policy: Policy, stock: float, escapement: float, weights: Floats, year: int
+    tables: SolvedTables, stock: float, escapement: float, weights: Floats, year: int
 ) -> tuple[tuple[float, float], ...]:
-    """The stretches of quotas for this year alone that the manager's own objective puts near the best."""
-    fishery, stocks = policy.fishery, policy._stocks
+    """The stretches of quotas for this year alone whose value, as the manager reckons it, is near the best."""
+    fishery = tables.fishery
+    stocks = tables.stocks
     lowest = min(fishery.floor, stock)
     tried = np.union1d(np.linspace(lowest, min(stock, stocks[-1]), 2001), [escapement, stock])
-    carried = policy._curve(weights, year) - margins(fishery, stocks) @ weights
-    value = fishery.worth(stock) + margins(fishery, tried) @ weights + np.interp(tried, stocks, carried)
+    later = tables.curve(weights, year) - waiting_gains(fishery, stocks) @ weights
+    value = fishery.worth(stock) + waiting_gains(fishery, tried) @ weights + np.interp(tried, stocks, later)
     near = (value >= value.max() - NEAR_BEST * abs(value.max())) | (tried == escapement)
     edges = np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2)
     return tuple((float(stock - tried[stop - 1]), float(stock - tried[start])) for start, stop in edges[::-1])

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdp.core.types import Floats, silent
 from sdp.grids.beliefs import fixed_beliefs
-from sdp.quota.policy import Policy
+from sdp.quota.policy import Policy, tables_of
 from sdp.quota.valuation import Valuer
 
 
@@ -22,7 +22,9 @@ class HarvestRate(NamedTuple):
 
 def msy_harvest_rate(policy: Policy) -> HarvestRate:
     """The usual rule, for the likeliest model. It keeps the minimum escapement."""
-    fishery, weights = policy.fishery, np.array(policy.fishery.weights)
+    fishery = policy.fishery
+    weights = np.array(policy.fishery.weights)
+    tables = tables_of(policy)
     likeliest = fishery.models[int(weights.argmax())]
     left = np.linspace(0, likeliest.K, 4001)[1:]
     best = int((likeliest(left) - left).argmax())
@@ -31,8 +33,9 @@ def msy_harvest_rate(policy: Policy) -> HarvestRate:
     def escapements(stocks: Floats) -> Floats:
         return np.maximum((1 - rate) * stocks, np.minimum(stocks, fishery.floor))
 
-    valuer = Valuer(fishery, policy._stocks, fixed_beliefs(weights[None]), policy.grid.noise)
-    yearly = np.tile(escapements(policy._stocks), (fishery.horizon or 1, 1, 1))
-    found, today = valuer.value(yearly, policy._tolerance, silent), float(escapements(np.array(fishery.stock)))
-    values = valuer.from_state(fishery.stock, today, weights, found.next_surplus[0])
-    return HarvestRate(likeliest.name, rate, fishery.stock - today, values, found.error_bound <= policy._tolerance)
+    valuer = Valuer(fishery, tables.stocks, fixed_beliefs(weights[None]), policy.grid.noise)
+    yearly = np.tile(escapements(tables.stocks), (fishery.horizon or 1, 1, 1))
+    found = valuer.value(yearly, tables.tolerance, silent)
+    today = float(escapements(np.array(fishery.stock)))
+    values = valuer.from_state(fishery.stock, today, weights, found.next_net_value[0])
+    return HarvestRate(likeliest.name, rate, fishery.stock - today, values, found.error_bound <= tables.tolerance)

@@ -14,7 +14,7 @@ from sdp.grids.outcomes import outcomes
 from sdp.grids.transitions import Transitions, transitions
 from sdp.model.fishery import Fishery
 from sdp.quota.bellman import Bellman
-from sdp.quota.policy import Policy
+from sdp.quota.policy import Policy, tables_of
 
 if TYPE_CHECKING:
     import scipy.sparse
@@ -45,7 +45,7 @@ class DecisionProblem:
     State ``i * len(weights) + j`` is ``stocks[i]`` with ``weights[j]``. Action k leaves ``stocks[k]``.
 
     Attributes:
-        rewards: What each pair earns: its catch, and the expected worth next year that the grid leaves out.
+        rewards: What each pair earns: its catch, and the expected liquidation value next year that the grid leaves out.
         transitions: A SciPy CSR matrix, from each pair to each next state.
         discount: The discount factor.
         states: Each pair's state.
@@ -68,7 +68,7 @@ class LongRun:
     """The chance of each grid state in the long run.
 
     Attributes:
-        chance: The chances, with the axes (stock, belief).
+        chance: The probabilities, with the axes (stock, belief).
         stocks: The grid's stocks, before the catch.
         weights: Each belief's weights, with the axes (belief, model).
         mean_stock: The mean stock before the catch.
@@ -86,12 +86,15 @@ def transition_tensor(fishery: Fishery, grid: Grid | None = None) -> TransitionT
     """The transitions from every grid escapement and belief, under each true model."""
     import sparse
 
-    models, needs = len(fishery.models), policy_needs(fishery)
+    models = len(fishery.models)
+    needs = policy_needs(fishery)
     resolution = resolve(grid, fishery, "active")
     check_fits(lambda other: 8 * models * needs(other), resolution)
-    stocks, beliefs = stock_points(fishery, resolution.stock), belief_grid(models, resolution.belief)
+    stocks = stock_points(fishery, resolution.stock)
+    beliefs = belief_grid(models, resolution.belief)
     shape = len(stocks), len(beliefs.weights)
-    following, pairs = outcomes(fishery, stocks, resolution.noise), np.indices(shape).reshape(2, -1)
+    following = outcomes(fishery, stocks, resolution.noise)
+    pairs = np.indices(shape).reshape(2, -1)
     rows = (transitions(stocks, beliefs, following, pairs[0], pairs[1], truth=truth) for truth in range(models))
     chance = sparse.stack([sparse.COO(_matrix(by_model, shape[0] * shape[1])) for by_model in rows])
     return TransitionTensor(chance.reshape((models, *shape, *shape)), stocks, beliefs.weights.copy())
@@ -99,23 +102,29 @@ def transition_tensor(fishery: Fishery, grid: Grid | None = None) -> TransitionT
 
 def decision_problem(fishery: Fishery, grid: Grid | None = None) -> DecisionProblem:
     """`fishery` for a general solver. The values that it finds are those of seaquota's own Bellman equation."""
-    models, needs = len(fishery.models), policy_needs(fishery)
+    models = len(fishery.models)
+    needs = policy_needs(fishery)
 
     def exported_needs(other: Resolution) -> float:
         return other.stock * (needs(other) / 2 + 40 * other.stock * beliefs_on(other, models))
 
     resolution = resolve(grid, fishery, "active")
     check_fits(exported_needs, resolution)
-    stocks, beliefs = stock_points(fishery, resolution.stock), belief_grid(models, resolution.belief)
-    bellman, count = Bellman.build(fishery, stocks, beliefs, resolution.noise), len(beliefs.weights)
-    matrix, worth = _matrix(bellman.rows, len(stocks) * count), np.repeat(fishery.worth(stocks), count)
+    stocks = stock_points(fishery, resolution.stock)
+    beliefs = belief_grid(models, resolution.belief)
+    bellman = Bellman.build(fishery, stocks, beliefs, resolution.noise)
+    count = len(beliefs.weights)
+    matrix = _matrix(bellman.rows, len(stocks) * count)
+    liquidation = np.repeat(fishery.worth(stocks), count)
 
-    stock, escapement = np.repeat(np.arange(len(stocks)), count)[:, None], np.arange(len(stocks))
+    stock = np.repeat(np.arange(len(stocks)), count)[:, None]
+    escapement = np.arange(len(stocks))
     states, actions = np.nonzero((np.minimum(stock, bellman.floor) <= escapement) & (escapement <= stock))
     row = actions * count + states % count
-    left = bellman.margin.ravel() - fishery.discount * (matrix @ worth)
+    left = bellman.waiting_gain.ravel() - fishery.discount * (matrix @ liquidation)
     weights = beliefs.weights.copy()
-    return DecisionProblem(worth[states] + left[row], matrix[row], fishery.discount, states, actions, stocks, weights)
+    rewards = liquidation[states] + left[row]
+    return DecisionProblem(rewards, matrix[row], fishery.discount, states, actions, stocks, weights)
 
 
 def long_run(policy: Policy, truth: str, *, years: int = 1000) -> LongRun:
@@ -124,32 +133,38 @@ def long_run(policy: Policy, truth: str, *, years: int = 1000) -> LongRun:
     A span is needed because any yearly chance of losing the stock, however slight, wins in the very end.
     """
     check_count("years", years, 1, 10**6)
-    fishery, weights = policy.fishery, np.array(policy.fishery.weights)
+    fishery = policy.fishery
+    weights = np.array(policy.fishery.weights)
     if fishery.horizon is not None:
         raise InputError("horizon", "must be left out: a policy with a last year has no long run.")
-    true_model, valuer = fishery.model_index("truth", truth), policy._valuer(weights)
-    escapements, (stocks, beliefs) = policy._on_grid(weights), (valuer.stocks, valuer.beliefs)
+    true_model = fishery.model_index("truth", truth)
+    valuer = tables_of(policy).valuer(weights)
+    escapements = tables_of(policy).grid_escapements(weights)
     chain = next(valuer.chains(escapements, [true_model]))
     taken = chain.unknown_of.ravel()
     onward = _matrix(chain.rows, len(taken)).T
     chance = _matrix(valuer.row_from(policy.escapement(), weights, true_model), len(taken)).toarray().ravel()
     for left in range(years - 1, 0, -1):
-        chance, before = onward @ np.bincount(taken, chance), chance
+        before = chance
+        chance = onward @ np.bincount(taken, before)
         if left * np.abs(chance - before).sum() < _STILL:
             break
     chance = chance.reshape(chain.unknown_of.shape)
-    mean_stock, mean_escapement = float(chance.sum(axis=1) @ stocks), float((chance * escapements.T).sum())
-    return LongRun(chance, stocks.copy(), beliefs.weights.copy(), mean_stock, mean_stock - mean_escapement)
+    mean_stock = float(chance.sum(axis=1) @ valuer.stocks)
+    mean_escapement = float((chance * escapements.T).sum())
+    return LongRun(
+        chance, valuer.stocks.copy(), valuer.beliefs.weights.copy(), mean_stock, mean_stock - mean_escapement
+    )
 
 
 def _matrix(rows: Transitions, states: int) -> "scipy.sparse.csr_matrix":
-    """`rows` without the room between them, each scaled to make up for the negligible chances left out."""
+    """`rows` without the room between them, each scaled to make up for the negligible probabilities left out."""
     from scipy.sparse import csr_matrix
 
     lengths = rows.stop - rows.start
     ends = np.concatenate(([0], np.cumsum(lengths)))
     entries = np.arange(ends[-1]) + np.repeat(rows.start - ends[:-1], lengths)
-    chance = rows.chance[entries]
+    chance = rows.probability[entries]
     chance /= np.repeat(np.add.reduceat(chance, ends[:-1]), lengths)
     matrix = csr_matrix((chance, rows.state[entries], ends), shape=(len(lengths), states))
     matrix.eliminate_zeros()

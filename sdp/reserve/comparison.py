@@ -12,8 +12,8 @@ from sdp.grids.grid import Grid, rescaled, resolve
 from sdp.grids.memory import reserve_needs
 from sdp.model.fishery import Fishery
 from sdp.model.reserve import Reserve
-from sdp.quota.cautions import about_today
 from sdp.quota.policy import Policy, solve_on
+from sdp.quota.warnings import about_today
 from sdp.reserve.induction import ReservePass
 from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan, permanent_plan, plan_from, reserve_grid, temporary_plans
 from sdp.reserve.yearly_quotas import YearlyQuota, yearly_quotas
@@ -113,7 +113,9 @@ def compare_reserves(
     policy = solve_on(fishery, learning, reserve_grid(fishery, learning, grid, plan_years), progress)
     without = policy.value()
 
-    options, leading, converged = [], None, True
+    options = []
+    leading = None
+    converged = True
     for plan in _plans(policy, reserves, max_years, permanent, progress):
         options.append(_option(plan, without))
         converged &= plan.converged
@@ -150,7 +152,8 @@ def _plans(
     policy: Policy, reserves: Sequence[Reserve], max_years: int, permanent: bool, progress: Progress
 ) -> Iterator[ReservePlan]:
     for reserve in reserves:
-        backward, task = ReservePass(policy, reserve), f"Reserve of {100 * reserve.size:g}%"
+        backward = ReservePass(policy, reserve)
+        task = f"Reserve of {100 * reserve.size:g}%"
         yield from temporary_plans(backward, max_years, progress, task)
         if permanent:
             yield permanent_plan(backward, progress, f"{task}, permanent")
@@ -162,7 +165,8 @@ def _option(plan: ReservePlan, without: float) -> ReserveOption:
 
 
 def _check(plan: ReservePlan, gain: float, progress: Progress) -> GridCheck:
-    policy, task = plan.policy, "Checking on another grid"
+    policy = plan.policy
+    task = "Checking on another grid"
     needs = reserve_needs(policy.fishery, plan.years or 1)
     default = resolve(None, policy.fishery, policy.learning, reserve=True)
     other = other_grid(policy.grid, needs, affordable=max(_QUICK_CHECK, needs(rescaled(default, 1.25))))

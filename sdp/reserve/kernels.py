@@ -35,10 +35,10 @@ class Migration(NamedTuple):
     inside_along: Floats
     outside_below: Indices
     outside_along: Floats
-    margin: Floats  # [model, inside, escapement]
+    waiting_gain: Floats  # [model, inside, escapement]
 
 
-class Manager(NamedTuple):
+class Chooser(NamedTuple):
     """Who sets the escapement outside, and from which densities."""
 
     stocks: Floats
@@ -51,44 +51,48 @@ class Manager(NamedTuple):
 
 @kernel
 def grow(first: int, last: int, growth: Growth, beliefs: BeliefGrid, held: Floats, later: Floats, mean: Floats) -> None:
-    """Fill `mean` with the expectation of next year's surplus `later`, for each belief in `held`."""
-    stocks, nodes, models = growth.stocks, growth.inside, held.shape[1]
-    cell, mixed = new_cell(models), np.empty(len(stocks))
-    below, along = np.empty(len(stocks), dtype=np.int64), np.empty(len(stocks))
+    """Fill `mean` with the expectation of next year's net value `later`, for each belief in `held`."""
+    stocks = growth.stocks
+    nodes = growth.inside
+    models = held.shape[1]
+    cell = new_cell(models)
+    mixed = np.empty(len(stocks))
+    below = np.empty(len(stocks), dtype=np.int64)
+    along = np.empty(len(stocks))
     for inside in range(first, last):
         mean[:, inside] = 0.0
         for truth in range(models):
             for node in range(nodes.first[inside], nodes.first[inside + 1]):
-                chance = nodes.chance[node, truth]
-                if chance < _UNLIKELY:
+                probability = nodes.probability[node, truth]
+                if probability < _UNLIKELY:
                     continue
                 low, up = bracket(stocks, nodes.stock[node])
                 reach = 0
                 for outside in range(len(stocks)):
                     point, along[outside] = bracket(stocks, growth.factor[node, truth] * growth.outside[truth, outside])
-                    below[outside], reach = point, max(reach, point + 2)
+                    below[outside] = point
+                    reach = max(reach, point + 2)
                 for belief in range(len(held)):
-                    cell.corners[0], cell.shares[0] = belief, 1.0
+                    cell.corners[0] = belief
+                    cell.shares[0] = 1.0
                     if beliefs.learns:
-                        update(cell, models, held[belief], nodes.chance[node], nodes.log_chance[node])
+                        update(cell, models, held[belief], nodes.probability[node], nodes.log_probability[node])
                         locate(beliefs, cell, models)
                         share_out(beliefs, cell, models, truth)
                     corners = models if beliefs.learns else 1
-                    _mix(later[truth, low], later[truth, low + 1], up, cell, corners, chance, mixed[:reach])
+                    _mix(later[truth, low], later[truth, low + 1], up, cell, corners, probability, mixed[:reach])
                     _add_between(mixed, below, along, mean[truth, inside, belief])
 
 
 @inner
-def _mix(lower: Floats, upper: Floats, up: float, cell: Cell, corners: int, chance: float, mixed: Floats) -> None:
+def _mix(lower: Floats, upper: Floats, up: float, cell: Cell, corners: int, probability: float, mixed: Floats) -> None:
     """Blend the rows ``[belief, outside]`` of two densities inside over the corners of `cell`."""
     for outside in range(len(mixed)):
         mixed[outside] = 0.0
     for corner in range(corners):
-        share, low_row, high_row = (
-            chance * cell.shares[corner],
-            lower[cell.corners[corner]],
-            upper[cell.corners[corner]],
-        )
+        share = probability * cell.shares[corner]
+        low_row = lower[cell.corners[corner]]
+        high_row = upper[cell.corners[corner]]
         if share > 0:
             for outside in range(len(mixed)):
                 mixed[outside] += share * (1 - up) * low_row[outside] + share * up * high_row[outside]
@@ -103,53 +107,64 @@ def _add_between(values: Floats, below: Indices, along: Floats, total: Floats) -
 
 @kernel
 def fish(
-    first: int, last: int, migration: Migration, manager: Manager, mean: Floats, surplus: Floats, plan: ShortFloats
+    first: int, last: int, migration: Migration, chooser: Chooser, mean: Floats, net_value: Floats, plan: ShortFloats
 ) -> None:
-    """Fill `surplus` from what `grow` gave, and `plan` with the objective, which the weights pool.
+    """Fill `net_value` from what `grow` gave, and `plan` with the escapement value, which the weights pool.
 
     The plan holds each curve less its highest point. That changes no choice, and keeps single precision
     exact where it matters.
     """
-    stocks, models = manager.stocks, len(mean)
-    objective, pooled = np.empty((models, len(stocks))), np.empty(len(stocks))
-    planned = np.empty(len(manager.from_stocks))
+    stocks = chooser.stocks
+    models = len(mean)
+    escapement_value = np.empty((models, len(stocks)))
+    pooled = np.empty(len(stocks))
+    planned = np.empty(len(chooser.from_stocks))
     for inside in range(first, last):
-        for belief, weights in enumerate(manager.weights):
+        for belief, weights in enumerate(chooser.weights):
             pooled[:] = 0.0
             for truth in range(models):
-                _objective(migration, manager.discount, truth, inside, belief, mean[truth], objective[truth])
+                _fill_escapement_value(
+                    migration, chooser.discount, truth, inside, belief, mean[truth], escapement_value[truth]
+                )
                 for point in range(len(stocks)):
-                    pooled[point] += weights[truth] * objective[truth, point]
-            if len(manager.usual) == 0:
-                choose(stocks, manager.floor, pooled, manager.from_stocks, planned)
-                highest = pooled.max()
+                    pooled[point] += weights[truth] * escapement_value[truth, point]
+            if len(chooser.usual) == 0:
+                choose(stocks, chooser.floor, pooled, chooser.from_stocks, planned)
+                highest = -np.inf
+                for point in range(len(stocks)):
+                    highest = max(highest, pooled[point])
                 for point in range(len(stocks)):
                     plan[inside, belief, point] = pooled[point] - highest
-            chosen = manager.usual[belief] if len(manager.usual) else planned
+            chosen = chooser.usual[belief] if len(chooser.usual) else planned
             for truth in range(models):
-                _read_off(stocks, objective[truth], chosen, surplus[truth, inside, belief])
+                _read_off(stocks, escapement_value[truth], chosen, net_value[truth, inside, belief])
 
 
 @inner
-def _objective(
-    migration: Migration, discount: float, truth: int, inside: int, belief: int, mean: Floats, objective: Floats
+def _fill_escapement_value(
+    migration: Migration, discount: float, truth: int, inside: int, belief: int, mean: Floats, escapement_value: Floats
 ) -> None:
-    for point in range(len(objective)):
-        row, up = np.uint64(migration.inside_below[inside, point]), migration.inside_along[inside, point]
-        low, along = np.uint64(migration.outside_below[inside, point]), migration.outside_along[inside, point]
-        next_row, high = row + np.uint64(1), low + np.uint64(1)
+    for point in range(len(escapement_value)):
+        row = np.uint64(migration.inside_below[inside, point])
+        up = migration.inside_along[inside, point]
+        low = np.uint64(migration.outside_below[inside, point])
+        along = migration.outside_along[inside, point]
+        next_row = row + np.uint64(1)
+        high = low + np.uint64(1)
         lower = (1 - along) * mean[row, belief, low] + along * mean[row, belief, high]
         upper = (1 - along) * mean[next_row, belief, low] + along * mean[next_row, belief, high]
-        objective[point] = migration.margin[truth, inside, point] + discount * (lower + up * (upper - lower))
+        escapement_value[point] = migration.waiting_gain[truth, inside, point] + discount * (
+            lower + up * (upper - lower)
+        )
 
 
 @inner
-def _read_off(stocks: Floats, objective: Floats, chosen: Floats, surplus: Floats) -> None:
-    """The objective at each chosen escapement. Most repeat the last one, or leave a grid stock unfished."""
+def _read_off(stocks: Floats, escapement_value: Floats, chosen: Floats, net_value: Floats) -> None:
+    """The value of each chosen escapement. Most repeat the last one, or leave a grid stock unfished."""
     for point, escapement in enumerate(chosen):
         if escapement == stocks[point]:
-            surplus[point] = objective[point]
+            net_value[point] = escapement_value[point]
         elif point > 0 and escapement == chosen[point - 1]:
-            surplus[point] = surplus[point - 1]
+            net_value[point] = net_value[point - 1]
         else:
-            surplus[point] = smooth(stocks, objective, escapement)
+            net_value[point] = smooth(stocks, escapement_value, escapement)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,9 +17,9 @@ from sdp.management.exact_manager import ExactManager
 from sdp.management.growth_fisheries import Closure
 from sdp.management.manager import Manager
 from sdp.model.fishery import Fishery
-from sdp.model.reserve import Reserve
+from sdp.model.reserve import Reserve, habitat_mean, migrate
 from sdp.quota.escapement import look_up
-from sdp.quota.policy import Policy, solve_on
+from sdp.quota.policy import Policy, solve_on, tables_of
 from sdp.reserve.induction import ReservePass
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ class ReservePlan(Result):
     policy: Policy
     value_by_model: dict[str, float]
     converged: bool
-    _objectives: Sequence[ShortFloats] = field(repr=False)  # [year][inside, belief, escapement]; the last repeats
+    _escapement_values: Sequence[ShortFloats] = field(repr=False)
 
     @property
     def value(self) -> float:
@@ -63,13 +64,16 @@ class ReservePlan(Result):
     ) -> float:
         """The catch to allow in `year`. In year 1, the amounts default to today's stock, evenly spread."""
         check_count("year", year, 1, 10**6)
-        fishery, size = self.policy.fishery, self.reserve.size
+        fishery = self.policy.fishery
+        size = self.reserve.size
         if year == 1 and outside is None and inside is None:
             outside, inside = (1 - size) * fishery.stock, size * fishery.stock
-        densities, weights = self._densities(outside, inside), fishery.check_weights("weights", weights)
-        if not self._stands(year):
-            return self.policy.quota(float(self.reserve._mean(*densities)[0]), weights)
-        return float((1 - size) * (densities[0] - self._escapements(*densities, weights[None], year))[0])
+        densities = checked_densities(self, outside, inside)
+        weights = fishery.check_weights("weights", weights)
+        if not reserve_stands(self, year):
+            return self.policy.quota(float(habitat_mean(self.reserve, *densities)[0]), weights)
+        left = outside_escapements(self, *densities, weights[None], year)
+        return float((1 - size) * (densities[0] - left)[0])
 
     def updated_weights(
         self, escapement: float, was_inside: float, inside: float, weights: ArrayLike | None = None
@@ -78,8 +82,9 @@ class ReservePlan(Result):
 
         Last year, `escapement` was left outside after the catch, and `was_inside` was inside. Now `inside` is.
         """
-        _, before = self.reserve._migrate(*self._densities(escapement, was_inside, ("escapement", "was_inside")))
-        _, after = self._densities(0.0, inside)
+        left = checked_densities(self, escapement, was_inside, ("escapement", "was_inside"))
+        _, before = migrate(self.reserve, *left)
+        _, after = checked_densities(self, 0.0, inside)
         return self.policy.fishery.updated_weights(float(before[0]), float(after[0]), weights)
 
     def start(
@@ -89,47 +94,61 @@ class ReservePlan(Result):
 
         It starts from today's stock, or from a first `survey` of each and the part of it that is `inside`.
         """
-
-        def escapements(outside: Floats, inside: Floats, weights: Floats, year: int) -> Floats:
-            if self._stands(year):
-                return self._escapements(outside, inside, weights, year)
-            return self.policy._escapements(outside, weights, year)
-
-        closure = Closure(self.reserve, self.years)
+        escapements = partial(outside_escapements, self)
+        closure = closure_of(self)
         return ExactManager(self.policy.fishery, self.policy.learning, escapements, replicates, survey, inside, closure)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, with the plan's value if it is true, beside the first year's quota."""
         import pandas
 
-        values, weights = self.value_by_model, self.policy.fishery.weights
+        values = self.value_by_model
+        weights = self.policy.fishery.weights
         return pandas.DataFrame(
             {"model": [*values], "weight": weights, "value_if_true": [*values.values()], "quota": self.quota()}
         )
 
-    def _stands(self, year: int) -> bool:
-        return self.years is None or year <= self.years
+    def _stands(self, year: int) -> bool:  # the earlier name of `reserve_stands`
+        return reserve_stands(self, year)
 
-    def _densities(
-        self, outside: float | None, inside: float | None, keys: tuple[str, str] = ("outside", "inside")
-    ) -> tuple[Floats, Floats]:
-        """Amounts from a user, checked, as densities."""
-        densities = []
-        for key, amount, share in zip(keys, (outside, inside), (1 - self.reserve.size, self.reserve.size), strict=True):
-            if amount is None:
-                raise InputError(key, "is missing. Give the amount of fish both outside and inside the reserve.")
-            hint = f"It is the amount of fish in {share:.3g} of the habitat, not a density."
-            check_number(key, amount, at_least=0, at_most=2 * share * self.policy._stocks[-1], hint=hint)
-            densities.append(np.array([amount / share]))
-        return densities[0], densities[1]
 
-    def _escapements(self, outside: Floats, inside: Floats, weights: Floats, year: int) -> Floats:
-        """The density to leave outside, for each case of densities and ``weights[case, model]``."""
-        policy = self.policy
-        if policy.learning != "active":
-            return policy._escapements(outside, weights, year)
-        objective = self._objectives[min(year, len(self._objectives)) - 1].astype(float)
-        return look_up(policy._stocks, policy._floor, policy._beliefs, objective, outside, inside, weights)
+def closure_of(plan: Policy | ReservePlan) -> Closure | None:
+    """The reserve that `plan` closes, and for how long."""
+    return Closure(plan.reserve, plan.years) if isinstance(plan, ReservePlan) else None
+
+
+def reserve_stands(plan: Policy | ReservePlan, year: int) -> bool:
+    """Whether `plan` has a reserve closed in `year`."""
+    closure = closure_of(plan)
+    return closure is not None and closure.stands(year)
+
+
+def escapement_values_of(plan: ReservePlan) -> Sequence[ShortFloats]:
+    """Each year's values of an escapement outside, by (inside, belief, escapement). The last year's repeat."""
+    return plan._escapement_values
+
+
+def checked_densities(
+    plan: ReservePlan, outside: float | None, inside: float | None, keys: tuple[str, str] = ("outside", "inside")
+) -> tuple[Floats, Floats]:
+    """Amounts from a user, checked, as densities."""
+    densities = []
+    for key, amount, share in zip(keys, (outside, inside), (1 - plan.reserve.size, plan.reserve.size), strict=True):
+        if amount is None:
+            raise InputError(key, "is missing. Give the amount of fish both outside and inside the reserve.")
+        hint = f"It is the amount of fish in {share:.3g} of the habitat, not a density."
+        check_number(key, amount, at_least=0, at_most=2 * share * tables_of(plan.policy).stocks[-1], hint=hint)
+        densities.append(np.array([amount / share]))
+    return densities[0], densities[1]
+
+
+def outside_escapements(plan: ReservePlan, outside: Floats, inside: Floats, weights: Floats, year: int) -> Floats:
+    """The density to leave where fishing is open, for each case of densities and ``weights[case, model]``."""
+    tables = tables_of(plan.policy)
+    if tables.learning != "active" or not reserve_stands(plan, year):
+        return tables.escapements(outside, weights, year)
+    curves = plan._escapement_values[min(year, len(plan._escapement_values)) - 1].astype(float)
+    return look_up(tables.stocks, tables.floor, tables.beliefs, curves, outside, inside, weights)
 
 
 def policy_of(plan: Policy | ReservePlan) -> Policy:
@@ -172,24 +191,24 @@ def plan_from(policy: Policy, reserve: Reserve, years: int | None, progress: Pro
 
 def temporary_plans(backward: ReservePass, longest: int, progress: Progress, task: str) -> list[ReservePlan]:
     """The plans for 1 to `longest` years, from one fresh pass. They share their arrays."""
-    objectives: tuple[ShortFloats, ...] = ()
+    escapement_values: tuple[ShortFloats, ...] = ()
     plans = []
     for years in range(1, longest + 1):
         progress(task, years - 1, longest)
-        objectives = (backward.step(), *objectives)
-        plans.append(_plan(backward, years, backward.values[-1], True, objectives))
+        escapement_values = (backward.step(), *escapement_values)
+        plans.append(_plan(backward, years, backward.values[-1], True, escapement_values))
     return plans
 
 
 def permanent_plan(backward: ReservePass, progress: Progress, task: str) -> ReservePlan:
     """The plan with no end, from a pass that may have come some way already."""
-    values, objective, settled = backward.run_for_ever(progress, task)
-    return _plan(backward, None, values, settled, (objective,))
+    values, escapement_value, settled = backward.run_for_ever(progress, task)
+    return _plan(backward, None, values, settled, (escapement_value,))
 
 
 def _plan(
-    backward: ReservePass, years: int | None, values: Floats, settled: bool, objectives: Sequence[ShortFloats]
+    backward: ReservePass, years: int | None, values: Floats, settled: bool, escapement_values: Sequence[ShortFloats]
 ) -> ReservePlan:
     policy = backward.policy
-    converged = settled and policy._is_valued(np.array(policy.fishery.weights))
-    return ReservePlan(backward.reserve, years, policy, policy.fishery.by_name(values), converged, objectives)
+    converged = settled and tables_of(policy).is_valued(np.array(policy.fishery.weights))
+    return ReservePlan(backward.reserve, years, policy, policy.fishery.by_name(values), converged, escapement_values)

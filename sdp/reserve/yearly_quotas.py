@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdp.management.growth_fisheries import Closure, Draws, GrowthFisheries
+from sdp.management.growth_fisheries import Draws, GrowthFisheries
 from sdp.management.loop import manage
-from sdp.reserve.plan import ReservePlan
+from sdp.reserve.plan import ReservePlan, closure_of
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class YearlyQuota:
 def yearly_quotas(plan: ReservePlan, years: int, replicates: int = 2000) -> tuple[YearlyQuota, ...]:
     """The quotas to expect in the first `years` years of `plan`."""
     fishery = plan.policy.fishery
-    closure = Closure(plan.reserve, plan.years)
+    closure = closure_of(plan)
     truths = (
         GrowthFisheries(fishery, truth, replicates, Draws.seeded(1, replicates), closure=closure)
         for truth in range(len(fishery.models))
@@ -40,7 +40,8 @@ def yearly_quotas(plan: ReservePlan, years: int, replicates: int = 2000) -> tupl
     quotas = []
     for year, by_model in enumerate(zip(*plays, strict=True), start=1):
         catch = np.stack([played.catch for played in by_model])
-        chances, means = np.repeat(fishery.weights, replicates), catch.mean(axis=1)
-        low, high = np.quantile(catch.ravel(), [0.1, 0.9], weights=chances, method="inverted_cdf").tolist()
+        probabilities = np.repeat(fishery.weights, replicates)
+        means = catch.mean(axis=1)
+        low, high = np.quantile(catch.ravel(), [0.1, 0.9], weights=probabilities, method="inverted_cdf").tolist()
         quotas.append(YearlyQuota(year, float(means @ fishery.weights), low, high, fishery.by_name(means)))
     return tuple(quotas)

@@ -10,18 +10,19 @@ from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
 from sdp.management.exact_manager import ExactManager
-from sdp.management.growth_fisheries import Closure, Draws, GrowthFisheries
+from sdp.management.growth_fisheries import Draws, GrowthFisheries
 from sdp.management.loop import manage
 from sdp.model.noise import LARGEST_SD
 from sdp.quota.policy import Policy
-from sdp.reserve.plan import ReservePlan, policy_of
+from sdp.reserve.plan import ReservePlan, closure_of, policy_of
 
 if TYPE_CHECKING:
     import pandas
 
 KNOWN = 0.95  # the weight at which a model counts as known
 LOW_STOCK = 0.2  # of the true carrying capacity
-_TAIL, _LONGEST_RUN = 1e-3, 2000  # play until so little of the value is left, or for so many years
+_TAIL = 1e-3  # a run goes on until so little of the value is left
+_LONGEST_RUN = 2000  # years
 _MOST_RECORDS = 5 * 10**7
 
 
@@ -91,7 +92,8 @@ def simulate(
         progress: Called with the task, the steps done and their number.
     """
     fishery = policy_of(policy).fishery
-    true_model, discount = fishery.model_index("truth", truth), fishery.discount
+    true_model = fishery.model_index("truth", truth)
+    discount = fishery.discount
     low_stock = LOW_STOCK * fishery.models[true_model].K if low_stock is None else low_stock
     _check(years, replicates, observation_sd, seed)
     fishery.check_stock("low_stock", low_stock)
@@ -101,7 +103,8 @@ def simulate(
         run = max(run, (policy.years or 0) + 2)
 
     stock, catch, weight = np.empty((3, years, replicates))
-    value, misled = np.zeros(replicates), np.zeros(replicates, dtype=bool)
+    value = np.zeros(replicates)
+    misled = np.zeros(replicates, dtype=bool)
     manager, fisheries = _started(policy, true_model, replicates, seed, observation_sd)
     for done, year in enumerate(manage(manager, fisheries, run)):
         progress(f"Simulating {truth}", done, run)
@@ -138,10 +141,9 @@ def _started(
     plan: Policy | ReservePlan, truth: int, replicates: int, seed: int, observation_sd: float = 0.0
 ) -> tuple[ExactManager, GrowthFisheries]:
     """The manager and the fisheries in year 1. Plans that share a seed meet the same noise."""
-    closure = Closure(plan.reserve, plan.years) if isinstance(plan, ReservePlan) else None
     draws = Draws.seeded(seed, replicates)
     fisheries = GrowthFisheries(
-        policy_of(plan).fishery, truth, replicates, draws, closure=closure, observation_sd=observation_sd
+        policy_of(plan).fishery, truth, replicates, draws, closure=closure_of(plan), observation_sd=observation_sd
     )
     survey, inside = fisheries.estimates()
     if isinstance(plan, ReservePlan):

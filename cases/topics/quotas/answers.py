@@ -25,7 +25,7 @@ def verdict(advice: Advice, year: int = 1) -> str:
     return f"Set {when} at 0: leave the whole stock of {stock} to grow."
 
 
-def worth(advice: Advice) -> str:
+def expected_value(advice: Advice) -> str:
     """The value, and the quotas that come near it."""
     fishery = advice.policy.fishery
     ranges = [
@@ -33,6 +33,9 @@ def worth(advice: Advice) -> str:
     ]
     near = f" This year, any quota {words.listed(ranges, 'or')} comes within 0.1% of that." if ranges else ""
     return f"The expected {words.value_name(fishery)} is {words.value(advice.value, fishery)}.{near}"
+
+
+worth = expected_value  # its earlier name
 
 
 def by_model(advice: Advice) -> list[Block]:
@@ -53,7 +56,8 @@ def by_model(advice: Advice) -> list[Block]:
     table = Listing(["Model", "Weight", "Value if true", "Value if known", "Quota if known"], rows, names=1)
     if advice.value <= 0:
         return [table]
-    added, share = words.fixed(advice.perfect_information, places), advice.perfect_information / advice.value
+    added = words.fixed(advice.perfect_information, places)
+    share = advice.perfect_information / advice.value
     return [table, f"Being told the true model today would add {added}, or {share:.1%}, to the value."]
 
 

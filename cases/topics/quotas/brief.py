@@ -16,17 +16,18 @@ from cases.topics.quotas import reserve_answers as reserves
 from cases.topics.quotas import simulation_answers as simulations
 from cases.topics.quotas.figures import plot_growth, plot_policy
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
-from cases.topics.quotas.tables import quota_table
+from cases.topics.quotas.tables import layout_of, quota_table
 from sdp.core.types import Floats, Learning, Progress
 from sdp.model.fishery import FARTHEST_STOCK, Fishery
 from sdp.quota.advice import Advice, advise
 from sdp.quota.alternatives import msy_harvest_rate
-from sdp.quota.policy import Policy, solve
+from sdp.quota.policy import Policy, solve, tables_of
 from sdp.reserve.comparison import ReserveAdvice, compare_reserves
-from sdp.reserve.plan import ReservePlan
+from sdp.reserve.plan import ReservePlan, escapement_values_of
 from sdp.simulation.simulate import Simulation, simulate
 
-_SEED, _SURVEY_ERROR = 1, 0.2
+_SEED = 1
+_SURVEY_ERROR = 0.2
 _LARGEST_PLAN = 12e6  # bytes of a reserve plan that the page will carry
 
 
@@ -40,11 +41,13 @@ def part(case: Case, learning: Learning, progress: Progress) -> Part:
     """The best course, set beside the usual harvest rate."""
     fishery = case._fishery()
     how: dict[str, Any] = {"learning": learning, "grid": case.grid, "progress": progress}
-    advice = advise(policy := solve(fishery, **how), progress=progress)
+    policy = solve(fishery, **how)
+    advice = advise(policy, progress=progress)
     choice = None
     if case.reserves:
         choice = compare_reserves(fishery, case.reserves, max_years=case.max_years, permanent=case.permanent, **how)
-    plan, usual = choice.plan if choice else None, msy_harvest_rate(policy)
+    plan = choice.plan if choice else None
+    usual = msy_harvest_rate(policy)
     courses = [
         *([_Course("With the reserve", plan.quota(), np.array([*plan.value_by_model.values()]))] if plan else ()),
         _Course(
@@ -70,8 +73,8 @@ def part(case: Case, learning: Learning, progress: Progress) -> Part:
         look_up=[
             _calculator(policy, plan),
             *([reserves.quota_table(plan, choice.yearly_quotas), _LATER] if choice and plan else ()),
-            "The table below is for a fishery with no reserve, and holds again once it reopens." * bool(plan),
-            quota_table(policy)._layout,
+            "The table below is for a fishery with no reserve, and holds again once it reopens." if plan else "",
+            layout_of(quota_table(policy)),
         ],
         figures=[
             Picture(partial(plot_policy, policy), "The quota for each stock and belief, with no reserve."),
@@ -96,7 +99,7 @@ _LATER = "Later years are simulated. Their quotas depend on the stock that is se
 
 def _recommendation(advice: Advice, choice: ReserveAdvice | None) -> str:
     if choice is None:
-        return f"{quotas.verdict(advice)} {quotas.worth(advice)}"
+        return f"{quotas.verdict(advice)} {quotas.expected_value(advice)}"
     if choice.plan is None:
         return (
             f"{quotas.verdict(advice)} Close no reserve: none pays for itself. The best one tried, "
@@ -108,7 +111,8 @@ def _recommendation(advice: Advice, choice: ReserveAdvice | None) -> str:
 
 def _gain(fishery: Fishery, courses: list[_Course], likeliest: str) -> Iterator[Piece]:
     values = [float(one.values @ fishery.weights) for one in courses]
-    added, whose = values[0] - values[-1], f" if {likeliest} is true" * (len(fishery.models) > 1)
+    added = values[0] - values[-1]
+    whose = f" if {likeliest} is true" if len(fishery.models) > 1 else ""
     more = f", or {abs(added) / values[-1]:.1%}," if values[-1] > 0 else ""
     yield (
         f"The obvious alternative is to take {courses[-1].name}, the rate that gives MSY{whose}. The recommendation "
@@ -131,18 +135,14 @@ def _gain(fishery: Fishery, courses: list[_Course], likeliest: str) -> Iterator[
     yield Listing(["", "Quota now", f"Expected {words.value_name(fishery)}", "Gain"], rows, names=1)
 
 
-def _chance(share: float) -> str:
-    return "under 0.1%" if share < 0.001 else f"{share:.1%}"
-
-
 def _risk(fishery: Fishery, exact: list[Simulation], noisy: list[Simulation]) -> list[Piece]:
     kept = min(two.value / one.value if one.value > 0 else 1.0 for one, two in zip(exact, noisy, strict=True))
     rows = [
         [
             one.truth,
             words.amount(one.low_stock, fishery, one.low_stock),
-            _chance(one.risk),
-            _chance(two.risk),
+            simulations.shown_probability(one.risk),
+            simulations.shown_probability(two.risk),
             f"{two.value / one.value:.0%}" if one.value > 0 else "",
         ]
         for one, two in zip(exact, noisy, strict=True)
@@ -150,9 +150,8 @@ def _risk(fishery: Fishery, exact: list[Simulation], noisy: list[Simulation]) ->
     error = f"{_SURVEY_ERROR:.0%}"
     return [
         f"{simulations.verdict(fishery, exact)} A stock is low below a fifth of its unfished size.",
-        f"That takes each estimate of the stock as exact. If they err by about {error}, the chance of a low "
-        "stock is up "
-        f"to {max(one.risk for one in noisy):.1%}, and as little as {kept:.0%} of the value is kept.",
+        f"That takes each estimate of the stock as exact. If they err by about {error}, the chance of a low stock "
+        f"is up to {max(one.risk for one in noisy):.1%}, and as little as {kept:.0%} of the value is kept.",
         Listing(
             [
                 "True model",
@@ -172,7 +171,8 @@ def _rivals(advice: Advice, courses: list[_Course], played: list[Simulation]) ->
     if len(played) == 1:
         yield "The case has one model of growth, so it cannot say what happens if that is wrong. Add rivals to it."
         return
-    places, years = words.decimals(max(advice.value_if_known.values())), len(played[0].stock)
+    places = words.decimals(max(advice.value_if_known.values()))
+    years = len(played[0].stock)
     rows = [
         ["Belief today", *map(words.weight, fishery.weights)],
         *(
@@ -189,9 +189,9 @@ def _rivals(advice: Advice, courses: list[_Course], played: list[Simulation]) ->
             f"{fishery.step.capitalize()}s until it is known",
             *(f"over {years - 1}" if one.years_until_known is None else str(one.years_until_known) for one in played),
         ],
-        ["Chance of believing a wrong one", *(_chance(one.share_misled) for one in played)],
+        ["Chance of believing a wrong one", *(simulations.shown_probability(one.share_misled) for one in played)],
     ]
-    unit = f", in {fishery.unit}" * bool(fishery.unit and not fishery.economics)
+    unit = f", in {fishery.unit}" if fishery.unit and not fishery.economics else ""
     yield (
         f"The value is the {words.value_name(fishery)}{unit}. The last three rows cover "
         f"{words.years(years, fishery.step)}."
@@ -205,10 +205,12 @@ def _assumptions(fishery: Fishery, learning: Learning, choice: ReserveAdvice | N
         "passive": "The beliefs are updated each year, but the quotas do not plan for that.",
         "none": "The beliefs are never updated.",
     }
-    money, several = fishery.economics, len(fishery.models) > 1
+    money = fishery.economics
+    several = len(fishery.models) > 1
+    floor = words.amount(fishery.floor, fishery, fishery.stock)
     lines = [
         f"The stock is {words.amount(fishery.stock, fishery, fishery.stock)}, and is seen exactly before each catch.",
-        f"One of the models below is true. {planning[learning]}" * several,
+        f"One of the models below is true. {planning[learning]}" if several else "",
         f"Growth has {fishery.noise.kind} noise with an SD of {fishery.noise.sd:g}, unless a model has its own.",
         f"A catch one {fishery.step} later counts {words.percent(fishery.discount)} as much. "
         + (
@@ -216,7 +218,7 @@ def _assumptions(fishery: Fishery, learning: Learning, choice: ReserveAdvice | N
             if fishery.horizon
             else "The plan has no end."
         ),
-        f"No quota takes the stock below {words.amount(fishery.floor, fishery, fishery.stock)}." * (fishery.floor > 0),
+        f"No quota takes the stock below {floor}." if fishery.floor > 0 else "",
         f"Today's beliefs count {len(fishery.history.stocks)} past {fishery.step}s." if fishery.history else "",
         (
             f"A reserve is credited only with what it adds to the {words.value_name(fishery)}. Its migration rate "
@@ -242,20 +244,24 @@ def _assumptions(fishery: Fishery, learning: Learning, choice: ReserveAdvice | N
 
 
 def _calculator(policy: Policy, plan: ReservePlan | None) -> Calculator:
-    def carried(grids: Policy, objective: Any, **more: Any) -> dict[str, Any]:
-        beliefs, numbers = grids._beliefs, np.ascontiguousarray(objective, objective.dtype.newbyteorder("<"))
+    def carried(grids: Policy, curves: Any, **more: Any) -> dict[str, Any]:
+        tables = tables_of(grids)
+        beliefs = tables.beliefs
+        numbers = np.ascontiguousarray(curves, curves.dtype.newbyteorder("<"))
         known = np.flatnonzero(beliefs.by_code >= 0)
-        places = {"stocks": grids._stocks.tolist(), "floor": int(grids._floor), "levels": beliefs.levels.tolist()}
+        places = {"stocks": tables.stocks.tolist(), "floor": int(tables.floor), "levels": beliefs.levels.tolist()}
         codes = {"codes": known[beliefs.by_code[known].argsort()].tolist(), "bytes": numbers.itemsize}
         return places | codes | {"objective": base64.b64encode(numbers.tobytes()).decode(), **more}
 
-    fishery, label = policy.fishery, "Quota with no reserve" if plan else "Quota"
-    policies = [carried(policy, policy._solution.objective[0], output="quota", label=label, open=1)]
+    fishery = policy.fishery
+    label = "Quota with no reserve" if plan else "Quota"
+    policies = [carried(policy, tables_of(policy).escapement_value(), output="quota", label=label, open=1)]
     if plan:  # only an active manager's escapement depends on the reserve
-        objective = plan._objectives[0] if policy.learning == "active" else plan.policy._solution.objective[0]
+        active = policy.learning == "active"
+        curves = escapement_values_of(plan)[0] if active else tables_of(plan.policy).escapement_value()
         beside = {"output": "reserve-quota", "label": f"Quota if {words.percent(plan.reserve.size)} closes now"}
-        if objective.nbytes <= _LARGEST_PLAN:
-            policies.append(carried(plan.policy, objective, open=1 - plan.reserve.size, **beside))
+        if curves.nbytes <= _LARGEST_PLAN:
+            policies.append(carried(plan.policy, curves, open=1 - plan.reserve.size, **beside))
     data = {"policies": policies, "unit": words.plain(fishery.unit), "largestStock": FARTHEST_STOCK * fishery.capacity}
     return Calculator(
         words.with_unit("Stock before the catch", fishery),

@@ -9,7 +9,7 @@ from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.render.words import with_unit
 from cases.topics.quotas.tables import varying
 from sdp.model.fishery import Fishery
-from sdp.quota.policy import Policy
+from sdp.quota.policy import Policy, checked_state, tables_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,40 +21,44 @@ def plot_growth(fishery: Fishery) -> "Figure":
     figure, ((growth,), (yields,)) = new_figure(2, 1, (6, 3), sharex=True)
     escapements = np.linspace(0, 1.05 * fishery.capacity, 600)
     grown = fishery.grow(escapements)
-    surplus = grown - escapements[:, None]
+    production = grown - escapements[:, None]
     for model, name in enumerate(fishery.names):
         growth.plot(escapements, grown[:, model], label=label(name), **line_style(model))
-        yields.plot(escapements, surplus[:, model], **line_style(model))
+        yields.plot(escapements, production[:, model], **line_style(model))
     growth.plot(escapements, escapements, color="0.6", linewidth=0.8, label="Replacement")
     if len(fishery.models) > 1:
-        yields.plot(escapements, surplus @ fishery.weights, "k:", label="Mean, by today's weights")
+        yields.plot(escapements, production @ fishery.weights, "k:", label="Mean, by today's weights")
         legend(yields, loc="upper right")
     legend(growth)
     growth.set(ylabel=label(with_unit("Stock next year", fishery)), ylim=(0, None), title="Growth")
     yields.set(xlabel=label(with_unit("Escapement", fishery)), ylabel=label(with_unit("Yearly yield", fishery)))
-    yields.set(xlim=(0, escapements[-1]), ylim=(0, 1.25 * surplus.max() or None), title="Sustained yield")
+    yields.set(xlim=(0, escapements[-1]), ylim=(0, 1.25 * production.max() or None), title="Sustained yield")
     return figure
 
 
 @styled
 def plot_policy(policy: Policy, *, year: int = 1) -> "Figure":
     """The quota by stock and weight. With over two models there is a panel for the weight of each."""
-    fishery, (_, today) = policy.fishery, policy._state(None, None, year)
-    stocks, shares = np.linspace(0, max(1.2 * fishery.capacity, 1.05 * fishery.stock), 240), np.linspace(0, 1, 201)
+    fishery = policy.fishery
+    tables = tables_of(policy)
+    _, today = checked_state(fishery, None, None, year)
+    stocks = np.linspace(0, max(1.2 * fishery.capacity, 1.05 * fishery.stock), 240)
+    shares = np.linspace(0, 1, 201)
     stock_label, quota_label = (label(with_unit(name, fishery)) for name in ("Stock", "Quota"))
     panels = len(today) if len(today) > 2 else 1
     figure, grid = new_figure(math.ceil(panels / 3), min(panels, 3), (6, 4) if panels == 1 else (3.6, 3.2), sharey=True)
     figure.suptitle(f"Quota in year {year} of {fishery.horizon}" if fishery.horizon else "Quota by stock and weight")
     if len(today) == 1:
-        grid[0, 0].plot(stocks, stocks - policy._escapements(stocks, np.ones((len(stocks), 1)), year), **line_style(0))
+        grid[0, 0].plot(stocks, stocks - tables.escapements(stocks, np.ones((len(stocks), 1)), year), **line_style(0))
         grid[0, 0].set(xlabel=stock_label, ylabel=quota_label)
         figure.suptitle("Quota by stock")
         return figure
 
-    each_stock, maps = np.repeat(stocks, len(shares)), []
+    each_stock = np.repeat(stocks, len(shares))
+    maps = []
     for model in range(panels):
         weights = np.tile(varying(today, model, shares), (len(stocks), 1))
-        maps.append((each_stock - policy._escapements(each_stock, weights, year)).reshape(len(stocks), -1))
+        maps.append((each_stock - tables.escapements(each_stock, weights, year)).reshape(len(stocks), -1))
     for model, (axes, quotas) in enumerate(zip(grid.flat, maps, strict=False)):
         shown = np.ma.masked_equal(quotas, 0)
         mesh = axes.pcolormesh(shares, stocks, shown, vmin=0, vmax=np.max(maps) or 1, cmap="viridis", rasterized=True)

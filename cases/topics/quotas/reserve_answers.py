@@ -42,7 +42,8 @@ def _closure(advice: ReserveAdvice) -> str:
 
 def verdict(advice: ReserveAdvice) -> str:
     """The sentences to act on."""
-    fishery, catch = advice.policy.fishery, advice.yearly_quotas[0].quota if advice.best else advice.policy.quota()
+    fishery = advice.policy.fishery
+    catch = advice.yearly_quotas[0].quota if advice.best else advice.policy.quota()
     quota = f"set this year's quota at {words.amount(catch, fishery, fishery.stock)}"
     if advice.best:
         gain = f"That raises the expected {words.value_name(fishery)} by {advice.best.gain_percent:.2f}%"
@@ -60,7 +61,8 @@ def shortfall(advice: ReserveAdvice) -> str:
 
 def gain_table(advice: ReserveAdvice) -> Listing:
     """The gain by size and duration."""
-    fishery, rows = advice.policy.fishery, dict[int | None, list[str]]()
+    fishery = advice.policy.fishery
+    rows: dict[int | None, list[str]] = {}
     for option in advice.options:
         gain = ("*" if option == advice.best else "") + words.fixed(option.gain_percent, 2)
         rows.setdefault(option.years, [str(option.years or "Permanent")]).append(gain)

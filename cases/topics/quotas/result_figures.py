@@ -23,7 +23,8 @@ def plot_reserves(advice: "ReserveAdvice") -> "Figure":
     any_permanent = any(option.years is None for option in advice.options)
     size, widths = ((3.8, 4), [5, 1]) if any_permanent else ((7, 4), [1])
     figure, (panels,) = new_figure(1, len(widths), size, width_ratios=widths)
-    temporary, permanent = panels[0], panels[-1]
+    temporary = panels[0]
+    permanent = panels[-1]
     for place, reserve in enumerate(dict.fromkeys(option.reserve for option in advice.options)):
         gains = {0: 0.0} | {one.years: one.gain_percent for one in advice.options if one.reserve == reserve}
         if None in gains:

@@ -41,7 +41,7 @@ def simulate(
 
     from cases.topics.quotas import simulation_answers as told
     from cases.topics.quotas.result_figures import plot_paths
-    from sdp.quota.cautions import about_fishery
+    from sdp.quota.warnings import about_fishery
     from sdp.reserve.plan import ReservePlan, policy_of
     from sdp.simulation import simulate as simulation
 

@@ -5,14 +5,24 @@ from cases.render.layout import Listing
 from sdp.model.fishery import Fishery
 from sdp.simulation.simulate import Simulation
 
+_SLIGHT = 0.001
+
+
+def shown_probability(probability: float) -> str:
+    """A simulated probability, which is never shown as zero."""
+    return f"under {_SLIGHT:.1%}" if probability < _SLIGHT else f"{probability:.1%}"
+
 
 def verdict(fishery: Fishery, results: list[Simulation]) -> str:
     """The catch and the risk."""
     catches = sorted(one.mean_catch for one in results)
     shown = dict.fromkeys(words.amount(catch, fishery, catches[-1]) for catch in (catches[0], catches[-1]))
-    riskiest, years = max(results, key=lambda one: one.risk), words.years(len(results[0].stock), fishery.step)
+    riskiest = max(results, key=lambda one: one.risk)
+    years = words.years(len(results[0].stock), fishery.step)
     scope = f"If {riskiest.truth} is true" if len(results) == 1 else "Whichever model is true"
-    risk = "under 0.1%" if riskiest.risk < 0.001 else f"{'at most ' * (len(results) > 1)}{riskiest.risk:.1%}"
+    risk = shown_probability(riskiest.risk)
+    if len(results) > 1 and riskiest.risk >= _SLIGHT:
+        risk = f"at most {risk}"
     catch = f"expect a mean catch of {' to '.join(shown)} a {fishery.step} over {years}"
     return f"{scope}, {catch}. The chance of a low stock is {risk}."
 
@@ -46,11 +56,13 @@ def table(fishery: Fishery, results: list[Simulation], solved: dict[str, float],
         ]
         for one in results
     ]
-    rows = [*map(list, zip(labels, *columns, strict=True))][: None if len(fishery.models) > 1 else -3]
+    rows = [list(row) for row in zip(labels, *columns, strict=True)]
+    if len(fishery.models) == 1:
+        del rows[-3:]  # there is nothing to learn
     return Listing(["True model", *(one.truth for one in results)], rows, names=1)
 
 
 def footing(fishery: Fishery, results: list[Simulation], seed: int) -> str:
     """What the results rest on."""
-    known = " A model is known, or believed, at a weight of 0.95." * (len(fishery.models) > 1)
+    known = " A model is known, or believed, at a weight of 0.95." if len(fishery.models) > 1 else ""
     return f"Simulated: {results[0].stock.shape[1]:,} fisheries for each true model, from seed {seed}.{known}"

@@ -49,7 +49,7 @@ def table(
     from cases.render import table_files
     from cases.topics.quotas.figures import plot_policy
     from cases.topics.quotas.tables import next_year_table, quota_table
-    from sdp.quota.cautions import about_today
+    from sdp.quota.warnings import about_today
     from sdp.reserve.plan import policy_of
 
     outputs, notes = Outputs(exports, ["policy"]), list[str]()

@@ -13,14 +13,15 @@ from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats
 from sdp.model.fishery import Fishery, from_logs, logarithm
-from sdp.quota.policy import Policy
-from sdp.reserve.plan import ReservePlan, policy_of
+from sdp.quota.policy import Policy, checked_state, tables_of
+from sdp.reserve.plan import ReservePlan, checked_densities, outside_escapements, policy_of, reserve_stands
 
 if TYPE_CHECKING:
     import pandas
 
 _LADDER = (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)
-_MOST_ROWS, _MOST_STEPS = 2000, 100
+_MOST_ROWS = 2000
+_MOST_STEPS = 100
 _MANAGERS = {
     "active": "These quotas plan for what each catch will teach.",
     "passive": "These quotas treat the weights as fixed, and the weights are updated each year.",
@@ -49,9 +50,15 @@ class QuotaTable(Result):
         """A row for each stock and set of weights."""
         import pandas
 
-        stocks, quotas = np.repeat(self.stocks, self.quotas.shape[1]), self.quotas.ravel()
+        stocks = np.repeat(self.stocks, self.quotas.shape[1])
+        quotas = self.quotas.ravel()
         weights = {f"weight of {name}": self.weights[..., model].ravel() for model, name in enumerate(self.names)}
         return pandas.DataFrame({"stock": stocks, **weights, "quota": quotas, "escapement": stocks - quotas})
+
+
+def layout_of(table: QuotaTable) -> Layout:
+    """How `table` is set out for a reader."""
+    return table._layout
 
 
 def quota_table(
@@ -74,8 +81,9 @@ def quota_table(
         inside: The amount of fish inside the reserve, if one stands in that year.
     """
     base = policy_of(policy)
-    fishery, (_, today) = base.fishery, base._state(None, None, year)
-    standing = policy if isinstance(policy, ReservePlan) and policy._stands(year) else None
+    fishery = base.fishery
+    _, today = checked_state(fishery, None, None, year)
+    standing = policy if isinstance(policy, ReservePlan) and reserve_stands(policy, year) else None
     if inside is not None and standing is None:
         raise InputError("inside", "applies only to a reserve plan, in a year when the reserve stands.")
     if weight_steps is not None:
@@ -87,20 +95,21 @@ def quota_table(
     stocks = _round_stocks(fishery, 0.0, open_share * max(1.2 * fishery.capacity, fishery.stock), step, top)
 
     weights = np.tile(np.concatenate(groups), (len(stocks), 1, 1))
-    each_stock, each_belief = np.repeat(stocks, weights.shape[1]), weights.reshape(-1, len(today))
+    each_stock = np.repeat(stocks, weights.shape[1])
+    each_belief = weights.reshape(-1, len(today))
     title = "Quota by stock and weight" + (f", year {year} of {fishery.horizon}" if fishery.horizon else "")
     if standing:
         inside = standing.reserve.size * fishery.stock if inside is None and year == 1 else inside
-        density = np.full(len(each_stock), standing._densities(0.0, inside)[1][0])
+        density = np.full(len(each_stock), checked_densities(standing, 0.0, inside)[1][0])
         outside = each_stock / open_share
-        quotas = open_share * (outside - standing._escapements(outside, density, each_belief, year))
+        quotas = open_share * (outside - outside_escapements(standing, outside, density, each_belief, year))
         title += f", year {year} of the reserve, with {words.amount(inside or 0, fishery, inside or 0)} inside it"
     else:
-        quotas = each_stock - base._escapements(each_stock, each_belief, year)
+        quotas = each_stock - tables_of(base).escapements(each_stock, each_belief, year)
     quotas = quotas.reshape(weights.shape[:2])
 
     by_panel = np.split(quotas, np.cumsum([len(group) for group in groups[:-1]], dtype=int), axis=1)
-    places = _quota_decimals(stocks)
+    places = words.decimals(stocks[-1])
     panels = [_panel(fishery, model, groups[model], by_panel[model], places) for model in varied]
     stock_column = Column.of_round(words.with_unit("Stock outside" if standing else "Stock", fishery), stocks)
     return QuotaTable(fishery.names, stocks, weights, quotas, Layout(title, stock_column, panels, _notes(base)))
@@ -118,7 +127,8 @@ def next_year_table(
     fishery.check_stock("escapement", escapement)
     if fishery.horizon == 1:
         raise InputError("horizon", "is 1, so there is no next year to make a table for.")
-    expected, today = fishery.grow(np.array(float(escapement))), np.array(fishery.weights)
+    expected = fishery.grow(np.array(float(escapement)))
+    today = np.array(fishery.weights)
     if expected @ today == 0:
         raise InputError("escapement", f"of {escapement:g} leaves no stock for next year under any model.")
     likely = np.array([noise.factor([-3, 3]) for noise in fishery.noises]) * expected[:, None]
@@ -127,12 +137,13 @@ def next_year_table(
 
     evidence = fishery.log_likelihoods(np.full(len(stocks), float(escapement)), stocks)
     weights = from_logs(logarithm(today) + (np.zeros_like(evidence) if policy.learning == "none" else evidence))
-    quotas = stocks - policy._escapements(stocks, weights, year=2)
+    quotas = stocks - tables_of(policy).escapements(stocks, weights, year=2)
 
     label = words.with_unit("Quota", fishery)
-    columns = [Column(label, label, quotas, _quota_decimals(stocks))]
-    for name, updated in zip(fishery.names, weights.T, strict=True):
-        columns += [Column(f"Weight of {name}", f"Weight of {name}", updated, 3)] if len(today) > 1 else []
+    columns = [Column(label, label, quotas, words.decimals(stocks[-1]))]
+    if len(today) > 1:
+        for name, updated in zip(fishery.names, weights.T, strict=True):
+            columns.append(Column(f"Weight of {name}", f"Weight of {name}", updated, 3))
     title = f"Next year's quota, if this year's catch leaves {words.amount(escapement, fishery, fishery.stock)}"
     stock_column = Column.of_round(words.with_unit("Stock next year", fishery), stocks)
     layout = Layout(title, stock_column, [Panel("", columns)], [_MANAGERS[policy.learning]] if len(today) > 1 else [])
@@ -150,7 +161,8 @@ def varying(today: Floats, model: int, shares: Sequence[float] | Floats) -> Floa
 
 
 def _panel(fishery: Fishery, model: int, weights: Floats, quotas: Floats, places: int) -> Panel:
-    names, quota = fishery.names, words.with_unit("Quota", fishery)
+    names = fishery.names
+    quota = words.with_unit("Quota", fishery)
     if len(names) == 1:
         return Panel("", [Column(quota, quota, quotas[:, 0], places)])
     columns = []
@@ -186,7 +198,3 @@ def _round_stocks(fishery: Fishery, low: float, high: float, step: float | None,
     check_number("step", step, at_least=(end - low) / _MOST_ROWS, at_most=end, hint=f"At most {_MOST_ROWS} rows fit.")
     last = math.ceil(end / step - 1e-9) if top is None else math.floor(end / step + 1e-9)
     return np.array([float(f"{count * step:.12g}") for count in range(math.floor(low / step), last + 1)])
-
-
-def _quota_decimals(stocks: Floats) -> int:
-    return words.decimals(stocks[-1])

@@ -15,6 +15,7 @@ from sdp.grids.outcomes import outcomes
 from sdp.grids.transitions import expect
 from sdp.quota.bellman import Bellman
 from sdp.quota.escapement import curve_at, on_grid
+from sdp.quota.policy import tables_of
 from sdp.reserve.induction import ReservePass
 from tests.support.fisheries import MODELS, fishery
 
@@ -41,7 +42,9 @@ def test_shared_nodes_converge_to_each_models_moments_though_one_is_far_narrower
     for model, (growth, own) in enumerate(zip(problem.models, problem.noises, strict=True)):
         stocks = growth(0.8) * own.factor(draws)
         exact = [np.average(stocks**power, weights=np.exp(-(draws**2) / 2)) for power in (0, 1, 2)]
-        assert [nodes.chance[:, model] @ nodes.stock**power for power in (0, 1, 2)] == pytest.approx(exact, rel=rel)
+        assert [nodes.probability[:, model] @ nodes.stock**power for power in (0, 1, 2)] == pytest.approx(
+            exact, rel=rel
+        )
 
 
 @pytest.mark.parametrize("count", [2, 3])
@@ -52,7 +55,7 @@ def test_transitions(count):
     plain = np.zeros_like(values)
     for escapement, (belief, weights) in itertools.product(range(9), enumerate(beliefs.weights)):
         for node in range(nodes.first[escapement], nodes.first[escapement + 1]):
-            joint = weights * nodes.chance[node]
+            joint = weights * nodes.probability[node]
             if joint.sum() > 0:
                 by_stock = values @ shares(beliefs, joint / joint.sum())
                 plain[escapement, belief] += joint.sum() * np.interp(nodes.stock[node], stocks, by_stock)
@@ -60,36 +63,36 @@ def test_transitions(count):
 
 
 def test_the_chosen_escapement_is_the_best_at_or_below_the_stock():
-    def objective(stock):
+    def escapement_value(stock):
         return np.sin(9 * stock) + stock
 
     stocks, fine = np.linspace(0, 2, 101), np.linspace(0.1, 2, 19_001)
-    plain = [fine[objective(fine[fine <= stock + 1e-9]).argmax()] if stock > 0.1 else stock for stock in stocks]
-    assert on_grid(stocks, 5, objective(stocks)[None])[0] == pytest.approx(plain, abs=5e-4)
+    plain = [fine[escapement_value(fine[fine <= stock + 1e-9]).argmax()] if stock > 0.1 else stock for stock in stocks]
+    assert on_grid(stocks, 5, escapement_value(stocks)[None])[0] == pytest.approx(plain, abs=5e-4)
 
 
 def test_a_year_of_the_reserve():
     problem, reserve = fishery(), sq.Reserve(size=0.2, migration=0.05)
     policy = sq.solve(problem, grid=sq.Grid(stock=7, belief=5, noise=5))
-    stocks, beliefs, backward = policy._stocks, policy._beliefs, ReservePass(policy, reserve)
-    later, nodes = backward.surplus.copy(), outcomes(problem, stocks, 5)
+    stocks, beliefs, backward = tables_of(policy).stocks, tables_of(policy).beliefs, ReservePass(policy, reserve)
+    later, nodes = backward.net_value.copy(), outcomes(problem, stocks, 5)
 
     def between(values, inside, outside):
         return RegularGridInterpolator((stocks, stocks), values)(np.minimum([inside, outside], stocks[-1]))[0]
 
-    grown = np.zeros((2, 5, 7, 7))  # next year's surplus by true model, belief, and densities after migration
+    grown = np.zeros((2, 5, 7, 7))  # next year's net value by true model, belief, and densities after migration
     for truth, belief, inside in itertools.product(range(2), range(5), range(7)):
         for node in range(nodes.first[inside], nodes.first[inside + 1]):
-            joint = beliefs.weights[belief] * nodes.chance[node]
+            joint = beliefs.weights[belief] * nodes.probability[node]
             if joint.sum() == 0:  # a manager who is sure of the other model stays sure
                 joint = beliefs.weights[belief]
             updated = joint / joint.sum()
             pooled = shares(beliefs, updated)
             given_truth = pooled * beliefs.weights[:, truth] / updated[truth] if updated[truth] else pooled
-            surplus = np.einsum("ibo,b->io", later[truth], (pooled + given_truth) / 2)
+            net_value = np.einsum("ibo,b->io", later[truth], (pooled + given_truth) / 2)
             for outside, stock in enumerate(nodes.factor[node, truth] * MODELS[truth](stocks)):
-                grown[truth, belief, inside, outside] += nodes.chance[node, truth] * between(
-                    surplus, nodes.stock[node], stock
+                grown[truth, belief, inside, outside] += nodes.probability[node, truth] * between(
+                    net_value, nodes.stock[node], stock
                 )
 
     plain, kept = np.zeros((7, 5, 7)), np.exp(-0.05 * 2 * np.sqrt(0.2 * np.pi) / (0.2 * 0.8))

@@ -8,6 +8,7 @@ import pytest
 
 import seaquota as sq
 from sdp.core import compiled
+from sdp.quota.policy import tables_of
 from tests.support.fisheries import MODELS, RESERVE, SMALL, fishery, random_fishery
 
 GRID_ERROR = 1e-3
@@ -104,7 +105,7 @@ def test_the_grid_check_covers_the_true_error():
 
 def test_the_error_bound_holds_for_a_solve_that_is_cut_short():
     short, full = sq.solve(fishery(), max_iterations=2), sq.solve(fishery())
-    error = np.abs(short._solution.objective - full._solution.objective).max()
+    error = np.abs(tables_of(short).solution.escapement_value - tables_of(full).solution.escapement_value).max()
     assert (short.converged, full.converged) == (False, True)
     assert 1e-4 < error <= short.error_bound
 

@@ -4,6 +4,7 @@ import sparse
 from quantecon.markov import DiscreteDP, backward_induction
 
 import seaquota as sq
+from sdp.quota.policy import tables_of
 from tests.support.fisheries import MODELS, PRICED, SMALL, fishery
 
 TINY = sq.Grid(stock=25, belief=9, noise=8)
@@ -16,9 +17,9 @@ def peer_of(problem):
 
 def grid_values(policy):
     """The value of each grid state, when escapements are held to the grid."""
-    objective, floor = policy._solution.objective[0].T.copy(), policy._floor
-    objective[floor:] = np.maximum.accumulate(objective[floor:])
-    return (policy.fishery.worth(policy._stocks)[:, None] + objective).ravel()
+    escapement_value, floor = tables_of(policy).solution.escapement_value[0].T.copy(), tables_of(policy).floor
+    escapement_value[floor:] = np.maximum.accumulate(escapement_value[floor:])
+    return (policy.fishery.worth(tables_of(policy).stocks)[:, None] + escapement_value).ravel()
 
 
 @pytest.mark.parametrize(
@@ -38,7 +39,7 @@ def test_quantecon_agrees_within_the_error_bound(problem):
 
 def test_quantecons_backward_induction_agrees():
     policy = sq.solve(fishery(horizon=6), grid=TINY)
-    values, _ = backward_induction(peer_of(fishery()), 6, np.repeat(policy._stocks, 9))
+    values, _ = backward_induction(peer_of(fishery()), 6, np.repeat(tables_of(policy).stocks, 9))
     assert grid_values(policy) == pytest.approx(values[0], abs=1e-9)
 
 

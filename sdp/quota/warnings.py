@@ -14,11 +14,12 @@ _FEW_BELIEFS = 7
 _STARTLING = 4.0  # standard deviations
 _FISHED_OUT = 0.05  # of the smallest carrying capacity
 _WINDFALL = 2.5  # of the maximum sustainable yield
-_ROUGH_VALUE, _ROUGH_QUOTA = 0.005, 0.01  # of the value, and of the stock
+_ROUGH_VALUE = 0.005  # of the value
+_ROUGH_QUOTA = 0.01  # of the stock
 
 
 def about_fishery(fishery: Fishery, grid: Resolution) -> Iterator[str]:
-    """Cautions about the problem as it was stated."""
+    """Warnings about the problem as it was stated."""
     if fishery.step != "year":
         yield f"One step of this case is a {fishery.step}. Read each year in the answer as one {fishery.step}."
     if len(fishery.models) > 1 and grid.belief < _FEW_BELIEFS:
@@ -44,7 +45,7 @@ def about_fishery(fishery: Fishery, grid: Resolution) -> Iterator[str]:
 
 
 def about_quota(fishery: Fishery, stock: float, escapement: float, weights: Floats) -> Iterator[str]:
-    """Cautions about what a quota does to the stock."""
+    """Warnings about what a quota does to the stock."""
     if stock <= 0:
         return
     if escapement < min(stock, _FISHED_OUT * min(model.K for model in fishery.models)):
@@ -57,9 +58,8 @@ def about_quota(fishery: Fishery, stock: float, escapement: float, weights: Floa
     lasting = float((fishery.grow(left) - left[:, None]).max(axis=0) @ weights)
     if stock - escapement > _WINDFALL * lasting > 0:
         yield (
-            f"This quota is {(stock - escapement) / lasting:.2g} times what the stock can give year after "
-            "year. It takes "
-            "the stock down to its most productive size at once, so later quotas will be far smaller."
+            f"This quota is {(stock - escapement) / lasting:.2g} times what the stock can give year after year. "
+            "It takes the stock down to its most productive size at once, so later quotas will be far smaller."
         )
     grown = fishery.grow(np.array([escapement]))[0]
     for model, weight, next_stock in zip(fishery.models, weights, grown, strict=True):
@@ -68,14 +68,14 @@ def about_quota(fishery: Fishery, stock: float, escapement: float, weights: Floa
 
 
 def about_today(policy: Policy) -> tuple[str, ...]:
-    """Cautions about the problem, and about the quota for its own stock and weights."""
+    """Warnings about the problem, and about the quota for its own stock and weights."""
     fishery = policy.fishery
     quota = about_quota(fishery, fishery.stock, policy.escapement(), np.array(fishery.weights))
     return *about_fishery(fishery, policy.grid), *quota
 
 
 def about_grid(check: GridCheck | None, stock: float, value: float) -> Iterator[str]:
-    """Cautions about an answer that moved on another grid."""
+    """Warnings about an answer that moved on another grid."""
     if check is None:
         return
     if check.errors["value"] > _ROUGH_VALUE * value > 0:

@@ -4,16 +4,19 @@ These names are the supported interface. The packages behind them (`sdp`, `polic
 """
 
 from cases.io.files import version
+from cases.io.python_warnings import DataWarning, issuing_warnings
 from cases.io.saved_policy import load, save
 from cases.io.saved_search import SavedSearch
-from cases.io.tables.catches import read_broods, read_catches
-from cases.io.tables.dialect import DataWarning, Dialect
-from cases.render.table_files import write_table
+from cases.io.tables.catches import read_catches as _read_catches
+from cases.io.tables.dialect import Dialect
 from cases.topics.brief.assembly import write_report
-from cases.topics.catch_at_age.data import read_ages
+from cases.topics.catch_at_age.data import read_ages as _read_ages
 from cases.topics.catch_at_age.figures import plot_age_fits, plot_index_fits, plot_spawning
-from cases.topics.common.case import Case, read_case
+from cases.topics.common.case import Case
+from cases.topics.common.case import read_case as _read_case
+from cases.topics.growth.data import read_broods as _read_broods
 from cases.topics.growth.figures import plot_growth_fit
+from cases.topics.look_up_tables import write_table
 from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery, plot_sensitivity
 from cases.topics.portfolio.figures import plot_policies
 from cases.topics.production.figures import plot_fit, plot_kobe, plot_projections, plot_retrospective
@@ -21,7 +24,9 @@ from cases.topics.quotas.figures import plot_growth, plot_policy
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
 from cases.topics.quotas.tables import QuotaTable, next_year_table, quota_table
 from cases.topics.rules.figures import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
-from cases.topics.surveys.data import read_counts, read_habitat, read_hauls
+from cases.topics.surveys.data import read_counts as _read_counts
+from cases.topics.surveys.data import read_habitat as _read_habitat
+from cases.topics.surveys.data import read_hauls as _read_hauls
 from cases.topics.surveys.figures import plot_indices, plot_ratios
 from policies.assessment.catch_at_age.assess import AgeAssessment, assess_ages
 from policies.assessment.catch_at_age.data import AgeData, AgeSamples, AreaIndex
@@ -80,6 +85,14 @@ from sdp.reserve.plan import ReservePlan, plan_reserve
 from sdp.simulation.simulate import Simulation, simulate
 
 __version__ = version()
+
+read_ages = issuing_warnings(_read_ages)
+read_broods = issuing_warnings(_read_broods)
+read_case = issuing_warnings(_read_case)
+read_catches = issuing_warnings(_read_catches)
+read_counts = issuing_warnings(_read_counts)
+read_habitat = issuing_warnings(_read_habitat)
+read_hauls = issuing_warnings(_read_hauls)
 
 __all__ = [
     "Advice",

@@ -76,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logging.getLogger("distributed.client").addFilter(_unheard)  # a lost cluster gets our error, and no tracebacks
     logging.getLogger("distributed.utils").addFilter(_unheard)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings():  # a library's warning is shown as ours are, without its line of code
             warnings.showwarning = lambda message, *_: terminal.warn(str(message))
             app(arguments, exit_on_error=False, print_error=False)
     except NotConvergedError as error:

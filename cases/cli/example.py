@@ -1,7 +1,7 @@
 """``seaquota example``."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from cases.io.files import check_target, writing
 from cases.render import terminal
@@ -35,27 +35,34 @@ def example(
             for assess (ages); or data for assess (catches), fit (broods), ratio (counts) or index (hauls).
     """
     from importlib.resources import files
-    from json import dumps
+
+    import tomlkit
 
     from cases.examples.simulated_data import KINDS
 
     suffix = ".csv" if kind in KINDS else ".toml"
     file = file or Path(f"example{suffix}")
-    examples, contents = files("cases") / "examples", {}
-    content = KINDS[kind]().encode() if kind in KINDS else (examples / (kind + suffix)).read_bytes()
-    for table in ("catch", "index", "samples") * (kind == "ages"):
-        contents[beside := file.with_name(f"{file.stem}-{table}.csv")] = (examples / f"ages-{table}.csv").read_bytes()
-        content = content.replace(f'"ages-{table}.csv"'.encode(), dumps(beside.name, ensure_ascii=False).encode())
-    targets = [(file, suffix, content), *((path, ".csv", text) for path, text in contents.items())]
+    examples = files("cases") / "examples"
+    text = KINDS[kind]() if kind in KINDS else (examples / (kind + suffix)).read_text(encoding="utf-8")
+    tables = {}
+    if kind == "ages":  # its tables are named after it
+        case: Any = tomlkit.parse(text)
+        for key in ("catch", "index", "ages"):
+            name = case["catch_at_age"][key]
+            path = file.with_name(file.stem + name.removeprefix(kind))
+            tables[path] = (examples / name).read_text(encoding="utf-8")
+            case["catch_at_age"][key] = path.name
+        text = tomlkit.dumps(case)
+    targets = [(file, suffix, text), *((path, ".csv", table) for path, table in tables.items())]
     for path, ending, _ in targets:
         check_target(path, [ending], overwrite)
-    for path, ending, text in targets:
+    for path, ending, content in targets:
         with writing(path, [ending], overwrite) as written:
-            written.write(text)
+            written.write(content.encode())
     if json:
         terminal.show_json({"file": str(file)})
     else:
         terminal.say(
-            f"Wrote {file}{' and its three tables' * bool(contents)}. Edit it for your fishery, or try it as "
+            f"Wrote {file}{' and its three tables' if tables else ''}. Edit it for your fishery, or try it as "
             f"it is: seaquota {_NEXT[kind].format(file)}"
         )

@@ -1,7 +1,6 @@
 """``seaquota reproduce``."""
 
 import importlib
-import inspect
 from contextlib import nullcontext
 from typing import Annotated, Any, Literal
 
@@ -47,7 +46,8 @@ def reproduce(
     import pandas
 
     module, notes = importlib.import_module(f"cases.studies.{study.replace('-', '_')}"), list[str]()
-    outputs = Outputs(exports, names := [f"{study}-{name}" for name in module.FIGURES])
+    names = [f"{study}-{name}" for name in module.FIGURES]
+    outputs = Outputs(exports, names)
     options: dict[str, Any] = {
         "replicates": replicates,
         "seed": seed,
@@ -55,21 +55,19 @@ def reproduce(
         "sensitivity": sensitivity or None,
     }
     options |= {flag: amounts(flag, text) for flag, text in (("size", size), ("migration", migration), ("sd", sd))}
-    given, known = (
-        {key: value for key, value in options.items() if value is not None},
-        inspect.signature(module.run).parameters,
-    )
-    if idle := [f"--{key}" for key in given if key not in known] + ["--checkpoint"] * bool(
-        checkpoint and "saved" not in known
-    ):
+    given = {key: value for key, value in options.items() if value is not None}
+    resumes = "saved" in module.OPTIONS
+    idle = [f"--{key}" for key in given if key not in module.OPTIONS]
+    if checkpoint and not resumes:
+        idle.append("--checkpoint")
+    if idle:
         notes.append(f"{study} has no use for {words.listed(idle)}, which had no effect.")
     with (
         shared.answering(study, *options, notes=notes) as progress,
-        shared.resuming(study, checkpoint) if "saved" in known else nullcontext() as saved,
+        shared.resuming(study, checkpoint) if resumes else nullcontext() as saved,
     ):
-        result = module.run(
-            progress, **{key: value for key, value in (given | {"saved": saved}).items() if key in known}
-        )
+        given["saved"] = saved
+        result = module.run(progress, **{key: given[key] for key in module.OPTIONS if key in given})
 
     if json:
         more = result.more() if hasattr(result, "more") else {}
@@ -80,5 +78,5 @@ def reproduce(
         result.show()
         if outputs.exports.figures is None:
             terminal.say("Add --figures FOLDER to draw the figures.", style="dim")
-    shared.conclude(notes, result.converged, "")
+    shared.conclude(notes, result.converged)
     outputs.export(lambda: pandas.DataFrame(result.rows()), dict(zip(names, result.figures(), strict=True)))

@@ -4,12 +4,12 @@ import codecs
 import os
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from cases.io.log import GuessedEncoding, ReadLog
 from sdp.core.errors import InputError
 
 Location = str | os.PathLike[str]
@@ -59,7 +59,9 @@ def reading(path: Location) -> Iterator[BinaryIO]:
         yield file
 
 
-def read_text(path: Location, largest: int, encoding: str | None = None, remedy: str = "save it as UTF-8") -> str:
+def read_text(
+    path: Location, largest: int, log: ReadLog, encoding: str | None = None, remedy: str = "save it as UTF-8"
+) -> str:
     """The text of `path`, with plain line ends. A file of over `largest` bytes is refused.
 
     `remedy` says what to do if a legacy encoding is guessed wrongly.
@@ -78,7 +80,7 @@ def read_text(path: Location, largest: int, encoding: str | None = None, remedy:
         page = _code_page(data)
         text = "".join(_decode_line(line, page) for line in data.splitlines(keepends=True))
         problem = f"is not UTF-8, so it was read as {page.replace('cp', 'Windows-')}. If names look wrong, {remedy}."
-        warnings.warn(f"{os.fspath(path)} {problem}", UnicodeWarning, stacklevel=3)
+        log.warn(GuessedEncoding(f"{os.fspath(path)} {problem}"))
     if text is None or "\0" in text:
         raise FileError(path, "", "is not a text file. Save it as plain text, in UTF-8.")
     return unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")))

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, fields
 from typing import Any, TypeVar, get_args
@@ -11,8 +11,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from cases.io.files import FileError, Location, read_text
+from cases.io.log import ReadLog
 from policies.rules.base import Range
-from sdp.core.errors import InputError, suggest
+from sdp.core.errors import InputError, check_choice, suggest
 
 Table = dict[str, Any]
 
@@ -52,9 +53,9 @@ Built = TypeVar("Built")
 Schema = TypeVar("Schema", bound=Section)
 
 
-def read_toml(path: Location, schema: type[Schema], latest_format: int) -> Schema:
+def read_toml(path: Location, latest_format: int, log: ReadLog) -> Table:
     """The file at `path`, which may state a `format` up to `latest_format`."""
-    text = read_text(path, LARGEST)
+    text = read_text(path, LARGEST, log)
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -63,6 +64,11 @@ def read_toml(path: Location, schema: type[Schema], latest_format: int) -> Schem
     if type(stated) is not int or not 1 <= stated <= latest_format:
         problem = f"is {stated!r}, and this release reads formats up to {latest_format}."
         raise FileError(path, "format", f"{problem} Correct it, or upgrade seaquota.")
+    return tables
+
+
+def checked(path: Location, tables: Table, schema: type[Schema]) -> Schema:
+    """The `tables` of the file at `path`, which must have the keys and types of `schema`."""
     try:
         return schema.model_validate(tables)
     except ValidationError as error:
@@ -73,7 +79,7 @@ def read_toml(path: Location, schema: type[Schema], latest_format: int) -> Schem
 
 @contextmanager
 def within(path: Location, section: str) -> Iterator[None]:
-    """Lay the errors of the models built in this block at the door of `section` of the file."""
+    """Have the errors of the models built in this block name the file and its `section`."""
     try:
         yield
     except FileError:
@@ -96,6 +102,14 @@ def built(kind: type[Built], table: Table, what: str, more: Iterable[str] = ()) 
         if key not in table and field.default is MISSING and field.default_factory is MISSING:
             raise InputError(key, f"is missing, and {what} needs it.")
     return kind(**table)
+
+
+def kind_in(table: Table, kinds: Mapping[str, type[Built]]) -> tuple[type[Built], Table]:
+    """The one of `kinds` that the key `kind` names, and the other keys."""
+    if "kind" not in table:
+        raise InputError("kind", f"is missing. The choices are {', '.join(kinds)}.")
+    check_choice("kind", table["kind"], kinds)
+    return kinds[table["kind"]], {key: value for key, value in table.items() if key != "kind"}
 
 
 def table_in(key: str, value: Any, example: str = "{ name = 0.1 }") -> Table:

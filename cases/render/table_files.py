@@ -13,10 +13,6 @@ from typing import TYPE_CHECKING, Any
 from cases.io.files import FileError, Location, check_target, writing
 from cases.render import words
 from cases.render.layout import Column, Layout
-from cases.topics.quotas.tables import QuotaTable
-from cases.topics.rules.answers import look_up
-from policies.rules.base import Rule
-from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas
@@ -24,12 +20,9 @@ if TYPE_CHECKING:
 _MOST_SHEET_ROWS = 2**20
 
 
-def write_table(table: QuotaTable | Rule, path: Location, *, overwrite: bool = False) -> None:
-    """Write a quota table, or a rule's look-up table, in the format that `path` ends in: .csv, .md or .xlsx."""
+def write_layout(layout: Layout, path: Location, *, overwrite: bool = False) -> None:
+    """Write a look-up table in the format that `path` ends in."""
     check_target(path, FORMATS, overwrite)
-    layout = look_up(table) if isinstance(table, Rule) else table._layout
-    if layout is None:
-        raise InputError("table", "is a rule with nothing to look up: it is constant, your own, or has ranges.")
     content = FORMATS[Path(path).suffix.lower()](layout)
     with writing(path, FORMATS, overwrite) as file:
         file.write(content)

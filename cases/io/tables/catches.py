@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from cases.io.files import FileError, Location
+from cases.io.log import ReadLog
 from cases.io.tables.cells import Heading
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table, read_tables
@@ -18,22 +19,17 @@ from policies.assessment.fitting.series import LARGEST_SE, Area, CatchSeries, In
 from sdp.core.errors import InputError, check_choice
 from sdp.core.types import Floats
 
-if TYPE_CHECKING:
-    from policies.assessment.growth.broods import Broods
-
 _ERROR_WORDS = ("se", "sd", "cv", "stderr", "sem", "logse", "standard error", "std error", "std err")
 _INDEX_WORDS = ("index", "indices", "indice", "cpue", "lpue", "catch rate", "catch per unit effort", "survey")
-_NOT_VALUES = (*_ERROR_WORDS, "lower", "upper", "lci", "uci", "ci", "log", "ln", "year", "date", "notes", "id", "name")
+NOT_VALUES = (*_ERROR_WORDS, "lower", "upper", "lci", "uci", "ci", "log", "ln", "year", "date", "notes", "id", "name")
 _INSIDE = ("reserve", "inside", "mpa", "closed")
 CATCH = Role(
     "catch",
     ("catch", "catches", "landings", "yield", "harvest", "removals", "captura", "capturas", "fang"),
-    (*_NOT_VALUES, *_INSIDE, "rate", "per", "index", "cpue"),
+    (*NOT_VALUES, *_INSIDE, "rate", "per", "index", "cpue"),
 )
-INDEX = Role("index", _INDEX_WORDS, _NOT_VALUES)
-BIOMASS = Role("biomass", ("biomass", "stock", "abundance", "stock size"), (*_NOT_VALUES, *_INDEX_WORDS, "relative"))
-SPAWNERS = Role("spawners", ("spawners", "spawner", "escapement", "parents", "ssb", "stock"), (*_NOT_VALUES, "per"))
-RECRUITS = Role("recruits", ("recruits", "recruit", "recruitment", "returns", "return"), (*_NOT_VALUES, "per"))
+INDEX = Role("index", _INDEX_WORDS, NOT_VALUES)
+BIOMASS = Role("biomass", ("biomass", "stock", "abundance", "stock size"), (*NOT_VALUES, *_INDEX_WORDS, "relative"))
 _EFFORT, ERROR = Role("effort", ("effort",), ("per", "catch")), Role("se", _ERROR_WORDS)
 
 Names = str | Sequence[str]
@@ -96,50 +92,47 @@ def read_catches(
     check_choice("se_scale", se_scale, ("log", "natural"))
     check_choice("zeros", zeros, ("refuse", "drop", "half"))
     areas: dict[Area, list[str]] = {"reserve": listed(reserve_index), "whole": listed(whole_index)}
-    names, dialect = (
-        [year, reserve_catch, *listed(catch), *listed(index), *areas["reserve"], *areas["whole"]],
-        dialect or Dialect(),
-    )
+    names = [year, reserve_catch, *listed(catch), *listed(index), *areas["reserve"], *areas["whole"]]
+    dialect = dialect or Dialect()
     files = list(paths) if isinstance(paths, Sequence) and not isinstance(paths, str) else [paths]
     roles = YEAR, CATCH, INDEX, BIOMASS
-    tables = [table for path in files for table in read_tables(path, dialect, roles, names)]
-    if not tables:
-        raise InputError("paths", "must name at least one file.")
-    errors = [table for table in tables if _holds_errors(table, tables)]
-    tables = [table for table in tables if table not in errors]
-    errors += [] if se is None else [read_table(se, dialect, roles, names)]
-    span = range(first_year or 0, 10_000 if last_year is None else last_year + 1)
+    with ReadLog() as log:
+        tables = [table for path in files for table in read_tables(path, dialect, roles, names, log)]
+        if not tables:
+            raise InputError("paths", "must name at least one file.")
+        errors = [table for table in tables if _holds_errors(table, tables)]
+        tables = [table for table in tables if table not in errors]
+        errors += [] if se is None else [read_table(se, dialect, roles, names, log)]
+        span = range(first_year or 0, 10_000 if last_year is None else last_year + 1)
 
-    catches = _catch_columns(tables, listed(catch))
-    years, total = _catch(catches, year, span)
-    inside = None if reserve_catch is None else _named(tables, reserve_catch, "reserve-catch")
-    marked = {_named(tables, name, f"{area}-index"): area for area, own in areas.items() for name in own}
-    chosen = [_named(tables, name, "index") for name in listed(index)] or list(
-        _index_columns(tables, [*catches, inside], year)
-    )
-    columns, indices = list(dict.fromkeys([*chosen, *marked])), []
-    for column, name in zip(columns, _told_apart(columns), strict=True):
-        values = _without_zeros(
-            column, {own: value for own, value in column.by_year(year).items() if own in span}, zeros, year
-        )
-        for own in sorted(values.keys() - range(years.start, years.stop + 1)):
-            problem = (
-                f"has a value for {own}, and the catch runs from {years[0]} to {years[-1]}. Add the missing catches"
+        catches = _catch_columns(tables, listed(catch))
+        years, total = _catch(catches, year, span)
+        inside = None if reserve_catch is None else _named(tables, reserve_catch, "reserve-catch")
+        marked = {_named(tables, name, f"{area}-index"): area for area, own in areas.items() for name in own}
+        chosen = [_named(tables, name, "index") for name in listed(index)]
+        chosen = chosen or list(_index_columns(tables, [*catches, inside], year))
+        columns, indices = list(dict.fromkeys([*chosen, *marked])), []
+        for column, name in zip(columns, _told_apart(columns), strict=True):
+            values = {own: value for own, value in column.by_year(year).items() if own in span}
+            values = _without_zeros(column, values, zeros, year)
+            for own in sorted(values.keys() - range(years.start, years.stop + 1)):
+                problem = f"has a value for {own}, and the catch runs from {years[0]} to {years[-1]}."
+                remedy = "Add the missing catches (0 for a closed year), or use --first-year or --last-year."
+                raise column.error(f"{problem} {remedy}", own, year)
+            if not values:
+                column.table.warn(f"column {column.heading.text!r} has no values, and is left out")
+                continue
+            spread = _standard_errors(column, values, _error_column(column, errors, len(columns)), se_scale, year)
+            is_inside = column.heading.has(_INSIDE) and not column.heading.has(("outside",))
+            area = marked.get(column, "reserve" if is_inside else "fished")
+            indices.append(
+                Index(np.array([*values]), np.array([*values.values()]), name=name, standard_errors=spread, area=area)
             )
-            raise column.error(f"{problem} (0 for a closed year), or use --first-year or --last-year.", own, year)
-        if not values:
-            column.table.warn(f"column {column.heading.text!r} has no values, and is left out")
-            continue
-        spread = _standard_errors(column, values, _error_column(column, errors, len(columns)), se_scale, year)
-        area = marked.get(
-            column, "reserve" if column.heading.has(_INSIDE) and not column.heading.has(("outside",)) else "fished"
+        indices = indices or _from_effort(catches[0].table, year, years, total)
+        part = None if inside is None else _catch([inside], year, years, whole=True)[1]
+        return CatchSeries(
+            years.start, total, indices, reserve_catch=part, unit=catches[0].heading.unit[:30], **log.fields()
         )
-        indices.append(
-            Index(np.array([*values]), np.array([*values.values()]), name=name, standard_errors=spread, area=area)
-        )
-    indices = indices or _from_effort(catches[0].table, year, years, total)
-    part = None if inside is None else _catch([inside], year, years, whole=True)[1]
-    return CatchSeries(years.start, total, indices, reserve_catch=part, unit=catches[0].heading.unit[:30])
 
 
 def _named(tables: list[Table], name: str, flag: str) -> _Column:
@@ -190,7 +183,7 @@ def _index_columns(tables: list[Table], taken: list[_Column | None], year: str |
         free = [place for place, one in enumerate(table.headings) if place not in used and one.text]
         found = [place for place in free if INDEX.fits(table.headings[place])]
         if not found and len(used) == 1:
-            found = [place for place in free if not table.headings[place].has(_NOT_VALUES)]
+            found = [place for place in free if not table.headings[place].has(NOT_VALUES)]
         if not found and len(tables) == 1:
             found = [place for place in free if BIOMASS.fits(table.headings[place])]
         if not found and len(used) == 1:
@@ -277,63 +270,3 @@ def _from_effort(table: Table, year: str | None, years: range, catch: Floats) ->
     )
     table.warn(f"there is no index, so the catch over {column.heading.text!r} serves as one")
     return [Index(np.array([*rates]), np.array([*rates.values()]), name="catch over effort")]
-
-
-def read_broods(
-    path: Location,
-    *,
-    year: str | None = None,
-    spawners: str | None = None,
-    recruits: str | None = None,
-    dialect: Dialect | None = None,
-) -> "Broods":
-    """Spawners and their recruits, from a file with a row for each brood. The arguments name columns."""
-    table = read_table(path, dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS), (year, spawners, recruits))
-    return broods_in(table, year, spawners, recruits)
-
-
-def broods_in(table: Table, year: str | None, spawners: str | None, recruits: str | None) -> "Broods":
-    """The same, from a table."""
-    from policies.assessment.growth.broods import Broods
-
-    columns, when = (table.require(SPAWNERS, spawners), table.require(RECRUITS, recruits)), table.year_column(year)
-    order = np.arange(len(table.rows)) if when is None else table.distinct_years(when).argsort()
-    pairs, headings = np.array([table.numbers(column) for column in columns]), [table.headings[one] for one in columns]
-    for values, column in zip(pairs, columns, strict=True):
-        table.refuse(values == 0, column, "cannot come of lognormal noise. Blank it, or give a small number.")
-    complete = np.isfinite(pairs).all(axis=0)
-    if not complete.any():
-        raise table.error("has no row with both spawners and recruits.")
-    if not complete.all():
-        table.warn("broods that lack spawners or recruits are left out", np.flatnonzero(~complete).tolist())
-    if headings[0].has(("ssb",)) or len({one.unit.casefold() for one in headings} - {""}) > 1:
-        table.warn("the fit holds only if spawners and recruits share a unit, and no spawner lives to spawn again")
-    before, after = pairs[:, order[complete[order]]]
-    return Broods(before, after, unit=(headings[1].unit or headings[0].unit)[:30])
-
-
-def read_growth_data(
-    paths: Sequence[Location],
-    year: str | None,
-    pairs: dict[str, str | None],
-    catch: Sequence[str],
-    biomass: str | None,
-    index: str | None,
-    zeros: Literal["refuse", "drop", "half"],
-    dialect: Dialect | None,
-) -> tuple["Broods | CatchSeries", bool]:
-    """Broods if the first file has recruits, and else a catch series; and whether its index is the biomass itself."""
-    names = year, *pairs.values(), *catch, biomass, index
-    table = read_tables(paths[0], dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS, CATCH, INDEX, BIOMASS), names)[0]
-    has_pairs = (
-        table.find(RECRUITS, pairs["recruits"]) is not None or table.find(CATCH) is None
-        if len(paths) == 1 and not (catch or biomass or index)
-        else False
-    )
-    if any(pairs.values()) or has_pairs:
-        if len(paths) > 1:
-            raise FileError(paths[1], "", "is one file too many: spawners and recruits come in one.")
-        return broods_in(table, year, **pairs), False
-    series = read_catches(paths, year=year, catch=catch, index=listed(biomass or index), zeros=zeros, dialect=dialect)
-    heading = Heading.of(series.indices[0].name)
-    return series, biomass is not None or (index is None and BIOMASS.fits(heading) and not heading.has(("abundance",)))

@@ -1,30 +1,11 @@
 """What a user may have to say about a data file, where the file does not show it."""
 
 import codecs
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from sdp.core.errors import InputError, check_choice, check_count
-
-
-class DataWarning(UserWarning):
-    """Something in a data file was left out, or read in one of several possible ways."""
-
-
-@contextmanager
-def recording(notes: list[str]) -> Iterator[None]:
-    """Add the readers' warnings in this block to `notes`, in the place of showing them."""
-    kinds = DataWarning, UnicodeWarning
-    with warnings.catch_warnings(record=True) as caught:
-        for kind in kinds:
-            warnings.simplefilter("always", kind)
-        try:
-            yield
-        finally:
-            notes += dict.fromkeys(str(one.message) for one in caught if one.category in kinds)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,16 +34,18 @@ class Dialect:
             listed = given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
             object.__setattr__(self, key, tuple(map(str, listed)))
 
-    def _check(self) -> None:
-        if self.header_row is not None:
-            check_count("header_row", self.header_row, 1, 10_000)
-        if self.delimiter not in (None, "tab", "space") and (
-            len(self.delimiter or "") != 1 or self.delimiter in '"\r\n'
-        ):
-            raise InputError("delimiter", "must be one character, or tab or space.")
-        if self.decimal is not None:
-            check_choice("decimal", self.decimal, ("point", "comma"))
-        try:
-            b"text".decode(codecs.lookup(self.encoding or "utf-8").name, errors="ignore")
-        except (LookupError, ValueError):
-            raise InputError("encoding", f"{self.encoding!r} is not known. Try cp1252, cp1250 or mac_roman.") from None
+
+def check_dialect(dialect: Dialect) -> None:
+    """Refuse a dialect that no file can have."""
+    if dialect.header_row is not None:
+        check_count("header_row", dialect.header_row, 1, 10_000)
+    if dialect.delimiter not in (None, "tab", "space") and (
+        len(dialect.delimiter or "") != 1 or dialect.delimiter in '"\r\n'
+    ):
+        raise InputError("delimiter", "must be one character, or tab or space.")
+    if dialect.decimal is not None:
+        check_choice("decimal", dialect.decimal, ("point", "comma"))
+    try:
+        b"text".decode(codecs.lookup(dialect.encoding or "utf-8").name, errors="ignore")
+    except (LookupError, ValueError):
+        raise InputError("encoding", f"{dialect.encoding!r} is not known. Try cp1252, cp1250 or mac_roman.") from None

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from cases.io.files import FileError, Location
+from cases.io.log import ReadLog
 from cases.io.tables import cells
 from cases.io.tables.cells import Cell, Heading
-from cases.io.tables.dialect import Dialect
+from cases.io.tables.dialect import Dialect, check_dialect
 from cases.io.tables.sheets import HEAD, Row, Sheet, evenness, sheets_of
 from cases.io.tables.table import Role, Table
 from policies.assessment.fitting.samples import some
@@ -25,17 +26,19 @@ class _Header(NamedTuple):
     evenness: float
 
 
-def read_tables(path: Location, dialect: Dialect, roles: Sequence[Role], names: Iterable[str | None]) -> list[Table]:
+def read_tables(
+    path: Location, dialect: Dialect, roles: Sequence[Role], names: Iterable[str | None], log: ReadLog
+) -> list[Table]:
     """The table in `path`, or one for each sheet that `dialect` names.
 
     The header is the row with the most of the wanted columns: those that fit `roles`, and those called `names`.
     """
-    dialect._check()
+    check_dialect(dialect)
     wanted = [
         *roles,
         *(Role("", (Heading.of(name).full, Heading.of(name).name), loose=False) for name in names if name),
     ]
-    with sheets_of(path, dialect) as sheets:
+    with sheets_of(path, dialect, log) as sheets:
         headers = [header for sheet in sheets if (header := _header(sheet, wanted, dialect.header_row))]
         if not headers or (dialect.sheet and len(headers) < len(sheets)):
             raise FileError(
@@ -47,12 +50,14 @@ def read_tables(path: Location, dialect: Dialect, roles: Sequence[Role], names: 
             if len(rivals) > 1:
                 raise FileError(path, "", f"has several sheets that could hold the data: {some(rivals)}. Give --sheet.")
             headers = [best]
-        return [_table(path, header, dialect) for header in headers]
+        return [_table(path, header, dialect, log) for header in headers]
 
 
-def read_table(path: Location, dialect: Dialect, roles: Sequence[Role], names: Iterable[str | None]) -> Table:
+def read_table(
+    path: Location, dialect: Dialect, roles: Sequence[Role], names: Iterable[str | None], log: ReadLog
+) -> Table:
     """The same, where there must be just one."""
-    table, *others = read_tables(path, dialect, roles, names)
+    table, *others = read_tables(path, dialect, roles, names, log)
     if others:
         raise FileError(path, "", "is read from one sheet here. Give --sheet once.")
     return table
@@ -91,7 +96,7 @@ def _is_value(cell: Cell) -> bool:
     return not isinstance(cell, str) or cells.readings(cells.tidy(cell)) != (None, None) or bool(cells.year_in(cell))
 
 
-def _table(path: Location, header: _Header, dialect: Dialect) -> Table:
+def _table(path: Location, header: _Header, dialect: Dialect, log: ReadLog) -> Table:
     (start, top), sheet = header.row, header.sheet
     headings = [Heading.of(cell) for cell in top]
     body = [row for row in sheet.rows() if row[0] > start and row[1] != top and not str(row[1][0]).startswith("# ")]
@@ -102,7 +107,7 @@ def _table(path: Location, header: _Header, dialect: Dialect) -> Table:
     while body and _is_footer(body[-1][1]):
         footer.append(body.pop())
 
-    table = Table(path, sheet.name, headings, [number for number, _ in body], [], sheet.delimiter, dialect)
+    table = Table(path, sheet.name, headings, [number for number, _ in body], [], sheet.delimiter, dialect, log)
     if not body:
         raise table.error("has no rows of data below its headings.")
     if sheet.delimiter:

@@ -1,14 +1,14 @@
 """Reading a table that a case points at. There, keys of the case settle what flags settle for a command."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 
 from cases.io.files import FileError, Location
-from cases.io.tables.dialect import Dialect
+from cases.io.log import ReadLog, warnings_on
+from cases.io.tables.dialect import Dialect, check_dialect
 from cases.io.toml import built, table_in
 from sdp.core.errors import InputError
 
@@ -30,15 +30,15 @@ def dialect_in(table: object) -> Dialect:
             if not isinstance(given.get(key, ""), str):
                 raise InputError(key, "must be text, in quotes.")
         dialect = built(Dialect, given, "a dialect")
-        dialect._check()
+        check_dialect(dialect)
     except InputError as error:
         raise InputError(f"dialect.{error.key}", error.problem) from None
     return dialect
 
 
 @contextmanager
-def in_case_terms(headings_only: bool = False) -> Iterator[None]:
-    """Have the reader's errors and warnings name the case's keys in the place of flags.
+def in_case_terms(log: ReadLog, headings_only: bool = False) -> Iterator[ReadLog]:
+    """A log for the tables' readers. Their errors, and their warnings in `log`, name keys in the place of flags.
 
     With `headings_only`, the case has no keys that name columns.
     """
@@ -49,17 +49,17 @@ def in_case_terms(headings_only: bool = False) -> Iterator[None]:
 
     def reworded(text: str) -> str:
         if headings_only:
-            text = re.sub(
-                r"Choose with --\S+", "Rename the others.", re.sub(r"Name it with --\S+", "Head one so:", text)
-            )
+            text = re.sub(r"Name it with --\S+", "Head one so:", text)
+            text = re.sub(r"Choose with --\S+", "Rename the others.", text)
         return re.sub(r"(?<= )--([a-z][a-z-]+)( (?:point|comma|NA)\b)?", key, text)
 
+    tables = ReadLog()
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            yield
-    except FileError as error:
-        raise FileError(error.path, error.key, reworded(error.problem)) from None
+        yield tables
+    except InputError as error:
+        tables.warn(*warnings_on(error))
+        if isinstance(error, FileError):
+            raise FileError(error.path, error.key, reworded(error.problem)) from None
+        raise InputError(error.key, error.problem) from None
     finally:
-        for one in caught:
-            warnings.warn(reworded(str(one.message)), one.category, stacklevel=1)
+        log.warn(*(type(text)(reworded(text)) for text in tables.warnings))

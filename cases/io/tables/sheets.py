@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any, BinaryIO, NamedTuple
 
 from cases.io.files import FileError, Location, read_text, reading
+from cases.io.log import ReadLog
 from cases.io.tables.cells import Cell
 from cases.io.tables.dialect import Dialect
 from sdp.core.errors import suggest
@@ -34,13 +35,13 @@ class Sheet(NamedTuple):
 
 
 @contextmanager
-def sheets_of(path: Location, dialect: Dialect) -> Iterator[list[Sheet]]:
+def sheets_of(path: Location, dialect: Dialect, log: ReadLog) -> Iterator[list[Sheet]]:
     """The ways to see `path`, as far as `dialect` leaves a choice. The content decides its kind, not the name."""
     with reading(path) as file:
         if not file.seekable() or not (start := file.read(4)).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             if dialect.sheet:
                 raise FileError(path, "", "is not a workbook, so it has no sheet to choose.")
-            yield _text_sheets(path, dialect)
+            yield _text_sheets(path, dialect, log)
         elif start.startswith(b"PK"):
             yield _workbook_sheets(path, file, dialect)
         else:
@@ -65,8 +66,8 @@ def _limited(path: Location, rows: Iterator[Row]) -> Iterator[Row]:
             yield number, row[: max(filled, min(len(row), MOST_COLUMNS))]
 
 
-def _text_sheets(path: Location, dialect: Dialect) -> list[Sheet]:
-    text = read_text(path, LARGEST_FILE, dialect.encoding, "give --encoding")
+def _text_sheets(path: Location, dialect: Dialect, log: ReadLog) -> list[Sheet]:
+    text = read_text(path, LARGEST_FILE, log, dialect.encoding, "give --encoding")
     if text.count("\n") > MOST_ROWS + HEAD and text.rstrip("\n\t ,;").count("\n") > MOST_ROWS + HEAD:
         raise _too_large(path, f"{MOST_ROWS:,} rows")
     stated = re.match(r'"?sep=(.)"?[^\w\n]*\n', text)

@@ -2,7 +2,6 @@
 
 import datetime
 import os
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.io.files import FileError, Location
+from cases.io.log import ReadLog
 from cases.io.tables import cells
 from cases.io.tables.cells import Cell, Heading, Readings
-from cases.io.tables.dialect import DataWarning, Dialect
+from cases.io.tables.dialect import Dialect
 from cases.io.tables.sheets import UNCOMPUTED
 from policies.assessment.fitting.samples import Labels, some
 from sdp.core.errors import suggest
@@ -58,6 +58,7 @@ class Table:
     columns: list[Sequence[Cell]]
     delimiter: str
     dialect: Dialect
+    log: ReadLog
 
     def error(self, problem: str, place: int | None = None, column: int | None = None) -> FileError:
         """The error for a `problem` with the table, with one `column`, or with its cell at `place`."""
@@ -72,7 +73,7 @@ class Table:
         """Tell the user of something, and of the rows at `places`."""
         rows = [self.rows[place] for place in places]
         where = f" (row{'s' * (len(rows) > 1)} {some(rows)})" if rows else ""
-        warnings.warn(f"{os.fspath(self.path)}: {text}{where}.", DataWarning, stacklevel=2)
+        self.log.warn(f"{os.fspath(self.path)}: {text}{where}.")
 
     def named(self, name: str) -> int | None:
         """The column that the user calls `name`, whatever its case, spaces and unit."""

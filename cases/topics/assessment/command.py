@@ -101,7 +101,6 @@ def assess(
     given = dict(locals())
     from cases.io.tables.catches import read_catches
     from cases.topics.assessment import solving
-    from cases.topics.common.case import read_case
     from policies.assessment.production import assess as fitting
     from policies.assessment.production.model import ProductionModel
 
@@ -110,12 +109,12 @@ def assess(
     if data[0].suffix.lower() == ".toml":
         _check_alone(given)
         with shared.answering(data[0], notes=notes) as progress:
-            read = read_case(data[0])
+            read = shared.case_at(data[0], notes)
             outputs.expect_figures(_drawings(read.data))
             stated = solving.assessed(read, progress)
         _answer(stated, read._assessment_options, notes, outputs, out, json)
         return
-    with flags.from_data(data[0], notes, *_FLAGS, kind="model") as progress:
+    with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kind="model") as progress:
         kind: Any = model.lower().replace("-", "_")
         start, size = _start(initial_depletion), reserve_size or 0.0
         chosen = ProductionModel(kind, start, shape, size, reserve_year, migration, catchability, weighting, max_r)
@@ -134,6 +133,7 @@ def assess(
             last_year=last_year,
             dialect=dialect,
         )
+        notes += series.warnings
         outputs.expect_figures(_drawings(series))
         how: dict[str, Any] = {"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels}
         steady = flags.amounts("catches", catches)
@@ -196,7 +196,7 @@ def _answer(
     else:
         terminal.say(verdict, style="bold")
         terminal.show(*tables, footing=footing)
-    shared.conclude(notes, result.converged, "")
+    shared.conclude(notes, result.converged)
     outputs.write(out, written_cases.write_case, lambda: truth)
     outputs.export(result.to_dataframe, _drawings(getattr(result, "data", None)), result)
 

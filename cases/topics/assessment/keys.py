@@ -1,69 +1,75 @@
 """The sections of a case that point at a fishery's data, and state the model to assess it with."""
 
-import inspect
-from collections.abc import Callable
 from typing import Any
 
 from cases.io.files import FileError, Location
+from cases.io.log import ReadLog
 from cases.io.tables.catches import read_catches
 from cases.io.tables.in_case import beside, dialect_in, in_case_terms
-from cases.io.toml import Table, built, table_in, within
+from cases.io.toml import Section, Table, built, table_in, within
 from cases.topics.catch_at_age.data import read_ages
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
-from policies.assessment.production.assess import assess
 from policies.assessment.production.model import ProductionModel
 from sdp.core.errors import InputError, check_count
 
+# The keys that go to the readers and to `assess`. Any other is a key of the model.
 _AGE_FILES = ("catch", "index", "ages", "fishery_ages", "survey_ages")
+_OF_READ_AGES = (*_AGE_FILES, "sample_size", "area_sizes", "dialect")
+_COLUMN_LISTS = ("catch", "index", "reserve_index", "whole_index")
+_TEXTS = ("year", "se", "se_scale", "zeros", "reserve_catch")
+_YEARS = ("first_year", "last_year")
+_OF_READ_CATCHES = ("data", *_COLUMN_LISTS, *_TEXTS, *_YEARS, "dialect")
+_OF_ASSESS = ("intervals", "replicates", "seed", "catches", "years", "peels")
 
 
-def read_assessment(path: Location, production: Table | None, catch_at_age: Table | None) -> dict[str, Any]:
+class Keys(Section):
+    """The tables, of which a case may have one."""
+
+    production: Table | None = None
+    catch_at_age: Table | None = None
+
+
+def read(path: Location, keys: Keys, log: ReadLog) -> dict[str, Any]:
     """The fields of a `Case` that the one section or the other gives."""
-    if production is not None and catch_at_age is not None:
+    if keys.production is not None and keys.catch_at_age is not None:
         raise FileError(path, "production", "cannot go with [catch_at_age]. Give each assessment its own case.")
-    with within(path, "catch_at_age" if production is None else "production"), in_case_terms(production is None):
-        return (
-            _catch_at_age(path, dict(catch_at_age or {})) if production is None else _production(path, dict(production))
-        )
+    of_ages = keys.production is None
+    with within(path, "catch_at_age" if of_ages else "production"), in_case_terms(log, of_ages) as own_log:
+        reader = _catch_at_age if of_ages else _production
+        found = reader(path, dict(keys.production or keys.catch_at_age or {}))
+        own_log.warn(*found["data"].warnings)
+        return found
 
 
-def _taken(table: Table, function: Callable[..., Any], *but: str) -> tuple[Table, list[str]]:
-    """The keys of `table` that are arguments of `function`, which are removed from it; and all such names."""
-    names = [name for name in inspect.signature(function).parameters if name not in but]
-    return {name: table.pop(name) for name in names if name in table}, names
+def _taken(table: Table, keys: tuple[str, ...]) -> Table:
+    """Those of `keys` that `table` has, which are removed from it."""
+    return {key: table.pop(key) for key in keys if key in table}
 
 
 def _catch_at_age(path: Location, table: Table) -> dict[str, Any]:
-    given, names = _taken(table, read_ages, "max_age")
-    model = built(CatchAtAgeModel, table, "a catch-at-age model", names)
-    for key in _AGE_FILES[:2]:
+    given = _taken(table, _OF_READ_AGES)
+    model = built(CatchAtAgeModel, table, "a catch-at-age model", _OF_READ_AGES)
+    for key in ("catch", "index"):
         if key not in given:
             raise InputError(key, "is missing. Give the name of its table's file.")
     files = {key: beside(path, key, given[key]) for key in _AGE_FILES if key in given}
     if "area_sizes" in given:
         table_in("area_sizes", given["area_sizes"], "{ north = 40, reserve = 25 }")
     given |= files | {"dialect": dialect_in(given.get("dialect", {})), "max_age": model.max_age}
-    data = read_ages(**given)
-    return {"data": data, "assessment_model": model, "files": tuple(files.values())}
+    return {"data": read_ages(**given), "assessment_model": model, "files": files.values()}
 
 
 def _production(path: Location, table: Table) -> dict[str, Any]:
-    if "data" not in table:
+    given = _taken(table, _OF_READ_CATCHES)
+    options = _taken(table, _OF_ASSESS)
+    if "data" not in given:
         raise InputError("data", "is missing. Give the name of the file of catches and indices, or a list of names.")
-    named = table.pop("data")
+    named = given.pop("data")
     files = [beside(path, "data", name) for name in (named if isinstance(named, list) else [named])]
-    (given, names), (options, more) = (
-        _taken(table, read_catches, "paths"),
-        _taken(table, assess, "series", "model", "progress"),
-    )
-    model = built(ProductionModel, table, "a production model", ["data", *names, *more])
+    model = built(ProductionModel, table, "a production model", [*_OF_READ_CATCHES, *_OF_ASSESS])
     for key, value in given.items():
-        texts = (
-            value
-            if isinstance(value, list) and key.endswith(("index", "catch")) and key != "reserve_catch"
-            else [value]
-        )
-        if key.endswith("_year"):
+        texts = value if isinstance(value, list) and key in _COLUMN_LISTS else [value]
+        if key in _YEARS:
             check_count(key, value, 0, 9999)
         elif key != "dialect" and not all(isinstance(text, str) for text in texts):
             raise InputError(key, "must be text, in quotes.")
@@ -74,5 +80,5 @@ def _production(path: Location, table: Table) -> dict[str, Any]:
         "data": data,
         "assessment_model": model,
         "_assessment_options": options,
-        "files": (*files, *errors.values()),
+        "files": [*files, *errors.values()],
     }

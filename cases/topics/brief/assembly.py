@@ -1,14 +1,34 @@
 """The brief: one page, which needs no other file, for whatever a case holds."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from cases.io.files import FileError, Location, check_target, writing
+from cases.io.log import ReadLog
 from cases.render.brief.parts import Part
-from cases.topics.common.case import read_case
+from cases.topics.common.case import Case, read_case
 from sdp.core.errors import NotConvergedError
 from sdp.core.types import Learning, Progress, silent
 
 SUFFIXES = (".html", ".htm")
+
+
+class Brief(NamedTuple):
+    """The `parts`, the `warnings` that belong to none of them, and the `page`, which is empty unless all converged."""
+
+    parts: list[Part]
+    warnings: list[str]
+    page: str
+
+    @property
+    def converged(self) -> bool:
+        """Whether every part did."""
+        return all(one.converged for one in self.parts)
+
+    def check_converged(self) -> None:
+        """Stop at the first part that did not."""
+        for one in self.parts:
+            if not one.converged:
+                raise NotConvergedError(f"{one.topic}: the calculation did not converge, so no brief was written.")
 
 
 def write_report(
@@ -23,15 +43,20 @@ def write_report(
 ) -> None:
     """Write the brief for the case file `case` to `path`, which must end in ``.html``.
 
+    Its warnings, and those from reading the case, stand on the page under the recommendation.
+
     Args:
         learning: The manager whose quotas it gives.
         search: Search for a better network, even if the case has no [network_search].
         scheduler: The address of a Dask scheduler for the searches.
     """
     check_target(path, SUFFIXES, overwrite)
-    write_page(
-        brief(case, learning, search, {"scheduler": scheduler, "progress": progress})[0], path, overwrite=overwrite
-    )
+    read = read_case(case)
+    with ReadLog() as log:
+        log.warn(*read.warnings)
+        made = brief(case, read, learning, search, {"scheduler": scheduler, "progress": progress})
+        made.check_converged()
+    write_page(made.page, path, overwrite=overwrite)
 
 
 def write_page(page: str, path: Location, *, overwrite: bool = False) -> None:
@@ -40,9 +65,8 @@ def write_page(page: str, path: Location, *, overwrite: bool = False) -> None:
         file.write(page.encode(errors="replace"))
 
 
-def brief(case: Location, learning: Learning, search: bool, how: dict[str, Any]) -> tuple[str, list[Part], list[str]]:
-    """The page, its parts, and the warnings from reading the case. `how` has the progress and where to run."""
-    from cases.io.tables.dialect import recording
+def brief(path: Location, case: Case, learning: Learning, search: bool, how: dict[str, Any]) -> Brief:
+    """The brief for `case`, which was read from `path`. `how` has the progress and where to run."""
     from cases.render.brief import page
     from cases.topics.assessment import brief as assessments
     from cases.topics.brief import record
@@ -50,24 +74,24 @@ def brief(case: Location, learning: Learning, search: bool, how: dict[str, Any])
     from cases.topics.quotas import brief as quotas
     from cases.topics.rules import brief as rules
 
-    with recording(notes := list[str]()):
-        read = read_case(case)
-    inputs = record.inputs_of(case, read)
-    notes += record.cautions(inputs)
-    parts = [
-        *([assessments.part(read, how["progress"])] if read.data else ()),
-        *([quotas.part(read, learning, how["progress"])] if read.fishery else ()),
-        *rules.parts(read, how),
-        *([networks.part(read, search, how)] if read.coast else ()),
-    ]
+    inputs = record.inputs_of(path, case)
+    parts = []
+    if case.data:
+        parts.append(assessments.part(case, how["progress"]))
+    if case.fishery:
+        parts.append(quotas.part(case, learning, how["progress"]))
+    parts += rules.parts(case, how)
+    if case.coast:
+        parts.append(networks.part(case, search, how))
     if not parts:
-        raise FileError(case, "", "holds nothing to report on. `seaquota example` writes a case to start from.")
-    for failed in (one for one in parts if not one.converged):
-        raise NotConvergedError(f"{failed.topic}: the calculation did not converge, so no brief was written.")
-    flags = [*[f"--learning {learning}"] * (learning != "active"), *["--search"] * search]
-    progress = how["progress"]
-    return (
-        page.laid_out(read.title or inputs.name, parts, notes, record.blocks(inputs, parts, flags), progress),
-        parts,
-        notes,
+        raise FileError(path, "", "holds nothing to report on. `seaquota example` writes a case to start from.")
+    made = Brief(parts, [*case.warnings, *record.cautions(inputs)], page="")
+    if not made.converged:
+        return made
+    flags = [] if learning == "active" else [f"--learning {learning}"]
+    if search:
+        flags.append("--search")
+    to_repeat = record.blocks(inputs, parts, flags)
+    return made._replace(
+        page=page.laid_out(case.title or inputs.name, parts, made.warnings, to_repeat, how["progress"])
     )

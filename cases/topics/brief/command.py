@@ -37,14 +37,18 @@ def report(
     outputs, notes, out = Outputs(Exports(overwrite=overwrite)), list[str](), out or Path(f"{case.stem}.html")
     outputs.expect(out, SUFFIXES)
     with shared.answering(case, "scheduler", notes=notes) as progress:
-        page, parts, reading = brief(case, learning or "active", search, {"scheduler": scheduler, "progress": progress})
+        how = {"scheduler": scheduler, "progress": progress}
+        made = brief(case, shared.case_at(case, notes), learning or "active", search, how)
 
-    notes += [*reading, *(text for one in parts for text in one.warnings)]
-    outputs.write(out, write_page, lambda: page)
+    notes = [*made.warnings, *(text for one in made.parts for text in one.warnings)]
+    if made.converged:
+        outputs.write(out, write_page, lambda: made.page)
     if json:
-        found = [{"topic": one.topic, "recommendation": one.recommendation} for one in parts]
-        terminal.show_json({"file": str(out), "parts": found, "converged": True, "warnings": notes})
-    else:
-        for one in parts:
+        found = [{"topic": one.topic, "recommendation": one.recommendation} for one in made.parts]
+        file = str(out) if made.converged else None
+        terminal.show_json({"file": file, "parts": found, "converged": made.converged, "warnings": notes})
+    elif made.converged:
+        for one in made.parts:
             terminal.say(one.recommendation, style="bold")
     terminal.warn(*notes)
+    made.check_converged()

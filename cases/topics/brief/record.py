@@ -5,13 +5,13 @@ import hashlib
 import platform
 import re
 import shlex
-import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
 from cases.io.files import Location, read_text, reading
+from cases.io.log import ReadLog
 from cases.io.toml import LARGEST
 from cases.render.brief.parts import Part, Piece, Verbatim
 from cases.render.layout import Listing
@@ -32,18 +32,17 @@ def inputs_of(path: Location, case: Case) -> Inputs:
     for file in dict.fromkeys(map(Path, (path, *case.files))):
         with reading(file) as opened:
             checksums.append([file.name, hashlib.file_digest(opened, "sha256").hexdigest()])  # type: ignore[call-overload]
-    with warnings.catch_warnings(action="ignore", category=UnicodeWarning):  # reading the case has told of that
-        return Inputs(Path(path).name, read_text(path, LARGEST), checksums)
+    text = read_text(path, LARGEST, ReadLog())  # the case has the warnings already
+    return Inputs(Path(path).name, text, checksums)
 
 
 def cautions(inputs: Inputs) -> list[str]:
     """The warnings that `fit` or `assess` left in a case that they wrote, and the keys that are still to be checked."""
     comments = re.findall(r"(?m)^# Warning: (.*(?:\n# (?!Warning: ).*)*)", inputs.text)
-    unchecked = re.findall(r"(?m)^(\w+) = .*# CHECK", inputs.text)
-    marked = [f"The case still marks as CHECK: {', '.join(unchecked)}. They did not come from data alone."] * bool(
-        unchecked
-    )
-    return [*("From the fit: " + text.replace("\n# ", " ") for text in comments), *marked]
+    found = ["From the fit: " + text.replace("\n# ", " ") for text in comments]
+    if unchecked := re.findall(r"(?m)^(\w+) = .*# CHECK", inputs.text):
+        found.append(f"The case still marks as CHECK: {', '.join(unchecked)}. They did not come from data alone.")
+    return found
 
 
 def blocks(inputs: Inputs, parts: Sequence[Part], flags: Sequence[str]) -> list[Piece]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cases.io.files import Location
+from cases.io.log import ReadLog
 from cases.io.tables import cells
 from cases.io.tables.catches import CATCH, ERROR, INDEX
 from cases.io.tables.dialect import Dialect
@@ -69,23 +70,22 @@ def read_ages(
         raise InputError("ages", "is missing. Give it, or fishery_ages or survey_ages.")
     if sample_size is not None:
         check_number("sample_size", sample_size, above=0, at_most=1e9)
-    record = _Record(read_table(catch, dialect, (YEAR, _AREA, CATCH), ()))
-    indices = [
-        *record.indices(read_table(index, dialect, (YEAR, _AREA, _SOURCE, _VALUE), ()), record.sizes(area_sizes))
-    ]
-    surveys = [*dict.fromkeys(one.source for one in indices if one.source != FISHERY)]
-    samples: dict[Key, dict[int, _Sample]] = defaultdict(dict)
-    for source, path in files.items():
-        if path is not None:
-            table = read_table(path, dialect, (YEAR, _AREA, _SOURCE, _AGE, _SIZE), ())
-            record.add_samples(
-                table, surveys[0] if source == "survey" and len(surveys) == 1 else source, surveys, max_age, samples
-            )
-    if not samples:
-        raise table.error("has no sample with any fish in it.")
-    record.check_seen({one.area for one in indices} | {area for _, area in samples})
-    found = _over_the_same_ages(samples, sample_size)
-    return AgeData(record.years[0], record.catch, indices, [*found], record.areas, record.unit)
+    with ReadLog() as log:
+        record = _Record(read_table(catch, dialect, (YEAR, _AREA, CATCH), (), log))
+        index_table = read_table(index, dialect, (YEAR, _AREA, _SOURCE, _VALUE), (), log)
+        indices = list(record.indices(index_table, record.sizes(area_sizes)))
+        surveys = [*dict.fromkeys(one.source for one in indices if one.source != FISHERY)]
+        samples: dict[Key, dict[int, _Sample]] = defaultdict(dict)
+        for source, path in files.items():
+            if path is not None:
+                table = read_table(path, dialect, (YEAR, _AREA, _SOURCE, _AGE, _SIZE), (), log)
+                whose = surveys[0] if source == "survey" and len(surveys) == 1 else source
+                record.add_samples(table, whose, surveys, max_age, samples)
+        if not samples:
+            raise table.error("has no sample with any fish in it.")
+        record.check_seen({one.area for one in indices} | {area for _, area in samples})
+        found = _over_the_same_ages(samples, sample_size)
+        return AgeData(record.years[0], record.catch, indices, [*found], record.areas, record.unit, **log.fields())
 
 
 class _Record:

@@ -2,21 +2,22 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
 from cases.io.files import FileError
-from cases.io.tables.dialect import recording
+from cases.io.log import warnings_on
+from cases.io.tables.dialect import Dialect
 from cases.render import terminal
 from sdp.core.errors import InputError, NotConvergedError
 from sdp.core.types import Learning, Progress
 
 if TYPE_CHECKING:
     from cases.io.saved_search import SavedSearch
-    from sdp.quota.policy import Policy
-    from sdp.reserve.plan import ReservePlan
+    from cases.topics.common.case import Case
 
 Source = Annotated[Path, Parameter(help="A case file, or a policy or reserve plan that was saved.")]
 LearningFlag = Annotated[
@@ -38,58 +39,44 @@ ReplicatesFlag = Annotated[int | None, Parameter(help="The number of replicates,
 OverwriteFlag = Annotated[bool, Parameter(help="Replace files that already exist.", show_default=False)]
 
 
-def is_saved(source: Path) -> bool:
-    """Whether `source` names a saved policy, and not a case."""
-    return source.suffix.lower() == ".npz"
+def case_at(path: Path, notes: list[str]) -> "Case":
+    """The case at `path`, whose warnings are added to `notes`."""
+    from cases.topics.common.case import read_case
 
-
-def obtain(source: Path, learning: Learning | None, progress: Progress) -> "Policy | ReservePlan":
-    """The policy that was saved at `source`, or the one that solves the case there."""
-    if not is_saved(source):
-        from cases.topics.common.case import read_case
-        from sdp.quota.policy import solve
-
-        case = read_case(source)
-        return solve(case._fishery(), learning=learning or "active", grid=case.grid, progress=progress)
-
-    from cases.io.saved_policy import load
-    from sdp.reserve.plan import policy_of
-
-    saved = load(source)
-    if learning not in (None, policy_of(saved).learning):
-        problem = f"was saved with --learning {policy_of(saved).learning}. Solve the case again to change that."
-        raise FileError(source, "", problem)
-    return saved
+    case = read_case(path)
+    notes += case.warnings
+    return case
 
 
 @contextmanager
-def answering(source: Path | str, *flags: str, notes: list[str], **renamed: str) -> Iterator[Progress]:
-    """Show progress, and lay bad input at the door of one of `flags`, or else of the file `source`.
+def answering(
+    source: Path | str, *flags: str, notes: list[str], is_data: bool = False, **renamed: str
+) -> Iterator[Progress]:
+    """Show progress, and have an error of input name the flag to blame, or else the file `source` and its key.
 
-    `renamed` gives the flag for an argument that Python calls by another name. The readers' warnings go to `notes`.
+    Args:
+        flags: The arguments that are flags of the same name.
+        notes: The warnings so far. If the work fails they are shown at once, since they may be the cause.
+        is_data: Whether `source` is a table of data, and not a case.
+        renamed: The flag for each argument that Python calls by another name.
     """
+    if is_data:
+        flags += tuple(field.name for field in fields(Dialect))
     try:
-        with noting(notes), terminal.working() as progress:
+        with terminal.working() as progress:
             yield progress
-    except FileError:
-        raise
-    except InputError as error:
+    except Exception as error:
+        terminal.warn(*dict.fromkeys([*notes, *warnings_on(error)]))
+        if isinstance(error, FileError) or not isinstance(error, InputError):
+            raise
+        key = error.key.split("[")[0]
+        if key in (*flags, *renamed):
+            raise InputError("--" + renamed.get(key, key).replace("_", "-"), error.problem) from None
+        if is_data:
+            raise FileError(source, "" if key == "data" else error.key, error.problem) from None
         from cases.topics.common.case import in_case
 
-        if error.key in (*flags, *renamed):
-            raise InputError("--" + renamed.get(error.key, error.key).replace("_", "-"), error.problem) from None
         raise in_case(source, error) from None
-
-
-@contextmanager
-def noting(notes: list[str]) -> Iterator[None]:
-    """Add the readers' warnings to `notes`. If the work fails they are shown at once, since they may be the cause."""
-    try:
-        with recording(notes):
-            yield
-    except Exception:
-        terminal.warn(*notes)
-        raise
 
 
 @contextmanager
@@ -107,9 +94,7 @@ def resuming(name: str, checkpoint: Path | None) -> Iterator["SavedSearch | None
             terminal.tell(f"Resumed: {saved.reused:,} scores came from saved work.")
 
 
-def conclude(
-    notes: Iterable[str], converged: bool, remedy: str = "A discount further from 1 converges sooner."
-) -> None:
+def conclude(notes: Iterable[str], converged: bool, remedy: str = "") -> None:
     """Follow an answer with its warnings, and stop if it did not converge."""
     terminal.warn(*notes)
     if not converged:

@@ -1,10 +1,27 @@
-"""Commented cases that are written from fitted models."""
+"""Writing cases, or parts of them, with comments."""
 
-import json
 import textwrap
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import tomlkit
+from tomlkit.items import Item, Table
 
 from cases.io.files import Location, writing
 from cases.render import words
+
+_COMMENT_COLUMN = 40
+
+
+class Noted(NamedTuple):
+    """A key's value, and the comment beside it."""
+
+    value: Any
+    comment: str
+
+
+Entry = Mapping[str, Any] | str
+"""Some keys with their values, or a comment on lines of its own. An empty string is a blank line."""
 
 
 def write_case(text: str, path: Location, *, overwrite: bool = False) -> None:
@@ -13,12 +30,47 @@ def write_case(text: str, path: Location, *, overwrite: bool = False) -> None:
         file.write(text.encode())
 
 
-def comment_lines(text: str) -> list[str]:
-    return textwrap.wrap(words.plain(text), 116, initial_indent="# ", subsequent_indent="# ")
+def case_text(*entries: Entry) -> str:
+    """A TOML file. A key's value may be a `section`, or a list of them."""
+    document = tomlkit.document()
+    _fill(document, entries)
+    return tomlkit.dumps(document)
 
 
-def key_line(key: str, value: object, comment: str = "") -> str:
-    """A line of a case."""
-    shown = f"{value:.7g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
-    line = f"{key} = {shown}".replace("\x7f", "\\u007f")
-    return f"{line:<39} # {comment}" if comment else line
+def section(*entries: Entry) -> Table:
+    """A table of a case."""
+    table = tomlkit.table()
+    _fill(table, entries)
+    return table
+
+
+def rounded(number: float) -> float:
+    """`number` to the seven digits that a written case keeps of an estimate."""
+    return float(f"{number:.7g}")
+
+
+def key_line(key: str, value: object) -> str:
+    """One key as a case would state it."""
+    return case_text({key: rounded(value) if isinstance(value, float) else value}).rstrip("\n")
+
+
+def _fill(table: Table | tomlkit.TOMLDocument, entries: tuple[Entry, ...]) -> None:
+    for entry in entries:
+        if not isinstance(entry, str):
+            for key, value in entry.items():
+                table.add(key, _item(key, value))
+        elif entry:
+            for line in textwrap.wrap(words.plain(entry), 114):
+                table.add(tomlkit.comment(line))
+        else:
+            table.add(tomlkit.nl())
+
+
+def _item(key: str, value: Any) -> Item:
+    if not isinstance(value, Noted):
+        return tomlkit.item(value)
+    item: Item = tomlkit.item(value.value)
+    if value.comment:
+        item.comment(value.comment)
+        item.trivia.comment_ws = " " * max(_COMMENT_COLUMN - len(f"{key} = {item.as_string()}"), 1)
+    return item

@@ -63,19 +63,20 @@ def fit(
         discount: What a catch is worth a year later, as a share.
         stock: Today's stock, in the place of the last that the data give.
     """
-    from cases.io.tables.catches import read_growth_data
     from cases.topics.common import written_cases
+    from cases.topics.growth.data import read_growth_data
     from cases.topics.growth.figures import plot_growth_fit
     from cases.topics.growth.written_case import growth_case
     from policies.assessment.growth.fit import fit_growth
 
     outputs, notes = Outputs(exports, ["curves"]), list[str]()
     outputs.expect(out, [".toml"])
-    with flags.from_data(data[0], notes, *_FLAGS, kinds="models") as progress:
+    with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kinds="models") as progress:
         if biomass and index:
             raise InputError("index", "cannot go with --biomass. Keep one of them.")
         pairs = {"spawners": spawners, "recruits": recruits}
         read, absolute = read_growth_data(data, year, pairs, flags.names(catch), biomass, index, zeros, dialect)
+        notes += read.warnings
         kinds = [name.lower().replace("-", "_") for name in flags.names(models)]
         how: dict[str, Any] = {"absolute": absolute, "initial_depletion": initial_depletion, "rivals": rivals}
         result = fit_growth(read, kinds, progress=progress, **how)
@@ -91,7 +92,7 @@ def fit(
         terminal.show_json(_fields(result, fishery) | {"warnings": notes})
     else:
         _show(result, fishery, out)
-    shared.conclude(notes, result.converged, "")
+    shared.conclude(notes, result.converged)
     source = words.listed(path.name for path in data)
     outputs.write(out, written_cases.write_case, lambda: growth_case(result, fishery, source, notes))
     outputs.export(result.to_dataframe, {"curves": plot_growth_fit}, result)

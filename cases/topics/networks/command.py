@@ -44,10 +44,11 @@ def network(
         profiles: Write each cell's abundance, fishing mortality and fecundity to this .csv, .xlsx or .md file.
     """
     from cases.render.table_files import write_rows
-    from cases.topics.common.case import read_case
+    from cases.topics.common.case import coast_of
     from cases.topics.common.written_cases import write_case
     from cases.topics.networks import answers as told
     from cases.topics.networks import solving
+    from cases.topics.networks.written_case import proposals_text
     from policies.networks.screening import MANAGEMENTS, screen_networks
 
     outputs, notes, advice = Outputs(exports), list[str](), None
@@ -58,8 +59,8 @@ def network(
         if value is not None and not search:
             raise InputError(f"--{flag}", "needs --search.")
     with shared.answering(case, "scheduler", "seed", "time_limit", notes=notes) as progress:
-        read = read_case(case)
-        coast, drawings = read._coast(), _drawings(read, search)
+        read = shared.case_at(case, notes)
+        coast, drawings = coast_of(read), _drawings(read, search)
         outputs.expect_figures(drawings)
         how: dict[str, Any] = {"scheduler": scheduler, "progress": progress}
         with shared.resuming(str(case.resolve()), checkpoint) if search else nullcontext() as saved:
@@ -69,14 +70,14 @@ def network(
         result = screen_networks(coast, read.species, shown, **how)
 
     notes += [*result.warnings, *(advice.warnings if advice else ())]
-    lines = told.as_proposals([one.proposal for one in advice.layouts]) if advice else []
+    layouts = proposals_text(one.proposal for one in advice.layouts) if advice else ""
     if json:
         found = {"search": told.search_fields(advice)} if advice else {}
         terminal.show_json(told.fields(result) | found | {"warnings": notes})
     elif advice:
         shared.lead(told.search_verdict(advice), result.converged)
         pasting = "To see these layouts in full, paste them into the case:"
-        terminal.show(*told.search_tables(advice), pasting, lines, footing=told.search_footing(advice))
+        terminal.show(*told.search_tables(advice), pasting, layouts.splitlines(), footing=told.search_footing(advice))
     else:
         shared.lead(told.verdict(result), result.converged)
         tables = [
@@ -86,7 +87,7 @@ def network(
         ]
         terminal.show(*tables, told.sensitivity_table(result), footing=told.footing(result))
     shared.conclude(notes, result.converged, "A larger effort_spread settles more readily.")
-    outputs.write(out, write_case, lambda: "\n".join(["", *lines, ""]))
+    outputs.write(out, write_case, lambda: "\n" + layouts)
     outputs.write(profiles, write_rows, result.profiles)
     outputs.export((advice or result).to_dataframe, drawings, result, advice)
 

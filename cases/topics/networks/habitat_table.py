@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from cases.io.files import Location
+from cases.io.log import ReadLog
 from cases.io.tables import cells
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
@@ -25,8 +26,8 @@ _MARKS = {
 class CoastSheet:
     """The table at `path`, which should have the columns `names`. Rows are in the order of its cell column, if any."""
 
-    def __init__(self, path: Location, dialect: Dialect, names: Iterable[str]) -> None:
-        self._table = table = read_table(path, dialect, (_CELL, HABITAT, EFFORT, _PROPOSAL), names)
+    def __init__(self, path: Location, dialect: Dialect, names: Iterable[str], log: ReadLog) -> None:
+        self._table = table = read_table(path, dialect, (_CELL, HABITAT, EFFORT, _PROPOSAL), names, log)
         self.cells, self._used = len(table.rows), set[int]()
         if self.cells > MOST_CELLS:
             raise table.error(f"has {self.cells:,} rows, and a coast may have {MOST_CELLS:,} cells.")

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from cases.topics.common.case import overridden
+from cases.topics.common.case import coast_of, overridden
 
 if TYPE_CHECKING:
     from cases.topics.common.case import Case
@@ -14,5 +14,5 @@ def searched(read: "Case", changes: dict[str, Any], **how: Any) -> "NetworkAdvic
     from policies.networks.goal import NetworkSearch
     from policies.networks.search import search_networks
 
-    goal = overridden(read.network_search or NetworkSearch.like(read.proposals, read._coast().cells), changes)
-    return search_networks(read._coast(), read.species, read.proposals, goal, **how)
+    goal = overridden(read.network_search or NetworkSearch.like(read.proposals, coast_of(read).cells), changes)
+    return search_networks(coast_of(read), read.species, read.proposals, goal, **how)

@@ -1,7 +1,7 @@
 """``seaquota portfolio``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
@@ -10,9 +10,6 @@ from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, SchedulerFlag, SeedFlag
 from cases.topics.common.data_flags import amounts
 from cases.topics.common.outputs import ExportFlags, Outputs
-
-if TYPE_CHECKING:
-    pass
 
 
 def portfolio(
@@ -32,7 +29,6 @@ def portfolio(
         rates: The fishing mortalities, with commas between. The default is 0 to 0.2, or to about twice F_MSY.
         replicates: For each rate and policy.
     """
-    from cases.topics.common.case import read_case
     from cases.topics.portfolio import answers as told
     from cases.topics.portfolio import solving
     from cases.topics.portfolio.figures import plot_policies
@@ -40,13 +36,13 @@ def portfolio(
     outputs, notes, fishing = Outputs(exports, ["policies"]), list[str](), amounts("rates", rates)
     with shared.answering(case, "scheduler", "rates", "replicates", "seed", notes=notes) as progress:
         how: dict[str, Any] = {"replicates": replicates, "scheduler": scheduler, "progress": progress}
-        result = solving.compared(read_case(case), seed, rates=fishing, **how)
+        result = solving.compared(shared.case_at(case, notes), seed, rates=fishing, **how)
 
     notes += result.warnings
     if json:
-        terminal.show_json(told.fields(result) | {"converged": True, "warnings": notes})
+        terminal.show_json(told.fields(result) | {"converged": result.converged, "warnings": notes})
     else:
-        shared.lead(told.verdict(result), True)
+        shared.lead(told.verdict(result), result.converged)
         terminal.show(*told.tables(result), footing=told.footing(result))
-    terminal.warn(*notes)
+    shared.conclude(notes, result.converged)
     outputs.export(result.to_dataframe, {"policies": plot_policies}, result)

@@ -15,11 +15,13 @@ def compared(read: "Case", seed: int | None = None, **how: Any) -> "PolicyCompar
     from policies.operating.portfolio.comparison import compare_policies
     from policies.operating.portfolio.model import PortfolioModel
 
-    if not read.scenarios or not isinstance(model := read.scenarios[0].model, PortfolioModel):
+    model = read.scenarios[0].model if read.scenarios else None
+    if not isinstance(model, PortfolioModel):
         problem = (
             'must have the kind "spawning_site" or "offspring_size", as `seaquota example --kind portfolio` shows.'
         )
         raise InputError("operating_model", problem)
     found = compare_policies(model, seed=read.trials.seed if seed is None else seed, **how)
-    others = [f"Only the first scenario is compared: {read.scenarios[0].name}."] * (len(read.scenarios) > 1)
-    return replace(found, warnings=(*found.warnings, *others))
+    if len(read.scenarios) == 1:
+        return found
+    return replace(found, warnings=(*found.warnings, f"Only the first scenario is compared: {read.scenarios[0].name}."))

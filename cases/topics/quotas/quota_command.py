@@ -8,6 +8,7 @@ from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, LearningFlag, Source
 from cases.topics.common.data_flags import amounts
 from cases.topics.common.outputs import ExportFlags, Outputs
+from cases.topics.quotas.solving import IF_NOT_CONVERGED, is_saved, obtain
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
 
@@ -71,13 +72,13 @@ def quota(
     outputs.expect(save, saved.SUFFIXES)
     with shared.answering(case, *_Seen._fields, notes=notes, escapement="escaped") as progress:
         seen = _Seen(stock, amounts("weights", weights), escaped, year, outside, inside, was_inside)
-        policy = shared.obtain(case, learning, progress)
-        _check_year(policy, seen, shared.is_saved(case))
+        policy = obtain(case, learning, notes, progress)
+        _check_year(policy, seen, is_saved(case))
         # The year of reopening still learns from the last year of the reserve.
         if isinstance(policy, ReservePlan) and policy._stands((year or 1) - (stock is None or escaped is not None)):
             fields, advice = _beside_reserve(policy, seen), None
         else:
-            advice = _advice(policy_of(policy), seen, not shared.is_saved(case), progress)
+            advice = _advice(policy_of(policy), seen, not is_saved(case), progress)
             fields = told.fields(advice)
 
     fields["warnings"] = [*notes, *fields["warnings"]]
@@ -88,7 +89,7 @@ def quota(
     else:
         shared.lead(told.verdict(advice, year or 1), advice.converged)
         terminal.show(told.worth(advice), *told.by_model(advice), footing=told.accuracy(advice))
-    shared.conclude(fields["warnings"], fields["converged"])
+    shared.conclude(fields["warnings"], fields["converged"], IF_NOT_CONVERGED)
     outputs.write(save, saved.save, lambda: policy)
     rows = advice.to_dataframe if advice else lambda: told.as_row(fields)
     outputs.export(rows, {"growth": plot_growth}, policy_of(policy).fishery)

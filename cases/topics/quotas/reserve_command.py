@@ -10,6 +10,7 @@ from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, LearningFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
+from cases.topics.quotas.solving import IF_NOT_CONVERGED, is_saved
 from sdp.core.errors import InputError, check_count
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def reserve(
             policy without one.
     """
     from cases.io import saved_policy as saved
-    from cases.topics.common.case import read_case
+    from cases.topics.common.case import fishery_of
     from cases.topics.quotas import reserve_answers as told
     from cases.topics.quotas.result_figures import plot_reserves
     from sdp.reserve.comparison import compare_reserves
@@ -45,11 +46,11 @@ def reserve(
 
     outputs, notes = Outputs(exports, ["reserves"]), list[str]()
     outputs.expect(save, saved.SUFFIXES)
-    if shared.is_saved(case):
+    if is_saved(case):
         raise FileError(case, "", "is a saved policy. Reserves are compared from a case file.")
     with shared.answering(case, "size", "years", notes=notes) as progress:
-        read = read_case(case)
-        fishery = read._fishery()
+        read = shared.case_at(case, notes)
+        fishery = fishery_of(read)
         reserves, duration = _chosen(read.reserves, size), _duration(years)
         if years is not None and len(reserves) > 1:
             raise InputError("years", "needs --size too, to say which reserve to plan.")
@@ -72,7 +73,7 @@ def reserve(
         )
         yearly = [told.quota_table(plan, quotas)] if plan else []
         terminal.show(told.gain_table(advice), *yearly, later * (len(quotas) > 1), footing=told.accuracy(advice))
-    shared.conclude(notes, converged)
+    shared.conclude(notes, converged, IF_NOT_CONVERGED)
     outputs.write(save, saved.save, lambda: plan or advice.policy)
     outputs.export(advice.to_dataframe, {"reserves": plot_reserves}, advice)
 

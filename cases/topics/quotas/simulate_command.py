@@ -8,6 +8,7 @@ from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, LearningFlag, Source
 from cases.topics.common.outputs import ExportFlags, Outputs
+from cases.topics.quotas.solving import IF_NOT_CONVERGED, obtain
 
 if TYPE_CHECKING:
     from sdp.simulation.simulate import Simulation
@@ -48,7 +49,7 @@ def simulate(
     outputs, notes = Outputs(exports, ["paths"]), list[str]()
     how: dict[str, Any] = {"years": years, "replicates": replicates, "observation_sd": observation_sd, "seed": seed}
     with shared.answering(case, *how, "truth", "low_stock", notes=notes) as progress:
-        policy = shared.obtain(case, learning, progress)
+        policy = obtain(case, learning, notes, progress)
         base = policy_of(policy)
         fishery, truths = base.fishery, base.fishery.names if truth is None else (truth,)
         results = [simulation.simulate(policy, name, low_stock=low_stock, progress=progress, **how) for name in truths]
@@ -69,7 +70,7 @@ def simulate(
         terminal.show(
             told.table(fishery, results, solved, observation_sd), footing=told.footing(fishery, results, seed)
         )
-    shared.conclude(warnings, policy.converged)
+    shared.conclude(warnings, policy.converged, IF_NOT_CONVERGED)
     outputs.export(
         lambda: pandas.concat(one.to_dataframe().assign(truth=one.truth) for one in results),
         {"paths": plot_paths},

@@ -9,6 +9,7 @@ from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, LearningFlag, Source
 from cases.topics.common.outputs import ExportFlags, Outputs
+from cases.topics.quotas.solving import IF_NOT_CONVERGED, obtain
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def table(
     with shared.answering(case, *flags, notes=notes, escapement="escaped") as progress:
         if escaped is not None and not next_year:
             raise InputError("escapement", "applies only with --next-year.")
-        policy = shared.obtain(case, learning, progress)
+        policy = obtain(case, learning, notes, progress)
         base = policy_of(policy)
         if outputs.exports.figures and policy is not base:
             raise InputError("figures", "show the policy without a reserve. Use the case, and not a reserve plan.")
@@ -83,9 +84,9 @@ def table(
         shared.lead(action or "Read the quota from the row of the stock that is seen.", policy.converged)
         terminal.say(f"{title}:")
         terminal.show_layout(made._layout)
-    shared.conclude(warnings, policy.converged)
+    shared.conclude(warnings, policy.converged, IF_NOT_CONVERGED)
     for path in out or ():
-        outputs.write(path, table_files.write_table, lambda: made)
+        outputs.write(path, table_files.write_layout, lambda: made._layout)
     outputs.write(save, saved.save, lambda: policy)
     outputs.export(made.to_dataframe, {"policy": lambda: plot_policy(base, year=year)})
 

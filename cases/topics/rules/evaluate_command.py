@@ -1,7 +1,7 @@
 """``seaquota evaluate``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from cyclopts import Parameter
 
@@ -9,9 +9,6 @@ from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, ReplicatesFlag, SchedulerFlag, SeedFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
-
-if TYPE_CHECKING:
-    pass
 
 RulesCase = Annotated[Path, Parameter(help="A case file with an [operating_model] and [[rules]].")]
 
@@ -27,7 +24,6 @@ def evaluate(
     json: JsonFlag = False,
 ) -> None:
     """Try control rules on a simulated fishery: their catch, risk and variability."""
-    from cases.topics.common.case import read_case
     from cases.topics.rules import answers as rules
     from cases.topics.rules import score_answers as scores
     from cases.topics.rules import solving
@@ -36,22 +32,22 @@ def evaluate(
 
     outputs, notes = Outputs(exports, ["paths"]), list[str]()
     with shared.answering(case, "scheduler", "replicates", "seed", notes=notes) as progress:
-        read = read_case(case)
+        read = shared.case_at(case, notes)
         trials = solving.trials(read, replicates=replicates, seed=seed)
         result = evaluation.evaluate(read.scenarios, read.rules, trials, scheduler=scheduler, progress=progress)
 
     if json:
-        found = {
+        answer = {
             "rules": [*map(rules.rule_fields, result.rules)],
             "reference_points": rules.point_fields(result.rules[0]),
+            "replicates": trials.replicates,
+            "seed": trials.seed,
         }
-        terminal.show_json(
-            found | {"replicates": trials.replicates, "seed": trials.seed, "converged": True, "warnings": notes}
-        )
+        terminal.show_json(answer | {"converged": result.converged, "warnings": notes})
     else:
-        shared.lead(scores.verdict(result.rules), True)
+        shared.lead(scores.verdict(result.rules), result.converged)
         terminal.show(
             *scores.tables(result.rules), footing=scores.footing(result.rules[0], f"{trials.replicates:,} replicates")
         )
-    terminal.warn(*notes)
+    shared.conclude(notes, result.converged)
     outputs.export(result.to_dataframe, {"paths": plot_rule_paths}, result)

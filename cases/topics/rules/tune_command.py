@@ -39,18 +39,19 @@ def tune(
         out: Write the best rule's look-up table to this .csv, .md or .xlsx file. Repeat it for several.
     """
     from cases.render import table_files
-    from cases.topics.common.case import read_case
     from cases.topics.rules import solving
     from cases.topics.rules import tuning_answers as told
+    from cases.topics.rules.answers import look_up
     from policies.mse import tuning
+    from policies.rules.base import has_table
 
     outputs, notes = Outputs(exports), list[str]()
     for path in out or ():
         outputs.expect(path, table_files.FORMATS)
     with shared.answering(case, "scheduler", "out", "replicates", "seed", notes=notes) as progress:
-        read = read_case(case)
+        read = shared.case_at(case, notes)
         trials = solving.trials(read, replicates=replicates, seed=seed)
-        if out and not any(rule._has_table for rule in read.rules):
+        if out and not any(map(has_table, read.rules)):
             raise InputError("out", "needs a rule that reads the survey. A constant one has nothing to look up.")
         drawings = _drawings(read)
         outputs.expect_figures(drawings)
@@ -60,21 +61,21 @@ def tune(
 
     notes += told.warnings(result)
     if json:
-        terminal.show_json(told.fields(result) | {"converged": True, "warnings": notes})
+        terminal.show_json(told.fields(result) | {"converged": result.converged, "warnings": notes})
     else:
-        shared.lead(told.verdict(result), True)
+        shared.lead(told.verdict(result), result.converged)
         terminal.show(*told.details(result), footing=told.footing(result))
-    terminal.warn(*notes)
+    shared.conclude(notes, result.converged)
+    tables = (look_up(one.rule) for one in result.ranking)
+    best_table = next(filter(None, tables)) if out else None
     for path in out or ():
-        outputs.write(
-            path, table_files.write_table, lambda: next(one.rule for one in result.ranking if one.rule._has_table)
-        )
+        outputs.write(path, table_files.write_layout, lambda: best_table)
     outputs.export(result.candidates, drawings, result)
 
 
 def _drawings(read: "Case") -> dict[str, Callable[["Tuning"], "Figure"]]:
     from cases.topics.rules import figures
-    from policies.rules.base import Range
+    from policies.rules.base import Range, ranges_of
 
     def of_rule(draw: Callable[["TunedRule"], "Figure"], place: int, result: "Tuning") -> "Figure":
         return draw(result.rules[place])
@@ -86,6 +87,6 @@ def _drawings(read: "Case") -> dict[str, Callable[["Tuning"], "Figure"]]:
     of_reserve = sum(isinstance(one, Range) for one in (read.search.reserve_size, read.search.reserve_position))
     for place, rule in enumerate(read.rules):
         kinds = ("profiles", figures.plot_profiles), ("surfaces", figures.plot_surfaces)
-        for name, draw in kinds[: len(rule._ranges) + of_reserve]:
+        for name, draw in kinds[: len(ranges_of(rule)) + of_reserve]:
             drawings[f"rule-{place + 1}-{name}"] = partial(of_rule, draw, place)
     return drawings

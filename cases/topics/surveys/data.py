@@ -1,11 +1,13 @@
 """Surveys with a row for each count or haul, and the habitat variables that go with them."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cases.io.files import Location
+from cases.io.log import ReadLog
 from cases.io.tables.catches import Names, listed
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
@@ -45,27 +47,28 @@ def read_counts(
         area: The column of the samples' areas.
     """
     names = [year, site, species, area, *listed(count), *listed(unit)]
-    table = read_table(path, dialect or Dialect(), (YEAR, _SITE, _COUNT), names)
-    years, sites = table.years(table.require(YEAR, year)), _full(table, table.require(_SITE, site))
-    parts = [_full(table, table.need(name, "unit")).tolist() for name in listed(unit)]
-    units = np.array([*map(repr, zip(*parts, strict=True))], dtype=object) if parts else None
-    columns = [table.need(name, "count") for name in listed(count)] or [table.require(_COUNT)]
-    counts, areas = [table.numbers(column) for column in columns], _areas(table, area)
-    kind = table.find(_SPECIES, species)
-    if len(columns) > 1:
-        if kind is not None:
-            raise table.error("has a species column, so --count takes one column. Or give --species none.")
-        kinds = np.repeat(np.array([table.headings[one].text for one in columns], dtype=object), len(years))
-        units = np.tile(np.arange(len(years)) if units is None else units, len(columns))
-        years, sites = np.tile(years, len(columns)), np.tile(sites, len(columns))
-        areas = None if areas is None else np.tile(areas, len(columns))
-        return Counts(years, sites, np.concatenate(counts), unit=units, species=kinds, area=areas)
-    if kind is None:
-        if listed(only):
+    with ReadLog() as log:
+        table = read_table(path, dialect or Dialect(), (YEAR, _SITE, _COUNT), names, log)
+        years, sites = table.years(table.require(YEAR, year)), _full(table, table.require(_SITE, site))
+        parts = [_full(table, table.need(name, "unit")).tolist() for name in listed(unit)]
+        units = np.array([*map(repr, zip(*parts, strict=True))], dtype=object) if parts else None
+        columns = [table.need(name, "count") for name in listed(count)] or [table.require(_COUNT)]
+        counted = np.concatenate([table.numbers(column) for column in columns])
+        areas = _areas(table, area)
+        kind = table.find(_SPECIES, species)
+        kinds = None
+        if len(columns) > 1:
+            if kind is not None:
+                raise table.error("has a species column, so --count takes one column. Or give --species none.")
+            kinds = np.repeat(np.array([table.headings[one].text for one in columns], dtype=object), len(years))
+            units = np.tile(np.arange(len(years)) if units is None else units, len(columns))
+            years, sites = np.tile(years, len(columns)), np.tile(sites, len(columns))
+            areas = None if areas is None else np.tile(areas, len(columns))
+        elif kind is not None:
+            kinds, counted = _chosen(table, kind, counted, listed(only))
+        elif listed(only):
             raise table.error("has no species column for --only. Name it with --species.")
-        return Counts(years, sites, counts[0], unit=units, area=areas)
-    kinds, counted = _chosen(table, kind, counts[0], listed(only))
-    return Counts(years, sites, counted, unit=units, species=kinds, area=areas)
+        return Counts(years, sites, counted, unit=units, species=kinds, area=areas, **log.fields())
 
 
 def _full(table: Table, column: int) -> Labels:
@@ -119,33 +122,37 @@ def read_hauls(
     """
     roles = {_SITE: site, _MONTH: month, _REGION: region, _GEAR: gear}
     names = [year, count, effort, *roles.values(), *listed(covariates)]
-    table = read_table(path, dialect or Dialect(), (YEAR, _COUNT, _EFFORT, *roles), names)
-    years, counted, spent = (
-        table.years(table.require(YEAR, year)),
-        table.require(_COUNT, count),
-        table.find(_EFFORT, effort),
-    )
-    counts, efforts = table.numbers(counted), None if spent is None else table.numbers(spent)
-    table.refuse(
-        np.abs(counts - counts.round()) > 1e-9, counted, "is not a whole number, and the model is one of counts."
-    )
-    found = {role.flag: column for role, name in roles.items() if (column := table.find(role, name)) is not None}
-    terms = {key: table.months(column) if key == "month" else table.labels(column) for key, column in found.items()}
-    others = _variables(table, listed(covariates), "covariates")
+    with ReadLog() as log:
+        table = read_table(path, dialect or Dialect(), (YEAR, _COUNT, _EFFORT, *roles), names, log)
+        years, counted, spent = (
+            table.years(table.require(YEAR, year)),
+            table.require(_COUNT, count),
+            table.find(_EFFORT, effort),
+        )
+        counts, efforts = table.numbers(counted), None if spent is None else table.numbers(spent)
+        table.refuse(
+            np.abs(counts - counts.round()) > 1e-9, counted, "is not a whole number, and the model is one of counts."
+        )
+        terms: dict[str, Any] = {}
+        for role, name in roles.items():
+            if (column := table.find(role, name)) is not None:
+                terms[role.flag] = table.months(column) if role is _MONTH else table.labels(column)
+        others = _variables(table, listed(covariates), "covariates")
 
-    lacking = {"a count": np.isnan(counts), **{f"a {key}": values == "" for key, values in terms.items()}}
-    lacking |= {f"a value of {key}": np.isnan(values) for key, values in others.items()}
-    if spent is not None and efforts is not None:
-        table.refuse((efforts == 0) & (counts > 0), spent, "is no effort, and yet fish were caught. Correct it.")
-        lacking["effort"] = ~(efforts > 0)
-    kept = _complete(table, lacking)
-    return Hauls(
-        years[kept],
-        counts[kept].round(),
-        effort=None if efforts is None else efforts[kept],
-        covariates={key: values[kept] for key, values in others.items()},
-        **{key: values[kept] for key, values in terms.items()},
-    )
+        lacking = {"a count": np.isnan(counts), **{f"a {key}": values == "" for key, values in terms.items()}}
+        lacking |= {f"a value of {key}": np.isnan(values) for key, values in others.items()}
+        if spent is not None and efforts is not None:
+            table.refuse((efforts == 0) & (counts > 0), spent, "is no effort, and yet fish were caught. Correct it.")
+            lacking["effort"] = ~(efforts > 0)
+        kept = _complete(table, lacking)
+        return Hauls(
+            years[kept],
+            counts[kept].round(),
+            effort=None if efforts is None else efforts[kept],
+            covariates={key: values[kept] for key, values in others.items()},
+            **{key: values[kept] for key, values in terms.items()},
+            **log.fields(),
+        )
 
 
 def _complete(table: Table, lacking: dict[str, NDArray[np.bool_]]) -> NDArray[np.bool_]:
@@ -175,11 +182,13 @@ def read_habitat(
     dialect: Dialect | None = None,
 ) -> Habitat:
     """The columns `variables`, from the hauls' own file or from one with a row for each year and region."""
-    table = read_table(path, dialect or Dialect(), (YEAR, _REGION), [year, region, month, *listed(variables)])
-    regions, months = table.find(_REGION, region), table.find(_MONTH, month)
-    return Habitat(
-        table.years(table.require(YEAR, year)),
-        _variables(table, listed(variables), "habitat"),
-        region=None if regions is None else table.labels(regions),
-        month=None if months is None else table.months(months),
-    )
+    with ReadLog() as log:
+        table = read_table(path, dialect or Dialect(), (YEAR, _REGION), [year, region, month, *listed(variables)], log)
+        regions, months = table.find(_REGION, region), table.find(_MONTH, month)
+        return Habitat(
+            table.years(table.require(YEAR, year)),
+            _variables(table, listed(variables), "habitat"),
+            region=None if regions is None else table.labels(regions),
+            month=None if months is None else table.months(months),
+            **log.fields(),
+        )

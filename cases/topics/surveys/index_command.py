@@ -79,18 +79,20 @@ def index(
 
     outputs, notes = Outputs(exports, ["indices"]), list[str]()
     outputs.expect(out, [".csv", ".xlsx"])
-    with flags.from_data(data, notes, "species_tested", "effort", "habitat", "by_region") as progress:
+    with shared.answering(
+        data, "species_tested", "effort", "habitat", "by_region", notes=notes, is_data=True
+    ) as progress:
         terms: dict[str, Any] = {"year": year, "month": month, "region": region, "dialect": dialect}
         hauls = read_hauls(
             data, count=count, effort=effort, site=site, gear=gear, covariates=flags.names(covariates), **terms
         )
+        notes += hauls.warnings
         if habitat_file and not habitat:
             raise InputError("habitat", "is missing. Name the columns of the habitat file to test.")
-        measured = (
-            None
-            if not habitat
-            else read_habitat(habitat_file or data, flags.names(habitat), **{} if habitat_file else terms)
-        )
+        measured = None
+        if habitat:
+            measured = read_habitat(habitat_file or data, flags.names(habitat), **({} if habitat_file else terms))
+            notes += [text for text in measured.warnings if text not in notes]
         how: dict[str, Any] = {"species_tested": species_tested, "standardised_since": standardised_since}
         try:
             result = standardise(
@@ -103,15 +105,14 @@ def index(
         if not written:
             raise InputError("by_region", "needs a survey with two or more regions.")
 
-    notes += ["There is no effort column, so every haul counts as one unit. Name it with --effort."] * (
-        hauls.effort is None
-    )
+    if hauls.effort is None:
+        notes.append("There is no effort column, so every haul counts as one unit. Name it with --effort.")
     notes += result.warnings
     if json:
         terminal.show_json(_fields(result) | {"terms": _terms(hauls), "warnings": notes})
     else:
         _show(result, _terms(hauls))
-    shared.conclude(notes, result.converged, "")
+    shared.conclude(notes, result.converged)
     outputs.write(out, write_rows, lambda: _for_assess(written))
     outputs.export(result.to_dataframe, {"indices": plot_indices}, result)
 

@@ -8,6 +8,7 @@ from cyclopts import Group, Parameter
 
 from cases.io.files import FileError
 from cases.render import terminal, words
+from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, ColumnFlag, DialectFlags
@@ -15,7 +16,7 @@ from cases.topics.common.outputs import ExportFlags, Outputs
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
-    from policies.assessment.surveys.ratio import Counts, DensityRatios, YearRatio
+    from policies.assessment.surveys.ratio import DensityRatios, YearRatio
     from policies.rules.base import Rule
 
 _RULE = Group("Next year's effort", sort_key=2)
@@ -83,16 +84,21 @@ def ratio(
     from policies.assessment.surveys.ratio import density_ratio
 
     outputs, notes = Outputs(exports, ["ratios"]), list[str]()
-    with flags.from_data(data, notes, *_FLAGS):
+    with shared.answering(data, *_FLAGS, notes=notes, is_data=True):
         stated = {"intercept": intercept, "slope": slope, "max_change": max_change, "floor": floor}
-        chosen = _rule(rule, stated | {"average_years": average_years}, effort)
+        chosen = _rule(rule, stated | {"average_years": average_years}, effort, notes)
         lists = {"count": flags.names(count), "unit": flags.names(unit), "only": flags.names(only)}
         counts = read_counts(data, year=year, site=site, species=species, area=area, dialect=dialect, **lists)
+        notes += counts.warnings
         how: dict[str, Any] = {"established": established, "recovery_years": recovery_years, "replicates": replicates}
         result = density_ratio(counts, flags.names(inside), seed=seed, **how)
         advice = None if chosen is None else _advice(result, chosen, effort)
 
-    notes += [*_about_units(counts, unit), *result.warnings]
+    if unit is None and counts.species is None:
+        notes.append(
+            "Each row is taken as one sample. If a sample has several rows, as for sizes, name it with --unit."
+        )
+    notes += result.warnings
     if advice and advice["change_percent"] == -100:
         notes.append(
             "The rule closes the fishery. Without a floor, a rule that multiplies effort never opens it again."
@@ -104,7 +110,7 @@ def ratio(
             "young_until": result.young_until,
             "replicates": replicates,
             "seed": seed,
-            "converged": True,
+            "converged": True,  # means and a fixed number of resamples: nothing here iterates
             "warnings": notes,
         }
         terminal.show_json({"years": [*map(asdict, result.years)], "species": by_species, "advice": advice, **facts})
@@ -114,13 +120,8 @@ def ratio(
     outputs.export(result.to_dataframe, {"ratios": plot_ratios}, result)
 
 
-def _about_units(counts: "Counts", unit: str | None) -> list[str]:
-    if unit is not None or counts.species is not None:
-        return []
-    return ["Each row is taken as one sample. If a sample has several rows, as for sizes, name it with --unit."]
-
-
-def _rule(case: Path | None, stated: dict[str, Any], effort: float | None) -> "Rule | None":
+def _rule(case: Path | None, stated: dict[str, Any], effort: float | None, notes: list[str]) -> "Rule | None":
+    from policies.rules.base import ranges_of
     from policies.rules.density_ratio import DensityRatio
 
     given = {key: value for key, value in stated.items() if value is not None}
@@ -133,11 +134,9 @@ def _rule(case: Path | None, stated: dict[str, Any], effort: float | None) -> "R
             raise InputError(key, "is missing. A rule needs both --intercept and --slope.")
         rule: Rule = DensityRatio(**given)
     else:
-        from cases.topics.common.case import read_case
-
         for key in given:
             raise InputError(key, "cannot go with --rule. Put it in the case.")
-        fitting = [one for one in read_case(case).rules if one._needs_reserve and not one._ranges]
+        fitting = [one for one in shared.case_at(case, notes).rules if one.needs_reserve and not ranges_of(one)]
         if not fitting:
             raise FileError(
                 case, "rules", "has none that reads the ratio and has no ranges. Put in the values from `tune`."

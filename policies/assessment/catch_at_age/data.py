@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -58,9 +58,13 @@ class AreaIndex(_Yearly):
         object.__setattr__(self, "standard_errors", errors)
 
     def _sds(self, least: float | None) -> Floats:
-        """The errors, where they are known and no less than `least`."""
-        known: Any = self.standard_errors
-        return np.nan_to_num(known, nan=0.2) if least is None else np.fmax(known, least)
+        return index_sds(self, least)
+
+
+def index_sds(index: AreaIndex, least: float | None) -> Floats:
+    """The SDs of the logs of `index`: its standard errors, but no less than `least`. With neither, 0.2."""
+    known: Any = index.standard_errors
+    return np.nan_to_num(known, nan=0.2) if least is None else np.fmax(known, least)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +128,7 @@ class AgeData:
         samples: The age samples, all over the same ages.
         areas: The names of the areas.
         unit: That of the catch.
+        warnings: What the reader of its files left out or assumed, in sentences.
     """
 
     first_year: int
@@ -132,6 +137,8 @@ class AgeData:
     samples: Sequence[AgeSamples]
     areas: Sequence[str] = (WHOLE,)
     unit: str = ""
+    _: KW_ONLY
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         check_count("first_year", self.first_year, 0, 3000)
@@ -175,73 +182,82 @@ class AgeData:
         return [*dict.fromkeys((FISHERY, *(one.source for one in (*self.indices, *self.samples))))]
 
     def _of(self, area: str) -> "AgeData":
-        """One area's own."""
-        indices = [one for one in self.indices if one.area == area]
-        samples = [one for one in self.samples if one.area == area]
-        catch = self.catch[:, self.areas.index(area)]
-        for lacking in (
-            what for what, held in (("catch", catch.any()), ("index", indices), ("ages", samples)) if not held
-        ):
-            raise InputError("configuration", f'cannot be "separate": {area} has no {lacking}. Use "multi_area".')
-        return replace(self, catch=catch, indices=indices, samples=samples, areas=(area,))
+        return of_area(self, area)
 
     def _pooled(self, weights: Floats, least_sd: float | None) -> "AgeData":
-        """All areas as one, given the `weights` by age. A year counts only if every area that matters has a value."""
-        if len(self.areas) == 1:
-            return self
-        indices = [one for source in self.sources for one in self._pooled_index(source, least_sd)]
-        samples = [one for source in self.sources for one in self._pooled_ages(source, weights)]
-        if not (indices and samples):
-            raise InputError(
-                "configuration", 'cannot be "single": no year has indices, or ages, from all areas at once.'
-            )
-        return replace(self, catch=self.catch.sum(axis=1), indices=indices, samples=samples, areas=(WHOLE,))
+        return pooled(self, weights, least_sd)
 
-    def _complete(self, listed: Sequence[Any], source: str) -> Iterator[tuple[int, list[tuple[Any, int]]]]:
-        """Each year that `source` has in every area that it fished or ever saw, with where its values are."""
-        own = [one for one in listed if one.source == source]
-        for year in sorted({year for one in own for year in one.years.tolist()}):
-            found = {one.area: (one, one.years.tolist().index(year)) for one in own if year in one.years}
-            wanted = (
-                [area for area in self.areas if self._catch(year, area)]
-                if source == FISHERY
-                else [one.area for one in own]
-            )
-            if wanted and set(wanted) <= found.keys():
-                yield year, [found[area] for area in wanted]
 
-    def _catch(self, year: int, area: str) -> float:
-        return float(self.catch[year - self.first_year, self.areas.index(area)]) if year >= self.first_year else 0.0
+def of_area(data: AgeData, area: str) -> AgeData:
+    """One area's own data."""
+    indices = [one for one in data.indices if one.area == area]
+    samples = [one for one in data.samples if one.area == area]
+    catch = data.catch[:, data.areas.index(area)]
+    for what, held in (("catch", catch.any()), ("index", indices), ("ages", samples)):
+        if not held:
+            raise InputError("configuration", f'cannot be "separate": {area} has no {what}. Use "multi_area".')
+    return replace(data, catch=catch, indices=indices, samples=samples, areas=(area,))
 
-    def _pooled_index(self, source: str, least_sd: float | None) -> Iterator[AreaIndex]:
-        """Surveys add up. The catch rate is all the catch over all the effort."""
-        rows = []
-        for year, found in self._complete(self.indices, source):
-            values, sds, catches = np.array(
-                [(one.values[at], one._sds(least_sd)[at], self._catch(year, one.area)) for one, at in found]
-            ).T
-            parts = catches / values if source == FISHERY else values
-            total = catches.sum() / parts.sum() if source == FISHERY else parts.sum()
-            rows.append((year, total, np.linalg.norm(parts * sds) / parts.sum()))
-        if rows:
-            yield AreaIndex(*np.array(rows).T, source=source)
 
-    def _pooled_ages(self, source: str, weights: Floats) -> Iterator[AgeSamples]:
-        """Each area's sample counts by the fish that it stands for: its catch or its index, over its mean weight."""
-        indices, rows = {one.area: one for one in self.indices if one.source == source}, []
-        for year, found in self._complete(self.samples, source):
-            shares, sizes = (
-                np.array([one.shares[at] for one, at in found]),
-                np.array([one.sizes[at] for one, at in found]),
-            )
-            if source == FISHERY:
-                parts = np.array([self._catch(year, one.area) for one, _ in found])
-            elif all(one.area in indices and year in indices[one.area].years for one, _ in found):
-                parts = np.array([indices[one.area].values[indices[one.area].years == year].item() for one, _ in found])
-            else:
-                continue
-            parts /= shares @ weights[found[0][0].ages]
-            rows.append((year, parts @ shares, parts.sum() ** 2 / (parts**2 / sizes).sum()))
-        if rows:
-            years, counts, effective = map(np.array, zip(*rows, strict=True))
-            yield AgeSamples(years, counts, effective, self.samples[0].first_age, source=source)
+def pooled(data: AgeData, weights: Floats, least_sd: float | None) -> AgeData:
+    """All areas as one, given the `weights` by age. A year counts only if every area that matters has a value."""
+    if len(data.areas) == 1:
+        return data
+    indices = [one for source in data.sources for one in _pooled_index(data, source, least_sd)]
+    samples = [one for source in data.sources for one in _pooled_ages(data, source, weights)]
+    if not (indices and samples):
+        raise InputError("configuration", 'cannot be "single": no year has indices, or ages, from all areas at once.')
+    return replace(data, catch=data.catch.sum(axis=1), indices=indices, samples=samples, areas=(WHOLE,))
+
+
+def _complete(data: AgeData, listed: Sequence[Any], source: str) -> Iterator[tuple[int, list[tuple[Any, int]]]]:
+    """Each year that `source` has in every area that it fished or ever saw, with where its values are."""
+    own = [one for one in listed if one.source == source]
+    for year in sorted({year for one in own for year in one.years.tolist()}):
+        found = {one.area: (one, one.years.tolist().index(year)) for one in own if year in one.years}
+        wanted = (
+            [area for area in data.areas if _catch(data, year, area)]
+            if source == FISHERY
+            else [one.area for one in own]
+        )
+        if wanted and set(wanted) <= found.keys():
+            yield year, [found[area] for area in wanted]
+
+
+def _catch(data: AgeData, year: int, area: str) -> float:
+    return float(data.catch[year - data.first_year, data.areas.index(area)]) if year >= data.first_year else 0.0
+
+
+def _pooled_index(data: AgeData, source: str, least_sd: float | None) -> Iterator[AreaIndex]:
+    """Surveys add up. The catch rate is all the catch over all the effort."""
+    rows = []
+    for year, found in _complete(data, data.indices, source):
+        values, sds, catches = np.array(
+            [(one.values[at], index_sds(one, least_sd)[at], _catch(data, year, one.area)) for one, at in found]
+        ).T
+        parts = catches / values if source == FISHERY else values
+        total = catches.sum() / parts.sum() if source == FISHERY else parts.sum()
+        rows.append((year, total, np.linalg.norm(parts * sds) / parts.sum()))
+    if rows:
+        yield AreaIndex(*np.array(rows).T, source=source)
+
+
+def _pooled_ages(data: AgeData, source: str, weights: Floats) -> Iterator[AgeSamples]:
+    """Each area's sample counts by the fish that it stands for: its catch or its index, over its mean weight."""
+    indices, rows = {one.area: one for one in data.indices if one.source == source}, []
+    for year, found in _complete(data, data.samples, source):
+        shares, sizes = (
+            np.array([one.shares[at] for one, at in found]),
+            np.array([one.sizes[at] for one, at in found]),
+        )
+        if source == FISHERY:
+            parts = np.array([_catch(data, year, one.area) for one, _ in found])
+        elif all(one.area in indices and year in indices[one.area].years for one, _ in found):
+            parts = np.array([indices[one.area].values[indices[one.area].years == year].item() for one, _ in found])
+        else:
+            continue
+        parts /= shares @ weights[found[0][0].ages]
+        rows.append((year, parts @ shares, parts.sum() ** 2 / (parts**2 / sizes).sum()))
+    if rows:
+        years, counts, effective = map(np.array, zip(*rows, strict=True))
+        yield AgeSamples(years, counts, effective, data.samples[0].first_age, source=source)

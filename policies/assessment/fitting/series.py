@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -77,13 +77,6 @@ class Index:
             raise InputError("standard_errors", f"must be those of the logs, and at most {LARGEST_SE:g}.")
         check_choice("area", self.area, ("fished", "reserve", "whole"))
 
-    def _until(self, year: int) -> "Index | None":
-        kept = self.years <= year
-        errors = None if self.standard_errors is None else self.standard_errors[kept]
-        return (
-            replace(self, years=self.years[kept], values=self.values[kept], standard_errors=errors) if kept[0] else None
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class CatchSeries:
@@ -95,6 +88,7 @@ class CatchSeries:
         indices: One or more. They may reach one year beyond the catch.
         reserve_catch: The part of each catch that came from the reserve's area, if that is known.
         unit: The unit of catch, for display.
+        warnings: What the reader of its files left out or assumed, in sentences.
     """
 
     first_year: int
@@ -103,6 +97,7 @@ class CatchSeries:
     _: KW_ONLY
     reserve_catch: Floats | None = None
     unit: str = ""
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         check_count("first_year", self.first_year, 0, 9999)
@@ -138,11 +133,26 @@ class CatchSeries:
 
     @property
     def _begins_unfished(self) -> bool:
-        return bool(self.catch[:3].max() <= _FIRST_CATCHES * self.catch.max())
+        return begins_unfished(self)
 
     def _peeled(self, years: int) -> "CatchSeries":
-        """The record as it stood so many calendar `years` ago."""
-        latest = max(self.last_year, *(int(one.years[-1]) for one in self.indices)) - years
-        indices = [kept for one in self.indices if (kept := one._until(latest))]
-        inside = None if self.reserve_catch is None else self.reserve_catch[:-years]
-        return replace(self, catch=self.catch[:-years], indices=indices, reserve_catch=inside)
+        return peeled(self, years)
+
+
+def begins_unfished(series: CatchSeries) -> bool:
+    """Whether the first catches are so small that the record must have begun with the fishery."""
+    return bool(series.catch[:3].max() <= _FIRST_CATCHES * series.catch.max())
+
+
+def peeled(series: CatchSeries, years: int) -> CatchSeries:
+    """The record as it stood so many calendar `years` ago, for a retrospective analysis."""
+    latest = max(series.last_year, *(int(one.years[-1]) for one in series.indices)) - years
+    indices = [_until(one, latest) for one in series.indices if one.years[0] <= latest]
+    inside = None if series.reserve_catch is None else series.reserve_catch[:-years]
+    return replace(series, catch=series.catch[:-years], indices=indices, reserve_catch=inside)
+
+
+def _until(index: Index, year: int) -> Index:
+    kept = index.years <= year
+    errors = None if index.standard_errors is None else index.standard_errors[kept]
+    return replace(index, years=index.years[kept], values=index.values[kept], standard_errors=errors)

@@ -24,6 +24,7 @@ class Hauls:
         region: The region. Each gets its own index too.
         gear: The gear. Each gets its own model.
         covariates: Numbers, such as depth, that have a straight-line effect on the log of the count.
+        warnings: What the reader of its files left out or assumed, in sentences.
     """
 
     year: Indices
@@ -35,6 +36,7 @@ class Hauls:
     region: Labels | None = None
     gear: Labels | None = None
     covariates: Mapping[str, Floats] = field(default_factory=dict)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "year", whole_numbers("year", self.year))
@@ -55,7 +57,8 @@ class Hauls:
 class Habitat:
     """Measurements of habitat `variables`, NaN where missing. Those of one year and `region` are averaged.
 
-    With a `month`, each month is averaged first, so that a much-sampled one does not outweigh the others.
+    With a `month`, each month is averaged first, so that a much-sampled one does not outweigh the others. `warnings`
+    are those of the reader of its file.
     """
 
     year: Indices
@@ -63,6 +66,7 @@ class Habitat:
     _: KW_ONLY
     region: Labels | None = None
     month: Labels | None = None
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "year", whole_numbers("year", self.year))
@@ -116,6 +120,3 @@ class IndexSeries:
         """The index for `assess`."""
         years, values, errors = np.array([(one.year, one.index, min(one.se, LARGEST_SE)) for one in self.years]).T
         return Index(years, values, name=f"index {self.name}".strip(), standard_errors=errors)
-
-    def _logs(self) -> dict[int, float]:
-        return {one.year: float(np.log(one.rate)) for one in self.years}

@@ -43,6 +43,7 @@ class Counts:
             or with `species`, each site in each year.
         species: The species. One with no row in a sample counts as 0 there.
         area: The area of the sample, if samples differ.
+        warnings: What the reader of its files left out or assumed, in sentences.
     """
 
     year: Indices
@@ -52,6 +53,7 @@ class Counts:
     unit: Labels | None = None
     species: Labels | None = None
     area: Floats | None = None
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "year", whole_numbers("year", self.year))

@@ -70,7 +70,7 @@ def corrected(tests: Iterator[Regression], species: int) -> tuple[Regression, ..
 def trends(series: Sequence[IndexSeries]) -> Iterator[Regression]:
     """Each index against the year."""
     for one in series:
-        logs = one._logs()
+        logs = _logs(one)
         yield from _regression(one, "year", [*logs.values()], [[*logs]])
 
 
@@ -78,7 +78,7 @@ def differences(series: Sequence[IndexSeries]) -> Iterator[Regression]:
     """Each pair of one gear's regions, with a trend in common: an analysis of covariance."""
     for one, other in itertools.combinations(series, 2):
         if one.gear == other.gear and other.region is not None:
-            own, theirs = one._logs(), other._logs()
+            own, theirs = _logs(one), _logs(other)
             columns = [[1] * len(own) + [0] * len(theirs), [*own, *theirs]]
             for test in _regression(one, other.region, [*own.values(), *theirs.values()], columns):
                 yield replace(test, years=len(own.keys() | theirs.keys()))
@@ -93,7 +93,7 @@ def habitat_effects(series: Sequence[IndexSeries], habitat: Habitat) -> Iterator
         if rows.any():
             year = habitat.year[rows]
             month, first = numbered(year, year if habitat.month is None else habitat.month[rows])
-            monthly, logs = np.bincount(month, values[rows]) / np.bincount(month), one._logs()
+            monthly, logs = np.bincount(month, values[rows]) / np.bincount(month), _logs(one)
             years = sorted(logs.keys() & set(year.tolist()))
             means = [monthly[year[first] == own].mean() for own in years]
             yield from _regression(one, name, [logs[own] for own in years], [means])
@@ -112,7 +112,11 @@ def between_gears(series: Sequence[IndexSeries]) -> Iterator[Agreement]:
     """Each pair of gears, in each region."""
     for one, other in itertools.combinations(series, 2):
         if one.region == other.region and other.gear is not None:
-            yield from _agreement(one, other.gear, other._logs())
+            yield from _agreement(one, other.gear, _logs(other))
+
+
+def _logs(series: IndexSeries) -> dict[int, float]:
+    return {one.year: float(np.log(one.rate)) for one in series.years}
 
 
 def _regression(
@@ -134,7 +138,7 @@ def _regression(
 def _agreement(one: IndexSeries, name: str, other: dict[int, float]) -> Iterator[Agreement]:
     from scipy.stats import pearsonr
 
-    logs = one._logs()
+    logs = _logs(one)
     years = sorted(logs.keys() & other.keys())
     pairs = np.array([(logs[year], other[year]) for year in years])
     if len(years) >= 3 and np.ptp(pairs, axis=0).min() > 1e-6:

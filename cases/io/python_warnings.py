@@ -1,0 +1,47 @@
+"""The readers' warnings as Python's own, for those who call `seaquota.read_*`. Nothing inside the project uses them."""
+
+import functools
+import warnings
+from collections.abc import Callable, Iterable
+from typing import ParamSpec, Protocol, TypeVar
+
+from cases.io.log import GuessedEncoding, warnings_on
+from sdp.core.errors import SeaquotaError
+
+
+class DataWarning(UserWarning):
+    """Something in a data file was left out, or read in one of several possible ways.
+
+    The same sentences are in the `warnings` of what was read.
+    """
+
+
+class _HasWarnings(Protocol):
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+
+_Arguments = ParamSpec("_Arguments")
+_Read = TypeVar("_Read", bound=_HasWarnings)
+
+
+def issuing_warnings(reader: Callable[_Arguments, _Read]) -> Callable[_Arguments, _Read]:
+    """`reader`, which also issues the warnings on what it read, or on its error."""
+
+    @functools.wraps(reader)
+    def read(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Read:
+        try:
+            found = reader(*arguments, **keywords)
+        except SeaquotaError as error:
+            _issue(warnings_on(error))
+            raise
+        _issue(found.warnings)
+        return found
+
+    read.__module__ = "seaquota"  # where pickle will look for it
+    return read
+
+
+def _issue(texts: Iterable[str]) -> None:
+    for text in texts:
+        warnings.warn(str(text), UnicodeWarning if isinstance(text, GuessedEncoding) else DataWarning, stacklevel=3)

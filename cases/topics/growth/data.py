@@ -1,0 +1,78 @@
+"""The data that growth models are fitted to: spawners with their recruits, or catch with biomass or an index."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from cases.io.files import FileError, Location
+from cases.io.log import ReadLog
+from cases.io.tables.catches import BIOMASS, CATCH, INDEX, NOT_VALUES, listed, read_catches
+from cases.io.tables.cells import Heading
+from cases.io.tables.dialect import Dialect
+from cases.io.tables.header import read_table, read_tables
+from cases.io.tables.table import YEAR, Role, Table
+from policies.assessment.fitting.series import CatchSeries
+from policies.assessment.growth.broods import Broods
+
+SPAWNERS = Role("spawners", ("spawners", "spawner", "escapement", "parents", "ssb", "stock"), (*NOT_VALUES, "per"))
+RECRUITS = Role("recruits", ("recruits", "recruit", "recruitment", "returns", "return"), (*NOT_VALUES, "per"))
+
+
+def read_broods(
+    path: Location,
+    *,
+    year: str | None = None,
+    spawners: str | None = None,
+    recruits: str | None = None,
+    dialect: Dialect | None = None,
+) -> Broods:
+    """Spawners and their recruits, from a file with a row for each brood. The arguments name columns."""
+    with ReadLog() as log:
+        table = read_table(path, dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS), (year, spawners, recruits), log)
+        return _broods_in(table, year, spawners, recruits)
+
+
+def _broods_in(table: Table, year: str | None, spawners: str | None, recruits: str | None) -> Broods:
+    columns, when = (table.require(SPAWNERS, spawners), table.require(RECRUITS, recruits)), table.year_column(year)
+    order = np.arange(len(table.rows)) if when is None else table.distinct_years(when).argsort()
+    pairs, headings = np.array([table.numbers(column) for column in columns]), [table.headings[one] for one in columns]
+    for values, column in zip(pairs, columns, strict=True):
+        table.refuse(values == 0, column, "cannot come of lognormal noise. Blank it, or give a small number.")
+    complete = np.isfinite(pairs).all(axis=0)
+    if not complete.any():
+        raise table.error("has no row with both spawners and recruits.")
+    if not complete.all():
+        table.warn("broods that lack spawners or recruits are left out", np.flatnonzero(~complete).tolist())
+    if headings[0].has(("ssb",)) or len({one.unit.casefold() for one in headings} - {""}) > 1:
+        table.warn("the fit holds only if spawners and recruits share a unit, and no spawner lives to spawn again")
+    before, after = pairs[:, order[complete[order]]]
+    return Broods(before, after, unit=(headings[1].unit or headings[0].unit)[:30], **table.log.fields())
+
+
+def read_growth_data(
+    paths: Sequence[Location],
+    year: str | None,
+    pairs: dict[str, str | None],
+    catch: Sequence[str],
+    biomass: str | None,
+    index: str | None,
+    zeros: Literal["refuse", "drop", "half"],
+    dialect: Dialect | None,
+) -> tuple[Broods | CatchSeries, bool]:
+    """Broods if the first file has recruits, and else a catch series; and whether its index is the biomass itself."""
+    names = year, *pairs.values(), *catch, biomass, index
+    with ReadLog() as log:
+        table = read_tables(
+            paths[0], dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS, CATCH, INDEX, BIOMASS), names, log
+        )[0]
+        has_pairs = False
+        if len(paths) == 1 and not (catch or biomass or index):
+            has_pairs = table.find(RECRUITS, pairs["recruits"]) is not None or table.find(CATCH) is None
+        if any(pairs.values()) or has_pairs:
+            if len(paths) > 1:
+                raise FileError(paths[1], "", "is one file too many: spawners and recruits come in one.")
+            return _broods_in(table, year, **pairs), False
+    series = read_catches(paths, year=year, catch=catch, index=listed(biomass or index), zeros=zeros, dialect=dialect)
+    heading = Heading.of(series.indices[0].name)
+    return series, biomass is not None or (index is None and BIOMASS.fits(heading) and not heading.has(("abundance",)))

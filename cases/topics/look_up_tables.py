@@ -1,0 +1,16 @@
+"""`write_table`, for the look-up tables of any topic."""
+
+from cases.io.files import Location
+from cases.render.table_files import write_layout
+from cases.topics.quotas.tables import QuotaTable
+from cases.topics.rules.answers import look_up
+from policies.rules.base import Rule
+from sdp.core.errors import InputError
+
+
+def write_table(table: QuotaTable | Rule, path: Location, *, overwrite: bool = False) -> None:
+    """Write a quota table, or a rule's look-up table, in the format that `path` ends in: .csv, .md or .xlsx."""
+    layout = look_up(table) if isinstance(table, Rule) else table._layout
+    if layout is None:
+        raise InputError("table", "is a rule with nothing to look up: it is constant, your own, or has ranges.")
+    write_layout(layout, path, overwrite=overwrite)

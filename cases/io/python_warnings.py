@@ -13,6 +13,14 @@ class DataWarning(UserWarning):
     """Something in a data file was left out, or read in one of several possible ways.
 
     The same sentences are in the `warnings` of what was read.
+
+    Example:
+        >>> import warnings
+        >>> from pathlib import Path
+        >>> _ = Path("hake.csv").write_text("year,catch,cpue\\n2023,120,1.1\\n2024,150,0.8\\nTotal,270,")
+        >>> with warnings.catch_warnings(action="ignore", category=sq.DataWarning):
+        ...     sq.read_catches("hake.csv").warnings
+        ('hake.csv: the totals or notes from row 4 on are left out.',)
     """
 
 

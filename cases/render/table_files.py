@@ -53,11 +53,12 @@ def _rows_as_csv(table: list[list[Any]]) -> bytes:
 
 
 def _rows_as_markdown(table: list[list[Any]]) -> bytes:
-    cells = [
-        ["" if cell is None else f"{cell:.6g}" if isinstance(cell, float) else _escaped(str(cell)) for cell in row]
-        for row in table
-    ]
-    return (_piped(cells) + "\n").encode()
+    def shown(cell: Any) -> str:
+        if isinstance(cell, float):
+            return f"{cell:.6g}"
+        return "" if cell is None else _escaped(str(cell))
+
+    return (_piped([[*map(shown, row)] for row in table]) + "\n").encode()
 
 
 def _rows_as_workbook(table: list[list[Any]]) -> bytes:

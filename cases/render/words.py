@@ -68,7 +68,9 @@ def percent(share: float) -> str:
 
 def years(count: int | None, step: str = "year") -> str:
     """A duration."""
-    return "good" if count is None else f"1 {step}" if count == 1 else f"{count} {step}s"
+    if count is None:
+        return "good"
+    return f"1 {step}" if count == 1 else f"{count} {step}s"
 
 
 def listed(items: Iterable[str], joint: str = "and") -> str:

@@ -9,7 +9,14 @@ from sdp.core.errors import InputError
 
 
 def write_table(table: QuotaTable | Rule, path: Location, *, overwrite: bool = False) -> None:
-    """Write a quota table, or a rule's look-up table, in the format that `path` ends in: .csv, .md or .xlsx."""
+    """Write a quota table, or a rule's look-up table, in the format that `path` ends in: .csv, .md or .xlsx.
+
+    Example:
+        >>> from pathlib import Path
+        >>> sq.write_table(sq.DensityRatio(intercept=0.4, slope=1), "rule.md")
+        >>> print(Path("rule.md").read_text(encoding="utf-8"))
+        # Density...
+    """
     layout = look_up(table) if isinstance(table, Rule) else table._layout
     if layout is None:
         raise InputError("table", "is a rule with nothing to look up: it is constant, your own, or has ranges.")

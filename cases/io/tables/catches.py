@@ -57,6 +57,11 @@ def listed(names: Names | None) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
 
 
+def log_sd(cv: Floats) -> Floats:
+    """The SD of the log of a lognormal variable with this coefficient of variation."""
+    return np.sqrt(np.log1p(cv**2))
+
+
 def read_catches(
     paths: Location | Sequence[Location],
     *,
@@ -88,6 +93,13 @@ def read_catches(
         first_year: Leave out the years before this.
         last_year: Leave out the years after this.
         dialect: How the files were saved, where that cannot be detected.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("hake.csv").write_text("Year,Catch (t),CPUE\\n2023,120,1.1\\n2024,150,0.8")
+        >>> series = sq.read_catches("hake.csv")
+        >>> series.catch, series.unit, series.indices[0].name
+        (array([120., 150.]), 't', 'CPUE')
     """
     check_choice("se_scale", se_scale, ("log", "natural"))
     check_choice("zeros", zeros, ("refuse", "drop", "half"))
@@ -198,10 +210,10 @@ def _index_columns(tables: list[Table], taken: list[_Column | None], year: str |
 def _told_apart(columns: list[_Column]) -> list[str]:
     """Each index's heading, and its file where two share one."""
     counts = Counter(one.heading.text for one in columns)
-    names = [
-        one.heading.text + (f" in {one.table.sheet or Path(one.table.path).name}" * (counts[one.heading.text] > 1))
-        for one in columns
-    ]
+    names = []
+    for one in columns:
+        file = one.table.sheet or Path(one.table.path).name
+        names.append(f"{one.heading.text} in {file}" if counts[one.heading.text] > 1 else one.heading.text)
     for column, name in zip(columns, names, strict=True):
         if names.count(name) > 1:
             raise column.table.error(f"has two columns called {column.heading.text!r}. Give each its own heading.")
@@ -209,7 +221,10 @@ def _told_apart(columns: list[_Column]) -> list[str]:
 
 
 def _without_zeros(column: _Column, values: dict[int, float], zeros: str, year: str | None) -> dict[int, float]:
-    nothing, positive = [own for own, value in values.items() if value == 0], {k: v for k, v in values.items() if v > 0}
+    nothing, positive = (
+        [own for own, value in values.items() if value == 0],
+        {own: value for own, value in values.items() if value > 0},
+    )
     if not nothing:
         return values
     if zeros == "refuse" or not positive:
@@ -248,9 +263,10 @@ def _standard_errors(
     for own in sorted(values.keys() - given.keys()):
         raise column.error(f"is missing for {own}, where {index.heading.text!r} has a value. Fill it in.", own, year)
     errors = np.array([given[own] for own in values])
-    if column.heading.has(("cv",)) or scale == "natural":
-        unit = (100 if "%" in column.heading.text else 1) if column.heading.has(("cv",)) else [*values.values()]
-        errors = np.sqrt(np.log1p((errors / unit) ** 2))
+    if column.heading.has(("cv",)):
+        errors = log_sd(errors / 100 if "%" in column.heading.text else errors)
+    elif scale == "natural":
+        errors = log_sd(errors / [*values.values()])
     if errors.max() > LARGEST_SE or np.median(errors) > 1.5:
         problem = "is too large for the error of a log. If it is in the index's own unit, give --se-scale natural."
         raise column.error(problem, [*values][int(errors.argmax())], year)

@@ -8,24 +8,7 @@ from typing import NamedTuple
 
 Cell = str | float | int | bool | datetime.datetime | datetime.date | datetime.time | datetime.timedelta
 
-_MISSING = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "<na>",
-    "nan",
-    "nd",
-    "n.d.",
-    "null",
-    "none",
-    "missing",
-    "-",
-    "--",
-    ".",
-    "?",
-}
+_MISSING = {"", *"na n/a n.a. #n/a <na> nan nd n.d. null none missing - -- . ?".split()}  # noqa: SIM905
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _TIDY = _DASHES | dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad")) | {0x2019: "'"}
@@ -43,7 +26,8 @@ def tidy(cell: Cell) -> str:
     if not isinstance(cell, str):
         return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
     text = " ".join((cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_TIDY)).split())
-    return forced[1] or forced[2] or "" if (forced := re.fullmatch(r"=\"(.*)\"|'([-+\d].*)", text)) else text
+    forced = re.fullmatch(r"=\"(.*)\"|'([-+\d].*)", text)
+    return (forced[1] or forced[2] or "") if forced else text
 
 
 def spelling(name: str) -> str:

@@ -19,6 +19,12 @@ class Dialect:
         decimal: The decimal mark.
         encoding: The text's encoding, such as cp1250 or mac_roman.
         missing: One more code for a missing value. Repeat it for several.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("hake.csv").write_text("year;catch;cpue\\n2023;1.200;3\\n2024;950;2")
+        >>> sq.read_catches("hake.csv", dialect=sq.Dialect(decimal="comma")).catch
+        array([1200.,  950.])
     """
 
     sheet: tuple[str, ...] = ()

@@ -38,7 +38,8 @@ class Sheet(NamedTuple):
 def sheets_of(path: Location, dialect: Dialect, log: ReadLog) -> Iterator[list[Sheet]]:
     """The ways to see `path`, as far as `dialect` leaves a choice. The content decides its kind, not the name."""
     with reading(path) as file:
-        if not file.seekable() or not (start := file.read(4)).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        start = file.read(4) if file.seekable() else b""
+        if not start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             if dialect.sheet:
                 raise FileError(path, "", "is not a workbook, so it has no sheet to choose.")
             yield _text_sheets(path, dialect, log)
@@ -107,9 +108,9 @@ def _workbook_sheets(path: Location, file: BinaryIO, dialect: Dialect) -> list[S
                 raise _too_large(path, f"{LARGEST_WORKBOOK / 1e6:g} MB unpacked")
             parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
             uncomputed = any(re.search(rb"(</f>|<f [^>]*/>)\s*(<v ?/>|<v></v>|</c>)", part) for part in parts)
-        books = [
-            openpyxl.load_workbook(file, read_only=True, data_only=values) for values in (True, False)[: 1 + uncomputed]
-        ]
+        books = [openpyxl.load_workbook(file, read_only=True, data_only=True)]
+        if uncomputed:  # only the formulas themselves tell such a cell from a blank one
+            books.append(openpyxl.load_workbook(file, read_only=True, data_only=False))
     names = {sheet.title.strip().casefold(): sheet.title for sheet in books[0].worksheets}
     for name in dialect.sheet:
         if name.strip().casefold() not in names:
@@ -122,10 +123,10 @@ def _workbook_sheets(path: Location, file: BinaryIO, dialect: Dialect) -> list[S
                     book[name].reset_dimensions()  # some programs state too small a sheet
                 both = zip(*(book[name].iter_rows(values_only=not uncomputed) for book in books), strict=True)
                 for number, row in enumerate(itertools.islice(both, 2**20), start=1):
-                    yield (
-                        number,
-                        [*map(_computed, *row)] if uncomputed else ["" if one is None else one for one in row[0]],
-                    )
+                    if uncomputed:
+                        yield number, [*map(_computed, *row)]
+                    else:
+                        yield number, ["" if one is None else one for one in row[0]]
 
         return Sheet(lambda: _limited(path, rows()), name)
 

@@ -72,7 +72,8 @@ class Table:
     def warn(self, text: str, places: Iterable[int] = ()) -> None:
         """Tell the user of something, and of the rows at `places`."""
         rows = [self.rows[place] for place in places]
-        where = f" (row{'s' * (len(rows) > 1)} {some(rows)})" if rows else ""
+        noun = "rows" if len(rows) > 1 else "row"
+        where = f" ({noun} {some(rows)})" if rows else ""
         self.log.warn(f"{os.fspath(self.path)}: {text}{where}.")
 
     def named(self, name: str) -> int | None:

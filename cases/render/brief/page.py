@@ -32,16 +32,20 @@ def laid_out(
 ) -> str:
     """The whole page. `notes` are warnings that belong to no one part."""
     several = len(parts) > 1
+
+    def topic(part: Part) -> str:
+        return _piece(Heading(part.topic)) if several else ""
+
     sections: dict[str, tuple[str, str]] = {}
     for key, heading in _SECTIONS.items():
         progress("Laying out the page", len(sections), len(_SECTIONS))
-        own = [[*[Heading(one.topic)] * several, *pieces] for one in parts if (pieces := getattr(one, key))]
-        if own:
-            sections[key] = heading, "".join(_piece(piece) for pieces in own for piece in pieces)
+        html = "".join(topic(one) + "".join(map(_piece, getattr(one, key))) for one in parts if getattr(one, key))
+        if any(getattr(one, key) for one in parts):
+            sections[key] = heading, html
     sections["repeat"] = "To repeat this run", "".join(map(_piece, record))
-    warnings = [*notes, *(f"{one.topic}: " * several + text for one in parts for text in one.warnings)]
-    leads = "".join(_piece(Heading(one.topic)) * several + _lead(one.recommendation) for one in parts)
-    cautions = f'<div class="warnings" role="note"><h3>Warnings</h3>{_piece(warnings)}</div>' * bool(warnings)
+    warnings = [*notes, *(f"{one.topic}: {text}" if several else text for one in parts for text in one.warnings)]
+    leads = "".join(topic(one) + _lead(one.recommendation) for one in parts)
+    cautions = f'<div class="warnings" role="note"><h3>Warnings</h3>{_piece(warnings)}</div>' if warnings else ""
     links = "".join(f'<a href="#{key}">{heading}</a> ' for key, (heading, _) in sections.items())
     body = "\n".join(
         f'<section id="{key}"><h2>{heading}</h2>\n{html}</section>' for key, (heading, html) in sections.items()
@@ -90,7 +94,9 @@ def _piece(piece: Piece) -> str:
         case Layout():
             return "".join(map(_piece, _panels(piece)))
         case Picture(draw, caption):
-            (figure := draw()).savefig(image := io.BytesIO(), format="png", dpi=140, metadata={"Software": None})
+            figure = draw()
+            image = io.BytesIO()
+            figure.savefig(image, format="png", dpi=140, metadata={"Software": None})
             source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
             picture = f'<img src="{source}" alt="{_text(caption)}" width="{96 * figure.get_figwidth():.0f}">'
             return f"<figure>{picture}<figcaption>{_text(caption)}</figcaption></figure>\n"
@@ -117,17 +123,17 @@ def _narrowed(table: Listing) -> Iterator[Listing]:
     width = math.ceil((count - kept) / math.ceil((count - kept) / _MOST_COLUMNS)) if count > kept else 1
     for first in range(kept, max(count, kept + 1), width):
         headings, *rows = (row[:kept] + row[first : first + width] for row in (table.headings, *table.rows))
-        yield Listing(headings, rows, table.title * (first == kept), table.names)
+        yield Listing(headings, rows, table.title if first == kept else "", table.names)
 
 
 def _table(table: Listing) -> str:
     def row(cells: list[str], tag: str) -> str:
-        kinds = (' class="name"' * (place < table.names) for place in range(len(cells)))
+        kinds = (' class="name"' if place < table.names else "" for place in range(len(cells)))
         shown = (f"<{tag}{kind}>{_text(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=True))
         return f"<tr>{''.join(shown)}</tr>"
 
-    caption = f'<p class="caption">{_text(table.title)}</p>' * bool(table.title)
-    head = f"<thead>{row(table.headings, 'th')}</thead>" * any(table.headings)
+    caption = f'<p class="caption">{_text(table.title)}</p>' if table.title else ""
+    head = f"<thead>{row(table.headings, 'th')}</thead>" if any(table.headings) else ""
     body = "\n".join(row(cells, "td") for cells in table.rows)
     kind = "table short" if len(table.rows) <= 32 else "table"
     return f'<div class="{kind}">{caption}<div class="wide"><table>{head}<tbody>\n{body}</tbody></table></div></div>\n'

@@ -59,15 +59,11 @@ def settings(title: str, columns: dict[str, Any]) -> Listing:
     def shown(value: Any) -> str:
         if isinstance(value, tuple | list):
             return f"{len(value):,} values" if len(value) > 8 else f"[{', '.join(map(shown, value))}]"
-        return (
-            ""
-            if value is None
-            else f"{value:.6g}"
-            if isinstance(value, float)
-            else str(value).lower()
-            if isinstance(value, bool)
-            else str(value)
-        )
+        if isinstance(value, bool):
+            return str(value).lower()
+        if isinstance(value, float):
+            return f"{value:.6g}"
+        return "" if value is None else str(value)
 
     names = dict.fromkeys(
         field.name

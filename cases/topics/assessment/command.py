@@ -91,7 +91,7 @@ def assess(
         catchability: One for each index; or one for all, where one survey gives densities, or totals for each area.
         weighting: A variance for each index, or one for all.
         intervals: How the estimates' 95% intervals are found.
-        replicates: Of the bootstrap, which also gives the projections' chances.
+        replicates: Of the bootstrap, which also gives the projections' probabilities.
         seed: The seed of its draws.
         catches: The steady catches to project, with commas between.
         years: How long to project them.
@@ -179,7 +179,7 @@ def _answer(
     if isinstance(result, Assessment):
         usual = inspect.signature(assess).parameters
         how = {key: options.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
-        truth = operating_case(result) if out and result.converged else ""
+        case = operating_case(result) if out and result.converged else ""
         fields, verdict, tables = production.fields(result) | how, production.verdict(result), production.tables(result)
         footing = production.footing(result, options)
     elif out:
@@ -197,7 +197,7 @@ def _answer(
         terminal.say(verdict, style="bold")
         terminal.show(*tables, footing=footing)
     shared.conclude(notes, result.converged)
-    outputs.write(out, written_cases.write_case, lambda: truth)
+    outputs.write(out, written_cases.write_case, lambda: case)
     outputs.export(result.to_dataframe, _drawings(getattr(result, "data", None)), result)
 
 

@@ -49,6 +49,13 @@ def write_report(
         learning: The manager whose quotas it gives.
         search: Search for a better network, even if the case has no [network_search].
         scheduler: The address of a Dask scheduler for the searches.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("coast.toml").write_text('coast = { cells = 20 }\\nspecies = [{ preset = "cabezon" }]')
+        >>> sq.write_report("coast.toml", "brief.html")
+        >>> "<h2>Recommendation</h2>" in Path("brief.html").read_text(encoding="utf-8")
+        True
     """
     check_target(path, SUFFIXES, overwrite)
     read = read_case(case)

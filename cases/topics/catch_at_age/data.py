@@ -11,7 +11,7 @@ import numpy as np
 from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.tables import cells
-from cases.io.tables.catches import CATCH, ERROR, INDEX
+from cases.io.tables.catches import CATCH, ERROR, INDEX, log_sd
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
 from cases.io.tables.table import YEAR, Role, Table
@@ -64,6 +64,14 @@ def read_ages(
         area_sizes: Each area's size, if the surveys give densities and not totals.
         max_age: The oldest age that the samples may have.
         dialect: How the files were saved, where that cannot be detected.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("catch.csv").write_text("year,catch\\n2022,120\\n2023,150\\n2024,90")
+        >>> _ = Path("index.csv").write_text("year,survey\\n2022,950\\n2024,870")
+        >>> _ = Path("ages.csv").write_text("year,2,3,4\\n2024,10,30,10")
+        >>> sq.read_ages("catch.csv", "index.csv", fishery_ages="ages.csv").samples[0].shares
+        array([[0.2, 0.6, 0.2]])
     """
     dialect, files = dialect or Dialect(), {None: ages, FISHERY: fishery_ages, "survey": survey_ages}
     if not any(files.values()):
@@ -129,7 +137,8 @@ class _Record:
             return dict.fromkeys(self.areas, 1.0)
         known, found = {cells.spelling(area): area for area in self.areas}, {}
         for name, size in given.items():
-            check_choice("area_sizes", area := known.get(cells.spelling(name), name), self.areas)
+            area = known.get(cells.spelling(name), name)
+            check_choice("area_sizes", area, self.areas)
             check_number(f"area_sizes.{name}", size, above=0, at_most=1e15)
             found[area] = size
         for area in sorted(set(self.areas) - found.keys()):
@@ -159,8 +168,9 @@ class _Record:
                     found[name, area] = AreaIndex(table.years(year)[kept], scaled, sds[kept], source=name, area=area)
         if not found:
             raise table.error("has no value of any index.")
-        for name in sorted({name for name, _ in found}) * all(name != FISHERY for name, _ in found):
-            if "survey" not in name.casefold():
+        sources = sorted({name for name, _ in found})
+        for name in sources:
+            if FISHERY not in sources and "survey" not in name.casefold():
                 table.warn(f"{name} is taken for a survey. If it is the catch rate, call it fishery")
         yield from (found[key] for key in sorted(found))
 
@@ -190,13 +200,8 @@ class _Record:
             )
             if sample.counts.keys() & counts.keys() or sample.table is not table:
                 first = f"row {sample.table.rows[sample.place]} of {Path(sample.table.path).name}"
-                raise table.error(
-                    (
-                        f"is a duplicate: the {named[place]}'s ages for {years[place]} in {areas[place]} are also "
-                        f"in {first}."
-                    ),
-                    place,
-                )
+                whose = f"the {named[place]}'s ages for {years[place]} in {areas[place]}"
+                raise table.error(f"is a duplicate: {whose} are also in {first}.", place)
             sample.counts.update(counts)
 
     def _placed(self, table: Table) -> tuple[int, list[str]]:
@@ -264,7 +269,7 @@ def _errors(table: Table, index: int, columns: list[int], indices: int) -> Float
         own[0],
         f"must be above 0 and at most {LARGEST_SE:g}: a CV, or the log's error.",
     )
-    return np.sqrt(np.log1p(values**2)) if table.headings[own[0]].has(("cv",)) else values
+    return log_sd(values) if table.headings[own[0]].has(("cv",)) else values
 
 
 def _counts(table: Table, max_age: int) -> Iterator[tuple[int, dict[int, float]]]:
@@ -273,7 +278,9 @@ def _counts(table: Table, max_age: int) -> Iterator[tuple[int, dict[int, float]]
     if (column := table.find(_AGE)) is not None:
         texts = [cells.tidy(cell).rstrip("+") for cell in table.columns[column]]
         table.columns[column] = texts
-        ages, counts = table.numbers(column), table.numbers(counted := table.require(_COUNT))
+        ages = table.numbers(column)
+        counted = table.require(_COUNT)
+        counts = table.numbers(counted)
         table.refuse(~(ages == ages.round()), column, "is not a whole age.")
         table.refuse(ages > max_age, column, too_old)
         table.refuse(np.isnan(counts), counted, "has no count. Give 0 for no fish.")

@@ -52,8 +52,8 @@ class Case:
         reserves: The reserves to compare, one for each size. There are none without a [reserve] table.
         max_years: The longest temporary reserve to try.
         permanent: Whether to try a permanent one too.
-        scenarios: The simulated truths. There are none without an [operating_model] table.
-        rules: The control rules to try on them.
+        scenarios: The operating models, each with its survey. There are none without an [operating_model] table.
+        rules: The harvest control rules to try on them.
         trials: How the rules are simulated and measured.
         search: What `tune` looks for.
         coast: The coast. It is None without a [coast] or [[species]].
@@ -64,6 +64,13 @@ class Case:
         assessment_model: The model to assess that with.
         files: The data files that the case points at.
         warnings: What was left out or assumed in reading the case and those files, in sentences.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("coast.toml").write_text('coast = { cells = 20 }\\nspecies = [{ preset = "cabezon" }]')
+        >>> case = sq.read_case("coast.toml")
+        >>> case.coast.cells, case.fishery, case.warnings
+        (20, None, ())
     """
 
     fishery: Fishery | None = None
@@ -94,7 +101,23 @@ class Case:
 
 
 def read_case(path: Location) -> Case:
-    """Read and check the case file at `path`."""
+    """Read and check the case file at `path`.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("cod.toml").write_text('''
+        ... [fishery]
+        ... stock = 800
+        ... discount = 0.95
+        ... noise = { kind = "lognormal", sd = 0.1 }
+        ... [[models]]
+        ... kind = "schaefer"
+        ... r = 0.4
+        ... K = 1000
+        ... ''')
+        >>> sq.read_case("cod.toml").fishery.names
+        ('Schaefer',)
+    """
     with ReadLog() as log:
         tables = read_toml(path, FORMAT, log)
         # An unknown key needs every topic's, to say what was meant or where it belongs.

@@ -99,7 +99,9 @@ def fit(
 
 
 def _curve(model: "GrowthModel") -> dict[str, float]:
-    return {key: getattr(model, key) for key in ("r", "K", "shape", "threshold") if hasattr(model, key)}
+    from sdp.model.growth.base import curve_keys
+
+    return {key: getattr(model, key) for key in curve_keys(type(model))}
 
 
 def _fields(result: "GrowthFit", fishery: "Fishery") -> dict[str, Any]:
@@ -131,18 +133,17 @@ def _show(result: "GrowthFit", fishery: "Fishery", out: Path | None) -> None:
 
     def row(model: "GrowthModel") -> list[str]:
         curve = _curve(model)
-        more = "".join(f", {key} {words.figure(curve[key], 3)}" for key in ("shape", "threshold") if key in curve)
+        more = "".join(f", {key} {words.figure(curve[key], 3)}" for key in curve if key not in ("r", "K"))
         return [model.name + more, words.weight(model.weight or 0), *map(words.figure, (curve["r"], curve["K"]))]
 
     best, (low, high) = result.best, result.escapement_range
     weight = best.model.weight or 0
     lead = f"The data {'favour' if weight >= 0.75 else 'do not settle on one model, and lean to'} {best.model.title}"
     span = f"at least {words.figure(low, 3)}" if high is None else f"{words.figure(low, 3)} to {words.figure(high, 3)}"
+    choice = f"{lead} (weight {words.weight(weight)}). " if len(result.models) > 1 else ""
     shared.lead(
-        f"{lead} (weight {words.weight(weight)}). "
-        * (len(result.models) > 1)
-        + f"Under {best.model.title}, an escapement of {amount(best.escapement)} (95%: {span}) gives the greatest "
-        f"mean yield, {amount(best.msy)} a {result.step}.",
+        f"{choice}Under {best.model.title}, an escapement of {amount(best.escapement)} (95%: {span}) gives the "
+        f"greatest mean yield, {amount(best.msy)} a {result.step}.",
         result.converged,
     )
     rows = [

@@ -27,7 +27,14 @@ def read_broods(
     recruits: str | None = None,
     dialect: Dialect | None = None,
 ) -> Broods:
-    """Spawners and their recruits, from a file with a row for each brood. The arguments name columns."""
+    """Spawners and their recruits, from a file with a row for each brood. The arguments name columns.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("run.csv").write_text("year,spawners,recruits\\n2019,200,610\\n2020,450,900")
+        >>> sq.read_broods("run.csv").recruits
+        array([610., 900.])
+    """
     with ReadLog() as log:
         table = read_table(path, dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS), (year, spawners, recruits), log)
         return _broods_in(table, year, spawners, recruits)

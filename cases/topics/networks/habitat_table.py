@@ -54,7 +54,8 @@ class CoastSheet:
 
     def numbers(self, name: str, key: str) -> list[float]:
         """The column `name` by cell, for the case's `key`."""
-        values = self._complete(column := self._column(name, key))
+        column = self._column(name, key)
+        values = self._complete(column)
         if key == HABITAT.flag:
             self._table.refuse(values > 1, column, "is above 1, the best habitat. Divide the column by its greatest.")
         return values[self._order].tolist()
@@ -70,7 +71,8 @@ class CoastSheet:
         return stretches_of(marks[self._order] > 0)
 
     def _column(self, name: str, key: str) -> int:
-        self._used.add(column := self._table.need(name, key))
+        column = self._table.need(name, key)
+        self._used.add(column)
         return column
 
     def _unused(self, role: Role) -> list[str]:

@@ -72,7 +72,7 @@ def reserve(
             "with --save, and look each one up with `seaquota quota`."
         )
         yearly = [told.quota_table(plan, quotas)] if plan else []
-        terminal.show(told.gain_table(advice), *yearly, later * (len(quotas) > 1), footing=told.accuracy(advice))
+        terminal.show(told.gain_table(advice), *yearly, later if len(quotas) > 1 else "", footing=told.accuracy(advice))
     shared.conclude(notes, converged, IF_NOT_CONVERGED)
     outputs.write(save, saved.save, lambda: plan or advice.policy)
     outputs.export(advice.to_dataframe, {"reserves": plot_reserves}, advice)

@@ -28,7 +28,7 @@ def simulate(
     exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
-    """Play the policy in simulated fisheries: yield, risk of a low stock, and years until the truth is known.
+    """Follow the policy in simulated fisheries: yield, risk of a low stock, and years to learn the true model.
 
     Args:
         truth: The name of the true model. The default is each in turn.

@@ -23,7 +23,7 @@ def evaluate(
     exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
-    """Try control rules on a simulated fishery: their catch, risk and variability."""
+    """Management strategy evaluation: the catch, risk and variability of harvest control rules, by simulation."""
     from cases.topics.rules import answers as rules
     from cases.topics.rules import score_answers as scores
     from cases.topics.rules import solving

@@ -1,4 +1,4 @@
-"""The sections of a case that state simulated truths, the rules to try on them, and what to search for."""
+"""The sections of a case that state operating models, the harvest control rules to try, and what to search for."""
 
 from typing import Any
 

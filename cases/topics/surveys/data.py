@@ -45,6 +45,12 @@ def read_counts(
         species: The column of species.
         only: The species to keep. The samples in which only others were seen still count, as zeros.
         area: The column of the samples' areas.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("dives.csv").write_text("year,site,count\\n2024,A,9\\n2024,B,3")
+        >>> sq.read_counts("dives.csv").count
+        array([9., 3.])
     """
     names = [year, site, species, area, *listed(count), *listed(unit)]
     with ReadLog() as log:
@@ -119,6 +125,12 @@ def read_hauls(
     """A survey's hauls. Each argument names a column; one that has the argument's own name is found without that.
 
     The name "none" leaves such a column out. Hauls that lack a value are left out, with a warning.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("tows.csv").write_text("year,cod,minutes\\n2023,4,20\\n2024,9,30")
+        >>> sq.read_hauls("tows.csv", count="cod", effort="minutes").effort
+        array([20., 30.])
     """
     roles = {_SITE: site, _MONTH: month, _REGION: region, _GEAR: gear}
     names = [year, count, effort, *roles.values(), *listed(covariates)]
@@ -181,7 +193,14 @@ def read_habitat(
     month: str | None = None,
     dialect: Dialect | None = None,
 ) -> Habitat:
-    """The columns `variables`, from the hauls' own file or from one with a row for each year and region."""
+    """The columns `variables`, from the hauls' own file or from one with a row for each year and region.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("sea.csv").write_text("year,temperature\\n2023,11.5\\n2024,12.1")
+        >>> sq.read_habitat("sea.csv", "temperature").variables
+        {'temperature': array([11.5, 12.1])}
+    """
     with ReadLog() as log:
         table = read_table(path, dialect or Dialect(), (YEAR, _REGION), [year, region, month, *listed(variables)], log)
         regions, months = table.find(_REGION, region), table.find(_MONTH, month)

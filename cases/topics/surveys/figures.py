@@ -37,7 +37,14 @@ def _points(axes: Any, years: Any, values: Any, lower: Any, upper: Any, name: st
 
 @styled
 def plot_ratios(ratios: "DensityRatios") -> "Figure":
-    """The ratio by year, for all species and for each, with the years of a young reserve shaded."""
+    """The ratio by year, for all species and for each, with the years of a young reserve shaded.
+
+    Example:
+        >>> counts = sq.Counts([2024] * 4, ["A", "B", "C", "D"], [9, 11, 3, 5])
+        >>> ratios = sq.density_ratio(counts, inside=["A", "B"])
+        >>> sq.plot_ratios(ratios).get_supylabel()
+        'Density outside / inside'
+    """
     shown = [("All species" if ratios.species else "", ratios.years), *ratios.species.items()][:_MOST_PANELS]
     figure, panels = _panels(len(shown), sharex=True)
     first, last = ratios.years[0].year - 0.5, ratios.years[-1].year + 0.5
@@ -50,16 +57,22 @@ def plot_ratios(ratios: "DensityRatios") -> "Figure":
         highest = np.nanmax([1, *ratio])
         axes.set(title=label(name), xlim=(first, last), ylim=(0, 1.05 * min(np.nanmax([highest, *upper]), 2 * highest)))
     figure.supylabel("Density outside / inside", fontsize="medium")
-    figure.suptitle(
-        "Density ratio, with 95% intervals" + ". Shaded: the reserve is young" * (ratios.young_until > first)
-    )
+    shading = ". Shaded: the reserve is young" if ratios.young_until > first else ""
+    figure.suptitle(f"Density ratio, with 95% intervals{shading}")
     return figure
 
 
 @styled
 def plot_indices(result: "Standardisation") -> "Figure":
-    """Each index with its intervals, beside the raw mean."""
+    """Each index with its intervals, beside the raw mean.
+
+    Example:
+        >>> hauls = sq.Hauls([2023] * 3 + [2024] * 3, [4, 10, 16, 2, 5, 8])
+        >>> sq.plot_indices(sq.standardise(hauls)).get_suptitle()
+        'Index of abundance, with 95% intervals'
+    """
     shown = result.series[:_MOST_PANELS]
+    unnamed = "All regions" if len(shown) > 1 else ""
     figure, panels = _panels(len(shown), sharex=True)
     for axes, one in zip(panels, shown, strict=True):
         year, index, lower, upper, raw = np.array([(y.year, y.index, y.lower, y.upper, y.raw) for y in one.years]).T
@@ -67,7 +80,7 @@ def plot_indices(result: "Standardisation") -> "Figure":
         scaled = raw * np.exp(np.log(index / raw).mean())
         axes.plot(year, scaled, "x", color=line_style(1)["color"], markersize=5, label="Raw mean, to the same scale")
         top = max(min(upper.max(), 2 * index.max()), scaled.max())
-        axes.set(title=label(one.name or "All regions" * (len(shown) > 1)), ylim=(0, 1.05 * top))
+        axes.set(title=label(one.name or unnamed), ylim=(0, 1.05 * top))
     legend(panels[0], fontsize="small")
     figure.supylabel("Index (first year = 1)", fontsize="medium")
     figure.suptitle("Index of abundance, with 95% intervals")

@@ -99,7 +99,7 @@ def index(
                 hauls, effort_as_covariate=effort_as_covariate, habitat=measured, progress=progress, **how
             )
         except InputError as error:
-            remedy = f" To leave it out, give --{error.key} none." * (error.key in _TERMS)
+            remedy = f" To leave it out, give --{error.key} none." if error.key in _TERMS else ""
             raise InputError(error.key, error.problem + remedy) from None
         written = [one for one in result.series if (one.region is not None) == by_region]
         if not written:
@@ -147,14 +147,14 @@ def _where(one: "Regression | Agreement") -> str:
 
 def _show(result: "Standardisation", terms: list[str]) -> None:
     first, last, name = result.years[0], result.years[-1], result.series[0].gear
-    moving = [
-        f"{'rises' if one.slope > 0 else 'falls'}{f' in {_where(one)}' * (len(result.trends) > 1)}"
-        for one in result.trends
-        if one.significant
-    ]
-    trend = (
-        f"It {words.listed(moving)}, beyond chance." if moving else "No trend is beyond chance." * bool(result.trends)
-    )
+    moving = []
+    for test in result.trends:
+        if test.significant:
+            direction = "rises" if test.slope > 0 else "falls"
+            moving.append(f"{direction} in {_where(test)}" if len(result.trends) > 1 else direction)
+    trend = "No trend is beyond chance." if result.trends else ""
+    if moving:
+        trend = f"It {words.listed(moving)}, beyond chance."
     subject = f"The {name} index" if name else "The index"
     shared.lead(
         f"{subject} is {last.index:.2f} in {last.year}, where {first.year} is 1. {trend}".rstrip(), result.converged
@@ -208,5 +208,7 @@ def _show_tests(tests: Sequence["Regression"], title: str, heading: str, effects
             [*effect, f"{one.p:.2g}", "yes" if one.significant else "no"]
             for one, effect in zip(tests, effects, strict=True)
         ]
-        title += f": significant below p = {tests[0].threshold:.2g}" + " (Bonferroni)" * (tests[0].threshold < 0.05)
+        title += f": significant below p = {tests[0].threshold:.2g}"
+        if tests[0].threshold < 0.05:
+            title += " (Bonferroni)"
         terminal.show_table(["Index", heading, "p", "Significant"], rows, title, names=1)

@@ -176,19 +176,20 @@ def _show(result: "DensityRatios", rule: "Rule | None", advice: dict[str, Any] |
 
     last, action = result.years[-1], ""
     value, span = _cell(last)
-    seen = f"In {last.year} the density outside was {value} of that inside" + f" (95%: {span})" * bool(span) + "."
+    interval = f" (95%: {span})" if span else ""
+    seen = f"In {last.year} the density outside was {value} of that inside{interval}."
     if rule and advice:
         change = advice["change_percent"]
         moved = "" if change is None else f"{abs(change):.1f}% {'more' if change > 0 else 'less'} than in {last.year}"
         effort = "" if advice["effort"] is None else number(advice["effort"])
         setting = ", ".join(filter(None, (effort, moved)))
         action = f"The {described(rule).lower()} sets effort in {advice['year']} at {setting}."
-    young = "The reserve may be too young for the ratio to be trusted." * (last.year <= result.young_until)
+    young = "The reserve may be too young for the ratio to be trusted." if last.year <= result.young_until else ""
     terminal.say(f"There is no ratio for {last.year}." if last.ratio is None else seen, action, young, style="bold")
 
     rows = [
         [
-            f"{one.year}{'*' * (one.year <= result.young_until)}",
+            f"{one.year}*" if one.year <= result.young_until else str(one.year),
             *_cell(one),
             *("" if mean is None else words.figure(mean, 3) for mean in (one.outside, one.inside)),
             f"{one.sites_outside}, {one.sites_inside}",
@@ -203,7 +204,7 @@ def _show(result: "DensityRatios", rule: "Rule | None", advice: dict[str, Any] |
     inside, outside = (some((site for site, own in result.sites.items() if own == side), 40) for side in (True, False))
     terminal.say(
         f"Inside: {inside}. Outside: {outside}.",
-        "* The stock inside is taken to be still rebuilding." * (result.years[0].year <= result.young_until),
+        "* The stock inside is taken to be still rebuilding." if result.years[0].year <= result.young_until else "",
         "Intervals come from resampling whole sites, and are wide where sites are few.",
         style="dim",
     )

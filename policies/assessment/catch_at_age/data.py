@@ -41,6 +41,10 @@ class AreaIndex(_Yearly):
         standard_errors: Of their logs. NaN is unknown.
         source: "fishery" for its catch rate, or the name of a survey.
         area: One of the data's areas.
+
+    Example:
+        >>> sq.AreaIndex([2001, 2002], [950, 870], [0.2, 0.25], source="trawl survey").values
+        array([950., 870.])
     """
 
     values: Floats
@@ -78,6 +82,11 @@ class AgeSamples(_Yearly):
         first_age: The age of the first column.
         source: "fishery", or the name of a survey.
         area: One of the data's areas.
+
+    Example:
+        >>> samples = sq.AgeSamples([2001], [[10, 30, 10]], first_age=2, source="fishery")
+        >>> samples.ages, samples.shares
+        (array([2, 3, 4]), array([[0.2, 0.6, 0.2]]))
     """
 
     counts: Floats
@@ -129,6 +138,13 @@ class AgeData:
         areas: The names of the areas.
         unit: That of the catch.
         warnings: What the reader of its files left out or assumed, in sentences.
+
+    Example:
+        >>> index = sq.AreaIndex([2001, 2003], [950, 870])
+        >>> ages = sq.AgeSamples([2003], [[10, 30, 10]], source="fishery")
+        >>> data = sq.AgeData(2001, [120, 150, 90], [index], [ages])
+        >>> data.last_year, data.sources
+        (2003, ['fishery', 'survey'])
     """
 
     first_year: int

@@ -53,6 +53,11 @@ class Index:
         name: What results call it.
         standard_errors: Of the values' logs, which is nearly their CV. A fit adds a variance of its own to these.
         area: Where a stock with a reserve was surveyed: in the "fished" area, the "reserve", or the "whole" of it.
+
+    Example:
+        >>> cpue = sq.Index([2002, 2001], [0.8, 1.1], name="cpue")
+        >>> cpue.years, cpue.values
+        (array([2001, 2002]), array([1.1, 0.8]))
     """
 
     years: Indices
@@ -89,6 +94,11 @@ class CatchSeries:
         reserve_catch: The part of each catch that came from the reserve's area, if that is known.
         unit: The unit of catch, for display.
         warnings: What the reader of its files left out or assumed, in sentences.
+
+    Example:
+        >>> cpue = sq.Index([2001, 2003], [1.1, 0.8])
+        >>> sq.CatchSeries(2001, [120, 150, 90], [cpue], unit="t").last_year
+        2003
     """
 
     first_year: int

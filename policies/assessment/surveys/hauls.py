@@ -25,6 +25,11 @@ class Hauls:
         gear: The gear. Each gets its own model.
         covariates: Numbers, such as depth, that have a straight-line effect on the log of the count.
         warnings: What the reader of its files left out or assumed, in sentences.
+
+    Example:
+        >>> hauls = sq.Hauls([2023, 2023, 2024], [4, 0, 9], effort=[20, 20, 30])
+        >>> hauls.count / hauls.effort
+        array([0.2, 0. , 0.3])
     """
 
     year: Indices
@@ -59,6 +64,11 @@ class Habitat:
 
     With a `month`, each month is averaged first, so that a much-sampled one does not outweigh the others. `warnings`
     are those of the reader of its file.
+
+    Example:
+        >>> habitat = sq.Habitat([2023, 2024], {"temperature": [11.5, 12.1]})
+        >>> habitat.variables["temperature"]
+        array([11.5, 12.1])
     """
 
     year: Indices

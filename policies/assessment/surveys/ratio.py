@@ -44,6 +44,11 @@ class Counts:
         species: The species. One with no row in a sample counts as 0 there.
         area: The area of the sample, if samples differ.
         warnings: What the reader of its files left out or assumed, in sentences.
+
+    Example:
+        >>> counts = sq.Counts([2024] * 4, ["A", "B", "C", "D"], [9, 11, 3, 5])
+        >>> counts.count
+        array([ 9., 11.,  3.,  5.])
     """
 
     year: Indices
@@ -98,6 +103,12 @@ class DensityRatios(Result):
         sites: Whether each site was taken to be inside the reserve.
         young_until: The last year in which the reserve is too young for the ratio to measure depletion.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> counts = sq.Counts([2024] * 4, ["A", "B", "C", "D"], [9, 11, 3, 5])
+        >>> ratios = sq.density_ratio(counts, inside=["A", "B"])
+        >>> round(ratios.next_effort(sq.DensityRatio(intercept=0.5, slope=1), effort=1000))
+        900
     """
 
     years: tuple[YearRatio, ...]
@@ -150,6 +161,12 @@ def density_ratio(
         recovery_years: How long the stock inside needs to come near its unfished density.
         replicates: The bootstrap's.
         seed: The seed of its draws.
+
+    Example:
+        >>> counts = sq.Counts([2024] * 4, ["A", "B", "C", "D"], [9, 11, 3, 5])
+        >>> ratios = sq.density_ratio(counts, inside=["A", "B"])
+        >>> ratios.years[0].ratio
+        0.4
     """
     check_count("recovery_years", recovery_years, 0, 200)
     check_count("replicates", replicates, 100, 100_000)
@@ -187,9 +204,11 @@ def _samples(counts: Counts, inside: list[str]) -> _Samples:
     if not closed or closed == sites.keys():
         raise InputError("inside", "must name some of the sites, and leave some outside the reserve.")
     rows = np.arange(len(counts.year))
-    unit = counts.unit if counts.unit is not None else rows * (counts.species is None)
+    alike = np.zeros_like(rows)
+    usual_unit = rows if counts.species is None else alike
+    unit = usual_unit if counts.unit is None else counts.unit
     sample, first = numbered(counts.year, counts.site, unit)
-    species, named = numbered(rows * 0 if counts.species is None else counts.species)
+    species, named = numbered(alike if counts.species is None else counts.species)
     if len(first) * len(named) > _MOST_CELLS:
         raise InputError("species", f"times samples is over the limit of {_MOST_CELLS:,}. Choose fewer species.")
     density = np.zeros((len(first), len(named)))

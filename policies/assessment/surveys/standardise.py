@@ -49,6 +49,13 @@ class Standardisation(Result):
         gears: How well the gears agree.
         converged: Whether every fit converged.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> hauls = sq.Hauls([2023] * 3 + [2024] * 3, [4, 10, 16, 2, 5, 8])
+        >>> sq.standardise(hauls).to_dataframe()[["year", "rate", "hauls"]].round(1)
+           year  rate  hauls
+        0  2023  10.0      3
+        1  2024   5.0      3
     """
 
     series: tuple[IndexSeries, ...]
@@ -98,6 +105,11 @@ def standardise(
         habitat: Variables to regress the indices on.
         species_tested: For how many species you make these tests. Bonferroni's correction covers them all.
         standardised_since: The year that the survey's methods were fixed, to compare with the raw mean on each side.
+
+    Example:
+        >>> hauls = sq.Hauls([2023] * 3 + [2024] * 3, [4, 10, 16, 2, 5, 8])
+        >>> [round(year.index, 2) for year in sq.standardise(hauls).years]
+        [1.0, 0.5]
     """
     check_count("species_tested", species_tested, 1, 10_000)
     if effort_as_covariate and hauls.effort is None:
@@ -114,14 +126,15 @@ def standardise(
             warnings.append(f"{gear} caught fish in fewer than two years, and is left out.")
             continue
         regional = hauls.region is not None and len(set(hauls.region[rows].tolist())) > 1
-        models = [_model(hauls, rows, gear, apart, effort_as_covariate) for apart in (False, True)[: 1 + regional]]
+        models = [_model(hauls, rows, gear, False, effort_as_covariate)]
+        if regional:
+            models.append(_model(hauls, rows, gear, True, effort_as_covariate))
         series += [one for model in models for one in model.series]
         left_out += _empty_levels(hauls, rows, gear, regional)[1]
         slopes[gear or ""], converged = models[-1].slopes, converged and all(model.fit.converged for model in models)
         if regional and _regions_differ(hauls, rows, gear, models[1].fit, effort_as_covariate):
-            warnings.append(
-                f"The regions do not rise and fall together{f' for {gear}' * bool(gear)}. Prefer their own indices."
-            )
+            whose = f" for {gear}" if gear else ""
+            warnings.append(f"The regions do not rise and fall together{whose}. Prefer their own indices.")
     if not series:
         raise InputError("count", "must be above 0 in at least two years.")
 

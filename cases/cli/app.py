@@ -28,7 +28,9 @@ from cases.topics.surveys.index_command import index
 from cases.topics.surveys.ratio_command import ratio
 from sdp.core.errors import NotConvergedError, SeaquotaError
 
-BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+BAD_INPUT = 2
+NOT_CONVERGED = 3
+INTERRUPTED = 130
 
 app = App(
     name="seaquota",

@@ -45,7 +45,8 @@ def reproduce(
     """
     import pandas
 
-    module, notes = importlib.import_module(f"cases.studies.{study.replace('-', '_')}"), list[str]()
+    module = importlib.import_module(f"cases.studies.{study.replace('-', '_')}")
+    notes = list[str]()
     names = [f"{study}-{name}" for name in module.FIGURES]
     outputs = Outputs(exports, names)
     options: dict[str, Any] = {

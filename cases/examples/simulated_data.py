@@ -12,7 +12,9 @@ def _csv(title: str, header: str, rows: Iterable[Iterable[object]]) -> str:
 
 def catches() -> str:
     """A stock that was fished down and has partly recovered."""
-    rng, biomass, rows = np.random.default_rng(3), 50_000.0, []
+    rng = np.random.default_rng(3)
+    biomass = 50_000.0
+    rows = []
     for year in range(1991, 2026):
         catch = round(
             biomass * np.interp(year, (1991, 2004, 2009, 2014), (0.02, 0.3, 0.3, 0.11)) * rng.lognormal(0, 0.1)
@@ -33,7 +35,8 @@ def broods() -> str:
 
 def counts() -> str:
     """A dive survey of a reserve."""
-    rng, rows = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    rows = []
     quality = dict(zip("ABCDEFGHIJ", rng.lognormal(0, 0.15, 10), strict=True))
     for year, site, transect in itertools.product(range(2012, 2026), quality, range(1, 5)):
         mean = 6 * quality[site] * (1 + 1.2 * (site in "ABCD") * (1 - np.exp(-0.3 * (year - 2012))))
@@ -43,12 +46,14 @@ def counts() -> str:
 
 def hauls() -> str:
     """A trawl survey of the stock in `catches`, whose months drift."""
-    rng, rows = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    rows = []
     stock = {int(year): float(cpue) for year, _, cpue in (line.split(",") for line in catches().splitlines()[2:])}
     quality = rng.lognormal(0, 0.5, 12)
     for year, site in itertools.product(range(2002, 2026), range(12)):
         for month in (4, 5, 6) if year < 2012 else (5, 6, 7):
-            minutes, warmth = rng.choice([15, 20, 30]), round(9 + month + rng.normal(), 1)
+            minutes = rng.choice([15, 20, 30])
+            warmth = round(9 + month + rng.normal(), 1)
             mean = 0.2 * minutes * stock[year] * quality[site] * 1.4 ** (month - 5) * (1.5 if site < 6 else 1)
             region = "North" if site < 6 else "South"
             rows.append((year, month, region, site + 1, minutes, rng.poisson(mean * rng.gamma(2, 1 / 2)), warmth))

@@ -117,7 +117,8 @@ def _encoding(data: bytes) -> str:
 
 def check_target(path: Location, suffixes: Iterable[str], overwrite: bool) -> None:
     """Refuse a file to write that has the wrong ending, has nowhere to go, or would replace another."""
-    target, suffixes = Path(path), list(suffixes)
+    target = Path(path)
+    suffixes = list(suffixes)
     if target.suffix.lower() not in suffixes:
         raise FileError(path, "", f"must end in {' or '.join(suffixes)}.")
     if os.path.isdir(target):

@@ -147,7 +147,8 @@ def _syntax_problem(message: str, text: str) -> tuple[str, str]:
 
 
 def _key_problem(detail: ErrorDetails, schema: type[Section]) -> tuple[str, str]:
-    place, kind = detail["loc"], detail["type"]
+    place = detail["loc"]
+    kind = detail["type"]
     key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
     section: type[Section] | None = schema
     for step in place[:-1] if kind == "extra_forbidden" else place:

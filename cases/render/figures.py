@@ -79,7 +79,8 @@ def legend(axes: "Axes", below: bool = False, **placing: Any) -> None:
 
 def band(axes: "Axes", paths: Floats, colour: str) -> None:
     """Draw ``paths[year, replicate]`` as `PATHS_TITLE` says."""
-    years, (low, median, high) = np.arange(1, len(paths) + 1), np.quantile(paths, [0.05, 0.5, 0.95], axis=1)
+    years = np.arange(1, len(paths) + 1)
+    low, median, high = np.quantile(paths, [0.05, 0.5, 0.95], axis=1)
     axes.fill_between(years, low, high, color=colour, alpha=0.2, linewidth=0)
     axes.plot(years, paths[:, :3], color="0.35", linewidth=0.5)
     axes.plot(years, median, color=colour, linewidth=2)

@@ -34,7 +34,8 @@ def write_rows(rows: "pandas.DataFrame", path: Location, *, overwrite: bool = Fa
     In CSV, an apostrophe goes before any text that a spreadsheet would take for a formula.
     """
     check_target(path, FORMATS, overwrite)
-    suffix, cells = Path(path).suffix.lower(), rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
+    suffix = Path(path).suffix.lower()
+    cells = rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
     table = [
         [cell if cell is None or isinstance(cell, int | float) else words.plain(str(cell)) for cell in row]
         for row in (rows.columns, *cells)

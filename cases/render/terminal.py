@@ -29,7 +29,8 @@ class _Console(Console):
 
 def say(*sentences: str, style: str = "") -> None:
     """Print a paragraph of the answer, and a blank line."""
-    console, text = _console(), Text(plain(" ".join(filter(None, sentences))), style)
+    console = _console()
+    text = Text(plain(" ".join(filter(None, sentences))), style)
     for line in text.wrap(console, min(console.width, _WIDEST_TEXT)) if console.is_terminal else [text]:
         line.rstrip()
         console.print(line, soft_wrap=True)

@@ -30,7 +30,8 @@ CATCH = Role(
 )
 INDEX = Role("index", _INDEX_WORDS, NOT_VALUES)
 BIOMASS = Role("biomass", ("biomass", "stock", "abundance", "stock size"), (*NOT_VALUES, *_INDEX_WORDS, "relative"))
-_EFFORT, ERROR = Role("effort", ("effort",), ("per", "catch")), Role("se", _ERROR_WORDS)
+_EFFORT = Role("effort", ("effort",), ("per", "catch"))
+ERROR = Role("se", _ERROR_WORDS)
 
 Names = str | Sequence[str]
 
@@ -44,7 +45,8 @@ class _Column(NamedTuple):
         return self.table.headings[self.place]
 
     def by_year(self, year: str | None) -> dict[int, float]:
-        years, values = self.table.distinct_years(self.table.require(YEAR, year)), self.table.numbers(self.place)
+        years = self.table.distinct_years(self.table.require(YEAR, year))
+        values = self.table.numbers(self.place)
         return {own: value for own, value in zip(years.tolist(), values.tolist(), strict=True) if not np.isnan(value)}
 
     def error(self, problem: str, when: int, year: str | None) -> FileError:
@@ -123,7 +125,8 @@ def read_catches(
         marked = {_named(tables, name, f"{area}-index"): area for area, own in areas.items() for name in own}
         chosen = [_named(tables, name, "index") for name in listed(index)]
         chosen = chosen or list(_index_columns(tables, [*catches, inside], year))
-        columns, indices = list(dict.fromkeys([*chosen, *marked])), []
+        columns = list(dict.fromkeys([*chosen, *marked]))
+        indices = []
         for column, name in zip(columns, _told_apart(columns), strict=True):
             values = {own: value for own, value in column.by_year(year).items() if own in span}
             values = _without_zeros(column, values, zeros, year)
@@ -221,10 +224,8 @@ def _told_apart(columns: list[_Column]) -> list[str]:
 
 
 def _without_zeros(column: _Column, values: dict[int, float], zeros: str, year: str | None) -> dict[int, float]:
-    nothing, positive = (
-        [own for own, value in values.items() if value == 0],
-        {own: value for own, value in values.items() if value > 0},
-    )
+    nothing = [own for own, value in values.items() if value == 0]
+    positive = {own: value for own, value in values.items() if value > 0}
     if not nothing:
         return values
     if zeros == "refuse" or not positive:

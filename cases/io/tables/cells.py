@@ -81,7 +81,8 @@ def year_in(cell: Cell) -> int | None:
         return int(season[1]) if later <= 12 or later % 100 == (int(season[1]) + 1) % 100 else None
     parts = _date_parts(text)
     years = [int(part) for part in parts if re.fullmatch(r"[12]\d{3}", part, re.ASCII)]
-    numbers, named = [part for part in parts if part.isdecimal()], _named_month(parts)
+    numbers = [part for part in parts if part.isdecimal()]
+    named = _named_month(parts)
     is_date = len(numbers) == 3 or (named and len(numbers) <= 2) or re.fullmatch(r"\d\d?[-/]\d{4}", text)
     return years[0] if is_date and len(years) == 1 and sum(int(part) > 31 for part in numbers) == 1 else None
 

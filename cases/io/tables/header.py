@@ -97,7 +97,8 @@ def _is_value(cell: Cell) -> bool:
 
 
 def _table(path: Location, header: _Header, dialect: Dialect, log: ReadLog) -> Table:
-    (start, top), sheet = header.row, header.sheet
+    start, top = header.row
+    sheet = header.sheet
     headings = [Heading.of(cell) for cell in top]
     body = [row for row in sheet.rows() if row[0] > start and row[1] != top and not str(row[1][0]).startswith("# ")]
     if body and len(body) > 1 and not any(map(_is_value, body[0][1])):  # a row of units
@@ -132,7 +133,8 @@ def _is_footer(row: list[Cell]) -> bool:
 
 def _check_widths(table: Table, body: list[Row]) -> None:
     """Refuse a row with too many cells: its values would land under the wrong headings."""
-    width, usual = len(table.headings), Counter(len(row) for _, row in body).most_common(1)[0][0]
+    width = len(table.headings)
+    usual = Counter(len(row) for _, row in body).most_common(1)[0][0]
     named = max((place + 1 for place, one in enumerate(table.headings) if one.text), default=0)
     for place, (_, row) in enumerate(body):
         if len(row) > named:

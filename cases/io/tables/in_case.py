@@ -44,7 +44,8 @@ def in_case_terms(log: ReadLog, headings_only: bool = False) -> Iterator[ReadLog
     """
 
     def key(flag: re.Match[str]) -> str:
-        name, value = flag[1].replace("-", "_"), flag[2]
+        name = flag[1].replace("-", "_")
+        value = flag[2]
         return (f"dialect.{name}" if name in _OF_DIALECT else name) + (f' = "{value.strip()}"' if value else "")
 
     def reworded(text: str) -> str:

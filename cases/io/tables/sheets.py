@@ -17,8 +17,11 @@ from cases.io.tables.cells import Cell
 from cases.io.tables.dialect import Dialect
 from sdp.core.errors import suggest
 
-LARGEST_FILE, LARGEST_WORKBOOK = 50_000_000, 200_000_000  # bytes; the second once it is unpacked
-MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 1_000_000, 1000, 20_000_000
+LARGEST_FILE = 50_000_000
+LARGEST_WORKBOOK = 200_000_000  # bytes; the second once it is unpacked
+MOST_ROWS = 1_000_000
+MOST_COLUMNS = 1000
+MOST_CELLS = 20_000_000
 HEAD = 100  # the rows among which the header is sought
 UNCOMPUTED = "a formula with no saved value"
 

@@ -137,7 +137,8 @@ class Table:
 
     def distinct_years(self, column: int) -> Indices:
         """The same, where each year may have only one row."""
-        years, first = self.years(column), dict[int, int]()
+        years = self.years(column)
+        first = dict[int, int]()
         for place, year in enumerate(years.tolist()):
             if first.setdefault(year, place) != place:
                 problem = f"is a duplicate: {year} is also in row {self.rows[first[year]]}. Give each year one row."
@@ -157,7 +158,8 @@ class Table:
         mark = self._mark(column, read)
         found = {cell: np.nan if both is None else both[mark] for cell, both in read.items()}
         for place in self._places(column, [cell for cell, number in found.items() if number is None]):
-            text, name = cells.tidy(self.columns[column][place]), Readings._fields[mark]
+            text = cells.tidy(self.columns[column][place])
+            name = Readings._fields[mark]
             raise self.error(
                 f"{text!r} does not fit the decimal {name} that the rest is read with. Correct it.", place, column
             )
@@ -174,7 +176,9 @@ class Table:
 
     def labels(self, column: int) -> Labels:
         """The name in each row, or "" where it is missing. Spellings that differ only in form are one name."""
-        counts, spelling, found = Counter(self.columns[column]), dict[str, str](), {}
+        counts = Counter(self.columns[column])
+        spelling = dict[str, str]()
+        found = {}
         for cell, _ in counts.most_common():
             text = cells.tidy(cell)
             number = cells.readings(text).point
@@ -190,7 +194,8 @@ class Table:
 
     def months(self, column: int) -> Labels:
         """The same for months, which may be named, numbered or part of dates."""
-        names, options = self.labels(column), {cell: cells.months_in(cell) for cell in set(self.columns[column])}
+        names = self.labels(column)
+        options = {cell: cells.months_in(cell) for cell in set(self.columns[column])}
         open_to_doubt = [cell for cell, months in options.items() if len(months) > 1]
         for place in self._places(column, open_to_doubt):
             problem = "could have its day or its month first. Add a month column, and name it with --month."
@@ -201,7 +206,8 @@ class Table:
     def refuse(self, wrong: NDArray[np.bool_], column: int, problem: str) -> None:
         """Stop at the first cell that is `wrong`."""
         for place in np.flatnonzero(wrong).tolist():
-            text, others = cells.tidy(self.columns[column][place])[:40], int(wrong.sum()) - 1
+            text = cells.tidy(self.columns[column][place])[:40]
+            others = int(wrong.sum()) - 1
             more = f" The same holds in {others:,} more row(s)." if others else ""
             raise self.error(f"{text or 'the cell'} {problem}{more}", place, column)
 
@@ -229,7 +235,8 @@ class Table:
         """The column's decimal mark, as a field of `Readings`. A cell such as 1,234 must not be left to chance."""
         if self.dialect.decimal:
             return Readings._fields.index(self.dialect.decimal)
-        votes, doubtful = _votes(read), [cell for cell, both in read.items() if both and both.point != both.comma]
+        votes = _votes(read)
+        doubtful = [cell for cell, both in read.items() if both and both.point != both.comma]
         if any(votes) or not doubtful:
             return int(votes[1] > votes[0])
         if len(self._marks_in_use) == 1:

@@ -119,7 +119,8 @@ def _panels(layout: Layout) -> Iterator[Piece]:
 
 def _narrowed(table: Listing) -> Iterator[Listing]:
     """`table` in pieces that fit a sheet of paper, each with its first columns."""
-    kept, count = max(table.names, 1), len(table.headings)
+    kept = max(table.names, 1)
+    count = len(table.headings)
     width = math.ceil((count - kept) / math.ceil((count - kept) / _MOST_COLUMNS)) if count > kept else 1
     for first in range(kept, max(count, kept + 1), width):
         headings, *rows = (row[:kept] + row[first : first + width] for row in (table.headings, *table.rows))

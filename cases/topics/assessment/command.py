@@ -104,7 +104,8 @@ def assess(
     from policies.assessment.production import assess as fitting
     from policies.assessment.production.model import ProductionModel
 
-    outputs, notes = Outputs(exports), list[str]()
+    outputs = Outputs(exports)
+    notes = list[str]()
     outputs.expect(out, [".toml"])
     if data[0].suffix.lower() == ".toml":
         _check_alone(given)
@@ -116,7 +117,8 @@ def assess(
         return
     with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kind="model") as progress:
         kind: Any = model.lower().replace("-", "_")
-        start, size = _start(initial_depletion), reserve_size or 0.0
+        start = _start(initial_depletion)
+        size = reserve_size or 0.0
         chosen = ProductionModel(kind, start, shape, size, reserve_year, migration, catchability, weighting, max_r)
         series = read_catches(
             data,
@@ -180,17 +182,17 @@ def _answer(
         usual = inspect.signature(assess).parameters
         how = {key: options.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
         case = operating_case(result) if out and result.converged else ""
-        fields, verdict, tables = production.fields(result) | how, production.verdict(result), production.tables(result)
+        fields = production.fields(result) | how
+        verdict = production.verdict(result)
+        tables = production.tables(result)
         footing = production.footing(result, options)
     elif out:
         raise InputError("--out", "writes an operating model, from a production model only. For the years, use --rows.")
     else:
-        fields, verdict, tables, footing = (
-            ages.fields(result),
-            ages.verdict(result),
-            ages.tables(result),
-            ages.footing(result),
-        )
+        fields = ages.fields(result)
+        verdict = ages.verdict(result)
+        tables = ages.tables(result)
+        footing = ages.footing(result)
     if json:
         terminal.show_json(fields | {"warnings": notes})
     else:

@@ -34,7 +34,9 @@ def report(
 
     if case.suffix.lower() in (".npz", ".csv", ".tsv", ".xlsx"):
         raise FileError(case, "", 'is not a case. For data, write one with [production] and data = "FILE" under it.')
-    outputs, notes, out = Outputs(Exports(overwrite=overwrite)), list[str](), out or Path(f"{case.stem}.html")
+    outputs = Outputs(Exports(overwrite=overwrite))
+    notes = list[str]()
+    out = out or Path(f"{case.stem}.html")
     outputs.expect(out, SUFFIXES)
     with shared.answering(case, "scheduler", notes=notes) as progress:
         how = {"scheduler": scheduler, "progress": progress}

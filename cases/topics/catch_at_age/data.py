@@ -24,7 +24,8 @@ from sdp.core.types import Floats
 _AREA = Role("area", ("area", "region", "zone", "stratum"), ("size", "km", "swept"))
 _SOURCE = Role("source", ("source", "fleet", "series", "gear"), loose=False)
 _VALUE = Role("index", (*INDEX.words, "value", "biomass"), INDEX.unless)
-_AGE, _COUNT = Role("age", ("age",), loose=False), Role("count", ("count", "number", "fish", "proportion", "share"))
+_AGE = Role("age", ("age",), loose=False)
+_COUNT = Role("count", ("count", "number", "fish", "proportion", "share"))
 _SIZE = Role("sample_size", ("n", "ess", "neff", "n eff", "nsamp", "sample size", "effective sample size"), loose=False)
 _OF_FISHERY = ("fishery", "commercial", "catch", "cpue", "lpue", "landings")
 _AGE_HEADING = re.compile(r"(?:ages?|a|x|n|p)? ?(\d{1,4})(?: 0)?(?: (?:plus|(?:and|or) (?:over|older|under|younger)))?")
@@ -73,7 +74,8 @@ def read_ages(
         >>> sq.read_ages("catch.csv", "index.csv", fishery_ages="ages.csv").samples[0].shares
         array([[0.2, 0.6, 0.2]])
     """
-    dialect, files = dialect or Dialect(), {None: ages, FISHERY: fishery_ages, "survey": survey_ages}
+    dialect = dialect or Dialect()
+    files = {None: ages, FISHERY: fishery_ages, "survey": survey_ages}
     if not any(files.values()):
         raise InputError("ages", "is missing. Give it, or fishery_ages or survey_ages.")
     if sample_size is not None:
@@ -100,10 +102,15 @@ class _Record:
     """The catch, and the years and areas that the other tables must agree with."""
 
     def __init__(self, table: Table) -> None:
-        year, column, area = table.require(YEAR), table.require(CATCH), table.find(_AREA)
-        years, values, self._file = table.years(year), table.numbers(column), Path(table.path).name
+        year = table.require(YEAR)
+        column = table.require(CATCH)
+        area = table.find(_AREA)
+        years = table.years(year)
+        values = table.numbers(column)
+        self._file = Path(table.path).name
         names = np.full(len(years), WHOLE, dtype=object) if area is None else table.labels(area)
-        self.areas, self.unit = sorted(set(names)), table.headings[column].unit
+        self.areas = sorted(set(names))
+        self.unit = table.headings[column].unit
         self.years = range(int(years.min()), int(years.max()) + 1)
         if len(self.years) > MOST_YEARS:
             raise table.error(f"runs from {self.years[0]} to {self.years[-1]}, and the limit is {MOST_YEARS} years.")
@@ -112,7 +119,8 @@ class _Record:
             totals = np.array([name.casefold() in (WHOLE, "total") for name in names]) & (len(self.areas) > 1)
             table.refuse(totals, area, "would count the catch twice. Leave the totals out.")
         table.refuse(np.isnan(values), column, "has no catch. Give 0 for a closed year, or your best estimate.")
-        self._table, self._rows = table, {name: rows for (name,), rows in _distinct(table, year, names).items()}
+        self._table = table
+        self._rows = {name: rows for (name,), rows in _distinct(table, year, names).items()}
         self.catch = np.zeros((len(self.years), len(self.areas)))
         for name, rows in self._rows.items():
             for missing in sorted(set(range(min(rows), max(rows))) - rows.keys())[:1]:
@@ -135,7 +143,8 @@ class _Record:
         """The size of each area."""
         if given is None:
             return dict.fromkeys(self.areas, 1.0)
-        known, found = {cells.spelling(area): area for area in self.areas}, {}
+        known = {cells.spelling(area): area for area in self.areas}
+        found = {}
         for name, size in given.items():
             area = known.get(cells.spelling(name), name)
             check_choice("area_sizes", area, self.areas)
@@ -147,7 +156,8 @@ class _Record:
 
     def indices(self, table: Table, sizes: dict[str, float]) -> Iterator[AreaIndex]:
         """Those in `table`."""
-        source, (year, areas) = table.find(_SOURCE), self._placed(table)
+        source = table.find(_SOURCE)
+        year, areas = self._placed(table)
         columns = [
             place
             for place, one in enumerate(table.headings)
@@ -155,9 +165,11 @@ class _Record:
         ]
         if source is not None or not columns:
             columns = [table.require(_VALUE)]
-        found, errors = dict[Key, AreaIndex](), [place for place, one in enumerate(table.headings) if ERROR.fits(one)]
+        found = dict[Key, AreaIndex]()
+        errors = [place for place, one in enumerate(table.headings) if ERROR.fits(one)]
         for column in columns:
-            values, sds = table.numbers(column), _errors(table, column, errors, len(columns))
+            values = table.numbers(column)
+            sds = _errors(table, column, errors, len(columns))
             table.refuse(values == 0, column, "is zero, which has no log. Leave the cell blank, or give a small value.")
             named = [_source(table.headings[column].name)] * len(values) if source is None else _sources(table, source)
             for (name, area), rows in _distinct(table, year, named, areas).items():
@@ -178,7 +190,9 @@ class _Record:
         self, table: Table, source: str | None, surveys: list[str], max_age: int, samples: dict[Key, dict[int, _Sample]]
     ) -> None:
         """Add those in `table`, which are of `source` unless it has a column for that."""
-        (year, areas), column, size = self._placed(table), table.find(_SOURCE), table.find(_SIZE)
+        year, areas = self._placed(table)
+        column = table.find(_SOURCE)
+        size = table.find(_SIZE)
         if column is None and source is None:
             raise table.error(
                 "has no source column, so whose ages these are is not known. Add one, or use --fishery-ages."
@@ -191,7 +205,8 @@ class _Record:
         )
         for place in (place for place, name in enumerate(named) if name not in known.values() and surveys):
             raise table.error(f"{named[place]!r} has no index. {suggest(named[place], known.values())}", place, column)
-        sizes, years = np.full(len(areas), np.nan) if size is None else table.numbers(size), table.years(year).tolist()
+        sizes = np.full(len(areas), np.nan) if size is None else table.numbers(size)
+        years = table.years(year).tolist()
         if size is not None:
             table.refuse(sizes == 0, size, "is no sample. Leave the row out.")
         for place, counts in _counts(table, max_age):
@@ -206,7 +221,8 @@ class _Record:
 
     def _placed(self, table: Table) -> tuple[int, list[str]]:
         """The column of years and each row's area, once both are known to agree with the catch."""
-        year, column = table.require(YEAR), table.find(_AREA)
+        year = table.require(YEAR)
+        column = table.find(_AREA)
         problem = (
             f"is not in the years of {self._file}, which end in {self.years[-1]}. Add those catches, or leave it out."
         )
@@ -217,7 +233,8 @@ class _Record:
             if self.areas[1:]:
                 raise table.error(f"has no area column, and {self._file} has the areas {some(self.areas)}. Add one.")
             return year, self.areas * len(table.rows)
-        known, names = {cells.spelling(area): area for area in self.areas}, table.labels(column).tolist()
+        known = {cells.spelling(area): area for area in self.areas}
+        names = table.labels(column).tolist()
         if self.areas == [WHOLE] and len(set(names)) == 1:
             return year, self.areas * len(names)
         for place in (place for place, name in enumerate(names) if cells.spelling(name) not in known):

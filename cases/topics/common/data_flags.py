@@ -9,7 +9,9 @@ from cyclopts import Group, Parameter
 from cases.io.tables.dialect import Dialect
 from sdp.core.errors import InputError
 
-COLUMNS, MODEL, OUTPUT = Group("Columns", sort_key=1), Group("Model", sort_key=2), Group("Output", sort_key=3)
+COLUMNS = Group("Columns", sort_key=1)
+MODEL = Group("Model", sort_key=2)
+OUTPUT = Group("Output", sort_key=3)
 DialectFlags = Annotated[
     Dialect | None, Parameter(name="*", show_default=False, group=Group("Reading the file", sort_key=9))
 ]

@@ -42,7 +42,9 @@ class Outputs:
     """What `exports` ask for, the `figures` of those names, and any file that the command `expect`s."""
 
     def __init__(self, exports: Exports | None, figures: Iterable[str] = ()) -> None:
-        self.exports, self._paths, self._figures = exports or Exports(), list[Path](), dict[str, Path]()
+        self.exports = exports or Exports()
+        self._paths = list[Path]()
+        self._figures = dict[str, Path]()
         self.expect(self.exports.rows, TABLES)
         self.expect_figures(figures)
 
@@ -56,7 +58,8 @@ class Outputs:
 
     def expect_figures(self, names: Iterable[str]) -> None:
         """Make the folder of figures, if there is one, and check that the figures `names` can be drawn in it."""
-        folder, suffix = self.exports.figures, f".{self.exports.figure_format}"
+        folder = self.exports.figures
+        suffix = f".{self.exports.figure_format}"
         for name in names if folder else ():
             assert folder is not None
             try:

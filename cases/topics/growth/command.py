@@ -69,7 +69,8 @@ def fit(
     from cases.topics.growth.written_case import growth_case
     from policies.assessment.growth.fit import fit_growth
 
-    outputs, notes = Outputs(exports, ["curves"]), list[str]()
+    outputs = Outputs(exports, ["curves"])
+    notes = list[str]()
     outputs.expect(out, [".toml"])
     with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kinds="models") as progress:
         if biomass and index:
@@ -136,7 +137,8 @@ def _show(result: "GrowthFit", fishery: "Fishery", out: Path | None) -> None:
         more = "".join(f", {key} {words.figure(curve[key], 3)}" for key in curve if key not in ("r", "K"))
         return [model.name + more, words.weight(model.weight or 0), *map(words.figure, (curve["r"], curve["K"]))]
 
-    best, (low, high) = result.best, result.escapement_range
+    best = result.best
+    low, high = result.escapement_range
     weight = best.model.weight or 0
     lead = f"The data {'favour' if weight >= 0.75 else 'do not settle on one model, and lean to'} {best.model.title}"
     span = f"at least {words.figure(low, 3)}" if high is None else f"{words.figure(low, 3)} to {words.figure(high, 3)}"

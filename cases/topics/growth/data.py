@@ -41,9 +41,11 @@ def read_broods(
 
 
 def _broods_in(table: Table, year: str | None, spawners: str | None, recruits: str | None) -> Broods:
-    columns, when = (table.require(SPAWNERS, spawners), table.require(RECRUITS, recruits)), table.year_column(year)
+    columns = (table.require(SPAWNERS, spawners), table.require(RECRUITS, recruits))
+    when = table.year_column(year)
     order = np.arange(len(table.rows)) if when is None else table.distinct_years(when).argsort()
-    pairs, headings = np.array([table.numbers(column) for column in columns]), [table.headings[one] for one in columns]
+    pairs = np.array([table.numbers(column) for column in columns])
+    headings = [table.headings[one] for one in columns]
     for values, column in zip(pairs, columns, strict=True):
         table.refuse(values == 0, column, "cannot come of lognormal noise. Blank it, or give a small number.")
     complete = np.isfinite(pairs).all(axis=0)

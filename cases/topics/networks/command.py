@@ -51,7 +51,9 @@ def network(
     from cases.topics.networks.written_case import proposals_text
     from policies.networks.screening import MANAGEMENTS, screen_networks
 
-    outputs, notes, advice = Outputs(exports), list[str](), None
+    outputs = Outputs(exports)
+    notes = list[str]()
+    advice = None
     outputs.expect(out, [".toml"])
     outputs.expect(profiles, TABLES)
     of_search = {"seed": seed, "time-limit": time_limit, "checkpoint": checkpoint, "out": out}
@@ -60,7 +62,8 @@ def network(
             raise InputError(f"--{flag}", "needs --search.")
     with shared.answering(case, "scheduler", "seed", "time_limit", notes=notes) as progress:
         read = shared.case_at(case, notes)
-        coast, drawings = coast_of(read), _drawings(read, search)
+        coast = coast_of(read)
+        drawings = _drawings(read, search)
         outputs.expect_figures(drawings)
         how: dict[str, Any] = {"scheduler": scheduler, "progress": progress}
         with shared.resuming(str(case.resolve()), checkpoint) if search else nullcontext() as saved:

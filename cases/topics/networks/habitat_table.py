@@ -28,7 +28,8 @@ class CoastSheet:
 
     def __init__(self, path: Location, dialect: Dialect, names: Iterable[str], log: ReadLog) -> None:
         self._table = table = read_table(path, dialect, (_CELL, HABITAT, EFFORT, _PROPOSAL), names, log)
-        self.cells, self._used = len(table.rows), set[int]()
+        self.cells = len(table.rows)
+        self._used = set[int]()
         if self.cells > MOST_CELLS:
             raise table.error(f"has {self.cells:,} rows, and a coast may have {MOST_CELLS:,} cells.")
         self._order = np.arange(self.cells)
@@ -62,10 +63,12 @@ class CoastSheet:
 
     def stretches(self, name: str, key: str) -> Stretches:
         """The cells that the column `name` marks. A blank is unmarked, unless the column has its own word for that."""
-        table, column = self._table, self._column(name, key)
+        table = self._table
+        column = self._column(name, key)
         texts = [cells.tidy(cell).casefold() for cell in table.columns[column]]
         numbers = [next((f"{one:g}" for one in cells.readings(text) if one in (0, 1)), text) for text in texts]
-        marks, blank = np.array([_MARKS.get(text, -1) for text in numbers]), np.array([not text for text in texts])
+        marks = np.array([_MARKS.get(text, -1) for text in numbers])
+        blank = np.array([not text for text in texts])
         table.refuse((marks < 0) & ~blank, column, "is not a mark. Write 1 or x for a cell that is in, and 0 for not.")
         table.refuse(blank & (marks == 0).any(), column, "is blank, where others say 0 or no. Fill it in.")
         return stretches_of(marks[self._order] > 0)

@@ -11,7 +11,8 @@ from policies.networks.coast import PRESETS, Coast, Proposal, Species, cells_of,
 from policies.networks.goal import NetworkSearch
 from sdp.core.errors import InputError
 
-_BY_CELL, _STRETCHES = (HABITAT.flag, EFFORT.flag), ("closed", "locked_in", "locked_out")
+_BY_CELL = (HABITAT.flag, EFFORT.flag)
+_STRETCHES = ("closed", "locked_in", "locked_out")
 
 
 class Keys(Section):

@@ -33,7 +33,9 @@ def portfolio(
     from cases.topics.portfolio import solving
     from cases.topics.portfolio.figures import plot_policies
 
-    outputs, notes, fishing = Outputs(exports, ["policies"]), list[str](), amounts("rates", rates)
+    outputs = Outputs(exports, ["policies"])
+    notes = list[str]()
+    fishing = amounts("rates", rates)
     with shared.answering(case, "scheduler", "rates", "replicates", "seed", notes=notes) as progress:
         how: dict[str, Any] = {"replicates": replicates, "scheduler": scheduler, "progress": progress}
         result = solving.compared(shared.case_at(case, notes), seed, rates=fishing, **how)

@@ -68,7 +68,8 @@ def quota(
     from cases.topics.quotas.figures import plot_growth
     from sdp.reserve.plan import ReservePlan, policy_of
 
-    outputs, notes = Outputs(exports, ["growth"]), list[str]()
+    outputs = Outputs(exports, ["growth"])
+    notes = list[str]()
     outputs.expect(save, saved.SUFFIXES)
     with shared.answering(case, *_Seen._fields, notes=notes, escapement="escaped") as progress:
         seen = _Seen(stock, amounts("weights", weights), escaped, year, outside, inside, was_inside)
@@ -76,7 +77,8 @@ def quota(
         _check_year(policy, seen, is_saved(case))
         # The year of reopening still learns from the last year of the reserve.
         if isinstance(policy, ReservePlan) and policy._stands((year or 1) - (stock is None or escaped is not None)):
-            fields, advice = _beside_reserve(policy, seen), None
+            fields = _beside_reserve(policy, seen)
+            advice = None
         else:
             advice = _advice(policy_of(policy), seen, not is_saved(case), progress)
             fields = told.fields(advice)
@@ -121,7 +123,8 @@ def _advice(policy: "Policy", seen: _Seen, check_grid: bool, progress: Progress)
 
 def _beside_reserve(plan: "ReservePlan", seen: _Seen) -> dict[str, Any]:
     seen.refuse("stock", because="does not say where the fish are. With this reserve, give --outside and --inside.")
-    fishery, year = plan.policy.fishery, seen.year or 1
+    fishery = plan.policy.fishery
+    year = seen.year or 1
     weights = fishery.check_weights("weights", seen.weights)
     if seen.escaped is None:
         seen.refuse("was_inside", because="is used to update the weights, which also needs --escaped.")
@@ -146,7 +149,8 @@ def _beside_reserve(plan: "ReservePlan", seen: _Seen) -> dict[str, Any]:
 
 
 def _show_beside_reserve(policy: "Policy", fields: dict[str, Any]) -> None:
-    fishery, fished = policy.fishery, fields["quota"] + fields["escapement"]
+    fishery = policy.fishery
+    fished = fields["quota"] + fields["escapement"]
     catch, left = (words.amount(fields[key], fishery, fished) for key in ("quota", "escapement"))
     where = "outside the reserve" if fields["reserve_stands"] else "in all, now that the reserve has reopened"
     shared.lead(

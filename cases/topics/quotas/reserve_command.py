@@ -44,19 +44,22 @@ def reserve(
     from sdp.reserve.plan import plan_reserve
     from sdp.reserve.yearly_quotas import yearly_quotas
 
-    outputs, notes = Outputs(exports, ["reserves"]), list[str]()
+    outputs = Outputs(exports, ["reserves"])
+    notes = list[str]()
     outputs.expect(save, saved.SUFFIXES)
     if is_saved(case):
         raise FileError(case, "", "is a saved policy. Reserves are compared from a case file.")
     with shared.answering(case, "size", "years", notes=notes) as progress:
         read = shared.case_at(case, notes)
         fishery = fishery_of(read)
-        reserves, duration = _chosen(read.reserves, size), _duration(years)
+        reserves = _chosen(read.reserves, size)
+        duration = _duration(years)
         if years is not None and len(reserves) > 1:
             raise InputError("years", "needs --size too, to say which reserve to plan.")
         how: dict[str, Any] = {"learning": learning or "active", "grid": read.grid, "progress": progress}
         advice = compare_reserves(fishery, reserves, max_years=read.max_years, permanent=read.permanent, **how)
-        plan, quotas = advice.plan, advice.yearly_quotas
+        plan = advice.plan
+        quotas = advice.yearly_quotas
         if years is not None:
             plan = plan_reserve(fishery, reserves[0], duration, **how)
             quotas = yearly_quotas(plan, duration or read.max_years)

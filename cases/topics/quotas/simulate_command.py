@@ -46,12 +46,14 @@ def simulate(
     from sdp.reserve.plan import ReservePlan, policy_of
     from sdp.simulation import simulate as simulation
 
-    outputs, notes = Outputs(exports, ["paths"]), list[str]()
+    outputs = Outputs(exports, ["paths"])
+    notes = list[str]()
     how: dict[str, Any] = {"years": years, "replicates": replicates, "observation_sd": observation_sd, "seed": seed}
     with shared.answering(case, *how, "truth", "low_stock", notes=notes) as progress:
         policy = obtain(case, learning, notes, progress)
         base = policy_of(policy)
-        fishery, truths = base.fishery, base.fishery.names if truth is None else (truth,)
+        fishery = base.fishery
+        truths = base.fishery.names if truth is None else (truth,)
         results = [simulation.simulate(policy, name, low_stock=low_stock, progress=progress, **how) for name in truths]
         solved = policy.value_by_model if isinstance(policy, ReservePlan) else policy.value_by_model()
     warnings = [

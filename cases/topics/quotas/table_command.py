@@ -53,7 +53,8 @@ def table(
     from sdp.quota.warnings import about_today
     from sdp.reserve.plan import policy_of
 
-    outputs, notes = Outputs(exports, ["policy"]), list[str]()
+    outputs = Outputs(exports, ["policy"])
+    notes = list[str]()
     for path in out or ():
         outputs.expect(path, table_files.FORMATS)
     outputs.expect(save, saved.SUFFIXES)
@@ -71,7 +72,8 @@ def table(
             made = next_year_table(base, escaped, step=step, top=top)
         else:
             raise InputError("next_year", "cannot go with a reserve plan, --weight-steps, --year or --inside.")
-        fishery, warnings = base.fishery, about_today(base)
+        fishery = base.fishery
+        warnings = about_today(base)
         catch = words.amount(policy.quota(), fishery, fishery.stock)
 
     warnings = (*notes, *warnings)
@@ -79,7 +81,8 @@ def table(
         facts = {"learning": base.learning, "unit": fishery.unit, "converged": policy.converged, "warnings": warnings}
         terminal.show_json({"rows": _rows(made), "grid": base.grid._asdict(), **facts})
     else:
-        stock, title = words.amount(fishery.stock, fishery, fishery.stock), made._layout.title
+        stock = words.amount(fishery.stock, fishery, fishery.stock)
+        title = made._layout.title
         action = f"At today's stock of {stock}, set the quota at {catch}." if year == 1 and escaped is None else ""
         shared.lead(action or "Read the quota from the row of the stock that is seen.", policy.converged)
         terminal.say(f"{title}:")

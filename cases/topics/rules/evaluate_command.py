@@ -30,7 +30,8 @@ def evaluate(
     from cases.topics.rules.figures import plot_rule_paths
     from policies.mse import evaluation
 
-    outputs, notes = Outputs(exports, ["paths"]), list[str]()
+    outputs = Outputs(exports, ["paths"])
+    notes = list[str]()
     with shared.answering(case, "scheduler", "replicates", "seed", notes=notes) as progress:
         read = shared.case_at(case, notes)
         trials = solving.trials(read, replicates=replicates, seed=seed)

@@ -73,7 +73,8 @@ def _scenarios(
         with within(path, f"scenarios[{place}].survey"):
             own_seen = built(Survey, own_survey, "a survey")
         with within(path, f"scenarios[{place}]"):
-            name, own = changes.pop("name", f"Scenario {place}"), _model_keys(changes)
+            name = changes.pop("name", f"Scenario {place}")
+            own = _model_keys(changes)
             kept = {key: value for key, value in shared.items() if not (_is_start(key) and any(map(_is_start, own)))}
             found.append(Scenario(_model(kept | own), own_seen, name))
     with within(path, ""):

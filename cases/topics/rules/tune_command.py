@@ -45,7 +45,8 @@ def tune(
     from policies.mse import tuning
     from policies.rules.base import has_table
 
-    outputs, notes = Outputs(exports), list[str]()
+    outputs = Outputs(exports)
+    notes = list[str]()
     for path in out or ():
         outputs.expect(path, table_files.FORMATS)
     with shared.answering(case, "scheduler", "out", "replicates", "seed", notes=notes) as progress:

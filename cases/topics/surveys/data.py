@@ -19,9 +19,12 @@ from sdp.core.errors import InputError, suggest
 from sdp.core.types import Floats
 
 _COUNT = Role("count", ("count", "counts", "number", "catch", "abundance"), loose=False)
-_SITE, _MONTH = Role("site", ("site", "station"), loose=False), Role("month", ("month",), loose=False)
-_REGION, _GEAR = Role("region", ("region",), loose=False), Role("gear", ("gear",), loose=False)
-_SPECIES, _AREA = Role("species", ("species",), loose=False), Role("area", ("area",), loose=False)
+_SITE = Role("site", ("site", "station"), loose=False)
+_MONTH = Role("month", ("month",), loose=False)
+_REGION = Role("region", ("region",), loose=False)
+_GEAR = Role("gear", ("gear",), loose=False)
+_SPECIES = Role("species", ("species",), loose=False)
+_AREA = Role("area", ("area",), loose=False)
 _EFFORT = Role("effort", ("effort",), loose=False)
 
 
@@ -55,7 +58,8 @@ def read_counts(
     names = [year, site, species, area, *listed(count), *listed(unit)]
     with ReadLog() as log:
         table = read_table(path, dialect or Dialect(), (YEAR, _SITE, _COUNT), names, log)
-        years, sites = table.years(table.require(YEAR, year)), _full(table, table.require(_SITE, site))
+        years = table.years(table.require(YEAR, year))
+        sites = _full(table, table.require(_SITE, site))
         parts = [_full(table, table.need(name, "unit")).tolist() for name in listed(unit)]
         units = np.array([*map(repr, zip(*parts, strict=True))], dtype=object) if parts else None
         columns = [table.need(name, "count") for name in listed(count)] or [table.require(_COUNT)]
@@ -68,7 +72,8 @@ def read_counts(
                 raise table.error("has a species column, so --count takes one column. Or give --species none.")
             kinds = np.repeat(np.array([table.headings[one].text for one in columns], dtype=object), len(years))
             units = np.tile(np.arange(len(years)) if units is None else units, len(columns))
-            years, sites = np.tile(years, len(columns)), np.tile(sites, len(columns))
+            years = np.tile(years, len(columns))
+            sites = np.tile(sites, len(columns))
             areas = None if areas is None else np.tile(areas, len(columns))
         elif kind is not None:
             kinds, counted = _chosen(table, kind, counted, listed(only))
@@ -136,12 +141,11 @@ def read_hauls(
     names = [year, count, effort, *roles.values(), *listed(covariates)]
     with ReadLog() as log:
         table = read_table(path, dialect or Dialect(), (YEAR, _COUNT, _EFFORT, *roles), names, log)
-        years, counted, spent = (
-            table.years(table.require(YEAR, year)),
-            table.require(_COUNT, count),
-            table.find(_EFFORT, effort),
-        )
-        counts, efforts = table.numbers(counted), None if spent is None else table.numbers(spent)
+        years = table.years(table.require(YEAR, year))
+        counted = table.require(_COUNT, count)
+        spent = table.find(_EFFORT, effort)
+        counts = table.numbers(counted)
+        efforts = None if spent is None else table.numbers(spent)
         table.refuse(
             np.abs(counts - counts.round()) > 1e-9, counted, "is not a whole number, and the model is one of counts."
         )
@@ -203,7 +207,8 @@ def read_habitat(
     """
     with ReadLog() as log:
         table = read_table(path, dialect or Dialect(), (YEAR, _REGION), [year, region, month, *listed(variables)], log)
-        regions, months = table.find(_REGION, region), table.find(_MONTH, month)
+        regions = table.find(_REGION, region)
+        months = table.find(_MONTH, month)
         return Habitat(
             table.years(table.require(YEAR, year)),
             _variables(table, listed(variables), "habitat"),

@@ -77,7 +77,8 @@ def index(
     from cases.topics.surveys.figures import plot_indices
     from policies.assessment.surveys.standardise import standardise
 
-    outputs, notes = Outputs(exports, ["indices"]), list[str]()
+    outputs = Outputs(exports, ["indices"])
+    notes = list[str]()
     outputs.expect(out, [".csv", ".xlsx"])
     with shared.answering(
         data, "species_tested", "effort", "habitat", "by_region", notes=notes, is_data=True
@@ -146,7 +147,9 @@ def _where(one: "Regression | Agreement") -> str:
 
 
 def _show(result: "Standardisation", terms: list[str]) -> None:
-    first, last, name = result.years[0], result.years[-1], result.series[0].gear
+    first = result.years[0]
+    last = result.years[-1]
+    name = result.series[0].gear
     moving = []
     for test in result.trends:
         if test.significant:

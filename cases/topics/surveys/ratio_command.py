@@ -83,7 +83,8 @@ def ratio(
     from cases.topics.surveys.figures import plot_ratios
     from policies.assessment.surveys.ratio import density_ratio
 
-    outputs, notes = Outputs(exports, ["ratios"]), list[str]()
+    outputs = Outputs(exports, ["ratios"])
+    notes = list[str]()
     with shared.answering(data, *_FLAGS, notes=notes, is_data=True):
         stated = {"intercept": intercept, "slope": slope, "max_change": max_change, "floor": floor}
         chosen = _rule(rule, stated | {"average_years": average_years}, effort, notes)
@@ -174,7 +175,8 @@ def _show(result: "DensityRatios", rule: "Rule | None", advice: dict[str, Any] |
     from cases.topics.rules.answers import described, number
     from policies.assessment.fitting.samples import some
 
-    last, action = result.years[-1], ""
+    last = result.years[-1]
+    action = ""
     value, span = _cell(last)
     interval = f" (95%: {span})" if span else ""
     seen = f"In {last.year} the density outside was {value} of that inside{interval}."

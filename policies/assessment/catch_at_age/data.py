@@ -12,8 +12,12 @@ from policies.assessment.fitting.series import LARGEST_SE, numbers, whole_number
 from sdp.core.errors import InputError, check_choice, check_count, check_name
 from sdp.core.types import Floats, Indices
 
-FISHERY, WHOLE = "fishery", "all"
-MOST_YEARS, MOST_AREAS, MOST_SOURCES, OLDEST = 300, 20, 10, 200
+FISHERY = "fishery"
+WHOLE = "all"
+MOST_YEARS = 300
+MOST_AREAS = 20
+MOST_SOURCES = 10
+OLDEST = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -260,12 +264,11 @@ def _pooled_index(data: AgeData, source: str, least_sd: float | None) -> Iterato
 
 def _pooled_ages(data: AgeData, source: str, weights: Floats) -> Iterator[AgeSamples]:
     """Each area's sample counts by the fish that it stands for: its catch or its index, over its mean weight."""
-    indices, rows = {one.area: one for one in data.indices if one.source == source}, []
+    indices = {one.area: one for one in data.indices if one.source == source}
+    rows = []
     for year, found in _complete(data, data.samples, source):
-        shares, sizes = (
-            np.array([one.shares[at] for one, at in found]),
-            np.array([one.sizes[at] for one, at in found]),
-        )
+        shares = np.array([one.shares[at] for one, at in found])
+        sizes = np.array([one.sizes[at] for one, at in found])
         if source == FISHERY:
             parts = np.array([_catch(data, year, one.area) for one, _ in found])
         elif all(one.area in indices and year in indices[one.area].years for one, _ in found):

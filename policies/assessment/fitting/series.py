@@ -13,7 +13,9 @@ from sdp.core.types import Floats, Indices
 from sdp.model.growth import LARGEST_STOCK
 
 Area = Literal["fished", "reserve", "whole"]
-MOST_YEARS, MOST_INDICES, LARGEST_SE = 1000, 50, 3.0
+MOST_YEARS = 1000
+MOST_INDICES = 50
+LARGEST_SE = 3.0
 _FIRST_CATCHES = 0.05  # of the largest: a record that begins below this began with the fishery
 
 
@@ -29,7 +31,8 @@ def numbers(
         raise InputError(key, f"must be a list of {length or 'one or more'} numbers.")
     good = (np.abs(array) <= LARGEST_STOCK) & (signed | (array >= 0)) | (gaps & np.isnan(array))
     if not good.all():
-        place, least = int(good.argmin()), -LARGEST_STOCK if signed else 0
+        place = int(good.argmin())
+        least = -LARGEST_STOCK if signed else 0
         raise InputError(f"{key}[{place + 1}]", f"must be from {least:g} to {LARGEST_STOCK:g}, not {array[place]}.")
     array.flags.writeable = False
     return array

@@ -46,7 +46,8 @@ def design(level: Indices, factors: dict[str, tuple[Indices, Indices]], covariat
     blocks |= {key: (values - values.mean())[:, None] / (values.std() or 1.0) for key, values in covariates.items()}
     matrix = np.hstack([*blocks.values()], dtype=float)
 
-    products, end = matrix.T @ matrix, 0
+    products = matrix.T @ matrix
+    end = 0
     for key, block in blocks.items():
         end += block.shape[1]
         if np.linalg.matrix_rank(products[:end, :end], hermitian=True) < end:
@@ -67,7 +68,8 @@ def fit_counts(count: Floats, matrix: Floats, offset: Floats) -> CountFit:
     def misfit(log_alpha: float, mean: Floats) -> float:
         return float(-NegativeBinomial(alpha=math.exp(log_alpha)).loglike(count, mean))
 
-    log_alpha, converged = 0.0, False
+    log_alpha = 0.0
+    converged = False
     for _ in range(50):
         with np.errstate(all="ignore"):
             effects = optimize.minimize(
@@ -78,10 +80,12 @@ def fit_counts(count: Floats, matrix: Floats, offset: Floats) -> CountFit:
                 method="trust-exact",
                 options={"gtol": 1e-6, "initial_trust_radius": 10.0, "maxiter": 100},
             ).x
-        before, mean = log_alpha, model.predict(effects)
+        before = log_alpha
+        mean = model.predict(effects)
         log_alpha = optimize.minimize_scalar(misfit, bounds=np.log(_ALPHA), args=(mean,), options={"xatol": 1e-7}).x
         # A family keeps a copy of alpha in its variance function, so it must be made anew.
-        model.family, log_likelihood = NegativeBinomial(alpha=math.exp(log_alpha)), -misfit(log_alpha, mean)
+        model.family = NegativeBinomial(alpha=math.exp(log_alpha))
+        log_likelihood = -misfit(log_alpha, mean)
         if converged := abs(math.exp(log_alpha) - math.exp(before)) < 1e-5 * (1 / mean.mean() + math.exp(before)):
             break
     covariance = np.linalg.pinv(-model.hessian(effects, scale=1.0, observed=False), hermitian=True)

@@ -80,7 +80,8 @@ class Habitat:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "year", whole_numbers("year", self.year))
-        given, length = self.variables.items(), len(self.year)
+        given = self.variables.items()
+        length = len(self.year)
         own = {str(key): numbers(str(key), values, length, gaps=True, signed=True) for key, values in given}
         object.__setattr__(self, "variables", own)
         for key in ("region", "month"):

@@ -21,7 +21,9 @@ from sdp.core.types import Floats, Indices
 if TYPE_CHECKING:
     import pandas
 
-_MOST_CELLS, _DRAWS_AT_ONCE, _FEW_SITES = 20_000_000, 2_000_000, 5
+_MOST_CELLS = 20_000_000
+_DRAWS_AT_ONCE = 2_000_000
+_FEW_SITES = 5
 
 
 class RatioRule(Protocol):
@@ -249,7 +251,9 @@ def _log_variance(density: Floats, site: Indices, rng: np.random.Generator, repl
     It is never less than that of independent samples, which is all that there is to go on at a single site.
     """
     site = np.unique(site, return_inverse=True)[1]
-    totals, sizes, count = np.bincount(site, density), np.bincount(site), int(site.max()) + 1
+    totals = np.bincount(site, density)
+    sizes = np.bincount(site)
+    count = int(site.max()) + 1
     variance = float(density.var()) / max(len(density) - 1, 1)
     if count > 1:
         drawn = rng.integers(count, size=(min(replicates, max(_DRAWS_AT_ONCE // count, 100)), count))

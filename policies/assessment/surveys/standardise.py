@@ -20,7 +20,9 @@ from sdp.core.types import Floats, Indices, Progress, silent
 if TYPE_CHECKING:
     import pandas
 
-_MOST_GEARS, _MOST_REGIONS, _FEW_HAULS = 10, 30, 5
+_MOST_GEARS = 10
+_MOST_REGIONS = 30
+_FEW_HAULS = 5
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,11 @@ def standardise(
         if getattr(hauls, key) is not None and (count := len(set(getattr(hauls, key).tolist()))) > most:
             raise InputError(key, f"has {count:,} different values, and the limit is {most}. Check the column.")
     used = Counter([None] if hauls.gear is None else hauls.gear.tolist())
-    series, left_out, slopes, warnings, converged = [], [], {}, [], True
+    series = []
+    left_out = []
+    slopes = {}
+    warnings = []
+    converged = True
     for gear in sorted(used, key=lambda gear: (-used[gear], gear)):
         progress(f"Fitting {gear or 'the hauls'}", 0, None)
         rows = np.arange(len(hauls.year)) if hauls.gear is None else np.flatnonzero(hauls.gear == gear)
@@ -131,7 +137,8 @@ def standardise(
             models.append(_model(hauls, rows, gear, True, effort_as_covariate))
         series += [one for model in models for one in model.series]
         left_out += _empty_levels(hauls, rows, gear, regional)[1]
-        slopes[gear or ""], converged = models[-1].slopes, converged and all(model.fit.converged for model in models)
+        slopes[gear or ""] = models[-1].slopes
+        converged = converged and all(model.fit.converged for model in models)
         if regional and _regions_differ(hauls, rows, gear, models[1].fit, effort_as_covariate):
             whose = f" for {gear}" if gear else ""
             warnings.append(f"The regions do not rise and fall together{whose}. Prefer their own indices.")
@@ -159,12 +166,15 @@ def standardise(
 
 def _empty_levels(hauls: Hauls, rows: Indices, gear: str | None, by_region: bool) -> tuple[Indices, list[EmptyLevel]]:
     """`rows` without the levels that have no catch, and those levels. Leaving out zeros never empties another."""
-    kept, found = np.ones(len(rows), dtype=bool), []
+    kept = np.ones(len(rows), dtype=bool)
+    found = []
     for term, regional in (("year", by_region), ("site", True), ("month", False)):
-        column, regions = getattr(hauls, term), hauls.region if regional else None
+        column = getattr(hauls, term)
+        regions = hauls.region if regional else None
         if column is not None:
             code, first = numbered(*(own[rows] for own in (regions, column) if own is not None))
-            empty, sizes = np.bincount(code, hauls.count[rows]) == 0, np.bincount(code)
+            empty = np.bincount(code, hauls.count[rows]) == 0
+            sizes = np.bincount(code)
             kept &= ~empty[code]
             for row, size in zip(rows[first[empty]], sizes[empty].tolist(), strict=True):
                 found.append(EmptyLevel(gear, None if regions is None else regions[row], term, str(column[row]), size))
@@ -197,8 +207,10 @@ def _model(hauls: Hauls, rows: Indices, gear: str | None, by_region: bool, as_co
     regions: Labels = hauls.region if by_region and hauls.region is not None else np.full(len(hauls.year), None)
     series = []
     for region in dict.fromkeys(regions[first].tolist()):
-        levels, own = np.flatnonzero(regions[first] == region), rows[regions[rows] == region]
-        centring, logs = np.eye(len(levels)) - 1 / len(levels), fit.effects[levels]
+        levels = np.flatnonzero(regions[first] == region)
+        own = rows[regions[rows] == region]
+        centring = np.eye(len(levels)) - 1 / len(levels)
+        logs = fit.effects[levels]
         errors = np.sqrt(np.diag(centring @ fit.covariance[np.ix_(levels, levels)] @ centring).clip(0, 1e3))
         years = []
         for year, log, error in zip(hauls.year[first[levels]].tolist(), logs.tolist(), errors.tolist(), strict=True):
@@ -217,7 +229,8 @@ def _model(hauls: Hauls, rows: Indices, gear: str | None, by_region: bool, as_co
 def _regions_differ(hauls: Hauls, rows: Indices, gear: str | None, apart: CountFit, as_covariate: bool) -> bool:
     """A likelihood-ratio test of region by year, on the same hauls."""
     together = _fit(hauls, _empty_levels(hauls, rows, gear, True)[0], False, as_covariate)[0]
-    freedom, gain = len(apart.effects) - len(together.effects), 2 * (apart.log_likelihood - together.log_likelihood)
+    freedom = len(apart.effects) - len(together.effects)
+    gain = 2 * (apart.log_likelihood - together.log_likelihood)
     return freedom > 0 and bool(scipy.special.chdtrc(freedom, max(gain, 0.0)) < 0.01)
 
 

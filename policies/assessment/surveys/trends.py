@@ -93,7 +93,8 @@ def habitat_effects(series: Sequence[IndexSeries], habitat: Habitat) -> Iterator
         if rows.any():
             year = habitat.year[rows]
             month, first = numbered(year, year if habitat.month is None else habitat.month[rows])
-            monthly, logs = np.bincount(month, values[rows]) / np.bincount(month), _logs(one)
+            monthly = np.bincount(month, values[rows]) / np.bincount(month)
+            logs = _logs(one)
             years = sorted(logs.keys() & set(year.tolist()))
             means = [monthly[year[first] == own].mean() for own in years]
             yield from _regression(one, name, [logs[own] for own in years], [means])

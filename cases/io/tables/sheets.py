@@ -17,8 +17,8 @@ from cases.io.tables.cells import Cell
 from cases.io.tables.dialect import Dialect
 from sdp.core.errors import suggest
 
-LARGEST_FILE = 50_000_000
-LARGEST_WORKBOOK = 200_000_000  # bytes; the second once it is unpacked
+LARGEST_FILE = 50_000_000  # bytes
+LARGEST_WORKBOOK = 200_000_000  # bytes, once it is unpacked
 MOST_ROWS = 1_000_000
 MOST_COLUMNS = 1000
 MOST_CELLS = 20_000_000

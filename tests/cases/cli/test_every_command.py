@@ -1,6 +1,7 @@
 """What every command, and every result, does alike."""
 
 import inspect
+import json
 from pathlib import Path
 
 import pandas
@@ -34,14 +35,20 @@ def test_every_command_is_tried():
     assert {command.__name__ for command in _COMMANDS} == {*LINES, "example", "report"}
 
 
-@pytest.mark.parametrize(("command", "line"), LINES.items())
-def test_the_same_json_and_exports(run, command, line):
+def write_input(run, line):
+    """Write the file that `line` begins with, in an encoding that gives a warning."""
     first = Path(line.split()[0])
     if first.suffix == ".toml":
         first.write_bytes(f"# Cañón\n{SMALL[first.stem]}".encode("cp1252"))
     elif first.suffix:
         run(f"example {first} --kind {first.stem}")
         first.write_bytes(f"# Cañón\n{first.read_text()}".encode("cp1252"))
+
+
+@pytest.mark.parametrize(("command", "line"), LINES.items())
+def test_the_same_json_and_exports(run, command, line):
+    write_input(run, line)
+    first = Path(line.split()[0])
     line = f"{command} {line} --json --rows rows.xlsx --figures drawn --figure-format svg"
     answer = run(line).json
     assert answer["converged"] is True
@@ -49,6 +56,37 @@ def test_the_same_json_and_exports(run, command, line):
     assert len(pandas.read_excel("rows.xlsx")) > 0
     assert {path.suffix for path in Path("drawn").iterdir()} == {".svg"}
     assert "rows.xlsx: already exists" in run(line).err
+
+
+# The result that each command's `converged` comes from. Nothing in `ratio` iterates, and each study has its own test.
+SOLVED = {
+    "quota": sq.Advice,
+    "reserve": sq.ReserveAdvice,
+    "table": sq.Policy,
+    "simulate": sq.Policy,
+    "evaluate": sq.RuleResult,
+    "tune": sq.RuleResult,
+    "network": sq.Screening,
+    "portfolio": sq.PolicyComparison,
+    "assess": sq.Assessment,
+    "fit": sq.GrowthFit,
+    "index": sq.Standardisation,
+    "report": sq.Screening,
+}
+
+
+@pytest.mark.parametrize("command", sorted({*LINES, "report"} - {"ratio", "reproduce"}))
+def test_a_result_that_did_not_converge_exits_3_and_writes_nothing(run, monkeypatch, command):
+    line = "coast.toml" if command == "report" else f"{LINES[command]} --rows rows.csv"
+    write_input(run, line)
+    files = set(Path().iterdir())
+    never = property(lambda result: False, lambda result, value: None)
+    monkeypatch.setattr(SOLVED[command], "converged", never, raising=False)
+    result = run(f"{command} {line} --json")
+    assert result.status == 3
+    assert json.loads(result.out)["converged"] is False
+    assert "did not converge" in result.err
+    assert set(Path().iterdir()) == files
 
 
 def test_rows_keep_text_as_text(tmp_path):

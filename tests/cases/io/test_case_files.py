@@ -1,9 +1,14 @@
 import re
+import subprocess
+import sys
+from importlib import import_module
 from importlib.resources import files
+from pathlib import Path
 
 import pytest
 
 import seaquota as sq
+from cases.topics.common.case import TOPICS
 from tests.support.fisheries import PAPER_CASE
 
 NAMED = PAPER_CASE.replace('"Ricker"', '"Récolte"')
@@ -52,6 +57,9 @@ def test_a_windows_code_page_loads_with_a_warning(run, tmp_path):
         ("max_years = 6", "max_years = 0", r"reserve.max_years: must be a whole number from 1"),
         ("belief = 40", "belief = 1", r"grid.belief: must be a whole number from 2"),
         ("belief = 40", "horizon = 4", r"grid.horizon: .* belongs under \[fishery\]"),
+        ("r = 1.0", "r = 1.0\nhorizon = 4", r"models\[1\].horizon: .* belongs under \[fishery\]"),
+        ("r = 1.0", 'r = "1"', r"models\[1\].r: must be a number, without quotes"),
+        ("[grid]", "[caost]", r"caost: .* Did you mean 'coast'"),
         ("[fishery]", "format = 2\n[fishery]", r"format: is 2, .* upgrade"),
         ("[grid]", "[history]\nstocks = [1]\ncatches = [2]\n[grid]", r"history.catches\[1\]: .* cannot exceed"),
         ("[grid]", "[economics]\nprice = 2\ncost = 1\n[grid]", r"economics.at_stock: is missing"),
@@ -66,6 +74,34 @@ def test_a_mistake_names_the_file_the_key_and_the_remedy(run, tmp_path, old, new
     result = run("quota case.toml --json")
     assert (result.status, result.out) == (2, "")
     assert re.match(f"Error: case.toml: .*({message})", result.err)
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+def test_the_registry_lists_each_topics_tables(topic):
+    assert tuple(import_module(f"cases.topics.{topic}.keys").Keys.model_fields) == TOPICS[topic]
+
+
+def test_only_the_topics_of_a_case_are_imported(tmp_path):
+    (tmp_path / "case.toml").write_text(PAPER_CASE)
+    code = "import sys; from cases.topics.common.case import read_case; read_case('case.toml'); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
+    assert [topic for topic in TOPICS if f"cases.topics.{topic}" in loaded] == ["quotas"]
+
+
+def test_a_tables_warnings_reach_the_case_in_its_own_terms(run):
+    table = "# Cañón\nyear,catch,cpue\n1,5,2\n2,6,1\n"
+    Path("hake.csv").write_bytes(table.encode("cp1252"))
+    Path("hake.toml").write_text('[production]\ndata = "hake.csv"\n')
+    with pytest.warns(UnicodeWarning, match="give dialect.encoding") as caught:
+        case = sq.read_case("hake.toml")
+    assert case.warnings == tuple(str(one.message) for one in caught)
+    # Too few years stop the fit, and a negative catch stops the reader.
+    for text in (table, table.replace("6", "-6")):
+        Path("hake.csv").write_bytes(text.encode("cp1252"))
+        for command in ("assess", "report"):
+            result = run(f"{command} hake.toml")
+            assert result.status == 2
+            assert [line for line in result.err.splitlines() if "Warning" in line] == [f"Warning: {case.warnings[0]}"]
 
 
 def test_every_optional_key_of_the_example_works(tmp_path):

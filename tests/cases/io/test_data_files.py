@@ -1,8 +1,10 @@
 """One table, saved in every way that people save them."""
 
 import datetime
+import pickle
 import re
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import openpyxl
@@ -139,6 +141,31 @@ def test_zeros_and_codes_on_request(read):
     with pytest.warns(sq.DataWarning, match="zero in 'index' for 1987 is read as 0.25"):
         assert read(CLEAN.replace("1.125", "0"), zeros="half").indices[0].values[1] == 0.25
     assert_clean(read(CLEAN.replace(",\n", ",9999\n"), dialect=sq.Dialect(missing="9999")))
+
+
+def test_warnings_stay_with_their_own_data_among_threads(read):
+    def warnings_of(number):
+        return read(CLEAN + "Total,1,\n" if number % 2 else CLEAN, f"{number}.csv").warnings
+
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(warnings_of, range(12)))
+    assert found[::2] == [()] * 6
+    for number, (warning,) in zip(range(1, 12, 2), found[1::2], strict=True):
+        assert warning.endswith(f"{number}.csv: the totals or notes from row 6 on are left out.")
+
+
+def test_a_failed_read_keeps_its_warnings(read, run):
+    content = ("# Cañón\n" + CLEAN.replace("1200", "-5") + "Total,1,\n").encode("cp1252")
+    with pytest.warns((UnicodeWarning, sq.DataWarning)) as caught, pytest.raises(sq.InputError, match="is negative"):
+        read(content)
+    assert [(one.category, one.filename) for one in caught] == [(UnicodeWarning, __file__), (sq.DataWarning, __file__)]
+    for command in ("assess", "fit"):
+        lines = run(f"{command} data.csv").err.splitlines()
+        assert [line.split(":")[0] for line in lines] == ["Warning", "Warning", "Error"]
+
+
+def test_a_reader_can_be_sent_to_another_process():
+    assert pickle.loads(pickle.dumps(sq.read_catches)) is sq.read_catches
 
 
 def test_several_files_with_errors(tmp_path):

@@ -26,6 +26,22 @@ def test_the_lobster_ratios():
     assert "too young" in result.warnings[0]
 
 
+def test_a_simulated_survey_by_size_class(tmp_path):
+    """As the lobsters come: a row for each size in each replicate of each transect, and a code for no count."""
+    levels = range(2012, 2016), ["IVEE", "NAPL", "CARP", "MOHK"], (1, 2), "AB", (60, 80)
+    rows = pandas.DataFrame(itertools.product(*levels), columns=["YEAR", "SITE", "TRANSECT", "REPLICATE", "SIZE_MM"])
+    rows["COUNT"] = np.random.default_rng(0).poisson(4, len(rows))
+    rows.loc[0, "COUNT"] = -99999
+    rows.to_csv(tmp_path / "simulated.csv", index=False)
+    survey = sq.read_counts(tmp_path / "simulated.csv", unit=["transect", "replicate"])
+    result = sq.density_ratio(survey, ["IVEE", "napl"])
+    samples = rows.groupby(["YEAR", "SITE", "TRANSECT", "REPLICATE"], as_index=False).COUNT.sum().query("COUNT >= 0")
+    means = samples.groupby([samples.SITE.isin(["IVEE", "NAPL"]), "YEAR"]).COUNT.mean().unstack().T
+    assert [one.ratio for one in result.years] == pytest.approx(list(means[False] / means[True]))
+    assert "too young" in result.warnings[0]
+    assert "1 sample(s) have a missing count" in result.warnings[1]
+
+
 @pytest.mark.parametrize(("inside", "outside"), [(2, 3), (6, 8)])
 def test_ratio_intervals_cover_though_sites_differ(inside, outside):
     result = sq.density_ratio(counts(np.random.default_rng(0), inside, outside, 300), range(inside), replicates=200)
@@ -73,25 +89,51 @@ def model_of(table, **more):
     return sq.Hauls(table.year, table.n, covariates={"depth": table.depth}, **terms | more)
 
 
+def check_likelihood_equations(survey, result):
+    """Each year's holds to more digits than a reference has."""
+    for one in result.years:
+        count = survey.count[survey.year == one.year]
+        mean = one.rate * survey.effort[survey.year == one.year]
+        assert ((count - mean) / (1 + result.series[0].alpha * mean)).sum() == pytest.approx(0, abs=1e-5)
+
+
+def test_a_simulated_longline_survey(tmp_path):
+    """As the yelloweye come: years and hooks alone, with counts that are very patchy."""
+    from statsmodels.formula.api import negativebinomial
+
+    rng = np.random.default_rng(0)
+    sets = pandas.DataFrame(
+        {"year": np.repeat([2007, 2009, 2011, 2014], 200), "hook_count": rng.integers(400, 500, 800)}
+    )
+    sets["catch_count"] = rng.poisson(0.05 * sets.hook_count * 0.9 ** (sets.year - 2007) * rng.gamma(0.25, 4, 800))
+    sets.to_csv(tmp_path / "simulated.csv", index=False)
+    survey = sq.read_hauls(tmp_path / "simulated.csv", count="catch_count", effort="hook_count")
+    result = sq.standardise(survey)
+    model = negativebinomial("catch_count ~ 0 + C(year)", sets, exposure=sets.hook_count)
+    *logs, alpha = model.fit(np.array([-3, -3, -3, -3, 4.0]), method="newton", disp=0).params
+    assert [one.rate for one in result.years] == pytest.approx(np.exp(logs), rel=1e-4)
+    check_likelihood_equations(survey, result)
+    assert result.years[0].se == pytest.approx(np.sqrt(alpha / 200 * 3 / 4), rel=0.02)
+    assert result.series[0].alpha == pytest.approx(alpha, abs=1e-3)
+
+
 def test_the_yelloweye():
     survey = sq.read_hauls(real("sdmTMB_yelloweye.csv"), count="catch_count", effort="hook_count")
     result = sq.standardise(survey)
     expected = 1, 1.0101, 1.0480, 0.6195, 0.5894, 1.1775, 0.6925, 0.8284
     assert [one.index for one in result.years] == pytest.approx(expected, abs=2e-4)
-    for one in result.years:  # each year's likelihood equation holds to more digits than the reference has
-        count, mean = survey.count[survey.year == one.year], one.rate * survey.effort[survey.year == one.year]
-        assert ((count - mean) / (1 + result.series[0].alpha * mean)).sum() == pytest.approx(0, abs=1e-5)
+    check_likelihood_equations(survey, result)
     assert result.years[0].se == pytest.approx(np.sqrt(4.705 / 198 * 7 / 8), rel=0.02)
     assert result.series[0].alpha == pytest.approx(4.705, abs=1e-3)
 
 
 def test_known_effects_are_recovered(hauls):
-    warmth = sq.Habitat(range(2000, 2010), {"warmth": 2 * np.arange(10), "luck": [1, -1, -1, 1, 0, 0, 1, -1, -1, 1]})
+    warmth = sq.Habitat(range(2000, 2010), {"warmth": 2 * np.arange(10), "noise": [1, -1, -1, 1, 0, 0, 1, -1, -1, 1]})
     result = sq.standardise(model_of(hauls), habitat=warmth, species_tested=4)
     assert [one.slope for one in result.trends] == pytest.approx([-0.1, 0.05], abs=0.02)
     assert (result.series[1].alpha, result.slopes[""]["depth"]) == pytest.approx((0.5, -0.01), rel=0.2)
     assert result.differences[0].slope == pytest.approx(1 - 0.15 * 4.5, abs=0.1)
-    assert [(one.term, one.significant) for one in result.habitat] == [("warmth", True), ("luck", False)] * 2
+    assert [(one.term, one.significant) for one in result.habitat] == [("warmth", True), ("noise", False)] * 2
     assert [tests[0].threshold for tests in (result.trends, result.differences, result.habitat)] == [
         0.05 / 8,
         0.05 / 4,

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import numpy as np
+import pandas
 import pytest
 
 import seaquota as sq
@@ -33,6 +35,23 @@ def test_the_swordfish_as_they_come(run):
     files = [real(f"{name}SWO_SA.csv") for name in ("Catch", "cpue", "se")]
     answer = run("assess --json --replicates 0 --peels 0", *files).json
     assert [len(one["years"]) for one in answer["indices"]] == [27, 8, 11, 16, 16, 10, 12, 12]
+    assert answer["converged"]
+    assert "flat_ridge" in answer["findings"]
+
+
+def test_a_simulated_stock_in_three_files(run):
+    """As the swordfish come: ragged indices, their errors in a file of their own, and too little contrast."""
+    rng = np.random.default_rng(0)
+    years = pandas.RangeIndex(1980, 2020, name="Yr")
+    pandas.DataFrame({"Total catch": np.linspace(10, 100, 40)}, years).to_csv("CatchSIM.csv")
+    indices = pandas.DataFrame(rng.lognormal(0, 0.2, (40, 3)), years, ["North", "South", "East"])
+    indices = indices.mul(np.linspace(1, 0.9, 40), axis=0)
+    indices.loc[:1989, "North"] = indices.loc[2000:, "South"] = indices.loc[::2, "East"] = np.nan
+    indices.loc[2019, "East"] = np.nan
+    indices.to_csv("cpueSIM.csv", na_rep="NA")
+    (0 * indices + 0.15).to_csv("seSIM.csv", na_rep="NA")
+    answer = run("assess CatchSIM.csv cpueSIM.csv seSIM.csv --json --replicates 0 --peels 0").json
+    assert [len(one["years"]) for one in answer["indices"]] == [30, 20, 19]
     assert answer["converged"]
     assert "flat_ridge" in answer["findings"]
 

@@ -2,7 +2,7 @@
 
 from cases.io.files import Location
 from cases.render.table_files import write_layout
-from cases.topics.quotas.tables import QuotaTable
+from cases.topics.quotas.tables import QuotaTable, layout_of
 from cases.topics.rules.answers import look_up
 from policies.rules.base import Rule
 from sdp.core.errors import InputError
@@ -17,7 +17,7 @@ def write_table(table: QuotaTable | Rule, path: Location, *, overwrite: bool = F
         >>> print(Path("rule.md").read_text(encoding="utf-8"))
         # Density...
     """
-    layout = look_up(table) if isinstance(table, Rule) else table._layout
+    layout = look_up(table) if isinstance(table, Rule) else layout_of(table)
     if layout is None:
         raise InputError("table", "is a rule with nothing to look up: it is constant, your own, or has ranges.")
     write_layout(layout, path, overwrite=overwrite)

@@ -66,7 +66,7 @@ def quota(
     from cases.io import saved_policy as saved
     from cases.topics.quotas import answers as told
     from cases.topics.quotas.figures import plot_growth
-    from sdp.reserve.plan import ReservePlan, policy_of
+    from sdp.reserve.plan import ReservePlan, policy_of, reserve_stands
 
     outputs = Outputs(exports, ["growth"])
     notes = list[str]()
@@ -76,7 +76,8 @@ def quota(
         policy = obtain(case, learning, notes, progress)
         _check_year(policy, seen, is_saved(case))
         # The year of reopening still learns from the last year of the reserve.
-        if isinstance(policy, ReservePlan) and policy._stands((year or 1) - (stock is None or escaped is not None)):
+        learns_from = (year or 1) - 1 if stock is None or escaped is not None else year or 1
+        if isinstance(policy, ReservePlan) and reserve_stands(policy, learns_from):
             fields = _beside_reserve(policy, seen)
             advice = None
         else:
@@ -122,6 +123,8 @@ def _advice(policy: "Policy", seen: _Seen, check_grid: bool, progress: Progress)
 
 
 def _beside_reserve(plan: "ReservePlan", seen: _Seen) -> dict[str, Any]:
+    from sdp.reserve.plan import reserve_stands
+
     seen.refuse("stock", because="does not say where the fish are. With this reserve, give --outside and --inside.")
     fishery = plan.policy.fishery
     year = seen.year or 1
@@ -134,13 +137,13 @@ def _beside_reserve(plan: "ReservePlan", seen: _Seen) -> dict[str, Any]:
         weights = plan.updated_weights(seen.escaped, seen.was_inside, seen.inside, weights)
     catch = plan.quota(seen.outside, seen.inside, weights, year=year)
     outside = (1 - plan.reserve.size) * fishery.stock if seen.outside is None else seen.outside
-    fished = outside if plan._stands(year) else outside + (seen.inside or 0.0)
+    fished = outside if reserve_stands(plan, year) else outside + (seen.inside or 0.0)
     return {
         "quota": catch,
         "escapement": fished - catch,
         "weights": fishery.by_name(weights),
         "year": year,
-        "reserve_stands": plan._stands(year),
+        "reserve_stands": reserve_stands(plan, year),
         "unit": fishery.unit,
         "learning": plan.policy.learning,
         "converged": plan.converged,

@@ -49,7 +49,7 @@ def table(
     from cases.io import saved_policy as saved
     from cases.render import table_files
     from cases.topics.quotas.figures import plot_policy
-    from cases.topics.quotas.tables import next_year_table, quota_table
+    from cases.topics.quotas.tables import layout_of, next_year_table, quota_table
     from sdp.quota.warnings import about_today
     from sdp.reserve.plan import policy_of
 
@@ -76,20 +76,20 @@ def table(
         warnings = about_today(base)
         catch = words.amount(policy.quota(), fishery, fishery.stock)
 
+    layout = layout_of(made)
     warnings = (*notes, *warnings)
     if json:
         facts = {"learning": base.learning, "unit": fishery.unit, "converged": policy.converged, "warnings": warnings}
         terminal.show_json({"rows": _rows(made), "grid": base.grid._asdict(), **facts})
     else:
         stock = words.amount(fishery.stock, fishery, fishery.stock)
-        title = made._layout.title
         action = f"At today's stock of {stock}, set the quota at {catch}." if year == 1 and escaped is None else ""
         shared.lead(action or "Read the quota from the row of the stock that is seen.", policy.converged)
-        terminal.say(f"{title}:")
-        terminal.show_layout(made._layout)
+        terminal.say(f"{layout.title}:")
+        terminal.show_layout(layout)
     shared.conclude(warnings, policy.converged, IF_NOT_CONVERGED)
     for path in out or ():
-        outputs.write(path, table_files.write_layout, lambda: made._layout)
+        outputs.write(path, table_files.write_layout, lambda: layout)
     outputs.write(save, saved.save, lambda: policy)
     outputs.export(made.to_dataframe, {"policy": lambda: plot_policy(base, year=year)})
 

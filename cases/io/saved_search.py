@@ -29,11 +29,20 @@ class SavedSearch:
 
     Attributes:
         reused: How many scores it has given back from earlier runs.
+
+    Example:
+        >>> for run in range(2):
+        ...     with sq.SavedSearch("work.sqlite") as saved:
+        ...         result = sq.evaluate(sq.TwoPatchModel(), sq.ConstantEffort(effort=0.1), saved=saved)
+        >>> saved.reused
+        1
     """
 
     def __init__(self, path: Location) -> None:
         check_target(path, SUFFIXES, overwrite=True)
-        self._path, self.reused, self._added = path, 0, set[str]()
+        self._path = path
+        self.reused = 0
+        self._added = set[str]()
         with self._blamed():
             self._database = sqlite3.connect(path, timeout=30)
         try:

@@ -20,7 +20,8 @@ _Five = tuple[Any, Any, Any, Any, Any]
 
 def diffusion(cells: int, spread: float, pull: Sequence[float] | None = None, negligible: float = 0.0) -> Floats:
     """The share that moves ``[to, from]`` along one axis, with an SD of `spread` cells."""
-    distance, drawn = np.subtract.outer(np.arange(cells), np.arange(cells)), pull_by_cell(cells, pull)
+    distance = np.subtract.outer(np.arange(cells), np.arange(cells))
+    drawn = pull_by_cell(cells, pull)
     weight = np.exp(-((distance / max(spread, 0.01)) ** 2) / 2)
     weight[weight < negligible * drawn.min() / drawn.max()] = 0.0
     weight *= drawn[:, None]
@@ -79,7 +80,8 @@ def movement(cells: tuple[int, int], spread: Pair, precision: type, pulls: Any =
 @inner
 def move(movement: Movement, slab: Slab, spare: Slab) -> None:
     """Spread `slab`, in place."""
-    along, offshore = len(movement.alongshore.first), len(movement.offshore.first)
+    along = len(movement.alongshore.first)
+    offshore = len(movement.offshore.first)
     _step(movement.offshore, slab, spare, along * LANES, along, LANES)
     _step(movement.alongshore, spare, slab, LANES, offshore, along * LANES)
 
@@ -91,7 +93,9 @@ def _step(step: Step, source: Slab, target: Slab, stride: int, lines: int, line_
     Loads set the pace, so a share serves five lines at once and, if the registers have room, a source serves two
     destinations. At an edge, the last line or destination is simply done again.
     """
-    places, end, none = len(step.first), (lines - 1) * line_stride, zeros(source)
+    places = len(step.first)
+    end = (lines - 1) * line_stride
+    none = zeros(source)
     for line in range(0, lines, 5):
         start = line * line_stride
         starts = (

@@ -54,14 +54,17 @@ class Space:
     """A rule's ranges and the reserve's. Points that come to the same rule and reserve are simulated once."""
 
     def __init__(self, rule: Rule, scenarios: tuple[Scenario, ...], search: Search, key: str = "rules") -> None:
-        self.rule, self._scenarios, self._search = rule, scenarios, search
+        self.rule = rule
+        self._scenarios = scenarios
+        self._search = search
         self.axes = {
             name: Axis(span.low, span.high, span.steps, float(name in rule.whole_numbers))
             for name, span in ranges_of(rule).items()
         }
         column = simulator_of(scenarios[0].model).reserve_step()
         for name, unit in zip(RESERVE_KEYS, (column, column / 2), strict=True):
-            if isinstance(span := getattr(search, name), Range):
+            span = getattr(search, name)
+            if isinstance(span, Range):
                 self.axes[name] = Axis(span.low, span.high, span.steps, unit)
         count = math.prod(len(axis.values()) for axis in self.axes.values())
         if count * len(scenarios) > _MOST_SCORES:

@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 
 Scenarios = OperatingModel | Fishery | Scenario | Sequence[Scenario]
 Rules = Rule | Policy | ReservePlan | Sequence[Rule | Policy | ReservePlan]
-MOST_SCENARIOS, _MOST_RULES, _PATHS = 50, 10_000, 200
+MOST_SCENARIOS = 50
+_MOST_RULES = 10_000
+_PATHS = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +42,12 @@ class RuleResult(Result):
         rule: The rule, with a number for every parameter.
         scenarios: The scenarios that it met.
         scores: Its score in each, by the scenario's name.
+
+    Example:
+        >>> result = sq.evaluate(sq.TwoPatchModel(), sq.ConstantEffort(effort=0.1), sq.Trials(replicates=5))
+        >>> (only,) = result.rules
+        >>> list(only.scores), round(only.metrics["final_depletion"], 2)
+        (['Base case'], 0.5)
     """
 
     rule: Rule
@@ -85,7 +93,14 @@ def paths_of(result: RuleResult, scenario: Scenario) -> Paths:
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Result):
-    """The results of `rules`, in the order given."""
+    """The results of `rules`, in the order given.
+
+    Example:
+        >>> rules = [sq.ConstantEffort(effort=0.05), sq.ConstantEffort(effort=0.15)]
+        >>> result = sq.evaluate(sq.TwoPatchModel(), rules, sq.Trials(replicates=5))
+        >>> result.to_dataframe()["final_depletion"].round(2).tolist()
+        [0.73, 0.3]
+    """
 
     rules: Sequence[RuleResult]
 
@@ -129,12 +144,19 @@ def evaluate(
         scheduler: The address of a Dask scheduler to run on, in place of this machine's threads.
         saved: A `SavedSearch` that keeps finished work, and gives it back to a later run.
         progress: Called with the task, the steps done and their number.
+
+    Example:
+        >>> result = sq.evaluate(sq.TwoPatchModel(), sq.HockeyStick(effort=0.1), sq.Trials(replicates=5))
+        >>> round(result.rules[0].metrics["final_depletion"], 2)
+        0.5
     """
-    trials, rules = trials or Trials(), listed_rules(rules)
+    trials = trials or Trials()
+    rules = listed_rules(rules)
     for place, rule in enumerate(rules, start=1):
         for name in ranges_of(rule):
             raise InputError(f"rules[{place}].{name}", "is a range. Give one number, or use `tune` to search it.")
-    scenarios, replicates = checked_scenarios(scenarios), range(trials.replicates)
+    scenarios = checked_scenarios(scenarios)
+    replicates = range(trials.replicates)
     check_records(scenarios, rules)
     check_reserves(scenarios, rules)
     with pool_at(scheduler) as pool:

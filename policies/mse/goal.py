@@ -49,6 +49,13 @@ class Search:
         refine: Whether to search on between the grid's points.
         final_replicates: The number of fresh replicates for the reported score. The default is four times the
             search's, and at least 200.
+
+    Example:
+        >>> rule = sq.ConstantEffort(effort=sq.Range(0, 0.3, 4))
+        >>> search = sq.Search(at_least={"final_depletion": 0.6})
+        >>> tuning = sq.tune(sq.TwoPatchModel(), rule, sq.Trials(replicates=5, years=30), search)
+        >>> round(tuning.best.rule.effort, 2)
+        0.06
     """
 
     case_keys: ClassVar[tuple[str, ...]] = (
@@ -89,36 +96,40 @@ class Search:
         """The measure that is raised or lowered."""
         return next((name for name in (self.minimise, self.maximise) if name is not None), "cumulative_catch")
 
-    @property
-    def _catch_measure(self) -> str:
-        """The catch by which rules are set beside the best constant effort."""
-        return self.measure if self.measure in CATCHES else "cumulative_catch"
 
-    def _merit(self, scores: Mapping[str, Score], relative_yield: Mapping[str, float]) -> float:
-        """The measure in the worst scenario, signed so that more is better."""
-        values = (
-            relative_yield.values()
-            if self.measure in CATCHES
-            else [one.metrics[self.measure] for one in scores.values()]
-        )
-        return min(values) if self.minimise is None else -max(values)
+def catch_measure(search: Search) -> str:
+    """The catch by which rules are set beside the best constant effort."""
+    return search.measure if search.measure in CATCHES else "cumulative_catch"
 
-    def _misses(self, scores: Mapping[str, Score], caution: float = 0.0) -> tuple[Miss, ...]:
-        """The constraints that `scores` break, or come within `caution` standard errors of breaking."""
-        misses = []
-        for bound, sign in (("at_most", 1), ("at_least", -1)):
-            for measure, limit in getattr(self, bound).items():
-                excess = {
-                    name: sign * (score.metrics[measure] - limit) + caution * (score.standard_errors[measure] or 0)
-                    for name, score in scores.items()
-                }
-                worst = max(excess, key=excess.__getitem__)
-                if excess[worst] > 1e-12:
-                    value, error = scores[worst].metrics[measure], scores[worst].standard_errors[measure]
-                    misses.append(Miss(measure, bound, limit, value, error, worst))
-        return tuple(misses)
 
-    def _shortfall(self, scores: Mapping[str, Score]) -> float:
-        """How far `scores` are from meeting the constraints: 0 if they do. Catches count relative to their limits."""
-        gaps = ((abs(miss.value - miss.limit), miss) for miss in self._misses(scores))
-        return sum(gap / max(miss.limit, miss.value) if miss.measure in CATCHES else gap for gap, miss in gaps)
+def objective(search: Search, scores: Mapping[str, Score], relative_yield: Mapping[str, float]) -> float:
+    """The measure in the worst scenario, signed so that more is better."""
+    values = (
+        relative_yield.values()
+        if search.measure in CATCHES
+        else [one.metrics[search.measure] for one in scores.values()]
+    )
+    return min(values) if search.minimise is None else -max(values)
+
+
+def misses_of(search: Search, scores: Mapping[str, Score], caution: float = 0.0) -> tuple[Miss, ...]:
+    """The constraints that `scores` break, or come within `caution` standard errors of breaking."""
+    misses = []
+    for bound, sign in (("at_most", 1), ("at_least", -1)):
+        for measure, limit in getattr(search, bound).items():
+            excess = {
+                name: sign * (score.metrics[measure] - limit) + caution * (score.standard_errors[measure] or 0)
+                for name, score in scores.items()
+            }
+            worst = max(excess, key=excess.__getitem__)
+            if excess[worst] > 1e-12:
+                value = scores[worst].metrics[measure]
+                error = scores[worst].standard_errors[measure]
+                misses.append(Miss(measure, bound, limit, value, error, worst))
+    return tuple(misses)
+
+
+def shortfall(search: Search, scores: Mapping[str, Score]) -> float:
+    """How far `scores` are from meeting the constraints: 0 if they do. Catches count relative to their limits."""
+    gaps = ((abs(miss.value - miss.limit), miss) for miss in misses_of(search, scores))
+    return sum(gap / max(miss.limit, miss.value) if miss.measure in CATCHES else gap for gap, miss in gaps)

@@ -11,6 +11,7 @@ import numpy as np
 
 from policies.mse.trials import Paths, Trials
 from policies.operating.simulator import ReferencePoints
+from policies.operating.survey import ratio_or_zero
 from policies.runtime.resuming import Score
 from sdp.core.types import Floats
 
@@ -54,7 +55,8 @@ def tally(paths: Paths, trials: Trials, points: ReferencePoints) -> Tally:
     """Reduce `paths` to a few numbers for each replicate."""
     spawning, exploitable, catch, _, catch_rate, recruits = (path[trials.start_year - 1 :] for path in paths)
     least = (trials.low_depletion or 0) * points.unfished_biomass or trials.low_biomass * points.biomass_at_msy
-    low, so_far = spawning < least, catch.cumsum(axis=0)
+    low = spawning < least
+    so_far = catch.cumsum(axis=0)
     green = (spawning >= points.biomass_at_msy) & (catch <= points.harvest_rate_at_msy * exploitable)
     by_replicate = {
         "cumulative_catch": so_far[-1],
@@ -63,14 +65,14 @@ def tally(paths: Paths, trials: Trials, points: ReferencePoints) -> Tally:
         "final_depletion": spawning[-1] / points.unfished_biomass,
         "final_catch_over_msy": catch[-1] / points.msy,
         "final_cpue_over_msy": catch_rate[-1] * points.effort_at_msy / points.msy,
-        "catch_cv": _share(catch.std(axis=0, ddof=1), catch.mean(axis=0)),
-        "cpue_cv": _share(catch_rate.std(axis=0, ddof=1), catch_rate.mean(axis=0)),
-        "catch_variation": _share(np.abs(np.diff(catch, axis=0)).mean(axis=0), catch.mean(axis=0)),
+        "catch_cv": ratio_or_zero(catch.std(axis=0, ddof=1), catch.mean(axis=0)),
+        "cpue_cv": ratio_or_zero(catch_rate.std(axis=0, ddof=1), catch_rate.mean(axis=0)),
+        "catch_variation": ratio_or_zero(np.abs(np.diff(catch, axis=0)).mean(axis=0), catch.mean(axis=0)),
         "p_low_biomass": low.any(axis=0),
         "p_kobe_green": green.mean(axis=0),
     }
     if not np.isnan(recruits.flat[0]):
-        by_replicate["recruitment_cv"] = _share(recruits.std(axis=0, ddof=1), recruits.mean(axis=0))
+        by_replicate["recruitment_cv"] = ratio_or_zero(recruits.std(axis=0, ddof=1), recruits.mean(axis=0))
     return Tally({name: values.astype(float) for name, values in by_replicate.items()}, low.sum(axis=2).T.astype(float))
 
 
@@ -82,10 +84,10 @@ def scores(tallies: Sequence[Tally]) -> list[Score]:
     found = {name: (own.mean(axis=1), own.std(axis=1) / root) for name, own in values.items()}
 
     for name, source in (("final_catch_cv", "final_catch_over_msy"), ("final_cpue_cv", "final_cpue_over_msy")):
-        departure = _share(values[source], found[source][0][:, None])
+        departure = ratio_or_zero(values[source], found[source][0][:, None])
         departure -= departure.mean(axis=1, keepdims=True)
         cv = departure.std(axis=1, keepdims=True)
-        influence = _share(departure**2, 2 * cv) - cv * departure  # the delta method
+        influence = ratio_or_zero(departure**2, 2 * cv) - cv * departure  # the delta method
         found[name] = cv[:, 0] * math.sqrt(count) / root, influence.std(axis=1) / root
     for name, share in (("catch_cv_5", 0.05), ("catch_cv_95", 0.95)):
         reach = math.sqrt(share * (1 - share) / count)  # the binomial SD of the quantile's rank
@@ -102,8 +104,3 @@ def scores(tallies: Sequence[Tally]) -> list[Score]:
         )
         for rule in range(rules)
     ]
-
-
-def _share(part: Floats, whole: Floats) -> Floats:
-    """`part` over `whole`, and 0 of nothing."""
-    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)

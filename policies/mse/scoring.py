@@ -8,7 +8,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,10 @@ from sdp.core.types import Progress
 
 Job = tuple[Scenario, Rule]
 
-_NUMBERS, _RECORDS, _DRAWS = 2_000_000, 400_000, 1_000_000  # of each, at most, in one batch of fisheries
+# The most of each in one batch of fisheries.
+_NUMBERS = 2_000_000
+_RECORDS = 400_000
+_DRAWS = 1_000_000
 _RULES_A_DRAW = 32  # where draws are too many to keep, so many rules share each making of them
 
 
@@ -44,7 +47,8 @@ class Scorer:
         keys = self._keys(jobs, replicates) if self.saved is not None else []
         alike: dict[tuple[Scenario, Any], list[int]] = defaultdict(list)
         for place, (scenario, rule) in enumerate(jobs):
-            if self.saved is not None and (score := self.saved.get(keys[place])):
+            score = None if self.saved is None else self.saved.get(keys[place])
+            if score:
                 found[place] = score
             else:
                 alike[scenario, _shape(rule)].append(place)
@@ -55,13 +59,16 @@ class Scorer:
             for places, blocks in chunks
             for block in blocks
         )
-        results, done, total = self.pool.map(_tally, tasks), 0, sum(len(blocks) for _, blocks in chunks)
+        results = self.pool.map(_tally, tasks)
+        done = 0
+        total = sum(len(blocks) for _, blocks in chunks)
         self.progress(task, done, total)
         for places, blocks in chunks:
             tallies = []
             for result in itertools.islice(results, len(blocks)):
                 tallies.append(result)
-                self.progress(task, done := done + 1, total)
+                done += 1
+                self.progress(task, done, total)
             found.update(zip(places, scores(tallies), strict=True))
             if self.saved is not None:
                 self.saved.update({keys[place]: found[place] for place in places})
@@ -99,14 +106,18 @@ def _rules_a_batch(scenario: Scenario, trials: Trials, block: range) -> int:
 
 
 def _shape(rule: Rule) -> Any:
-    """What rules must share to be played side by side: all but their numbers."""
-    options = tuple((key, value if isinstance(value, str) else None) for key, value in rule.parameters.items())
-    held = tuple(id(getattr(rule, name, None)) for name in ("function", "policy"))
-    return type(rule), rule.control, held, getattr(rule, "vectorised", None), options
+    """What rules must share to be simulated side by side: all but their numbers."""
+    parameters = rule.parameters
+    options = tuple((key, value if isinstance(value, str) else None) for key, value in parameters.items())
+    given = {field.name: getattr(rule, field.name) for field in fields(rule)}
+    others = (value for name, value in given.items() if value is not parameters.get(name))
+    held = tuple(one if isinstance(one, str) else id(one) for one in others if not isinstance(one, dict))
+    return type(rule), options, held
 
 
 def _tally(scenario: Scenario, rules: list[Rule], trials: Trials, block: range) -> Tally:
-    size, points = _rules_a_batch(scenario, trials, block), reference_points(scenario.model)
+    size = _rules_a_batch(scenario, trials, block)
+    points = reference_points(scenario.model)
     batches = (run_trials(scenario, rules[first : first + size], trials, block) for first in range(0, len(rules), size))
     parts = [tally(paths, trials, points) for paths in batches]
     by_replicate = {name: np.vstack([part.by_replicate[name] for part in parts]) for name in parts[0].by_replicate}

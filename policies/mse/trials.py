@@ -29,6 +29,12 @@ class Trials:
         discount: The yearly factor in the discounted catch.
         low_biomass: The share of B_MSY below which spawning biomass is low.
         low_depletion: The same as a share of the unfished biomass. If given, it takes the other's place.
+
+    Example:
+        >>> trials = sq.Trials(replicates=5, years=15, start_year=6)
+        >>> result = sq.evaluate(sq.TwoPatchModel(), sq.ConstantCatch(catch=10), trials)
+        >>> round(result.rules[0].metrics["cumulative_catch"])
+        100
     """
 
     case_keys: ClassVar[tuple[str, ...]] = (
@@ -68,7 +74,7 @@ class Paths(NamedTuple):
 def run_trials(
     scenario: Scenario, rules: Sequence[Rule], trials: Trials, replicates: range, precision: type = np.float32
 ) -> Paths:
-    """Play `rules`, which may differ only in their numbers, in each of `replicates`."""
+    """Simulate `rules`, which may differ only in their numbers, in each of `replicates`."""
     streams = RandomStreams(trials.years, trials.seed, replicates)
     fisheries = simulator_of(scenario.model).begin(scenario.survey, streams, len(rules), precision)
     if rules[0].reads_biomass and isinstance(fisheries, OperatingFisheries):

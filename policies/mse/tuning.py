@@ -2,7 +2,7 @@
 
 Every candidate meets the same draws, so differences between them are sharp, but the winner's score on those draws
 flatters it. It is scored again on fresh ones, and that score is reported. Under constraints the search's winner
-tends to be a rule that only just passed by luck, so a second set of draws must first confirm it.
+tends to be a rule that only just passed by sampling error, so a second set of draws must first confirm it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ from policies.mse.evaluation import (
     listed_rules,
     results_of,
 )
-from policies.mse.goal import Miss, Search
+from policies.mse.goal import Miss, Search, catch_measure, misses_of, objective, shortfall
 from policies.mse.measures import measured
 from policies.mse.scoring import Scorer
 from policies.mse.trials import Trials
@@ -42,7 +42,8 @@ from sdp.core.types import Progress, silent
 if TYPE_CHECKING:
     import pandas
 
-_SHORTLIST, _STRIDES = 8, (1, 2, 4, 8, 16, 32)  # confirmation goes down the ranking ever faster
+_SHORTLIST = 8
+_STRIDES = (1, 2, 4, 8, 16, 32)  # confirmation goes down the ranking ever faster
 _NOWHERE = (np.inf, np.inf)
 
 
@@ -57,6 +58,13 @@ class TunedRule(RuleResult):
         misses: The constraints that it breaks on the fresh draws.
         candidates: Every point that was tried, with its score on the search's draws.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> rule = sq.ConstantEffort(effort=sq.Range(0, 0.3, 4))
+        >>> tuning = sq.tune(sq.TwoPatchModel(), rule, sq.Trials(replicates=5, years=30))
+        >>> (tuned,) = tuning.rules
+        >>> round(tuned.searched["effort"], 2), tuned.feasible
+        (0.11, True)
     """
 
     searched: dict[str, float]
@@ -92,8 +100,14 @@ class Tuning(Evaluation):
     Attributes:
         ranking: The same from best to worst on the fresh draws, with those that meet the constraints first.
         best_efforts: By scenario, the constant effort with the most catch, under no constraint and with the
-            scenario's own reserve. It needs the truth to be known, so it is a yardstick and not a rule to use.
+            scenario's own reserve. It needs the truth to be known, so it is a baseline and not a rule to use.
         search: What was searched for.
+
+    Example:
+        >>> rules = [sq.ConstantCatch(catch=10), sq.ConstantEffort(effort=sq.Range(0, 0.3, 4))]
+        >>> tuning = sq.tune(sq.TwoPatchModel(), rules, sq.Trials(replicates=5, years=30))
+        >>> [tuned.rule.kind for tuned in tuning.ranking], tuning.converged
+        (['constant_effort', 'constant_catch'], True)
     """
 
     rules: Sequence[TunedRule]
@@ -126,8 +140,17 @@ def tune(
     saved: Saved | None = None,
     progress: Progress = silent,
 ) -> Tuning:
-    """Search the `Range` parameters of each rule. The arguments are those of `evaluate`, and what to `search` for."""
-    trials, search, rules = trials or Trials(), search or Search(), listed_rules(rules)
+    """Search the `Range` parameters of each rule. The arguments are those of `evaluate`, and what to `search` for.
+
+    Example:
+        >>> rule = sq.ConstantEffort(effort=sq.Range(0, 0.3, 4))
+        >>> tuning = sq.tune(sq.TwoPatchModel(), rule, sq.Trials(replicates=5, years=30))
+        >>> round(tuning.best.rule.effort, 2)
+        0.11
+    """
+    trials = trials or Trials()
+    search = search or Search()
+    rules = listed_rules(rules)
     scenarios = checked_scenarios(scenarios)
     _check(scenarios, rules, trials, search)
     spaces = [Space(rule, scenarios, search, f"rules[{place}]") for place, rule in enumerate(rules, start=1)]
@@ -136,7 +159,7 @@ def tune(
 
     with pool_at(scheduler) as pool:
         scorer = Scorer(trials, pool, saved, progress)
-        efforts, refined = zip(*(_best_effort(scorer, one, search._catch_measure) for one in scenarios), strict=True)
+        efforts, refined = zip(*(_best_effort(scorer, one, catch_measure(search)) for one in scenarios), strict=True)
         tuner = _Tuner(scorer, search, {name: score for one in efforts for name, score in one.scores.items()})
         winners = [tuner.winner(space, range(fresh.stop, fresh.stop + count)) for space in spaces]
         chosen = [*efforts, *(space.tried[one.point] for space, one in zip(spaces, winners, strict=True))]
@@ -162,19 +185,21 @@ class _Winner(NamedTuple):
 class _Tuner:
     scorer: Scorer
     search: Search
-    yardstick: dict[str, Score]
+    baseline: dict[str, Score]
 
     def relative_yield(self, result: RuleResult) -> dict[str, float]:
         """The catch in each scenario, as a share of the best constant effort's there."""
-        measure = self.search._catch_measure
-        best = {name: score.metrics[measure] or np.inf for name, score in self.yardstick.items()}
+        measure = catch_measure(self.search)
+        best = {name: score.metrics[measure] or np.inf for name, score in self.baseline.items()}
         return {name: score.metrics[measure] / best[name] for name, score in result.scores.items()}
 
     def rank(self, result: RuleResult | None) -> tuple[float, float]:
         """Something to compare results by, the least being best."""
         if result is None:
             return _NOWHERE
-        return self.search._shortfall(result.scores), -self.search._merit(result.scores, self.relative_yield(result))
+        return shortfall(self.search, result.scores), -objective(
+            self.search, result.scores, self.relative_yield(result)
+        )
 
     def winner(self, space: Space, confirming: range) -> _Winner:
         def ranks(points: Sequence[Point], task: str = f"{space.rule.title}: refining") -> list[tuple[float, float]]:
@@ -196,13 +221,14 @@ class _Tuner:
         shortfalls = {}
         for stride in _STRIDES:
             stride = max(1, min(stride, len(ranking) // _SHORTLIST))
-            shortlist, ranking = ranking[: _SHORTLIST * stride : stride], ranking[_SHORTLIST * stride :]
+            shortlist = ranking[: _SHORTLIST * stride : stride]
+            ranking = ranking[_SHORTLIST * stride :]
             entries = [(space.tried[point].scenarios, space.tried[point].rule) for point in shortlist]
             results = results_of(self.scorer, entries, confirming, f"{space.rule.title}: confirming the constraints")
             for point, result in zip(shortlist, results, strict=True):
-                if not self.search._misses(result.scores, caution=1.0):
+                if not misses_of(self.search, result.scores, caution=1.0):
                     return _Winner(point, confirmed=True)
-                shortfalls[point] = self.search._shortfall(result.scores)
+                shortfalls[point] = shortfall(self.search, result.scores)
         nearest = min(shortfalls, key=shortfalls.__getitem__)
         return _Winner(nearest, confirmed=shortfalls[nearest] == 0)
 
@@ -231,7 +257,8 @@ def _best_effort(scorer: Scorer, scenario: Scenario, measure: str) -> tuple[Rule
 
     Its range widens until it holds the peak, or takes every fish.
     """
-    top, task = 3 * reference_points(scenario.model).effort_at_msy, f"{scenario.name}: the best constant effort"
+    top = 3 * reference_points(scenario.model).effort_at_msy
+    task = f"{scenario.name}: the best constant effort"
     while True:
         space = Space(ConstantEffort(effort=Range(0, top, 13)), (scenario,), Search())
 
@@ -248,13 +275,16 @@ def _best_effort(scorer: Scorer, scenario: Scenario, measure: str) -> tuple[Rule
 def _report(
     space: Space, winner: _Winner, final: RuleResult, tuner: _Tuner, reporter: _Tuner, baseline_converged: bool
 ) -> TunedRule:
-    search, results, on_grid = tuner.search, list(space.tried.values()), set(space.grid)
+    search = tuner.search
+    results = list(space.tried.values())
+    on_grid = set(space.grid)
 
     def worst(measure: str) -> list[float]:
         return [max(score.metrics[measure] for score in result.scores.values()) for result in results]
 
     yields = [min(tuner.relative_yield(result).values()) for result in results]
-    risks, variabilities = worst("p_low_biomass"), worst("catch_cv")
+    risks = worst("p_low_biomass")
+    variabilities = worst("catch_cv")
     on_front = optimise.front(np.column_stack([np.negative(yields), risks, variabilities])).tolist()
     candidates = tuple(
         Candidate(
@@ -263,13 +293,14 @@ def _report(
             relative_yield=yields[place],
             risk=risks[place],
             variability=variabilities[place],
-            feasible=not search._misses(result.scores),
+            feasible=not misses_of(search, result.scores),
             on_grid=tried in on_grid,
             on_front=on_front[place],
         )
         for place, (tried, result) in enumerate(space.tried.items())
     )
-    misses, searched = search._misses(final.scores), dict(zip(space.axes, winner.point, strict=True))
+    misses = misses_of(search, final.scores)
+    searched = dict(zip(space.axes, winner.point, strict=True))
     feasible = winner.confirmed or not misses
     warnings = [*_about_edges(space, searched), *_about_rule(final.rule, misses if feasible else ())]
     if not winner.converged:
@@ -304,5 +335,5 @@ def _about_rule(rule: Rule, misses: Sequence[Miss]) -> Iterator[str]:
             "fresh draws. Use more replicates, or a tighter limit."
         )
     table = rule.look_up()
-    if table and table.actions.min() <= -100 and table.action.endswith("(%)") and not rule.parameters["floor"]:
+    if table and table.actions.min() <= -100 and table.action.endswith("(%)") and not rule.parameters.get("floor"):
         yield "A very low survey would close the fishery for good. Give the rule a floor or a max_change."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from policies.operating.simulator import RandomStreams, ReferencePoints, Simulator
+from policies.operating.simulator import RandomStreams, ReferencePoints, TwoAreaSimulator
 from policies.operating.survey import Survey
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -46,8 +46,10 @@ class RivalModel:
         return self.reserve.size if self.reserve else 0.0
 
 
-class RivalSimulator(Simulator[RivalModel]):
+class RivalSimulator(TwoAreaSimulator[RivalModel]):
     """Runs a `RivalModel`."""
+
+    described = "a growth model"
 
     def points(self) -> ReferencePoints:
         fishery = self.model.fishery
@@ -87,9 +89,6 @@ class RivalSimulator(Simulator[RivalModel]):
 
     def most_effort(self) -> float:
         return 1.0
-
-    def check(self, survey: Survey) -> None:
-        survey._check_plain("a growth model")
 
     def _truth(self) -> int:
         return self.model.fishery.names.index(self.model.truth)

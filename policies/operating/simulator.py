@@ -4,12 +4,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from policies.operating.survey import Survey
+from sdp.core.errors import InputError, check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats, ShortFloats
 from sdp.management.loop import Fisheries, Year
@@ -32,6 +33,11 @@ class ReferencePoints(Result):
         biomass_at_msy: The spawning biomass there.
         harvest_rate_at_msy: The catch over the exploitable biomass there.
         initial_effort: The constant effort that led to year 1.
+
+    Example:
+        >>> points = sq.reference_points(sq.TwoPatchModel(r=0.2, K=1000))
+        >>> round(points.biomass_at_msy), points.harvest_rate_at_msy
+        (500, 0.1)
     """
 
     unfished_biomass: float
@@ -64,6 +70,10 @@ class RandomStreams:
         if sd == 0:
             return np.ones((length, len(self.replicates), width), dtype=np.float32)
         return lognormal(correlated(self.normals(purpose, length, width), correlation), sd)
+
+    def yearly_factors(self, purpose: int, sd: float) -> Floats:
+        """One such factor for each ``[year, replicate]``."""
+        return self.factors(purpose, sd, self.years, 1)[..., 0].astype(float)
 
     def normals(self, purpose: int, length: int, width: int) -> ShortFloats:
         """Independent standard ``normals[step, replicate, place]``."""
@@ -171,3 +181,44 @@ class Simulator(ABC, Generic[Model]):
     def keeps_record(self) -> bool:
         """Whether its fisheries have a `record`."""
         return False
+
+
+class TwoAreaSimulator(Simulator[Model]):
+    """For a model with a fished area and a reserve of any `reserve_size`, and one count in each."""
+
+    described: ClassVar[str]
+
+    def reserve(self) -> Hashable:
+        model: Any = self.model
+        return float(model.reserve_size)
+
+    def with_reserve(self, size: float, position: float) -> Model:
+        return replace(self.model, reserve_size=size)  # type: ignore[type-var]
+
+    def check(self, survey: Survey) -> None:
+        if survey != Survey(sd=survey.sd):
+            raise InputError("survey", f"takes only sd for {self.described}, which has one count in each area.")
+
+
+class Started(Protocol):
+    """A model that states its spawning biomass in year 1."""
+
+    @property
+    def initial_biomass(self) -> float: ...
+
+    @property
+    def initial_depletion(self) -> float | None: ...
+
+
+def check_start(model: Started) -> None:
+    """Check both ways of stating it."""
+    check_number("initial_biomass", model.initial_biomass, above=0, hint="It is a share of B_MSY.")
+    if model.initial_depletion is not None:
+        check_number("initial_depletion", model.initial_depletion, above=0, at_most=1)
+
+
+def stated_start(model: Started) -> tuple[str, float]:
+    """The key that counts, and its value."""
+    if model.initial_depletion is None:
+        return "initial_biomass", model.initial_biomass
+    return "initial_depletion", model.initial_depletion

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdp.core.errors import InputError, check_choice, check_count, check_number
+from sdp.core.errors import check_choice, check_count, check_number
 from sdp.core.types import Floats, Indices
 from sdp.model.noise import LARGEST_SD
 
@@ -23,6 +23,12 @@ class Survey:
         near: How many cells from a reserve the near stratum reaches.
         after_catch: Whether the count follows the year's catch, and does not precede it.
         error: Whether each "cell" has its own error, or each "stratum" one for all its cells.
+
+    Example:
+        >>> noisy = sq.Scenario(sq.TwoPatchModel(), sq.Survey(sd=0.5))
+        >>> result = sq.evaluate(noisy, sq.HockeyStick(effort=0.1), sq.Trials(replicates=5))
+        >>> round(result.rules[0].metrics["catch_variation"], 2)
+        0.22
     """
 
     case_keys: ClassVar[tuple[str, ...]] = ("sd", "fraction", "near", "after_catch", "error")
@@ -40,9 +46,10 @@ class Survey:
         check_choice("after_catch", self.after_catch, (False, True))
         check_choice("error", self.error, ("cell", "stratum"))
 
-    def _check_plain(self, model: str) -> None:
-        if self != Survey(sd=self.sd):
-            raise InputError("survey", f"takes only sd for {model}, which has one count in each area.")
+
+def ratio_or_zero(part: Floats, whole: Floats) -> Floats:
+    """`part` over `whole`, and 0 of nothing."""
+    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
 
 
 class Design(NamedTuple):
@@ -67,7 +74,7 @@ class Design(NamedTuple):
         if self.samples[RESERVE] == 0:
             return np.full(counts.shape[1], np.nan)
         outside = (counts[NEAR] + counts[FAR]) * (self.samples[RESERVE] / (self.samples[NEAR] + self.samples[FAR]))
-        return np.divide(outside, counts[RESERVE], out=np.zeros_like(outside), where=counts[RESERVE] > 0)
+        return ratio_or_zero(outside, counts[RESERVE])
 
     def abundance(self, counts: Floats) -> Floats:
         """The estimate of all the selected fish, each stratum raised to its size."""

@@ -25,6 +25,12 @@ class AssessmentRule(FeedbackRule):
         configuration: Two regions with estimated migration ("explicit"), or one with the whole survey
             ("aggregated") or with the density outside alone ("no_reserve_survey").
         initial_depletion: What the fit assumes of the record's first year.
+
+    Example:
+        >>> rule = sq.AssessmentRule(harvest=0.8, every=5)
+        >>> result = sq.evaluate(sq.TwoPatchModel(), rule, sq.Trials(replicates=2, years=20))
+        >>> round(result.rules[0].metrics["final_depletion"], 1)
+        0.7
     """
 
     kind = "assessment"
@@ -56,7 +62,8 @@ class AssessmentRule(FeedbackRule):
         from policies.assessment.production.refit import refit
 
         assert seen.record is not None
-        due, starts = (seen.year - seen.start_year) % values["every"] == 0, values["initial_depletion"]
+        due = (seen.year - seen.start_year) % values["every"] == 0
+        starts = values["initial_depletion"]
         depletion, at_fmsy = np.full((2, len(due)), np.nan)
         for start in np.unique(starts[due]):
             own = np.flatnonzero(due & (starts == start))

@@ -15,7 +15,12 @@ from sdp.management.observations import Observations
 
 @dataclass(frozen=True)
 class Range:
-    """A parameter for `tune` to search, on a grid of `steps` values from `low` to `high`, ends included."""
+    """A parameter for `tune` to search, on a grid of `steps` values from `low` to `high`, ends included.
+
+    Example:
+        >>> sq.HockeyStick(effort=sq.Range(0.05, 0.2, steps=4)).effort
+        Range(low=0.05, high=0.2, steps=4)
+    """
 
     low: float
     high: float

@@ -11,7 +11,12 @@ from sdp.management.observations import Observations
 
 @dataclass(frozen=True, kw_only=True)
 class ConstantCatch(Rule):
-    """The same `catch` from year 1 on, or as much of it as can be found."""
+    """The same `catch` from year 1 on, or as much of it as can be found.
+
+    Example:
+        >>> sq.ConstantCatch(catch=40).start().quota()
+        array([40.])
+    """
 
     kind = "constant_catch"
     case_keys = ("catch",)

@@ -11,7 +11,13 @@ from sdp.management.observations import Observations
 
 @dataclass(frozen=True, kw_only=True)
 class ConstantEffort(Rule):
-    """The same `effort` from year 1 on."""
+    """The same `effort` from year 1 on.
+
+    Example:
+        >>> result = sq.evaluate(sq.TwoPatchModel(), sq.ConstantEffort(effort=0.1), sq.Trials(replicates=5))
+        >>> round(result.rules[0].metrics["final_depletion"], 2)
+        0.5
+    """
 
     kind = "constant_effort"
     case_keys = ("effort",)

@@ -24,6 +24,15 @@ class CustomRule(Rule):
         control: Whether it sets "effort" or "catch".
         vectorised: Whether it takes many fisheries at once, which is far faster. The observations then have the
             axes (year, fishery), and each argument and the result have one number for each fishery.
+
+    Example:
+        >>> def follow_the_index(seen: sq.Observations, full: float) -> float:
+        ...     return full * min(seen.index[-1], 1)
+        >>> manager = sq.CustomRule(follow_the_index, {"full": 0.2}).start()
+        >>> manager.update(catch=10, survey=50)
+        >>> manager.update(catch=10, survey=25)
+        >>> manager.quota()
+        array([0.1])
     """
 
     kind = "custom"

@@ -19,6 +19,12 @@ class DensityRatio(FeedbackRule):
     """Next year's effort is this year's times 1 + `slope` (ratio - `intercept`) (McGilliard 2012).
 
     With `change="absolute"`, the slope term is added to the effort, as the thesis prints it.
+
+    Example:
+        >>> manager = sq.DensityRatio(intercept=0.5, slope=1).start()
+        >>> manager.update(catch=20, effort=100, ratio=0.25)
+        >>> manager.quota()
+        array([75.])
     """
 
     kind = "density_ratio"

@@ -18,6 +18,12 @@ class HockeyStick(FeedbackRule):
 
     The defaults make the 40-10 rule. The status is the density ratio. Or, given the depletion that the manager
     assumes for the years before the rule, it is `assumed_depletion` times the survey index.
+
+    Example:
+        >>> manager = sq.HockeyStick(effort=100).start()
+        >>> manager.update(catch=20, effort=100, ratio=0.25)
+        >>> manager.quota()
+        array([50.])
     """
 
     kind = "hockey_stick"

@@ -19,6 +19,12 @@ class IndexTarget(FeedbackRule):
     """Next year's TAC, or effort, is this year's times 1 + `gain` (index / `target` - 1).
 
     The index is the survey's estimate over its mean before the rule, so a target of 2 aims to double the stock.
+
+    Example:
+        >>> manager = sq.IndexTarget(target=2, gain=0.2).start()
+        >>> manager.update(catch=100, survey=50)
+        >>> manager.quota()
+        array([90.])
     """
 
     kind = "index_target"

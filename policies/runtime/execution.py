@@ -11,7 +11,8 @@ from sdp.core.errors import InputError
 
 Result = TypeVar("Result")
 
-_CONNECTING, _PATIENCE = 10, 60  # seconds to wait for a scheduler, and for a cluster that has no workers
+_CONNECTING = 10  # seconds to wait for a scheduler
+_PATIENCE = 60  # seconds to wait for a cluster that has no workers
 _AHEAD = 4  # tasks in hand for each thread: enough to keep it busy, and few enough that memory stays flat
 
 

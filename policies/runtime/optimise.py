@@ -17,7 +17,8 @@ Point = tuple[float, ...]
 Ranker = Callable[[Sequence[Point]], Sequence[Any]]
 """Gives each point something to compare it by, the least being best."""
 
-_HALVINGS, _MOST_ROUNDS = 4, 40
+_HALVINGS = 4
+_MOST_ROUNDS = 40
 
 
 class Axis(NamedTuple):
@@ -55,13 +56,16 @@ def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Refined:
     moves = np.array(list(itertools.product((0, -1, 1), repeat=min(len(axes), 3))))
     if len(axes) > 3:  # the diagonals would be too many
         moves = np.vstack([np.zeros(len(axes)), np.eye(len(axes)), -np.eye(len(axes))])
-    best, halvings = start, 1
+    best = start
+    halvings = 1
     for _ in range(_MOST_ROUNDS):
         steps = [max((axis.high - axis.low) / (axis.steps - 1) / 2**halvings, axis.unit) for axis in axes]
         near = [best] + [tuple(map(Axis.snapped, axes, point)) for point in (best + moves[1:] * steps).tolist()]
         ranks = rank(near)
         leader = min(range(len(near)), key=ranks.__getitem__)
-        best, halvings = near[leader], halvings + (leader == 0)
+        best = near[leader]
+        if leader == 0:
+            halvings += 1
         if halvings > _HALVINGS:
             return Refined(best, converged=True)
     return Refined(best, converged=False)
@@ -69,7 +73,8 @@ def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Refined:
 
 def front(costs: Floats) -> NDArray[np.bool_]:
     """Which rows of ``costs[candidate, objective]`` no other row beats on every count. Of equals, the first is kept."""
-    on_front, kept = np.zeros(len(costs), dtype=bool), costs[:0]
+    on_front = np.zeros(len(costs), dtype=bool)
+    kept = costs[:0]
     order = np.lexsort(costs.T[::-1])
     if costs.shape[1] == 2:
         second = costs[order, 1]
@@ -77,5 +82,6 @@ def front(costs: Floats) -> NDArray[np.bool_]:
         return on_front
     for row in order:
         if not (kept <= costs[row]).all(axis=1).any():
-            on_front[row], kept = True, np.vstack([kept, costs[row]])
+            on_front[row] = True
+            kept = np.vstack([kept, costs[row]])
     return on_front

@@ -18,6 +18,12 @@ class Score:
     Attributes:
         metrics: Each measure by name.
         standard_errors: Each one's Monte Carlo standard error, or None from a single replicate.
+
+    Example:
+        >>> result = sq.evaluate(sq.TwoPatchModel(), sq.ConstantEffort(effort=0.1), sq.Trials(replicates=5))
+        >>> score = result.rules[0].scores["Base case"]
+        >>> round(score.metrics["final_depletion"], 2), round(score.standard_errors["final_depletion"], 2)
+        (0.5, 0.04)
     """
 
     metrics: dict[str, float]
@@ -38,9 +44,11 @@ def resumed(saved: Saved | None, key: Callable[[], str], run: Callable[[], Float
     """The numbers that `run` gives, flat. They come from `saved` if they are there under `key`, and else go there."""
     if saved is None:
         return run().ravel()
-    if score := saved.get(name := key()):
+    name = key()
+    if score := saved.get(name):
         return _numbers(score)
-    saved.update({name: _score(found := run().ravel())})
+    found = run().ravel()
+    saved.update({name: _score(found)})
     return found
 
 

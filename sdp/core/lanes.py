@@ -37,7 +37,8 @@ class _InRegisters(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    slab, start = context.make_array(signature.args[0])(context, builder, arguments[0]), arguments[1]
+    slab = context.make_array(signature.args[0])(context, builder, arguments[0])
+    start = arguments[1]
     vector = context.get_value_type(_Lanes(signature.args[0].dtype))
     return builder.bitcast(builder.gep(slab.data, [start]), vector.as_pointer())
 

@@ -17,10 +17,10 @@ def benefits(result: PolicyComparison) -> dict[str, list[str]]:
     """For each measure, the policies with a reserve that are clearly better at some equal exploitation rate."""
 
     def gain(own: dict[str, float], bare: dict[str, float], key: str) -> float:
-        change = (own[key] - bare[key]) / (
-            1.0 if key.startswith("p_") else max(bare[key], 0.01 * (key != "catch"), 1e-300)
-        )
-        return change if key == "catch" else -change
+        change = own[key] - bare[key]
+        if key == "catch":
+            return change / max(bare[key], 1e-300)
+        return -change if key.startswith("p_") else -change / max(bare[key], 0.01)
 
     rows = result.at_equal_exploitation().values()
     return {
@@ -69,7 +69,7 @@ def tables(result: PolicyComparison) -> list[Listing]:
 
     headings = ["F", "Catch", "Middle 90%", "Risk", "CV"]
     equal = [
-        [f"{rate:.1%}" * (name == NO_RESERVE), name, *cells(at)]
+        [f"{rate:.1%}" if name == NO_RESERVE else "", name, *cells(at)]
         for rate, row in result.at_equal_exploitation().items()
         for name, at in row.items()
     ]
@@ -82,19 +82,19 @@ def tables(result: PolicyComparison) -> list[Listing]:
 
 def footing(result: PolicyComparison) -> str:
     """What the figures rest on."""
-    found, sized = result.calibration, isinstance(result.model, OffspringSizeModel)
+    found = result.calibration
+    sized = isinstance(result.model, OffspringSizeModel)
     noise = f"{found.noise:.3g} days without food on average" if sized else f"an SD of {found.noise:.3g} at each site"
     less = result.cv_reduction
+    if less is not None:
+        noise += f", and {abs(less):.0%} {'less' if less >= 0 else 'more'} than if all mothers were alike"
+    control = ""
+    if CONTROL in result.policies:
+        control = " The control has such mothers, the same unfished CV and no reserve."
     return (
         "F is outside the reserve. Risk is the chance of ever being below 20% of the unfished spawning biomass, and CV "
-        f"is that of recruitment. Unfished, that is {found.recruitment_cv:.2f}, from {noise}"
-        + (
-            ""
-            if less is None
-            else f", and {abs(less):.0%} {'less' if less >= 0 else 'more'} than if all mothers were alike"
-        )
-        + ". The control has such mothers, the same unfished CV and no reserve" * (CONTROL in result.policies)
-        + f". The input steepness is {found.input_steepness:.2f}, and the survival scalar {found.scalar:.3g}. "
+        f"is that of recruitment. Unfished, that is {found.recruitment_cv:.2f}, from {noise}.{control} "
+        f"The input steepness is {found.input_steepness:.2f}, and the survival scalar {found.scalar:.3g}. "
         "Simulated: "
         f"{result.replicates:,} replicates from seed {result.seed}, over 100 years after a burn-in of 100. A reserve's "
         "other uses, such as insurance against failed management, are not counted."

@@ -11,6 +11,7 @@ from cases.topics.portfolio.figures import plot_policies
 
 
 def portfolio_part(case: Case, how: dict[str, Any]) -> Part:
+    """Steady fishing with and without the case's reserve."""
     result = solving.compared(case, **how)
     equal, best = portfolios.tables(result)
     return Part(

@@ -11,7 +11,14 @@ if TYPE_CHECKING:
 
 @styled
 def plot_policies(result: PolicyComparison, title: str = "") -> "Figure":
-    """Catch, risk and the CV of recruitment, against fishing mortality and against the exploitation rate."""
+    """Catch, risk and the CV of recruitment, against fishing mortality and against the exploitation rate.
+
+    Example:
+        >>> model = sq.SpawningSiteModel(max_age=20, natural_mortality=0.2, environment_sd=0.5)
+        >>> comparison = sq.compare_policies(model, replicates=16)
+        >>> sq.plot_policies(comparison).axes[0].get_ylabel()
+        'Catch (% of the best)'
+    """
     figure, grid = new_figure(2, 3, (3.0, 2.6), sharey="col")
     best = result.policies[NO_RESERVE].catch.max()
     across = {"fishing_mortality": "F outside the reserve (a year)", "exploitation_rate": "Catch / all biomass"}

@@ -43,7 +43,8 @@ def explained(rule: Rule) -> str:
 
 def with_error(measure: str, score: Score) -> str:
     """A measure and its standard error."""
-    value, error = score.metrics[measure], score.standard_errors[measure]
+    value = score.metrics[measure]
+    error = score.standard_errors[measure]
     if measure.startswith("p_"):
         return f"{value:.1%}" + ("" if error is None else f" ± {100 * error:.1f}")
     places = min(words.decimals(value), 15) if measure.startswith(("cumulative", "discounted")) else 3
@@ -52,18 +53,22 @@ def with_error(measure: str, score: Score) -> str:
 
 def look_up(rule: Rule) -> Layout | None:
     """The rule as a manager's table, if it has one."""
-    table, given = None if ranges_of(rule) else rule.look_up(), rule.parameters
+    table = None if ranges_of(rule) else rule.look_up()
+    given = rule.parameters
     if table is None:
         return None
     places = 0 if table.action.endswith("(%)") else words.decimals(np.abs(table.actions).max(), 3)
-    notes = [
-        f"Use the mean of the last {given['average_years']} surveys." * (given["average_years"] > 1),
-        "The index is the survey's estimate over its mean in the years before the rule." * ("index" in table.seen),
-        f"Change by at most {words.percent(given.get('max_change', 0))} a year." * ("max_change" in given),
-        f"Never set less than {number(given['floor'])}." * (given["floor"] > 0),
-    ]
+    notes = []
+    if given.get("average_years", 1) > 1:
+        notes.append(f"Use the mean of the last {given['average_years']} surveys.")
+    if "index" in table.seen:
+        notes.append("The index is the survey's estimate over its mean in the years before the rule.")
+    if "max_change" in given:
+        notes.append(f"Change by at most {words.percent(given['max_change'])} a year.")
+    if given.get("floor"):
+        notes.append(f"Never set less than {number(given['floor'])}.")
     panel = Panel("", [Column(table.action, table.action, table.actions, places)])
-    return Layout(described(rule), Column.of_round(table.seen, table.values), [panel], list(filter(None, notes)))
+    return Layout(described(rule), Column.of_round(table.seen, table.values), [panel], notes)
 
 
 def rule_fields(result: RuleResult, searched: Iterable[str] = ()) -> dict[str, Any]:

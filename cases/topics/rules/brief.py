@@ -1,4 +1,4 @@
-"""The brief's parts on a simulated fishery: control rules, and whether old spawners justify a reserve."""
+"""The brief's parts on a simulated fishery: harvest control rules, and whether old spawners justify a reserve."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -34,16 +34,22 @@ def parts(case: Case, how: dict[str, Any]) -> Iterator[Part]:
 
 
 def _rules(case: Case, how: dict[str, Any]) -> Part:
-    trials, result = solving.trials(case), Evaluation(rules=())
+    trials = solving.trials(case)
+    result = Evaluation(rules=())
     if case.search != Search() or any(ranges_of(rule) for rule in case.rules):
         result = tuned = tune(case.scenarios, case.rules, trials, case.search, **how)
         best: RuleResult = tuned.best
-        verdict, footing, warnings = tuning.verdict(tuned), tuning.footing(tuned), tuning.warnings(tuned)
+        verdict = tuning.verdict(tuned)
+        footing = tuning.footing(tuned)
+        warnings = tuning.warnings(tuned)
     else:
         result = evaluate(case.scenarios, case.rules, trials, **how)
-        best, verdict, warnings = scores.most_catch(result.rules), scores.verdict(result.rules), []
+        best = scores.most_catch(result.rules)
+        verdict = scores.verdict(result.rules)
+        warnings = []
         footing = scores.footing(best, f"{trials.replicates:,} replicates")
-    present, table = at_present_effort(best, case.scenarios, how["scheduler"]), look_up(best.rule)
+    present = at_present_effort(best, case.scenarios, how["scheduler"])
+    table = look_up(best.rule)
     alone = ["The case has one account of the stock. A rule is only as safe as the scenarios that it met: add some."]
     trade_off = (
         [Picture(partial(plot_trade_off, result), "Every rule tried: catch against risk and variability.")]
@@ -95,11 +101,12 @@ def _risk(best: RuleResult, present: dict[str, Score]) -> list[Piece]:
     def worst(own: dict[str, Score], key: str) -> float:
         return (min if key == "p_kobe_green" else max)(score.metrics[key] for score in own.values())
 
-    keys, several = ("p_low_biomass", "p_low_biomass_worst_year", "p_kobe_green", "catch_variation"), len(present) > 1
+    keys = ("p_low_biomass", "p_low_biomass_worst_year", "p_kobe_green", "catch_variation")
+    several = len(present) > 1
     rows = [[MEASURES[key], *(f"{worst(own, key):.1%}" for own in (best.scores, present))] for key in keys]
     return [
         f"Under the rule, {scores.risk(best)}. At today's effort it is "
-        f"{'up to ' * several}{worst(present, keys[0]):.1%}. "
+        f"{'up to ' if several else ''}{worst(present, keys[0]):.1%}. "
         f"Spawning biomass is low below {scores.low(best)}.",
-        Listing(["In the worst scenario" * several, "The rule", "Today's effort"], rows, names=1),
+        Listing(["In the worst scenario" if several else "", "The rule", "Today's effort"], rows, names=1),
     ]

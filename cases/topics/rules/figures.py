@@ -1,4 +1,4 @@
-"""Figures of control rules: profiles, surfaces, the trade-off and simulated paths."""
+"""Figures of harvest control rules: profiles, surfaces, the trade-off and simulated paths."""
 
 import textwrap
 from typing import TYPE_CHECKING
@@ -16,13 +16,22 @@ from sdp.core.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_CATCH, _RISK, _VARIABILITY = "Catch (% of the best\nconstant effort's)", "Chance of a low biomass (%)", "CV of catch"
+_CATCH = "Catch (% of the best\nconstant effort's)"
+_RISK = "Chance of a low biomass (%)"
+_VARIABILITY = "CV of catch"
 _MOST_COLUMNS = 5
 
 
 @styled
 def plot_profiles(tuned: TunedRule) -> "Figure":
-    """Catch and risk along each searched parameter, with the others at the grid point nearest the winner."""
+    """Catch and risk along each searched parameter, with the others at the grid point nearest the winner.
+
+    Example:
+        >>> rule = sq.ConstantEffort(effort=sq.Range(0, 0.3, 4))
+        >>> tuning = sq.tune(sq.TwoPatchModel(), rule, sq.Trials(replicates=5, years=30))
+        >>> sq.plot_profiles(tuning.best).get_suptitle()
+        'Constant effort: profiles'
+    """
     _need_ranges(tuned, 1)
     figure, grid = new_figure(
         2, len(tuned.searched), (max(3.4, 6 / len(tuned.searched)), 2.4), sharex="col", sharey="row"
@@ -46,7 +55,14 @@ def plot_profiles(tuned: TunedRule) -> "Figure":
 
 @styled
 def plot_surfaces(tuned: TunedRule) -> "Figure":
-    """Catch, risk and variability over the first two searched parameters. Any others are held as in the profiles."""
+    """Catch, risk and variability over the first two searched parameters. Any others are held as in the profiles.
+
+    Example:
+        >>> rule = sq.HockeyStick(effort=sq.Range(0.05, 0.2, 3), target=sq.Range(0.3, 0.9, 3))
+        >>> tuning = sq.tune(sq.TwoPatchModel(), rule, sq.Trials(replicates=5, years=30))
+        >>> sq.plot_surfaces(tuning.best).axes[0].get_ylabel()
+        'Target'
+    """
     _need_ranges(tuned, 2)
     names = list(tuned.searched)[:2]
     plane, held = _slice(tuned, names)
@@ -77,10 +93,18 @@ def plot_surfaces(tuned: TunedRule) -> "Figure":
 
 @styled
 def plot_trade_off(tuning: Tuning) -> "Figure":
-    """Every candidate's catch against its risk and its variability, with each rule's front picked out."""
+    """Every candidate's catch against its risk and its variability, with each rule's front picked out.
+
+    Example:
+        >>> rule = sq.ConstantEffort(effort=sq.Range(0, 0.3, 4))
+        >>> tuning = sq.tune(sq.TwoPatchModel(), rule, sq.Trials(replicates=5, years=30))
+        >>> sq.plot_trade_off(tuning).axes[0].get_xlabel()
+        'Chance of a low biomass (%)'
+    """
     figure, (panels,) = new_figure(1, 2, (4.6, 4), sharey=True)
     for place, tuned in enumerate(tuning.rules):
-        colour, marker = line_style(place)["color"], "os^Dv"[place % 5]
+        colour = line_style(place)["color"]
+        marker = "os^Dv"[place % 5]
         points = np.array([(100 * one.risk, one.variability, 100 * one.relative_yield) for one in tuned.candidates])
         front = points[[one.on_front for one in tuned.candidates]]
         worst = [max(one.metrics[key] for one in tuned.scores.values()) for key in ("p_low_biomass", "catch_cv")]
@@ -95,7 +119,7 @@ def plot_trade_off(tuning: Tuning) -> "Figure":
     panels[0].set(xlabel=_RISK, ylabel=_CATCH.replace("\n", " "), ylim=(0, None))
     panels[1].set(xlabel="CV of catch between years", xlim=(0, min(panels[1].get_xlim()[1], 2)))
     legend(panels[0], loc="lower right")
-    worst_case = ", in the worst scenario" * (len(tuning.best.scenarios) > 1)
+    worst_case = ", in the worst scenario" if len(tuning.best.scenarios) > 1 else ""
     figure.suptitle(
         f"The trade-off{worst_case}. Bold marks are on a rule's front; a star is its choice, on fresh draws"
     )
@@ -104,14 +128,22 @@ def plot_trade_off(tuning: Tuning) -> "Figure":
 
 @styled
 def plot_rule_paths(evaluation: Evaluation, scenario: str | None = None) -> "Figure":
-    """Biomass, catch and effort under each of the first five rules, in the named `scenario` or the first."""
-    results, names = evaluation.rules[:_MOST_COLUMNS], list(evaluation.rules[0].scores)
+    """Biomass, catch and effort under each of the first five rules, in the named `scenario` or the first.
+
+    Example:
+        >>> result = sq.evaluate(sq.TwoPatchModel(), sq.HockeyStick(effort=0.1), sq.Trials(replicates=5))
+        >>> [axes.get_ylabel() for axes in sq.plot_rule_paths(result).axes]
+        ['Spawning biomass / B_MSY', 'Catch / MSY', 'Effort / that at MSY']
+    """
+    results = evaluation.rules[:_MOST_COLUMNS]
+    names = list(evaluation.rules[0].scores)
     if scenario is not None and scenario not in names:
         raise InputError("scenario", f"must be one of: {', '.join(names)}.")
     figure, grid = new_figure(3, len(results), (max(3.4, 6.5 / len(results)), 2.1), sharex=True, sharey="row")
     for place, (column, result) in enumerate(zip(grid.T, results, strict=True)):
         truth = result.scenarios[names.index(scenario or names[0])]
-        paths, points = paths_of(result, truth), reference_points(truth.model)
+        paths = paths_of(result, truth)
+        points = reference_points(truth.model)
         scaled = paths.spawning / points.biomass_at_msy, paths.catch / points.msy, paths.effort / points.effort_at_msy
         for axes, values in zip(column, scaled, strict=True):
             band(axes, values, line_style(place)["color"])
@@ -147,4 +179,5 @@ def _spoken(name: str) -> str:
 
 
 def _title(tuned: TunedRule, what: str) -> str:
-    return f"{label(tuned.rule.title)}: {what}" + " in the worst scenario" * (len(tuned.scenarios) > 1)
+    where = " in the worst scenario" if len(tuned.scenarios) > 1 else ""
+    return f"{label(tuned.rule.title)}: {what}{where}"

@@ -1,4 +1,4 @@
-"""The scores of control rules in words and as tables."""
+"""The scores of harvest control rules in words and as tables."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,8 @@ MAIN = ("cumulative_catch", "p_low_biomass", "final_depletion", "catch_cv")
 def risk(result: RuleResult) -> str:
     """A clause on the chance of a low biomass."""
     chance = max(score.metrics["p_low_biomass"] for score in result.scores.values())
-    return f"the chance of ever a low biomass is {'at most ' * (len(result.scores) > 1 and chance > 0)}{chance:.1%}"
+    bound = "at most " if len(result.scores) > 1 and chance > 0 else ""
+    return f"the chance of ever a low biomass is {bound}{chance:.1%}"
 
 
 def by_scenario(result: RuleResult, title: str) -> Listing:
@@ -45,13 +46,18 @@ def low(result: RuleResult) -> str:
 
 def footing(result: RuleResult, replicates: str) -> str:
     """What the scores rest on."""
-    points, trials = reference_points(result.scenarios[0].model), trials_of(result)
-    best = f" MSY is {words.figure(points.msy)} a year, at an effort of {words.figure(points.effort_at_msy)}."
-    return (
-        f"Simulated: {replicates} from seed {trials.seed}, measured over years {trials.start_year} to {trials.years}. "
-        f"{'± is one standard error. ' * (len(replicates_of(result)) > 1)}Spawning biomass is low below {low(result)}."
-        f"{best * (len(result.scenarios) == 1)}"
-    )
+    points = reference_points(result.scenarios[0].model)
+    trials = trials_of(result)
+    sentences = [
+        f"Simulated: {replicates} from seed {trials.seed}, measured over years {trials.start_year} to {trials.years}."
+    ]
+    if len(replicates_of(result)) > 1:
+        sentences.append("± is one standard error.")
+    sentences.append(f"Spawning biomass is low below {low(result)}.")
+    if len(result.scenarios) == 1:
+        effort = words.figure(points.effort_at_msy)
+        sentences.append(f"MSY is {words.figure(points.msy)} a year, at an effort of {effort}.")
+    return " ".join(sentences)
 
 
 def most_catch(results: Sequence[RuleResult]) -> RuleResult:
@@ -65,7 +71,8 @@ def most_catch(results: Sequence[RuleResult]) -> RuleResult:
 def verdict(results: Sequence[RuleResult]) -> str:
     """That rule, its catch and its risk."""
     best = most_catch(results)
-    name, catches = described(best.rule), [score.metrics["cumulative_catch"] for score in best.scores.values()]
+    name = described(best.rule)
+    catches = [score.metrics["cumulative_catch"] for score in best.scores.values()]
     does = "takes the most catch," if len(catches) == 1 else "gives up the least in its worst scenario, with a catch of"
     does = "takes a cumulative catch of" if len(results) == 1 else does
     catch = " to ".join(dict.fromkeys(map(words.figure, (min(catches), max(catches)))))

@@ -19,7 +19,8 @@ def fields(result: Tuning) -> dict[str, Any]:
     """The tuning for JSON."""
 
     def rule(one: TunedRule) -> dict[str, Any]:
-        fields, table = rule_fields(one, one.searched), look_up(one.rule)
+        fields = rule_fields(one, one.searched)
+        table = look_up(one.rule)
         for scenario in fields["scenarios"]:
             scenario["relative_yield"] = one.relative_yield[scenario["name"]]
         brief = "parameters", "relative_yield", "risk", "variability"
@@ -67,11 +68,17 @@ def details(result: Tuning) -> list[Block]:
     """The scores, and then each rule's standing, front and look-up table."""
     blocks = scores.tables(result.rules)
     for place, one in enumerate(result.rules, start=1):
-        misses = f" {'' if one.feasible else 'This is its nearest miss: '}{_missed(one)}" if one.misses else ""
+        sentences = [_standing(one)]
+        if one.misses:
+            sentences.append(_missed(one) if one.feasible else f"This is its nearest miss: {_missed(one)}")
+        if one.searched:
+            sentences.append(_region(one))
         blocks.append(Heading(f"Rule {place}: {described(one.rule)}{_closing(one, result)}"))
-        blocks.append(_standing(one) + misses + (f" {_region(one)}" if one.searched else ""))
-        blocks += [front_table(one)] if one.searched else []
-        blocks += [table] if (table := look_up(one.rule)) else []
+        blocks.append(" ".join(sentences))
+        if one.searched:
+            blocks.append(front_table(one))
+        if table := look_up(one.rule):
+            blocks.append(table)
     return blocks
 
 
@@ -81,8 +88,9 @@ def warnings(result: Tuning) -> list[str]:
 
 
 def footing(result: Tuning) -> str:
-    """The yardstick, and what the scores rest on."""
-    best, efforts = result.best, sorted(one.rule.parameters["effort"] for one in result.best_efforts.values())
+    """The baseline, and what the scores rest on."""
+    best = result.best
+    efforts = sorted(one.rule.parameters["effort"] for one in result.best_efforts.values())
     shown = " to ".join(dict.fromkeys(map(number, (efforts[0], efforts[-1]))))
     counts = (
         f"{trials_of(best).replicates:,} replicates to search and {len(replicates_of(best)):,} fresh ones to score,"
@@ -126,7 +134,8 @@ def _missed(one: TunedRule) -> str:
 
 
 def _region(one: TunedRule) -> str:
-    good, count = _pretty_good(one), sum(candidate.on_grid for candidate in one.candidates)
+    good = _pretty_good(one)
+    count = sum(candidate.on_grid for candidate in one.candidates)
     if not good:
         return "No point of its grid gives a pretty good yield (75% of that catch)."
     spans = []

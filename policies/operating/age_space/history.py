@@ -13,15 +13,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.operating.age_space.model import AgeSpaceModel
-from policies.operating.age_space.populations import NO_SURVEY, Populations, biology_of, unfished_numbers
+from policies.operating.age_space.model import AgeSpaceModel, catch_weights, exhausting_effort
+from policies.operating.age_space.populations import (
+    NO_SURVEY,
+    Populations,
+    biology_of,
+    unfished_numbers,
+    unfished_spawning,
+)
 from policies.operating.age_space.simulator import recruitment_factors
 from policies.operating.simulator import RandomStreams
 from sdp.core.errors import InputError
 from sdp.core.lanes import LANES
 from sdp.core.types import Floats
 
-YEARS, FIRST_FISHED, FIRST_CLOSED, DEPLETION = 80, 32, 51, 0.4
+YEARS = 80
+FIRST_FISHED = 32
+FIRST_CLOSED = 51
+DEPLETION = 0.4
 FISHERY, SURVEY = range(2)
 _SAMPLING = 10  # the stream of the observations' errors
 
@@ -64,10 +73,14 @@ def histories(model: AgeSpaceModel, sampling: Sampling, seed: int, replicates: r
     areas = np.eye(sampling.areas)[
         np.tile(np.arange(model.cells[0]) * sampling.areas // model.cells[0], model.cells[1])
     ]
-    efforts, selectivity = efforts_of(model), model.selectivity_at_age()[:, None, None]
+    efforts = efforts_of(model)
+    selectivity = model.selectivity_at_age()[:, None, None]
     for first in range(0, len(replicates), LANES):
         streams = RandomStreams(YEARS + 1, seed, replicates[first : first + LANES])
-        spawning, caught, surveyed, spent = [], [], [], []
+        spawning = []
+        caught = []
+        surveyed = []
+        spent = []
         for numbers, harvest in _years(model, streams, np.append(efforts, 0.0)):
             selected = math.exp(-model.natural_mortality / 2) * selectivity * numbers
             spawning.append(model.spawning_at_age() @ numbers.sum(axis=1))
@@ -75,13 +88,14 @@ def histories(model: AgeSpaceModel, sampling: Sampling, seed: int, replicates: r
             surveyed.append(areas.T @ (selected * (1 - selectivity * harvest / 2)))
             spent.append(areas.T @ harvest)
         fish = np.array([caught, surveyed])[:, :YEARS].transpose(4, 0, 1, 3, 2)  # [fishery, source, year, area, age]
-        for place, chance in enumerate(streams.generators(_SAMPLING)):
-            seen = _observe(fish[place], np.array(spent)[:YEARS, :, place], model._catch_weights(), sampling, chance)
+        for place, rng in enumerate(streams.generators(_SAMPLING)):
+            seen = _observe(fish[place], np.array(spent)[:YEARS, :, place], catch_weights(model), sampling, rng)
             yield History(np.array(spawning)[:, place], *seen)
 
 
 def _years(model: AgeSpaceModel, streams: RandomStreams, efforts: Floats) -> Iterator[tuple[Floats, Floats]]:
-    count, noise = len(streams.replicates), recruitment_factors(model, streams)
+    count = len(streams.replicates)
+    noise = recruitment_factors(model, streams)
     everywhere = np.ones((count, model.cell_count))
     populations = Populations(
         model, biology_of(model, np.float64), unfished_numbers(model), everywhere, np.arange(count)
@@ -97,9 +111,10 @@ def efforts_of(model: AgeSpaceModel) -> Floats:
     """The effort in each year. It is scaled without the noise that all cells share, but with that in each."""
     from scipy.optimize import brentq
 
-    year, calm = np.arange(1, YEARS + 2), replace(model, global_recruitment_sd=0.0)
+    year = np.arange(1, YEARS + 2)
+    calm = replace(model, global_recruitment_sd=0.0)
     streams = RandomStreams(YEARS + 1, 0, range(LANES if model.local_recruitment_sd else 1))
-    unfished = model.recruits_per_cell * float(unfished_numbers(model).sum(axis=(1, 2)) @ model.spawning_at_age())
+    unfished = unfished_spawning(model)
     early = np.interp(year, (FIRST_FISHED - 1, 41, 47, FIRST_CLOSED - 1), (0, 1, 1, 0.5)) * (year < FIRST_CLOSED)
 
     def excess(scale: float, shape: Floats, before: Floats) -> float:
@@ -107,7 +122,8 @@ def efforts_of(model: AgeSpaceModel) -> Floats:
             left = model.spawning_at_age() @ numbers.sum(axis=1)
         return float(left.mean() / unfished - DEPLETION)
 
-    efforts, most = np.zeros(len(year)), 10.0 * model.cell_count
+    efforts = np.zeros(len(year))
+    most = exhausting_effort(model)
     for shape, until in ((early, FIRST_CLOSED), ((year >= FIRST_CLOSED).astype(float), YEARS + 1)):
         if excess(most, shape, efforts[:until]) > 0:
             raise InputError("closed", f"shelters so much that no effort leaves {DEPLETION:.0%} of the stock.")
@@ -116,21 +132,22 @@ def efforts_of(model: AgeSpaceModel) -> Floats:
 
 
 def _observe(
-    fish: Floats, effort: Floats, weights: Floats, sampling: Sampling, chance: np.random.Generator
+    fish: Floats, effort: Floats, weights: Floats, sampling: Sampling, rng: np.random.Generator
 ) -> Iterator[Observed]:
     """The data by area, and then aggregated (eqs. 1 and 2)."""
     year = np.arange(1, YEARS + 1)
     fish[SURVEY, (year < FIRST_FISHED) | ((year - FIRST_FISHED) % sampling.survey_every > 0)] = 0
-    errors = np.exp(sampling.sd * chance.standard_normal((2, *effort.shape)) - sampling.sd**2 / 2)
+    errors = np.exp(sampling.sd * rng.standard_normal((2, *effort.shape)) - sampling.sd**2 / 2)
     catch, survey = fish @ weights
     by_area = catch, effort * errors[FISHERY], survey * errors[SURVEY], fish.transpose(1, 2, 0, 3)
     for (catch, effort, survey, aged), pooled in (
         (by_area, 1),
         ([one.sum(axis=1, keepdims=True) for one in by_area], sampling.areas),
     ):
-        totals = (aged := aged.transpose(2, 0, 1, 3)).sum(axis=-1, keepdims=True)
+        aged = aged.transpose(2, 0, 1, 3)
+        totals = aged.sum(axis=-1, keepdims=True)
         shares = np.divide(aged, totals, out=np.full_like(aged, 1 / len(weights)), where=totals > 0)
         if sampling.aged is not None:
-            shares = chance.multinomial(pooled * sampling.aged, shares) / (pooled * sampling.aged)
+            shares = rng.multinomial(pooled * sampling.aged, shares) / (pooled * sampling.aged)
         index = np.array([catch / np.maximum(effort, 1e-300), survey])
         yield Observed(catch, np.where(totals[..., 0] > 0, index, np.nan), np.where(totals > 0, shares, np.nan))

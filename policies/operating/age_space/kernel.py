@@ -54,7 +54,7 @@ class Stock(NamedTuple):
     work: Slab  # [4, slot]
 
 
-class Chance(NamedTuple):
+class YearDraws(NamedTuple):
     """This year's random draws."""
 
     replicate: Indices  # [fishery]
@@ -65,32 +65,37 @@ class Chance(NamedTuple):
 
 
 @kernel
-def year(biology: Biology, stock: Stock, chance: Chance, setting: Floats, by_catch: bool, totals: Floats) -> None:
+def year(biology: Biology, stock: Stock, draws: YearDraws, setting: Floats, by_catch: bool, totals: Floats) -> None:
     """Fish at ``setting[fishery]``, an effort or a catch, and move a year on. Fills ``totals[kind, fishery]``."""
-    lanes, sums = np.empty((2, LANES)), np.empty((TOTALS, LANES))
-    harvest, recruits, surveyed, spare = stock.work[0], stock.work[1], stock.work[2], stock.work[3]
+    lanes = np.empty((2, LANES))
+    sums = np.empty((TOTALS, LANES))
+    harvest = stock.work[0]
+    recruits = stock.work[1]
+    surveyed = stock.work[2]
+    spare = stock.work[3]
     for block in range(len(stock.numbers)):
         own = slice(block * LANES, (block + 1) * LANES)
-        eggs, exploitable = stock.eggs[block], stock.exploitable[block]
+        eggs = stock.eggs[block]
+        exploitable = stock.exploitable[block]
         _total(eggs, spare, sums[SPAWNING])
         _total(exploitable, spare, sums[EXPLOITABLE])
         _attract(biology.uniform, exploitable, stock.catchability[block], recruits)
         _allocate(exploitable, stock.catchability[block], setting[own], by_catch, stock.work, lanes, sums)
         _recruit(biology, eggs, spare, lanes[0], recruits)
-        _add_noise(chance.recruitment, chance.replicate[own], recruits)
+        _apply_deviations(draws.recruitment, draws.replicate[own], recruits)
         _grow_older(biology, stock.numbers[block], harvest, spare, surveyed, eggs, exploitable)
         _settle(biology.by_age[0], recruits, stock.numbers[block, 0], eggs, exploitable)
-        _sample(chance, chance.replicate[own], surveyed, sums[SURVEYED:])
+        _sample(draws, draws.replicate[own], surveyed, sums[SURVEYED:])
         for kind in range(TOTALS):
             for lane in range(LANES):
                 totals[kind, block * LANES + lane] = sums[kind, lane]
 
 
 @inner
-def _add_noise(noise: ShortFloats, replicate: Indices, recruits: Slab) -> None:
-    for cell in range(noise.shape[1]):
+def _apply_deviations(deviations: ShortFloats, replicate: Indices, recruits: Slab) -> None:
+    for cell in range(deviations.shape[1]):
         for lane in range(LANES):
-            recruits[np.uint64(cell * LANES + lane)] *= noise[np.uint64(replicate[lane]), cell]
+            recruits[np.uint64(cell * LANES + lane)] *= deviations[np.uint64(replicate[lane]), cell]
 
 
 @inner
@@ -103,7 +108,8 @@ def _grow_older(
             sums[slot] = 0
     for age in range(len(numbers) - 1 - AGES_A_PASS, -1, -AGES_A_PASS):
         _survive(biology.by_age[age:], numbers[age:], harvest, surveyed, eggs, exploitable)
-    oldest, older = numbers[biology.plus_group], numbers[biology.plus_group + 1]
+    oldest = numbers[biology.plus_group]
+    older = numbers[biology.plus_group + 1]
     for slot in range(len(oldest)):
         oldest[slot] += older[slot]
     if biology.adults.moves:  # all ages move alike, so their sums move as they do
@@ -115,7 +121,8 @@ def _grow_older(
 
 @inner
 def _settle(at_age: Slab, recruits: Slab, youngest: Slab, eggs: Slab, exploitable: Slab) -> None:
-    spawning, selected = at_age[EGGS], at_age[SELECTED_WEIGHT]
+    spawning = at_age[EGGS]
+    selected = at_age[SELECTED_WEIGHT]
     for slot in range(len(recruits)):
         fish = youngest[slot] = _alive(recruits[slot])
         eggs[slot] += spawning * fish
@@ -123,16 +130,16 @@ def _settle(at_age: Slab, recruits: Slab, youngest: Slab, eggs: Slab, exploitabl
 
 
 @inner
-def _sample(chance: Chance, replicate: Indices, surveyed: Slab, counts: Floats) -> None:
+def _sample(draws: YearDraws, replicate: Indices, surveyed: Slab, counts: Floats) -> None:
     """Fill ``counts[stratum, lane]``."""
     for stratum in range(len(counts)):
         for lane in range(LANES):
             counts[stratum, lane] = 0.0
-    for sample, stratum in enumerate(chance.stratum):
+    for sample, stratum in enumerate(draws.stratum):
         for lane in range(LANES):
             own = np.uint64(replicate[lane])
-            seen = surveyed[np.uint64(chance.sampled[own, sample] * LANES + lane)]
-            counts[np.uint64(stratum), lane] += max(seen, _NONE) * chance.error[own, sample]
+            seen = surveyed[np.uint64(draws.sampled[own, sample] * LANES + lane)]
+            counts[np.uint64(stratum), lane] += max(seen, _NONE) * draws.error[own, sample]
 
 
 @inner
@@ -141,12 +148,20 @@ def _survive(by_age: Slab, numbers: Slab, harvest: Slab, surveyed: Slab, eggs: S
 
     Memory sets the pace here, and taking four at a time spares three passes over the sums.
     """
-    first, second, third, fourth, fifth = numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]
-    seen, seen_loss = _four(by_age, 0, SEEN), _four(by_age, 0, SEEN_LOSS)
-    survival, loss = _four(by_age, 0, SURVIVAL), _four(by_age, 0, SURVIVAL_LOSS)
-    spawning, selected = _four(by_age, 1, EGGS), _four(by_age, 1, SELECTED_WEIGHT)
+    first = numbers[0]
+    second = numbers[1]
+    third = numbers[2]
+    fourth = numbers[3]
+    fifth = numbers[4]
+    seen = _four(by_age, 0, SEEN)
+    seen_loss = _four(by_age, 0, SEEN_LOSS)
+    survival = _four(by_age, 0, SURVIVAL)
+    loss = _four(by_age, 0, SURVIVAL_LOSS)
+    spawning = _four(by_age, 1, EGGS)
+    selected = _four(by_age, 1, SELECTED_WEIGHT)
     for slot in range(len(harvest)):
-        fish, fraction = (first[slot], second[slot], third[slot], fourth[slot]), harvest[slot]
+        fish = (first[slot], second[slot], third[slot], fourth[slot])
+        fraction = harvest[slot]
         surveyed[slot] += _dot(seen, fish) - fraction * _dot(seen_loss, fish)
         left = (
             _alive(fish[0] * (survival[0] - loss[0] * fraction)),
@@ -182,7 +197,9 @@ def _recruit(biology: Biology, eggs: Slab, spare: Slab, by_lane: Floats, recruit
         _to_cells(by_lane, eggs)
     elif biology.larvae.moves:
         move(biology.larvae, eggs, spare)
-    steepness, settlement, per_unfished = biology.steepness, biology.settlement, biology.per_unfished_eggs
+    steepness = biology.steepness
+    settlement = biology.settlement
+    per_unfished = biology.per_unfished_eggs
     for slot in range(len(recruits)):
         recruits[slot] = settlement[slot] * beverton_holt(eggs[slot] * per_unfished[slot], steepness)
 
@@ -201,8 +218,13 @@ def _allocate(
 
     For a catch limit, Newton's method finds the effort. The catch is concave in it, so the steps never overshoot.
     """
-    harvest, pull, spare = work[0], work[1], work[3]
-    attraction, slope, effort, catch = lanes[0], lanes[1], sums[EFFORT], sums[CATCH]
+    harvest = work[0]
+    pull = work[1]
+    spare = work[3]
+    attraction = lanes[0]
+    slope = lanes[1]
+    effort = sums[EFFORT]
+    catch = sums[CATCH]
     most = len(exploitable) / LANES  # enough to take an evenly spread stock at once
     _total(pull, spare, attraction)
     for lane in range(LANES):
@@ -213,13 +235,16 @@ def _allocate(
         spare[slot] = pull[slot] * exploitable[slot]
     _fold(spare, slope)
     for lane in range(LANES):
-        effort[lane], catch[lane], sums[CATCH_RATE, lane] = 0.0 if by_catch else setting[lane], 0.0, slope[lane]
+        effort[lane] = 0.0 if by_catch else setting[lane]
+        catch[lane] = 0.0
+        sums[CATCH_RATE, lane] = slope[lane]
 
     for attempt in range(50):
         moved = False
         for lane in range(LANES if by_catch else 0):
             if catch[lane] < setting[lane] * (1 - 1e-6) and effort[lane] < most:
-                effort[lane], moved = min(effort[lane] + (setting[lane] - catch[lane]) / slope[lane], most), True
+                effort[lane] = min(effort[lane] + (setting[lane] - catch[lane]) / slope[lane], most)
+                moved = True
         if attempt > 0 and not moved:
             break
         _to_cells(effort, harvest)

@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from policies.biology.life import LIFE_KEYS, LifeHistory, Pair, checked_pair
 from policies.biology.movement import pull_by_cell, settlement
 from policies.operating.age_space.presets import preset_keys
+from policies.operating.simulator import check_start
 from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
 from sdp.core.types import Floats
 from sdp.model.noise import LARGEST_SD
 
-_LONGEST_AXIS, _MOST_CELLS = 1000, 10_000
+_LONGEST_AXIS = 1000
+_MOST_CELLS = 10_000
 _USUAL_RESERVE = 0.2
 
 
@@ -49,6 +51,11 @@ class AgeSpaceModel(LifeHistory):
         initial_biomass: Spawning biomass in year 1, as a share of that at MSY.
         initial_depletion: The same as a share of the unfished one. If given, it takes the other's place.
         past_years: The years of constant effort that led there from MSY.
+
+    Example:
+        >>> model = sq.AgeSpaceModel(cells=(10, 1), closed=[(5, 6)])
+        >>> model.closed_map().astype(int)
+        array([[0, 0, 0, 0, 1, 1, 0, 0, 0, 0]])
     """
 
     case_keys: ClassVar[tuple[str, ...]] = (
@@ -100,9 +107,7 @@ class AgeSpaceModel(LifeHistory):
             check_number(key, getattr(self, key), at_least=0, at_most=LARGEST_SD)
         check_number("recruitment_autocorrelation", self.recruitment_autocorrelation, above=-1, below=1)
         self._check_reserve()
-        check_number("initial_biomass", self.initial_biomass, above=0, hint="It is a share of B_MSY.")
-        if self.initial_depletion is not None:
-            check_number("initial_depletion", self.initial_depletion, above=0, at_most=1)
+        check_start(self)
         check_count("past_years", self.past_years, 1, 1000)
 
     @classmethod
@@ -117,7 +122,8 @@ class AgeSpaceModel(LifeHistory):
 
     def closed_map(self) -> NDArray[np.bool_]:
         """Whether each ``[offshore, alongshore]`` cell is in a reserve."""
-        closed, stretches = np.zeros(self.cells[::-1], dtype=bool), self.closed or ()
+        closed = np.zeros(self.cells[::-1], dtype=bool)
+        stretches = self.closed or ()
         if self.closed is None and not self.closed_cells:
             stretches = self._stretch(_USUAL_RESERVE, 0.5)
         for first, last in stretches:
@@ -141,25 +147,15 @@ class AgeSpaceModel(LifeHistory):
         before = min(max(int(position * length - width / 2 + 0.5 - 1e-9), 0), length - width)
         return ((before + 1, before + width),) if width else ()
 
-    def _settlement(self) -> Floats:
-        if self.settlement_centre is None:
-            return np.ones(self.cells[::-1])
-        return settlement(self.cells, self.settlement_centre, self.settlement_alongshore, self.settlement_offshore)
-
-    @property
-    def _pulls(self) -> tuple[Sequence[float] | None, Sequence[float] | None]:
-        return self.alongshore_pull, self.offshore_pull
-
-    def _catch_weights(self) -> Floats:
-        return self.weight_at_age(0.5 * self.mid_year_weights)
-
     def _check_pulls(self) -> None:
-        for key, count, given in zip(("alongshore_pull", "offshore_pull"), self.cells, self._pulls, strict=True):
+        for key, count, given in zip(("alongshore_pull", "offshore_pull"), self.cells, pulls_of(self), strict=True):
             if given is not None:
-                object.__setattr__(self, key, pull := listed_numbers(key, given, _LONGEST_AXIS, above=0, at_most=1e9))
+                pull = listed_numbers(key, given, _LONGEST_AXIS, above=0, at_most=1e9)
+                object.__setattr__(self, key, pull)
                 if len(pull) not in (3, count):
                     raise InputError(key, f"must have three numbers, or one for each of the {count} cells.")
-                if (drawn := pull_by_cell(count, pull)).min() < 1e-6 * drawn.max():
+                drawn = pull_by_cell(count, pull)
+                if drawn.min() < 1e-6 * drawn.max():
                     raise InputError(key, "falls below a millionth of its greatest in some cell. Make it more even.")
 
     def _check_settlement(self) -> None:
@@ -187,3 +183,25 @@ class AgeSpaceModel(LifeHistory):
             object.__setattr__(self, key, pairs)
         if self.closed_map().all():
             raise InputError("closed" if self.closed else "closed_cells", "covers every cell. Leave some to fish in.")
+
+
+def settlement_of(model: AgeSpaceModel) -> Floats:
+    """Recruits by ``[offshore, alongshore]`` cell, with a mean of 1."""
+    if model.settlement_centre is None:
+        return np.ones(model.cells[::-1])
+    return settlement(model.cells, model.settlement_centre, model.settlement_alongshore, model.settlement_offshore)
+
+
+def pulls_of(model: AgeSpaceModel) -> tuple[Sequence[float] | None, Sequence[float] | None]:
+    """The advection alongshore and offshore."""
+    return model.alongshore_pull, model.offshore_pull
+
+
+def catch_weights(model: AgeSpaceModel) -> Floats:
+    """The weight of a caught fish of each age."""
+    return model.weight_at_age(0.5 if model.mid_year_weights else 0.0)
+
+
+def exhausting_effort(model: AgeSpaceModel) -> float:
+    """An effort that takes all but the very sparsest cells' fish."""
+    return 10.0 * model.cell_count

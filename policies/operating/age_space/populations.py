@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from policies.biology.movement import diffusion, movement
 from policies.operating.age_space import kernel as compiled
-from policies.operating.age_space.kernel import Biology, Chance, Stock
-from policies.operating.age_space.model import AgeSpaceModel
+from policies.operating.age_space.kernel import Biology, Stock, YearDraws
+from policies.operating.age_space.model import AgeSpaceModel, catch_weights, pulls_of, settlement_of
 from sdp.core.lanes import LANES
 from sdp.core.types import Floats, Indices
 
@@ -30,30 +30,38 @@ class Totals(NamedTuple):
 
 def unfished_numbers(model: AgeSpaceModel) -> Floats:
     """The equilibrium ``numbers[age, offshore, alongshore]``, for a mean of one recruit in each cell."""
-    along, offshore = map(diffusion, model.cells, model.adult_spread, model._pulls)
-    survival, numbers = math.exp(-model.natural_mortality), [model._settlement()]
+    along, offshore = map(diffusion, model.cells, model.adult_spread, pulls_of(model))
+    survival = math.exp(-model.natural_mortality)
+    numbers = [settlement_of(model)]
     for _ in range(model.max_age):
         numbers.append(survival * offshore @ numbers[-1] @ along.T)
     while survival > 1e-17:  # the plus group: each round doubles the years that it covers
         numbers[-1] = numbers[-1] + survival * offshore @ numbers[-1] @ along.T
-        survival, along, offshore = survival**2, along @ along, offshore @ offshore
+        survival = survival**2
+        along = along @ along
+        offshore = offshore @ offshore
     return np.array(numbers)
+
+
+def unfished_spawning(model: AgeSpaceModel) -> float:
+    """The spawning biomass of those numbers, in the model's units."""
+    return model.recruits_per_cell * float(unfished_numbers(model).sum(axis=(1, 2)) @ model.spawning_at_age())
 
 
 def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool = False) -> Biology:
     """`model` in the kernel's terms: one recruit for each cell, and a weight of 1 for the oldest fish."""
-    heaviest, survival = model.weight_at_age()[-1], math.exp(-model.natural_mortality)
-    selectivity, spawning = model.selectivity_at_age(), model.spawning_at_age() / heaviest
+    heaviest = model.weight_at_age()[-1]
+    survival = math.exp(-model.natural_mortality)
+    selectivity = model.selectivity_at_age()
+    spawning = model.spawning_at_age() / heaviest
     at_mid_year = math.sqrt(survival) * selectivity
     along, offshore = map(diffusion, model.cells, model.larval_spread)
     eggs = offshore @ np.tensordot(spawning, unfished_numbers(model), 1) @ along.T
     pooled = model.density_dependence == "pooled"
     eggs = np.full_like(eggs, eggs.sum()) if pooled else eggs
 
-    seen_loss, selected_weight = (
-        at_mid_year * selectivity * survey_after_catch,
-        at_mid_year * model._catch_weights() / heaviest,
-    )
+    seen_loss = at_mid_year * selectivity if survey_after_catch else np.zeros_like(selectivity)
+    selected_weight = at_mid_year * catch_weights(model) / heaviest
     columns = (
         np.full_like(spawning, survival),
         survival * selectivity,
@@ -71,13 +79,13 @@ def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool =
     return Biology(
         by_age=by_age.astype(precision),
         plus_group=int(model.max_age),
-        settlement=by_slot(model._settlement()),
+        settlement=by_slot(settlement_of(model)),
         per_unfished_eggs=by_slot(np.where(eggs > 1e-25, 1 / np.maximum(eggs, 1e-25), 0.0)),
         steepness=float(model.steepness),
         pooled=pooled,
         uniform=model.effort_distribution == "uniform",
         larvae=movement(model.cells, model.larval_spread, precision),
-        adults=movement(model.cells, model.adult_spread, precision, model._pulls),
+        adults=movement(model.cells, model.adult_spread, precision, pulls_of(model)),
     )
 
 
@@ -90,11 +98,14 @@ class Populations:
     def __init__(
         self, model: AgeSpaceModel, biology: Biology, numbers: Floats, catchability: Floats, replicate: Indices
     ) -> None:
-        self._biology, self._count = biology, len(replicate)
+        self._biology = biology
+        self._count = len(replicate)
         self._replicate = np.pad(replicate, (0, -len(replicate) % LANES), mode="edge")
         self._per_fish = model.recruits_per_cell
         self._per_weight = model.recruits_per_cell * float(model.weight_at_age()[-1])
-        blocks, slots, precision = len(self._replicate) // LANES, model.cell_count * LANES, biology.by_age.dtype
+        blocks = len(self._replicate) // LANES
+        slots = model.cell_count * LANES
+        precision = biology.by_age.dtype
         by_slot = np.repeat(
             np.pad(numbers.reshape(len(numbers), -1), ((0, len(biology.by_age) - len(numbers)), (0, 0))), LANES, axis=1
         )
@@ -123,10 +134,10 @@ class Populations:
         self._stock.catchability[...] = by_block.reshape(len(by_block), -1)
 
     def fish(self, setting: Floats | float, by_catch: bool, *draws: NDArray[Any]) -> Totals:
-        """Take each fishery's effort or catch, and move a year on. `draws` are the rest of a `Chance`."""
+        """Take each fishery's effort or catch, and move a year on. `draws` are the rest of a `YearDraws`."""
         self._setting[: self._count] = np.minimum(setting / self._per_weight if by_catch else setting, MOST_EFFORT)
         totals = np.empty((compiled.TOTALS, len(self._setting)))
-        compiled.year(self._biology, self._stock, Chance(self._replicate, *draws), self._setting, by_catch, totals)
+        compiled.year(self._biology, self._stock, YearDraws(self._replicate, *draws), self._setting, by_catch, totals)
         totals = totals[:, : self._count]
         weighed = self._per_weight * totals
         return Totals(

@@ -26,16 +26,13 @@ _CHAPTER_2 = {
 def _pattern(
     centre: float, along: float, offshore: float, variances: tuple[float, float], **pulls: Any
 ) -> dict[str, Any]:
-    return (
-        _CHAPTER_2
-        | pulls
-        | {
-            "settlement_centre": (centre + 0.5, 1.0),
-            "settlement_alongshore": (along**0.5,) * 2,
-            "settlement_offshore": (offshore**0.5,) * 2,
-            "adult_spread": tuple(variance**0.5 for variance in variances),
-        }
-    )
+    movement = {
+        "settlement_centre": (centre + 0.5, 1.0),
+        "settlement_alongshore": (along**0.5,) * 2,
+        "settlement_offshore": (offshore**0.5,) * 2,
+        "adult_spread": tuple(variance**0.5 for variance in variances),
+    }
+    return _CHAPTER_2 | pulls | movement
 
 
 PRESETS: dict[str, dict[str, Any]] = {

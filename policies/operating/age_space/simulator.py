@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.operating.age_space.model import AgeSpaceModel
+from policies.operating.age_space.model import AgeSpaceModel, exhausting_effort
 from policies.operating.age_space.populations import Populations, biology_of
 from policies.operating.age_space.start import start_of
 from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Simulator
@@ -22,7 +22,7 @@ _biology_of = functools.lru_cache(maxsize=8)(biology_of)
 
 
 class Draws(NamedTuple):
-    """The chance events of some replicates. Factors have a mean of 1."""
+    """The random draws of some replicates. Factors have a mean of 1."""
 
     design: Design
     catchability: Floats  # [replicate, cell], zero in a reserve
@@ -34,8 +34,9 @@ class Draws(NamedTuple):
 
 
 def recruitment_factors(model: AgeSpaceModel, streams: RandomStreams) -> ShortFloats:
-    """The noise in ``recruitment[year, replicate, cell]``."""
-    years, correlation = streams.years, model.recruitment_autocorrelation
+    """The recruitment ``deviations[year, replicate, cell]``."""
+    years = streams.years
+    correlation = model.recruitment_autocorrelation
     local = streams.factors(_LOCAL, model.local_recruitment_sd, years, model.cell_count, correlation)
     return local * streams.factors(_GLOBAL, model.global_recruitment_sd, years, 1, correlation)
 
@@ -43,12 +44,15 @@ def recruitment_factors(model: AgeSpaceModel, streams: RandomStreams) -> ShortFl
 @functools.lru_cache(maxsize=4)
 def draws_for(model: AgeSpaceModel, survey: Survey, streams: RandomStreams) -> Draws:
     """What `streams` mean for this model and survey."""
-    closed, years, factors = model.closed_map(), streams.years, streams.factors
-    design, cells = Design.of(survey, closed), model.cell_count
+    closed = model.closed_map()
+    years = streams.years
+    factors = streams.factors
+    design = Design.of(survey, closed)
+    cells = model.cell_count
     stratum = np.repeat(np.arange(len(design.samples)), design.samples)
-    # The cells with the lowest lots are a random sample, and much the same one under any reserve.
-    lots = np.stack([rng.random((years, cells), dtype=np.float32) for rng in streams.generators(_SITES)], axis=1)
-    sampled = [own[lots[..., own].argsort(axis=2)[..., :count]] for own, count in zip(*design, strict=True)]
+    # The cells with the lowest draws are a random sample, and much the same one under any reserve.
+    uniforms = np.stack([rng.random((years, cells), dtype=np.float32) for rng in streams.generators(_SITES)], axis=1)
+    sampled = [own[uniforms[..., own].argsort(axis=2)[..., :count]] for own, count in zip(*design, strict=True)]
     if survey.error == "cell":
         error = factors(_COUNTS, survey.sd, years, len(stratum))
     else:
@@ -56,7 +60,7 @@ def draws_for(model: AgeSpaceModel, survey: Survey, streams: RandomStreams) -> D
     return Draws(
         design,
         factors(_CATCHABILITY, model.catchability_sd, 1, cells)[0].astype(float) * ~closed.ravel(),
-        factors(_IMPLEMENTATION, model.implementation_sd, years, 1)[..., 0].astype(float),
+        streams.yearly_factors(_IMPLEMENTATION, model.implementation_sd),
         recruitment_factors(model, streams),
         np.ascontiguousarray(np.concatenate(sampled, axis=2), dtype=np.int32),
         error,
@@ -92,7 +96,8 @@ class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
         return start_of(self.model).points
 
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
-        model, draws = self.model, draws_for(self.model, survey, streams)
+        model = self.model
+        draws = draws_for(self.model, survey, streams)
         replicate = np.tile(np.arange(len(streams.replicates)), copies)
         biology = _biology_of(model, precision, survey.after_catch)
         populations = Populations(model, biology, start_of(model).numbers, draws.catchability, replicate)
@@ -108,7 +113,7 @@ class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
         return self.model.cell_count * (self.model.max_age + 2), self.model.cell_count
 
     def most_effort(self) -> float:
-        return 10.0 * self.model.cell_count
+        return exhausting_effort(self.model)
 
     def reserve_step(self) -> float:
         return 1 / self.model.cells[0]

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
+from policies.biology.per_recruit import numbers_per_recruit, spawning_per_recruit
 from policies.operating.portfolio.kernel import RECRUITS, SPAWNING
-from policies.operating.portfolio.model import PortfolioModel
+from policies.operating.portfolio.model import PortfolioModel, stated_noise
 from policies.operating.portfolio.stock import BURN_IN, MEASURED, Stock, between_years
 from sdp.core.errors import InputError, NotConvergedError
 from sdp.core.results import Result
@@ -17,7 +18,11 @@ from sdp.core.types import Floats
 
 MOST_FISHING = 20.0
 _MET = 1e-3  # how near to its target a root must come
-_REPLICATES, _ROUNDS, _PRECISION, _SETTLED, _LOW = 128, 30, 1e-6, 1e-4, 0.2
+_REPLICATES = 128
+_ROUNDS = 30
+_PRECISION = 1e-6
+_SETTLED = 1e-4
+_LOW = 0.2
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,11 @@ class Calibration(Result):
         mean_recruitment: Of the same, over R0.
         realised_steepness: The mean recruitment over R0 where the mean spawning biomass is a fifth of the unfished
             one, or None if no steady fishing leaves that.
+
+    Example:
+        >>> calibration = sq.calibrate(sq.SpawningSiteModel(sites=1, environment_sd=0.3))
+        >>> round(calibration.recruitment_cv, 2)
+        0.31
     """
 
     noise: float
@@ -50,7 +60,12 @@ def unreserved(model: PortfolioModel) -> PortfolioModel:
 
 
 def calibrate(model: PortfolioModel) -> Calibration:
-    """The numbers that meet the targets of `model`. A target that cannot be reached is refused."""
+    """The numbers that meet the targets of `model`. A target that cannot be reached is refused.
+
+    Example:
+        >>> round(sq.calibrate(sq.SpawningSiteModel(sites=1, recruitment_cv=0.5)).noise, 2)
+        0.48
+    """
     if not isinstance(model, PortfolioModel):
         raise InputError("model", "must be a SpawningSiteModel or an OffspringSizeModel.")
     return _calibrated(unreserved(model))
@@ -59,10 +74,13 @@ def calibrate(model: PortfolioModel) -> Calibration:
 def meets_targets(model: PortfolioModel) -> bool:
     """Whether the calibration's roots give the CV and the mean of recruitment that they were sought for."""
     found = calibrate(model)
-    cv_was_sought = model._noise is None and model.recruitment_cv > 0
-    cv_is_met = not cv_was_sought or abs(found.recruitment_cv - model.recruitment_cv) <= _MET
+    cv_is_met = not _seeks_noise(model) or abs(found.recruitment_cv - model.recruitment_cv) <= _MET
     mean_is_met = not model.keep_mean or abs(found.mean_recruitment - 1) <= _MET
     return cv_is_met and mean_is_met
+
+
+def _seeks_noise(model: PortfolioModel) -> bool:
+    return stated_noise(model) is None and model.recruitment_cv > 0
 
 
 def stock_of(model: PortfolioModel) -> Stock:
@@ -73,23 +91,23 @@ def stock_of(model: PortfolioModel) -> Stock:
 
 @functools.lru_cache(maxsize=4)
 def _normals(streams: int) -> Floats:
-    """Each year of each stream spans all the quantiles, which takes most of the chance out of a mean."""
+    """Each year of each stream spans all the quantiles, which takes most of the sampling error out of a mean."""
     quantiles = scipy.special.ndtri((np.arange(_REPLICATES * MEASURED) + 0.5) / (_REPLICATES * MEASURED)).reshape(
         _REPLICATES, MEASURED
     )
-    chance = np.random.default_rng(0)
-    strata = chance.permuted(np.tile(quantiles, (streams, 2, 1, 1)), axis=3).swapaxes(2, 3)
-    return chance.permuted(strata.reshape(streams, BURN_IN + MEASURED, _REPLICATES), axis=2)
+    rng = np.random.default_rng(0)
+    strata = rng.permuted(np.tile(quantiles, (streams, 2, 1, 1)), axis=3).swapaxes(2, 3)
+    return rng.permuted(strata.reshape(streams, BURN_IN + MEASURED, _REPLICATES), axis=2)
 
 
 @functools.lru_cache(maxsize=2)
-def _luck(model: PortfolioModel, noise: float) -> Floats:
-    return model._luck(noise, _normals(model._streams))
+def _deviations(model: PortfolioModel, noise: float) -> Floats:
+    return model.recruitment_deviations(noise, _normals(model.draws_a_year))
 
 
 def steady(stock: Stock, fishing: float, recruits: float | None = None) -> Floats:
     """The ``totals[row, year, fishery]`` of `stock` on the calibration's draws."""
-    return stock.runs(stock.start(np.array([fishing]), recruits), _luck(stock.model, stock.noise))[0]
+    return stock.runs(stock.start(np.array([fishing]), recruits), _deviations(stock.model, stock.noise))[0]
 
 
 def fishing_for(stock: Stock, depletion: float) -> float | None:
@@ -104,22 +122,23 @@ def fishing_for(stock: Stock, depletion: float) -> float | None:
 
 @functools.lru_cache(maxsize=256)
 def _calibrated(model: PortfolioModel) -> Calibration:
-    searching = model._noise is None and model.recruitment_cv > 0
-    stock = _scaled(Stock(model, model._little_noise() if searching else model._noise or 0.0, 1.0, model.steepness))
+    searching = _seeks_noise(model)
+    stock = _with_target_mean(
+        Stock(model, model.noise_guess() if searching else stated_noise(model) or 0.0, 1.0, model.steepness)
+    )
     for _ in range(_ROUNDS):
         last = stock
-        stock = (
-            _steepened(stock)
-            if model.keep_steepness and (not searching or stock.noise != model._little_noise())
-            else stock
-        )
-        stock = _shaken(stock) if searching else stock
+        if model.keep_steepness and (not searching or stock.noise != model.noise_guess()):
+            stock = _with_realised_steepness(stock)
+        if searching:
+            stock = _with_target_cv(stock)
         if np.allclose((stock.noise, stock.steepness), (last.noise, last.steepness), rtol=_SETTLED, atol=0):
             break
     else:
         raise NotConvergedError("The calibration did not settle. Give the noise, or set keep_steepness = false.")
-    recruits, fishing = steady(stock, 0.0, 1.0)[RECRUITS], fishing_for(stock, _LOW)
-    realised = None if fishing is None else _LOW * model._per_recruit() / model._per_recruit(fishing)
+    recruits = steady(stock, 0.0, 1.0)[RECRUITS]
+    fishing = fishing_for(stock, _LOW)
+    realised = None if fishing is None else _LOW * spawning_per_recruit(model) / spawning_per_recruit(model, fishing)
     return Calibration(
         stock.noise,
         stock.scalar,
@@ -134,7 +153,7 @@ class _OutOfReachError(InputError):
     """A mean that no scalar gives. A search for something else may have strayed there."""
 
 
-def _scaled(stock: Stock) -> Stock:
+def _with_target_mean(stock: Stock) -> Stock:
     """`stock` with the scalar that keeps its mean recruitment."""
     model = stock.model
     if not model.keep_mean:
@@ -143,9 +162,10 @@ def _scaled(stock: Stock) -> Stock:
     def excess(log: float) -> float:
         return float(steady(replace(stock, scalar=math.exp(log)), 0.0, 1.0)[RECRUITS].mean()) - 1
 
-    eggs = stock.biology.eggs * model._survivorship(np.zeros(1))[2][:, 0]
-    guess = -math.log(eggs @ stock._mean_luck)
-    if (found := _root(excess, guess, 0.05, guess - 5, guess + 40, growth=3)) is None:
+    eggs = stock.biology.eggs * numbers_per_recruit(model)
+    guess = -math.log(eggs @ stock.mean_deviations)
+    found = _root(excess, guess, 0.05, guess - 5, guess + 40, growth=3)
+    if found is None:
         problem = "cannot be met: no survival scalar keeps the mean recruitment at R0 with so much noise before density"
         raise _OutOfReachError(
             "keep_mean", f"{problem} dependence. Lower the noise or the steepness, or set it to false."
@@ -153,53 +173,57 @@ def _scaled(stock: Stock) -> Stock:
     return replace(stock, scalar=math.exp(found))
 
 
-def _shaken(stock: Stock) -> Stock:
+def _with_target_cv(stock: Stock) -> Stock:
     """`stock` with the least noise that gives its CV of recruitment."""
-    model, reached = stock.model, list[float]()
+    model = stock.model
+    reached = list[float]()
 
     def excess(log: float) -> float:
-        recruits = steady(_scaled(replace(stock, noise=math.exp(log))), 0.0, 1.0)[RECRUITS]
+        recruits = steady(_with_target_mean(replace(stock, noise=math.exp(log))), 0.0, 1.0)[RECRUITS]
         reached.append(float(between_years(recruits).mean()))
         return reached[-1] - model.recruitment_cv
 
     try:
-        found = _root(excess, math.log(stock.noise), 0.2, math.log(1e-6), math.log(model._most_noise))
+        found = _root(excess, math.log(stock.noise), 0.2, math.log(1e-6), math.log(model.most_noise))
     except _OutOfReachError:
         found = None
     if found is None:
-        why = "Density dependence after the noise damps it. " * (model.order == "noise_first")
-        problem = f"of {model.recruitment_cv:g} cannot be reached: any {model._noise_key} gives from {min(reached):.2g}"
+        why = "Density dependence after the noise damps it. " if model.order == "noise_first" else ""
+        problem = f"of {model.recruitment_cv:g} cannot be reached: any {model.noise_key} gives from {min(reached):.2g}"
         raise InputError(
-            "recruitment_cv", f"{problem} to {max(reached):.2g}. {why}Change it, or give {model._noise_key}."
+            "recruitment_cv", f"{problem} to {max(reached):.2g}. {why}Change it, or give {model.noise_key}."
         )
-    return _scaled(replace(stock, noise=math.exp(found)))
+    return _with_target_mean(replace(stock, noise=math.exp(found)))
 
 
-def _steepened(stock: Stock) -> Stock:
+def _with_realised_steepness(stock: Stock) -> Stock:
     """`stock` with the input steepness that realises its own.
 
     Mean biomass is mean recruitment times the biomass per recruit, so the rate that must leave a fifth is known.
     """
-    model, wanted = stock.model, stock.model.steepness
-    share = _LOW / wanted * model._per_recruit()
-    if model._per_recruit(MOST_FISHING) > share:
+    model = stock.model
+    wanted = stock.model.steepness
+    share = _LOW / wanted * spawning_per_recruit(model)
+    if spawning_per_recruit(model, MOST_FISHING) > share:
         raise InputError(
             "keep_steepness", "cannot be met: fish spawn so young that no fishing leaves a fifth of the stock."
         )
-    fishing = scipy.optimize.brentq(lambda rate: model._per_recruit(rate) - share, 0, MOST_FISHING)
+    fishing = scipy.optimize.brentq(lambda rate: spawning_per_recruit(model, rate) - share, 0, MOST_FISHING)
 
     def excess(steepness: float) -> float:
         try:
             return (
-                float(steady(_scaled(replace(stock, steepness=steepness)), fishing, wanted)[RECRUITS].mean()) - wanted
+                float(steady(_with_target_mean(replace(stock, steepness=steepness)), fishing, wanted)[RECRUITS].mean())
+                - wanted
             )
         except _OutOfReachError:
             return 1.0
 
-    if (found := _root(excess, stock.steepness, 0.03, 0.2001, 1.0, growth=2)) is None or abs(excess(found)) > _MET:
+    found = _root(excess, stock.steepness, 0.03, 0.2001, 1.0, growth=2)
+    if found is None or abs(excess(found)) > _MET:
         problem = f"of {wanted:g} cannot be realised: fishing takes the mothers whose offspring last, and no input"
         raise InputError("steepness", f"{problem} makes up for that. Lower it, or set keep_steepness = false.")
-    return _scaled(replace(stock, steepness=found))
+    return _with_target_mean(replace(stock, steepness=found))
 
 
 def _root(
@@ -207,9 +231,11 @@ def _root(
 ) -> float | None:
     """The root of `rising` that is next to `guess`, if there is one from `low` to `high`."""
     rising = functools.cache(rising)
-    near, side = guess, 1 if rising(guess) < 0 else -1
+    near = guess
+    side = 1 if rising(guess) < 0 else -1
     while abs(rising(near)) > 1e-12:
-        far, stride = min(max(near + side * stride, low), high), stride * growth
+        far = min(max(near + side * stride, low), high)
+        stride *= growth
         if far == near:
             return None
         if side * rising(far) >= 0:

@@ -16,10 +16,11 @@ from policies.operating.portfolio.calibration import (
     unreserved,
 )
 from policies.operating.portfolio.kernel import BIOMASS, CATCH, RECRUITS, SPAWNING
-from policies.operating.portfolio.model import OffspringSizeModel, PortfolioModel
+from policies.operating.portfolio.model import OffspringSizeModel, PortfolioModel, with_noise
 from policies.operating.portfolio.simulator import at_msy, normals_for
 from policies.operating.portfolio.stock import BURN_IN, MEASURED, Stock, between_years
 from policies.operating.simulator import RandomStreams
+from policies.operating.survey import ratio_or_zero
 from policies.runtime.execution import Pool, pool_at
 from sdp.core.errors import InputError, check_count, listed_numbers
 from sdp.core.lanes import LANES
@@ -29,8 +30,12 @@ from sdp.core.types import Floats, Progress, silent
 if TYPE_CHECKING:
     import pandas
 
-LOW, USUAL_RATES = 0.2, tuple(rate / 100 for rate in range(21))
-NO_RESERVE, SEDENTARY, MOBILE, CONTROL = "no reserve", "reserve, sedentary larvae", "reserve, mobile larvae", "control"
+LOW = 0.2
+USUAL_RATES = tuple(rate / 100 for rate in range(21))
+NO_RESERVE = "no reserve"
+SEDENTARY = "reserve, sedentary larvae"
+MOBILE = "reserve, mobile larvae"
+CONTROL = "control"
 _MOST_RUNS = 500_000
 
 
@@ -50,6 +55,12 @@ class Sweep(Result):
         recruitment_cv: Its CV between years.
         p_low_biomass: The chance that spawning biomass is ever below 20% of the unfished one.
         years_low: The share of years in which it is.
+
+    Example:
+        >>> model = sq.SpawningSiteModel(max_age=20, natural_mortality=0.2, environment_sd=0.5)
+        >>> comparison = sq.compare_policies(model, replicates=16)
+        >>> round(comparison.policies["no reserve"].f_msy, 2)
+        0.12
     """
 
     fishing_mortality: Floats
@@ -92,11 +103,10 @@ class Sweep(Result):
 
 def swept(model: PortfolioModel, rates: Sequence[float], replicates: int, seed: int, pool: Pool) -> Sweep:
     """`model` under each of `rates`. Every rate, and every model, meets the same draws."""
-    stock, fishing = stock_of(model), np.array(rates, dtype=float)
-    start, blocks = (
-        stock.start(fishing),
-        (range(replicates)[first : first + LANES] for first in range(0, replicates, LANES)),
-    )
+    stock = stock_of(model)
+    fishing = np.array(rates, dtype=float)
+    start = stock.start(fishing)
+    blocks = (range(replicates)[first : first + LANES] for first in range(0, replicates, LANES))
     parts = [*pool.map(_block, ((stock, start, RandomStreams(BURN_IN + MEASURED, seed, block)) for block in blocks))]
     means, catches = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
     spawning, biomass, catch, recruits, catch_cv, recruitment_cv, ever, years = means.mean(axis=-1).T
@@ -106,7 +116,7 @@ def swept(model: PortfolioModel, rates: Sequence[float], replicates: int, seed: 
     )
     return Sweep(
         fishing_mortality=fishing,
-        exploitation_rate=np.divide(catch, biomass, out=np.zeros_like(catch), where=biomass > 0),
+        exploitation_rate=ratio_or_zero(catch, biomass),
         catch=model.recruits * catch,
         catch_cv=catch_cv,
         catch_5=low,
@@ -121,11 +131,9 @@ def swept(model: PortfolioModel, rates: Sequence[float], replicates: int, seed: 
 
 def _block(stock: Stock, start: Floats, streams: RandomStreams) -> tuple[Floats, Any]:
     """``means[rate, measure, replicate]`` and ``catches[rate, year, replicate]``."""
-    totals = stock.runs(start, stock.model._luck(stock.noise, normals_for(stock.model, streams)))
-    means, low = (
-        totals.mean(axis=2).swapaxes(0, 1)[[SPAWNING, BIOMASS, CATCH, RECRUITS]],
-        (totals[:, SPAWNING] < LOW).mean(axis=1),
-    )
+    totals = stock.runs(start, stock.model.recruitment_deviations(stock.noise, normals_for(stock.model, streams)))
+    means = totals.mean(axis=2).swapaxes(0, 1)[[SPAWNING, BIOMASS, CATCH, RECRUITS]]
+    low = (totals[:, SPAWNING] < LOW).mean(axis=1)
     more = between_years(totals[:, CATCH]), between_years(totals[:, RECRUITS]), low > 0, low
     return np.stack([*means, *more], axis=1), totals[:, CATCH].astype(np.float32)
 
@@ -133,7 +141,7 @@ def _block(stock: Stock, start: Floats, streams: RandomStreams) -> tuple[Floats,
 def same_conditions(model: PortfolioModel) -> PortfolioModel:
     """The control of `model`, with its noise and its input steepness."""
     own = calibrate(model)
-    return replace(model.control(), keep_steepness=False, steepness=own.input_steepness)._with_noise(own.noise)
+    return with_noise(replace(model.control(), keep_steepness=False, steepness=own.input_steepness), own.noise)
 
 
 def cv_reduction(model: PortfolioModel) -> float | None:
@@ -160,6 +168,12 @@ class PolicyComparison(Result):
         replicates: How many each had.
         seed: The seed of their draws.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> model = sq.SpawningSiteModel(max_age=20, natural_mortality=0.2, environment_sd=0.5)
+        >>> comparison = sq.compare_policies(model, replicates=16)
+        >>> round(comparison.best_catch("reserve, sedentary larvae"), 2)
+        0.8
     """
 
     model: PortfolioModel = field(repr=False)
@@ -183,14 +197,8 @@ class PolicyComparison(Result):
         """Each policy's measures at four exploitation rates that all reach, up to that of MSY with no reserve."""
         sweeps = {name: self.policies[name] for name in (NO_RESERVE, SEDENTARY, MOBILE)}
         top = min(float(one.exploitation_rate.max()) for one in sweeps.values())
-        top = min(
-            top,
-            float(
-                np.interp(
-                    sweeps[NO_RESERVE].f_msy, sweeps[NO_RESERVE].fishing_mortality, sweeps[NO_RESERVE].exploitation_rate
-                )
-            ),
-        )
+        bare = sweeps[NO_RESERVE]
+        top = min(top, float(np.interp(bare.f_msy, bare.fishing_mortality, bare.exploitation_rate)))
         return {
             rate: {name: one.at(rate, "exploitation_rate") or {} for name, one in sweeps.items()}
             for rate in (top * part for part in (0.25, 0.5, 0.75, 1))
@@ -217,6 +225,12 @@ def compare_policies(
 
     Mobile larvae have the model's `larval_mixing`, or if that is 0, mix in full. By default the `rates` run from 0 to
     0.2, or to about twice F_MSY if that is more.
+
+    Example:
+        >>> model = sq.SpawningSiteModel(max_age=20, natural_mortality=0.2, environment_sd=0.5)
+        >>> comparison = sq.compare_policies(model, replicates=16)
+        >>> list(comparison.policies)
+        ['no reserve', 'reserve, sedentary larvae', 'reserve, mobile larvae', 'control']
     """
     progress("Calibrating", 0, None)
     calibration = calibrate(model)
@@ -237,7 +251,8 @@ def compare_policies(
         SEDENTARY: replace(model, larval_mixing=0.0),
         MOBILE: replace(model, larval_mixing=model.larval_mixing or 1.0),
     }
-    sweeps, notes = dict[str, Sweep](), []
+    sweeps = dict[str, Sweep]()
+    notes = []
     with pool_at(scheduler) as pool:
         for name, own in (models | {CONTROL: bare.control()}).items():
             progress(f"Sweeping: {name}", len(sweeps), len(models) + 1)

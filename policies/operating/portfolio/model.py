@@ -1,7 +1,8 @@
 """Two ways in which mothers of many ages steady recruitment: chapter 3 and appendix E of McGilliard (2012).
 
-In both, each year's conditions give the eggs of each age of mother their own luck. Fish join the stock at age 1, and
-adults stay in the fished area or the reserve. An effort is the instantaneous fishing mortality outside the reserve.
+In both, each year's conditions give the eggs of each age of mother their own recruitment deviation. Fish join the
+stock at age 1, and adults stay in the fished area or the reserve. An effort is the instantaneous fishing mortality
+outside the reserve.
 """
 
 import math
@@ -14,13 +15,15 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 
 from policies.biology.life import LIFE_KEYS, LifeHistory, Pair
-from policies.operating.simulator import correlated, lognormal
+from policies.biology.per_recruit import numbers_per_recruit
+from policies.operating.simulator import check_start, correlated, lognormal
 from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
 from sdp.core.types import Floats
 from sdp.model.noise import LARGEST_SD
 
 CURVES = ("berkeley", "linear", "exponential")
-CONTROL_AGE, LONGEST_FAST = 15, 1000.0
+CONTROL_AGE = 15
+LONGEST_FAST = 1000.0
 _LEAST_SHAPE = 10  # alpha + beta, which caps the variance where a mean near 1 would leave a Beta no parameters
 
 
@@ -41,8 +44,8 @@ class PortfolioModel(LifeHistory, ABC):
         initial_depletion: The same as a share of the unfished one. If given, it takes the other's place.
     """
 
-    _noise_key: ClassVar[str]
-    _most_noise: ClassVar[float]
+    noise_key: ClassVar[str]
+    most_noise: ClassVar[float]
 
     case_keys: ClassVar[tuple[str, ...]] = (
         *LIFE_KEYS, "recruits", "order", "recruitment_cv", "keep_mean", "keep_steepness", "reserve_size",
@@ -79,37 +82,12 @@ class PortfolioModel(LifeHistory, ABC):
         check_number("reserve_size", self.reserve_size, at_least=0, below=1, hint="Write 20% as 0.2.")
         check_number("larval_mixing", self.larval_mixing, at_least=0, at_most=1)
         check_number("implementation_sd", self.implementation_sd, at_least=0, at_most=LARGEST_SD)
-        check_number("initial_biomass", self.initial_biomass, above=0, hint="It is a share of B_MSY.")
-        if self.initial_depletion is not None:
-            check_number("initial_depletion", self.initial_depletion, above=0, at_most=1)
-        if self._noise is not None:
-            check_number(self._noise_key, self._noise, at_least=0, at_most=self._most_noise)
+        check_start(self)
+        noise = stated_noise(self)
+        if noise is not None:
+            check_number(self.noise_key, noise, at_least=0, at_most=self.most_noise)
             if self.recruitment_cv != PortfolioModel.recruitment_cv:
-                raise InputError("recruitment_cv", f"cannot go with {self._noise_key}, which it would set. Keep one.")
-
-    @property
-    def _noise(self) -> float | None:
-        return getattr(self, self._noise_key)
-
-    def _with_noise(self, noise: float) -> Self:
-        changes: dict[str, Any] = {self._noise_key: noise, "recruitment_cv": PortfolioModel.recruitment_cv}
-        return replace(self, **changes)
-
-    def _survivorship(self, fishing: Floats) -> tuple[Floats, Floats, Floats]:
-        """By ``[age, rate]``, from age 1: the survival, the weight caught of each fish, and the fish per recruit."""
-        caught = self.selectivity_at_age()[1:, None] * fishing
-        survival = np.exp(-self.natural_mortality - caught)
-        alive = np.cumprod(np.vstack([np.ones(len(fishing)), survival[:-1]]), axis=0)
-        alive[-1] /= 1 - survival[-1]
-        return (
-            survival,
-            self.weight_at_age()[1:, None] * caught / (caught + self.natural_mortality) * (1 - survival),
-            alive,
-        )
-
-    def _per_recruit(self, fishing: float = 0.0) -> float:
-        """The spawning biomass."""
-        return float(self.spawning_at_age()[1:] @ self._survivorship(np.array([fishing]))[2][:, 0])
+                raise InputError("recruitment_cv", f"cannot go with {self.noise_key}, which it would set. Keep one.")
 
     @abstractmethod
     def control(self) -> Self:
@@ -117,20 +95,34 @@ class PortfolioModel(LifeHistory, ABC):
 
     @property
     @abstractmethod
-    def _streams(self) -> int:
+    def draws_a_year(self) -> int:
         """How many draws a year takes."""
 
     @abstractmethod
-    def _luck(self, noise: float, normals: Floats) -> Floats:
+    def recruitment_deviations(self, noise: float, normals: Floats) -> Floats:
         """The survival of eggs ``[year, age, fishery]``, from ``normals[stream, year, fishery]``."""
 
     @abstractmethod
-    def _mean_luck(self, noise: float) -> Floats:
+    def mean_deviations(self, noise: float) -> Floats:
         """Its mean by age."""
 
     @abstractmethod
-    def _little_noise(self) -> float:
+    def noise_guess(self) -> float:
         """Where a search for the noise can begin."""
+
+    def _luck(self, noise: float, normals: Floats) -> Floats:
+        return self.recruitment_deviations(noise, normals)
+
+
+def stated_noise(model: PortfolioModel) -> float | None:
+    """Its `environment_sd` or `starvation_days`, or None if that is to be calibrated."""
+    return getattr(model, model.noise_key)
+
+
+def with_noise(model: PortfolioModel, noise: float) -> PortfolioModel:
+    """`model` with that number stated."""
+    changes: dict[str, Any] = {model.noise_key: noise, "recruitment_cv": PortfolioModel.recruitment_cv}
+    return replace(model, **changes)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,9 +137,15 @@ class SpawningSiteModel(PortfolioModel):
         site_correlation: That of the conditions at neighbouring sites. With 1 there is no portfolio effect.
         density_dependence: Whether an area's larvae compete all together ("pooled") or at each site ("local").
         environment_sd: The SD of the log of survival at a site. Without it, it is calibrated.
+
+    Example:
+        >>> shares = sq.SpawningSiteModel(sites=3).site_shares()
+        >>> shares[[0, 24, 49]].argmax(axis=1)  # the main site at ages 1, 25 and 50
+        array([0, 1, 2])
     """
 
-    _noise_key, _most_noise = "environment_sd", 5.0
+    noise_key = "environment_sd"
+    most_noise = 5.0
 
     case_keys: ClassVar[tuple[str, ...]] = (
         *PortfolioModel.case_keys, "sites", "site_use", "stages", "site_variance", "site_correlation",
@@ -166,7 +164,8 @@ class SpawningSiteModel(PortfolioModel):
         super().__post_init__()
         check_count("sites", self.sites, 1, 100)
         check_choice("site_use", self.site_use, ("age", "stage"))
-        object.__setattr__(self, "stages", stages := listed_numbers("stages", self.stages, 100, above=1))
+        stages = listed_numbers("stages", self.stages, 100, above=1)
+        object.__setattr__(self, "stages", stages)
         if self.site_use == "stage" and ((np.diff(stages) <= 0).any() or stages[-1] > self.max_age):
             raise InputError("stages", f"must be rising ages, up to max_age ({self.max_age}).")
         check_number("site_variance", self.site_variance, at_least=1e-6, at_most=0.25)
@@ -183,10 +182,8 @@ class SpawningSiteModel(PortfolioModel):
         if self.site_use == "stage":
             stage = np.searchsorted(self.stages, np.arange(1, self.max_age + 1), side="right")
             means = np.linspace(0.1, 0.9, len(self.stages) + 1)[stage]
-        shape, site = (
-            np.maximum(means * (1 - means) / self.site_variance - 1, _LEAST_SHAPE),
-            np.arange(1, self.sites + 1),
-        )
+        shape = np.maximum(means * (1 - means) / self.site_variance - 1, _LEAST_SHAPE)
+        site = np.arange(1, self.sites + 1)
         logs = np.outer(means * shape - 1, np.log(site)) + np.outer((1 - means) * shape - 1, np.log(site[::-1]))
         shares = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -200))
         return shares / shares.sum(axis=1, keepdims=True)
@@ -194,18 +191,18 @@ class SpawningSiteModel(PortfolioModel):
     _site_shares = cached_property(site_shares)
 
     @property
-    def _streams(self) -> int:
+    def draws_a_year(self) -> int:
         return self.sites
 
-    def _luck(self, noise: float, normals: Floats) -> Floats:
+    def recruitment_deviations(self, noise: float, normals: Floats) -> Floats:
         """With local density dependence, the axis of ages is one of sites."""
         by_site = np.ascontiguousarray(lognormal(correlated(normals, self.site_correlation), noise).swapaxes(0, 1))
         return by_site if self.density_dependence == "local" else self._site_shares @ by_site
 
-    def _mean_luck(self, noise: float) -> Floats:
+    def mean_deviations(self, noise: float) -> Floats:
         return np.ones(self.max_age)
 
-    def _little_noise(self) -> float:
+    def noise_guess(self) -> float:
         return math.sqrt(math.log1p(self.recruitment_cv**2))
 
 
@@ -223,9 +220,14 @@ class OffspringSizeModel(PortfolioModel):
         starvation_days: Their mean. Without it, it is calibrated.
         offspring_age: If given, all offspring are like those of a mother of this age: no portfolio effect.
         mothers: Whether an area's survival comes from its own mothers ("local"), or from both areas' ("pooled").
+
+    Example:
+        >>> sq.OffspringSizeModel(curve="linear").days_to_starve()[[4, 14]].round(1)
+        array([ 6.4, 12.9])
     """
 
-    _noise_key, _most_noise = "starvation_days", LONGEST_FAST
+    noise_key = "starvation_days"
+    most_noise = LONGEST_FAST
 
     case_keys: ClassVar[tuple[str, ...]] = (
         *PortfolioModel.case_keys, "curve", "starvation_width", "starvation_sd", "starvation_days", "offspring_age",
@@ -266,22 +268,21 @@ class OffspringSizeModel(PortfolioModel):
     def days_to_starve(self) -> Floats:
         """The days until half the offspring starve, by the mother's age from 1 (eqs. 4 to 6), and never below 0."""
         age = np.arange(1, self.max_age + 1)
-        days = (
-            {
-                "berkeley": np.maximum(-15.23 + 28.79 * -np.expm1(-0.23 * age), 0),
-                "linear": 0.6534 * age + 3.1395,
-                "exponential": 4.557 * np.exp(0.0717 * age),
-            }[self.curve]
-            if isinstance(self.curve, str)
-            else np.array(self.curve)
-        )
+        if self.curve == "berkeley":
+            days = np.maximum(-15.23 + 28.79 * -np.expm1(-0.23 * age), 0)
+        elif self.curve == "linear":
+            days = 0.6534 * age + 3.1395
+        elif self.curve == "exponential":
+            days = 4.557 * np.exp(0.0717 * age)
+        else:
+            days = np.array(self.curve)
         return days if self.offspring_age is None else np.full(self.max_age, days[self.offspring_age - 1])
 
     @property
-    def _streams(self) -> int:
+    def draws_a_year(self) -> int:
         return 1
 
-    def _luck(self, noise: float, normals: Floats) -> Floats:
+    def recruitment_deviations(self, noise: float, normals: Floats) -> Floats:
         slope = math.log(19) / self.starvation_width  # eq. 7
         odds = (
             slope * noise * lognormal(normals[0], self.starvation_sd)[:, None] - slope * self.days_to_starve()[:, None]
@@ -289,10 +290,12 @@ class OffspringSizeModel(PortfolioModel):
         np.exp(np.clip(odds, -40, 200, out=odds), out=odds)
         return np.reciprocal(np.add(odds, 1, out=odds), out=odds)
 
-    def _mean_luck(self, noise: float) -> Floats:
+    def mean_deviations(self, noise: float) -> Floats:
         normals = np.linspace(-6, 6, 601)
-        return np.average(self._luck(noise, normals[None, None])[0], axis=1, weights=np.exp(-(normals**2) / 2))
+        return np.average(
+            self.recruitment_deviations(noise, normals[None, None])[0], axis=1, weights=np.exp(-(normals**2) / 2)
+        )
 
-    def _little_noise(self) -> float:
-        eggs = self.spawning_at_age()[1:] * self._survivorship(np.zeros(1))[2][:, 0]
+    def noise_guess(self) -> float:
+        eggs = self.spawning_at_age()[1:] * numbers_per_recruit(self)
         return 0.3 * float(np.exp(np.average(np.log(self.days_to_starve() + self.starvation_width), weights=eggs)))

@@ -1,11 +1,11 @@
 """The portfolio models in the management loop."""
 
 import functools
-from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
+from policies.biology.per_recruit import numbers_per_recruit, spawning_per_recruit, survivorship
 from policies.operating.portfolio.calibration import (
     MOST_FISHING,
     fishing_for,
@@ -14,11 +14,17 @@ from policies.operating.portfolio.calibration import (
     stock_of,
     unreserved,
 )
-from policies.operating.portfolio.kernel import CATCH, LUCKY, RECRUITS, SPAWNING, run
+from policies.operating.portfolio.kernel import CATCH, RECRUITS, SPAWNING, VIABLE, run
 from policies.operating.portfolio.model import PortfolioModel
 from policies.operating.portfolio.stock import in_lanes
-from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Simulator
-from policies.operating.survey import Survey
+from policies.operating.simulator import (
+    OperatingFisheries,
+    RandomStreams,
+    ReferencePoints,
+    TwoAreaSimulator,
+    stated_start,
+)
+from policies.operating.survey import Survey, ratio_or_zero
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
 from sdp.management.loop import Fisheries, Year
@@ -29,7 +35,7 @@ ENVIRONMENT, _IMPLEMENTATION, _COUNTS = range(3)
 
 def normals_for(model: PortfolioModel, streams: RandomStreams) -> Floats:
     """The environment's ``normals[stream, year, replicate]``."""
-    return streams.normals(ENVIRONMENT, model._streams, streams.years).swapaxes(1, 2).astype(float, order="C")
+    return streams.normals(ENVIRONMENT, model.draws_a_year, streams.years).swapaxes(1, 2).astype(float, order="C")
 
 
 @functools.lru_cache(maxsize=64)
@@ -37,20 +43,20 @@ def at_msy(model: PortfolioModel) -> ReferencePoints:
     """The means under the steady fishing with the most catch, for a model with no reserve."""
     from scipy.optimize import minimize_scalar
 
-    stock, rates = stock_of(model), np.geomspace(0.02 * model.natural_mortality, MOST_FISHING, 25)
+    stock = stock_of(model)
+    rates = np.geomspace(0.02 * model.natural_mortality, MOST_FISHING, 25)
     best = int(np.argmax([steady(stock, rate)[CATCH].mean() for rate in rates]))
     ends = rates[max(best - 1, 0)], rates[min(best + 1, len(rates) - 1)]
     rate = float(
         minimize_scalar(lambda rate: -steady(stock, rate)[CATCH].mean(), bounds=ends, options={"xatol": 1e-6}).x
     )
-    means, unfished = steady(stock, rate).mean(axis=(1, 2)).tolist(), model.recruits * model._per_recruit()
-    if means[CATCH] < 1e-6 * model._per_recruit():
+    means = steady(stock, rate).mean(axis=(1, 2)).tolist()
+    unfished = model.recruits * spawning_per_recruit(model)
+    if means[CATCH] < 1e-6 * spawning_per_recruit(model):
         raise InputError(
             "keep_mean", "is false, and the stock then dies out with no fishing. Set it, or lower the noise."
         )
-    exploitable = (model.weight_at_age() * model.selectivity_at_age())[1:] @ model._survivorship(np.array([rate]))[2][
-        :, 0
-    ]
+    exploitable = (model.weight_at_age() * model.selectivity_at_age())[1:] @ numbers_per_recruit(model, rate)
     harvest = means[CATCH] / (means[RECRUITS] * float(exploitable))
     return ReferencePoints(unfished, model.recruits * means[CATCH], rate, unfished * means[SPAWNING], harvest, rate)
 
@@ -58,63 +64,71 @@ def at_msy(model: PortfolioModel) -> ReferencePoints:
 @functools.lru_cache(maxsize=256)
 def _start(model: PortfolioModel, key: str, share: float) -> tuple[ReferencePoints, Floats]:
     """The reference points, and the ``numbers[age]`` that steady fishing leaves for year 1."""
-    points, stock = at_msy(model), stock_of(model)
+    points = at_msy(model)
+    stock = stock_of(model)
     unit = points.biomass_at_msy / points.unfished_biomass if key == "initial_biomass" else 1.0
     most = max(float(steady(stock, 0.0)[SPAWNING].mean()), 1.0)
     rate = fishing_for(stock, share * unit) if share * unit < 1 else None
     if rate is None and not 0.5 < share * unit <= most * (1 + 1e-9):
         raise InputError(key, f"cannot be reached by steady fishing. With none at all it is {most / unit:.4g}.")
-    alive = model._survivorship(np.array([rate or 0.0]))[2][:, 0]
+    alive = numbers_per_recruit(model, rate or 0.0)
     return replace(points, initial_effort=rate or 0.0), share * unit / (stock.biology.eggs @ alive) * alive
 
 
 def _start_of(model: PortfolioModel) -> tuple[ReferencePoints, Floats]:
-    key = "initial_biomass" if model.initial_depletion is None else "initial_depletion"
-    return _start(unreserved(model), key, getattr(model, key))
+    return _start(unreserved(model), *stated_start(model))
 
 
 class _Fisheries(OperatingFisheries):
     def __init__(self, model: PortfolioModel, survey: Survey, streams: RandomStreams, copies: int) -> None:
-        self._stock, self._copies, count = stock_of(model), copies, copies * len(streams.replicates)
-        implementation = streams.factors(_IMPLEMENTATION, model.implementation_sd, streams.years, 1)[..., 0]
-        super().__init__(implementation.astype(float), copies, _start_of(model)[0].initial_effort)
-        self._normals, self._errors = normals_for(model, streams), streams.factors(_COUNTS, survey.sd, streams.years, 2)
-        self._rates, start = np.zeros(count), self._stock.by_area(np.zeros(count))
+        self._stock = stock_of(model)
+        self._copies = copies
+        count = copies * len(streams.replicates)
+        implementation = streams.yearly_factors(_IMPLEMENTATION, model.implementation_sd)
+        super().__init__(implementation, copies, _start_of(model)[0].initial_effort)
+        self._normals = normals_for(model, streams)
+        self._errors = streams.factors(_COUNTS, survey.sd, streams.years, 2)
+        self._rates = np.zeros(count)
+        start = self._stock.by_area(np.zeros(count))
         start[2] = _start_of(model)[1][:, None]
         self._state = in_lanes(start)[None]
         self._numbers = self._state[0, 2, ..., :count]
 
     def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
-        stock, model, numbers, areas = self._stock, self._stock.model, self._numbers, self._stock.biology.areas
+        stock = self._stock
+        model = self._stock.model
+        numbers = self._numbers
+        areas = self._stock.biology.areas
         rates = np.minimum(self._rates_for(setting) if by_catch else np.full_like(self._rates, setting), MOST_FISHING)
         if (rates != self._rates).any():
-            self._rates, self._state[0, :2, 0, :, : len(rates)] = rates, model._survivorship(rates)[:2]
+            self._rates = rates
+            self._state[0, :2, 0, :, : len(rates)] = survivorship(model, rates)[:2]
         selected = model.selectivity_at_age()[1:]
         seen = np.einsum("a,ral", selected, numbers).T * np.tile(self._errors[year].T[: len(areas)], self._copies)
         exploitable = model.recruits * np.einsum("a,ral", selected * stock.biology.weight, numbers).T
-        luck = np.tile(model._luck(stock.noise, self._normals[:, year : year + 1]), self._copies)
-        run(stock.biology, self._state, in_lanes(luck), totals := np.empty((1, LUCKY, 1, self._state.shape[-1])))
+        deviations = np.tile(model.recruitment_deviations(stock.noise, self._normals[:, year : year + 1]), self._copies)
+        totals = np.empty((1, VIABLE, 1, self._state.shape[-1]))
+        run(stock.biology, self._state, in_lanes(deviations), totals)
         spawning, _, catch, recruits = model.recruits * totals[0, :, 0, : len(rates)]
         first = areas[0] * exploitable[0] * -np.expm1(-model.natural_mortality) / model.natural_mortality
-        ratio = (
-            np.divide(seen[0], seen[-1], out=np.zeros(len(rates)), where=seen[-1] > 0)
-            if areas[1:].any()
-            else np.nan * rates
-        )
+        ratio = ratio_or_zero(seen[0], seen[-1]) if model.reserve_size else np.full(len(rates), np.nan)
         rate = np.divide(catch, rates, out=first, where=rates > 0)
         data = YearlyData(catch, effort=rates, ratio=ratio, index=areas @ seen)
-        return Year(spawning * model._per_recruit(), areas @ exploitable, catch, rates, rate, data, recruits)
+        return Year(spawning * spawning_per_recruit(model), areas @ exploitable, catch, rates, rate, data, recruits)
 
     def biomass(self) -> Floats:
-        model, biology = self._stock.model, self._stock.biology
+        model = self._stock.model
+        biology = self._stock.biology
         weights = model.selectivity_at_age()[1:] * biology.weight
         by_area = model.recruits * biology.areas[:, None] * np.einsum("a,ral->rl", weights, self._numbers)
         return np.array([by_area[0], by_area[1:].sum(axis=0)])
 
     def _rates_for(self, catch: Floats | float) -> Floats:
         """The fishing mortality that takes `catch`. That is concave in it, so Newton's steps never overshoot."""
-        model, rates = self._stock.model, np.zeros(len(self._rates))
-        selected, mortality = model.selectivity_at_age()[1:, None], model.natural_mortality
+        model = self._stock.model
+        rates = np.zeros(len(self._rates))
+        selected = model.selectivity_at_age()[1:, None]
+        mortality = model.natural_mortality
         open_to = (
             model.recruits
             * self._stock.biology.areas[0]
@@ -133,9 +147,10 @@ class _Fisheries(OperatingFisheries):
         return rates
 
 
-class PortfolioSimulator(Simulator[PortfolioModel]):
+class PortfolioSimulator(TwoAreaSimulator[PortfolioModel]):
     """Runs a `SpawningSiteModel` or an `OffspringSizeModel`."""
 
+    described = "a portfolio model"
     counts_recruits = True
 
     def points(self) -> ReferencePoints:
@@ -147,17 +162,8 @@ class PortfolioSimulator(Simulator[PortfolioModel]):
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
         return _Fisheries(self.model, survey, streams, copies)
 
-    def reserve(self) -> Hashable:
-        return self.model.reserve_size
-
-    def with_reserve(self, size: float, position: float) -> PortfolioModel:
-        return replace(self.model, reserve_size=size)
-
     def sizes(self) -> tuple[int, int]:
-        return 80 * self.model.max_age, self.model._streams + 3
+        return 80 * self.model.max_age, self.model.draws_a_year + 3
 
     def most_effort(self) -> float:
         return MOST_FISHING
-
-    def check(self, survey: Survey) -> None:
-        survey._check_plain("a portfolio model")

@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from policies.biology.life import beverton_holt
-from policies.operating.portfolio.kernel import LUCKY, Biology, run
+from policies.biology.per_recruit import numbers_per_recruit, spawning_per_recruit, survivorship
+from policies.operating.portfolio.kernel import VIABLE, Biology, run
 from policies.operating.portfolio.model import PortfolioModel, SpawningSiteModel
+from policies.operating.survey import ratio_or_zero
 from sdp.core.lanes import LANES
 from sdp.core.types import Floats
 
-BURN_IN, MEASURED = 100, 100  # years
+BURN_IN = 100  # years
+MEASURED = 100  # years
 
 
 @dataclass(frozen=True)
@@ -26,11 +29,13 @@ class Stock:
     @cached_property
     def biology(self) -> Biology:
         """The same in the kernel's terms."""
-        model, size = self.model, float(self.model.reserve_size)
-        eggs, by_site = model.spawning_at_age()[1:] / model._per_recruit(), np.zeros((0, model.max_age))
+        model = self.model
+        size = float(self.model.reserve_size)
+        eggs = model.spawning_at_age()[1:] / spawning_per_recruit(model)
+        by_site = np.zeros((0, model.max_age))
         if isinstance(model, SpawningSiteModel) and model.density_dependence == "local":
             by_site = np.ascontiguousarray(model.site_shares().T * eggs)
-        unfished = by_site @ model._survivorship(np.zeros(1))[2][:, 0]
+        unfished = by_site @ numbers_per_recruit(model)
         return Biology(
             eggs,
             model.weight_at_age()[1:].copy(),
@@ -45,24 +50,26 @@ class Stock:
         )
 
     def by_area(self, fishing: Floats) -> Floats:
-        """`PortfolioModel._survivorship` in each area: ``[kind, area, age, rate]``."""
+        """The `survivorship` in each area: ``[kind, area, age, rate]``."""
         areas = (fishing, np.zeros_like(fishing))[: len(self.biology.areas)]
-        return np.ascontiguousarray(np.array([self.model._survivorship(rates) for rates in areas]).swapaxes(0, 1))
+        return np.ascontiguousarray(np.array([survivorship(self.model, rates) for rates in areas]).swapaxes(0, 1))
 
     def equilibrium(self, alive: Floats) -> Floats:
-        """The ``recruits[area, rate]`` that hold under the mean luck, with ``alive[area, age, rate]`` (eq. E.13)."""
-        biology, h = self.biology, self.steepness
-        eggs, lucky = biology.eggs @ alive, self.scalar * (biology.eggs * self._mean_luck) @ alive
-        before, after = (lucky, 1.0) if biology.noise_first else (eggs, lucky / eggs)
-        recruits = np.maximum((4 * h * lucky - (1 - h)) / ((5 * h - 1) * before), 0)
+        """The ``recruits[area, rate]`` at the mean deviations, with ``alive[area, age, rate]`` (eq. E.13)."""
+        biology = self.biology
+        h = self.steepness
+        eggs = biology.eggs @ alive
+        viable = self.scalar * (biology.eggs * self.mean_deviations) @ alive
+        before, after = (viable, 1.0) if biology.noise_first else (eggs, viable / eggs)
+        recruits = np.maximum((4 * h * viable - (1 - h)) / ((5 * h - 1) * before), 0)
         for _ in range(500 if biology.mixing and len(alive) > 1 else 0):
             own = after * beverton_holt.py_func(before * recruits, h)  # type: ignore[attr-defined]
             recruits = own + biology.mixing * (biology.areas @ own - own)
         return recruits
 
     @cached_property
-    def _mean_luck(self) -> Floats:
-        return self.model._mean_luck(self.noise)
+    def mean_deviations(self) -> Floats:
+        return self.model.mean_deviations(self.noise)
 
     def start(self, fishing: Floats, recruits: float | None = None) -> Floats:
         """The survival, the weight taken and the numbers under each steady rate, as in `by_area`.
@@ -73,11 +80,12 @@ class Stock:
         found[2] *= self.equilibrium(found[2])[:, None] if recruits is None else recruits
         return found
 
-    def runs(self, start: Floats, luck: Floats) -> Floats:
-        """The ``totals[rate, row, year, fishery]`` after the burn-in, under each rate of `start`, with one `luck`."""
-        count, luck = luck.shape[2], in_lanes(luck)
-        totals = np.empty((start.shape[-1], LUCKY, MEASURED, luck.shape[2]))
-        run(self.biology, np.moveaxis(start, -1, 0)[..., None].repeat(luck.shape[2], axis=-1), luck, totals)
+    def runs(self, start: Floats, deviations: Floats) -> Floats:
+        """The ``totals[rate, row, year, fishery]`` after the burn-in, under each rate of `start`."""
+        count = deviations.shape[2]
+        deviations = in_lanes(deviations)
+        totals = np.empty((start.shape[-1], VIABLE, MEASURED, deviations.shape[2]))
+        run(self.biology, np.moveaxis(start, -1, 0)[..., None].repeat(deviations.shape[2], axis=-1), deviations, totals)
         return totals[..., :count]
 
 
@@ -96,4 +104,4 @@ def between_years(values: Floats) -> Floats:
     mean = values.mean(axis=-2)
     departures = values - mean[..., None, :]
     variance = np.einsum("...yf,...yf->...f", departures, departures) / (values.shape[-2] - 1)
-    return np.divide(np.sqrt(variance), mean, out=np.zeros_like(mean), where=mean > 0)
+    return ratio_or_zero(np.sqrt(variance), mean)

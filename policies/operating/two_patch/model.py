@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from policies.operating.simulator import check_start
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.model.growth import LARGEST_STOCK
 from sdp.model.noise import LARGEST_SD
@@ -31,6 +32,11 @@ class TwoPatchModel:
         initial_depletion: The same as a share of K. If given, it takes the other's place.
         past_catch: Real catches up to year 1. If given, they are the past, in the place of the last three keys.
         reserve_age: For how many of the past years the reserve has stood.
+
+    Example:
+        >>> model = sq.TwoPatchModel(r=0.4, K=500, reserve_size=0.1)
+        >>> round(sq.reference_points(model).msy)
+        50
     """
 
     case_keys: ClassVar[tuple[str, ...]] = (
@@ -63,9 +69,7 @@ class TwoPatchModel:
             check_number(key, getattr(self, key), at_least=0, at_most=LARGEST_SD)
         check_number("past_depletion", self.past_depletion, at_least=0.001, at_most=2)
         check_count("past_years", self.past_years, 2, _MOST_PAST)
-        check_number("initial_biomass", self.initial_biomass, above=0, hint="It is a share of B_MSY.")
-        if self.initial_depletion is not None:
-            check_number("initial_depletion", self.initial_depletion, above=0, at_most=1)
+        check_start(self)
         if self.past_catch is not None:
             self._check_past_catch()
         check_count("reserve_age", self.reserve_age, 0, len(self.past_catch) if self.past_catch else self.past_years)

@@ -1,14 +1,18 @@
 """The two-patch model in the management loop: its past, its years and the record that an assessment can use."""
 
 import functools
-from collections.abc import Hashable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from policies.biology.production import FISHED, RESERVE, before_catch, depletion_at_msy, harvest_rate_at_msy
-from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Simulator
+from policies.operating.simulator import (
+    OperatingFisheries,
+    RandomStreams,
+    ReferencePoints,
+    TwoAreaSimulator,
+    stated_start,
+)
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
 from sdp.core.errors import InputError
@@ -38,13 +42,14 @@ def _fished(model: TwoPatchModel, density: Floats, effort: Floats, closed: bool)
 
 def _effort_for(model: TwoPatchModel, catch: Floats | float, density: Floats, closed: bool) -> Floats:
     """The effort that takes `catch`, or all that there is. Until the reserve closes, the two densities are equal."""
-    return np.minimum(catch / np.maximum(model.K * density[FISHED], 1e-200), 1 - model.reserve_size * closed)
+    return np.minimum(catch / np.maximum(model.K * density[FISHED], 1e-200), 1 - model.reserve_size if closed else 1)
 
 
 def _run_past(model: TwoPatchModel, peaks: Floats) -> tuple[Floats, Floats, Floats]:
     """Densities, catches and the last effort: of the past catches, or of effort that rises to each of `peaks`."""
     years = len(model.past_catch) if model.past_catch else model.past_years
-    density, catch = np.full((years + 1, 2, len(peaks)), float(model.past_depletion)), np.zeros((years, len(peaks)))
+    density = np.full((years + 1, 2, len(peaks)), float(model.past_depletion))
+    catch = np.zeros((years, len(peaks)))
     for year in range(years):
         closed = model.reserve_size > 0 and year >= years - model.reserve_age
         if model.past_catch:
@@ -59,16 +64,18 @@ def _run_past(model: TwoPatchModel, peaks: Floats) -> tuple[Floats, Floats, Floa
 def _past_of(model: TwoPatchModel) -> _Past:
     peaks = np.zeros(1) if model.past_catch else np.array([_peak(model)])
     density, catch, effort = _run_past(model, peaks)
-    if model.past_catch and (short := np.flatnonzero(catch[:, 0] < np.multiply(model.past_catch, 1 - 1e-9))).size:
+    short = np.flatnonzero(catch[:, 0] < np.multiply(model.past_catch or 0, 1 - 1e-9))
+    if short.size:
         raise InputError(f"past_catch[{short[0] + 1}]", "is more than the stock can give. Raise K or r, or check it.")
     return _Past(density[..., 0], catch[:, 0], float(effort[0]))
 
 
 def _peak(model: TwoPatchModel) -> float:
     """The effort that leads to the stated start."""
-    key = "initial_biomass" if model.initial_depletion is None else "initial_depletion"
-    unit, share = float(depletion_at_msy(model.shape)) if model.initial_depletion is None else 1.0, getattr(model, key)
-    peaks, areas = np.linspace(0, 1, 65), np.array([1 - model.reserve_size, model.reserve_size])
+    key, share = stated_start(model)
+    unit = float(depletion_at_msy(model.shape)) if key == "initial_biomass" else 1.0
+    peaks = np.linspace(0, 1, 65)
+    areas = np.array([1 - model.reserve_size, model.reserve_size])
     for _ in range(7):
         reached = areas @ _run_past(model, peaks)[0][-1] / unit
         if not reached.min() <= share <= reached[0] * (1 + 1e-9):
@@ -81,9 +88,12 @@ def _peak(model: TwoPatchModel) -> float:
 
 class _Fisheries(OperatingFisheries):
     def __init__(self, model: TwoPatchModel, survey: Survey, streams: RandomStreams, copies: int) -> None:
-        past, years, count = _past_of(model), streams.years, copies * len(streams.replicates)
-        self._model, self._past = model, len(past.catch)
-        implementation = streams.factors(_IMPLEMENTATION, model.implementation_sd, years, 1)[..., 0].astype(float)
+        past = _past_of(model)
+        years = streams.years
+        count = copies * len(streams.replicates)
+        self._model = model
+        self._past = len(past.catch)
+        implementation = streams.yearly_factors(_IMPLEMENTATION, model.implementation_sd)
         super().__init__(implementation, copies, past.effort)
         self._noise = np.tile(streams.factors(_PROCESS, model.process_sd, years, 1)[..., 0], copies)
         errors = streams.factors(_COUNTS, survey.sd, self._past + years, 2).transpose(2, 0, 1)
@@ -94,7 +104,9 @@ class _Fisheries(OperatingFisheries):
         self._density = past.density[-1, :, None].repeat(count, axis=1)
 
     def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
-        model, density, size = self._model, self._density, self._model.reserve_size
+        model = self._model
+        density = self._density
+        size = self._model.reserve_size
         seen = self._seen[:, self._past + year]
         seen *= model.K * np.maximum(density, _LEAST_SEEN)
         effort = _effort_for(model, setting, density, True) if by_catch else np.full(density.shape[1], setting)
@@ -113,39 +125,35 @@ class _Fisheries(OperatingFisheries):
         return self._model.K * np.array([[1 - size], [size]]) * self._density
 
     def _record(self, year: int) -> Record:
-        model, years = self._model, self._past + year
-        catch, outside, inside = self._catch[:years], *self._seen[:, :years]
+        model = self._model
+        years = self._past + year
+        catch = self._catch[:years]
+        outside, inside = self._seen[:, :years]
         for view in (catch, outside, inside):
             view.flags.writeable = False
         inside = inside if model.reserve_size else np.full_like(inside, np.nan)
         return Record(catch, outside, inside, float(model.reserve_size), self._past - model.reserve_age)
 
 
-class TwoPatchSimulator(Simulator[TwoPatchModel]):
+class TwoPatchSimulator(TwoAreaSimulator[TwoPatchModel]):
     """Runs a `TwoPatchModel`."""
+
+    described = "a two-patch model"
 
     def points(self) -> ReferencePoints:
         model = self.model
-        biomass, rate = model.K * float(depletion_at_msy(model.shape)), float(harvest_rate_at_msy(model.r, model.shape))
+        biomass = model.K * float(depletion_at_msy(model.shape))
+        rate = float(harvest_rate_at_msy(model.r, model.shape))
         return ReferencePoints(float(model.K), biomass * rate, rate, biomass, rate, _past_of(model).effort)
 
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
         return _Fisheries(self.model, survey, streams, copies)
-
-    def reserve(self) -> Hashable:
-        return self.model.reserve_size
-
-    def with_reserve(self, size: float, position: float) -> TwoPatchModel:
-        return replace(self.model, reserve_size=size)
 
     def sizes(self) -> tuple[int, int]:
         return 2, 4
 
     def most_effort(self) -> float:
         return 1.0
-
-    def check(self, survey: Survey) -> None:
-        survey._check_plain("a two-patch model")
 
     def check_new_reserve(self) -> None:
         if self.model.reserve_age:

@@ -20,7 +20,7 @@ def metric(scenario, effort, measure="cumulative_catch"):
 
 def test_the_thesis_grid():
     rule = sq.DensityRatio(intercept=sq.Range(0, 1, 20), slope=sq.Range(0, 4, 20))
-    tuning = sq.tune(sq.AgeSpaceModel(), rule, sq.Trials(replicates=200))
+    tuning = sq.tune(sq.AgeSpaceModel(), rule, sq.Trials(replicates=200), replace(ONE, refine=False))
     grid = {tuple(np.round([*one.parameters.values()], 2)): one for one in tuning.best.candidates if one.on_grid}
     best = max(one.relative_yield for one in grid.values())
     assert 0.885 <= best <= 0.896

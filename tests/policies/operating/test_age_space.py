@@ -12,6 +12,7 @@ from scipy.optimize import minimize_scalar
 import seaquota as sq
 from policies.mse.measures import scores, tally
 from policies.mse.trials import run_trials
+from policies.operating.age_space.model import settlement_of
 from policies.operating.age_space.populations import Populations, biology_of, unfished_numbers
 from policies.operating.age_space.simulator import draws_for
 from policies.operating.age_space.start import start_of
@@ -100,7 +101,7 @@ def plain_run(scenario, effort, years, replicate):
         return np.vstack([recruits, moved[:-2], moved[-2] + moved[-1]])
 
     half, selectivity, h = math.exp(-model.natural_mortality / 2), model.selectivity_at_age()[:, None], model.steepness
-    settlement, unfished = model._settlement().ravel(), np.zeros((model.max_age + 1, len(along)))
+    settlement, unfished = settlement_of(model).ravel(), np.zeros((model.max_age + 1, len(along)))
     for _ in range(300):
         unfished = older(unfished * half**2, settlement)
     numbers, q, rows = start_of(model).numbers, draws.catchability[0], []
@@ -150,7 +151,7 @@ def test_the_kernel_against_the_plain_version(seed):
     assert ratios == pytest.approx(plain[:-1, 2], rel=1e-9)
 
 
-def fleet_of(model, numbers):
+def populations_of(model, numbers):
     draws = draws_for(model, sq.Survey(), RandomStreams(1, 1, range(1)))
     populations = Populations(model, biology_of(model, np.float32), numbers, draws.catchability, np.zeros(1, dtype=int))
     return populations, (draws.recruitment[0], draws.sampled[0], draws.error[0], draws.stratum)
@@ -164,7 +165,7 @@ grids, spreads = st.tuples(st.integers(1, 12), st.integers(1, 7)), st.tuples(st.
 def test_movement_conserves_fish(cells, spread):
     model = quiet(cells=cells, adult_spread=spread).model
     before = np.random.default_rng(1).random((31, model.cell_count)) ** 8
-    populations, draws = fleet_of(model, before)
+    populations, draws = populations_of(model, before)
     populations.fish(0.0, False, *draws)
     assert populations.numbers(0)[1:30].sum(axis=1) == pytest.approx(before[:29].sum(axis=1) * math.exp(-0.1), rel=1e-5)
 
@@ -174,7 +175,7 @@ def test_movement_conserves_fish(cells, spread):
 def test_an_unfished_stock_stays_at_equilibrium(cells, larvae, adults, dependence):
     model = quiet(cells=cells, larval_spread=larvae, adult_spread=adults, density_dependence=dependence).model
     model = replace(model, settlement_centre=(1, 1), settlement_alongshore=(5, 5))
-    populations, draws = fleet_of(model, unfished := unfished_numbers(model))
+    populations, draws = populations_of(model, unfished := unfished_numbers(model))
     for _ in range(40):
         populations.fish(0.0, False, *draws)
     assert populations.numbers(0) == pytest.approx(unfished.reshape(31, -1), rel=1e-4)
@@ -184,7 +185,7 @@ def test_an_unfished_stock_stays_at_equilibrium(cells, larvae, adults, dependenc
 @given(st.floats(0, 1e30), st.booleans(), spreads)
 def test_no_setting_gives_negative_numbers_or_more_catch_than_fish(setting, by_catch, spread):
     model = small_coast(adult_spread=spread, catchability_sd=1, selectivity=(0, 0.01), closed=[])
-    populations, draws = fleet_of(model, unfished_numbers(model))
+    populations, draws = populations_of(model, unfished_numbers(model))
     for _ in range(30):
         totals = populations.fish(setting, by_catch, *draws)
         assert 0 <= totals.catch[0] <= totals.exploitable[0] * (1 + 1e-6)

@@ -53,10 +53,10 @@ def by_the_equations(model, rate, normals):
             eta, sites = [draws[0]], model.site_shares()
             for draw in draws[1:]:
                 eta.append(model.site_correlation * eta[-1] + draw * (1 - model.site_correlation**2) ** 0.5)
-            luck = found.scalar * np.exp(found.noise * np.array(eta) - found.noise**2 / 2)
+            deviations = found.scalar * np.exp(found.noise * np.array(eta) - found.noise**2 / 2)
             now, before = (EGGS * numbers) @ sites, (EGGS * unfished) @ sites
             if model.density_dependence == "pooled":
-                luck = (now @ luck / now.sum(axis=1))[:, None]
+                deviations = (now @ deviations / now.sum(axis=1))[:, None]
                 now, before = now.sum(axis=1, keepdims=True), before.sum(axis=1, keepdims=True)
         else:
             days = found.noise * np.exp(0.5 * draws[0] - 0.125)
@@ -64,9 +64,11 @@ def by_the_equations(model, rate, normals):
             half = (-15.23 + 28.79 * (1 - np.exp(-0.23 * AGE))).clip(0) if half is None else half
             alive = 1 / (1 + np.exp(-np.log(19) * (days - (half[14] if model.offspring_age else half)) / -2))
             mothers = EGGS * (numbers if model.mothers == "local" else numbers.sum(axis=0, keepdims=True))
-            luck = found.scalar * (alive * mothers).sum(axis=1, keepdims=True) / mothers.sum(axis=1, keepdims=True)
+            deviations = (
+                found.scalar * (alive * mothers).sum(axis=1, keepdims=True) / mothers.sum(axis=1, keepdims=True)
+            )
             now, before = (numbers @ EGGS)[:, None], (unfished @ EGGS)[:, None]
-        young = curve(now / before) * luck if model.order == "density_first" else curve(luck * now / before)
+        young = curve(now / before) * deviations if model.order == "density_first" else curve(deviations * now / before)
         fished, reserve = (before * young).sum(axis=1) / (unfished @ EGGS).sum()
         out = model.larval_mixing * share[0]
         into = share[1] * out / share[0]
@@ -137,7 +139,7 @@ def test_larval_exchange_conserves_recruits(size):
     def recruits(mixing):
         model = replace(QUIET, reserve_size=size, larval_mixing=mixing)
         fisheries = simulator_of(model).begin(sq.Survey(), RandomStreams(2, 1, range(1)), 1, float)
-        counted = [fisheries.fish(year, 2.0, False).recruits for year in range(2)][1]
+        counted = [fisheries.advance(year, 2.0, False).recruits for year in range(2)][1]
         return counted.item(), *fisheries._numbers[:, 0, 0]
 
     total, fished, inside = recruits(0)

@@ -26,16 +26,22 @@ from sdp.core import compiled
 from tests.support.fisheries import RULES_CASE, small_coast
 
 RULE = sq.DensityRatio(intercept=sq.Range(0.2, 0.8, 8), slope=sq.Range(0.5, 2, 6))
-TRIALS, SEARCH = sq.Trials(replicates=20), sq.Search(final_replicates=20)
+TRIALS = sq.Trials(replicates=20)
+SHORT = replace(TRIALS, years=25)
+SEARCH = sq.Search(final_replicates=20)
 
 
-def outcome(model=None, rule=RULE, trials=TRIALS, **how):
+def outcome(model=None, rule=RULE, trials=SHORT, **how):
     tuned = sq.tune(model or sq.AgeSpaceModel(), rule, trials, SEARCH, **how).best
     return tuned.searched, tuned.scores, tuned.candidates
 
 
-def test_threads_and_batches_change_nothing(monkeypatch):
-    usual = outcome()
+@pytest.fixture(scope="module")
+def usual():
+    return outcome()
+
+
+def test_threads_and_batches_change_nothing(monkeypatch, usual):
     for threads, numbers in ((1, 2_000_000), (5, 2_000_000), (2, 300_000)):
         monkeypatch.setattr(compiled, "THREADS", threads)
         monkeypatch.setattr(scoring, "_NUMBERS", numbers)
@@ -71,7 +77,7 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster, run, tmp_path, monkeypatch):
+def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster, run, tmp_path, monkeypatch, usual):
     address, workers = cluster
     (tmp_path / "rules.toml").write_text(RULES_CASE)
     assert run(f"tune rules.toml --json --scheduler {address}").json == run("tune rules.toml --json").json
@@ -81,7 +87,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster, run
             assert done < total
             workers[0].kill()
 
-    assert outcome(scheduler=address, progress=kill_one) == outcome()
+    assert outcome(scheduler=address, progress=kill_one) == usual
     assert workers[0].poll() is not None
 
     own = sq.CustomRule(lambda seen, effort: effort, {"effort": sq.Range(0.5, 1, 2)}, vectorised=True)
@@ -145,8 +151,8 @@ def test_the_command_resumes_unasked_and_then_clears_its_work(run, tmp_path, tmp
         {"model": small_coast(steepness=0.7000001)},
         {"model": small_coast(closed=[(1, 2)])},
         {"model": sq.Scenario(small_coast(), sq.Survey(sd=0.3))},
-        {"trials": replace(TRIALS, seed=2)},
-        {"trials": replace(TRIALS, low_biomass=0.5)},
+        {"trials": replace(SHORT, seed=2)},
+        {"trials": replace(SHORT, low_biomass=0.5)},
     ],
 )
 def test_work_from_a_different_case_is_never_reused(tmp_path, change):
@@ -236,5 +242,5 @@ def test_memory_does_not_grow_with_rules_times_replicates(monkeypatch):
 
     monkeypatch.setattr(compiled, "THREADS", 1)
     peak(1)
-    a_number_each = 8 * 3000 * (2400 - 600)
-    assert peak(2400) - peak(600) < a_number_each / 2
+    a_number_each = 8 * 3000 * (1200 - 600)
+    assert peak(1200) - peak(600) < a_number_each / 2

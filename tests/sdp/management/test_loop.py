@@ -58,7 +58,9 @@ def test_a_rule_against_the_rival_growth_models():
     (result,) = sq.evaluate(stock, sq.ConstantEffort(effort=0.3), sq.Trials(replicates=2)).rules
     assert result.metrics["final_depletion"] == pytest.approx((1 + np.log(0.7)) / 0.7, rel=1e-4)
 
-    tuned = sq.tune(fishery(), sq.HockeyStick(effort=sq.Range(0.1, 0.5, 3), assumed_depletion=1), trials=sq.Trials())
+    tuned = sq.tune(
+        fishery(), sq.HockeyStick(effort=sq.Range(0.1, 0.5, 3), assumed_depletion=1), trials=sq.Trials(years=20)
+    )
     assert list(tuned.rules[0].scores) == list(fishery().names)
 
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cases.render import terminal, words
-from cases.render.figures import legend, line_style, new_figure, styled
+from cases.render.figures import legend, new_figure, styled
+from cases.studies.common import MEASURES, Row, as_rows, draw_spread, show_errors
 from policies.assessment.catch_at_age.experiment import (
     ASSESSED,
     MOVEMENTS,
@@ -82,8 +83,8 @@ def _run(trial: Trial) -> str:
     return next((name for name, changes in _SENSITIVITIES.items() if replace(base, **changes) == trial), "base")
 
 
-def _rows(errors: Iterable[Errors]) -> Iterator[dict[str, Any]]:
-    for one, measure in itertools.product(errors, ("mre", "mare")):
+def _rows(errors: Iterable[Errors]) -> Iterator[Row]:
+    for one, measure in itertools.product(errors, MEASURES):
         values = one.of_fits if measure == "mre" else np.abs(one.of_fits)
         reach = 50 / math.sqrt(max(len(values), 1))  # the binomial SD of the median's rank, in percent
         low, median, high = np.percentile(values, [50 - reach, 50, 50 + reach]).tolist() if len(values) else [0.0] * 3
@@ -101,15 +102,25 @@ class Reproduction:
     readings: dict[str, list[list[float]]]  # [movement][configuration]
     replicates: int
     seed: int
-    converged = True  # fits that fail are counted
 
-    def rows(self) -> list[dict[str, Any]]:
+    @property
+    def failed(self) -> int:
+        """How many fits did not converge. They are counted, and left out of the errors."""
+        return sum(one.failed for one in (*self.errors, *self.sensitivity))
+
+    @property
+    def converged(self) -> bool:
+        """Whether every fit did."""
+        return not self.failed
+
+    def rows(self) -> list[Row]:
         """Each figure of Tables 1 and 2 beside ours."""
         return [*_rows(self.errors)]
 
-    def min_max(self) -> list[dict[str, Any]]:
+    def min_max(self) -> list[Row]:
         """For each table and year, the configuration whose worst MARE over the movements is least."""
-        found, rows = [], [row for row in self.rows() if row["measure"] == "mare"]
+        found = []
+        rows = [row for row in self.rows() if row["measure"] == "mare"]
         for reserve, year in itertools.product((True, False), ASSESSED[::-1]):
             own = [row for row in rows if (row["reserve"], row["year"]) == (reserve, year)]
             worst = {
@@ -125,45 +136,31 @@ class Reproduction:
 
     def more(self) -> dict[str, Any]:
         """What else goes into the JSON."""
-        readings = [
-            {
-                "reading": name,
-                "movement": movement,
-                "configuration": configuration,
-                "error": None if math.isnan(error) else error,
-            }
+        cases = [*itertools.product(MOVEMENTS, CONFIGURATIONS)]
+        errors = (
+            (name, *case, None if math.isnan(error) else error)
             for name, own in self.readings.items()
-            for (movement, configuration), error in zip(
-                itertools.product(MOVEMENTS, CONFIGURATIONS), np.ravel(own).tolist(), strict=True
-            )
-        ]
-        counts = {"failed": self._failed, "replicates": self.replicates, "seed": self.seed}
+            for case, error in zip(cases, np.ravel(own).tolist(), strict=True)
+        )
+        readings = as_rows(("reading", "movement", "configuration", "error"), errors)
+        counts = {"failed": self.failed, "replicates": self.replicates, "seed": self.seed}
         return {"min_max": self.min_max(), "sensitivity": [*_rows(self.sensitivity)], "readings": readings, **counts}
-
-    @property
-    def _failed(self) -> int:
-        return sum(one.failed for one in (*self.errors, *self.sensitivity))
 
     def show(self) -> None:
         """Print the comparison."""
         choices = self.min_max()
         worst = [f"{_NAMES[name].lower()} {figure:.0f}%" for name, figure in choices[0]["worst_mare"].items()]
+        safest = _NAMES[choices[0]["computed"]].lower()
         terminal.say(
-            (
-                f"Thirty years after a reserve closes, the {_NAMES[choices[0]['computed']].lower()} assessment is "
-                "the safest."
-            ),
+            f"Thirty years after a reserve closes, the {safest} assessment is the safest.",
             f"The median absolute error in spawning biomass, under the worst movement, is: {words.listed(worst)}.",
             style="bold",
         )
         terminal.say("Errors are in percent. Where there are two, the published one is first.")
-        for reserve, measure in itertools.product((True, False), ("mre", "mare")):
+        for reserve, measure in itertools.product((True, False), MEASURES):
             own = [one for one in self.errors if one.trial.reserve == reserve]
-            title = (
-                f"{'With' if reserve else 'Without'} the reserve: median "
-                f"{'absolute ' * (measure == 'mare')}relative error"
-            )
-            _show_block(own, measure, title, "Year", lambda one: str(one.year))
+            title = f"{'With' if reserve else 'Without'} the reserve: {MEASURES[measure]}"
+            _show_block(own, measure, title, "Year")
         rows = [
             [
                 "With" if one["reserve"] else "Without",
@@ -180,14 +177,9 @@ class Reproduction:
             "The min-max choice, and our worst MAREs",
             4,
         )
-        for measure in ("mre", "mare") * bool(self.sensitivity):
-            _show_block(
-                self.sensitivity,
-                measure,
-                f"Sensitivity runs, year 81: {measure.upper()}",
-                "Run",
-                lambda one: _run(one.trial),
-            )
+        if self.sensitivity:
+            for measure in MEASURES:
+                _show_block(self.sensitivity, measure, f"Sensitivity runs, year 81: {measure.upper()}", "Run")
         rows = [
             [movement, name, *(words.fixed(error, 1) for error in own[place])]
             for place, movement in enumerate(MOVEMENTS)
@@ -199,13 +191,12 @@ class Reproduction:
             )
         terminal.say(
             f"Simulated: {self.replicates:,} replicates from seed {self.seed}; the thesis had 300.",
-            (
-                f"{self._failed:,} assessments failed, and are left out. Its effort series is known only in "
-                "shape, and it used"
-            ),
+            f"{self.failed:,} assessments failed, and are left out. Each is given the true steepness, and in the base",
+            "case the true natural mortality. The thesis's effort series is known only in shape, and it used",
             "Stock Synthesis, so expect its pattern and not its digits.",
-            "--sensitivity adds its other runs, and shows how far other readings move the errors."
-            * (not self.readings),
+            ""
+            if self.readings
+            else "--sensitivity adds its other runs, and shows how far other readings move the errors.",
             style="dim",
         )
 
@@ -214,44 +205,29 @@ class Reproduction:
         return [partial(_plot_errors, self.errors)]
 
 
-def _show_block(errors: list[Errors], measure: str, title: str, heading: str, label: Callable[[Errors], str]) -> None:
-    threes = sorted(
-        (errors[place : place + 3] for place in range(0, len(errors), 3)),
-        key=lambda three: MOVEMENTS.index(three[0].trial.movement),
-    )
+def _show_block(errors: list[Errors], measure: str, title: str, heading: str) -> None:
+    ordered = sorted(errors, key=lambda one: MOVEMENTS.index(one.trial.movement))
     rows = [
-        [three[0].trial.movement, label(three[0])]
-        + [words.beside(row["published"], row["computed"]) for row in _rows(three) if row["measure"] == measure]
-        + [str(sum(one.failed for one in three))]
-        for three in threes
+        row | {"Year": str(one.year), "Run": _run(one.trial)}
+        for one in ordered
+        for row in _rows([one])
+        if row["measure"] == measure
     ]
-    terminal.show_table(["Movement", heading, *_NAMES.values(), "Failed"], rows, title, names=2)
+    show_errors(rows, ["Movement", heading, *_NAMES.values()], lambda row: [row["movement"], row[heading]], title, 2)
 
 
 @styled
 def _plot_errors(errors: list[Errors]) -> "Figure":
     figure, grid = new_figure(2, len(MOVEMENTS), (3.1, 2.7), sharex=True, sharey="row")
     for axes, (reserve, movement) in zip(grid.ravel(), itertools.product((True, False), MOVEMENTS), strict=True):
+        trial = Trial(movement=movement, reserve=reserve)
         for place, name in enumerate(CONFIGURATIONS):
-            own = [
-                one
-                for one in errors
-                if (one.trial, one.configuration) == (Trial(movement=movement, reserve=reserve), name)
-            ]
-            low, median, high = np.array(
-                [np.percentile(one.of_fits if len(one.of_fits) else np.nan, [5, 50, 95]) for one in own]
-            ).T
-            across, colour = np.array(ASSESSED) + 3 * (place - 1), line_style(place)["color"]
-            axes.vlines(across, low, high, color=colour)
-            axes.plot(across, median, "o", color=colour, markersize=5, label=_NAMES[name])
-            axes.plot(
-                across,
-                [_published(one, "mre") for one in own],
-                "o",
-                color="black",
-                markerfacecolor="none",
-                markersize=8,
-            )
+            own = [one for one in errors if (one.trial, one.configuration) == (trial, name)]
+            quantiles = [np.percentile(one.of_fits if len(one.of_fits) else np.nan, [5, 50, 95]) for one in own]
+            across = np.array(ASSESSED) + 3 * (place - 1)
+            draw_spread(axes, across, quantiles, place, _NAMES[name])
+            published = [_published(one, "mre") for one in own]
+            axes.plot(across, published, "o", color="black", markerfacecolor="none", markersize=8)
         axes.axhline(0, color="0.6", linewidth=0.8)
         axes.set(title=f"{movement.capitalize()}, {'with the' if reserve else 'no'} reserve", xticks=ASSESSED)
     for axes in grid[-1]:
@@ -275,6 +251,7 @@ def run(
     base = [Trial(movement=movement, reserve=reserve) for reserve in (True, False) for movement in MOVEMENTS]
     others = [replace(one, **changes) for one in base[:3] for changes in _SENSITIVITIES.values() if sensitivity]
     jobs = [*itertools.product(base, ASSESSED), *((one, ASSESSED[-1]) for one in others)]
-    found, count = run_experiment(jobs, replicates, seed, scheduler, saved, progress), 3 * len(base) * len(ASSESSED)
+    found = run_experiment(jobs, replicates, seed, scheduler, saved, progress)
+    count = 3 * len(base) * len(ASSESSED)
     readings = {name: [noise_free(movement, name) for movement in MOVEMENTS] for name in READINGS if sensitivity}
     return Reproduction(found[:count], found[count:], readings, replicates, seed)

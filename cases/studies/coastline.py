@@ -11,6 +11,7 @@ import numpy as np
 
 from cases.render import terminal, words
 from cases.render.figures import legend, line_style, new_figure, styled
+from cases.studies.common import Row, as_rows
 from cases.topics.networks.figures import plot_coast, shade
 from policies.networks.coast import PRESETS, Coast, Proposal, Species
 from policies.networks.equilibrium import Equilibrium, equilibrium
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 FIGURES = ("abundance", "fecundity")
 OPTIONS = ("scheduler",)
-Row = dict[str, Any]
 
 # Like the paper's three: 15% to 19% closed, mostly in reserves of 3 to 6 cells.
 LAYOUTS = (
@@ -30,7 +30,8 @@ LAYOUTS = (
     Proposal("Made-up 2", [(15, 19), (38, 43), (60, 64), (85, 90), (110, 114), (135, 139), (170, 175)]),
     Proposal("Made-up 3", [(22, 26), (50, 52), (72, 77), (98, 102), (125, 130), (165, 174)]),
 )
-_SHOWN, _SMALLEST, _LARGEST = LAYOUTS[2], 50, 169  # the middle cells of its reserves, counted from 0
+_SHOWN = LAYOUTS[2]
+_CELLS = {"smallest_reserve": 50, "largest_reserve": 169, "outside": 147}  # in the middle of each, counted from 0
 _FAILED = {"red-abalone": 0.3, "widow-rockfish": 0.3, "bocaccio": 0.2}  # the paper gives no others
 _WIDOW = Species.preset("widow-rockfish", natural_mortality=0.1)  # as in its figure 2
 _RATES = (0.25, 0.07)
@@ -79,9 +80,7 @@ class Reproduction:
     def rows(self) -> list[Row]:
         """Each figure, with the published one where there is any."""
         keys = "finding", "species", "measure", "computed", "published"
-        return [
-            dict.fromkeys(keys) | dict(zip(keys, row, strict=False)) | {"layouts": "made-up"} for row in self._rows()
-        ]
+        return [row | {"layouts": "made-up"} for row in as_rows(keys, self._rows())]
 
     def more(self) -> dict[str, Any]:
         """What else goes into the JSON."""
@@ -99,12 +98,8 @@ class Reproduction:
             numbers = result.outcome(_SHOWN.name, name, "failed").equilibrium.numbers
             yield from _inside("movement", name, numbers / result.outcome(NO_FISHING, name).equilibrium.numbers)
             yield "catch", name, "catch_percent", 100 * max(row["relative_catch"] for row in good)
-            yield (
-                "settlement",
-                name,
-                "settlement_percent",
-                100 * np.mean([row["reserve_settlement"] for row in failed]).item(),
-            )
+            share = float(np.mean([row["reserve_settlement"] for row in failed]))
+            yield "settlement", name, "settlement_percent", 100 * share
             settled = [self.with_fecundity.outcome(one.name, name, "failed").equilibrium for one in LAYOUTS]
             share = float(np.mean([one.reserve_settlement for one in settled]))
             yield "settlement", name, "settlement_with_fecundity_percent", 100 * share
@@ -141,7 +136,7 @@ class Reproduction:
 
 
 def _inside(finding: str, name: str, shares: Any) -> Iterator[tuple[Any, ...]]:
-    for measure, cell in (("smallest_reserve", _SMALLEST), ("largest_reserve", _LARGEST), ("outside", 147)):
+    for measure, cell in _CELLS.items():
         yield finding, name, measure, 100 * float(shares[cell])
 
 

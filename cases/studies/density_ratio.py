@@ -11,8 +11,10 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cases.render import terminal
+from cases.studies.common import Row
 from cases.studies.density_ratio_tables import BEST_EFFORT, MAX_MIN, OTHER_SCENARIOS, TABLES, Published
 from cases.topics.rules.figures import plot_profiles, plot_surfaces
+from policies.mse.evaluation import replicates_of
 from policies.mse.goal import Search
 from policies.mse.scoring import Scorer
 from policies.mse.trials import Trials
@@ -30,7 +32,6 @@ if TYPE_CHECKING:
 
 FIGURES = ("profiles", "surfaces")
 OPTIONS = ("replicates", "seed", "scheduler", "saved")
-Row = dict[str, Any]
 
 _THEIR_REPLICATES = 50
 _GRIDS = ConstantEffort(effort=Range(1, 30, 30)), DensityRatio(intercept=Range(0, 1, 20), slope=Range(0, 4, 20))
@@ -55,7 +56,11 @@ class Reproduction:
     at_best: dict[tuple[str, str], Score]  # by scenario and kind of rule
     at_max_min: dict[tuple[str, str], Score]
     replicates: int
-    converged = True
+
+    @property
+    def converged(self) -> bool:
+        """Whether both searches did."""
+        return self.everywhere.converged and self.base_case.converged
 
     def rows(self) -> list[Row]:
         """Each published number beside ours."""
@@ -76,10 +81,13 @@ class Reproduction:
         for measure, theirs in zip(_MEASURES, published.at_best, strict=True):
             yield self._row(3, measure, theirs, best.metrics[measure], best.standard_errors[measure] or 0)
         for measure, theirs in zip(_MEASURES, published.at_max_min, strict=False):
-            value, error = safe.metrics[measure], safe.standard_errors[measure] or 0
+            value = safe.metrics[measure]
+            error = safe.standard_errors[measure] or 0
             if measure != "p_low_biomass":  # the rest are relative to the best rule's
-                under, under_error = max(best.metrics[measure], 1e-300), best.standard_errors[measure] or 0
-                value, error = value / under, math.hypot(error, value * under_error / under) / under
+                under = max(best.metrics[measure], 1e-300)
+                under_error = best.standard_errors[measure] or 0
+                error = math.hypot(error, value * under_error / under) / under
+                value /= under
             yield self._row(4, measure, theirs, value, error)
 
     def _row(self, table: int, measure: str, published: float, computed: float, error: float) -> Row:
@@ -105,6 +113,7 @@ class Reproduction:
             f"Of the published measures, {constant} match for constant effort and {ratio} for the rule.",
             style="bold",
         )
+        terminal.say("Constant effort uses no survey, so its figures for other survey SDs repeat the base case's.")
         terminal.say("Each cell is published, then ours. ! marks a gap beyond chance.")
         places = {
             "effort": "Effort / base",
@@ -136,14 +145,15 @@ def run(
 ) -> Reproduction:
     """Search the thesis's grids in all its scenarios, and score its own rules on fresh draws."""
     trials = Trials(replicates=replicates, seed=seed)
-    search, scenarios = Search(refine=False, final_replicates=4 * trials.replicates), [*TABLES, *OTHER_SCENARIOS]
+    search = Search(refine=False, final_replicates=4 * trials.replicates)
+    scenarios = [*TABLES, *OTHER_SCENARIOS]
     how: dict[str, Any] = {"scheduler": scheduler, "saved": saved, "progress": progress}
     everywhere = tune(scenarios, _GRIDS, trials, search, **how)
     base_case = tune(scenarios[0], _GRIDS[1], trials, search, **how).best
 
     theirs = [(scenario, one.rule) for scenario, by_kind in TABLES.items() for one in by_kind]
     safest = [(scenario, rule) for scenario in TABLES for rule in MAX_MIN]
-    fresh = everywhere.best._replicates
+    fresh = replicates_of(everywhere.best)
     with pool_at(scheduler) as pool:
         scorer = Scorer(trials, pool, saved, progress)
         at_best, at_max_min = (_scored(scorer, jobs, fresh) for jobs in (theirs, safest))

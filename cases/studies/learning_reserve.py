@@ -8,11 +8,12 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from cases.render import terminal, words
+from cases.studies.common import Row
 from cases.topics.quotas.figures import plot_growth
 from cases.topics.quotas.result_figures import plot_gain_surface
 from sdp.core.types import Floats, Learning, Progress, silent
@@ -29,8 +30,10 @@ if TYPE_CHECKING:
 
 FIGURES = ("figure-1", "figure-2", "figure-3")
 OPTIONS: tuple[str, ...] = ()
-SD, DISCOUNT = 0.1, 0.95
-_SDS, _DISCOUNTS = (0.05, SD, 0.2, 0.3), (0.9, DISCOUNT, 0.99)
+SD = 0.1
+DISCOUNT = 0.95
+_SDS = (0.05, SD, 0.2, 0.3)
+_DISCOUNTS = (0.9, DISCOUNT, 0.99)
 _STOCKS = np.linspace(0.1, 2, 96)  # where the peak is sought: from a depleted stock to the larger K
 
 
@@ -75,19 +78,21 @@ class Reproduction:
         """Whether every solve converged."""
         return all(surface.converged for surface in self.surfaces.values())
 
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[Row]:
         """Each published number beside ours, and then the sweep, for which none was published."""
         escapements = np.linspace(0, 2, 20_001)
         yields = paper_fishery().grow(escapements) - escapements[:, None]
-        target, known = float(escapements[yields.mean(axis=1).argmax()]), yields.max(axis=0).mean()
+        target = float(escapements[yields.mean(axis=1).argmax()])
+        known = yields.max(axis=0).mean()
         information = float(100 * (known / yields.mean(axis=1).max() - 1))
-        rows: list[dict[str, Any]] = [
+        rows: list[Row] = [
             {"figure": 1, "measure": "target_stock", "published": 0.55, "computed": target},
             {"figure": 1, "measure": "perfect_information_percent", "published": 8.0, "computed": information},
         ]
         published = {(one.figure, SD, DISCOUNT): one.published for one in _EXPERIMENTS}
         for key in sorted(self.surfaces, key=lambda key: key not in published):
-            surface, (figure, sd, discount) = self.surfaces[key], key
+            surface = self.surfaces[key]
+            figure, sd, discount = key
             weight, stock = np.unravel_index(surface.gain.argmax(), surface.gain.shape)
             peak = {"published": published.get(key), "computed": float(surface.gain.max())}
             where = {"sd": sd, "discount": discount, "stock": _STOCKS[stock], "weight": surface.weights[weight]}
@@ -132,7 +137,8 @@ class Reproduction:
 
 def run(progress: Progress) -> Reproduction:
     """Solve both of the paper's reserves at every noise SD and discount of the sweep."""
-    runs, surfaces = list(itertools.product(_EXPERIMENTS, _SDS, _DISCOUNTS)), {}
+    runs = list(itertools.product(_EXPERIMENTS, _SDS, _DISCOUNTS))
+    surfaces = {}
     for done, (experiment, sd, discount) in enumerate(runs):
         progress("Sweeping noise and discount", done, len(runs))
         surfaces[experiment.figure, sd, discount] = _surface(experiment, paper_fishery(sd, discount))

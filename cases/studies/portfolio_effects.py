@@ -13,8 +13,9 @@ import numpy as np
 
 from cases.render import terminal, words
 from cases.render.figures import legend, line_style, new_figure, styled
+from cases.studies.common import Row, as_rows
 from cases.topics.portfolio.figures import plot_policies
-from policies.operating.portfolio.calibration import calibrate, steady, stock_of, unreserved
+from policies.operating.portfolio.calibration import calibrate, meets_targets, steady, stock_of, unreserved
 from policies.operating.portfolio.comparison import (
     MOBILE,
     SEDENTARY,
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
 
 FIGURES = ("unfished", "variability", "spawning-site", "offspring-size")
 OPTIONS = ("replicates", "seed", "scheduler")
-Row = dict[str, Any]
 
 _UNFISHED = SpawningSiteModel(environment_sd=0.5), OffspringSizeModel(curve="exponential", keep_steepness=False)
 _COMPARED = SpawningSiteModel(), OffspringSizeModel()
@@ -61,10 +61,16 @@ def _mechanism(model: PortfolioModel) -> str:
     return "offspring_size" if isinstance(model, OffspringSizeModel) else "spawning_site"
 
 
+def _cv_at_msy(sweep: Sweep) -> float:
+    return float(np.interp(sweep.f_msy, sweep.fishing_mortality, sweep.recruitment_cv))
+
+
 def _rise(sweep: Sweep) -> float:
-    return 100 * (
-        float(np.interp(sweep.f_msy, sweep.fishing_mortality, sweep.recruitment_cv) / sweep.recruitment_cv[0]) - 1
-    )
+    return 100 * (_cv_at_msy(sweep) / float(sweep.recruitment_cv[0]) - 1)
+
+
+def _realised_steepness(model: PortfolioModel) -> float | None:
+    return calibrate(replace(model, keep_steepness=False)).realised_steepness
 
 
 def _percent(share: float | None) -> float | None:
@@ -80,51 +86,32 @@ class Reproduction:
     starvation: list[Row]
     exchange: list[Row]
     noise_first: str
-    converged = True
+
+    @property
+    def converged(self) -> bool:
+        """Whether the models that stand beside the published figures met the targets of their calibration."""
+        return all(one.converged for one in self.compared) and all(map(meets_targets, (*_UNFISHED, *_FISHED.values())))
 
     def rows(self) -> list[Row]:
         """Each published figure beside ours."""
         keys = "measure", "mechanism", "scenario", "computed", "published", "published_range"
-        return [dict.fromkeys(keys) | dict(zip(keys, row, strict=False)) for row in self._rows()]
+        return as_rows(keys, self._rows())
 
     def _rows(self) -> Iterator[tuple[Any, ...]]:
         for model, scenario, published in zip(_UNFISHED, ("sites by age", "exponential curve"), (55, 65), strict=True):
             yield "cv_reduction_percent", _mechanism(model), scenario, _percent(cv_reduction(model)), published
         for name, model in _FISHED.items():
-            yield (
-                "cv_rise_percent",
-                _mechanism(model),
-                name,
-                _rise(self.fished[name]),
-                None,
-                (20, 40) if model.order == "density_first" else None,
-            )
+            published_range = (20, 40) if model.order == "density_first" else None
+            yield "cv_rise_percent", _mechanism(model), name, _rise(self.fished[name]), None, published_range
         for name, model in _FISHED.items():
             if model.keep_steepness:
-                yield (
-                    "realised_steepness",
-                    _mechanism(model),
-                    name,
-                    calibrate(replace(model, keep_steepness=False)).realised_steepness,
-                    0.5,
-                )
+                yield "realised_steepness", _mechanism(model), name, _realised_steepness(model), 0.5
         for one in self.compared:
-            for policy, published in ((SEDENTARY, 80), (MOBILE, 90)):
-                yield (
-                    "best_catch_percent",
-                    _mechanism(one.model),
-                    policy.split(", ")[1],
-                    100 * one.best_catch(policy),
-                    published,
-                )
+            for policy, larvae, published in ((SEDENTARY, "sedentary larvae", 80), (MOBILE, "mobile larvae", 90)):
+                yield "best_catch_percent", _mechanism(one.model), larvae, 100 * one.best_catch(policy), published
         for one in self.compared:
-            yield (
-                "f_msy_rise",
-                _mechanism(one.model),
-                "",
-                one.policies[MOBILE].f_msy - one.policies[SEDENTARY].f_msy,
-                0.02,
-            )
+            rise = one.policies[MOBILE].f_msy - one.policies[SEDENTARY].f_msy
+            yield "f_msy_rise", _mechanism(one.model), "", rise, 0.02
 
     def more(self) -> dict[str, Any]:
         """What else goes into the JSON."""
@@ -133,17 +120,13 @@ class Reproduction:
 
     def show(self) -> None:
         """Print the comparison."""
-        rows, first = self.rows(), self.compared[0]
+        rows = self.rows()
+        first = self.compared[0]
         terminal.say(
-            (
-                f"Old spawners cut the variability of unfished recruitment by {rows[0]['computed']:.0f}% through "
-                "spawning sites"
-            ),
-            (
-                f"and {rows[1]['computed']:.0f}% through offspring size. A reserve gives at most "
-                f"{first.best_catch(SEDENTARY):.0%}"
-            ),
-            f"of the best catch with sedentary larvae, and {first.best_catch(MOBILE):.0%} with mobile ones.",
+            f"Old spawners cut the variability of unfished recruitment by {rows[0]['computed']:.0f}% through spawning",
+            f"sites and {rows[1]['computed']:.0f}% through offspring size.",
+            f"A reserve gives at most {first.best_catch(SEDENTARY):.0%} of the best catch with sedentary larvae,",
+            f"and {first.best_catch(MOBILE):.0%} with mobile ones.",
             style="bold",
         )
         for measure, title in _MEASURES.items():
@@ -168,10 +151,8 @@ class Reproduction:
             ["Mothers", "Mixing", _MEASURES["best_catch_percent"]], cells, "The exchange of larvae", names=1
         )
         terminal.say(
-            (
-                f"Simulated: {first.replicates:,} replicates from seed {first.seed}. Ours are for an SD of 0.5, a "
-                "width of 2 days"
-            ),
+            f"Simulated: {first.replicates:,} replicates from seed {first.seed}.",
+            "Ours are for an SD of 0.5, a width of 2 days",
             "and full mixing. With starvation before density dependence, the thesis needed 119 days or more.",
             self.noise_first,
             style="dim",
@@ -215,9 +196,7 @@ def _plot_variability(fished: dict[str, Sweep]) -> "Figure":
     figure, ((axes,),) = new_figure(1, 1, (7, 3.6))
     for place, (name, one) in enumerate(fished.items()):
         (line,) = axes.plot(one.fishing_mortality, one.recruitment_cv, label=name, **line_style(place))
-        axes.plot(
-            one.f_msy, np.interp(one.f_msy, one.fishing_mortality, one.recruitment_cv), "o", color=line.get_color()
-        )
+        axes.plot(one.f_msy, _cv_at_msy(one), "o", color=line.get_color())
     axes.set(xlabel="Fishing mortality (a year)", ylabel="CV of recruitment", ylim=(0.4, 1.4))
     axes.set_title("Simulated variability with no reserve. Dots are at F_MSY")
     legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
@@ -240,7 +219,7 @@ def run(progress: Progress, *, replicates: int = 500, seed: int = 1, scheduler: 
             linear = OffspringSizeModel(**changes)
             figures: dict[str, Callable[[], float | None]] = {
                 "cv_reduction_percent": lambda: _percent(cv_reduction(replace(_UNFISHED[1], **changes))),
-                "realised_steepness": lambda: calibrate(replace(linear, keep_steepness=False)).realised_steepness,
+                "realised_steepness": lambda: _realised_steepness(linear),
                 "cv_rise_percent": lambda: _rise(sweep(linear)),
             }
             return {key: getattr(linear, key) for key in _LEFT_OUT} | {
@@ -249,20 +228,13 @@ def run(progress: Progress, *, replicates: int = 500, seed: int = 1, scheduler: 
 
         fished = {name: sweep(model) for name, model in _FISHED.items()}
         starvation = [starving(**{key: value}) for key, values in _LEFT_OUT.items() for value in values]
-        readings: Any = [
-            *(("local", mixing) for mixing in (0.0, 0.1, 0.25, 0.5, 1.0)),
-            ("pooled", 0.0),
-            ("pooled", 1.0),
-        ]
-        exchange = [
-            {
-                "mothers": mothers,
-                "larval_mixing": mixing,
-                "best_catch_percent": float(100 * best / fished["linear curve"].catch.max()),
-            }
-            for mothers, mixing in readings
-            for best in [sweep(OffspringSizeModel(mothers=mothers, larval_mixing=mixing), 0.2).catch.max()]
-        ]
+        readings: Any = {"local": (0.0, 0.1, 0.25, 0.5, 1.0), "pooled": (0.0, 1.0)}
+        exchange = []
+        for mothers, mixings in readings.items():
+            for mixing in mixings:
+                best = sweep(OffspringSizeModel(mothers=mothers, larval_mixing=mixing), 0.2).catch.max()
+                percent = float(100 * best / fished["linear curve"].catch.max())
+                exchange.append({"mothers": mothers, "larval_mixing": mixing, "best_catch_percent": percent})
     try:
         noise_first = f"We need {calibrate(OffspringSizeModel(order='noise_first')).noise:.0f}."
     except InputError as error:

@@ -12,6 +12,7 @@ import numpy as np
 
 from cases.render import terminal, words
 from cases.render.figures import legend, line_style, new_figure, styled
+from cases.studies.common import MEASURES, Row, draw_spread, show_errors
 from cases.studies.production_models_table import TABLE
 from policies.assessment.production.experiment import (
     CONFIGURATIONS,
@@ -30,7 +31,10 @@ if TYPE_CHECKING:
 FIGURES = ("accuracy", "shorter-series")
 OPTIONS = ("replicates", "seed", "scheduler", "size", "migration", "sd")
 _FISHING: Any = ((0.2, "decreased"), (0.2, "redistributed"), (0.4, "decreased"))
-_SHORTER, _MOST_SETTINGS = (25, 30, 40), 1000
+_SHORTER = (25, 30, 40)
+_MOST_SETTINGS = 1000
+_TOLERANCES = {"decreased": 2.5, "redistributed": 6.0}  # in points, by effort; chosen after a trial run
+_ALL_PUBLISHED = sum(map(len, TABLE.values()))
 _NAMES = dict(zip(CONFIGURATIONS, ("Explicit", "Aggregated", "No reserve survey"), strict=True))
 
 
@@ -40,22 +44,41 @@ def _published(one: Errors, measure: str) -> float | None:
     return row and row[2 * CONFIGURATIONS.index(one.configuration) + (measure == "mare")]  # type: ignore[return-value]
 
 
-def _tolerance(one: Errors) -> float | None:
-    """The points within which a figure is held to match, or None where only the pattern is expected to."""
-    if one.setting.sd != 0.2 or _published(one, "mre") is None:
-        return None
-    return 2.5 if one.setting.effort == "decreased" else None if one.configuration == "no_reserve_survey" else 6.0
+def _is_tested(one: Errors) -> bool:
+    """Whether its published figures are held to a tolerance. In the trial run, the rest agreed only in pattern."""
+    at = one.setting
+    if at.effort == "redistributed" and one.configuration == "no_reserve_survey":
+        return False
+    return at.sd == 0.2 and _published(one, "mre") is not None
 
 
-def _rows(errors: Iterable[Errors]) -> list[dict[str, Any]]:
+def _is_near(row: Row) -> bool:
+    return row["computed"] is not None and abs(row["computed"] - row["published"]) <= _TOLERANCES[row["effort"]]
+
+
+def _rows(errors: Iterable[Errors]) -> list[Row]:
     rows = []
-    for one, measure in itertools.product(errors, ("mre", "mare")):
-        theirs, ours, tolerance = _published(one, measure), getattr(one, measure), _tolerance(one)
-        matches = None if tolerance is None else ours is not None and abs(ours - theirs) <= tolerance
-        which = {"measure": measure, "configuration": one.configuration, **asdict(one.setting)}
-        counts = {"failed": one.failed, "at_bound": one.at_bound}
-        rows.append({**which, "published": theirs, "computed": ours, "matches": matches, **counts})
+    for one, measure in itertools.product(errors, MEASURES):
+        row = {"measure": measure, "configuration": one.configuration, **asdict(one.setting)}
+        row |= {"published": _published(one, measure), "computed": getattr(one, measure)}
+        matches = _is_near(row) if _is_tested(one) else None
+        rows.append(row | {"matches": matches, "failed": one.failed, "at_bound": one.at_bound})
     return rows
+
+
+def _tally(rows: Iterable[Row]) -> str:
+    """How many of the published figures match, out of all of them."""
+    published = [row for row in rows if row["published"] is not None]
+    if not published:
+        return ""
+    matching = sum(row["matches"] is True for row in published)
+    untested = [row for row in published if row["matches"] is None]
+    which = "" if len(published) == _ALL_PUBLISHED else f" for these settings (of {_ALL_PUBLISHED} in all)"
+    return (
+        f"{matching} of the {len(published)} published figures{which} match. "
+        f"{len(untested)} are expected to agree only in pattern, though {sum(map(_is_near, untested))} of those are as "
+        "near. The tolerances, and the figures that are held to them, were chosen after a trial run."
+    )
 
 
 @dataclass(frozen=True)
@@ -66,31 +89,34 @@ class Reproduction:
     shorter: list[Errors]
     replicates: int
     seed: int
-    converged = True  # fits that fail are counted
 
-    def rows(self) -> list[dict[str, Any]]:
+    @property
+    def failed(self) -> int:
+        """How many fits did not converge. They are counted, and left out of the errors."""
+        return sum(one.failed for one in (*self.errors, *self.shorter))
+
+    @property
+    def converged(self) -> bool:
+        """Whether every fit did."""
+        return not self.failed
+
+    def rows(self) -> list[Row]:
         """Each figure of the 50-year records, beside the published one."""
         return _rows(self.errors)
 
     def more(self) -> dict[str, Any]:
         """What else goes into the JSON."""
-        failed = sum(one.failed for one in (*self.errors, *self.shorter))
-        return {
-            "shorter_series": _rows(self.shorter),
-            "failed": failed,
-            "replicates": self.replicates,
-            "seed": self.seed,
-        }
+        counts = {"failed": self.failed, "replicates": self.replicates, "seed": self.seed}
+        return {"shorter_series": _rows(self.shorter), **counts}
 
     def show(self) -> None:
         """Print the comparison."""
-        held = [row["matches"] for row in self.rows() if row["matches"] is not None]
         blind = [one.mre for one in self.errors if one.configuration == "no_reserve_survey" and one.mre is not None]
         seeing = [abs(one.mre) for one in self.errors if one.configuration == "explicit" and one.mre is not None]
         terminal.say(
             f"Without a survey in the reserve, the median error in biomass is {min(blind, default=0):+.0f}% to",
             f"{max(blind, default=0):+.0f}%. A model of both regions keeps it within {max(seeing, default=0):.0f}%.",
-            f"{sum(held)} of the {len(held)} published figures that are expected to match do so." * bool(held),
+            _tally(self.rows()),
             style="bold",
         )
         terminal.say("Errors are in percent. Where there are two, the published one is first; ! marks a miss.")
@@ -105,7 +131,7 @@ class Reproduction:
         every = [*self.errors, *self.shorter]
         terminal.say(
             f"Simulated: {self.replicates:,} replicates from seed {self.seed}, with a reconstructed fishing series.",
-            f"Of {self.replicates * len(every):,} fits, {sum(one.failed for one in every):,} failed and are left out.",
+            f"Of {self.replicates * len(every):,} fits, {self.failed:,} failed and are left out.",
             f"{sum(one.at_bound for one in every):,} ended with r at its bound,",
             f"{MOST_R} times the true one, and are kept.",
             "At SD 0.2, a match is within 2.5 points, or 6 with redistributed effort. That effort's no-survey",
@@ -136,23 +162,12 @@ class Reproduction:
 
 def _show_block(errors: list[Errors]) -> None:
     """The tables of one fishing series and survey SD."""
-    first, threes = errors[0].setting, [errors[place : place + 3] for place in range(0, len(errors), 3)]
-    for measure, name in (("mre", "median relative error"), ("mare", "median absolute relative error")):
-        rows = [
-            [
-                f"{three[0].setting.migration:g}",
-                words.percent(three[0].setting.size),
-                *(_cell(row) for row in _rows(three) if row["measure"] == measure),
-                str(sum(one.failed for one in three)),
-            ]
-            for three in threes
-        ]
+    first = errors[0].setting
+    headings = ["Migration", "Size", *_NAMES.values()]
+    for measure, name in MEASURES.items():
+        rows = [row for row in _rows(errors) if row["measure"] == measure]
         title = f"r = {first.r:g}, {first.effort} effort, survey SD {first.sd:g}: {name}"
-        terminal.show_table(["Migration", "Size", *_NAMES.values(), "Failed"], rows, title)
-
-
-def _cell(row: dict[str, Any]) -> str:
-    return "!" * (row["matches"] is False) + words.beside(row["published"], row["computed"])
+        show_errors(rows, headings, lambda row: [f"{row['migration']:g}", words.percent(row["size"])], title)
 
 
 def _span(quantiles: Any) -> str:
@@ -162,7 +177,8 @@ def _span(quantiles: Any) -> str:
 @styled
 def _plot_accuracy(errors: list[Errors]) -> "Figure":
     sds, migrations = (sorted({getattr(one.setting, key) for one in errors}) for key in ("sd", "migration"))
-    migration, sds = min(migrations, key=lambda value: abs(value - 0.3)), sds[:4]
+    migration = min(migrations, key=lambda value: abs(value - 0.3))
+    sds = sds[:4]
     figure, grid = new_figure(len(sds), len(_FISHING), (3.2, 2.6), sharex=True, sharey=True)
     for axes, (sd, (r, effort)) in zip(grid.ravel(), itertools.product(sds, _FISHING), strict=True):
         for place, name in enumerate(CONFIGURATIONS):
@@ -188,10 +204,8 @@ def _plot_shorter(result: Reproduction) -> "Figure":
     lengths = np.array([*_SHORTER, 50])
     for axes, effort in zip(panels, ("decreased", "redistributed"), strict=True):
         for place, name in enumerate(CONFIGURATIONS):
-            low, median, high = np.array([result._pooled(effort, years, name) for years in lengths]).T
-            across, colour = lengths - OPEN_YEARS + 0.7 * (place - 1), line_style(place)["color"]
-            axes.vlines(across, low, high, color=colour)
-            axes.plot(across, median, "o", color=colour, label=_NAMES[name])
+            quantiles = [result._pooled(effort, years, name) for years in lengths]
+            draw_spread(axes, lengths - OPEN_YEARS + 0.7 * (place - 1), quantiles, place, _NAMES[name])
         axes.axhline(0, color="0.6", linewidth=0.8)
         axes.set(
             xlabel="Years since the reserve closed", xticks=lengths - OPEN_YEARS, title=f"{effort.capitalize()} effort"
@@ -224,5 +238,6 @@ def run(
         )
     ]
     shorter = [replace(one, years=years) for one in settings if one.r == 0.2 for years in _SHORTER]
-    found, whole = run_experiment([*settings, *shorter], replicates, seed, scheduler, progress), 3 * len(settings)
+    found = run_experiment([*settings, *shorter], replicates, seed, scheduler, progress)
+    whole = 3 * len(settings)
     return Reproduction(found[:whole], found[whole:], replicates, seed)

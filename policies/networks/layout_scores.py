@@ -17,6 +17,7 @@ from policies.runtime.resuming import Saved, resumed
 from sdp.core.errors import InputError, NotConvergedError
 from sdp.core.types import Floats
 
+LARGEST_ROUND = 400  # plans
 _TOLERANCE = 1e-7
 _TASKS_A_THREAD = 2
 
@@ -47,7 +48,7 @@ class LayoutScorer:
         self._name = fingerprint(coast, fished)
         self._weights = np.array([one.weight for one in species])
         work = sum(coast.cells * stock_of(coast, one).rows for one in fished)
-        self.round_size = min(max(4_000_000 // work, 32), 400)
+        self.round_size = min(max(4_000_000 // work, 32), LARGEST_ROUND)
 
         rates = [0.0, 1.0, *np.geomspace(1e-4, 1, 60).tolist()]
         found = _totals(coast, fished, [Plan((), rate) for rate in rates])

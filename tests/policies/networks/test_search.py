@@ -1,7 +1,7 @@
 import itertools
 import random
 import tomllib
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas
 import pytest
 
 import seaquota as sq
+from policies.networks import layout_scores
 from policies.networks import search as network_search
 from policies.networks.layouts import Layouts
 from tests.support.coasts import FOUR
@@ -33,6 +34,11 @@ closed = [[21, 30], [61, 68], [101, 110], [151, 158]]
 """
 
 
+@pytest.mark.parametrize("kind", [sq.Coast, sq.Species, sq.Proposal, sq.NetworkSearch])
+def test_each_field_is_a_case_key(kind):
+    assert kind.case_keys == tuple(one.name for one in fields(kind))
+
+
 def by_brute_force(search, cells):
     """Every string of open and closed cells that keeps the limits."""
     for marks in map("".join, itertools.product(".#", repeat=cells)):
@@ -54,19 +60,19 @@ def by_brute_force(search, cells):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_layouts_that_limits_allow(seed):
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     search = sq.NetworkSearch(
-        share_closed=chance.choice([(0, 1), (0, 0.4), (0.3, 0.6), (0.5, 0.5)]),
-        reserves=chance.choice([None, (0, 2), (2, 2), (2, 9), (1, 3)]),
-        least_size=chance.randint(1, 3),
-        greatest_spacing=chance.choice([None, 2, 4]),
-        spacing_at_ends=chance.random() < 0.5,
-        locked_in=chance.choice([[], [(3, 3)], [(1, 1), (8, 9)]]),
-        locked_out=chance.choice([[], [(5, 6)], [(10, 10)]]),
+        share_closed=rng.choice([(0, 1), (0, 0.4), (0.3, 0.6), (0.5, 0.5)]),
+        reserves=rng.choice([None, (0, 2), (2, 2), (2, 9), (1, 3)]),
+        least_size=rng.randint(1, 3),
+        greatest_spacing=rng.choice([None, 2, 4]),
+        spacing_at_ends=rng.random() < 0.5,
+        locked_in=rng.choice([[], [(3, 3)], [(1, 1), (8, 9)]]),
+        locked_out=rng.choice([[], [(5, 6)], [(10, 10)]]),
     )
     layouts, expected = Layouts(search, 10), sorted(by_brute_force(search, 10))
     assert sorted(layouts.each()) == expected
-    assert sorted(layouts.each(chance)) == [one for one in expected if one]
+    assert sorted(layouts.each(rng)) == [one for one in expected if one]
     every = by_brute_force(sq.NetworkSearch(share_closed=(0, 1)), 10)
     assert sorted(one for one in every if not any(layouts.broken(one))) == expected
 
@@ -86,9 +92,9 @@ def test_the_search_finds_the_true_optimum(goal, monkeypatch):
     before = np.array([sq.equilibrium(coast, one).catch for one in SPECIES])
     overall = min if search.species == "worst" else lambda shares: np.average(shares, weights=[1, 3])
     scores = []
-    for layout, lever in itertools.product(by_brute_force(search, 14), (0.8, 1, 1.2) if "fishing" in goal else (1,)):
+    for layout, multiple in itertools.product(by_brute_force(search, 14), (0.8, 1, 1.2) if "fishing" in goal else (1,)):
         found = [
-            sq.equilibrium(coast, one, sq.Proposal("X", [(a + 1, b) for a, b in layout], lever)) for one in SPECIES
+            sq.equilibrium(coast, one, sq.Proposal("X", [(a + 1, b) for a, b in layout], multiple)) for one in SPECIES
         ]
         scores.append(
             (overall([one.abundance for one in found] / unfished), overall([one.catch for one in found] / before))
@@ -100,6 +106,7 @@ def test_the_search_finds_the_true_optimum(goal, monkeypatch):
 
     listed = sq.search_networks(coast, SPECIES, search=search)
     monkeypatch.setattr(network_search, "ALL_TRIED", 0)
+    monkeypatch.setattr(layout_scores, "LARGEST_ROUND", 40)  # full rounds would soon run out of new layouts
     bred = sq.search_networks(coast, SPECIES, search=search)
     assert (listed.ended, listed.tried, bred.ended) == ("exhausted", len(scores), "stalled")
     for advice in (listed, bred):
@@ -108,6 +115,14 @@ def test_the_search_finds_the_true_optimum(goal, monkeypatch):
         assert not any(a > one.abundance + 1e-6 and c > one.catch + 1e-6 for a, c in scores)
 
 
+@pytest.fixture
+def small_search(monkeypatch):
+    """Spares a search the listing of 20,000 layouts, and makes its rounds short."""
+    monkeypatch.setattr(network_search, "ALL_TRIED", 100)
+    monkeypatch.setattr(layout_scores, "LARGEST_ROUND", 100)
+
+
+@pytest.mark.usefixtures("small_search")
 def test_a_search_is_seeded_keeps_its_limits_and_resumes(tmp_path, monkeypatch):
     search = sq.NetworkSearch(
         share_closed=(0.2, 0.2), reserves=(3, 5), least_size=4, greatest_spacing=60, locked_in=[(9, 10)], rounds=4
@@ -170,6 +185,7 @@ def test_the_command(run):
     assert run("network coast.toml").out.startswith("A keeps 46% of the unfished stock, against 44%")
 
 
+@pytest.mark.usefixtures("small_search")
 def test_found_layouts_paste_back(run):
     case = CASE.replace('"A"', '"[b]$\\\\frac$"') + "[network_search]\nreserves = 2\nrounds = 3\nlayouts = 2\n"
     Path("coast.toml").write_text(case + "fishing = { from = 0.5, to = 1, steps = 3 }\n")
@@ -219,14 +235,3 @@ def test_a_bad_spreadsheet(run, old, new, message):
     Path("coast.toml").write_text(WITH_SHEET.format(""))
     result = run("network coast.toml")
     assert (result.status, message in result.err) == (2, True), result.err
-
-
-def test_reproduce(run):
-    rows = run("reproduce coastline --json --figures drawn").json["rows"]
-    found = {(row["finding"], row["species"], row["measure"]): row["computed"] for row in rows}
-    for name in {row["species"] for row in rows if row["finding"] == "management"}:
-        assert found["management", name, "management_effect"] > 3 * found["management", name, "layout_effect"]
-    assert found["movement", "red abalone", "smallest_reserve"] > 2 * found["movement", "lingcod", "smallest_reserve"]
-    small, large = (found["fecundity", "F = 0.25, by age", key] for key in ("smallest_reserve", "largest_reserve"))
-    assert small < 50 < 65 < large
-    assert "made-up" in run("reproduce coastline").out

@@ -21,10 +21,13 @@ from policies.operating.age_space.simulator import draws_for
 from policies.operating.age_space.start import start_of
 from policies.operating.simulator import RandomStreams
 from sdp.core.types import Floats
-from timing import run_command, timed
+from timing import QUICK, run_command, show_table, timed
 
-RULES, REPLICATES, YEARS = 400, 50, 100
-INTERCEPT, SLOPE = 0.42, 1.05
+STEPS = 2 if QUICK else 20  # of each of the rule's two parameters
+REPLICATES = 50
+YEARS = 100
+INTERCEPT = 0.42
+SLOPE = 1.05
 CASE = """
 [operating_model]
 larval_spread = {spread}
@@ -32,8 +35,8 @@ adult_spread = {spread}
 
 [[rules]]
 kind = "density_ratio"
-intercept = {{ from = 0, to = 1, steps = 20 }}
-slope = {{ from = 0, to = 4, steps = 20 }}
+intercept = {{ from = 0, to = 1, steps = {steps} }}
+slope = {{ from = 0, to = 4, steps = {steps} }}
 """
 
 
@@ -41,19 +44,23 @@ class Problem:
     """What both baselines are handed."""
 
     def __init__(self, model: sq.AgeSpaceModel, precision: type) -> None:
-        self.draws, self.moves = (
-            draws_for(model, sq.Survey(), RandomStreams(YEARS, 1, range(REPLICATES))),
-            any(model.adult_spread),
-        )
+        self.draws = draws_for(model, sq.Survey(), RandomStreams(YEARS, 1, range(REPLICATES)))
+        self.moves = any(model.adult_spread)
         # Shares near underflow would slow the baselines many times over, so they are left out, as in seaquota.
         along, offshore = map(partial(diffusion, negligible=1e-7), model.cells, model.adult_spread)
-        start, cast = start_of(model), partial(np.ascontiguousarray, dtype=precision)
-        self.along, self.offshore, self.both = cast(along.T), cast(offshore), cast(np.kron(offshore, along).T)
-        self.numbers, self.effort = cast(start.numbers), start.points.initial_effort
-        self.selectivity, self.spawning = cast(model.selectivity_at_age()), cast(model.spawning_at_age())
+        start = start_of(model)
+        cast = partial(np.ascontiguousarray, dtype=precision)
+        self.along = cast(along.T)
+        self.offshore = cast(offshore)
+        self.both = cast(np.kron(offshore, along).T)
+        self.numbers = cast(start.numbers)
+        self.effort = start.points.initial_effort
+        self.selectivity = cast(model.selectivity_at_age())
+        self.spawning = cast(model.spawning_at_age())
         self.selected_weight = cast(model.selectivity_at_age() * model.weight_at_age())
         self.unfished_eggs = cast(self.spawning @ unfished_numbers(model).reshape(31, -1) @ self.both)
-        self.open, self.half = cast(~model.closed_map().ravel()), math.exp(-0.05)
+        self.open = cast(~model.closed_map().ravel())
+        self.half = math.exp(-0.05)
 
     def recruits(self, eggs: Any, year: int, rows: slice) -> Any:
         """Next year's age 0."""
@@ -69,9 +76,12 @@ class Problem:
 
 def plain(p: Problem) -> Floats:
     """One rule's cumulative catches, by whole-array steps over (replicate, age, cell) in double precision."""
-    numbers, effort, total = np.tile(p.numbers, (REPLICATES, 1, 1)), np.full(REPLICATES, p.effort), np.zeros(REPLICATES)
+    numbers = np.tile(p.numbers, (REPLICATES, 1, 1))
+    effort = np.full(REPLICATES, p.effort)
+    total = np.zeros(REPLICATES)
     for year in range(YEARS):
-        recruits, middle = p.recruits(p.spawning @ numbers, year, slice(None)), numbers * p.half
+        recruits = p.recruits(p.spawning @ numbers, year, slice(None))
+        middle = numbers * p.half
         exploitable = p.selected_weight @ middle * p.open
         harvest = np.minimum(1, effort[:, None] * exploitable / exploitable.sum(axis=1, keepdims=True))
         total += (harvest * exploitable).sum(axis=1) * (year >= 5)
@@ -90,9 +100,12 @@ def blocked(p: Problem, size: int) -> Floats:
     sums = np.stack([p.spawning, p.half * p.selected_weight, p.half * p.selectivity])
     keep = np.column_stack([np.ones_like(p.selectivity), -p.selectivity]) * np.float32(p.half**2)
     for first in range(0, REPLICATES, size):
-        rows, effort = slice(first, first + size), np.full(size, p.effort, dtype=np.float32)
+        rows = slice(first, first + size)
+        effort = np.full(size, p.effort, dtype=np.float32)
         numbers = np.tile(p.numbers, (1, size))  # [age, replicate and cell]
-        work, spare, harvest = np.empty_like(numbers), np.empty_like(numbers), np.ones((2, size, 150), dtype=np.float32)
+        work = np.empty_like(numbers)
+        spare = np.empty_like(numbers)
+        harvest = np.ones((2, size, 150), dtype=np.float32)
         for year in range(YEARS):
             eggs, exploitable, selected = (sums @ numbers).reshape(3, size, 150)
             exploitable *= p.open
@@ -104,29 +117,30 @@ def blocked(p: Problem, size: int) -> Floats:
             if p.moves:
                 np.matmul(work.reshape(-1, 30), p.along, out=spare.reshape(-1, 30))
                 np.matmul(p.offshore, spare.reshape(-1, 5, 30), out=work.reshape(-1, 5, 30))
-            numbers[0], numbers[1:] = p.recruits(eggs, year, rows).ravel(), work[:-1]
+            numbers[0] = p.recruits(eggs, year, rows).ravel()
+            numbers[1:] = work[:-1]
             numbers[-1] += work[-1]
     return total
 
 
 def main() -> None:
     """Print the times and the ratios, with and without diffusion."""
-    run_command("tune", CASE.format(spread=[0, 0]).replace("20", "2"), 1)  # compiles it
-    for spread in ([0, 0], [1, 0.5]):
-        ours = run_command("tune", CASE.format(spread=spread), 3)
-        print(f"Spread {spread}: seaquota tune {ours.seconds:.1f} s, {ours.megabytes:.0f} MB")
+    run_command("tune", CASE.format(spread=[0, 0], steps=2), 1)  # compiles it
+    rows = []
+    for movement, spread in {"None": [0, 0], "Larvae and adults": [1, 0.5]}.items():
+        ours = run_command("tune", CASE.format(spread=spread, steps=STEPS), 3)
         model = sq.AgeSpaceModel(larval_spread=spread, adult_spread=spread)
-        catch = (
-            sq.evaluate(model, sq.DensityRatio(intercept=INTERCEPT, slope=SLOPE)).rules[0].metrics["cumulative_catch"]
-        )
+        result = sq.evaluate(model, sq.DensityRatio(intercept=INTERCEPT, slope=SLOPE)).rules[0]
         single = Problem(model, np.float32)
-        times = {
-            "plain": timed(partial(plain, Problem(model, np.float64)), 9),
-            "blocked": min((timed(partial(blocked, single, size), 9) for size in (10, 25, 50)), key=lambda run: run[0]),
-        }
-        for name, (seconds, catches) in times.items():
-            ratio, gap = RULES * seconds / ours.seconds, abs(catches.mean() / catch - 1)
-            print(f"  {name:8} NumPy {RULES * seconds:6.1f} s   {ratio:4.1f} x slower   its catch differs by {gap:.0e}")
+        runs = [
+            timed(partial(plain, Problem(model, np.float64)), 9),
+            min((timed(partial(blocked, single, size), 9) for size in (10, 25, 50)), key=lambda run: run[0]),
+        ]
+        assert all(abs(catches.mean() / result.metrics["cumulative_catch"] - 1) < 1e-5 for _, catches in runs)
+        rows.append([movement, ours.seconds, ours.megabytes, *(STEPS**2 * run[0] / ours.seconds for run in runs)])
+    show_table(
+        ["Movement", "`seaquota tune` (s)", "Peak memory (MB)", "Ratio, plain NumPy", "Ratio, tuned NumPy"], rows
+    )
 
 
 if __name__ == "__main__":

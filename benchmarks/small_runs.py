@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import seaquota as sq
 from cases.studies.learning_reserve import paper_fishery
-from timing import CASE, run_command, timed
+from timing import CASE, QUICK, run_command, show_table, timed
 
 THREE_MORE = """
 [[models]]
@@ -27,30 +27,28 @@ threshold = 0.1
 
 def papers_calculation() -> float:
     """The value of a five-year reserve on the paper's grid, from the bare fishery."""
-    reserve, grid = sq.Reserve(size=0.05, migration=0.01), sq.Grid(stock=50, belief=40, noise=20)
+    reserve = sq.Reserve(size=0.05, migration=0.01)
+    grid = sq.Grid(stock=50, belief=40, noise=20)
     return sq.plan_reserve(paper_fishery(), reserve, 5, grid=grid).value
 
 
 def main() -> None:
     """Print the median times."""
     example = files("cases").joinpath("examples", "quotas.toml").read_text()
-    runs = [
-        ("quota, the example", "quota", example, 9),
-        ("reserve, the example", "reserve", example, 3),
-        ("quota, five models", "quota", CASE + THREE_MORE, 3),
-        (
-            "reserve, five models, one size",
-            "reserve",
-            CASE + THREE_MORE + "[reserve]\nsizes = 0.05\nmigration = 0.01",
-            1,
-        ),
-    ]
+    five = CASE + THREE_MORE
+    if QUICK:
+        five += "[grid]\nstock = 20\nbelief = 4\nnoise = 8\n"
+    runs = {
+        "`quota` on the example": ("quota", example, 9),
+        "`reserve` on the example: five sizes": ("reserve", example, 3),
+        "`quota` with five models": ("quota", five, 3),
+        "`reserve` with five models, one size": ("reserve", five + "[reserve]\nsizes = 0.05\nmigration = 0.01", 1),
+    }
     run_command("reserve", example, 1)  # compiles it
-    for name, command, case, repeats in runs:
-        run = run_command(command, case, repeats)
-        print(f"{name:32} {run.seconds:6.2f} s  {run.megabytes:5.0f} MB", flush=True)
+    rows = [[name, *run_command(*run)[:2]] for name, run in runs.items()]
     papers_calculation()
-    print(f"{'50 x 40 x 20, five years, warm':32} {timed(papers_calculation, 21)[0]:6.3f} s")
+    rows.append(["The paper's calculation, in a running Python", timed(papers_calculation, 21)[0], ""])
+    show_table(["Run", "Time (s)", "Peak memory (MB)"], rows)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,20 @@
-"""What the benchmarks share: the paper's fishery, and ways to time a function or a whole command."""
+"""What the benchmarks share: the paper's fishery, ways to time a function or a whole command, and their tables.
+
+With ``--quick``, a benchmark runs once at a small size. That shows that it works, and its times mean nothing.
+"""
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+QUICK = "--quick" in sys.argv[1:]
 CASE = """
 [fishery]
 stock = 1.0
@@ -39,11 +44,11 @@ class Run(NamedTuple):
 def timed(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
     """The median time of `work` in seconds, and its result."""
     seconds = []
-    for _ in range(repeats):
+    for _ in range(1 if QUICK else repeats):
         start = time.perf_counter()
         result = work()
         seconds.append(time.perf_counter() - start)
-    return sorted(seconds)[repeats // 2], result
+    return statistics.median(seconds), result
 
 
 def run_command(command: str, case: str, repeats: int) -> Run:
@@ -51,7 +56,8 @@ def run_command(command: str, case: str, repeats: int) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "case.toml")
         path.write_text(case)
-        return sorted(_run_once(command, path) for _ in range(repeats))[repeats // 2]
+        runs = sorted(_run_once(command, path) for _ in range(1 if QUICK else repeats))
+        return runs[len(runs) // 2]
 
 
 def _run_once(command: str, path: Path) -> Run:
@@ -63,3 +69,13 @@ def _run_once(command: str, path: Path) -> Run:
         _, _, usage = os.wait4(process.pid, 0)
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return Run(time.perf_counter() - start, peak / 1e6, json.loads(answer))
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
+    """Print a table as docs/benchmarks.md has it, with numbers to three figures."""
+    print("", _line(headings), "|" + "---|" * len(headings), *map(_line, rows), sep="\n", flush=True)
+
+
+def _line(cells: Sequence[str | float]) -> str:
+    texts = (cell if isinstance(cell, str) else f"{float(f'{cell:.3g}'):,g}" for cell in cells)
+    return f"| {' | '.join(texts)} |"

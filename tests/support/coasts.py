@@ -13,10 +13,14 @@ class Dense:
     """A state is the numbers by cell, with those of the dispersing fish after them if there are any."""
 
     def __init__(self, coast, species, proposal):
-        self.coast, self.species, n = coast, species, coast.cells
+        self.coast = coast
+        self.species = species
+        n = coast.cells
         self.habitat = h = np.array(species.habitat or coast.habitat or np.ones(n))
         self.closed = np.array([any(a <= i + 1 <= b for a, b in proposal.closed) for i in range(n)])
-        self.base, m, cell = species.fishing_mortality * proposal.fishing, species.movement_rate, np.arange(n)
+        self.base = species.fishing_mortality * proposal.fishing
+        m = species.movement_rate
+        cell = np.arange(n)
         moves = np.zeros((n, n))
         for j in np.flatnonzero(h):
             for i in (j - 1, j + 1):
@@ -25,10 +29,13 @@ class Dense:
                     moves[j, j] -= m * h[i] / h[j]
                 elif coast.ends == "absorbing":
                     moves[j, j] -= m
-        self.moves, self.kinds = moves, 1
+        self.moves = moves
+        self.kinds = 1
         if species.leaving_rate is not None:
-            e, s = species.leaving_rate * np.eye(n), species.settling_rate * np.eye(n)
-            self.moves, self.kinds = np.block([[-e, s], [e, moves - s]]), 2
+            e = species.leaving_rate * np.eye(n)
+            s = species.settling_rate * np.eye(n)
+            self.moves = np.block([[-e, s], [e, moves - s]])
+            self.kinds = 2
 
         def bell(distance, sd):
             return np.exp(-0.5 * (distance / max(sd, 0.01)) ** 2)
@@ -43,7 +50,8 @@ class Dense:
 
     def fishing(self, numbers):
         """The legal and the poached rate in each cell."""
-        coast, is_open = self.coast, ~self.closed
+        coast = self.coast
+        is_open = ~self.closed
         pull = is_open * ((numbers @ self.time_in) ** (1 / coast.effort_spread) if coast.effort == "gravity" else 1.0)
         legal = self.base * (pull if coast.effort == "constant" else coast.cells * pull / (pull.sum() or 1))
         return legal, self.closed * coast.poaching * self.species.fishing_mortality
@@ -54,7 +62,8 @@ class Dense:
         return self.moves - np.diag(np.tile(loss, self.kinds))
 
     def recruits(self, eggs):
-        k, larvae = self.species.compensation, self.larvae @ eggs / self.unfished_larvae
+        k = self.species.compensation
+        larvae = self.larvae @ eggs / self.unfished_larvae
         new = self.habitat * self.species.recruits * k * larvae / (1 + (k - 1) * larvae)
         return np.pad(new, (0, (self.kinds - 1) * len(new)))
 
@@ -75,14 +84,16 @@ class Dense:
 
     def round(self, numbers, eggs):
         """Steps 2 and 3 of the paper's iteration: the new numbers and eggs."""
-        rates, recruits = self.rates(numbers), self.recruits(eggs)
+        rates = self.rates(numbers)
+        recruits = self.recruits(eggs)
         new = self.total(np.linalg.solve(-rates, recruits))
         if self.coast.fecundity == "power":
             unfished = np.linalg.solve(self.species.natural_mortality * np.eye(len(rates)) - self.moves, recruits)
             return new, new * (new / np.maximum(self.total(unfished), 1e-300)) ** self.coast.fecundity_power
         if self.coast.fecundity == "age":
             years = np.linspace(0, 16 / self.species.natural_mortality, 4001)
-            onward, cohort = expm(rates * years[1]), [recruits]
+            onward = expm(rates * years[1])
+            cohort = [recruits]
             for _ in years[1:]:
                 cohort.append(onward @ cohort[-1])
             return new, self.total(simpson(self.fecundity_at(years)[:, None] * cohort, x=years, axis=0))

@@ -22,7 +22,7 @@ from sdp.model.fishery import Fishery
 from sdp.model.growth import BevertonHolt, Ricker
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve
-from sdp.quota.policy import solve_on
+from sdp.quota.policy import solve_on, tables_of
 from sdp.reserve.induction import ReservePass
 
 if TYPE_CHECKING:
@@ -152,6 +152,7 @@ def _surface(experiment: _Experiment, fishery: Fishery) -> _Surface:
     for _ in range(experiment.years):
         backward.step()
     gains = 100 * (backward.even_values()[:, 1:] / without[:, 1:] - 1)
-    weights = policy._beliefs.weights[:, 0]
-    gain = np.array([np.interp(_STOCKS, policy._stocks[1:], gains[belief]) for belief in weights.argsort()])
-    return _Surface(np.sort(weights), gain, policy._is_valued(np.array(fishery.weights)))
+    tables = tables_of(policy)
+    weights = tables.beliefs.weights[:, 0]
+    gain = np.array([np.interp(_STOCKS, tables.stocks[1:], gains[belief]) for belief in weights.argsort()])
+    return _Surface(np.sort(weights), gain, tables.is_valued(np.array(fishery.weights)))

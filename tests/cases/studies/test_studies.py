@@ -1,6 +1,7 @@
 import functools
 import importlib
 import inspect
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -36,7 +37,7 @@ def test_the_coastline_findings(run, monkeypatch):
 
 
 def exact_production_errors(settings, *_):
-    """Stands in for the experiment, with a fit or two in each setting whose median error is the published one."""
+    """Stands in for the experiment, with one fit for each estimator, whose error is the published one."""
     found = []
     for at in settings:
         row = TABLE[at.effort, at.sd, at.migration, at.size]
@@ -61,30 +62,30 @@ def test_production_models_are_counted_out_of_all_published_figures(run, monkeyp
     assert "of the 12 published figures for these settings (of 384 in all)" in shown
 
 
-def test_a_failed_production_fit_is_counted(run, monkeypatch):
-    def one_fails(*arguments):
+@pytest.mark.parametrize(("kept", "status"), [([1.0], 0), ([], 3)])
+def test_failed_production_fits_are_counted_while_some_converge(run, monkeypatch, kept, status):
+    def experiment(*arguments):
         first, *rest = exact_production_errors(*arguments)
-        return [first._replace(failed=1), *rest]
+        return [first._replace(of_fits=np.array(kept), failed=2 - len(kept)), *rest]
 
-    line = "reproduce production-models --size 0.2 --migration 0.3 --sd 0.2 --json"
-    for experiment, failed in ((exact_production_errors, 0), (one_fails, 1)):
-        monkeypatch.setattr(production_models, "run_experiment", experiment)
-        answer = run(line).json
-        assert (answer["failed"], answer["converged"]) == (failed, not failed)
+    monkeypatch.setattr(production_models, "run_experiment", experiment)
+    result = run("reproduce production-models --size 0.2 --migration 0.3 --sd 0.2 --replicates 2 --json")
+    answer = json.loads(result.out)
+    assert (result.status, answer["failed"], answer["converged"]) == (status, 2 - len(kept), bool(kept))
 
 
-def test_a_failed_catch_at_age_fit_is_counted(run, monkeypatch):
-    def errors(failure, trial, year, seed, replicates):
+@pytest.mark.parametrize(("failed", "status"), [(1, 0), (2, 3)])
+def test_failed_catch_at_age_fits_are_counted_while_some_converge(run, monkeypatch, failed, status):
+    def errors(trial, year, seed, replicates):
         found = np.ones((len(replicates), 3))
         if (trial.movement, trial.reserve, year) == ("diffusion", True, 81):
-            found[0, 0] = failure
+            found[:failed, 0] = np.nan
         return found
 
-    for failure, failed in ((1.0, 0), (np.nan, 1)):
-        monkeypatch.setattr(age_experiment, "_errors", functools.partial(errors, failure))
-        assert catch_at_age.run(silent, replicates=2).converged == (not failed)
-    answer = run("reproduce catch-at-age --replicates 2 --seed 77 --json").json
-    assert (answer["failed"], answer["converged"]) == (1, False)
+    monkeypatch.setattr(age_experiment, "_errors", errors)
+    result = run(f"reproduce catch-at-age --replicates 2 --checkpoint {failed}.sqlite --json")
+    answer = json.loads(result.out)
+    assert (result.status, answer["failed"], answer["converged"]) == (status, failed, failed < 2)
 
 
 def test_density_ratio_is_unconverged_if_a_search_is(monkeypatch):

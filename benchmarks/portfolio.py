@@ -23,16 +23,20 @@ def in_numpy(model: sq.SpawningSiteModel | sq.OffspringSizeModel, normals: np.nd
     eggs = stock.biology.eggs
     h = stock.steepness
     areas = stock.biology.areas
-    every = model._luck(stock.noise, normals) if shared else None
+    every = model.recruitment_deviations(stock.noise, normals) if shared else None
     for rate in range(len(USUAL_RATES)):
         survival, taken, numbers = start[..., rate, None]
         numbers = numbers.repeat(REPLICATES, axis=2)
         totals = []
         weights = np.stack([[eggs, stock.biology.weight, own[:, 0]] for own in taken])
         for year in range(200):
-            egg_survival = model._luck(stock.noise, normals[:, year : year + 1])[0] if every is None else every[year]
+            deviations = (
+                model.recruitment_deviations(stock.noise, normals[:, year : year + 1])[0]
+                if every is None
+                else every[year]
+            )
             sums = weights @ numbers
-            recruits = eggs @ (numbers * egg_survival) * stock.scalar * 4 * h / (1 - h + (5 * h - 1) * sums[:, 0])
+            recruits = eggs @ (numbers * deviations) * stock.scalar * 4 * h / (1 - h + (5 * h - 1) * sums[:, 0])
             mean = areas @ recruits
             totals.append([*np.tensordot(areas, sums, 1), mean])
             numbers *= survival

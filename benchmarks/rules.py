@@ -84,7 +84,8 @@ def plain(p: Problem) -> Floats:
         middle = numbers * p.half
         exploitable = p.selected_weight @ middle * p.open
         harvest = np.minimum(1, effort[:, None] * exploitable / exploitable.sum(axis=1, keepdims=True))
-        total += (harvest * exploitable).sum(axis=1) * (year >= 5)
+        if year >= 5:
+            total += (harvest * exploitable).sum(axis=1)
         effort = p.next_effort(effort, p.selectivity @ middle, year, slice(None))
         survivors = middle * (1 - p.selectivity[:, None] * harvest[:, None]) * p.half
         if p.moves:
@@ -110,7 +111,8 @@ def blocked(p: Problem, size: int) -> Floats:
             eggs, exploitable, selected = (sums @ numbers).reshape(3, size, 150)
             exploitable *= p.open
             np.minimum(1, exploitable * (effort / exploitable.sum(axis=1))[:, None], out=harvest[1])
-            total[rows] += (harvest[1] * exploitable).sum(axis=1) * (year >= 5)
+            if year >= 5:
+                total[rows] += (harvest[1] * exploitable).sum(axis=1)
             effort = p.next_effort(effort, selected, year, rows)
             np.matmul(keep, harvest.reshape(2, -1), out=work)
             work *= numbers

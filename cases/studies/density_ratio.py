@@ -92,9 +92,9 @@ class Reproduction:
 
     def _row(self, table: int, measure: str, published: float, computed: float, error: float) -> Row:
         """It matches within three standard errors of both simulations together, and the table's rounding."""
-        if measure == "p_low_biomass":  # a chance that we never saw still has an error
-            chance = (published + computed) / 2
-            error = max(error, math.sqrt(chance * (1 - chance) / self.replicates))
+        if measure == "p_low_biomass":  # a probability that we never saw still has an error
+            probability = (published + computed) / 2
+            error = max(error, math.sqrt(probability * (1 - probability) / self.replicates))
         allowed = 3 * error * math.sqrt(1 + self.replicates / _THEIR_REPLICATES) + 0.005
         numbers = {"published": published, "computed": computed, "standard_error": error}
         return {"table": table, "measure": measure, **numbers, "matches": abs(computed - published) <= allowed}
@@ -114,7 +114,7 @@ class Reproduction:
             style="bold",
         )
         terminal.say("Constant effort uses no survey, so its figures for other survey SDs repeat the base case's.")
-        terminal.say("Each cell is published, then ours. ! marks a gap beyond chance.")
+        terminal.say("Each cell is published, then ours. ! marks a gap beyond the Monte Carlo error.")
         places = {
             "effort": "Effort / base",
             "intercept": "Intercept",

@@ -1,7 +1,7 @@
 """The scenarios of McGilliard (2012), chapter 1, and the figures of its Tables 3 and 4.
 
-Each row of figures runs: the chance of low biomass, depletion, catch rate, catch, the CV of catch, and in Table 3
-that CV's 5% and 95% quantiles. Table 4 gives all but the first relative to Table 3.
+Each row of figures runs: the probability of low biomass, depletion, catch rate, catch, the CV of catch, and in Table
+3 that CV's 5% and 95% quantiles. Table 4 gives all but the first relative to Table 3.
 """
 
 from typing import Any, NamedTuple

@@ -289,7 +289,8 @@ class _Population:
         new = [
             self._member(plan, own) for plan, own, kept in zip(plans, scores.tolist(), converged, strict=True) if kept
         ]
-        if members := self.front + new:
+        members = self.front + new
+        if members:
             on_front = optimise.front(-np.array([one.scores for one in members]))
             self.front = sorted(itertools.compress(members, on_front), key=lambda one: one.scores)
         ranked = sorted(self._elite + new)

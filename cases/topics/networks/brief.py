@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from cases.render.brief.parts import Part, Picture, settings
-from cases.topics.common.case import Case
+from cases.topics.common.case import Case, coast_of
 from cases.topics.networks import answers as told
 from cases.topics.networks import solving
 from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery
@@ -14,7 +14,7 @@ from policies.networks.screening import screen_networks
 
 def part(case: Case, search: bool, how: dict[str, Any]) -> Part:
     """The proposals, and the best layout if the case or the user asks for a search."""
-    coast = case._coast()
+    coast = coast_of(case)
     advice = solving.searched(case, {}, **how) if search or case.network_search else None
     proposals = (*case.proposals, *([advice.best.proposal] if advice else ()))
     result = screen_networks(coast, case.species, proposals, **{key: how[key] for key in ("scheduler", "progress")})

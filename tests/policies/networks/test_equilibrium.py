@@ -45,7 +45,8 @@ def test_the_middle_of_a_long_coast_is_endless():
 @pytest.mark.parametrize("seed", range(48))
 def test_any_model_rests_under_the_papers_iteration(seed):
     case = random_case(seed)
-    found, dense = sq.equilibrium(*case), Dense(*case)
+    found = sq.equilibrium(*case)
+    dense = Dense(*case)
     assert found.converged
     if found.extinct:
         numbers = eggs = dense.habitat * case[1].recruits / case[1].natural_mortality
@@ -85,7 +86,8 @@ def test_movement_conserves_fish_in_any_habitat(seed):
 
 
 def test_extinction_is_a_result_and_a_reserve_can_prevent_it():
-    coast, species = sq.Coast(effort="constant"), sq.Species.preset("red-abalone", fishing_mortality=0.21)
+    coast = sq.Coast(effort="constant")
+    species = sq.Species.preset("red-abalone", fishing_mortality=0.21)
     gone = sq.equilibrium(coast, species)
     assert (gone.extinct, gone.converged, gone.abundance, gone.catch, gone.fishing_mortality) == (True, True, 0, 0, 0)
     saved = path_of(coast, species, sq.Proposal("One", [(100, 102)]))
@@ -117,7 +119,8 @@ def test_tags_give_the_rate_that_spreads_fish_as_far():
 def test_the_path_against_an_ode_solver(seed):
     coast, species, proposal = random_case(seed)
     coast = replace(coast, years=15)
-    before, dense = Dense(coast, species, sq.Proposal("None", [])), Dense(coast, species, proposal)
+    before = Dense(coast, species, sq.Proposal("None", []))
+    dense = Dense(coast, species, proposal)
     numbers = sq.equilibrium(coast, species).numbers
     start = np.linalg.solve(-before.rates(numbers), before.recruits(numbers))
 
@@ -125,18 +128,22 @@ def test_the_path_against_an_ode_solver(seed):
         return dense.rates(dense.total(state)) @ state + dense.recruits(dense.total(state))
 
     solved = solve_ivp(change, (0, 15), start, "LSODA", np.arange(16), rtol=1e-7)
-    numbers, path = np.array([*map(dense.total, solved.y.T)]), path_of(coast, species, proposal).path
+    numbers = np.array([*map(dense.total, solved.y.T)])
+    path = path_of(coast, species, proposal).path
     assert path.abundance == pytest.approx(numbers.sum(axis=1), rel=5e-4)
     assert path.catch == pytest.approx([dense.fishing(one)[0] @ (one @ dense.time_in) for one in numbers], rel=1e-3)
 
 
 def test_the_path_with_ages_against_cohorts():
     """One cell is closed after heavy fishing. Each tenth of a year's recruits is followed to its end."""
-    coast, proposal = sq.Coast(cells=1, ends="reflecting", fecundity="age", years=40), sq.Proposal("All", [(1, 1)])
+    coast = sq.Coast(cells=1, ends="reflecting", fecundity="age", years=40)
+    proposal = sq.Proposal("All", [(1, 1)])
     species = sq.Species.preset("widow-rockfish", fishing_mortality=0.15, recruit_age=1)
-    dense, step = Dense(coast, species, proposal), 0.02
+    dense = Dense(coast, species, proposal)
+    step = 0.02
     ages = np.arange(step / 2, 120, step)
-    fecundity, cohorts = dense.fecundity_at(ages), 0.275 * step * np.exp(-0.275 * ages)
+    fecundity = dense.fecundity_at(ages)
+    cohorts = 0.275 * step * np.exp(-0.275 * ages)
     cohorts *= sq.equilibrium(coast, species).abundance
     totals = []
     for _ in range(2001):
@@ -149,7 +156,8 @@ def test_the_path_with_ages_against_cohorts():
 def test_the_path_with_the_power_law_against_an_ode_solver():
     """One cell is closed, so its numbers per recruit return to the unfished ones at the rate M."""
     coast = sq.Coast(cells=1, ends="reflecting", fecundity="power", years=40)
-    species, proposal = sq.Species.preset("widow-rockfish", fishing_mortality=0.15), sq.Proposal("All", [(1, 1)])
+    species = sq.Species.preset("widow-rockfish", fishing_mortality=0.15)
+    proposal = sq.Proposal("All", [(1, 1)])
     dense = Dense(coast, species, proposal)
 
     def change(time, numbers):
@@ -161,7 +169,8 @@ def test_the_path_with_the_power_law_against_an_ode_solver():
 
 def test_a_path_that_is_not_nearing_its_equilibrium_is_warned_of():
     """Fishing outside is doubled, so the stock falls before the reserve fills."""
-    species, proposal = sq.Species.preset("red-abalone", fishing_mortality=0.1), sq.Proposal("Half", [(1, 100)], 2)
+    species = sq.Species.preset("red-abalone", fishing_mortality=0.1)
+    proposal = sq.Proposal("Half", [(1, 100)], 2)
     early, late = (sq.screen_networks(sq.Coast(years=years), species, proposal, sensitivity=False) for years in (1, 30))
     start = early.outcome("Half", species.name)
     assert start.path.abundance[1] < start.path.abundance[0] < start.equilibrium.abundance

@@ -42,8 +42,10 @@ def test_each_field_is_a_case_key(kind):
 def by_brute_force(search, cells):
     """Every string of open and closed cells that keeps the limits."""
     for marks in map("".join, itertools.product(".#", repeat=cells)):
-        sizes, gaps = [len(run) for run in marks.split(".") if run], [*map(len, marks.split("#"))]
-        counts, shares = search.reserves or (0, cells), search.share_closed
+        sizes = [len(run) for run in marks.split(".") if run]
+        gaps = [*map(len, marks.split("#"))]
+        counts = search.reserves or (0, cells)
+        shares = search.share_closed
         if (
             counts[0] <= len(sizes) <= counts[1]
             and shares[0] - 1e-9 <= sum(sizes) / cells <= shares[1] + 1e-9
@@ -70,7 +72,8 @@ def test_the_layouts_that_limits_allow(seed):
         locked_in=rng.choice([[], [(3, 3)], [(1, 1), (8, 9)]]),
         locked_out=rng.choice([[], [(5, 6)], [(10, 10)]]),
     )
-    layouts, expected = Layouts(search, 10), sorted(by_brute_force(search, 10))
+    layouts = Layouts(search, 10)
+    expected = sorted(by_brute_force(search, 10))
     assert sorted(layouts.each()) == expected
     assert sorted(layouts.each(rng)) == [one for one in expected if one]
     every = by_brute_force(sq.NetworkSearch(share_closed=(0, 1)), 10)
@@ -136,7 +139,8 @@ def test_a_search_is_seeded_keeps_its_limits_and_resumes(tmp_path, monkeypatch):
         assert sq.search_networks(sq.Coast(), SPECIES, FOUR, search, saved=saved) == first
         assert saved.reused == 5
     for one in (*first.layouts, *first.front):
-        sizes, edges = [b - a + 1 for a, b in one.proposal.closed], [0, *np.ravel(one.proposal.closed), 201]
+        sizes = [b - a + 1 for a, b in one.proposal.closed]
+        edges = [0, *np.ravel(one.proposal.closed), 201]
         assert (sum(sizes), min(sizes) >= 4, 3 <= len(sizes) <= 5, np.diff(edges)[::2].max() <= 61) == (40, 1, 1, 1)
     assert first.proposals[0].breaks == ("share_closed", "locked_in")
 

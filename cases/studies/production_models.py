@@ -73,11 +73,12 @@ def _tally(rows: Iterable[Row]) -> str:
         return ""
     matching = sum(row["matches"] is True for row in published)
     untested = [row for row in published if row["matches"] is None]
+    near = sum(map(_is_near, untested))
     which = "" if len(published) == _ALL_PUBLISHED else f" for these settings (of {_ALL_PUBLISHED} in all)"
     return (
         f"{matching} of the {len(published)} published figures{which} match. "
-        f"{len(untested)} are expected to agree only in pattern, though {sum(map(_is_near, untested))} of those are as "
-        "near. The tolerances, and the figures that are held to them, were chosen after a trial run."
+        f"Another {len(untested)} are not tested, though {near} of them lie within the tolerances. "
+        "The tolerances, and the figures that are held to them, were chosen after a trial run."
     )
 
 

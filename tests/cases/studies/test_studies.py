@@ -56,7 +56,7 @@ def test_production_models_are_counted_out_of_all_published_figures(run, monkeyp
             matching += sum(1 + (abs(abs(row[2 * at]) - row[2 * at + 1]) <= tolerance) for at in range(columns))
     shown = " ".join(run("reproduce production-models").out.split())
     assert 80 < matching < 160
-    assert f"{matching} of the 384 published figures match. 224 are expected to agree only in pattern" in shown
+    assert f"{matching} of the 384 published figures match. Another 224 are not tested" in shown
     assert "chosen after a trial run" in shown
     shown = " ".join(run("reproduce production-models --size 0.2 --migration 0.3 --sd 0.2").out.split())
     assert "of the 12 published figures for these settings (of 384 in all)" in shown

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import seaquota as sq
-from cases.studies import catch_at_age, coastline, density_ratio, portfolio_effects, production_models
+from cases.studies import coastline, density_ratio, portfolio_effects, production_models
 from cases.studies.production_models_table import TABLE
 from policies.assessment.catch_at_age import experiment as age_experiment
 from policies.assessment.production import experiment as production_experiment

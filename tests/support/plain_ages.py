@@ -12,12 +12,10 @@ def _scan(advance, state, inputs):
 
 
 def objective(setting, at, xp=np, scan=_scan):
-    (years, areas), ages, gears, h = (
-        setting.catch.shape,
-        np.arange(len(setting.weight)),
-        setting.gears,
-        setting.steepness,
-    )
+    years, areas = setting.catch.shape
+    ages = np.arange(len(setting.weight))
+    gears = setting.gears
+    h = setting.steepness
     half, rise = at[1 : 1 + 2 * gears].reshape(gears, 2, 1).swapaxes(0, 1)
     selectivity = 1 / (1 + xp.exp(-np.log(19) * (ages - half) / xp.exp(rise)))
     odds = xp.exp(at[1 + 2 * gears : 2 * gears + areas**2])
@@ -25,8 +23,10 @@ def objective(setting, at, xp=np, scan=_scan):
     moves = xp.eye(areas) + (np.eye(areas**2)[:, ~np.eye(areas, dtype=bool).ravel()] @ odds[areas - 1 :]).reshape(
         areas, areas
     )
-    shares, moves = shares / shares.sum(), (moves / moves.sum(axis=1, keepdims=True)).T
-    survival, r0 = xp.exp(-(setting.mortality or xp.exp(at[2 * gears + areas**2]))), xp.exp(at[0])
+    shares = shares / shares.sum()
+    moves = (moves / moves.sum(axis=1, keepdims=True)).T
+    survival = xp.exp(-(setting.mortality or xp.exp(at[2 * gears + areas**2])))
+    r0 = xp.exp(at[0])
     deviations = len(setting.adjustment)
     luck = xp.concatenate([xp.ones(years - deviations), xp.exp(at[len(at) - deviations :] - setting.adjustment)])
 
@@ -34,10 +34,12 @@ def objective(setting, at, xp=np, scan=_scan):
     for _ in ages[1:]:
         cohort.append(survival * moves @ cohort[-1])
     start = xp.stack([*cohort[:-1], xp.linalg.solve(xp.eye(areas) - survival * moves, cohort[-1])], axis=1)
-    unfished, selected = (start @ setting.spawning).sum(), xp.sqrt(survival) * selectivity[0] * setting.weight
+    unfished = (start @ setting.spawning).sum()
+    selected = xp.sqrt(survival) * selectivity[0] * setting.weight
 
     def advance(numbers, year):
-        wanted, eggs = year[0] / (numbers @ selected), (numbers @ setting.spawning).sum() / unfished
+        wanted = year[0] / (numbers @ selected)
+        eggs = (numbers @ setting.spawning).sum() / unfished
         rate = xp.where(wanted < 0.9, wanted, 0.9 + 0.09 * xp.tanh((wanted - 0.9) / 0.09))
         left = moves @ (survival * numbers * (1 - rate[:, None] * selectivity[0]))
         recruits = r0 * shares * year[1] * 4 * h * eggs / (1 - h + (5 * h - 1) * eggs)
@@ -48,10 +50,8 @@ def objective(setting, at, xp=np, scan=_scan):
     year, area, gear, is_survey, group = setting.seen.T
     fish = numbers[year, area] * selectivity[gear] * (1 - (is_survey * rate[year, area] / 2)[:, None] * selectivity[0])
     count = len(setting.logs)
-    gaps, members = (
-        setting.logs - xp.log(fish[:count] @ setting.weight),
-        np.unique(group[:count])[:, None] == group[:count],
-    )
+    gaps = setting.logs - xp.log(fish[:count] @ setting.weight)
+    members = np.unique(group[:count])[:, None] == group[:count]
     residuals = gaps - (members @ (setting.precision * gaps) / (members @ setting.precision)) @ members
     bins = np.clip(ages - setting.first_age, 0, setting.counts.shape[1] - 1)[:, None] == np.arange(
         setting.counts.shape[1]

@@ -25,7 +25,8 @@ def surplus(biomass, r, capacity, shape):
 def two_patches(rates, r=0.3, capacity=1000.0, shape=1.0, start=1.0, size=0.3, migration=0.25, closing=10**6):
     """Biomass and catch by [year, region], in the paper's own terms."""
     areas = np.array([1 - size, size])
-    biomass, catch = [start * capacity * areas], []
+    biomass = [start * capacity * areas]
+    catch = []
     for year, rate in enumerate(rates):
         fished, reserve = now = biomass[-1]
         catch.append(rate * now * [1, year < closing])

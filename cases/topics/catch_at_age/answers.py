@@ -5,8 +5,14 @@ from typing import Any
 
 from cases.render import words
 from cases.render.layout import Listing
-from cases.topics.production.answers import number, span
-from policies.assessment.catch_at_age.assess import AgeAssessment
+from cases.topics.production.answers import in_brackets, number, span
+from policies.assessment.catch_at_age.assess import (
+    AgeAssessment,
+    findings_of,
+    reported_areas,
+    yearly_estimate,
+    yearly_rows,
+)
 from policies.assessment.catch_at_age.checks import AgeFit, IndexFit, misfit
 from policies.assessment.catch_at_age.data import WHOLE
 from policies.assessment.catch_at_age.intervals import WIDEST_RATE
@@ -17,7 +23,7 @@ CONFIGURATIONS = {"single": "One pooled area", "separate": "Separate areas", "mu
 
 def named(fit: IndexFit | AgeFit) -> str:
     """The source, and its area if there are several."""
-    return fit.series.source + f", {fit.series.area}" * (fit.series.area != WHOLE)
+    return fit.series.source if fit.series.area == WHOLE else f"{fit.series.source}, {fit.series.area}"
 
 
 def _shares(one: Estimate, places: int = 0) -> str:
@@ -28,7 +34,8 @@ def verdict(result: AgeAssessment) -> str:
     """The sentence to act on."""
     if not result.converged:
         return "NOT CONVERGED. These data and this model give no answer that can be used."
-    biomass, unit = result.spawning_biomass, f" {result.data.unit}".rstrip()
+    biomass = result.spawning_biomass
+    unit = f" {result.data.unit}".rstrip()
     if not result.supported:
         fit = (
             f"The best fit has a spawning biomass of {number(biomass.value)}{unit}, but the interval is "
@@ -44,8 +51,8 @@ def verdict(result: AgeAssessment) -> str:
 def status_table(result: AgeAssessment) -> Listing:
     """The spawning biomass of the whole stock and of each area."""
     rows = []
-    for place, area in enumerate(result._areas):
-        biomass, depletion = (result._estimate(name, -1, place) for name in ("spawning_biomass", "depletion"))
+    for place, area in enumerate(reported_areas(result)):
+        biomass, depletion = (yearly_estimate(result, name, -1, place) for name in ("spawning_biomass", "depletion"))
         rows.append(
             [
                 area if place else "Whole stock",
@@ -55,7 +62,7 @@ def status_table(result: AgeAssessment) -> Listing:
                 _shares(depletion),
             ]
         )
-    unit = f" ({result.data.unit})" * bool(result.data.unit)
+    unit = in_brackets(result.data.unit)
     how = CONFIGURATIONS[result.model.configuration] if result.data.areas[1:] else "One area"
     title = f"{how}, {result.data.first_year} to {result.data.last_year}: the stock in {result.year}"
     return Listing(["", f"Spawning biomass{unit}", "95% interval", "Of unfished", "95% interval"], rows, title, 1)
@@ -98,16 +105,15 @@ def tables(result: AgeAssessment) -> list[Listing]:
 
 def footing(result: AgeAssessment) -> str:
     """What the figures rest on."""
-    model, linked = result.model, bool(result.movement)
-    known = f"steepness ({model.steepness:g})" + f" and natural mortality ({model.natural_mortality:g})" * (
-        not model.estimate_mortality
-    )
-    return (
-        f"Spawning biomass is that of females. The intervals take the catch, growth, maturity, {known} as exact. "
-        + "Each survey is taken to give totals for an area, with one catchability for all. " * linked
-        + f"A rate is determined if its interval is within {100 * WIDEST_RATE:g} points. " * linked
-        + "Misfit is the size of the residuals, of an index or of the mean age, in standard errors: 1 is as expected."
-    )
+    known = f"steepness ({result.model.steepness:g})"
+    if not result.model.estimate_mortality:
+        known += f" and natural mortality ({result.model.natural_mortality:g})"
+    text = f"Spawning biomass is that of females. The intervals take the catch, growth, maturity, {known} as exact. "
+    if result.movement:
+        text += "Each survey is taken to give totals for an area, with one catchability for all. "
+        text += f"A rate is determined if its interval is within {100 * WIDEST_RATE:g} points. "
+    text += "Misfit is the size of the residuals, of an index or of the mean age, in standard errors: 1 is as expected."
+    return text
 
 
 def fields(result: AgeAssessment) -> dict[str, Any]:
@@ -126,14 +132,14 @@ def fields(result: AgeAssessment) -> dict[str, Any]:
         **{name: one.value for name, one in estimates.items()},
         "converged": result.converged,
         "supported": result.supported,
-        "findings": list(dict.fromkeys(one.code for one in result._findings)),
+        "findings": list(dict.fromkeys(one.code for one in findings_of(result))),
         "estimates": {name: asdict(one) for name, one in estimates.items()},
         "parameters": [one._asdict() for one in result.parameters],
         "movement": [
             {"from": one.origin, "to": one.destination, **asdict(one.estimate), "determined": one.determined}
             for one in result.movement
         ],
-        "years": result._rows(),
+        "years": yearly_rows(result),
         "indices": [
             series(one, observed=one.series.values) | {"catchability": one.catchability} for one in result.indices
         ],

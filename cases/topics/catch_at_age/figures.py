@@ -7,29 +7,30 @@ import numpy as np
 
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.catch_at_age.answers import named
+from cases.topics.production.answers import in_brackets
 from cases.topics.production.figures import draw_index, titled
+from policies.assessment.catch_at_age.assess import AgeAssessment, reported_areas
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from policies.assessment.catch_at_age.assess import AgeAssessment
-
 _MOST_SERIES = 12
 
 
-def _finish(figure: "Figure", result: "AgeAssessment", bottom: Any, title: str, count: int = 0) -> "Figure":
+def _finish(figure: "Figure", result: AgeAssessment, bottom: Any, title: str, count: int = 0) -> "Figure":
     for axes in bottom:
         axes.set_xlabel("Year")
         axes.locator_params(axis="x", integer=True, nbins=6)
-    figure.suptitle(titled(result, title + f"; the first {_MOST_SERIES}" * (count > _MOST_SERIES)))
+    figure.suptitle(titled(result, f"{title}; the first {_MOST_SERIES}" if count > _MOST_SERIES else title))
     return figure
 
 
 @styled
-def plot_spawning(result: "AgeAssessment") -> "Figure":
+def plot_spawning(result: AgeAssessment) -> "Figure":
     """Spawning biomass, depletion, recruitment and catch, for the whole stock and each area."""
     figure, grid = new_figure(2, 2, (4.1, 2.4), sharex=True)
-    table, unit = result.to_dataframe(), f" ({result.data.unit})" * bool(result.data.unit)
+    table = result.to_dataframe()
+    unit = in_brackets(result.data.unit)
     panels = {
         "spawning_biomass": f"Spawning biomass{unit}",
         "depletion": "Share of unfished",
@@ -37,9 +38,10 @@ def plot_spawning(result: "AgeAssessment") -> "Figure":
         "catch": f"Catch{unit}",
     }
     for axes, (name, text) in zip(grid.ravel(), panels.items(), strict=True):
-        scale = table.recruits[table.area == result._areas[0]].mean() if name == "recruits" else 1
-        for place, area in enumerate(result._areas[: 1 if name == "recruits" else 8]):
-            own, look = table[table.area == area], line_style(place - 1) if place else {"color": "black"}
+        scale = table.recruits[table.area == reported_areas(result)[0]].mean() if name == "recruits" else 1
+        for place, area in enumerate(reported_areas(result)[: 1 if name == "recruits" else 8]):
+            own = table[table.area == area]
+            look = line_style(place - 1) if place else {"color": "black"}
             axes.plot(own.year, own[name].astype(float) / scale, label=label(area if place else "Whole stock"), **look)
             if name != "catch" and result.converged:
                 ends = own[f"{name}_lower"] / scale, own[f"{name}_upper"] / scale
@@ -50,7 +52,7 @@ def plot_spawning(result: "AgeAssessment") -> "Figure":
 
 
 @styled
-def plot_index_fits(result: "AgeAssessment") -> "Figure":
+def plot_index_fits(result: AgeAssessment) -> "Figure":
     """Each index with its fit, and its residuals."""
     fits = result.indices[:_MOST_SERIES]
     figure, grid = new_figure(len(fits), 2, (4.4, 2.5 if len(fits) < 3 else 1.5), sharex=True)
@@ -61,12 +63,14 @@ def plot_index_fits(result: "AgeAssessment") -> "Figure":
 
 
 @styled
-def plot_age_fits(result: "AgeAssessment") -> "Figure":
+def plot_age_fits(result: AgeAssessment) -> "Figure":
     """Each series of samples: the ages over all years, the mean age, and Pearson's residuals."""
     fits = result.ages[:_MOST_SERIES]
     figure, grid = new_figure(len(fits), 3, (3.4, 2.5 if len(fits) < 3 else 1.7), sharex="col", width_ratios=(2, 3, 4))
     for (pooled, mean, bubbles), one in zip(grid, fits, strict=True):
-        years, ages, shares = one.series.years, one.series.ages, one.series.shares
+        years = one.series.years
+        ages = one.series.ages
+        shares = one.series.shares
         pooled.bar(ages, 100 * np.average(shares, axis=0, weights=one.sizes), color="0.75")
         pooled.plot(ages, 100 * np.average(one.expected, axis=0, weights=one.sizes), **line_style(0))
         pooled.set(title=label(named(one))[:28], ylabel="% of fish")
@@ -75,7 +79,8 @@ def plot_age_fits(result: "AgeAssessment") -> "Figure":
         )
         mean.plot(years, one.expected @ ages, **line_style(0))
         mean.set_ylabel("Mean age")
-        (across, up), size = np.meshgrid(years, ages, indexing="ij"), 5 * np.minimum(np.abs(one.residuals), 4)
+        across, up = np.meshgrid(years, ages, indexing="ij")
+        size = 5 * np.minimum(np.abs(one.residuals), 4)
         colours = np.where(one.residuals > 0, line_style(0)["color"], line_style(1)["color"]).ravel()
         bubbles.scatter(across, up, size, colours, linewidths=0)
         bubbles.set_ylabel("Age")
@@ -84,7 +89,7 @@ def plot_age_fits(result: "AgeAssessment") -> "Figure":
     return _finish(figure, result, grid[-1, 1:], "The fit to the ages, with 95% bars", len(result.ages))
 
 
-FIGURES: dict[str, Callable[["AgeAssessment"], "Figure"]] = {
+FIGURES: dict[str, Callable[[AgeAssessment], "Figure"]] = {
     "stock": plot_spawning,
     "indices": plot_index_fits,
     "ages": plot_age_fits,

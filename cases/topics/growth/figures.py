@@ -16,15 +16,17 @@ if TYPE_CHECKING:
 @styled
 def plot_growth_fit(fit: "GrowthFit") -> "Figure":
     """Each rival's curve of the mean next stock, over the data."""
+    from policies.assessment.growth.fit import observed_pairs
+
     figure, ((axes,),) = new_figure(1, 1, (6.2, 4.2))
-    before, after = fit._pairs
+    before, after = observed_pairs(fit)
     escapements = np.linspace(0, 1.3 * max(before.max(initial=0), fit.best.escapement), 400)
     axes.plot(before, after, "o", color="0.3", markersize=4, label="Data")
     for place, model in enumerate(fit.rivals):
         name = f"{label(model.name)} ({words.weight(model.weight or 0)})"
         axes.plot(escapements, model(escapements), label=name, **line_style(place))
     axes.plot(escapements, escapements, color="0.6", linewidth=0.8, label="Replacement")
-    unit = f" ({fit.unit})" * bool(fit.unit)
+    unit = f" ({fit.unit})" if fit.unit else ""
     across, up = ("Spawners", "Recruits") if fit.step == "generation" else ("Escapement", "Stock next year")
     axes.set(xlabel=label(across + unit), ylabel=label(up + unit), xlim=(0, escapements[-1]), ylim=(0, None))
     axes.set_title("Mean growth curves, with their weights")

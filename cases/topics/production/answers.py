@@ -7,7 +7,14 @@ from typing import Any
 from cases.render import words
 from cases.render.layout import Listing
 from policies.assessment.fitting.estimates import Estimate
-from policies.assessment.production.assess import Assessment
+from policies.assessment.production.assess import (
+    Assessment,
+    bootstrap_count,
+    by_year,
+    findings_of,
+    fit_of,
+    status_paths,
+)
 from policies.assessment.production.kernel import LOG_START, MIGRATION, SHAPE
 from policies.assessment.production.model import KINDS
 
@@ -16,7 +23,8 @@ _AMOUNTS = ("K", "msy", "b_msy", "next_biomass")
 
 def fields(result: Assessment) -> dict[str, Any]:
     """The result for JSON."""
-    best, by_year = result._fitted.best, {name: values.tolist() for name, values in result._by_year().items()}
+    best = fit_of(result).best
+    columns = {name: values.tolist() for name, values in by_year(result).items()}
     used = {"initial_depletion": math.exp(best[LOG_START]), "shape": float(best[SHAPE])}
     used |= {"migration": float(best[MIGRATION])} if result.model.reserve_size else {}
     indices = [
@@ -42,13 +50,13 @@ def fields(result: Assessment) -> dict[str, Any]:
         "msy_with_reserve": result.msy_with_reserve,
         "converged": result.converged,
         "supported": result.supported,
-        "findings": list(dict.fromkeys(one.code for one in result._findings)),
+        "findings": list(dict.fromkeys(one.code for one in findings_of(result))),
         "estimates": {name: asdict(one) for name, one in result.estimates.items()},
         "log_likelihood": result.log_likelihood,
         "aic": result.aic,
         "years": [
-            {name: None if math.isnan(value) else value for name, value in zip(by_year, row, strict=True)}
-            for row in zip(*by_year.values(), strict=True)
+            {name: None if math.isnan(value) else value for name, value in zip(columns, row, strict=True)}
+            for row in zip(*columns.values(), strict=True)
         ],
         "indices": indices,
         "projections": [asdict(one) for one in result.projections],
@@ -63,10 +71,11 @@ def fields(result: Assessment) -> dict[str, Any]:
 
 def estimate_table(result: Assessment) -> Listing:
     """The estimates with their intervals."""
-    series, last = result.series, result.series.last_year
-    unit = f" ({series.unit})" if series.unit else ""
+    series = result.series
+    last = result.series.last_year
+    unit = in_brackets(series.unit)
     labels = {
-        "msy": "MSY" + ", with no reserve" * bool(result.model.reserve_size),
+        "msy": "MSY, with no reserve" if result.model.reserve_size else "MSY",
         "b_over_bmsy": f"B / B_MSY in {last}",
         "f_over_fmsy": f"F / F_MSY in {last}",
         "next_b_over_bmsy": f"B / B_MSY in {last + 1}",
@@ -80,9 +89,13 @@ def estimate_table(result: Assessment) -> Listing:
         "migration": "Migration",
     }
     rows = [
-        [label + unit * (name in _AMOUNTS), number(one.value), span(one)]
+        [
+            label + unit if name in _AMOUNTS else label,
+            number(result.estimates[name].value),
+            span(result.estimates[name]),
+        ]
         for name, label in labels.items()
-        if (one := result.estimates.get(name))
+        if name in result.estimates
     ]
     title = f"{KINDS[result.model.kind]} model, {series.first_year} to {last}"
     return Listing(["", "Estimate", "95% interval"], rows, title, 1)
@@ -108,7 +121,7 @@ def fit_tables(result: Assessment) -> list[Listing]:
     ]
     found = [Listing(["Index", "Years", "Values", "SD of log residuals", "Largest"], rows, "Fit", 1)]
     if result.retrospective:
-        now = result._status()[0][0]
+        now = status_paths(result)[0][0]
         rows = [
             [str(one.last_year), number(one.msy), f"{one.b_over_bmsy[-1]:.2f}", f"{now[len(one.b_over_bmsy) - 1]:.2f}"]
             for one in result.retrospective
@@ -120,22 +133,25 @@ def fit_tables(result: Assessment) -> list[Listing]:
 
 def footing(result: Assessment, options: dict[str, Any]) -> str:
     """What the figures rest on, under those `options` of `assess`."""
-    start, refits = math.exp(result._fitted.best[LOG_START]), len(result._fits) - 1
+    start = math.exp(fit_of(result).best[LOG_START])
+    refits = bootstrap_count(result)
     method = "bootstrap" if refits and options.get("intervals") == "bootstrap" else "profile likelihood"
-    return (
-        f"The stock is taken to start at {start:g} K. " * ("initial_depletion" not in result.estimates)
-        + "B is at the start of the year, and F is the catch over it. "
-        + f"Intervals are by {method}. " * result.converged
-        + f"Chances are from {refits:,} bootstrap fits (seed {options.get('seed', 1)}). " * bool(refits)
-        + f"Growth is taken to be free of noise, so real risks are wider. AIC {result.aic:.1f}."
-    )
+    sentences = [] if "initial_depletion" in result.estimates else [f"The stock is taken to start at {start:g} K."]
+    sentences.append("B is at the start of the year, and F is the catch over it.")
+    if result.converged:
+        sentences.append(f"Intervals are by {method}.")
+    if refits:
+        sentences.append(f"Probabilities are from {refits:,} bootstrap fits (seed {options.get('seed', 1)}).")
+    sentences.append(f"Growth is taken to be free of noise, so real risks are wider. AIC {result.aic:.1f}.")
+    return " ".join(sentences)
 
 
 def verdict(result: Assessment) -> str:
     """The sentences to act on."""
     if not result.converged:
         return "NOT CONVERGED. These data and this model give no answer that can be used."
-    unit, last = f" {result.series.unit}".rstrip(), result.series.last_year
+    unit = f" {result.series.unit}".rstrip()
+    last = result.series.last_year
     msy, biomass, fishing = (result.estimates[name] for name in ("msy", "b_over_bmsy", "f_over_fmsy"))
     if not result.supported:
         fit = f"The best fit has an MSY of {number(msy.value)}{unit}, but the interval is {span(msy)}."
@@ -144,7 +160,8 @@ def verdict(result: Assessment) -> str:
     def side(one: Estimate) -> str:
         assert one.lower is not None
         assert one.upper is not None
-        return f"{'probably ' * (one.lower < 1 < one.upper)}{'above' if one.value > 1 else 'below'}"
+        way = "above" if one.value > 1 else "below"
+        return f"probably {way}" if one.lower < 1 < one.upper else way
 
     reserve = "" if result.msy_with_reserve is None else f", or {number(result.msy_with_reserve)} with the reserve"
     return (
@@ -155,26 +172,36 @@ def verdict(result: Assessment) -> str:
 
 def projection_table(result: Assessment) -> Listing:
     """The stock under each steady catch."""
-    unit = f" ({result.series.unit})" * bool(result.series.unit)
-
-    def chance(share: float | None) -> str:
-        return "" if share is None else "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
-
+    unit = in_brackets(result.series.unit)
     places = words.decimals(max(one.catch for one in result.projections) or 1, 3)
     rows = [
         [
             words.fixed(one.catch, max(places, 0)),
             f"{one.b_over_bmsy.value:.2f}",
             "" if one.b_over_bmsy.lower is None else f"{one.b_over_bmsy.lower:.2f} to {one.b_over_bmsy.upper:.2f}",
-            *map(chance, (one.p_above_bmsy, one.p_kobe_green, one.p_collapse)),
+            *map(probability, (one.p_above_bmsy, one.p_kobe_green, one.p_collapse)),
         ]
         for one in result.projections
     ]
     headings = [f"Catch{unit}", "B / B_MSY", "95% interval", "Above B_MSY", "Kobe green", "Collapse"]
-    shown = len(headings) if len(result._fits) > 1 else 2
+    shown = len(headings) if bootstrap_count(result) else 2
     title = f"In {result.projections[0].year}, after a steady catch from {result.series.last_year + 1}"
     title += "" if result.supported else " (not to be relied on)"
     return Listing(headings[:shown], [row[:shown] for row in rows], title)
+
+
+def probability(share: float | None, under: str = "<", over: str = ">") -> str:
+    """A whole percentage that never claims certainty."""
+    if share is None:
+        return ""
+    if share < 0.01:
+        return f"{under}1%"
+    return f"{over}99%" if share > 0.99 else f"{share:.0%}"
+
+
+def in_brackets(unit: str) -> str:
+    """A `unit` for the end of a heading, if there is one."""
+    return f" ({unit})" if unit else ""
 
 
 def number(value: float) -> str:

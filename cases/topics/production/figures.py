@@ -1,4 +1,4 @@
-"""Figures of fitted models: an assessment's fit, Kobe plot, retrospective and projections, and growth curves."""
+"""Figures of a production model: its fit, Kobe plot, retrospective analysis and projections."""
 
 import math
 from collections.abc import Callable
@@ -8,12 +8,13 @@ import numpy as np
 
 from cases.render import words
 from cases.render.figures import label, legend, line_style, new_figure, styled
+from cases.topics.production.answers import in_brackets
+from policies.assessment.production.assess import Assessment, by_year, status_paths
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from policies.assessment.catch_at_age.assess import AgeAssessment
-    from policies.assessment.production.assess import Assessment
 
 _MOST_INDICES = 12
 _ZONES = ((1, 0, "#009E73"), (0, 0, "#F0E442"), (1, 1, "#E69F00"), (0, 1, "#B2182B"))
@@ -37,13 +38,11 @@ def draw_index(row: Any, years: Any, values: Any, fit: Any) -> None:
 
 
 @styled
-def plot_fit(result: "Assessment") -> "Figure":
+def plot_fit(result: Assessment) -> "Figure":
     """The catch and the biomass, and then each index with its fit and its residuals."""
-    fits, years, unit = (
-        result.indices[:_MOST_INDICES],
-        result._by_year(),
-        f" ({result.series.unit})" * bool(result.series.unit),
-    )
+    fits = result.indices[:_MOST_INDICES]
+    years = by_year(result)
+    unit = in_brackets(result.series.unit)
     figure, ((catch, biomass), *rows) = new_figure(1 + len(fits), 2, (4.4, 2.5 if len(fits) < 3 else 1.7), sharex=True)
     catch.bar(years["year"], years["catch"], color="0.7")
     catch.axhline(result.msy, color="black", linestyle=":", label="MSY")
@@ -64,16 +63,16 @@ def plot_fit(result: "Assessment") -> "Figure":
     for axes in rows[-1]:
         axes.set_xlabel("Year")
         axes.locator_params(axis="x", integer=True)
-    more = f"; the first {_MOST_INDICES} indices" * (len(result.indices) > _MOST_INDICES)
+    more = f"; the first {_MOST_INDICES} indices" if len(result.indices) > _MOST_INDICES else ""
     figure.suptitle(titled(result, f"The fit, with 95% bands and bars{more}"))
     return figure
 
 
 @styled
-def plot_kobe(result: "Assessment") -> "Figure":
+def plot_kobe(result: Assessment) -> "Figure":
     """Fishing against biomass in each year, with the bootstrap's cloud for the last."""
     figure, ((axes,),) = new_figure(1, 1, (5.6, 4.8))
-    biomass, fishing = (values[:, :-1] for values in result._status())
+    biomass, fishing = (values[:, :-1] for values in status_paths(result))
     right = 1.1 * max(2, biomass[0].max(), np.quantile(biomass[:, -1], 0.975))
     top = 1.1 * max(2, fishing[0].max(), min(np.quantile(fishing[:, -1], 0.975), 2 * fishing[0].max()))
     for high_biomass, high_fishing, colour in _ZONES:
@@ -86,16 +85,17 @@ def plot_kobe(result: "Assessment") -> "Figure":
         axes.plot(biomass[0, place], fishing[0, place], marker, label=str(result.series.years[place]), **style)
     legend(axes, loc="upper right")
     axes.set(xlabel="B / B_MSY", ylabel="F / F_MSY", xlim=(0, right), ylim=(0, top))
-    axes.set_title(titled(result, "Kobe plot" + ". Pale dots are the bootstrap's last year" * (len(biomass) > 1)))
+    title = "Kobe plot. Pale dots are the bootstrap's last year" if len(biomass) > 1 else "Kobe plot"
+    axes.set_title(titled(result, title))
     return figure
 
 
 @styled
-def plot_retrospective(result: "Assessment") -> "Figure":
+def plot_retrospective(result: Assessment) -> "Figure":
     """The status as it would have been estimated in each of the last years."""
     figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4))
     years = result.series.years
-    axes.plot(years, result._status()[0][0, :-1], color="black", linewidth=2, label=f"Data up to {years[-1]}")
+    axes.plot(years, status_paths(result)[0][0, :-1], color="black", linewidth=2, label=f"Data up to {years[-1]}")
     for place, one in enumerate(result.retrospective):
         own = years[: len(one.b_over_bmsy)]
         axes.plot(own, one.b_over_bmsy, marker="o", markevery=[-1], label=str(one.last_year), **line_style(place))
@@ -108,10 +108,10 @@ def plot_retrospective(result: "Assessment") -> "Figure":
 
 
 @styled
-def plot_projections(result: "Assessment") -> "Figure":
+def plot_projections(result: Assessment) -> "Figure":
     """The best fit's status under each steady catch."""
     figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4))
-    years = result._by_year()
+    years = by_year(result)
     axes.plot(years["year"], years["b_over_bmsy"], color="black")
     if "b_over_bmsy_lower" in years:
         axes.fill_between(years["year"], years["b_over_bmsy_lower"], years["b_over_bmsy_upper"], color="0.88")
@@ -125,7 +125,7 @@ def plot_projections(result: "Assessment") -> "Figure":
     return figure
 
 
-FIGURES: dict[str, Callable[["Assessment"], "Figure"]] = {
+FIGURES: dict[str, Callable[[Assessment], "Figure"]] = {
     "fit": plot_fit,
     "kobe": plot_kobe,
     "retrospective": plot_retrospective,

@@ -9,9 +9,10 @@ import numpy as np
 from policies.assessment.catch_at_age.checks import AgeFit, IndexFit, about_data, about_fit, fits_of
 from policies.assessment.catch_at_age.data import WHOLE, AgeData
 from policies.assessment.catch_at_age.fit import check_ages, one_blas_thread, problem_of
-from policies.assessment.catch_at_age.intervals import Parameter, Part, Rate, lognormal, movement_rates, with_errors
-from policies.assessment.catch_at_age.model import CatchAtAgeModel
+from policies.assessment.catch_at_age.intervals import ParameterEstimate, Part, Rate, movement_rates, with_errors
+from policies.assessment.catch_at_age.model import CatchAtAgeModel, biomass_at_age
 from policies.assessment.fitting.estimates import Estimate, Finding
+from policies.assessment.fitting.intervals import lognormal_interval
 from sdp.core.errors import InputError
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
@@ -40,6 +41,14 @@ class AgeAssessment(Result):
         indices: The fit to each index.
         ages: The fit to each series of age samples.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> from importlib.resources import files
+        >>> case = sq.read_case(files("cases.examples") / "ages.toml")  # simulated data
+        >>> pooled = sq.CatchAtAgeModel(**vars(case.assessment_model) | {"configuration": "single"})
+        >>> result = sq.assess_ages(case.data, pooled)
+        >>> result.year, [one.name for one in result.parameters][:2]
+        (2026, ['R0', 'fishery: age at 50%'])
     """
 
     data: AgeData = field(repr=False)
@@ -50,7 +59,7 @@ class AgeAssessment(Result):
     spawning_biomass: Estimate
     depletion: Estimate
     unfished_biomass: Estimate
-    parameters: tuple[Parameter, ...] = field(repr=False)
+    parameters: tuple[ParameterEstimate, ...] = field(repr=False)
     movement: tuple[Rate, ...] = field(repr=False)
     indices: tuple[IndexFit, ...] = field(repr=False)
     ages: tuple[AgeFit, ...] = field(repr=False)
@@ -64,48 +73,71 @@ class AgeAssessment(Result):
         """A row for each year, for the whole stock ("all") and then for each area."""
         import pandas
 
-        return pandas.DataFrame(self._rows())
+        return pandas.DataFrame(yearly_rows(self))
 
-    @property
-    def _areas(self) -> list[str]:
-        """The whole stock, and its areas if it has several."""
-        areas = [area for problem, _ in self._parts for area in problem.data.areas]
-        return [WHOLE, *areas] if areas[1:] else [WHOLE]
 
-    def _estimate(self, name: str, *place: int) -> Estimate:
-        return lognormal(float(self._values[name][place]), float(self._errors[name][place]))
+def findings_of(result: AgeAssessment) -> tuple[Finding, ...]:
+    """The warnings of `result`, with their codes."""
+    return result._findings
 
-    def _rows(self) -> list[dict[str, Any]]:
-        years = len(self.data.catch)
-        catch = np.hstack([problem.data.catch for problem, _ in self._parts])
-        rates = np.hstack([problem.stock(fit.at).harvest[-years:] for problem, fit in self._parts])
-        rows = []
-        for place, area in enumerate(self._areas):
-            for year in range(years + 1):
-                row: dict[str, Any] = {
-                    "year": self.data.first_year + year,
-                    "area": area,
-                    "catch": None,
-                    "harvest_rate": None,
-                }
-                if year < years:
-                    row["catch"] = float(catch[year, place - 1] if place else catch[year].sum())
-                    row["harvest_rate"] = float(rates[year, place - 1]) if place or catch.shape[1] == 1 else None
-                for name in _BY_YEAR:
-                    one, error = self._estimate(name, year, place), float(self._errors[name][year, place])
-                    row |= {name: one.value, f"{name}_se": None if math.isnan(error) else one.value * error}
-                    row |= {f"{name}_lower": one.lower, f"{name}_upper": one.upper}
-                rows.append(row)
-        return rows
+
+def reported_areas(result: AgeAssessment) -> list[str]:
+    """The whole stock, and its areas if it has several."""
+    areas = [area for problem, _ in result._parts for area in problem.data.areas]
+    return [WHOLE, *areas] if areas[1:] else [WHOLE]
+
+
+def log_error(result: AgeAssessment, name: str, year: int, place: int) -> float:
+    """The standard error of the log of a yearly quantity, at a `place` among the reported areas; or NaN."""
+    return float(result._errors[name][year, place])
+
+
+def yearly_estimate(result: AgeAssessment, name: str, year: int, place: int) -> Estimate:
+    """That quantity, with its interval."""
+    return lognormal_interval(float(result._values[name][year, place]), log_error(result, name, year, place))
+
+
+def yearly_rows(result: AgeAssessment) -> list[dict[str, Any]]:
+    """The rows of `AgeAssessment.to_dataframe`."""
+    years = len(result.data.catch)
+    catch = np.hstack([problem.data.catch for problem, _ in result._parts])
+    rates = np.hstack([problem.stock(fit.at).harvest[-years:] for problem, fit in result._parts])
+    rows = []
+    for place, area in enumerate(reported_areas(result)):
+        for year in range(years + 1):
+            row: dict[str, Any] = {"year": result.data.first_year + year, "area": area}
+            row |= {"catch": None, "harvest_rate": None}
+            if year < years:
+                row["catch"] = float(catch[year, place - 1] if place else catch[year].sum())
+                row["harvest_rate"] = float(rates[year, place - 1]) if place or catch.shape[1] == 1 else None
+            for name in _BY_YEAR:
+                one = yearly_estimate(result, name, year, place)
+                error = log_error(result, name, year, place)
+                row |= {name: one.value, f"{name}_se": None if math.isnan(error) else one.value * error}
+                row |= {f"{name}_lower": one.lower, f"{name}_upper": one.upper}
+            rows.append(row)
+    return rows
 
 
 def assess_ages(data: AgeData, model: CatchAtAgeModel, *, progress: Progress = silent) -> AgeAssessment:
-    """Fit `model` to `data`. It needs no starting values."""
+    """Fit `model` to `data`. It needs no starting values.
+
+    It maximises the likelihood of lognormal indices and multinomial ages, with a normal penalty on the recruitment
+    deviations, and takes the catch as known. The spatial configurations are those of McGilliard (2012), chapter 2.
+
+    Example:
+        >>> from importlib.resources import files
+        >>> case = sq.read_case(files("cases.examples") / "ages.toml")  # simulated data
+        >>> pooled = sq.CatchAtAgeModel(**vars(case.assessment_model) | {"configuration": "single"})
+        >>> result = sq.assess_ages(case.data, pooled)
+        >>> result.converged, round(result.depletion.value, 1)
+        (True, 0.3)
+    """
     for key, given, kind in (("data", data, AgeData), ("model", model, CatchAtAgeModel)):
         if not isinstance(given, kind):
             raise InputError(key, f"must be an instance of {kind.__name__}.")
     check_ages(data, model)
-    pieces = [data._pooled(model._by_age()[1], model.index_sd)] if model.configuration == "single" else [data]
+    pieces = [data._pooled(biomass_at_age(model)[1], model.index_sd)] if model.configuration == "single" else [data]
     pieces = [*map(data._of, data.areas)] if model.configuration == "separate" else pieces
     parts: list[Part] = []
     rates: list[Rate] = []
@@ -113,16 +145,17 @@ def assess_ages(data: AgeData, model: CatchAtAgeModel, *, progress: Progress = s
         for problem in [problem_of(piece, model) for piece in pieces]:
             progress("Fitting", len(parts), len(pieces))
             problem, fit = problem.fitted(many=True)
-            parts.append(
-                (problem, fit._replace(curvature=problem.curvature(fit.at, exact=True)) if fit.converged else fit)
-            )
+            if fit.converged:
+                fit = fit._replace(hessian=problem.hessian(fit.at, exact=True))
+            parts.append((problem, fit))
         for rate in movement_rates(*parts[0]):
             progress("Profiling the movement", len(rates), len(data.areas) * (len(data.areas) - 1))
             rates.append(rate)
         values, errors = with_errors(parts)
 
     fitted = [fits_of(part) for part in parts]
-    indices, ages = tuple(one for own, _ in fitted for one in own), tuple(one for _, own in fitted for one in own)
+    indices = tuple(one for own, _ in fitted for one in own)
+    ages = tuple(one for _, own in fitted for one in own)
     error = float(errors["spawning_biomass"][-1, 0])
     findings = (*about_fit(parts, error, indices, ages, rates), *about_data(data, model, parts))
     converged = all(fit.converged for _, fit in parts)
@@ -132,11 +165,11 @@ def assess_ages(data: AgeData, model: CatchAtAgeModel, *, progress: Progress = s
         converged=converged,
         supported=not any(one.fatal for one in findings),
         year=data.last_year + 1,
-        spawning_biomass=lognormal(float(values["spawning_biomass"][-1, 0]), error),
-        depletion=lognormal(float(values["depletion"][-1, 0]), float(errors["depletion"][-1, 0])),
-        unfished_biomass=lognormal(float(values["unfished"][0]), float(errors["unfished"][0])),
+        spawning_biomass=lognormal_interval(float(values["spawning_biomass"][-1, 0]), error),
+        depletion=lognormal_interval(float(values["depletion"][-1, 0]), float(errors["depletion"][-1, 0])),
+        unfished_biomass=lognormal_interval(float(values["unfished"][0]), float(errors["unfished"][0])),
         parameters=tuple(
-            Parameter(name, float(value), float(abs(value) * errors[name]) if converged else None)
+            ParameterEstimate(name, float(value), float(abs(value) * errors[name]) if converged else None)
             for name, value in values.items()
             if value.ndim == 0
         ),

@@ -15,7 +15,9 @@ from policies.assessment.fitting.estimates import Finding
 from policies.assessment.fitting.samples import some
 from sdp.core.types import Floats
 
-_WIDEST_ERROR, _WORST_MISFIT, _ENOUGH = 0.7, 1.5, 8  # of the log biomass; over the stated errors; values to judge by
+_WIDEST_ERROR = 0.7  # of the log biomass
+_WORST_MISFIT = 1.5  # over the stated errors
+_ENOUGH = 8  # values to judge by
 
 
 class IndexFit(NamedTuple):
@@ -65,13 +67,16 @@ def misfit(fits: Sequence[IndexFit | AgeFit]) -> float:
 
 def fits_of(part: Part) -> tuple[list[IndexFit], list[AgeFit]]:
     """The fit to each index and to each series of samples."""
-    (problem, fit), indices, ages = part, [], []
-    setting, data, stock = problem.setting, problem.data, problem.stock(fit.at)
-    fish, count = expected_fish(setting, stock), len(setting.logs)
-    biomass, group = (
-        math.sqrt(stock.scalars[0]) * problem.unit * fish[:count] @ setting.weight,
-        setting.seen[:count, GROUP],
-    )
+    problem, fit = part
+    indices = []
+    ages = []
+    setting = problem.setting
+    data = problem.data
+    stock = problem.stock(fit.at)
+    fish = expected_fish(setting, stock)
+    count = len(setting.logs)
+    biomass = math.sqrt(stock.scalars[0]) * problem.unit * fish[:count] @ setting.weight
+    group = setting.seen[:count, GROUP]
     gaps = setting.logs - np.log(biomass)
     logs = np.bincount(group, setting.precision * gaps)[group] / np.bincount(group, setting.precision)[group]
     ends = np.cumsum([0, *(len(one.years) for one in (*data.indices, *data.samples))]).tolist()
@@ -92,7 +97,8 @@ def fits_of(part: Part) -> tuple[list[IndexFit], list[AgeFit]]:
 
 def about_data(data: AgeData, model: CatchAtAgeModel, parts: Sequence[Part]) -> Iterator[Finding]:
     """What the data, and the way that they are used, say beforehand."""
-    total, several = data.catch.sum(axis=1), len(data.areas) > 1
+    total = data.catch.sum(axis=1)
+    several = len(data.areas) > 1
     if total[0] > 0.3 * total.max():
         text = f"The stock is taken to be unfished before {data.first_year}, whose catch is already large."
         yield Finding("late_start", f"{text} If fishing began earlier, add those catches, however roughly known.")
@@ -106,7 +112,8 @@ def about_data(data: AgeData, model: CatchAtAgeModel, parts: Sequence[Part]) -> 
         text = "Separate assessments hold only if no fish move between the areas. With movement and a reserve"
         yield Finding("separate", f'{text} they tend to be far too high. Compare with "multi_area".')
     seen = {one.area for one in data.indices if one.source != FISHERY and one.years.max() > data.last_year - 10}
-    if unseen := [area for area in closed if area not in seen]:
+    unseen = [area for area in closed if area not in seen]
+    if unseen:
         yield Finding(
             "reserve_unseen", f"No recent survey covers {some(unseen)}, so its biomass rests on the model alone."
         )

@@ -18,10 +18,13 @@ from sdp.core.errors import check_count
 from sdp.core.types import Floats, Progress, silent
 
 _SAVED_AS = "policies.assessment.age_experiment", "_errors"  # part of the keys in saved searches of format 1
-MOVEMENTS, ASSESSED = ("diffusion", "sedentary", "advection"), (51, 66, 81)
+MOVEMENTS = ("diffusion", "sedentary", "advection")
+ASSESSED = (51, 66, 81)
 READINGS = ("as stated", "no catch rate", "catch rate's SD halved", "no survey ages", "movement variances as SDs")
 _LOCAL_SD = {"diffusion": 1.31, "sedentary": 1.87, "advection": 1.23}
-_FIRST_DEVIATION, _GUESSED_MORTALITY, _A_TASK = 34, 0.3, 8
+_FIRST_DEVIATION = 34
+_GUESSED_MORTALITY = 0.3
+_A_TASK = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +80,9 @@ class Errors(NamedTuple):
 
 def data_of(seen: Observed, year: int, sd: float, size: float, names: Sequence[str] = ()) -> AgeData:
     """What was `seen` before `year`, with errors of that `sd` and samples of that effective `size`."""
-    areas, indices, samples = names or [f"area {place + 1}" for place in range(seen.catch.shape[1])], [], []
+    areas = names or [f"area {place + 1}" for place in range(seen.catch.shape[1])]
+    indices = []
+    samples = []
     for source, values, shares in zip((FISHERY, "survey"), seen.indices, seen.ages, strict=True):
         for place, area in enumerate(areas):
             at = np.flatnonzero(values[: year - 1, place] > 0)
@@ -123,7 +128,8 @@ def _errors(trial: Trial, year: int, seed: int, replicates: range) -> Floats:
 def _assessed(
     history: History, trial: Trial, year: int, altered: Callable[[AgeData], AgeData] = replace
 ) -> list[float]:
-    sampling, model = Sampling(), trial.estimator()
+    sampling = Sampling()
+    model = trial.estimator()
 
     def spawning(data: AgeData) -> float:
         problem, fit = problem_of(altered(data), model).fitted(many=False)

@@ -2,35 +2,26 @@
 
 import importlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import scipy
 from threadpoolctl import threadpool_limits
 
 from policies.assessment.catch_at_age import likelihood as age_likelihood
 from policies.assessment.catch_at_age.data import FISHERY, AgeData
 from policies.assessment.catch_at_age.kernel import Setting, Stock, new_stock, project
-from policies.assessment.catch_at_age.model import CatchAtAgeModel
+from policies.assessment.catch_at_age.model import CatchAtAgeModel, biomass_at_age
+from policies.assessment.fitting.optimisers import quasi_newton
+from policies.assessment.fitting.parameters import Parameter, Parameters
+from policies.assessment.fitting.starts import Optimum, best_of, spread_starts
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
 
 MOST_LINKED = 6  # areas
-_CYCLES, _STEPS, _GAIN = 40, 40, 1e-7  # a fit has converged if Newton's step would gain less than the last
-_MOVING, _LET_GO = -2.5, 60.0  # the mean of the prior on each logit of moving, and its SD in the end
-
-Objective = Callable[[Floats], tuple[float, Floats]]
-
-
-class Fit(NamedTuple):
-    """Where a search ended."""
-
-    at: Floats
-    value: float
-    curvature: Floats
-    converged: bool
+_MOVEMENT_MEAN = -2.5  # of the prior on each logit of moving
+_FINAL_MOVEMENT_SD = 60.0  # of that prior, in the second fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +30,7 @@ class Problem:
 
     data: AgeData
     model: CatchAtAgeModel
+    parameters: Parameters
     setting: Setting
     first_year: int
     unit: float
@@ -48,8 +40,7 @@ class Problem:
     @property
     def moving(self) -> slice:
         """The parameters of movement."""
-        areas = len(self.data.areas)
-        return slice(2 * self.setting.gears + areas, 2 * self.setting.gears + areas**2)
+        return self.parameters.place("movement")
 
     def stock(self, at: Floats) -> Stock:
         """What the parameters `at` lead to."""
@@ -61,53 +52,41 @@ class Problem:
         gradient = np.empty(len(at))
         return age_likelihood.objective(self.setting, at, gradient, True), gradient
 
-    def curvature(self, at: Floats, exact: bool = False) -> Floats:
-        """The Hessian."""
+    def hessian(self, at: Floats, exact: bool = False) -> Floats:
+        """By differences of the gradient, which are central if `exact`."""
         found = age_likelihood.hessian(self.setting, at, 1e-5 if exact else 1e-7, 1 + exact)
         return (found + found.T) / 2
 
     def starts(self, many: bool) -> Iterator[Floats]:
         """Guesses from the data alone: a stock that can easily give the catches, with little movement or much."""
         movements = (-4.0, -1.0) if len(self.data.areas) > 1 else (0.0,)
-        for scale in (0.0, -1.0, 1.5) if many else (0.0,):
-            for logit in movements:
-                start = self.setting.prior_mean.copy()
-                start[0], start[self.moving] = start[0] + scale, logit
-                yield start
+        guess = self.setting.prior_mean
+        log_r0 = guess[0] + np.array([0.0, -1.0, 1.5] if many else [0.0])
+        return iter(spread_starts(guess, (0, log_r0), (self.moving, movements)))
 
-    def search(self, start: Floats, curvature: Floats | None = None) -> Fit:
-        """Go downhill from `start`, measuring the curvature afresh after each run of steps."""
-        at, value = start, math.inf
-        for _ in range(_CYCLES):
-            at, lower = descend(self.objective, at, self.curvature(at) if curvature is None else curvature)
-            curvature, gradient = self.curvature(at), self.objective(at)[1]
-            if not np.isfinite(curvature).all():
-                break
-            bends, axes = np.linalg.eigh(curvature)
-            if bends[0] > 0 and 0.5 * ((gradient @ axes) ** 2 / bends).sum() < _GAIN * max(1, 1e-4 * abs(lower)):
-                return Fit(at, lower, curvature, True)
-            if not lower < value and bends[0] > 0:
-                break
-            at, value = at + 0.1 * axes[:, 0] * (not lower < value - 1e-6), lower  # off a saddle
-        return Fit(at, self.objective(at)[0], np.eye(len(at)), False)
+    def search(self, start: Floats, hessian: Floats | None = None) -> Optimum:
+        """Go downhill from `start`, where the `hessian` may be known."""
+        return quasi_newton(self.objective, self.hessian, start, hessian)
 
-    def fitted(self, many: bool) -> tuple["Problem", Fit]:
+    def fitted(self, many: bool) -> tuple["Problem", Optimum]:
         """The best fit, and the problem as it stands after a first one.
 
         A deviation that the data hardly inform is shrunk towards zero, and must not be adjusted in full. Each gets
         the share of its variance that the data explain (Methot and Taylor 2011). And the first fit holds the logits of
         movement gently, since far out their slope vanishes and a search could stall there. The second lets them go.
         """
-        best = min(map(self.search, self.starts(many)), key=lambda fit: (not fit.converged, fit.value))
-        if not best.converged:
+        best = best_of(map(self.search, self.starts(many)))
+        if best.hessian is None:
             return self, best
-        deviations, variance = slice(len(best.at) - len(self.setting.adjustment), None), self.model.recruitment_sd**2
-        adjustment = np.clip(variance - np.linalg.inv(best.curvature).diagonal()[deviations], 0, None) / 2
-        start, precision = best.at.copy(), self.setting.prior_precision.copy()
+        deviations = self.parameters.place("recruitment deviations")
+        variance = self.model.recruitment_sd**2
+        adjustment = np.clip(variance - np.linalg.inv(best.hessian).diagonal()[deviations], 0, None) / 2
+        start = best.at.copy()
+        precision = self.setting.prior_precision.copy()
         start[deviations] += adjustment
-        precision[self.moving] = _LET_GO**-2
+        precision[self.moving] = _FINAL_MOVEMENT_SD**-2
         final = replace(self, setting=self.setting._replace(adjustment=adjustment, prior_precision=precision))
-        return final, final.search(start, best.curvature)
+        return final, final.search(start, best.hessian)
 
 
 def one_blas_thread() -> Any:
@@ -116,31 +95,18 @@ def one_blas_thread() -> Any:
     return threadpool_limits(1, "blas")
 
 
-def descend(objective: Objective, start: Floats, curvature: Floats, steps: int = _STEPS) -> tuple[Floats, float]:
-    """Some `steps` of L-BFGS, along axes on which the `curvature` is about 1."""
-    if not np.isfinite(curvature).all():
-        return start, math.inf
-    bends, axes = np.linalg.eigh(curvature)
-    axes = axes / np.sqrt(np.maximum(np.abs(bends), 0.02))
-
-    def along(moves: Floats) -> tuple[float, Floats]:
-        value, gradient = objective(start + axes @ moves)
-        return (value, gradient @ axes) if math.isfinite(value + gradient.sum()) else (1e30, np.zeros(len(moves)))
-
-    options = {"maxiter": steps, "maxcor": 20, "ftol": 0, "gtol": 2e-5}
-    found = scipy.optimize.minimize(along, np.zeros(len(start)), jac=True, method="L-BFGS-B", options=options)
-    return start + axes @ found.x, float(found.fun)
-
-
 def check_ages(data: AgeData, model: CatchAtAgeModel) -> None:
     """Refuse samples that the model has no ages for."""
-    if (oldest := data.samples[0].ages[-1]) > model.max_age:
+    oldest = data.samples[0].ages[-1]
+    if oldest > model.max_age:
         raise InputError("max_age", f"is {model.max_age}, and the samples reach age {oldest}. Raise it.")
 
 
 def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
     """`data`, with all of its areas linked, under `model`."""
-    areas, ages, (spawning, weight) = len(data.areas), data.samples[0].ages, model._by_age()
+    areas = len(data.areas)
+    ages = data.samples[0].ages
+    spawning, weight = biomass_at_age(model)
     if areas > min(MOST_LINKED, model.max_age):
         raise InputError("configuration", f"can link {min(MOST_LINKED, model.max_age)} areas, not {areas}. Join some.")
     check_ages(data, model)
@@ -168,6 +134,7 @@ def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
         ]
     unit = float(data.catch.sum(axis=1).max())
     sizes: Any = [one.sizes for one in data.samples]
+    parameters = _parameters(data, model, aged, deviations)
     setting = Setting(
         np.pad(data.catch / unit, ((data.first_year - first, 0), (0, 0))),
         spawning / weight[-1],
@@ -181,14 +148,16 @@ def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
         np.concatenate([one._sds(model.index_sd) for one in data.indices]) ** -2.0,
         np.vstack([one.shares for one in data.samples]) * model.sample_weight * np.concatenate(sizes)[:, None],
         int(ages[0]),
-        *_priors(data, model, aged, deviations),
+        *parameters.priors(),
     )
-    return Problem(data, model, setting, first, unit, aged, gears)
+    return Problem(data, model, parameters, setting, first, unit, aged, gears)
 
 
-def _priors(data: AgeData, model: CatchAtAgeModel, aged: list[str], deviations: int) -> tuple[Floats, Floats]:
-    """Means, which are also the first guess, and precisions. All but the deviations' are so wide as to be flat."""
-    weight, mortality, areas = model._by_age()[1], model.natural_mortality, len(data.areas)
+def _parameters(data: AgeData, model: CatchAtAgeModel, aged: list[str], deviations: int) -> Parameters:
+    """In the kernel's order. The priors' means are the first guess, and all but the deviations' are nearly flat."""
+    weight = biomass_at_age(model)[1]
+    mortality = model.natural_mortality
+    areas = len(data.areas)
     alive = np.exp(-mortality * np.arange(len(weight)))
     alive[-1] /= -math.expm1(-mortality)
     halves = []
@@ -197,13 +166,18 @@ def _priors(data: AgeData, model: CatchAtAgeModel, aged: list[str], deviations: 
         halves.append(float(np.interp(0.25, shares.cumsum(), data.samples[0].ages + 0.5)))
     per_recruit = (alive * weight / weight[-1])[int(halves[0]) :].sum()
     biomass = 2 * data.catch.sum() / data.catch.sum(axis=1).max() / (1 + mortality * len(data.catch) / 4) + 8
-    parts = [
-        (math.log(biomass / per_recruit), 5.0, 1),
-        *(part for half in halves for part in ((half, float(model.max_age), 1), (math.log(1 + half / 4), 2.0, 1))),
-        (0.0, 10.0, areas - 1),
-        (_MOVING, 4.0, areas * (areas - 1)),
-        (math.log(mortality), 2.0, int(model.estimate_mortality)),
-        (0.0, model.recruitment_sd or 1.0, deviations),
+    members = [Parameter("R0", log_above=0, prior=(math.log(biomass / per_recruit), 5.0))]
+    for source, half in zip(aged, halves, strict=True):
+        members += [
+            Parameter(f"{source}: age at 50%", prior=(half, model.max_age)),
+            Parameter(f"{source}: years from 50% to 95%", log_above=0, prior=(math.log(1 + half / 4), 2.0)),
+        ]
+    members += [
+        Parameter("shares of recruits", prior=(0.0, 10.0), size=areas - 1),
+        Parameter("movement", prior=(_MOVEMENT_MEAN, 4.0), size=areas * (areas - 1)),
+        Parameter(
+            "natural mortality", log_above=0, prior=(math.log(mortality), 2.0), size=int(model.estimate_mortality)
+        ),
+        Parameter("recruitment deviations", prior=(0.0, model.recruitment_sd), size=deviations),
     ]
-    means, sds, counts = zip(*parts, strict=True)
-    return np.repeat(means, counts), np.repeat(sds, counts) ** -2.0
+    return Parameters(members)

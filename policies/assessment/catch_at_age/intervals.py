@@ -2,25 +2,32 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from policies.assessment.catch_at_age.fit import Fit, Problem, descend
+from policies.assessment.catch_at_age.fit import Problem
 from policies.assessment.catch_at_age.kernel import Stock
+from policies.assessment.catch_at_age.model import biomass_at_age
 from policies.assessment.fitting.estimates import Estimate
+from policies.assessment.fitting.intervals import Z, log_variances
+from policies.assessment.fitting.optimisers import descend
+from policies.assessment.fitting.profiles import ProfilePoint, profile_end
+from policies.assessment.fitting.starts import Optimum
 from sdp.core.types import Floats
 
-Z = 1.959964
 WIDEST_RATE = 0.15  # a movement rate whose interval is wider is not determined
-_NUDGE, _FARTHEST, _PULL = 1e-3, 7.0, 1000.0  # in standard errors; in logits; the weight that holds a rate in place
-_DEEPEST, _TRIES = 3.0, 3  # a walk goes on to this depth, in case the profile falls again; descents to check an end
+_FARTHEST = 7.0  # in logits
+_PULL = 1000.0  # the weight that holds a rate in place
+_DEEPEST = 3.0  # a profile is followed to this depth, in case it falls again
+_TRIES = 3  # descents to check an end
 
-Part = tuple[Problem, Fit]
+Part = tuple[Problem, Optimum]
 
 
-class Parameter(NamedTuple):
+class ParameterEstimate(NamedTuple):
     """An estimate and its standard error, which is None if the fit did not converge."""
 
     name: str
@@ -39,30 +46,31 @@ class Rate(NamedTuple):
 
 def with_errors(parts: Sequence[Part]) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """Each reported quantity, and the standard error of its log. The errors are NaN unless every part converged."""
+    points = [fit.at for _, fit in parts]
     stocks = [problem.stock(fit.at) for problem, fit in parts]
-    found = _quantities(parts, [fit.at for _, fit in parts], stocks)
-    if not all(fit.converged for _, fit in parts):
-        return found, {name: np.full_like(values, np.nan) for name, values in found.items()}
-    variances = {name: np.zeros_like(values) for name, values in found.items()}
-    for place, (problem, fit) in enumerate(parts):
-        for direction in np.linalg.cholesky(np.linalg.inv(fit.curvature)).T:
-            ats, moved = [one.at for _, one in parts], [*stocks]
-            ats[place] = fit.at + _NUDGE * direction
-            moved[place] = problem.stock(ats[place])
-            for name, values in _quantities(parts, ats, moved).items():
-                variances[name] += ((values - found[name]) / (_NUDGE * np.abs(found[name]) + 1e-300)) ** 2
-    return found, {name: np.sqrt(values) for name, values in variances.items()}
+
+    def moved(place: int, at: Floats) -> dict[str, Floats]:
+        own_points, own_stocks = [*points], [*stocks]
+        own_points[place] = at
+        own_stocks[place] = parts[place][0].stock(at)
+        return _quantities(parts, own_points, own_stocks)
+
+    found = _quantities(parts, points, stocks)
+    variances = [log_variances(partial(moved, place), fit) for place, (_, fit) in enumerate(parts)]
+    return found, {name: np.sqrt(sum(own[name] for own in variances)) for name in found}
 
 
-def _quantities(parts: Sequence[Part], ats: Sequence[Floats], stocks: Sequence[Stock]) -> dict[str, Floats]:
+def _quantities(parts: Sequence[Part], points: Sequence[Floats], stocks: Sequence[Stock]) -> dict[str, Floats]:
     """Those by year have a column for the whole stock, and then one for each area."""
-    spawning, unfished, recruits, found = [], [], [], dict[str, Floats]()
-    for (problem, _), at, stock in zip(parts, ats, stocks, strict=True):
-        data, biomass = problem.data, problem.unit * stock.numbers @ problem.setting.spawning
-        per_fish, shown = (
-            problem.unit / problem.model._by_age()[1][-1],
-            slice(data.first_year - problem.first_year, None),
-        )
+    spawning = []
+    unfished = []
+    recruits = []
+    found = dict[str, Floats]()
+    for (problem, _), at, stock in zip(parts, points, stocks, strict=True):
+        data = problem.data
+        biomass = problem.unit * stock.numbers @ problem.setting.spawning
+        per_fish = problem.unit / biomass_at_age(problem.model)[1][-1]
+        shown = slice(data.first_year - problem.first_year, None)
         spawning.append(biomass[shown])
         unfished.append(biomass[0])
         recruits.append(per_fish * stock.numbers[shown, :, 0])
@@ -74,70 +82,75 @@ def _quantities(parts: Sequence[Part], ats: Sequence[Floats], stocks: Sequence[S
             own |= {f"{source}: age at 50%": half, f"{source}: age at 95%": half + math.exp(min(rise, 30))}
         if len(data.areas) > 1:
             own |= {f"share of recruits: {area}": share for area, share in zip(data.areas, stock.shares, strict=True)}
-        found |= {name + f" ({data.areas[0]})" * (len(parts) > 1): np.array(value) for name, value in own.items()}
+        where = f" ({data.areas[0]})" if len(parts) > 1 else ""
+        found |= {name + where: np.array(value) for name, value in own.items()}
     by_year = [np.hstack(each) for each in (spawning, unfished, recruits)]
     now, before, born = (np.concatenate([one.sum(axis=-1, keepdims=True), one], axis=-1) for one in by_year)
     return {"spawning_biomass": now, "depletion": now / before, "recruits": born, "unfished": before, **found}
 
 
-def lognormal(value: float, error: float) -> Estimate:
-    """A `value` with the interval that the standard `error` of its log gives."""
-    reach = math.exp(min(Z * error, 50))
-    return Estimate(value) if math.isnan(error) else Estimate(value, value / reach, value * reach)
-
-
-def movement_rates(problem: Problem, fit: Fit) -> Iterator[Rate]:
+def movement_rates(problem: Problem, fit: Optimum) -> Iterator[Rate]:
     """Each rate with its profile interval. Near 0 or on a ridge, a standard error would mislead."""
-    areas, moves = problem.data.areas, problem.stock(fit.at).moves
+    areas = problem.data.areas
+    moves = problem.stock(fit.at).moves
     for origin, name in enumerate(areas):
         own = np.arange(problem.moving.start, problem.moving.stop).reshape(len(areas), -1)[origin]
         for place, to in enumerate(to for to in range(len(areas)) if to != origin):
             ends = [_profile_end(problem, fit, own, place, side) for side in (-1, 1) if fit.converged]
-            yield Rate(
-                name,
-                areas[to],
-                Estimate(float(moves[to, origin]), *ends),
-                bool(ends) and ends[1] - ends[0] <= WIDEST_RATE,
-            )
+            determined = bool(ends) and ends[1] - ends[0] <= WIDEST_RATE
+            yield Rate(name, areas[to], Estimate(float(moves[to, origin]), *ends), determined)
 
 
-def _profile_end(problem: Problem, fit: Fit, own: np.ndarray, place: int, side: int) -> float:
+def _profile_end(problem: Problem, fit: Optimum, own: np.ndarray, place: int, side: int) -> float:
     """Walk the logit of the rate ``own[place]`` to one `side`, to find where the best fit is worse by 1.92."""
+    assert fit.hessian is not None
+    at = fit.at
+    hessian = fit.hessian
 
     def logit(at: Floats) -> tuple[float, Floats]:
-        others, slope = np.exp(np.minimum(at[own], 300)), np.zeros(len(at))
+        others = np.exp(np.minimum(at[own], 300))
+        slope = np.zeros(len(at))
         others[place] = 0
         slope[own] = -others / (1 + others.sum())
         slope[own[place]] = 1
         return at[own[place]] - math.log1p(others.sum()), slope
 
-    def held(at: Floats) -> tuple[float, Floats]:
-        (value, gradient), (reached, slope) = problem.objective(at), logit(at)
+    def penalised(target: float, at: Floats) -> tuple[float, Floats]:
+        value, gradient = problem.objective(at)
+        reached, slope = logit(at)
         return value + 0.5 * _PULL * (reached - target) ** 2, gradient + _PULL * (reached - target) * slope
 
     def depth_at(at: Floats) -> float:
         return math.sqrt(2 * max(problem.objective(at)[0] - fit.value, 0))
 
-    def stiffened(at: Floats, curvature: Floats) -> Floats:
-        return curvature + _PULL * np.outer(logit(at)[1], logit(at)[1])
+    def stiffened(at: Floats, hessian: Floats) -> Floats:
+        return hessian + _PULL * np.outer(logit(at)[1], logit(at)[1])
 
-    at, curvature, depth, (last, slope) = fit.at, fit.curvature, 0.0, logit(fit.at)
-    stride = min(math.sqrt(slope @ np.linalg.solve(curvature, slope)), 1.0)
-    target = last = min(max(last, -_FARTHEST), _FARTHEST)
-    end = float(side > 0)
-    while side * target < _FARTHEST and depth < _DEEPEST:
-        target, stride = target + side * stride, min(1.2 * stride, 1.0)
-        at = descend(held, at, stiffened(at, curvature))[0]
-        if depth < Z <= depth_at(at):  # make sure: a rate of next to 0 has no slope by which to come back
+    def refit(distance: float) -> ProfilePoint:
+        nonlocal at, hessian
+        held = partial(penalised, centre + side * distance)
+        was_inside = depth_at(at) < Z
+        at = descend(held, at, stiffened(at, hessian))[0]
+        if was_inside and depth_at(at) >= Z:  # make sure: a rate of next to 0 has no slope by which to come back
             again = at.copy()
             again[problem.moving] = np.maximum(again[problem.moving], -5)
             for _ in range(_TRIES):
-                again = descend(held, again, stiffened(again, curvature := problem.curvature(again)))[0]
+                hessian = problem.hessian(again)
+                again = descend(held, again, stiffened(again, hessian))[0]
             at = min(at, again, key=lambda one: held(one)[0])
-        deeper, reached = depth_at(at), logit(at)[0]
-        if deeper < Z:
-            end = float(side > 0)
-        elif depth < Z:
-            end = float(scipy.special.expit(last + (reached - last) * (Z - depth) / (deeper - depth)))
-        depth, last = deeper, reached
-    return end
+        return ProfilePoint(side * (logit(at)[0] - centre), depth_at(at))
+
+    estimate, slope = logit(at)
+    centre = min(max(estimate, -_FARTHEST), _FARTHEST)
+    error = math.sqrt(slope @ np.linalg.solve(hessian, slope))
+    end = profile_end(refit, _distances(error, _FARTHEST - side * centre), Z, deepest=_DEEPEST)
+    return float(scipy.special.expit(centre + side * end.distance)) if end.closed else float(side > 0)
+
+
+def _distances(stride: float, farthest: float) -> Iterator[float]:
+    """Strides that grow from the first by a fifth each time, up to one logit."""
+    distance = 0.0
+    while distance < farthest:
+        distance += min(stride, 1.0)
+        stride *= 1.2
+        yield distance

@@ -19,7 +19,9 @@ from sdp.core.compiled import add, dot, inner, kernel, step
 from sdp.core.types import Floats, Indices
 
 MOST_HARVEST = 0.9  # beyond this share of the selected fish, the rate bends towards 0.99 and the shortfall costs
-_BEND, _SHORTFALL, _LOG_19 = 0.09, 500.0, math.log(19)
+_BEND = 0.09
+_SHORTFALL = 500.0
+_LOG_19 = math.log(19)
 YEAR, AREA, GEAR, IS_SURVEY, GROUP = range(5)  # the columns of `Setting.seen`
 
 
@@ -57,12 +59,11 @@ class Stock(NamedTuple):
 @kernel
 def new_stock(setting: Setting) -> Stock:
     """Room for a stock, or for the derivatives by one."""
-    (years, areas), ages = setting.catch.shape, len(setting.weight)
-    numbers, harvest, gears = (
-        np.zeros((years + 1, areas, ages)),
-        np.zeros((years, areas)),
-        np.zeros((setting.gears, ages)),
-    )
+    years, areas = setting.catch.shape
+    ages = len(setting.weight)
+    numbers = np.zeros((years + 1, areas, ages))
+    harvest = np.zeros((years, areas))
+    gears = np.zeros((setting.gears, ages))
     return Stock(
         numbers, harvest, gears, np.zeros(areas), np.zeros((areas, areas)), np.zeros(3), np.zeros((areas, ages))
     )
@@ -73,9 +74,12 @@ def project(setting: Setting, at: Floats, stock: Stock) -> float:
     """Fill `stock` from the parameters `at`, and return the cost of any catch that it could not give."""
     _unpack(setting, at, stock)
     _start(setting, stock)
-    cost, areas, oldest = 0.0, len(stock.shares), len(setting.weight) - 1
+    cost = 0.0
+    areas = len(stock.shares)
+    oldest = len(setting.weight) - 1
     for year in range(len(setting.catch)):
-        now, after = stock.numbers[year], stock.numbers[year + 1]
+        now = stock.numbers[year]
+        after = stock.numbers[year + 1]
         for area in range(areas):
             wanted = setting.catch[year, area] / _exploitable(setting, stock, now[area])
             stock.harvest[year, area] = rate = _bent(wanted)
@@ -84,7 +88,7 @@ def project(setting: Setting, at: Floats, stock: Stock) -> float:
         recruits = (
             stock.scalars[1]
             * beverton_holt(_depletion(setting, stock, year), setting.steepness)
-            * _luck(setting, at, year)
+            * _deviation_factor(setting, at, year)
         )
         for to in range(areas):
             older = after[to, 1:]
@@ -107,7 +111,8 @@ def project_back(setting: Setting, at: Floats, stock: Stock, d: Stock, gradient:
 
 @step
 def _unpack(setting: Setting, at: Floats, stock: Stock) -> None:
-    areas, place = len(stock.shares), 1 + 2 * setting.gears
+    areas = len(stock.shares)
+    place = 1 + 2 * setting.gears
     for gear in range(setting.gears):
         slope = _LOG_19 * math.exp(-at[2 + 2 * gear])
         for age in range(len(setting.weight)):
@@ -123,7 +128,8 @@ def _unpack(setting: Setting, at: Floats, stock: Stock) -> None:
 
 @step
 def _unpack_back(setting: Setting, at: Floats, stock: Stock, d: Stock, gradient: Floats) -> None:
-    areas, place = len(stock.shares), 1 + 2 * setting.gears
+    areas = len(stock.shares)
+    place = 1 + 2 * setting.gears
     for gear in range(setting.gears):
         slope = _LOG_19 * math.exp(-at[2 + 2 * gear])
         for age in range(len(setting.weight)):
@@ -135,7 +141,8 @@ def _unpack_back(setting: Setting, at: Floats, stock: Stock, d: Stock, gradient:
     _softmax_back(stock.shares, d.shares, 0, gradient[place:])
     for area in range(areas):
         for to in range(areas):
-            stock.spare[0, to], d.spare[0, to] = stock.moves[to, area], d.moves[to, area]
+            stock.spare[0, to] = stock.moves[to, area]
+            d.spare[0, to] = d.moves[to, area]
         _softmax_back(stock.spare[0, :areas], d.spare[0], area, gradient[place + (area + 1) * (areas - 1) :])
     if not setting.mortality:
         gradient[place + areas**2 - 1] += d.scalars[0] * stock.scalars[0] * math.log(stock.scalars[0])
@@ -163,9 +170,13 @@ def _softmax_back(shares: Floats, d_shares: Floats, base: int, d_logits: Floats)
 @step
 def _start(setting: Setting, stock: Stock) -> None:
     """The unfished equilibrium. The plus group is summed until a further year adds nothing."""
-    numbers, survival, areas, oldest = stock.numbers[0], stock.scalars[0], len(stock.shares), len(setting.weight) - 1
+    numbers = stock.numbers[0]
+    survival = stock.scalars[0]
+    areas = len(stock.shares)
+    oldest = len(setting.weight) - 1
     for area in range(areas):
-        numbers[area, 0], numbers[area, oldest] = stock.scalars[1] * stock.shares[area], 0.0
+        numbers[area, 0] = stock.scalars[1] * stock.shares[area]
+        numbers[area, oldest] = 0.0
     for turn in range(oldest + _endless(survival)):
         age = min(turn, oldest - 1)
         for area in range(areas):
@@ -180,7 +191,10 @@ def _start(setting: Setting, stock: Stock) -> None:
 
 @step
 def _start_back(setting: Setting, stock: Stock, d: Stock) -> None:
-    numbers, survival, areas, oldest = stock.numbers[0], stock.scalars[0], len(stock.shares), len(setting.weight) - 1
+    numbers = stock.numbers[0]
+    survival = stock.scalars[0]
+    areas = len(stock.shares)
+    oldest = len(setting.weight) - 1
     for area in range(areas):
         add(d.numbers[0, area], d.scalars[2], setting.spawning)
         d.spare[area, 0] = d.numbers[0, area, oldest]
@@ -189,10 +203,8 @@ def _start_back(setting: Setting, stock: Stock, d: Stock) -> None:
             d.numbers[0, area, oldest] = d.spare[area, 0] + survival * _drawn(stock, d.numbers[0], area, oldest)
     for age in range(oldest - 1, -1, -1):
         for area in range(areas):
-            before, onward = (
-                numbers[area, age] + (age == oldest - 1) * numbers[area, oldest],
-                _drawn(stock, d.numbers[0], area, age + 1),
-            )
+            before = numbers[area, age] + (age == oldest - 1) * numbers[area, oldest]
+            onward = _drawn(stock, d.numbers[0], area, age + 1)
             d.numbers[0, area, age] += survival * onward
             d.scalars[0] += before * onward
             for to in range(areas):
@@ -220,7 +232,9 @@ def _drawn(stock: Stock, d_numbers: Floats, area: int, age: int) -> float:
 def _survive(stock: Stock, year: int) -> None:
     """Put the survivors in `spare`, with the plus group added to the age before it."""
     for area in range(len(stock.shares)):
-        left, now, survival = stock.spare[area], stock.numbers[year, area], stock.scalars[0]
+        left = stock.spare[area]
+        now = stock.numbers[year, area]
+        survival = stock.scalars[0]
         for age in range(len(left)):
             left[age] = now[age] * survival * (1 - stock.harvest[year, area] * stock.selectivity[0, age])
         left[-2] += left[-1]
@@ -228,9 +242,14 @@ def _survive(stock: Stock, year: int) -> None:
 
 @step
 def _year_back(setting: Setting, at: Floats, stock: Stock, d: Stock, year: int, gradient: Floats) -> None:
-    areas, ages, survival, selectivity = len(stock.shares), len(setting.weight), stock.scalars[0], stock.selectivity[0]
-    depletion, h, by_recruits = _depletion(setting, stock, year), setting.steepness, 0.0
-    recruits = stock.scalars[1] * beverton_holt(depletion, h) * _luck(setting, at, year)
+    areas = len(stock.shares)
+    ages = len(setting.weight)
+    survival = stock.scalars[0]
+    selectivity = stock.selectivity[0]
+    depletion = _depletion(setting, stock, year)
+    h = setting.steepness
+    by_recruits = 0.0
+    recruits = stock.scalars[1] * beverton_holt(depletion, h) * _deviation_factor(setting, at, year)
     for to in range(areas):
         by_recruits += recruits * stock.shares[to] * d.numbers[year + 1, to, 0]  # by their log
         d.shares[to] += recruits * d.numbers[year + 1, to, 0]
@@ -242,24 +261,29 @@ def _year_back(setting: Setting, at: Floats, stock: Stock, d: Stock, year: int, 
     d.scalars[2] -= by_spawning * depletion
     _survive(stock, year)
     for area in range(areas):
-        now, by_left, rate = stock.numbers[year, area], d.spare[area], stock.harvest[year, area]
+        now = stock.numbers[year, area]
+        by_left = d.spare[area]
+        rate = stock.harvest[year, area]
         for age in range(ages):
             by_left[age] = 0.0
         for to in range(areas):
             d.moves[to, area] += dot(d.numbers[year + 1, to, 1:], stock.spare[area])
             add(by_left[:-1], stock.moves[to, area], d.numbers[year + 1, to, 1:])
         d.scalars[0] += dot(by_left[:-1], stock.spare[area]) / survival
-        by_left[-1], lost = by_left[-2], stock.spare[area]
+        by_left[-1] = by_left[-2]
+        lost = stock.spare[area]
         for age in range(ages):
             lost[age] = by_left[age] * now[age] * survival
         exploitable = _exploitable(setting, stock, now)
-        wanted, by_rate = setting.catch[year, area] / exploitable, d.harvest[year, area] - dot(lost, selectivity)
+        wanted = setting.catch[year, area] / exploitable
+        by_rate = d.harvest[year, area] - dot(lost, selectivity)
         by_log = by_rate * wanted
         if wanted > MOST_HARVEST:
             cost = 2 * _SHORTFALL * math.log(wanted / rate)
             by_log = cost + (by_rate - cost / rate) * wanted * (1 - ((rate - MOST_HARVEST) / _BEND) ** 2)
         d.scalars[0] -= 0.5 * by_log / survival
-        by_selected, d_now = -by_log * math.sqrt(survival) / exploitable, d.numbers[year, area]
+        by_selected = -by_log * math.sqrt(survival) / exploitable
+        d_now = d.numbers[year, area]
         for age in range(ages):
             d_now[age] += by_left[age] * survival * (1 - rate * selectivity[age]) + by_spawning * setting.spawning[age]
             d_now[age] += by_selected * selectivity[age] * setting.weight[age]
@@ -288,7 +312,7 @@ def _depletion(setting: Setting, stock: Stock, year: int) -> float:
 
 
 @inner
-def _luck(setting: Setting, at: Floats, year: int) -> float:
+def _deviation_factor(setting: Setting, at: Floats, year: int) -> float:
     """The deviation's factor for the recruits that `year` spawns."""
     ahead = len(setting.catch) - year
     return math.exp(at[-ahead] - setting.adjustment[-ahead]) if ahead <= len(setting.adjustment) else 1.0

@@ -32,7 +32,8 @@ def objective(setting: Setting, at: Floats, gradient: Floats, valued: bool) -> f
 
     Unless `valued`, only the gradient is right, which spares most of the logs.
     """
-    stock, d = new_stock(setting), new_stock(setting)
+    stock = new_stock(setting)
+    d = new_stock(setting)
     total = project(setting, at, stock)
     for place in range(len(at)):
         gradient[place] = setting.prior_precision[place] * (at[place] - setting.prior_mean[place])
@@ -45,7 +46,9 @@ def objective(setting: Setting, at: Floats, gradient: Floats, valued: bool) -> f
 @kernel
 def hessian(setting: Setting, at: Floats, length: float, sides: int) -> Floats:
     """Differences of the exact gradient over steps of that `length`, to one or two `sides`."""
-    found, moved, other = np.empty((len(at), len(at))), at.copy(), np.empty(len(at))
+    found = np.empty((len(at), len(at)))
+    moved = at.copy()
+    other = np.empty(len(at))
     valued = sides < 0  # false, but a literal would have the objective compiled again
     objective(setting, at, other, valued)
     for place in range(len(at)):
@@ -71,27 +74,29 @@ def expected_fish(setting: Setting, stock: Stock) -> Floats:
 
 @inner
 def _available(setting: Setting, stock: Stock, observation: int, fish: Floats) -> None:
-    year, area, gear = setting.seen[observation, YEAR], setting.seen[observation, AREA], setting.seen[observation, GEAR]
-    taken, numbers = 0.5 * setting.seen[observation, IS_SURVEY] * stock.harvest[year, area], stock.numbers[year, area]
-    own, fishery = stock.selectivity[gear], stock.selectivity[0]
+    year = setting.seen[observation, YEAR]
+    area = setting.seen[observation, AREA]
+    gear = setting.seen[observation, GEAR]
+    taken = 0.5 * setting.seen[observation, IS_SURVEY] * stock.harvest[year, area]
+    numbers = stock.numbers[year, area]
+    own = stock.selectivity[gear]
+    fishery = stock.selectivity[0]
     for age in range(len(fish)):
         fish[age] = numbers[age] * own[age] * (1 - taken * fishery[age])
 
 
 @inner
 def _available_back(setting: Setting, stock: Stock, observation: int, scale: float, by_fish: Floats, d: Stock) -> None:
-    year, area, gear = setting.seen[observation, YEAR], setting.seen[observation, AREA], setting.seen[observation, GEAR]
-    half, numbers, d_numbers = (
-        0.5 * setting.seen[observation, IS_SURVEY],
-        stock.numbers[year, area],
-        d.numbers[year, area],
-    )
-    taken, own, fishery, d_own = (
-        half * stock.harvest[year, area],
-        stock.selectivity[gear],
-        stock.selectivity[0],
-        d.selectivity[gear],
-    )
+    year = setting.seen[observation, YEAR]
+    area = setting.seen[observation, AREA]
+    gear = setting.seen[observation, GEAR]
+    half = 0.5 * setting.seen[observation, IS_SURVEY]
+    numbers = stock.numbers[year, area]
+    d_numbers = d.numbers[year, area]
+    taken = half * stock.harvest[year, area]
+    own = stock.selectivity[gear]
+    fishery = stock.selectivity[0]
+    d_own = d.selectivity[gear]
     for age in range(len(numbers)):
         left = scale * by_fish[age] * (1 - taken * fishery[age])
         d_numbers[age] += left * own[age]
@@ -106,7 +111,10 @@ def _available_back(setting: Setting, stock: Stock, observation: int, scale: flo
 
 @step
 def _fit_indices(setting: Setting, stock: Stock, d: Stock, room: Floats) -> float:
-    expected, sums, weights, total = room[0], room[1], room[2], 0.0
+    expected = room[0]
+    sums = room[1]
+    weights = room[2]
+    total = 0.0
     for value, group in enumerate(setting.seen[: len(setting.logs), GROUP]):
         _available(setting, stock, value, stock.spare[0])
         expected[value] = dot(stock.spare[0], setting.weight)
@@ -123,19 +131,26 @@ def _fit_indices(setting: Setting, stock: Stock, d: Stock, room: Floats) -> floa
 
 @step
 def _fit_ages(setting: Setting, stock: Stock, d: Stock, valued: bool) -> float:
-    fish, by_fish, first, total = stock.spare[0], d.spare[0], setting.first_age, 0.0
+    fish = stock.spare[0]
+    by_fish = d.spare[0]
+    first = setting.first_age
+    total = 0.0
     last = first + setting.counts.shape[1] - 1
-    shares, by_share = fish[first : last + 1], by_fish[first : last + 1]
+    shares = fish[first : last + 1]
+    by_share = by_fish[first : last + 1]
     for sample in range(len(setting.counts)):
         _available(setting, stock, len(setting.logs) + sample, fish)
-        per_fish, counts = 1 / summed(fish), setting.counts[sample]
+        per_fish = 1 / summed(fish)
+        counts = setting.counts[sample]
         shares[0], shares[-1] = summed(fish[: first + 1]), summed(fish[last:])
         for column in range(len(counts)):
             shares[column] *= per_fish
             by_share[column] = -counts[column] / (shares[column] + _RARE)
         for column in range(len(counts) if valued else 0):
             total -= counts[column] * math.log(shares[column] + _RARE) if counts[column] > 0 else 0.0
-        mean, low, high = dot(shares, by_share), by_share[0], by_share[-1]
+        mean = dot(shares, by_share)
+        low = by_share[0]
+        high = by_share[-1]
         for age in range(len(fish)):
             by_fish[age] = (low if age < first else high if age > last else by_fish[age]) - mean
         _available_back(setting, stock, len(setting.logs) + sample, per_fish, by_fish, d)

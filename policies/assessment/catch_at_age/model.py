@@ -37,6 +37,13 @@ class CatchAtAgeModel:
         estimate_mortality: Whether natural mortality is estimated.
         index_sd: The least SD of the log of an index. Without it, one that has no standard errors has 0.2.
         sample_weight: A multiple of every age sample's effective size.
+
+    Example:
+        >>> model = sq.CatchAtAgeModel(
+        ...     max_age=20, natural_mortality=0.2, steepness=0.75, maturity=(4, 8), growth_rate=0.2
+        ... )
+        >>> model.configuration, model.recruitment_sd
+        ('multi_area', 0.6)
     """
 
     max_age: int
@@ -61,10 +68,11 @@ class CatchAtAgeModel:
         ages = self.max_age + 1
         if (self.growth_rate is None) == (self.weight is None):
             raise InputError("growth_rate", "or a weight for each age must be given, and not both.")
-        for key in ("maturity", "weight")[: 1 + (self.weight is not None)]:
-            object.__setattr__(self, key, values := listed_numbers(key, getattr(self, key), 1000, at_least=0))
+        for key in ("maturity",) if self.weight is None else ("maturity", "weight"):
+            values = listed_numbers(key, getattr(self, key), 1000, at_least=0)
+            object.__setattr__(self, key, values)
             if len(values) != ages and (key == "weight" or len(values) != 2):
-                pair = ", or be the ages at 50% and 95%" * (key == "maturity")
+                pair = ", or be the ages at 50% and 95%" if key == "maturity" else ""
                 raise InputError(
                     key, f"has {len(values)} numbers. It must have {ages}, for ages 0 to {self.max_age}{pair}."
                 )
@@ -72,7 +80,7 @@ class CatchAtAgeModel:
             raise InputError("maturity", "must be shares, from 0 to 1.")
         if self.weight is not None and min(self.weight[1:]) == 0:
             raise InputError("weight", "must be above 0 from age 1 on.")
-        if not self._by_age()[0].any():
+        if not biomass_at_age(self)[0].any():
             raise InputError("maturity", "leaves no fish to spawn.")
         check_choice("configuration", self.configuration, CONFIGURATIONS)
         check_number("recruitment_sd", self.recruitment_sd, at_least=0, at_most=2)
@@ -83,20 +91,21 @@ class CatchAtAgeModel:
             check_number("index_sd", self.index_sd, at_least=1e-4, at_most=3)
         check_number("sample_weight", self.sample_weight, at_least=1e-6, at_most=1e6)
 
-    def _by_age(self) -> tuple[Floats, Floats]:
-        """The spawning biomass that a fish stands for at the start of the year, and its weight at mid-year."""
-        growth = {key: getattr(self, key) for key in _GROWTH} if self.weight is None else {}
-        ogive = tuple(self.maturity) if len(self.maturity) == 2 else (0.0, 1.0)
-        life = LifeHistory(
-            max_age=self.max_age,
-            natural_mortality=self.natural_mortality,
-            steepness=self.steepness,
-            maturity=ogive,  # type: ignore[arg-type]
-            selectivity=(0, 1),
-            **growth,
-        )
-        mature = life._ogive(life.maturity) if len(self.maturity) == 2 else np.array(self.maturity)
-        if self.weight is None:
-            return 0.5 * mature * life.weight_at_age(), life.weight_at_age(0.5)
-        ages = np.arange(self.max_age + 1)
-        return 0.5 * mature * self.weight, np.interp(ages + 0.5, ages, self.weight)
+
+def biomass_at_age(model: CatchAtAgeModel) -> tuple[Floats, Floats]:
+    """The spawning biomass that a fish stands for at the start of the year, and its weight at mid-year."""
+    growth = {key: getattr(model, key) for key in _GROWTH} if model.weight is None else {}
+    ogive = tuple(model.maturity) if len(model.maturity) == 2 else (0.0, 1.0)
+    life = LifeHistory(
+        max_age=model.max_age,
+        natural_mortality=model.natural_mortality,
+        steepness=model.steepness,
+        maturity=ogive,  # type: ignore[arg-type]
+        selectivity=(0, 1),
+        **growth,
+    )
+    mature = life._ogive(life.maturity) if len(model.maturity) == 2 else np.array(model.maturity)
+    if model.weight is None:
+        return 0.5 * mature * life.weight_at_age(), life.weight_at_age(0.5)
+    ages = np.arange(model.max_age + 1)
+    return 0.5 * mature * model.weight, np.interp(ages + 0.5, ages, model.weight)

@@ -6,7 +6,13 @@ from typing import NamedTuple
 
 @dataclass(frozen=True)
 class Estimate:
-    """A `value` and the ends of its 95% interval, which are None where there is none."""
+    """A `value` and the ends of its 95% interval, which are None where there is none.
+
+    Example:
+        >>> msy = sq.Estimate(260.0, 240.0, 285.0)
+        >>> msy.upper - msy.lower
+        45.0
+    """
 
     value: float
     lower: float | None = None

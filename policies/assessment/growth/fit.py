@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from policies.assessment.growth.likelihood import IMPOSSIBLE, LEAST_PROCESS_SD, IndexedStocks, KnownStocks
-from policies.assessment.growth.search import Found, GrowthSearch
+from policies.assessment.growth.search import Found, GrowthSearch, curve_values
 from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count, check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
@@ -64,6 +64,13 @@ class GrowthFit(Result):
         unit: The data's unit.
         converged: Whether every search came to rest.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> spawners = np.linspace(50, 1000, 20)
+        >>> recruits = sq.Ricker(r=1.2, K=800)(spawners) * np.tile([0.9, 1.1], 10)  # simulated
+        >>> fit = sq.fit_growth(sq.Broods(spawners, recruits), ["ricker"])
+        >>> round(fit.best.escapement, -1), fit.fishery(generation=4).step
+        (330.0, 'generation')
     """
 
     models: tuple[FittedGrowth, ...]
@@ -75,7 +82,7 @@ class GrowthFit(Result):
     unit: str
     converged: bool
     warnings: tuple[str, ...]
-    _pairs: tuple[Floats, Floats] = field(repr=False)  # escapements and next stocks, as the data show them
+    _pairs: tuple[Floats, Floats] = field(repr=False)
 
     @property
     def best(self) -> FittedGrowth:
@@ -110,6 +117,11 @@ class GrowthFit(Result):
         )
 
 
+def observed_pairs(fit: GrowthFit) -> tuple[Floats, Floats]:
+    """The escapements and the next stocks, as the data of `fit` show them."""
+    return fit._pairs
+
+
 def fit_growth(
     data: Broods | CatchSeries,
     kinds: Sequence[str] | None = None,
@@ -127,25 +139,33 @@ def fit_growth(
         absolute: Whether the index is the biomass itself, in the unit of catch, and to be taken as exact.
         initial_depletion: With an index, the first year's stock over K. The default is that of a `ProductionModel`.
         rivals: Split the best model into so many, up to 5, that span the uncertainty in its best escapement.
+
+    Example:
+        >>> spawners = np.linspace(50, 1000, 20)
+        >>> recruits = sq.Ricker(r=1.2, K=800)(spawners) * np.tile([0.9, 1.1], 10)  # simulated
+        >>> fit = sq.fit_growth(sq.Broods(spawners, recruits))
+        >>> fit.best.model.name, round(fit.best.model.r, 1)
+        ('Ricker', 1.2)
     """
     kinds = _checked(kinds or (("ricker", "beverton_holt") if isinstance(data, Broods) else ("schaefer", "fox")))
     check_count("rivals", rivals, 1, max(_RANKS))
     stocks, unit, count = _stocks(data, absolute, initial_depletion)
     searches = [GrowthSearch(kind, stocks) for kind in kinds]
-    sought = [len(search.bounds()) + isinstance(stocks, KnownStocks) for search in searches]
+    sought = [len(search.parameters().members) + isinstance(stocks, KnownStocks) for search in searches]
     if count < max(sought) + 3:
         raise InputError("data", f"has {count} usable step(s), and these models need at least {max(sought) + 3}.")
 
-    def best_of(search: GrowthSearch) -> Found:
+    def likeliest(search: GrowthSearch) -> Found:
         progress(f"Fitting {BUILT_IN[search.kind].title}", 0, None)
-        if (found := search.best()).deviance >= IMPOSSIBLE:
+        found = search.best()
+        if found.deviance >= IMPOSSIBLE:
             raise NotConvergedError(f"No {search.kind} stock within the bounds could have given these catches.")
         return found
 
     def criteria(found: list[Found]) -> Floats:
         return np.array([one.deviance + 2 * k * count / (count - k - 1) for one, k in zip(found, sought, strict=True)])
 
-    found = [best_of(search) for search in searches]
+    found = [likeliest(search) for search in searches]
     first = int(criteria(found).argmin())
     progress("Finding intervals", 0, None)
     low, high = (searches[first].edge(found[first], draw) for draw in (-1.96, 1.96))
@@ -153,23 +173,24 @@ def fit_growth(
     scale = found[first].values.get("scale")
     if scale is not None:  # rivals must speak of one stock, so they share the best one's scale
         searches = [replace(search, fixed={"scale": scale}) for search in searches]
-        found = [one if place == first else best_of(searches[place]) for place, one in enumerate(found)]
+        found = [one if place == first else likeliest(searches[place]) for place, one in enumerate(found)]
     aicc = criteria(found)
     weights = from_logs(-aicc / 2).tolist()
     models = tuple(map(_fitted, kinds, found, [unit] * len(kinds), weights, aicc.tolist()))
 
     catchability, pairs = _as_seen(data, stocks, unit, scale)
-    cast, capped = [[one.model] for one in models], False
+    by_kind = [[one.model] for one in models]
+    capped = False
     if rivals > 1:
         draws, shares = np.polynomial.hermite_e.hermegauss(rivals)
         most = _FARTHEST_RIVAL * max(found[first].values["K"], pairs[1].max(initial=0) / unit)
         edges = [replace(searches[first], most_k=most).edge(found[first], draw) for draw in draws]
         parts = zip(edges, (shares / shares.sum()).tolist(), _RANKS[rivals].split(","), strict=True)
-        cast[first] = [_model(kinds[first], edge, unit, weights[first] * share, rank) for edge, share, rank in parts]
+        by_kind[first] = [_model(kinds[first], edge, unit, weights[first] * share, rank) for edge, share, rank in parts]
         capped = "K" in edges[-1].at_bounds
     result = GrowthFit(
         models=models,
-        rivals=tuple(model for own in cast for model in own),
+        rivals=tuple(model for own in by_kind for model in own),
         stock=unit * float(np.dot(weights, [one.stock for one in found])),
         escapement_range=(unit * low.escapement, None if unbounded else unit * high.escapement),
         catchability=catchability,
@@ -200,24 +221,30 @@ def _stocks(
         if absolute or isinstance(data, Broods):
             raise InputError("initial_depletion", "applies only to catch with an index.")
     if isinstance(data, Broods):
-        before, after, today = data.spawners, data.recruits, data.recruits[-1]
+        before = data.spawners
+        after = data.recruits
+        today = data.recruits[-1]
     elif len(data.indices) > 1:
         raise InputError("index", f"must be one of: {', '.join(one.name for one in data.indices)}. A fit uses one.")
     else:
-        (index,), (seen, known) = data.indices, np.full((2, len(data.catch) + 1), np.nan)
+        (index,) = data.indices
+        seen, known = np.full((2, len(data.catch) + 1), np.nan)
         seen[index.years - data.first_year] = index.values
         if not absolute:
             if not data.catch.any():
                 raise InputError("catch", "is 0 in every year, so nothing sets the scale of the stock.")
             known[index.years - data.first_year] = 0 if index.standard_errors is None else index.standard_errors**2
-            start, unit = start or (1.0 if data._begins_unfished else None), float(data.catch.max())
+            start = start or (1.0 if data._begins_unfished else None)
+            unit = float(data.catch.max())
             logs = np.log(seen) - np.log(index.values).mean()
             return IndexedStocks(data.catch / unit, logs, known, start), unit, len(index.years)
         left = seen[:-1] - data.catch
         for year in data.years[left <= 0]:
             raise InputError("catch", f"in {year} is not below the biomass. Check that they share a unit.")
         paired = np.isfinite(left * seen[1:])
-        before, after, today = left[paired], seen[1:][paired], index.values[-1]
+        before = left[paired]
+        after = seen[1:][paired]
+        today = index.values[-1]
     if len(before) and np.ptp(before) <= 1e-9 * before.max():
         raise InputError("data", "has the same escapement in every step, which shows nothing of a curve.")
     unit = float(max(before.max(initial=0), after.max(initial=0), today))
@@ -239,12 +266,8 @@ def _as_seen(
 
 
 def _model(kind: str, found: Found, unit: float, weight: float, rank: str = "") -> GrowthModel:
-    values: dict[str, Any] = {key: found.values[key] for key in ("r", "K", "shape", "threshold") if key in found.values}
-    values["K"] *= unit
-    if "threshold" in values:
-        values["threshold"] *= values["K"]
     name = f"{BUILT_IN[kind].title}, {rank}" if rank else ""
-    return BUILT_IN[kind](**values, name=name, weight=weight, sd=found.sd)
+    return BUILT_IN[kind](**curve_values(kind, found.values, unit), name=name, weight=weight, sd=found.sd)
 
 
 def _fitted(kind: str, found: Found, unit: float, weight: float, aicc: float) -> FittedGrowth:
@@ -262,9 +285,12 @@ def _fitted(kind: str, found: Found, unit: float, weight: float, aicc: float) ->
 
 def _warnings(fit: GrowthFit, found: list[Found], rivals: int, capped: bool) -> Iterator[str]:
     escapements, stocks = fit._pairs
-    best, (low, high) = fit.best, fit.escapement_range
+    best = fit.best
+    low, high = fit.escapement_range
     for one, own in zip(fit.models, found, strict=True):
-        for name in {"r", "K", "shape"} & set(own.at_bounds):
+        # A share of K at its bound, such as a threshold of next to 0, is a finding and no failure.
+        telling = {"K", *(name for name, bounds in one.model.fit_bounds.items() if not bounds.share_of_k)}
+        for name in (name for name in own.at_bounds if name in telling):
             yield f"{one.model.title}: {name} is at a bound of the search. The data do not determine this model."
         if len(stocks) and 3 * max(stocks.max(), escapements.max()) < one.model.K and "K" not in own.at_bounds:
             yield f"{one.model.title}: K is over three times any stock in the data, so it is a far extrapolation."
@@ -284,5 +310,6 @@ def _warnings(fit: GrowthFit, found: list[Found], rivals: int, capped: bool) -> 
             yield f"The index has an error of SD {best.observation_sd:.2g}, and the solver takes each stock as exact."
     elif len(stocks) >= 10 and (best.model.sd or 0) > 0.002:
         errors = np.log(stocks / best.model(escapements))
-        if (correlation := np.corrcoef(errors[1:], errors[:-1])[0, 1]) > max(0.4, 2 / math.sqrt(len(errors))):
-            yield f"Good and bad steps run in streaks (correlation {correlation:.2f}), which the solver ignores."
+        correlation = np.corrcoef(errors[1:], errors[:-1])[0, 1]
+        if correlation > max(0.4, 2 / math.sqrt(len(errors))):
+            yield f"The residuals are autocorrelated (correlation {correlation:.2f}), which the solver ignores."

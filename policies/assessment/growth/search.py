@@ -1,16 +1,18 @@
 """The likeliest parameters of one growth model, and the edges of what the data allow, by differential evolution."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from policies.assessment.growth.likelihood import Bounds, Curve, IndexedStocks, KnownStocks, Likelihood
+from policies.assessment.fitting.optimisers import evolve
+from policies.assessment.fitting.parameters import Parameter, Parameters
+from policies.assessment.growth.likelihood import Curve, IndexedStocks, KnownStocks, Likelihood
 from sdp.core.types import Floats
 from sdp.model.growth import BUILT_IN
-from sdp.model.growth.base import grow_many
+from sdp.model.growth.base import curve_keys, grow_many
 
 Values = dict[str, Floats]
 _SHARES = np.linspace(0, 1, 202)[1:-1, None]  # of K, where the best escapement is sought
@@ -29,6 +31,14 @@ class Found(NamedTuple):
     converged: bool
 
 
+def curve_values(kind: str, values: Mapping[str, Any], unit: float = 1.0) -> dict[str, Any]:
+    """The parameters of a `kind` of model from those of its search, for stocks that were measured in `unit`s."""
+    own = {"K": values["K"] * unit}
+    for name, bounds in BUILT_IN[kind].fit_bounds.items():
+        own[name] = values[name] * own["K"] if bounds.share_of_k else values[name]
+    return own
+
+
 @dataclass(frozen=True)
 class GrowthSearch:
     """One `kind` of model for some `data`, with any `fixed` parameters.
@@ -41,14 +51,10 @@ class GrowthSearch:
     fixed: dict[str, float] = field(default_factory=dict)
     most_k: float = math.inf
 
-    def bounds(self) -> Bounds:
-        """Of the parameters that are sought. A threshold is a share of K."""
-        indexed = isinstance(self.data, IndexedStocks)  # a yearly stock that cycled would let a filter chase noise
-        rate = (1.001, 20 if indexed else 1e3) if self.kind == "beverton_holt" else (0.001, 2 if indexed else 10)
-        own = {"pella_tomlinson": {"shape": (-0.9, 8.0)}, "depensation": {"threshold": (1e-4, 0.8)}}.get(self.kind, {})
-        least, most = (0.1, 1e4) if indexed else (0.01, 100)
-        every = {"r": rate, "K": (least, min(most, self.most_k)), **own, **self.data.bounds()}
-        return {name: ends for name, ends in every.items() if name not in self.fixed}
+    def parameters(self) -> Parameters:
+        """Those that are sought."""
+        every = [*map(self._of_curve, curve_keys(BUILT_IN[self.kind])), *self.data.parameters()]
+        return Parameters([one for one in every if one.name not in self.fixed])
 
     def best(self) -> Found:
         """The maximum of the likelihood."""
@@ -63,47 +69,38 @@ class GrowthSearch:
 
         return self._least(objective, 1e-4, best) if abs(draw) > 1e-9 else best
 
-    def _least(self, objective: Callable[[Values], Floats], within: float, start: Found | None = None) -> Found:
-        from scipy.optimize import differential_evolution
+    def _of_curve(self, name: str) -> Parameter:
+        indexed = isinstance(self.data, IndexedStocks)
+        if name == "K":
+            lower, upper = (0.1, 1e4) if indexed else (0.01, 100)
+            return Parameter(name, lower, min(upper, self.most_k), log_above=0)
+        own = BUILT_IN[self.kind].fit_bounds[name]
+        upper = own.upper_with_index if indexed and own.upper_with_index else own.upper
+        return Parameter(name, own.lower, upper, log_above=own.limit)
 
-        bounds = self.bounds()
-        limits = np.array([{"shape": -1, "r": self.kind == "beverton_holt"}.get(name, 0) for name in bounds], float)
-        box = np.log(np.array([*bounds.values()]) - limits[:, None])
+    def _least(self, objective: Callable[[Values], Floats], within: float, start: Found | None = None) -> Found:
+        sought = self.parameters()
 
         def values_at(points: Floats) -> Values:
             fixed = {name: np.full(points.shape[1], value) for name, value in self.fixed.items()}
-            return dict(zip(bounds, np.exp(points) + limits[:, None], strict=True)) | fixed
+            return {one.name: one.from_search(row) for one, row in zip(sought.entries, points, strict=True)} | fixed
 
-        known = start and np.log([start.values[name] for name in bounds] - limits)
+        known = None if start is None else sought.point(start.values)
         with np.errstate(all="ignore"):
-            result = differential_evolution(
-                lambda points: np.nan_to_num(objective(values_at(points)), nan=1e15, posinf=1e15),
-                box,
-                strategy="randtobest1bin",
-                popsize=30,
-                recombination=0.9,
-                tol=0,
-                atol=within,
-                maxiter=2000,
-                polish=False,
-                seed=1,
-                x0=None if known is None else np.clip(known, box[:, 0] + 1e-9, box[:, 1] - 1e-9),
-                updating="deferred",
-                vectorized=True,
-            )
-            values = values_at(result.x[:, None])
+            best = evolve(lambda points: objective(values_at(points)), sought.bounds, within, known)
+            values = values_at(best.at[:, None])
             deviance, sd, stock, escapement, msy = (
                 float(one[0]) for one in (*self._likelihood(values), *self._peak(values))
             )
-        ends = tuple(name for name, at, own in zip(bounds, result.x, box, strict=True) if np.abs(at - own).min() < 0.01)
+        at_bounds = tuple(one.name for one, _ in sought.at_bounds(best.at, within=0.01))
         found = {name: float(value[0]) for name, value in values.items()}
-        return Found(found, deviance, sd, stock, escapement, msy, ends, bool(result.success))
+        return Found(found, deviance, sd, stock, escapement, msy, at_bounds, best.converged)
 
     def _likelihood(self, values: Values) -> Likelihood:
         return self.data.likelihood(self._curve(values), values)
 
     def _curve(self, values: Values) -> Curve:
-        own = values | ({"threshold": values["threshold"] * values["K"]} if "threshold" in values else {})
+        own = curve_values(self.kind, values)
         return lambda escapement: grow_many(BUILT_IN[self.kind], escapement, own)
 
     def _peak(self, values: Values) -> tuple[Floats, Floats]:
@@ -111,7 +108,8 @@ class GrowthSearch:
         curve = self._curve(values)
         escapements = _SHARES**2 * values["K"]
         yields = curve(escapements) - escapements
-        middle, sets = yields.argmax(axis=0).clip(1, len(yields) - 2), np.arange(yields.shape[1])
+        middle = yields.argmax(axis=0).clip(1, len(yields) - 2)
+        sets = np.arange(yields.shape[1])
         below, at, above = (yields[middle + step, sets] for step in (-1, 0, 1))
         shift = np.clip((above - below) / 2 / np.maximum(2 * at - below - above, 1e-300), -1, 1)
         best = (_SHARES[middle, 0] + shift * _SHARES[0, 0]) ** 2 * values["K"]

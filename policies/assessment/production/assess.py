@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from policies.assessment.fitting.estimates import Estimate, Finding
+from policies.assessment.fitting.intervals import TAILS, percentile_interval
 from policies.assessment.fitting.series import CatchSeries, Index, numbers
 from policies.assessment.production.checks import findings
-from policies.assessment.production.intervals import TAILS, Fitted, bootstrap, profile, quantities
+from policies.assessment.production.intervals import Fitted, bootstrap, profile, quantities
 from policies.assessment.production.kernel import LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE
-from policies.assessment.production.model import Problem, ProductionModel, problem_of
-from policies.assessment.production.projections import Projection, msy_outside, project, spread
-from policies.assessment.production.search import CONVERGED, DEVIANCE
+from policies.assessment.production.model import Problem, ProductionModel, index_places, problem_of
+from policies.assessment.production.projections import Projection, msy_outside, project
 from policies.biology.production import RESERVE, depletion_at_msy, harvest_rate_at_msy
 from policies.operating.two_patch.model import TwoPatchModel
 from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count
@@ -24,7 +24,8 @@ from sdp.core.types import Floats, Indices, Progress, silent
 if TYPE_CHECKING:
     import pandas
 
-_MOST_CATCHES, _MOST_DRAWN = 50, 5_000_000  # the second is of replicates times observations, or years
+_MOST_CATCHES = 50
+_MOST_DRAWN = 5_000_000  # of replicates times observations, or years
 
 
 class IndexFit(NamedTuple):
@@ -65,6 +66,15 @@ class Assessment(Result):
         retrospective: The fits with the last one, two and more calendar years taken off, where they converged.
         mohn_rho: Their mean relative difference from this fit, in B / B_MSY in their last years.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> catch, biomass = np.r_[np.linspace(20, 120, 15), np.full(10, 40)], [1000.0]
+        >>> for taken in catch:  # a simulated stock, with an MSY of 75
+        ...     biomass.append(sq.Schaefer(r=0.3, K=1000)(biomass[-1]) - taken)
+        >>> index = sq.Index(range(2000, 2026), np.array(biomass) * np.tile([0.95, 1.05], 13))
+        >>> result = sq.assess(sq.CatchSeries(2000, catch, index), replicates=0, peels=0)
+        >>> result.supported, round(result.estimates["b_over_bmsy"].value, 1)
+        (True, 1.4)
     """
 
     series: CatchSeries = field(repr=False)
@@ -103,11 +113,12 @@ class Assessment(Result):
         """A row for each year, and for the next: the catch, biomass and status, with the bootstrap's intervals."""
         import pandas
 
-        return pandas.DataFrame(self._by_year())
+        return pandas.DataFrame(by_year(self))
 
     def operating_model(self) -> TwoPatchModel:
         """The fitted stock and its past catches, for `evaluate` and `tune` to carry on from."""
-        best, inside = self._fitted.best, self._fitted.problem.catch[0, :, RESERVE]
+        best = self._fitted.best
+        inside = self._fitted.problem.catch[0, :, RESERVE]
         closed = (inside[::-1] == 0).cumprod().sum() if self.model.reserve_size else 0
         return TwoPatchModel(
             r=self.r,
@@ -120,29 +131,48 @@ class Assessment(Result):
             reserve_age=int(closed),
         )
 
-    def _status(self) -> tuple[Floats, Floats]:
-        """B / B_MSY and F / F_MSY, by fit and year. F has no value in the year after the last catch."""
-        fits, whole = self._fits, self._fitted.whole(self._fitted.densities(self._fits))
-        at_msy = harvest_rate_at_msy(np.exp(fits[:, LOG_R]), fits[:, SHAPE]) * np.exp(fits[:, LOG_K])
-        catch = np.append(self.series.catch / self._fitted.problem.unit, np.nan)
-        return whole / depletion_at_msy(fits[:, SHAPE])[:, None], catch / whole / at_msy[:, None]
 
-    def _by_year(self) -> dict[str, Floats | Indices]:
-        density, capacity = (
-            self._fitted.densities(self._fits),
-            self._fitted.problem.unit * np.exp(self._fits[:, [LOG_K]]),
-        )
-        paths = {"biomass": capacity * self._fitted.whole(density)}
-        if self.model.reserve_size:
-            paths["reserve_biomass"] = capacity * self.model.reserve_size * density[..., RESERVE]
-        paths["b_over_bmsy"], paths["f_over_fmsy"] = self._status()
-        years = np.append(self.series.years, self.series.last_year + 1)
-        columns: dict[str, Floats | Indices] = {"year": years, "catch": np.append(self.series.catch, np.nan)}
-        for name, values in paths.items():
-            columns[name] = values[0]
-            if len(values) > 1:
-                columns[f"{name}_lower"], columns[f"{name}_upper"] = np.quantile(values[1:], TAILS, axis=0)
-        return columns
+def fit_of(result: Assessment) -> Fitted:
+    """The best fit behind `result`."""
+    return result._fitted
+
+
+def bootstrap_count(result: Assessment) -> int:
+    """How many of the bootstrap's fits converged."""
+    return len(result._fits) - 1
+
+
+def findings_of(result: Assessment) -> tuple[Finding, ...]:
+    """The warnings of `result`, with their codes."""
+    return result._findings
+
+
+def status_paths(result: Assessment) -> tuple[Floats, Floats]:
+    """B / B_MSY and F / F_MSY, by fit and year. F has no value in the year after the last catch."""
+    fits = result._fits
+    fitted = result._fitted
+    whole = fitted.whole(fitted.densities(fits))
+    at_msy = harvest_rate_at_msy(np.exp(fits[:, LOG_R]), fits[:, SHAPE]) * np.exp(fits[:, LOG_K])
+    catch = np.append(result.series.catch / fitted.problem.unit, np.nan)
+    return whole / depletion_at_msy(fits[:, SHAPE])[:, None], catch / whole / at_msy[:, None]
+
+
+def by_year(result: Assessment) -> dict[str, Floats | Indices]:
+    """The columns of `Assessment.to_dataframe`."""
+    fitted = result._fitted
+    density = fitted.densities(result._fits)
+    capacity = fitted.problem.unit * np.exp(result._fits[:, [LOG_K]])
+    paths = {"biomass": capacity * fitted.whole(density)}
+    if result.model.reserve_size:
+        paths["reserve_biomass"] = capacity * result.model.reserve_size * density[..., RESERVE]
+    paths["b_over_bmsy"], paths["f_over_fmsy"] = status_paths(result)
+    years = np.append(result.series.years, result.series.last_year + 1)
+    columns: dict[str, Floats | Indices] = {"year": years, "catch": np.append(result.series.catch, np.nan)}
+    for name, values in paths.items():
+        columns[name] = values[0]
+        if len(values) > 1:
+            columns[f"{name}_lower"], columns[f"{name}_upper"] = np.quantile(values[1:], TAILS, axis=0)
+    return columns
 
 
 def assess(
@@ -159,6 +189,9 @@ def assess(
 ) -> Assessment:
     """Fit `model`, by default Schaefer's, to `series`. It needs no starting values.
 
+    Biomass follows B' = B + (r / p) B (1 - (B / K)^p) - C without noise, and each index is q B with lognormal error:
+    the observation-error estimator of Polacheck, Hilborn and Punt (1993).
+
     Args:
         intervals: The method for the estimates. Yearly bands and projections always come from the bootstrap.
         replicates: The bootstrap's. With 0 there is none.
@@ -166,6 +199,16 @@ def assess(
         catches: The steady catches to project. The default is a spread around the last catch and MSY.
         years: How long to project them.
         peels: How many calendar years the retrospective analysis goes back.
+
+    Example:
+        >>> catch, biomass = np.r_[np.linspace(20, 120, 15), np.full(10, 40)], [1000.0]
+        >>> for taken in catch:  # a simulated stock, with an MSY of 75
+        ...     biomass.append(sq.Schaefer(r=0.3, K=1000)(biomass[-1]) - taken)
+        >>> index = sq.Index(range(2000, 2026), np.array(biomass) * np.tile([0.95, 1.05], 13))
+        >>> result = sq.assess(sq.CatchSeries(2000, catch, index), replicates=0, peels=0)
+        >>> msy = result.estimates["msy"]
+        >>> round(msy.value), msy.lower < 75 < msy.upper
+        (75, True)
     """
     model = model or ProductionModel()
     problem = problem_of(series, model)
@@ -173,22 +216,26 @@ def assess(
     if catches is not None and len(numbers("catches", catches)) > _MOST_CATCHES:
         raise InputError("catches", f"must be at most {_MOST_CATCHES} numbers.")
     progress("Fitting", 0, None)
-    best = problem.fit(problem.starts(many=True))
-    if not math.isfinite(best[DEVIANCE]):
+    best = problem.search()
+    if not math.isfinite(best.value):
         raise NotConvergedError("No stock within the bounds could have given these catches. Check them and the model.")
-    fitted, converged = Fitted.of(problem, best), bool(best[CONVERGED])
+    fitted = Fitted.of(problem, best)
+    converged = best.converged
 
     progress("Bootstrapping", 0, None)
-    fits = np.vstack([best, bootstrap(fitted, replicates, seed)]) if converged and replicates else best[None]
-    density, estimates = fitted.densities(fits), {}
+    fits = best.at[None]
+    if converged and replicates:
+        fits = np.vstack([fits, bootstrap(fitted, replicates, seed)])
+    density = fitted.densities(fits)
+    estimates = {}
     wanted = quantities(problem, float(series.catch[-1]))
     for done, (name, quantity) in enumerate(wanted.items()):
         progress("Finding intervals", done, len(wanted))
-        estimates[name] = spread(quantity.of(fits, fitted.whole(density)))
+        estimates[name] = percentile_interval(quantity.of(fits, fitted.whole(density)))
         if converged and (intervals == "profile" or len(fits) == 1):
             estimates[name] = Estimate(estimates[name].value, *profile(fitted, quantity))
 
-    status = fitted.whole(density[0]) / depletion_at_msy(best[SHAPE])
+    status = fitted.whole(density[0]) / depletion_at_msy(best.at[SHAPE])
     peeled = tuple(_peels(series, model, peels if converged else 0))
     gaps = [one.b_over_bmsy[-1] / status[len(one.b_over_bmsy) - 1] - 1 for one in peeled]
     rho = float(np.mean(gaps)) if gaps else None
@@ -210,8 +257,8 @@ def assess(
         supported=not any(one.fatal for one in found),
         estimates=estimates,
         msy_with_reserve=with_reserve,
-        log_likelihood=float(-best[DEVIANCE] / 2),
-        aic=float(best[DEVIANCE] + 2 * count),
+        log_likelihood=-best.value / 2,
+        aic=best.value + 2 * count,
         indices=tuple(_index_fits(series, model, fitted, density[0])),
         projections=tuple(
             project(fitted, fits, density[:, -1], float(catch), series.last_year + 1, years)
@@ -235,7 +282,8 @@ def _check(problem: Problem, intervals: str, replicates: int, seed: int, years: 
     check_count("years", years, 1, 200)
     check_count("peels", peels, 0, 50)
     if problem.spare < 2:
-        count, least = len(problem.logs), len(problem.logs) - problem.spare + 2
+        count = len(problem.logs)
+        least = len(problem.logs) - problem.spare + 2
         raise InputError("index", f"has {count} value(s), and this model needs at least {least}.")
 
 
@@ -253,12 +301,13 @@ def _peels(series: CatchSeries, model: ProductionModel, peels: int) -> Iterator[
             problem = problem_of(earlier, same)
         except InputError:
             return
-        fit = problem.fit(problem.starts(many=True)) if problem.spare >= 2 else None
-        if fit is not None and fit[CONVERGED]:
-            fitted, wanted = Fitted.of(problem, fit), quantities(problem, 0.0)
-            whole = fitted.whole(fitted.densities(fit[None]))
-            msy = float(wanted["msy"].of(fit[None], whole)[0])
-            yield Peel(earlier.last_year, msy, whole[0, :-1] / depletion_at_msy(fit[SHAPE]))
+        fit = problem.search() if problem.spare >= 2 else None
+        if fit is not None and fit.converged:
+            fitted = Fitted.of(problem, fit)
+            wanted = quantities(problem, 0.0)
+            whole = fitted.whole(fitted.densities(fit.at[None]))
+            msy = float(wanted["msy"].of(fit.at[None], whole)[0])
+            yield Peel(earlier.last_year, msy, whole[0, :-1] / depletion_at_msy(fit.at[SHAPE]))
 
 
 def _about_failures(failed: int, replicates: int, lost_peels: int) -> Iterator[Finding]:
@@ -269,11 +318,13 @@ def _about_failures(failed: int, replicates: int, lost_peels: int) -> Iterator[F
 
 
 def _index_fits(series: CatchSeries, model: ProductionModel, fitted: Fitted, density: Floats) -> Iterator[IndexFit]:
-    layout, first = fitted.problem.layout, 0
-    for one in series.indices:
-        own = slice(first, first := first + len(one.years))
-        residuals, (year, blend) = fitted.residual[own], (layout.year[own][0], layout.blend[own][0])
+    layout = fitted.problem.layout
+    for one, own in zip(series.indices, index_places(series), strict=True):
+        residuals = fitted.residual[own]
+        year = layout.year[own.start]
+        blend = layout.blend[own.start]
         share = {"fished": 1 - model.reserve_size, "reserve": model.reserve_size, "whole": 1}[one.area]
         biomass = share * fitted.problem.unit * math.exp(fitted.best[LOG_K]) * density[year] @ [1 - blend, blend]
-        expected, sd = one.values * np.exp(-residuals), math.sqrt((residuals**2).mean())
+        expected = one.values * np.exp(-residuals)
+        sd = math.sqrt((residuals**2).mean())
         yield IndexFit(one, float(expected[0] / biomass), expected, residuals, sd, fitted.sd[own])

@@ -9,14 +9,18 @@ import numpy as np
 from policies.assessment.fitting.estimates import Estimate, Finding
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.production.intervals import Fitted
-from policies.assessment.production.kernel import LOG_K, LOG_R, LOG_START
-from policies.assessment.production.model import NAMES, ProductionModel, problem_of
-from policies.assessment.production.search import DEVIANCE, LEAST_DENSITY
+from policies.assessment.production.kernel import LOG_K, LOG_START
+from policies.assessment.production.model import AT_BOUND, ProductionModel, index_places, problem_of
+from policies.assessment.production.search import LEAST_DENSITY
 from policies.biology.production import FISHED
 from sdp.core.types import Floats
 
 _RIDGE = {"r": 8, "K": 5, "msy": 4}  # an interval's upper end over its lower, beyond which nothing is known
-_LEAST_SWING, _FEW_SPARE, _STREAKY, _STALE, _LARGE_RHO = 1.2, 8, 0.5, 5, 0.2
+_LEAST_SWING = 1.2
+_FEW_SPARE = 8
+_AUTOCORRELATED = 0.5
+_STALE = 5
+_LARGE_RHO = 0.2
 
 
 def findings(
@@ -40,31 +44,30 @@ def findings(
 
 
 def _about_bounds(model: ProductionModel, fitted: Fitted, density: Floats) -> Iterator[Finding]:
-    layout, best = fitted.problem.layout, fitted.best
-    for key in fitted.problem.free:
-        for side, bound in (("lower", layout.low[key]), ("upper", layout.high[key])):
-            unfished = key == LOG_START and side == "upper" and model.initial_depletion is None
-            if abs(best[key] - bound) < 1e-3 and not unfished:
-                value = math.exp(bound) * (fitted.problem.unit if key == LOG_K else 1) if key <= LOG_START else bound
-                remedy = "" if key <= LOG_K else " Fix it at a value that you can defend."
-                text = (
-                    f"{NAMES[key]} is at its {side} bound, {value:g}: the bound sets it, and the data do not.{remedy}"
-                )
-                yield Finding("bound", text, key in (LOG_R, LOG_K) or (key, side) == (LOG_START, "lower"))
+    for one, side in fitted.problem.parameters.at_bounds(fitted.best, AT_BOUND):
+        of_start = one.name == "initial_depletion"
+        if of_start and side == "upper" and model.initial_depletion is None:
+            continue  # the stock began unfished
+        value = getattr(one, side) * (fitted.problem.unit if one.name == "K" else 1)
+        text = f"{one.name} is at its {side} bound, {value:g}: the bound sets it, and the data do not."
+        if one.name in ("r", "K"):
+            yield Finding("bound", text, True)
+        else:
+            yield Finding("bound", f"{text} Fix it at a value that you can defend.", of_start and side == "lower")
     if density.min() < 2 * LEAST_DENSITY:
         yield Finding(
             "bound", "The fit is at its bound of all but no fish: the catches barely fit into the stock.", True
         )
-    elif (fitted.problem.catch[0, :, FISHED] > math.exp(best[LOG_K]) * density[:-1, FISHED]).any():
+    elif (fitted.problem.catch[0, :, FISHED] > math.exp(fitted.best[LOG_K]) * density[:-1, FISHED]).any():
         yield Finding("harvest_rate", "Some catches exceed the biomass at the start of their year. Is that plausible?")
 
 
 def _about_ridges(estimates: Mapping[str, Estimate]) -> Iterator[Finding]:
-    spans = [
-        f"{name.upper() if name == 'msy' else name} from {_rough(one.lower)} to {_rough(one.upper)}"
-        for name, most in _RIDGE.items()
-        if (one := estimates[name]).lower is not None and one.upper is not None and one.upper > most * one.lower
-    ]
+    spans = []
+    for name, most in _RIDGE.items():
+        one = estimates[name]
+        if one.lower is not None and one.upper is not None and one.upper > most * one.lower:
+            spans.append(f"{name.upper() if name == 'msy' else name} from {_rough(one.lower)} to {_rough(one.upper)}")
     if spans:
         text = "The fit lies on a flat ridge, where a large, slow stock explains the data as well as a small, fast one:"
         yield Finding("flat_ridge", f"{text} {', '.join(spans)}.", True)
@@ -111,28 +114,26 @@ def _about_reserve(series: CatchSeries, model: ProductionModel, estimates: Mappi
 def _about_start(series: CatchSeries, model: ProductionModel, fitted: Fitted) -> Iterator[Finding]:
     if LOG_START in fitted.problem.free or fitted.problem.spare < 2 or fitted.sd.min() < 1e-6:
         return
-    freed = problem_of(series, replace(model, initial_depletion="estimate"))
-    fit = freed.fit(freed.starts(many=True))
-    if fitted.best[DEVIANCE] - fit[DEVIANCE] > fitted.cutoff and fit[LOG_START] < max(fitted.best[LOG_START], 0):
+    freed = problem_of(series, replace(model, initial_depletion="estimate")).search()
+    if fitted.deviance - freed.value > fitted.cutoff and freed.at[LOG_START] < max(fitted.best[LOG_START], 0):
         text = f"The data reject a first-year biomass of {math.exp(fitted.best[LOG_START]):g} K, and favour"
-        yield Finding("initial_depletion", f"{text} {math.exp(fit[LOG_START]):.2g} K. Try having it estimated.")
+        yield Finding("initial_depletion", f"{text} {math.exp(freed.at[LOG_START]):.2g} K. Try having it estimated.")
 
 
 def _about_indices(series: CatchSeries, fitted: Fitted) -> Iterator[Finding]:
-    problem, first = fitted.problem, 0
+    problem = fitted.problem
     if problem.spare < _FEW_SPARE:
         text = f"Only {len(problem.logs)} index values stand behind {len(problem.logs) - problem.spare} estimates."
         yield Finding("few_data", text)
-    for one in series.indices:
-        own = slice(first, first := first + len(one.years))
+    for one, own in zip(series.indices, index_places(series), strict=True):
         observed, expected = (
             values - values.mean() for values in (problem.logs[own], (problem.logs - fitted.residual)[own])
         )
         if len(observed) >= 5 and observed @ expected < -0.3 * np.linalg.norm(observed) * np.linalg.norm(expected):
             yield Finding("conflict", f"{one.name} runs against the fitted biomass. Check the answer without it.")
-    if fitted.correlation > _STREAKY:
-        text = f"The residuals run in streaks (correlation {fitted.correlation:.2f}): the model misses something real."
-        yield Finding("streaks", f"{text} The intervals are widened for that.")
+    if fitted.correlation > _AUTOCORRELATED:
+        text = f"The residuals are autocorrelated (correlation {fitted.correlation:.2f}): the model misses"
+        yield Finding("streaks", f"{text} something real. The intervals are widened for that.")
     latest = max(int(one.years[-1]) for one in series.indices)
     if series.last_year - latest >= _STALE:
         yield Finding("stale_index", f"The last index value is from {latest}. Since then the status is a projection.")

@@ -20,9 +20,11 @@ from sdp.core.errors import check_choice, check_count, check_number
 from sdp.core.types import Floats, Progress, silent
 
 CONFIGURATIONS = ("explicit", "aggregated", "no_reserve_survey")
-CAPACITY, OPEN_YEARS = 1000.0, 20
+CAPACITY = 1000.0
+OPEN_YEARS = 20
 MOST_R = 5  # the estimators' bound on r, as a multiple of the true one
-_MOST_YEARS, _MOST_REPLICATES = 100, 100_000
+_MOST_YEARS = 100
+_MOST_REPLICATES = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +62,8 @@ class Setting:
         rates[OPEN_YEARS:, RESERVE] = 0
         if self.effort == "redistributed":
             rates[OPEN_YEARS:, FISHED] = rates[OPEN_YEARS - 1, FISHED] / (1 - self.size)
-        density, parameters = np.full((self.years, 2), 0.9), np.array([[self.r], [1.0], [self.migration]])
+        density = np.full((self.years, 2), 0.9)
+        parameters = np.array([[self.r], [1.0], [self.migration]])
         for last in range(self.years - 1):
             grown = before_catch(density[last, :, None].copy(), parameters, float(self.size))
             density[last + 1] = grown[:, 0] - rates[last] * density[last]
@@ -108,15 +111,18 @@ def run_experiment(
 
 def _errors(setting: Setting, replicates: int, seed: int) -> list[Errors]:
     biomass, catch = setting.truth()
-    # Draws come in mirrored pairs, which takes most of the chance out of a median error.
+    # Draws come in mirrored pairs, which takes most of the sampling error out of a median error.
     draws = np.random.default_rng(seed).standard_normal(((replicates + 1) // 2, 1, _MOST_YEARS, 2))
     draws = (draws * [[[1]], [[-1]]]).reshape(-1, _MOST_YEARS, 2)[:replicates, : setting.years]
-    surveys, years = biomass * np.exp(setting.sd * draws), np.arange(1, setting.years + 1)
+    surveys = biomass * np.exp(setting.sd * draws)
+    years = np.arange(1, setting.years + 1)
 
-    whole, outside = Index(years, biomass.sum(axis=1)), Index(years, biomass[:, FISHED])
+    whole = Index(years, biomass.sum(axis=1))
+    outside = Index(years, biomass[:, FISHED])
     inside = Index(years, biomass[:, RESERVE], name="reserve", area="reserve")
     # The last year's catch follows the biomass that is asked for.
-    total, reserve_catch = catch[:-1].sum(axis=1), catch[:-1, RESERVE]
+    total = catch[:-1].sum(axis=1)
+    reserve_catch = catch[:-1, RESERVE]
     # Without a reserve survey, a collapsing stock's fit runs off towards an r whose K would need over 16 digits.
     plain = ProductionModel(initial_depletion="estimate", max_r=min(MOST_R * setting.r, 2.0))
     explicit = replace(plain, reserve_size=setting.size, catchability="total", weighting="shared")
@@ -132,6 +138,7 @@ def _errors(setting: Setting, replicates: int, seed: int) -> list[Errors]:
         fits = problem.refit(np.log(indices))
         good = fits[fits[:, CONVERGED] == 1]
         estimates = problem.unit * np.exp(good[:, LOG_K]) * good[:, LAST_DENSITY]
-        errors, at_bound = 100 * (estimates / biomass[-1].sum() - 1), good[:, LOG_R] == problem.layout.high[LOG_R]
+        errors = 100 * (estimates / biomass[-1].sum() - 1)
+        at_bound = good[:, LOG_R] == problem.layout.high[LOG_R]
         found.append(Errors(setting, configuration, errors, replicates - len(good), int(at_bound.sum())))
     return found

@@ -1,15 +1,19 @@
 """What is reported of a production model's fit, with 95% intervals by bootstrap or by profile likelihood.
 
-Real residuals run in streaks, since growth is noisy and the model is not. Both methods allow for that, as a
+Real residuals are autocorrelated, since growth is noisy and the model is not. Both methods allow for that, as a
 correlation from one year to the next; ignoring it would give intervals that are far too narrow.
 """
 
+import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from policies.assessment.fitting.intervals import TAILS
+from policies.assessment.fitting.profiles import ProfilePoint, profile_end
+from policies.assessment.fitting.starts import Optimum
 from policies.assessment.production.kernel import COUNT, LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE, densities, misfit
 from policies.assessment.production.model import Problem
 from policies.assessment.production.search import (
@@ -27,32 +31,41 @@ from policies.assessment.production.search import (
 from policies.biology.production import depletion_at_msy
 from sdp.core.types import Floats
 
-LEVEL = 0.95
-TAILS = (1 - LEVEL) / 2, (1 + LEVEL) / 2
-_MOST_CORRELATION, _FARTHEST = 0.8, 12.0  # the second is in logs, from the estimate
+_MOST_CORRELATION = 0.8
+_FARTHEST = 12.0  # in logs, from the estimate
 
 
 class Fitted(NamedTuple):
     """A problem at its best fit."""
 
     problem: Problem
-    best: Floats  # a row of `fit_each`
+    best: Floats  # [parameter]
+    deviance: float
     residual: Floats  # [observation]
     sd: Floats  # [observation]
     variance: Floats  # [group]
     correlation: float  # of the errors in successive years
 
     @classmethod
-    def of(cls, problem: Problem, best: Floats) -> "Fitted":
+    def of(cls, problem: Problem, best: Optimum) -> "Fitted":
         """`problem` at the fit `best`."""
-        residual, weight, variance = misfit(problem.layout, problem.catch[0], problem.logs, best)
-        scaled, follows = residual * np.sqrt(weight), np.diff(problem.layout.year) == 1
+        residual, weight, variance = misfit(problem.layout, problem.catch[0], problem.logs, best.at)
+        scaled = residual * np.sqrt(weight)
+        follows = np.diff(problem.layout.year) == 1
         raw = 0.0
         if follows.sum() > 2 and np.abs(residual).max() > 1e-7:
             raw = float((scaled[1:] * scaled[:-1])[follows].mean() / (scaled**2).mean())
-        # A fitted curve follows the streaks, and takes about this much out of the residuals' correlation.
+        # A fitted curve follows the runs of residuals, and takes about this much out of the residuals' correlation.
         correlation = raw + (1 + raw) * (1 - problem.spare / len(residual))
-        return cls(problem, best, residual, weight**-0.5, variance, min(max(correlation, 0.0), _MOST_CORRELATION))
+        return cls(
+            problem,
+            best.at,
+            best.value,
+            residual,
+            weight**-0.5,
+            variance,
+            min(max(correlation, 0.0), _MOST_CORRELATION),
+        )
 
     @property
     def inflation(self) -> float:
@@ -62,7 +75,8 @@ class Fitted(NamedTuple):
     @property
     def freedom(self) -> float:
         """The degrees of freedom that are left in the residuals."""
-        count, spare = len(self.residual), self.problem.spare
+        count = len(self.residual)
+        spare = self.problem.spare
         return max(count - (count - spare) * math.sqrt(self.inflation), spare / 2)
 
     @property
@@ -102,11 +116,14 @@ class Quantity(NamedTuple):
 
 def quantities(problem: Problem, last_catch: float) -> dict[str, Quantity]:
     """What is reported, by name. The status is that of the last year of catch, unless it is called next."""
-    unit, last = problem.unit, problem.catch.shape[1] - 1
+    unit = problem.unit
+    last = problem.catch.shape[1] - 1
 
     def quantity(factor: float | None, up: list[int], down: tuple[int, ...] = (), year: int = last) -> Quantity:
         tie = UNTIED.copy()
-        tie[up], tie[list(down)], tie[YEAR] = 1, -1, year
+        tie[up] = 1
+        tie[list(down)] = -1
+        tie[YEAR] = year
         return Quantity(tie, factor)
 
     optional = {"initial_depletion": (1.0, LOG_START), "shape": (None, SHAPE), "migration": (None, MIGRATION)}
@@ -126,42 +143,42 @@ def quantities(problem: Problem, last_catch: float) -> dict[str, Quantity]:
 
 def bootstrap(fitted: Fitted, replicates: int, seed: int) -> Floats:
     """The converged fits to indices that are simulated from the best fit, each with a variance of its own."""
-    rng, count = np.random.default_rng(seed), len(fitted.residual)
-    gaps, errors = np.diff(fitted.problem.layout.year), rng.standard_normal((count, replicates))
+    rng = np.random.default_rng(seed)
+    count = len(fitted.residual)
+    gaps = np.diff(fitted.problem.layout.year)
+    errors = rng.standard_normal((count, replicates))
     for one, gap in enumerate(gaps.tolist(), start=1):
         kept = fitted.correlation**gap if gap > 0 else 0.0
         errors[one] = kept * errors[one - 1] + math.sqrt(1 - kept**2) * errors[one]
     errors *= np.sqrt(count / rng.chisquare(fitted.freedom, replicates))
     logs = fitted.problem.logs - fitted.residual + errors.T * fitted.sd
     fits = fitted.problem.refit(logs, fitted.start_at(fitted.best), threads=True)
-    return fits[fits[:, CONVERGED] == 1]
+    return fits[fits[:, CONVERGED] == 1, :COUNT]
 
 
 def profile(fitted: Fitted, quantity: Quantity) -> tuple[float, float]:
     """The least and the greatest value of `quantity` whose best fit is within the cutoff of the best of all."""
-    centre = float(
-        Quantity(quantity.tie, None).of(fitted.best[None], fitted.whole(fitted.densities(fitted.best[None])))[0]
-    )
+    best = fitted.best[None]
+    centre = float(Quantity(quantity.tie, None).of(best, fitted.whole(fitted.densities(best)))[0])
     ends = quantity.value(np.array([_end(fitted, quantity.tie, centre, side) for side in (-1, 1)]))
     return float(ends[0]), float(ends[1])
 
 
 def _end(fitted: Fitted, tie: Floats, centre: float, side: int) -> float:
-    """Pull ever further to one `side` until the fit is too poor or will go no further, and then close in."""
-    tie, start, cutoff = tie.copy(), fitted.best, fitted.cutoff
-    inside, outside = (0.0, 0.0), (math.inf, math.inf)  # the distance gone, and the root of the rise in deviance
-    near, far, distance = 0.0, math.inf, 0.1
-    for _ in range(30):
-        tie[TARGET], tie[PULL] = centre + side * distance, 30 * cutoff / min(distance, 1.0) ** 2
+    """The end of the interval on one `side`, on the scale of the tie."""
+    tie = tie.copy()
+    start = fitted.best
+    cutoff = fitted.cutoff
+
+    def refit(distance: float) -> ProfilePoint:
+        nonlocal start
+        tie[TARGET] = centre + side * distance
+        tie[PULL] = 30 * cutoff / min(distance, 1.0) ** 2
         fit = fitted.problem.fit(fitted.start_at(start), tie)
-        rise = fit[DEVIANCE] - tie[PULL] * (fit[QUANTITY] - tie[TARGET]) ** 2 - fitted.best[DEVIANCE]
-        reached = side * (fit[QUANTITY] - centre), math.sqrt(max(rise, 0.0))
+        rise = fit[DEVIANCE] - tie[PULL] * (fit[QUANTITY] - tie[TARGET]) ** 2 - fitted.deviance
         if rise <= cutoff:
-            near, inside, start = distance, max(inside, reached), fit
-        else:
-            far, outside = distance, reached if rise < math.inf else outside
-        if near >= _FARTHEST or far - near < 0.02 * near or far < 1e-7:
-            break
-        distance = 2 * distance if far == math.inf else (near + far) / 2
-    share = (math.sqrt(cutoff) - inside[1]) / (outside[1] - inside[1])
-    return centre + side * (inside[0] + (share * max(outside[0] - inside[0], 0.0) if share else 0.0))
+            start = fit
+        return ProfilePoint(side * (fit[QUANTITY] - centre), math.sqrt(max(rise, 0.0)))
+
+    doubling = (0.1 * 2**step for step in itertools.count())
+    return centre + side * profile_end(refit, doubling, math.sqrt(cutoff), tolerance=0.02, farthest=_FARTHEST).distance

@@ -44,15 +44,21 @@ def _by_shape(density: float, grown: float, shape: float) -> float:
 @inner
 def follow(layout: Layout, catch: Floats, at: Floats, path: Floats) -> bool:
     """Fill ``path[year, region]`` with the density and its derivatives. False if the catch could not be taken."""
-    r, per_k, shape, start = math.exp(at[LOG_R]), math.exp(-at[LOG_K]), at[SHAPE], math.exp(at[LOG_START])
-    regions, free_shape = 1 + (layout.size > 0), layout.low[SHAPE] < layout.high[SHAPE]
+    r = math.exp(at[LOG_R])
+    per_k = math.exp(-at[LOG_K])
+    shape = at[SHAPE]
+    start = math.exp(at[LOG_START])
+    regions = 1 + (layout.size > 0)
+    free_shape = layout.low[SHAPE] < layout.high[SHAPE]
     for region in range(2):
         for key in range(COUNT + 1):
             path[0, region, key] = start if key in (LOG_START, VALUE) else 0.0
     for year in range(len(catch)):
-        now, then = path[year], path[year + 1]
+        now = path[year]
+        then = path[year + 1]
         for region in range(regions):
-            density, taken = now[region, VALUE], per_k * catch[year, region]
+            density = now[region, VALUE]
+            taken = per_k * catch[year, region]
             grown, slope = production(density, shape)
             carried = 1 + r * slope
             then[region, VALUE] = density + r * grown - taken
@@ -80,7 +86,8 @@ def reach(size: float, catch: Floats, at: Floats, per_k: float, year: int, regio
 
     A stock that dies before then goes on into debt, which still points the way to a K that is large enough.
     """
-    r, shape = math.exp(at[LOG_R]), at[SHAPE]
+    r = math.exp(at[LOG_R])
+    shape = at[SHAPE]
     fished = reserve = math.exp(at[LOG_START])
     by_fished = by_reserve = 0.0
     lowest = math.inf, 0.0
@@ -135,14 +142,17 @@ def normal_equations(
 
     Here log K gives way to the coordinate whose derivatives are `anchor`. ``rows[parameter, observation]`` is room.
     """
-    count, per_anchor = len(residual), 1 / anchor[LOG_K]
+    count = len(residual)
+    per_anchor = 1 / anchor[LOG_K]
     for one in range(count):
-        year, blend = layout.year[one], layout.blend[one]
+        year = layout.year[one]
+        blend = layout.blend[one]
         per_density = 1 / seen(layout, path, year, blend, VALUE)
         by_anchor = seen(layout, path, year, blend, LOG_K) * per_density * per_anchor
         for key in range(COUNT):
             rows[key, one] = seen(layout, path, year, blend, key) * per_density - by_anchor * anchor[key]
-        rows[LOG_K, one], rows[COUNT, one] = by_anchor, residual[one]
+        rows[LOG_K, one] = by_anchor
+        rows[COUNT, one] = residual[one]
     for key in range(COUNT - 1, -1, -1):
         for other in range(key, COUNT + 1):
             normal[key, other] = 0.0
@@ -175,14 +185,16 @@ def reweigh(layout: Layout, residual: Floats, variance: Floats, weight: Floats) 
     """Find each group's likeliest added `variance`, set `weight` from it, and return -2 log likelihood."""
     deviance = 0.0
     for group in range(len(layout.errors) - 1):
-        own, added = range(layout.errors[group], layout.errors[group + 1]), variance[group]
+        own = range(layout.errors[group], layout.errors[group + 1])
+        added = variance[group]
         for _ in range(100):  # Fisher scoring; with no known variances, one step is exact
             total = weights = 0.0
             for one in own:
                 precision = 1 / (added + layout.known_variance[one])
                 total += precision**2 * (residual[one] ** 2 - layout.known_variance[one])
                 weights += precision**2
-            before, added = added, max(total / weights, layout.least_variance)
+            before = added
+            added = max(total / weights, layout.least_variance)
             if abs(added - before) <= 1e-10 * added:
                 break
         variance[group] = added
@@ -195,7 +207,8 @@ def reweigh(layout: Layout, residual: Floats, variance: Floats, weight: Floats) 
 @kernel
 def densities(layout: Layout, catch: Floats, fits: Floats) -> Floats:
     """``density[fit, year, region]`` for the parameters that begin each row of `fits`."""
-    path, found = np.zeros((len(catch) + 1, 2, COUNT + 1)), np.full((len(fits), len(catch) + 1, 2), np.nan)
+    path = np.zeros((len(catch) + 1, 2, COUNT + 1))
+    found = np.full((len(fits), len(catch) + 1, 2), np.nan)
     for fit in range(len(fits)):
         if follow(layout, catch, fits[fit], path):
             for year in range(len(path)):
@@ -207,8 +220,10 @@ def densities(layout: Layout, catch: Floats, fits: Floats) -> Floats:
 @kernel
 def misfit(layout: Layout, catch: Floats, logs: Floats, at: Floats) -> tuple[Floats, Floats, Floats]:
     """The residuals at the parameters `at`, their weights, and each group's added variance."""
-    path, variance = np.zeros((len(catch) + 1, 2, COUNT + 1)), np.full(len(layout.errors) - 1, 0.1)
-    residual, weight = np.zeros(len(logs)), np.full(len(logs), 1.0)
+    path = np.zeros((len(catch) + 1, 2, COUNT + 1))
+    variance = np.full(len(layout.errors) - 1, 0.1)
+    residual = np.zeros(len(logs))
+    weight = np.full(len(logs), 1.0)
     follow(layout, catch, at, path)
     for _ in range(200):
         compare(layout, path, logs, weight, residual)

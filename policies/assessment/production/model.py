@@ -3,23 +3,25 @@
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from policies.assessment.fitting.parameters import Parameter, Parameters
 from policies.assessment.fitting.series import CatchSeries
+from policies.assessment.fitting.starts import Optimum, spread_starts
 from policies.assessment.production.kernel import COUNT, LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE, Layout
-from policies.assessment.production.search import UNTIED, WIDTH, fit_each
+from policies.assessment.production.search import CONVERGED, DEVIANCE, UNTIED, WIDTH, fit_each
 from sdp.core.compiled import in_threads
 from sdp.core.errors import InputError, check_choice, check_count, check_number
 from sdp.core.types import Floats
 
 Kind = Literal["schaefer", "fox", "pella_tomlinson"]
 KINDS = {"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella-Tomlinson"}
-NAMES = ("r", "K", "initial_depletion", "shape", "migration")
 
-_BOUNDS = (1e-3, 2.0), (0.1, 1e4), (0.01, 2.0), (-0.5, 8.0), (0.0, 1.0)  # K is in units of the largest catch
+AT_BOUND = 1e-3  # how near to a bound a parameter counts as on it, on its search scale
 LEAST_SD = 0.05  # with several indices or known errors; without it, one short index could take all the weight
 
 
@@ -39,6 +41,11 @@ class ProductionModel:
             "density" if the indices are densities, and "total" if each is raised to its area.
         weighting: Whether each index gets a "separate" variance, or all a "shared" one.
         max_r: The upper bound on r. Above 2, an unfished stock would cycle, and a fit would chase the noise.
+
+    Example:
+        >>> model = sq.ProductionModel("fox", reserve_size=0.2, reserve_year=2005)
+        >>> model.kind, model.catchability
+        ('fox', 'separate')
     """
 
     kind: Kind = "schaefer"
@@ -76,6 +83,7 @@ class ProductionModel:
 class Problem(NamedTuple):
     """A model and its data, in the kernel's terms."""
 
+    parameters: Parameters
     layout: Layout
     catch: Floats  # [1 or fit, year, region]: over `unit` and the region's share of K
     logs: Floats  # [observation]
@@ -98,13 +106,20 @@ class Problem(NamedTuple):
 
     def fit(self, starts: Floats | None = None, tie: Floats = UNTIED) -> Floats:
         """The best fit, as a row of `fit_each`."""
-        fits, starts = np.full((1, WIDTH), np.nan), self.starts() if starts is None else starts
+        fits = np.full((1, WIDTH), np.nan)
+        starts = self.starts() if starts is None else starts
         fit_each(0, 1, self.layout, self.catch, self.logs[None], starts, tie, fits)
         return fits[0]
 
+    def search(self) -> Optimum:
+        """The best fit from the many starts. Its value is the deviance."""
+        fit = self.fit(self.starts(many=True))
+        return Optimum(fit[:COUNT], float(fit[DEVIANCE]), bool(fit[CONVERGED]))
+
     def refit(self, logs: Floats, starts: Floats | None = None, threads: bool = False) -> Floats:
-        """The same for each of ``logs[fit]``, in the place of the observed ones."""
-        fits, starts = np.full((len(logs), WIDTH), np.nan), self.starts() if starts is None else starts
+        """A row of `fit_each` for each of ``logs[fit]``, in the place of the observed ones."""
+        fits = np.full((len(logs), WIDTH), np.nan)
+        starts = self.starts() if starts is None else starts
         work = self.layout, self.catch, np.ascontiguousarray(logs), starts, UNTIED, fits
         in_threads(fit_each, len(logs), *work, least=1 if threads else len(logs))
         return fits
@@ -112,35 +127,49 @@ class Problem(NamedTuple):
 
 def problem_of(series: CatchSeries, model: ProductionModel) -> Problem:
     """The fit of `model` to `series`, once the two are known to go together."""
-    unit, size, indices = float(series.catch.max()), float(model.reserve_size), series.indices
+    unit = float(series.catch.max())
+    size = float(model.reserve_size)
+    indices = series.indices
     if unit == 0:
         raise InputError("catch", "is 0 in every year, so nothing sets the scale of the stock.")
     if not size and (series.reserve_catch is not None or any(one.area == "reserve" for one in indices)):
         raise InputError("reserve_size", "is missing, and the data have a reserve. Give its share of the habitat.")
-    blends, shares = {"fished": 0.0, "reserve": 1.0, "whole": size}, {"fished": 1 - size, "reserve": size, "whole": 1}
-    edges = list(itertools.accumulate((len(one.years) for one in indices), initial=0))
+    blends = {"fished": 0.0, "reserve": 1.0, "whole": size}
+    shares = {"fished": 1 - size, "reserve": size, "whole": 1}
+    places = index_places(series)
+    edges = [0, *(own.stop for own in places)]
     logs, blend, known = np.zeros((3, edges[-1]))
     year = np.empty(edges[-1], dtype=np.int64)
-    for one, first, last in zip(indices, edges, edges[1:], strict=False):
-        logs[first:last] = np.log(one.values / shares[one.area] if model.catchability == "total" else one.values)
-        year[first:last], blend[first:last] = one.years - series.first_year, blends[one.area]
+    for one, own in zip(indices, places, strict=True):
+        logs[own] = np.log(one.values / shares[one.area] if model.catchability == "total" else one.values)
+        year[own] = one.years - series.first_year
+        blend[own] = blends[one.area]
         if one.standard_errors is not None:
-            known[first:last] = np.maximum(one.standard_errors**2, 1e-12)
+            known[own] = np.maximum(one.standard_errors**2, 1e-12)
 
     start = model.initial_depletion or (1.0 if series._begins_unfished else None)
     shape = {"schaefer": 1.0, "fox": 0.0}.get(model.kind, model.shape)
-    low, high = _bounds(model.max_r, start, shape, model.migration if size else 0.0)
-    apart, together = np.array(edges), np.array([0, edges[-1]])
+    parameters = _parameters(model.max_r, start, shape, model.migration if size else 0.0)
+    low, high = parameters.bounds
+    apart = np.array(edges)
+    together = np.array([0, edges[-1]])
     errors = apart if model.weighting == "separate" else together
     plain = len(errors) == 2 and all(one.standard_errors is None for one in indices)
     catchabilities = apart if model.catchability == "separate" else together
     layout = Layout(size, low, high, year, blend, known, catchabilities, errors, 1e-20 if plain else LEAST_SD**2)
-    return Problem(layout, _by_region(series, model)[None] / unit, logs, unit)
+    return Problem(parameters, layout, _by_region(series, model)[None] / unit, logs, unit)
+
+
+def index_places(series: CatchSeries) -> list[slice]:
+    """Where the values of each index lie among the observations."""
+    edges = itertools.accumulate((len(one.years) for one in series.indices), initial=0)
+    return [slice(first, last) for first, last in itertools.pairwise(edges)]
 
 
 def _by_region(series: CatchSeries, model: ProductionModel) -> Floats:
     """``catch[year, region]`` over the region's share of K."""
-    size, inside = model.reserve_size, series.reserve_catch
+    size = model.reserve_size
+    inside = series.reserve_catch
     if not size:
         return series.catch.repeat(2).reshape(-1, 2)
     if inside is None:
@@ -151,14 +180,18 @@ def _by_region(series: CatchSeries, model: ProductionModel) -> Floats:
 
 
 @functools.lru_cache(maxsize=64)
-def _bounds(r: float, start: float | str | None, shape: float | None, migration: float | None) -> tuple[Floats, Floats]:
-    given = None, None, None if start == "estimate" else start, shape, migration
-    ends = np.array([bounds if own is None else (own, own) for bounds, own in zip(_BOUNDS, given, strict=True)])
-    ends[LOG_R, 1] = r
-    if start is None:
-        ends[LOG_START, 1] = 1.0
-    ends[: LOG_START + 1] = np.log(ends[: LOG_START + 1])
-    return ends[:, 0].copy(), ends[:, 1].copy()
+def _parameters(max_r: float, start: float | str | None, shape: float | None, migration: float | None) -> Parameters:
+    """In the kernel's order. K is in units of the largest catch."""
+    first_year = Parameter("initial_depletion", 0.01, 1.0 if start is None else 2.0, log_above=0)
+    return Parameters(
+        [
+            Parameter("r", 1e-3, max_r, log_above=0),
+            Parameter("K", 0.1, 1e4, log_above=0),
+            first_year.fixed_at(None if isinstance(start, str) else start),
+            Parameter("shape", -0.5, 8.0).fixed_at(shape),
+            Parameter("migration", 0.0, 1.0).fixed_at(migration),
+        ]
+    )
 
 
 # Starts, as pairs of r and the share of its start to which the stock falls. The few find the best optimum of nearly
@@ -171,12 +204,15 @@ _MANY = (*_FEW, *itertools.product((0.02, 0.06, 0.15, 0.3, 0.5, 0.8, 1.2, 1.8), 
 def _starts(low: tuple[float, ...], high: tuple[float, ...], groups: int, many: bool) -> Floats:
     """Rows for `fit_each`. The `many` also vary the other parameters, and trust each index most in turn."""
     typical = {LOG_START: (0.0, -0.7, -2.0), SHAPE: (1.0, -0.3, 4.0), MIGRATION: (0.3, 0.03)}
-    others = [np.unique(np.clip(own[: 3 if many else 1], low[key], high[key])) for key, own in typical.items()]
-    plain = list(itertools.product(_MANY if many else _FEW, [-1], *others))
-    trusting = list(itertools.product(_FEW, range(groups if many and groups > 1 else 0), *others))
-    rows = np.full((len(plain) + len(trusting), COUNT + groups + 1), 0.1)
-    for row, ((r, fall), favourite, *rest) in zip(rows, plain + trusting, strict=True):
-        row[[LOG_R, LOG_K, -1, *typical]] = min(math.log(r), high[LOG_R]), 0.0, fall, *rest
-        if favourite >= 0:
-            row[COUNT + favourite] = 0.001
-    return rows
+    others = [(key, np.unique(np.clip(own[: 3 if many else 1], low[key], high[key]))) for key, own in typical.items()]
+    base = np.full(COUNT + groups + 1, 0.1)
+    base[LOG_K] = 0.0
+
+    def rates(pairs: Sequence[tuple[float, float]]) -> tuple[list[int], list[tuple[float, float]]]:
+        return [LOG_R, -1], [(min(math.log(r), high[LOG_R]), fall) for r, fall in pairs]
+
+    starts = spread_starts(base, rates(_MANY if many else _FEW), *others)
+    if many and groups > 1:
+        variances = slice(COUNT, -1), np.where(np.eye(groups), 0.001, 0.1)
+        return np.vstack([starts, spread_starts(base, rates(_FEW), variances, *others)])
+    return starts

@@ -4,7 +4,7 @@ import numpy as np
 
 from policies.assessment.fitting.series import CatchSeries, Index
 from policies.assessment.production.kernel import LOG_K, LOG_R
-from policies.assessment.production.model import ProductionModel, problem_of
+from policies.assessment.production.model import AT_BOUND, ProductionModel, problem_of
 from policies.assessment.production.search import CONVERGED, LAST_DENSITY
 from sdp.core.types import Floats, Indices
 from sdp.management.observations import Record
@@ -12,9 +12,12 @@ from sdp.management.observations import Record
 
 def refit(record: Record, fisheries: Indices, configuration: str, initial_depletion: float) -> tuple[Floats, Floats]:
     """This year's depletion and F_MSY times biomass in the chosen `fisheries`, or NaN where a fit cannot be used."""
-    size, years = record.reserve_size, np.arange(len(record.catch))
+    size = record.reserve_size
+    years = np.arange(len(record.catch))
     catch, outside, inside = (series[:, fisheries].T for series in (record.catch, record.outside, record.inside))
-    model, indices, logs = ProductionModel("schaefer", initial_depletion), [Index(years, outside[0])], np.log(outside)
+    model = ProductionModel("schaefer", initial_depletion)
+    indices = [Index(years, outside[0])]
+    logs = np.log(outside)
     if size and configuration == "aggregated":
         logs = np.log((1 - size) * outside + size * inside)
     elif size and configuration == "explicit":
@@ -25,8 +28,9 @@ def refit(record: Record, fisheries: Indices, configuration: str, initial_deplet
     problem = problem_of(CatchSeries(0, np.ones(len(years)), indices), model)  # its catch is each region's share
     unit = np.maximum(catch.max(axis=1), 1e-300)
     fits = problem._replace(catch=np.ascontiguousarray(problem.catch * (catch / unit[:, None])[..., None])).refit(logs)
-    low, high = problem.layout.low, problem.layout.high
-    inside_bounds = [(low[key] + 1e-3 < fits[:, key]) & (fits[:, key] < high[key] - 1e-3) for key in (LOG_R, LOG_K)]
-    usable = (fits[:, CONVERGED] == 1) & np.all(inside_bounds, axis=0) & (problem.spare >= 2) & catch.any(axis=1)
+    usable = (fits[:, CONVERGED] == 1) & (problem.spare >= 2) & catch.any(axis=1)
+    for key in (LOG_R, LOG_K):
+        usable &= ~problem.parameters.entries[key].at_bound(fits[:, key], "lower", AT_BOUND)
+        usable &= ~problem.parameters.entries[key].at_bound(fits[:, key], "upper", AT_BOUND)
     depletion = np.where(usable, fits[:, LAST_DENSITY], np.nan)
     return depletion, depletion * unit * np.exp(fits[:, LOG_R] + fits[:, LOG_K]) / 2

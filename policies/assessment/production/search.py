@@ -36,8 +36,10 @@ BY_DENSITY, BY_DEPLETION_AT_MSY, BY_RATE_AT_MSY, YEAR, TARGET, PULL = range(COUN
 (the whole stock's density in a year, B_MSY / K and 1 / (1 + shape)), each times its entry in the tie."""
 UNTIED = np.zeros(PULL + 1)
 
-_ROUGH, _FINE = 1e-4, 1e-12  # the fall in the sum of squares, as a share, that is still worth a step
-_MOST_STEPS, _LONGEST_STEP = 400, 1.5
+_ROUGH = 1e-4  # the fall in the sum of squares, as a share, that is still worth a step
+_FINE = 1e-12  # the same, in the last descent
+_MOST_STEPS = 400
+_LONGEST_STEP = 1.5
 _SAME = 0.1  # a descent that comes so near the best fit so far is bound for it
 _SENSITIVE = 1.5  # where no log biomass moves this much faster than log K, K serves as the anchor
 
@@ -65,9 +67,12 @@ def fit_each(
     A row of `starts` holds the parameters, each group's variance, and a share. Unless that is 0, K is set so that
     the stock falls to that share of its start.
     """
-    count, groups = logs.shape[1], len(layout.errors) - 1
-    vectors, by_observation = np.zeros((5, COUNT)), np.zeros((COUNT + 3, count))
-    matrices, variances = np.zeros((2, COUNT, COUNT + 1)), np.zeros((2, groups))
+    count = logs.shape[1]
+    groups = len(layout.errors) - 1
+    vectors = np.zeros((5, COUNT))
+    by_observation = np.zeros((COUNT + 3, count))
+    matrices = np.zeros((2, COUNT, COUNT + 1))
+    variances = np.zeros((2, groups))
     room = _Room(
         np.zeros((catch.shape[1] + 1, 2, COUNT + 1)),
         by_observation[0],
@@ -102,7 +107,8 @@ def _fit(
     """Descend roughly from each start, and then finely from the best of them."""
     weighed = len(variance) > 1 or layout.known_variance[0] > 0 or tie[PULL] > 0
     _copy(room.nowhere, best)
-    best[DEVIANCE], best[CONVERGED] = math.inf, False
+    best[DEVIANCE] = math.inf
+    best[CONVERGED] = False
     for place in range(len(starts) + 1):
         final = place == len(starts)
         if final and best[DEVIANCE] == math.inf:
@@ -116,14 +122,17 @@ def _fit(
         for group in range(len(variance)):
             for one in range(layout.errors[group], layout.errors[group + 1]):
                 room.weight[one] = 1 / (variance[group] + layout.known_variance[one])
-        tolerance, deviance, settled = _FINE if final else _ROUGH, math.inf, False
+        tolerance = _FINE if final else _ROUGH
+        deviance = math.inf
+        settled = False
         for _ in range(_MOST_STEPS if weighed else 1):
             known = best if not (final or weighed) else room.nowhere
             settled = _descend(layout, catch, logs, tie, at, room, tolerance, known)
             if _is_near(at, known) or not follow(layout, catch, at, room.path):
                 break
             compare(layout, room.path, logs, room.weight, room.residual)
-            before, deviance = deviance, reweigh(layout, room.residual, variance, room.weight)
+            before = deviance
+            deviance = reweigh(layout, room.residual, variance, room.weight)
             deviance += tie[PULL] * (_quantity(layout, tie, at, room) - tie[TARGET]) ** 2
             if before - deviance <= tolerance * len(logs):
                 break
@@ -131,7 +140,8 @@ def _fit(
         if deviance < best[DEVIANCE] or (final and deviance < math.inf):
             _copy(at, best[:COUNT])
             _copy(variance, best_variance)
-            best[DEVIANCE], best[CONVERGED] = deviance, settled and final
+            best[DEVIANCE] = deviance
+            best[CONVERGED] = settled and final
             best[LAST_DENSITY] = seen(layout, room.path, len(catch), layout.size, VALUE)
             best[QUANTITY] = _quantity(layout, tie, at, room)
 
@@ -141,10 +151,20 @@ def _descend(
     layout: Layout, catch: Floats, logs: Floats, tie: Floats, at: Floats, room: _Room, enough: float, known: Floats
 ) -> bool:
     """Move `at` downhill under fixed weights, and say whether it came to rest at a minimum that is not `known`."""
-    path, trial, move, anchor, normal = room.path, room.trial, room.move, room.anchor, room.normal
-    squares, damping, year, region, anchored, promised = math.inf, 1e-3, 0, 0, 1.0, 0.0
+    path = room.path
+    trial = room.trial
+    move = room.move
+    anchor = room.anchor
+    normal = room.normal
+    squares = math.inf
+    damping = 1e-3
+    year = 0
+    region = 0
+    anchored = 1.0
+    promised = 0.0
     _copy(at, trial)
-    curvature, earned = 0.0, False  # damping is earned once a step has fallen short of its promise
+    curvature = 0.0
+    earned = False  # damping is earned once a step has fallen short of its promise
     for _ in range(_MOST_STEPS):
         tried = miss = math.inf
         if follow(layout, catch, trial, path):
@@ -163,13 +183,15 @@ def _descend(
         elif squares == math.inf:
             return False
         else:
-            damping, earned = max(4 * damping, curvature), True
+            damping = max(4 * damping, curvature)
+            earned = True
         fall = math.log(LEAST_DENSITY / anchored) if year else layout.low[LOG_K] - at[LOG_K]
         scale = normal[LOG_R, LOG_R] + normal[LOG_K, LOG_K] + 1e-3 * squares
         promised = _propose(layout, at, fall if fall < -0.01 else 0.0, damping * scale + 1e-300, room)
         if squares < 1e-24 * room.weight[0] or (promised <= enough * squares and (earned or damping < 1e-4)):
             return damping < 1e3 or squares < 1e-16 * room.weight[0]
-        change, length = move[LOG_K], 1e-300
+        change = move[LOG_K]
+        length = 1e-300
         for key in range(COUNT):
             length += move[key] ** 2
             trial[key] = min(max(at[key] + move[key], layout.low[key]), layout.high[key])
@@ -177,7 +199,8 @@ def _descend(
         curvature = promised / length / scale
         trial[LOG_K] = at[LOG_K] + min(max(change / anchor[LOG_K], -2 * _LONGEST_STEP), 2 * _LONGEST_STEP)
         if year:
-            biomass, within = anchored * math.exp(at[LOG_K] + move[LOG_K]), 1e-3 * math.sqrt(promised / squares)
+            biomass = anchored * math.exp(at[LOG_K] + move[LOG_K])
+            within = 1e-3 * math.sqrt(promised / squares)
             _shoot(layout, catch, trial, year, region, 0.0, biomass, within)
         trial[LOG_K] = min(trial[LOG_K], layout.high[LOG_K])
         if _is_near(trial, known):
@@ -197,11 +220,13 @@ def _is_near(at: Floats, known: Floats) -> bool:
 @inner
 def _choose_anchor(layout: Layout, path: Floats, anchor: Floats) -> tuple[int, int]:
     """The anchor's year and region, with the derivatives of its log biomass in `anchor`. Year 0 stands for K."""
-    most, found = _SENSITIVE - 1, (0, 0)
+    most = _SENSITIVE - 1
+    found = (0, 0)
     for year in range(1, len(path)):
         for region in range(1 + (layout.size > 0)):
             if path[year, region, LOG_K] > most * path[year, region, VALUE]:
-                most, found = path[year, region, LOG_K] / path[year, region, VALUE], (year, region)
+                most = path[year, region, LOG_K] / path[year, region, VALUE]
+                found = (year, region)
     own = path[found[0], found[1]]
     for key in range(COUNT):
         anchor[key] = (own[key] / own[VALUE] if found[0] else 0.0) + (key == LOG_K)
@@ -213,7 +238,9 @@ def _shoot(
     layout: Layout, catch: Floats, at: Floats, year: int, region: int, density: float, biomass: float, within: float
 ) -> None:
     """Set K so that `reach` gives `density`, or `biomass` / K, `within` a share. Newton's steps, in a bracket."""
-    per_k, low, high = math.exp(-at[LOG_K]), 0.0, math.inf
+    per_k = math.exp(-at[LOG_K])
+    low = 0.0
+    high = math.inf
     for _ in range(80):
         reached, slope = reach(layout.size, catch, at, per_k, year, region)
         wanted = density + biomass * per_k
@@ -235,20 +262,27 @@ def _propose(layout: Layout, at: Floats, fall: float, damping: float, room: _Roo
 
     `fall` is the anchor's lower bound, less its value. Parameters that meet a bound are pinned, one at a time.
     """
-    normal, system, move, pinned = room.normal, room.system, room.move, 0
+    normal = room.normal
+    system = room.system
+    move = room.move
+    pinned = 0
     for key in range(COUNT):
         move[key] = 0.0
-        least, most = (fall if key == LOG_K else layout.low[key] - at[key]), layout.high[key] - at[key]
+        least = fall if key == LOG_K else layout.low[key] - at[key]
+        most = layout.high[key] - at[key]
         outward = (least > -1e-12 and normal[key, COUNT] < 0) or (most < 1e-12 and normal[key, COUNT] > 0)
         pinned |= (layout.low[key] == layout.high[key] or outward) << key
     for _ in range(COUNT + 1):
         _solve(normal, damping, pinned, system, move)
-        share, stopper = 1.0, -1
+        share = 1.0
+        stopper = -1
         for key in range(COUNT):
-            least, most = (fall if key == LOG_K else layout.low[key] - at[key]), layout.high[key] - at[key]
+            least = fall if key == LOG_K else layout.low[key] - at[key]
+            most = layout.high[key] - at[key]
             allowed = min(max(move[key], least, -_LONGEST_STEP), most, _LONGEST_STEP)
             if not pinned >> key & 1 and allowed != move[key] and allowed / move[key] < share:
-                share, stopper = allowed / move[key], key
+                share = allowed / move[key]
+                stopper = key
         if stopper < 0:
             break
         move[stopper] *= share
@@ -287,8 +321,10 @@ def _quantity(layout: Layout, tie: Floats, at: Floats, room: _Room) -> float:
     """The tied quantity, with its derivatives in ``room.slope``."""
     if tie[PULL] == 0:
         return 0.0
-    year, shape = int(tie[YEAR]), at[SHAPE] if abs(at[SHAPE]) > 1e-6 else 1e-6
-    density, log = seen(layout, room.path, year, layout.size, VALUE), math.log1p(shape)
+    year = int(tie[YEAR])
+    shape = at[SHAPE] if abs(at[SHAPE]) > 1e-6 else 1e-6
+    density = seen(layout, room.path, year, layout.size, VALUE)
+    log = math.log1p(shape)
     value = tie[BY_DENSITY] * math.log(density) - tie[BY_DEPLETION_AT_MSY] * log / shape - tie[BY_RATE_AT_MSY] * log
     for key in range(COUNT):
         value += tie[key] * at[key]

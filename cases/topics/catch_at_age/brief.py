@@ -1,0 +1,80 @@
+"""The brief's part on a catch-at-age assessment."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from cases.render.brief.parts import Part, Picture, settings
+from cases.render.layout import Listing
+from cases.topics.catch_at_age import answers as ages
+from cases.topics.catch_at_age import figures as age_figures
+from cases.topics.production.answers import in_brackets, number, probability, span
+from policies.assessment.catch_at_age.assess import AgeAssessment, log_error
+
+_LIMIT = 0.2  # a low depletion
+
+
+def part(result: AgeAssessment, refitted: Callable[..., AgeAssessment | None]) -> Part:
+    """The `result`, beside the same data `refitted` in other configurations and with other natural mortalities."""
+    status, *others = ages.tables(result)
+    unit = f" {result.data.unit}".rstrip()
+    chosen = result.model.configuration
+    several = len(result.data.areas) > 1
+    rivals = {
+        name: result if name == chosen else refitted(configuration=name) for name in ages.CONFIGURATIONS if several
+    }
+    named = {ages.CONFIGURATIONS[name]: one for name, one in rivals.items()} or {"As stated": result}
+    for factor in () if result.model.estimate_mortality else (0.8, 1.25):
+        rate = factor * result.model.natural_mortality
+        named[f"Natural mortality {rate:.3g}"] = refitted(natural_mortality=rate)
+    rows = [
+        [
+            name if one.supported else f"{name} (not supported)",
+            number(one.spawning_biomass.value),
+            span(one.spawning_biomass),
+            f"{one.depletion.value:.0%}",
+        ]
+        for name, one in named.items()
+        if one
+    ]
+    pooled = rivals.get("single") if chosen != "single" else None
+    return Part(
+        topic="Assessment",
+        recommendation=ages.verdict(result),
+        converged=result.converged,
+        warnings=result.warnings,
+        gain=[
+            f"The obvious alternative is one assessment of all areas pooled. It would put the spawning biomass at "
+            f"{number(pooled.spawning_biomass.value)}{unit}, "
+            f"{pooled.spawning_biomass.value / result.spawning_biomass.value - 1:+.0%} from this one."
+        ]
+        if pooled
+        else [],
+        risk=[_risk(result)] if result.converged else [],
+        rivals=[
+            Listing(
+                ["", f"Spawning biomass{in_brackets(result.data.unit)}", "95% interval", "Of unfished"], rows, names=1
+            )
+        ],
+        look_up=[status, *others[:-2]],
+        figures=[
+            Picture(partial(age_figures.plot_spawning, result), "The assessed stock, in all and by area."),
+            Picture(partial(age_figures.plot_index_fits, result), "The fit to each index."),
+            Picture(partial(age_figures.plot_age_fits, result), "The fit to the age samples."),
+        ],
+        assumptions=[ages.footing(result), settings("The model", {"": result.model})],
+        accuracy=["The fit converged.", *others[-2:]],
+    )
+
+
+def _risk(result: AgeAssessment) -> str:
+    error = max(log_error(result, "depletion", -1, 0), 1e-9)
+
+    def below(level: float) -> str:
+        share = 0.5 * math.erfc(math.log(result.depletion.value / level) / error / math.sqrt(2))
+        return probability(share, "under ", "over ")
+
+    return (
+        f"The probability that the stock is below {2 * _LIMIT:.0%} of the unfished one is {below(2 * _LIMIT)}, "
+        f"and below {_LIMIT:.0%}, {below(_LIMIT)}. That takes the model as right, so real risks are wider."
+    )

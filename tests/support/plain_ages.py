@@ -28,7 +28,9 @@ def objective(setting, at, xp=np, scan=_scan):
     survival = xp.exp(-(setting.mortality or xp.exp(at[2 * gears + areas**2])))
     r0 = xp.exp(at[0])
     deviations = len(setting.adjustment)
-    luck = xp.concatenate([xp.ones(years - deviations), xp.exp(at[len(at) - deviations :] - setting.adjustment)])
+    deviation_factors = xp.concatenate(
+        [xp.ones(years - deviations), xp.exp(at[len(at) - deviations :] - setting.adjustment)]
+    )
 
     cohort = [r0 * shares]
     for _ in ages[1:]:
@@ -45,7 +47,7 @@ def objective(setting, at, xp=np, scan=_scan):
         recruits = r0 * shares * year[1] * 4 * h * eggs / (1 - h + (5 * h - 1) * eggs)
         return xp.column_stack([recruits, left[:, :-2], left[:, -2] + left[:, -1]]), (numbers, wanted, rate)
 
-    numbers, wanted, rate = scan(advance, start, (setting.catch, luck))[1]
+    numbers, wanted, rate = scan(advance, start, (setting.catch, deviation_factors))[1]
     shortfall = 500 * (xp.log(xp.maximum(wanted, 0.9) / xp.maximum(rate, 0.9)) ** 2).sum()
     year, area, gear, is_survey, group = setting.seen.T
     fish = numbers[year, area] * selectivity[gear] * (1 - (is_survey * rate[year, area] / 2)[:, None] * selectivity[0])

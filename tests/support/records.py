@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import seaquota as sq
+from policies.operating.age_space.history import Sampling, histories
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
+EXACT = Sampling(sd=0, aged=None)
 
 
 def real(name):
@@ -44,3 +46,21 @@ def record(sd=0.0, seed=0, knots=(0.02, 0.3, 0.08), years=30, **stock):
     biomass, catch = (values.sum(axis=1) for values in two_patches(rates(knots, years), **stock))
     index = 0.002 * biomass[:-1] * np.random.default_rng(seed).lognormal(0, sd, years)
     return sq.CatchSeries(1990, catch, sq.Index(range(1990, 1990 + years), index)), biomass
+
+
+def catch_file(folder, series):
+    """The path of a table of a simulated `series`, whose one index has a value in every year."""
+    path = folder / "simulated.csv"
+    columns = np.column_stack([series.years, series.catch, series.indices[0].values])
+    np.savetxt(path, columns, fmt=["%d", "%.12g", "%.12g"], delimiter=",", header="year,catch,index", comments="")
+    return path
+
+
+def three_cells(**changes):
+    """An operating model that the estimator matches: each of its areas is one cell."""
+    matching = {"cells": (3, 1), "closed": [(2, 2)], "settlement_centre": (1, 1), "settlement_alongshore": (3, 3)}
+    return sq.AgeSpaceModel.preset("rockfish-sedentary", **matching | {"adult_spread": (0.5, 0)} | changes)
+
+
+def history(model, sampling=EXACT):
+    return next(histories(model, sampling, 1, range(1)))

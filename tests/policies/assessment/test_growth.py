@@ -1,14 +1,18 @@
 """Growth models fitted to data."""
 
 import math
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 import seaquota as sq
 from policies.assessment.growth.likelihood import IndexedStocks
+from sdp.model.growth import BUILT_IN
+from sdp.model.growth.base import FitBounds, RateModel
 from tests.support.fisheries import MODELS
-from tests.support.records import real
+from tests.support.records import catch_file, real, record
 
 
 def broods(model, sd, count, seed=0):
@@ -24,9 +28,34 @@ def test_the_sockeye():
     assert ricker.model.weight == pytest.approx(0.536, abs=5e-4)
 
 
-def test_the_hakes_advice_agrees_with_its_assessment():
-    series = sq.read_catches(real("polacheck_hake.csv"))
-    fit, assessed = sq.fit_growth(series, ["schaefer"]), sq.assess(series, replicates=0, peels=0).estimates
+def test_a_simulated_brood_table_fits_as_least_squares_on_logs_does(tmp_path):
+    data = broods(sq.Ricker(r=1.1, K=1800), 0.45, 30)
+    columns = np.column_stack([np.arange(1960, 1990), data.spawners, data.recruits])
+    path = tmp_path / "simulated.csv"
+    np.savetxt(path, columns, fmt="%.12g", delimiter=",", header="year,spawners,recruits", comments="")
+    fits = sq.fit_growth(sq.read_broods(path)).models
+    curves = (lambda s, r, k: s * np.exp(r * (1 - s / k))), (lambda s, r, k: r * s / (1 + (r - 1) * s / k))
+    likelihoods = []
+    for fit, curve in zip(fits, curves, strict=True):
+        peer = optimize.least_squares(
+            lambda at, curve=curve: np.log(data.recruits / curve(data.spawners, *at)),
+            [2, 1800],
+            x_scale="jac",
+            ftol=1e-14,
+        )
+        sd = math.sqrt(2 * peer.cost / 30)
+        assert (fit.median.r, fit.median.K, fit.model.sd) == pytest.approx((*peer.x, sd), rel=1e-4)
+        likelihoods.append(sd**-30)
+    assert fits[0].model.weight == pytest.approx(likelihoods[0] / sum(likelihoods), abs=5e-4)
+
+
+@pytest.mark.parametrize("stock", ["hake", "simulated"])
+def test_the_advice_agrees_with_the_assessment(stock, tmp_path):
+    series = sq.read_catches(
+        real("polacheck_hake.csv") if stock == "hake" else catch_file(tmp_path, record(0.15, years=24)[0])
+    )
+    fit = sq.fit_growth(series, ["schaefer"])
+    assessed = sq.assess(series, replicates=0, peels=0).estimates
     left = fit.stock - sq.solve(fit.fishery()).quota()
     assert assessed["msy"].lower < fit.best.msy < assessed["msy"].upper
     assert assessed["b_msy"].lower < left < assessed["b_msy"].upper
@@ -64,7 +93,9 @@ def test_the_true_model_wins_and_rivals_span_it():
 
 
 def test_catch_with_known_biomass():
-    model, stock, rng = sq.BevertonHolt(r=1.8, K=900), [900.0], np.random.default_rng(0)
+    model = sq.BevertonHolt(r=1.8, K=900)
+    stock = [900.0]
+    rng = np.random.default_rng(0)
     catch = []
     for rate in rng.uniform(0, 0.6, 20):
         catch.append(rate * stock[-1])
@@ -79,10 +110,46 @@ def test_catch_with_known_biomass():
 def test_the_filter_is_exact_where_growth_is_linear_in_logs():
     from scipy.stats import multivariate_normal
 
-    logs, power, sd, error = np.array([0.2, np.nan, -0.1, 0.3, 0.0]), 0.6, 0.2, 0.3
+    logs = np.array([0.2, np.nan, -0.1, 0.3, 0.0])
+    power = 0.6
+    sd = 0.2
+    error = 0.3
     values = {key: np.array([value]) for key, value in {"K": 1, "scale": 1, "sd": sd, "observation_sd": error}.items()}
     ours = IndexedStocks(np.zeros(4), logs, np.zeros(5), 1.0).likelihood(lambda left: left**power, values).deviance
     years = np.flatnonzero(np.isfinite(logs))
     covariance = sd**2 / (1 - power**2) * power ** np.abs(years[:, None] - years) + error**2 * np.eye(4)
     mean = -(sd**2) / 2 * (1 - power**years) / (1 - power)
     assert ours == pytest.approx(-2 * multivariate_normal(mean, covariance).logpdf(logs[years]), rel=1e-6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThetaRicker(RateModel):
+    kind = "theta_ricker"
+    title = "Theta-Ricker"
+    case_keys = ("r", "K", "theta", "name", "weight", "sd")
+    fit_bounds = RateModel.fit_bounds | {"theta": FitBounds(0.1, 10)}
+
+    theta: float
+
+    def equation(self, escapement):
+        return escapement * np.exp(self.r * (1 - (escapement / self.K) ** self.theta))
+
+
+def test_a_new_model_needs_only_to_be_registered(monkeypatch, tmp_path):
+    monkeypatch.setitem(BUILT_IN, ThetaRicker.kind, ThetaRicker)
+    truth = ThetaRicker(r=0.8, K=500, theta=2)
+    fit = sq.fit_growth(broods(truth, 0.02, 60), ["ricker", "theta_ricker"])
+    found = fit.best.model
+    assert (found.kind, found.r, found.K, found.theta) == pytest.approx(("theta_ricker", 0.8, 500, 2), rel=0.03)
+
+    policy = sq.solve(sq.Fishery([truth], stock=500, discount=0.95, noise=sq.Noise("lognormal", 0.02)))
+    grid = np.linspace(1, 500, 5000)
+    assert 500 - policy.quota() == pytest.approx(grid[(0.95 * truth(grid) - grid).argmax()], rel=0.01)  # Reed (1979)
+    sq.save(policy, tmp_path / "policy.npz")
+    assert sq.load(tmp_path / "policy.npz").fishery.models[0] == policy.fishery.models[0]
+
+
+@pytest.mark.parametrize("kind", BUILT_IN.values())
+def test_each_model_declares_all_its_fields(kind):
+    assert set(kind.case_keys) == {one.name for one in fields(kind)}
+    assert set(kind.fit_bounds) == set(kind.case_keys) - set(sq.GrowthModel.case_keys)

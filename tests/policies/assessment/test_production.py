@@ -8,21 +8,24 @@ from scipy import optimize
 
 import seaquota as sq
 from policies.assessment.production import kernel as production_kernel
+from policies.assessment.production.assess import findings_of, fit_of
 from policies.assessment.production.experiment import Setting, run_experiment
 from policies.assessment.production.model import problem_of
 from policies.assessment.production.search import DEVIANCE
-from tests.support.records import rates, real, record, surplus, two_patches
+from tests.support.records import catch_file, rates, real, record, surplus, two_patches
 
-UNFISHED, QUICK = sq.ProductionModel(initial_depletion=1), {"replicates": 0, "peels": 0}
+UNFISHED = sq.ProductionModel(initial_depletion=1)
+QUICK = {"replicates": 0, "peels": 0}
 
 
 def codes(result):
-    return {one.code for one in result._findings}
+    return {one.code for one in findings_of(result)}
 
 
 def plain_squares(series, r, capacity):
     """For arrays of parameters. A stock that could not give its catches has no fit."""
-    biomass, logs = capacity * np.ones_like(r), []
+    biomass = capacity * np.ones_like(r)
+    logs = []
     with np.errstate(all="ignore"):
         for catch in series.catch:
             logs.append(np.log(biomass))
@@ -45,6 +48,31 @@ def test_reference_fits(stock, expected):
     assert result.converged
     assert result.supported == ("flat_ridge" not in codes(result)) == (stock != "lobster")
     assert ("one_way_trip" in codes(result)) == (stock != "hake")
+
+
+@pytest.mark.parametrize(
+    ("knots", "r", "sd", "expected"),
+    [
+        ((0.05, 0.3), 0.3, 0.05, {"one_way_trip"}),
+        ((0.02, 0.3, 0.08), 0.3, 0.1, set()),
+        ((0.02, 0.08), 0.05, 0.2, {"one_way_trip", "flat_ridge"}),
+    ],
+    ids=["falling", "recovering", "slow"],
+)
+def test_simulated_files_fit_as_plain_least_squares_does(tmp_path, knots, r, sd, expected):
+    series, _ = record(sd, knots=knots, r=r)
+    result = sq.assess(sq.read_catches(catch_file(tmp_path, series)), UNFISHED, **QUICK)
+    peer = optimize.minimize(
+        lambda logs: plain_squares(series, *np.exp(logs)),
+        np.log([r, 1000]),
+        method="Nelder-Mead",
+        options={"xatol": 1e-7, "fatol": 1e-12},
+    )
+    assert (result.r, result.K) == pytest.approx(np.exp(peer.x), rel=5e-4)
+    assert result.indices[0].sd == pytest.approx(np.sqrt(peer.fun / 30))
+    assert result.converged
+    assert codes(result) & {"one_way_trip", "flat_ridge"} == expected
+    assert result.supported == ("flat_ridge" not in expected)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +103,8 @@ def test_exact_data_give_the_truth(kind, shape):
 )
 def test_two_regions(catchability, scales):
     biomass, catch = two_patches(rates((0.05, 0.35, 0.3, 0.2), 40), closing=15)
-    years, seen = np.arange(1, 41), biomass[:-1] * scales
+    years = np.arange(1, 41)
+    seen = biomass[:-1] * scales
     indices = [sq.Index(years, seen[:, 0]), sq.Index(years[10::2], seen[10::2, 1], name="in", area="reserve")]
     model = sq.ProductionModel(reserve_size=0.3, reserve_year=16, catchability=catchability)
     result = sq.assess(sq.CatchSeries(1, catch.sum(axis=1), indices), model, catches=[40], years=3, **QUICK)
@@ -121,7 +150,8 @@ def test_a_stock_on_the_edge_of_collapse():
 
 def test_several_indices_with_standard_errors():
     series, biomass = record()
-    rng, indices = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    indices = []
     for name, years, sd in (("a", np.arange(20), 0.1), ("b", np.arange(8, 30, 2), 0.4)):
         errors = rng.uniform(0.02, 0.2, len(years))
         values = biomass[years] * rng.lognormal(0, np.hypot(sd, errors))
@@ -130,7 +160,8 @@ def test_several_indices_with_standard_errors():
 
     def deviance(at):
         r, capacity, *rest = np.exp(at)
-        path, total = [capacity], 0
+        path = [capacity]
+        total = 0
         for catch in series.catch:
             path.append(max(path[-1] + surplus(path[-1], r, capacity, 1) - catch, 1e-3))
         for one, q, sd in zip(indices, rest[:2], rest[2:], strict=True):
@@ -140,10 +171,8 @@ def test_several_indices_with_standard_errors():
         return total
 
     bounds = [(None, None)] * 4 + [(np.log(0.05), None)] * 2
-    start, limits = (
-        np.log([0.3, 1000, 1, 1, 0.1, 0.4]),
-        {"maxfev": 5000, "xatol": 1e-6, "fatol": 1e-8, "adaptive": True},
-    )
+    start = np.log([0.3, 1000, 1, 1, 0.1, 0.4])
+    limits = {"maxfev": 5000, "xatol": 1e-6, "fatol": 1e-8, "adaptive": True}
     peer = optimize.minimize(deviance, start, method="Nelder-Mead", bounds=bounds, options=limits)
     assert -2 * result.log_likelihood == pytest.approx(peer.fun, abs=1e-3)
     assert result.r == pytest.approx(np.exp(peer.x[0]), rel=5e-3)
@@ -152,10 +181,11 @@ def test_several_indices_with_standard_errors():
 def test_profile_ends_lie_on_the_cutoff():
     series, _ = record(0.15)
     result = sq.assess(series, UNFISHED, **QUICK)
-    r, least = np.geomspace(0.05, 1, 20_000), 30 * result.indices[0].sd ** 2
+    r = np.geomspace(0.05, 1, 20_000)
+    least = 30 * result.indices[0].sd ** 2
     for msy in (result.estimates["msy"].lower, result.estimates["msy"].upper):
         rise = 30 * np.log(plain_squares(series, r, 4 * msy / r).min() / least)
-        assert rise == pytest.approx(result._fitted.cutoff, rel=0.02)
+        assert rise == pytest.approx(fit_of(result).cutoff, rel=0.02)
 
 
 @pytest.mark.parametrize("method", ["profile", "bootstrap"])
@@ -180,7 +210,8 @@ def test_projections_and_units():
 
 def test_the_retrospective_peels_calendar_years():
     series, _ = record(0.2)
-    years, values = series.indices[0].years[::3], series.indices[0].values[::3]
+    years = series.indices[0].years[::3]
+    values = series.indices[0].values[::3]
     result = sq.assess(replace(series, indices=[sq.Index(years, values)]), UNFISHED, replicates=0, peels=4)
     assert [one.last_year for one in result.retrospective] == [2018, 2017, 2016, 2015]
     then = sq.assess(sq.CatchSeries(1990, series.catch[:-3], sq.Index(years[:-1], values[:-1])), UNFISHED, **QUICK)

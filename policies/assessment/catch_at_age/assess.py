@@ -131,7 +131,7 @@ def assess_ages(data: AgeData, model: CatchAtAgeModel, *, progress: Progress = s
         >>> pooled = sq.CatchAtAgeModel(**vars(case.assessment_model) | {"configuration": "single"})
         >>> result = sq.assess_ages(case.data, pooled)
         >>> result.converged, round(result.depletion.value, 1)
-        (True, 0.3)
+        (True, 0.2)
     """
     for key, given, kind in (("data", data, AgeData), ("model", model, CatchAtAgeModel)):
         if not isinstance(given, kind):

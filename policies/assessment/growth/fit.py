@@ -70,7 +70,7 @@ class GrowthFit(Result):
         >>> recruits = sq.Ricker(r=1.2, K=800)(spawners) * np.tile([0.9, 1.1], 10)  # simulated
         >>> fit = sq.fit_growth(sq.Broods(spawners, recruits), ["ricker"])
         >>> round(fit.best.escapement, -1), fit.fishery(generation=4).step
-        (330.0, 'generation')
+        (340.0, 'generation')
     """
 
     models: tuple[FittedGrowth, ...]

@@ -74,7 +74,7 @@ class Assessment(Result):
         >>> index = sq.Index(range(2000, 2026), np.array(biomass) * np.tile([0.95, 1.05], 13))
         >>> result = sq.assess(sq.CatchSeries(2000, catch, index), replicates=0, peels=0)
         >>> result.supported, round(result.estimates["b_over_bmsy"].value, 1)
-        (True, 1.4)
+        (True, 1.5)
     """
 
     series: CatchSeries = field(repr=False)

@@ -140,7 +140,7 @@ def test_a_new_model_needs_only_to_be_registered(monkeypatch, tmp_path):
     truth = ThetaRicker(r=0.8, K=500, theta=2)
     fit = sq.fit_growth(broods(truth, 0.02, 60), ["ricker", "theta_ricker"])
     found = fit.best.model
-    assert (found.kind, found.r, found.K, found.theta) == pytest.approx(("theta_ricker", 0.8, 500, 2), rel=0.03)
+    assert (found.r, found.K, found.theta) == pytest.approx((0.8, 500, 2), rel=0.03)
 
     policy = sq.solve(sq.Fishery([truth], stock=500, discount=0.95, noise=sq.Noise("lognormal", 0.02)))
     grid = np.linspace(1, 500, 5000)

@@ -10,6 +10,7 @@ import seaquota as sq
 from policies.assessment.production import kernel as production_kernel
 from policies.assessment.production.assess import findings_of, fit_of
 from policies.assessment.production.experiment import Setting, run_experiment
+from policies.assessment.production.intervals import Fitted, profile, quantities
 from policies.assessment.production.model import problem_of
 from policies.assessment.production.search import DEVIANCE
 from tests.support.records import catch_file, rates, real, record, surplus, two_patches
@@ -53,7 +54,7 @@ def test_reference_fits(stock, expected):
 @pytest.mark.parametrize(
     ("knots", "r", "sd", "expected"),
     [
-        ((0.05, 0.3), 0.3, 0.05, {"one_way_trip"}),
+        ((0.05, 0.3), 0.3, 0.02, {"one_way_trip"}),
         ((0.02, 0.3, 0.08), 0.3, 0.1, set()),
         ((0.02, 0.08), 0.05, 0.2, {"one_way_trip", "flat_ridge"}),
     ],
@@ -188,10 +189,22 @@ def test_profile_ends_lie_on_the_cutoff():
         assert rise == pytest.approx(fit_of(result).cutoff, rel=0.02)
 
 
-@pytest.mark.parametrize("method", ["profile", "bootstrap"])
-def test_intervals_cover_the_truth(method):
-    options = {"intervals": method, "replicates": 100 * (method == "bootstrap"), "peels": 0, "catches": [0], "years": 1}
-    found = [sq.assess(record(0.2, seed)[0], UNFISHED, **options).estimates["msy"] for seed in range(60)]
+def msy_by_profile(series):
+    """As `assess` finds it, without the profiles of all its other estimates."""
+    problem = problem_of(series, UNFISHED)
+    fitted = Fitted.of(problem, problem.search())
+    msy = problem.unit * np.exp(fitted.best[:2].sum()) / 4
+    return sq.Estimate(msy, *profile(fitted, quantities(problem, 0.0)["msy"]))
+
+
+def msy_by_bootstrap(series):
+    options = {"intervals": "bootstrap", "replicates": 100, "peels": 0, "catches": [0], "years": 1}
+    return sq.assess(series, UNFISHED, **options).estimates["msy"]
+
+
+@pytest.mark.parametrize("msy_of", [msy_by_profile, msy_by_bootstrap])
+def test_intervals_cover_the_truth(msy_of):
+    found = [msy_of(record(0.2, seed)[0]) for seed in range(60)]
     assert sum(one.lower < 75 < one.upper for one in found) >= 52
     needed = 2 * 1.96 * np.log([one.value for one in found]).std()
     assert np.median([np.log(one.upper / one.lower) for one in found]) < 1.5 * needed

@@ -27,7 +27,16 @@ def _finish(figure: "Figure", result: AgeAssessment, bottom: Any, title: str, co
 
 @styled
 def plot_spawning(result: AgeAssessment) -> "Figure":
-    """Spawning biomass, depletion, recruitment and catch, for the whole stock and each area."""
+    """Spawning biomass, depletion, recruitment and catch, for the whole stock and each area.
+
+    Example:
+        >>> from importlib.resources import files
+        >>> case = sq.read_case(files("cases.examples") / "ages.toml")  # simulated data
+        >>> pooled = sq.CatchAtAgeModel(**vars(case.assessment_model) | {"configuration": "single"})
+        >>> result = sq.assess_ages(case.data, pooled)
+        >>> sq.plot_spawning(result).axes[1].get_ylabel()
+        'Share of unfished'
+    """
     figure, grid = new_figure(2, 2, (4.1, 2.4), sharex=True)
     table = result.to_dataframe()
     unit = in_brackets(result.data.unit)
@@ -53,7 +62,16 @@ def plot_spawning(result: AgeAssessment) -> "Figure":
 
 @styled
 def plot_index_fits(result: AgeAssessment) -> "Figure":
-    """Each index with its fit, and its residuals."""
+    """Each index with its fit, and its residuals.
+
+    Example:
+        >>> from importlib.resources import files
+        >>> case = sq.read_case(files("cases.examples") / "ages.toml")  # simulated data
+        >>> pooled = sq.CatchAtAgeModel(**vars(case.assessment_model) | {"configuration": "single"})
+        >>> result = sq.assess_ages(case.data, pooled)
+        >>> [axes.get_title() for axes in sq.plot_index_fits(result).axes[::2]]
+        ['fishery', 'survey']
+    """
     fits = result.indices[:_MOST_SERIES]
     figure, grid = new_figure(len(fits), 2, (4.4, 2.5 if len(fits) < 3 else 1.5), sharex=True)
     for row, one in zip(grid, fits, strict=True):
@@ -64,7 +82,16 @@ def plot_index_fits(result: AgeAssessment) -> "Figure":
 
 @styled
 def plot_age_fits(result: AgeAssessment) -> "Figure":
-    """Each series of samples: the ages over all years, the mean age, and Pearson's residuals."""
+    """Each series of samples: the ages over all years, the mean age, and Pearson's residuals.
+
+    Example:
+        >>> from importlib.resources import files
+        >>> case = sq.read_case(files("cases.examples") / "ages.toml")  # simulated data
+        >>> pooled = sq.CatchAtAgeModel(**vars(case.assessment_model) | {"configuration": "single"})
+        >>> result = sq.assess_ages(case.data, pooled)
+        >>> [axes.get_ylabel() for axes in sq.plot_age_fits(result).axes[:3]]
+        ['% of fish', 'Mean age', 'Age']
+    """
     fits = result.ages[:_MOST_SERIES]
     figure, grid = new_figure(len(fits), 3, (3.4, 2.5 if len(fits) < 3 else 1.7), sharex="col", width_ratios=(2, 3, 4))
     for (pooled, mean, bubbles), one in zip(grid, fits, strict=True):

@@ -15,7 +15,13 @@ if TYPE_CHECKING:
 
 @styled
 def plot_growth_fit(fit: "GrowthFit") -> "Figure":
-    """Each rival's curve of the mean next stock, over the data."""
+    """Each rival's curve of the mean next stock, over the data.
+
+    Example:
+        >>> broods = sq.Broods([100, 200, 300, 450, 600, 800], [290, 480, 650, 740, 830, 790])  # made up
+        >>> sq.plot_growth_fit(sq.fit_growth(broods, ["ricker"])).axes[0].get_xlabel()
+        'Spawners'
+    """
     from policies.assessment.growth.fit import observed_pairs
 
     figure, ((axes,),) = new_figure(1, 1, (6.2, 4.2))

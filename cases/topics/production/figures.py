@@ -39,7 +39,15 @@ def draw_index(row: Any, years: Any, values: Any, fit: Any) -> None:
 
 @styled
 def plot_fit(result: Assessment) -> "Figure":
-    """The catch and the biomass, and then each index with its fit and its residuals."""
+    """The catch and the biomass, and then each index with its fit and its residuals.
+
+    Example:
+        >>> index = sq.Index(range(2000, 2010), [10, 9.3, 8.2, 6.9, 6.1, 5.2, 5.6, 6.3, 6.8, 7.5])  # made up
+        >>> series = sq.CatchSeries(2000, [80, 120, 160, 160, 140, 40, 30, 30, 30, 30], index)
+        >>> result = sq.assess(series, sq.ProductionModel(initial_depletion=1), replicates=0, peels=0)
+        >>> [axes.get_ylabel() for axes in sq.plot_fit(result).axes]
+        ['Catch', 'Biomass', 'index', 'Log residual']
+    """
     fits = result.indices[:_MOST_INDICES]
     years = by_year(result)
     unit = in_brackets(result.series.unit)
@@ -70,7 +78,15 @@ def plot_fit(result: Assessment) -> "Figure":
 
 @styled
 def plot_kobe(result: Assessment) -> "Figure":
-    """Fishing against biomass in each year, with the bootstrap's cloud for the last."""
+    """Fishing against biomass in each year, with the bootstrap's cloud for the last.
+
+    Example:
+        >>> index = sq.Index(range(2000, 2010), [10, 9.3, 8.2, 6.9, 6.1, 5.2, 5.6, 6.3, 6.8, 7.5])  # made up
+        >>> series = sq.CatchSeries(2000, [80, 120, 160, 160, 140, 40, 30, 30, 30, 30], index)
+        >>> result = sq.assess(series, sq.ProductionModel(initial_depletion=1), replicates=0, peels=0)
+        >>> sq.plot_kobe(result).axes[0].get_ylabel()
+        'F / F_MSY'
+    """
     figure, ((axes,),) = new_figure(1, 1, (5.6, 4.8))
     biomass, fishing = (values[:, :-1] for values in status_paths(result))
     right = 1.1 * max(2, biomass[0].max(), np.quantile(biomass[:, -1], 0.975))
@@ -92,7 +108,15 @@ def plot_kobe(result: Assessment) -> "Figure":
 
 @styled
 def plot_retrospective(result: Assessment) -> "Figure":
-    """The status as it would have been estimated in each of the last years."""
+    """The status as it would have been estimated in each of the last years.
+
+    Example:
+        >>> index = sq.Index(range(2000, 2010), [10, 9.3, 8.2, 6.9, 6.1, 5.2, 5.6, 6.3, 6.8, 7.5])  # made up
+        >>> series = sq.CatchSeries(2000, [80, 120, 160, 160, 140, 40, 30, 30, 30, 30], index)
+        >>> result = sq.assess(series, sq.ProductionModel(initial_depletion=1), replicates=0, peels=2)
+        >>> sq.plot_retrospective(result).axes[0].get_legend_handles_labels()[1]
+        ['Data up to 2009', '2008', '2007']
+    """
     figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4))
     years = result.series.years
     axes.plot(years, status_paths(result)[0][0, :-1], color="black", linewidth=2, label=f"Data up to {years[-1]}")
@@ -109,7 +133,15 @@ def plot_retrospective(result: Assessment) -> "Figure":
 
 @styled
 def plot_projections(result: Assessment) -> "Figure":
-    """The best fit's status under each steady catch."""
+    """The best fit's status under each steady catch.
+
+    Example:
+        >>> index = sq.Index(range(2000, 2010), [10, 9.3, 8.2, 6.9, 6.1, 5.2, 5.6, 6.3, 6.8, 7.5])  # made up
+        >>> series = sq.CatchSeries(2000, [80, 120, 160, 160, 140, 40, 30, 30, 30, 30], index)
+        >>> result = sq.assess(series, sq.ProductionModel(initial_depletion=1), replicates=0, catches=[50, 100])
+        >>> sq.plot_projections(result).axes[0].get_legend_handles_labels()[1]
+        ['50.0', '100']
+    """
     figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4))
     years = by_year(result)
     axes.plot(years["year"], years["b_over_bmsy"], color="black")

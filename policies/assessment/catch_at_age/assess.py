@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from policies.assessment.catch_at_age.checks import AgeFit, IndexFit, about_data, about_fit, fits_of
-from policies.assessment.catch_at_age.data import WHOLE, AgeData
+from policies.assessment.catch_at_age.data import WHOLE, AgeData, of_area, pooled
 from policies.assessment.catch_at_age.fit import check_ages, one_blas_thread, problem_of
 from policies.assessment.catch_at_age.intervals import ParameterEstimate, Part, Rate, movement_rates, with_errors
 from policies.assessment.catch_at_age.model import CatchAtAgeModel, biomass_at_age
@@ -137,8 +137,11 @@ def assess_ages(data: AgeData, model: CatchAtAgeModel, *, progress: Progress = s
         if not isinstance(given, kind):
             raise InputError(key, f"must be an instance of {kind.__name__}.")
     check_ages(data, model)
-    pieces = [data._pooled(biomass_at_age(model)[1], model.index_sd)] if model.configuration == "single" else [data]
-    pieces = [*map(data._of, data.areas)] if model.configuration == "separate" else pieces
+    pieces = [data]
+    if model.configuration == "single":
+        pieces = [pooled(data, biomass_at_age(model)[1], model.index_sd)]
+    elif model.configuration == "separate":
+        pieces = [of_area(data, area) for area in data.areas]
     parts: list[Part] = []
     rates: list[Rate] = []
     with one_blas_thread():

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from policies.assessment.catch_at_age.data import FISHERY, WHOLE, AgeData, AgeSamples, AreaIndex
+from policies.assessment.catch_at_age.data import FISHERY, WHOLE, AgeData, AgeSamples, AreaIndex, index_sds, of_area
 from policies.assessment.catch_at_age.fit import one_blas_thread, problem_of
 from policies.assessment.catch_at_age.model import CONFIGURATIONS, CatchAtAgeModel
 from policies.operating.age_space.history import FIRST_CLOSED, FIRST_FISHED, History, Observed, Sampling, histories
@@ -139,7 +139,7 @@ def _assessed(
     by_area = data_of(history.by_area, year, sampling.sd, trial.sample_size)
     pooled_size = trial.sample_size * (sampling.areas if trial.sample_size > 1 else 1)
     pooled = data_of(history.aggregated, year, sampling.sd / math.sqrt(sampling.areas), pooled_size, [WHOLE])
-    estimates = spawning(pooled), sum(spawning(by_area._of(area)) for area in by_area.areas), spawning(by_area)
+    estimates = spawning(pooled), sum(spawning(of_area(by_area, area)) for area in by_area.areas), spawning(by_area)
     return [100 * (one / history.spawning[year - 1] - 1) for one in estimates]
 
 
@@ -155,7 +155,7 @@ def noise_free(movement: str, reading: str) -> list[float]:
         changes: dict[str, dict[str, Any]] = {
             "no catch rate": {"indices": surveys},
             "catch rate's SD halved": {
-                "indices": surveys + [replace(one, standard_errors=one._sds(None) / 2) for one in rates]
+                "indices": surveys + [replace(one, standard_errors=index_sds(one, None) / 2) for one in rates]
             },
             "no survey ages": {"samples": [one for one in data.samples if one.source == FISHERY]},
         }

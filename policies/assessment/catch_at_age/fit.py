@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from policies.assessment.catch_at_age import likelihood as age_likelihood
-from policies.assessment.catch_at_age.data import FISHERY, AgeData
+from policies.assessment.catch_at_age.data import FISHERY, AgeData, index_sds
 from policies.assessment.catch_at_age.kernel import Setting, Stock, new_stock, project
 from policies.assessment.catch_at_age.model import CatchAtAgeModel, biomass_at_age
 from policies.assessment.fitting.optimisers import quasi_newton
@@ -145,7 +145,7 @@ def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
         np.zeros(deviations),
         np.array(seen, dtype=np.int64),
         np.log(np.concatenate([one.values for one in data.indices])),
-        np.concatenate([one._sds(model.index_sd) for one in data.indices]) ** -2.0,
+        np.concatenate([index_sds(one, model.index_sd) for one in data.indices]) ** -2.0,
         np.vstack([one.shares for one in data.samples]) * model.sample_weight * np.concatenate(sizes)[:, None],
         int(ages[0]),
         *parameters.priors(),

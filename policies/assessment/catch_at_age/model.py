@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from policies.biology.life import LifeHistory
+from policies.biology.life import LifeHistory, ogive
 from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
 from sdp.core.types import Floats
 
@@ -95,16 +95,16 @@ class CatchAtAgeModel:
 def biomass_at_age(model: CatchAtAgeModel) -> tuple[Floats, Floats]:
     """The spawning biomass that a fish stands for at the start of the year, and its weight at mid-year."""
     growth = {key: getattr(model, key) for key in _GROWTH} if model.weight is None else {}
-    ogive = tuple(model.maturity) if len(model.maturity) == 2 else (0.0, 1.0)
+    maturity_ages = tuple(model.maturity) if len(model.maturity) == 2 else (0.0, 1.0)
     life = LifeHistory(
         max_age=model.max_age,
         natural_mortality=model.natural_mortality,
         steepness=model.steepness,
-        maturity=ogive,  # type: ignore[arg-type]
+        maturity=maturity_ages,  # type: ignore[arg-type]
         selectivity=(0, 1),
         **growth,
     )
-    mature = life._ogive(life.maturity) if len(model.maturity) == 2 else np.array(model.maturity)
+    mature = ogive(model.max_age, life.maturity) if len(model.maturity) == 2 else np.array(model.maturity)
     if model.weight is None:
         return 0.5 * mature * life.weight_at_age(), life.weight_at_age(0.5)
     ages = np.arange(model.max_age + 1)

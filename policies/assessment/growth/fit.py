@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from policies.assessment.fitting.series import CatchSeries
+from policies.assessment.fitting.series import CatchSeries, begins_unfished
 from policies.assessment.growth.broods import Broods
 from policies.assessment.growth.likelihood import IMPOSSIBLE, LEAST_PROCESS_SD, IndexedStocks, KnownStocks
 from policies.assessment.growth.search import Found, GrowthSearch, curve_values
@@ -234,7 +234,7 @@ def _stocks(
             if not data.catch.any():
                 raise InputError("catch", "is 0 in every year, so nothing sets the scale of the stock.")
             known[index.years - data.first_year] = 0 if index.standard_errors is None else index.standard_errors**2
-            start = start or (1.0 if data._begins_unfished else None)
+            start = start or (1.0 if begins_unfished(data) else None)
             unit = float(data.catch.max())
             logs = np.log(seen) - np.log(index.values).mean()
             return IndexedStocks(data.catch / unit, logs, known, start), unit, len(index.years)

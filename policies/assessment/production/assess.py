@@ -9,7 +9,7 @@ import numpy as np
 
 from policies.assessment.fitting.estimates import Estimate, Finding
 from policies.assessment.fitting.intervals import TAILS, percentile_interval
-from policies.assessment.fitting.series import CatchSeries, Index, numbers
+from policies.assessment.fitting.series import CatchSeries, Index, begins_unfished, numbers, peeled
 from policies.assessment.production.checks import findings
 from policies.assessment.production.intervals import Fitted, bootstrap, profile, quantities
 from policies.assessment.production.kernel import LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE
@@ -236,12 +236,12 @@ def assess(
             estimates[name] = Estimate(estimates[name].value, *profile(fitted, quantity))
 
     status = fitted.whole(density[0]) / depletion_at_msy(best.at[SHAPE])
-    peeled = tuple(_peels(series, model, peels if converged else 0))
-    gaps = [one.b_over_bmsy[-1] / status[len(one.b_over_bmsy) - 1] - 1 for one in peeled]
+    retrospective = tuple(_peels(series, model, peels if converged else 0))
+    gaps = [one.b_over_bmsy[-1] / status[len(one.b_over_bmsy) - 1] - 1 for one in retrospective]
     rho = float(np.mean(gaps)) if gaps else None
     found = findings(series, model, fitted, estimates, rho)
     if converged:
-        found += _about_failures(replicates - len(fits) + 1, replicates, peels - len(peeled))
+        found += _about_failures(replicates - len(fits) + 1, replicates, peels - len(retrospective))
     else:
         text = "The fit did not converge. That is usual where the data ask for a small, very fast stock on the edge of"
         found.insert(0, Finding("not_converged", f"{text} collapse. Try a lower bound on r, or fewer unknowns.", True))
@@ -264,7 +264,7 @@ def assess(
             project(fitted, fits, density[:, -1], float(catch), series.last_year + 1, years)
             for catch in (steady if converged else ())
         ),
-        retrospective=peeled,
+        retrospective=retrospective,
         mohn_rho=rho,
         warnings=tuple(one.text for one in found),
         _findings=tuple(found),
@@ -294,10 +294,10 @@ def _usual_catches(last: float, msy: float) -> list[float]:
 
 def _peels(series: CatchSeries, model: ProductionModel, peels: int) -> Iterator[Peel]:
     # The default start depends on the largest catch, which a peel may take off.
-    same = replace(model, initial_depletion=model.initial_depletion or (1.0 if series._begins_unfished else None))
+    same = replace(model, initial_depletion=model.initial_depletion or (1.0 if begins_unfished(series) else None))
     for years in range(1, peels + 1):
         try:
-            earlier = series._peeled(years)
+            earlier = peeled(series, years)
             problem = problem_of(earlier, same)
         except InputError:
             return

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from policies.assessment.fitting.parameters import Parameter, Parameters
-from policies.assessment.fitting.series import CatchSeries
+from policies.assessment.fitting.series import CatchSeries, begins_unfished
 from policies.assessment.fitting.starts import Optimum, spread_starts
 from policies.assessment.production.kernel import COUNT, LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE, Layout
 from policies.assessment.production.search import CONVERGED, DEVIANCE, UNTIED, WIDTH, fit_each
@@ -147,7 +147,7 @@ def problem_of(series: CatchSeries, model: ProductionModel) -> Problem:
         if one.standard_errors is not None:
             known[own] = np.maximum(one.standard_errors**2, 1e-12)
 
-    start = model.initial_depletion or (1.0 if series._begins_unfished else None)
+    start = model.initial_depletion or (1.0 if begins_unfished(series) else None)
     shape = {"schaefer": 1.0, "fox": 0.0}.get(model.kind, model.shape)
     parameters = _parameters(model.max_r, start, shape, model.migration if size else 0.0)
     low, high = parameters.bounds

@@ -21,6 +21,13 @@ def broods(model, sd, count, seed=0):
     return sq.Broods(spawners, model(spawners) * rng.lognormal(-(sd**2) / 2, sd, count))
 
 
+def brood_file(folder, data):
+    path = folder / "simulated.csv"
+    columns = np.column_stack([1960 + np.arange(len(data.spawners)), data.spawners, data.recruits])
+    np.savetxt(path, columns, fmt="%.12g", delimiter=",", header="year,spawners,recruits", comments="")
+    return path
+
+
 def test_the_sockeye():
     ricker, holt = sq.fit_growth(sq.read_broods(real("SockeyeSR.csv"))).models
     assert (ricker.median.r, ricker.median.K, ricker.model.sd) == pytest.approx((1.1034, 1787.8, 0.4772), rel=1e-4)
@@ -30,10 +37,7 @@ def test_the_sockeye():
 
 def test_a_simulated_brood_table_fits_as_least_squares_on_logs_does(tmp_path):
     data = broods(sq.Ricker(r=1.1, K=1800), 0.45, 30)
-    columns = np.column_stack([np.arange(1960, 1990), data.spawners, data.recruits])
-    path = tmp_path / "simulated.csv"
-    np.savetxt(path, columns, fmt="%.12g", delimiter=",", header="year,spawners,recruits", comments="")
-    fits = sq.fit_growth(sq.read_broods(path)).models
+    fits = sq.fit_growth(sq.read_broods(brood_file(tmp_path, data))).models
     curves = (lambda s, r, k: s * np.exp(r * (1 - s / k))), (lambda s, r, k: r * s / (1 + (r - 1) * s / k))
     likelihoods = []
     for fit, curve in zip(fits, curves, strict=True):
@@ -135,12 +139,14 @@ class ThetaRicker(RateModel):
         return escapement * np.exp(self.r * (1 - (escapement / self.K) ** self.theta))
 
 
-def test_a_new_model_needs_only_to_be_registered(monkeypatch, tmp_path):
+def test_a_new_model_needs_only_to_be_registered(monkeypatch, tmp_path, run):
     monkeypatch.setitem(BUILT_IN, ThetaRicker.kind, ThetaRicker)
     truth = ThetaRicker(r=0.8, K=500, theta=2)
-    fit = sq.fit_growth(broods(truth, 0.02, 60), ["ricker", "theta_ricker"])
-    found = fit.best.model
-    assert (found.r, found.K, found.theta) == pytest.approx((0.8, 500, 2), rel=0.03)
+    assert (
+        run(f"fit {brood_file(tmp_path, broods(truth, 0.002, 60))} --models theta_ricker --out fitted.toml").status == 0
+    )
+    (found,) = sq.read_case("fitted.toml").fishery.models
+    assert (found.r, found.K, found.theta) == pytest.approx((0.8, 500, 2), rel=0.01)
 
     policy = sq.solve(sq.Fishery([truth], stock=500, discount=0.95, noise=sq.Noise("lognormal", 0.02)))
     grid = np.linspace(1, 500, 5000)

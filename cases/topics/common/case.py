@@ -96,9 +96,6 @@ class Case:
     def _fishery(self) -> Fishery:
         return fishery_of(self)
 
-    def _coast(self) -> "Coast":
-        return coast_of(self)
-
 
 def read_case(path: Location) -> Case:
     """Read and check the case file at `path`.

@@ -49,11 +49,6 @@ def rounded(number: float) -> float:
     return float(f"{number:.7g}")
 
 
-def key_line(key: str, value: object) -> str:
-    """One key as a case would state it."""
-    return case_text({key: rounded(value) if isinstance(value, float) else value}).rstrip("\n")
-
-
 def _fill(table: Table | tomlkit.TOMLDocument, entries: tuple[Entry, ...]) -> None:
     for entry in entries:
         if not isinstance(entry, str):

@@ -48,7 +48,6 @@ def network(
     from cases.topics.common.written_cases import write_case
     from cases.topics.networks import answers as told
     from cases.topics.networks import solving
-    from cases.topics.networks.written_case import proposals_text
     from policies.networks.screening import MANAGEMENTS, screen_networks
 
     outputs = Outputs(exports)
@@ -73,14 +72,14 @@ def network(
         result = screen_networks(coast, read.species, shown, **how)
 
     notes += [*result.warnings, *(advice.warnings if advice else ())]
-    layouts = proposals_text(one.proposal for one in advice.layouts) if advice else ""
+    lines = told.as_proposals([one.proposal for one in advice.layouts]) if advice else []
     if json:
         found = {"search": told.search_fields(advice)} if advice else {}
         terminal.show_json(told.fields(result) | found | {"warnings": notes})
     elif advice:
         shared.lead(told.search_verdict(advice), result.converged)
         pasting = "To see these layouts in full, paste them into the case:"
-        terminal.show(*told.search_tables(advice), pasting, layouts.splitlines(), footing=told.search_footing(advice))
+        terminal.show(*told.search_tables(advice), pasting, lines, footing=told.search_footing(advice))
     else:
         shared.lead(told.verdict(result), result.converged)
         tables = [
@@ -90,7 +89,7 @@ def network(
         ]
         terminal.show(*tables, told.sensitivity_table(result), footing=told.footing(result))
     shared.conclude(notes, result.converged, "A larger effort_spread settles more readily.")
-    outputs.write(out, write_case, lambda: "\n" + layouts)
+    outputs.write(out, write_case, lambda: "\n".join(["", *lines, ""]))
     outputs.write(profiles, write_rows, result.profiles)
     outputs.export((advice or result).to_dataframe, drawings, result, advice)
 

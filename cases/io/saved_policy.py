@@ -37,6 +37,12 @@ def save(policy: Policy | ReservePlan, path: Location, *, overwrite: bool = Fals
     """Write a policy or a reserve plan to `path`, which must end in ``.npz``.
 
     A `Custom` model is stored as a table of its values, since code is never stored.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> sq.save(sq.solve(fishery), "policy.npz")
+        >>> sq.load("policy.npz").fishery == fishery
+        True
     """
     header, arrays = _pack_policy(policy_of(policy))
     if isinstance(policy, ReservePlan):
@@ -49,7 +55,14 @@ def save(policy: Policy | ReservePlan, path: Location, *, overwrite: bool = Fals
 
 
 def load(path: Location) -> Policy | ReservePlan:
-    """Read what `save` wrote. Looking a quota up in it needs no solve."""
+    """Read what `save` wrote. Looking a quota up in it needs no solve.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> sq.save(sq.solve(fishery), "policy.npz")
+        >>> round(sq.load("policy.npz").quota(stock=600))
+        165
+    """
     with reading(path) as file:
         try:
             with zipfile.ZipFile(file) as archive:

@@ -65,6 +65,11 @@ class Grid:
         stock: Stock points, from zero to a top that the models set.
         belief: Points between certainty of one model and certainty of another. An even number gains one.
         noise: Nodes for one model's noise.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> print(sq.solve(fishery, grid=sq.Grid(stock=50)).grid)
+        stock = 50, belief = 3, noise = 40
     """
 
     stock: int | None = None

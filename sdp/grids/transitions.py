@@ -11,7 +11,7 @@ import numpy as np
 from sdp.core.compiled import in_threads, inner, kernel
 from sdp.core.types import Floats, Indices, ShortIndices
 from sdp.grids.beliefs import POOLED, BeliefGrid, Cell, locate, new_cell, share_out, update
-from sdp.grids.interpolation import brackets
+from sdp.grids.interpolation import bracket
 from sdp.grids.outcomes import NEGLIGIBLE, Outcomes
 
 _ROWS_A_THREAD = 200  # fewer are quicker done than handed over
@@ -70,12 +70,13 @@ def transitions(
     start = np.concatenate(([0], np.cumsum(most[escapement_of])))
     room = int(start[-1])
     rows = Transitions(start[:-1], start[1:].copy(), np.empty(room, dtype=np.int32), np.empty(room))
+    nodes = len(outcomes.stock)
     origins = _Origins(escapement_of, belief_of, held, truth)
-    below, along = brackets(stocks, outcomes.stock)
 
     def stretch(first: int, last: int) -> None:
         entry_of = np.full(len(stocks) * len(beliefs.weights), -1)
-        _fill_rows(beliefs, outcomes, origins, _Work(first, last, below, along, entry_of), rows)
+        work = _Work(first, last, np.empty(nodes, dtype=np.int64), np.empty(nodes), entry_of)
+        _fill_rows(stocks, beliefs, outcomes, origins, work, rows)
 
     in_threads(stretch, len(belief_of), least=_ROWS_A_THREAD)
     return rows
@@ -96,9 +97,13 @@ def probability_of(rows: Transitions, states: Indices) -> Floats:
 
 
 @kernel
-def _fill_rows(beliefs: BeliefGrid, outcomes: Outcomes, origins: _Origins, work: _Work, rows: Transitions) -> None:
+def _fill_rows(
+    stocks: Floats, beliefs: BeliefGrid, outcomes: Outcomes, origins: _Origins, work: _Work, rows: Transitions
+) -> None:
     models = origins.held.shape[1]
     cell = new_cell(models)
+    for node in range(len(outcomes.stock)):
+        work.below[node], work.along[node] = bracket(stocks, outcomes.stock[node])
     if models == 2:  # with the usual number of models as a constant, the loops over them compile away
         _fill(_TWO, cell, beliefs, outcomes, origins, work, rows)
     else:

@@ -21,6 +21,10 @@ class Economics:
         cost: The cost of catching one unit when the stock is `at_stock`.
         at_stock: The stock at which `cost` was measured.
         elasticity: 1 if catch rates are proportional to the stock, less for schooling fish, 0 for a flat cost.
+
+    Example:
+        >>> sq.Economics(price=2000, cost=500, at_stock=800).break_even
+        200.0
     """
 
     price: float

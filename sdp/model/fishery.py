@@ -21,7 +21,15 @@ FARTHEST_STOCK = 100  # times the largest carrying capacity; beyond it the units
 
 @dataclass(frozen=True, kw_only=True)
 class History:
-    """The stock before the catch, and the catch, in each of the years that lead up to this one."""
+    """The stock before the catch, and the catch, in each of the years that lead up to this one.
+
+    Example:
+        >>> models = [sq.Schaefer(r=0.2, K=1000, name="Slow"), sq.Schaefer(r=0.8, K=1000, name="Fast")]
+        >>> history = sq.History(stocks=[600, 650], catches=[100, 150])
+        >>> fishery = sq.Fishery(models, stock=680, discount=0.95, noise=sq.Noise("normal", 0.1), history=history)
+        >>> np.round(fishery.weights, 2)
+        array([0.02, 0.98])
+    """
 
     stocks: Sequence[float]
     catches: Sequence[float]
@@ -57,6 +65,14 @@ class Fishery:
         history: Past stocks and catches. The models' weights are then those held before its first year.
         unit: The unit of stock and catch, for display.
         step: What one step of the models is, "year" or "generation". The discount and all durations count steps.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> fishery.weights
+        (0.5, 0.5)
+        >>> fishery.updated_weights(escapement=400, stock=720).round(2)
+        array([0.56, 0.44])
     """
 
     models: Sequence[GrowthModel]

@@ -20,7 +20,12 @@ SMALLEST_SD = 1e-6  # stands in for no noise at all
 
 @dataclass(frozen=True)
 class Noise:
-    """The `kind` of noise, "normal" or "lognormal", and its `sd` (of the logarithm, if lognormal)."""
+    """The `kind` of noise, "normal" or "lognormal", and its `sd` (of the logarithm, if lognormal).
+
+    Example:
+        >>> sq.Noise("lognormal", sd=0.2).factor([-1, 0, 1]).round(2)
+        array([0.8 , 0.98, 1.2 ])
+    """
 
     kind: Literal["normal", "lognormal"]
     sd: float

@@ -21,6 +21,10 @@ class Reserve:
         boundary: The length of the boundary that fish can cross, in units that give the whole habitat an
             area of 1. The default is a circle's.
         independent_noise: Whether growth inside and outside has separate noise, and not one draw for both.
+
+    Example:
+        >>> round(sq.Reserve(size=0.2, migration=0.05).retention, 2)
+        0.61
     """
 
     size: float
@@ -58,6 +62,11 @@ def migration_bound(size: float, retention: float = 0.05) -> float:
 
     This is eq. 7 of Hartmann et al. (2007). "No real rise" means that a year's migration leaves at most the
     share `retention` of any gap in density.
+
+    Example:
+        >>> least = sq.migration_bound(size=0.1)
+        >>> round(least, 2), round(sq.Reserve(size=0.1, migration=least).retention, 2)
+        (0.24, 0.05)
     """
     _check_size(size)
     check_number("retention", retention, above=0, below=1)

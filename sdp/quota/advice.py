@@ -40,6 +40,13 @@ class Advice(Result):
         error_bound: The most by which the value can differ from the exact one on this grid.
         grid_check: How far the quota and value move on another grid, if that was tried.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> advice = sq.advise(sq.solve(fishery), check_grid=False)
+        >>> {name: round(quota, -1) for name, quota in advice.quota_if_known.items()}
+        {'Ricker': 590.0, 'Beverton-Holt': 240.0}
     """
 
     policy: Policy = field(repr=False)
@@ -79,6 +86,12 @@ def advise(
     """The policy's quota for `stock` and `weights` (by default, today's), and what stands behind it.
 
     With `check_grid`, the fishery is solved once more, on a finer grid.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> advice = sq.advise(sq.solve(fishery), stock=600)
+        >>> round(advice.quota), advice.converged, advice.warnings
+        (165, True, ())
     """
     fishery = policy.fishery
     tables = tables_of(policy)

@@ -8,7 +8,7 @@ is interpolated, never the escapement, so a real jump from one peak to another s
 
 import numpy as np
 
-from sdp.core.compiled import in_threads, inner, kernel
+from sdp.core.compiled import add, in_threads, inner, kernel
 from sdp.core.types import Floats, Indices
 from sdp.grids.beliefs import BeliefGrid, corners_of
 from sdp.grids.interpolation import bracket, parabola
@@ -108,9 +108,7 @@ def _look_up(
         for side in range(min(2, len(curves))):
             for corner in range(corners.shape[1]):
                 share = shares[case, corner] * (along if side else 1 - along)
-                row = curves[below + side, corners[case, corner]]
-                for point in range(len(curve)):
-                    curve[point] += share * row[point]
+                add(curve, share, curves[below + side, corners[case, corner]])
         choose(stocks, floor, curve, stock[case : case + 1], chosen[case : case + 1])
 
 

@@ -36,6 +36,12 @@ class Policy(Result):
         fishery: The problem that was solved.
         learning: Which manager it is for.
         grid: The numbers of stock points, belief points and noise nodes that were used.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> policy = sq.solve(fishery)
+        >>> round(policy.escapement()), round(policy.quota()), round(policy.quota(stock=400))
+        (435, 265, 0)
     """
 
     fishery: Fishery
@@ -122,7 +128,17 @@ def solve(
     max_iterations: int = MAX_ITERATIONS,
     progress: Progress = silent,
 ) -> Policy:
-    """Find the policy that gives the most expected discounted catch, or profit.
+    """Find the policy that gives the most expected discounted catch, or profit, by stochastic dynamic programming.
+
+    The state is the stock x and the models' weights b. The catch leaves an escapement s, which the true model
+    grows to x', with noise, and Bayes' rule then takes b to b'. With the discount d, and R(x) for what a stock
+    would earn if caught at once, the value solves the Bellman equation
+
+        V(x, b) = max over s <= x of R(x) - R(s) + d E[V(x', b')],
+
+    where no catch may take s below the fishery's floor. A finite horizon is solved by backward induction, and an
+    endless one by policy iteration. That stops once d / (1 - d) times the largest change in V is within the
+    tolerance. The product is the policy's `error_bound`. It leaves out the grid's own error, which `advise` checks.
 
     Args:
         fishery: The problem.
@@ -133,6 +149,17 @@ def solve(
         tolerance: The error bound to reach, as a share of the fishery's greatest value.
         max_iterations: When to give up. The policy then says that it has not converged.
         progress: Called with the task, the steps done and their number.
+
+    References:
+        Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas".
+        Puterman (1994), "Markov Decision Processes", chapter 6.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> policy = sq.solve(fishery)
+        >>> policy.converged, round(policy.quota(), -1), round(policy.value(), -1)
+        (True, 620.0, 6650.0)
     """
     check_number("tolerance", tolerance, at_least=1e-12, at_most=0.1)
     check_count("max_iterations", max_iterations, 1, 10**6)

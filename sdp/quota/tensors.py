@@ -83,7 +83,15 @@ class LongRun:
 
 
 def transition_tensor(fishery: Fishery, grid: Grid | None = None) -> TransitionTensor:
-    """The transitions from every grid escapement and belief, under each true model."""
+    """The transitions from every grid escapement and belief, under each true model.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> grid = sq.Grid(stock=30, belief=15, noise=10)
+        >>> sq.transition_tensor(fishery, grid).chance.shape
+        (2, 30, 15, 30, 15)
+    """
     import sparse
 
     models = len(fishery.models)
@@ -101,7 +109,14 @@ def transition_tensor(fishery: Fishery, grid: Grid | None = None) -> TransitionT
 
 
 def decision_problem(fishery: Fishery, grid: Grid | None = None) -> DecisionProblem:
-    """`fishery` for a general solver. The values that it finds are those of seaquota's own Bellman equation."""
+    """`fishery` for a general solver. The values that it finds are those of seaquota's own Bellman equation.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> problem = sq.decision_problem(fishery, sq.Grid(stock=20))
+        >>> problem.transitions.shape  # pairs of stock and escapement, by next stock
+        (210, 20)
+    """
     models = len(fishery.models)
     needs = policy_needs(fishery)
 
@@ -131,6 +146,11 @@ def long_run(policy: Policy, truth: str, *, years: int = 1000) -> LongRun:
     """Where `policy` has taken the fishery `years` years from today, if the model named `truth` is true.
 
     A span is needed because any yearly chance of losing the stock, however slight, wins in the very end.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> round(sq.long_run(sq.solve(fishery), "Schaefer").mean_catch)
+        98
     """
     check_count("years", years, 1, 10**6)
     fishery = policy.fishery

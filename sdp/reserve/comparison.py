@@ -37,6 +37,14 @@ class ReserveOption:
         value: The expected discounted catch, or profit, with it.
         gain_percent: What that adds to the value without a reserve.
         value_by_model: The value if each model in turn is the true one.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> reserve = sq.Reserve(size=0.01, migration=0.0001)
+        >>> advice = sq.compare_reserves(fishery, [reserve], max_years=3, permanent=False, check_grid=False)
+        >>> [(option.years, round(option.gain_percent, 1)) for option in advice.options]
+        [(1, 1.3), (2, 1.7), (3, 1.7)]
     """
 
     reserve: Reserve
@@ -68,6 +76,12 @@ class ReserveAdvice(Result):
         converged: Whether every solver reached its tolerance.
         grid_check: How far the leader's gain moves on another grid, if that was tried.
         warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> advice = sq.compare_reserves(fishery, [sq.Reserve(size=0.2, migration=0.01)], grid=sq.Grid(stock=40))
+        >>> advice.best is None  # with one model, there is nothing to learn
+        True
     """
 
     policy: Policy = field(repr=False)
@@ -105,6 +119,21 @@ def compare_reserves(
     """Value each of `reserves` for 1 to `max_years` years, and as a `permanent` one, against no reserve.
 
     With `check_grid`, the leading option is solved once more on another grid, to tell its gain from grid error.
+
+    Each is solved as in `plan_reserve`. Its gain is 100 (V / V0 - 1), where V0 is the value with no reserve on the
+    same grid. One backward pass serves all of a reserve's durations, since its k-th step values a reserve of k years.
+
+    References:
+        Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas",
+        section 5.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> reserve = sq.Reserve(size=0.01, migration=0.0001)
+        >>> advice = sq.compare_reserves(fishery, [reserve], max_years=3, permanent=False, check_grid=False)
+        >>> advice.best.size, advice.best.years, round(advice.best.gain_percent, 1)
+        (0.01, 3, 1.7)
     """
     check_count("max_years", max_years, 1, LONGEST_RESERVE)
     if isinstance(reserves, Reserve) or not 1 <= len(reserves) <= _MOST_RESERVES:

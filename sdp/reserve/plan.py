@@ -40,6 +40,14 @@ class ReservePlan(Result):
         policy: The policy that takes over when it reopens.
         value_by_model: The plan's value from today, if each model in turn is the true one.
         converged: Whether the solvers reached their tolerances.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> reserve = sq.Reserve(size=0.01, migration=0.0001)
+        >>> plan = sq.plan_reserve(fishery, reserve, years=2)
+        >>> round(plan.quota(outside=700, inside=10, weights=[0.9, 0.1], year=2), -1)
+        280.0
     """
 
     reserve: Reserve
@@ -165,7 +173,29 @@ def plan_reserve(
     grid: Grid | None = None,
     progress: Progress = silent,
 ) -> ReservePlan:
-    """Plan the quotas for `reserve`, closed from now for `years` years, or for ever if that is None."""
+    """Plan the quotas for `reserve`, closed from now for `years` years, or for ever if that is None.
+
+    The state is the density x outside, the density y inside, and the models' weights b. The catch leaves the density
+    s outside. The fish then migrate and grow, and the growth inside takes b to b'. With k years left and model i true,
+
+        V[k, i](x, y, b) = (1 - a) (R(x) - R(s)) + d E[V[k - 1, i](x', y', b')],
+
+    where a is the reserve's size, and d and R are as in `solve`. An active manager takes the s that gives the highest
+    mean of these under b, and any other takes the s of the policy with no reserve. V[0, i] is that policy's value once
+    the fish have mixed. Backward induction runs from there, and a permanent reserve is the limit as k grows.
+
+    References:
+        Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas",
+        section 5.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> reserve = sq.Reserve(size=0.01, migration=0.0001)
+        >>> plan = sq.plan_reserve(fishery, reserve, years=2)
+        >>> round(plan.quota(), -1), round(plan.value, -1)
+        (490.0, 6760.0)
+    """
     if years is not None:
         check_count("years", years, 1, LONGEST_RESERVE)
     policy = solve_on(fishery, learning, reserve_grid(fishery, learning, grid, years or 1), progress)

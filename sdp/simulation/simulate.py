@@ -43,6 +43,13 @@ class Simulation(Result):
         stock: The stock before the catch, by year and replicate.
         catch: The catch, likewise.
         weight: The true model's weight, likewise.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> result = sq.simulate(sq.solve(fishery), "Ricker", years=10, replicates=200)
+        >>> result.stock.shape, result.years_until_known
+        ((10, 200), 6)
     """
 
     truth: str
@@ -90,6 +97,12 @@ def simulate(
         low_stock: The level of a low stock. The default is 20% of the true model's K.
         seed: The seed of the random draws.
         progress: Called with the task, the steps done and their number.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> result = sq.simulate(sq.solve(fishery), "Schaefer", replicates=200)
+        >>> round(result.mean_catch, -1), result.risk
+        (100.0, 0.0)
     """
     fishery = policy_of(policy).fishery
     true_model = fishery.model_index("truth", truth)

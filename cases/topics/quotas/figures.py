@@ -17,7 +17,13 @@ if TYPE_CHECKING:
 
 @styled
 def plot_growth(fishery: Fishery) -> "Figure":
-    """Each model's growth curve, and below it the yearly yield that each escapement sustains."""
+    """Each model's growth curve, and below it the yearly yield that each escapement sustains.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> [axes.get_ylabel() for axes in sq.plot_growth(fishery).axes]
+        ['Stock next year', 'Yearly yield']
+    """
     figure, ((growth,), (yields,)) = new_figure(2, 1, (6, 3), sharex=True)
     escapements = np.linspace(0, 1.05 * fishery.capacity, 600)
     grown = fishery.grow(escapements)
@@ -38,7 +44,13 @@ def plot_growth(fishery: Fishery) -> "Figure":
 
 @styled
 def plot_policy(policy: Policy, *, year: int = 1) -> "Figure":
-    """The quota by stock and weight. With over two models there is a panel for the weight of each."""
+    """The quota by stock and weight. With over two models there is a panel for the weight of each.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> sq.plot_policy(sq.solve(fishery)).get_suptitle()
+        'Quota by stock'
+    """
     fishery = policy.fishery
     tables = tables_of(policy)
     _, today = checked_state(fishery, None, None, year)

@@ -19,7 +19,16 @@ if TYPE_CHECKING:
 
 @styled
 def plot_reserves(advice: "ReserveAdvice") -> "Figure":
-    """The gain from each reserve by its duration. Permanent ones have a scale of their own, at the right."""
+    """The gain from each reserve by its duration. Permanent ones have a scale of their own, at the right.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> reserve = sq.Reserve(size=0.01, migration=0.0001)
+        >>> advice = sq.compare_reserves(fishery, [reserve], max_years=3, permanent=False, check_grid=False)
+        >>> sq.plot_reserves(advice).get_suptitle()
+        'Gain over having no reserve (the best is ringed)'
+    """
     any_permanent = any(option.years is None for option in advice.options)
     size, widths = ((3.8, 4), [5, 1]) if any_permanent else ((7, 4), [1])
     figure, (panels,) = new_figure(1, len(widths), size, width_ratios=widths)
@@ -46,7 +55,14 @@ def plot_reserves(advice: "ReserveAdvice") -> "Figure":
 
 @styled
 def plot_paths(fishery: Fishery, simulations: Sequence["Simulation"]) -> "Figure":
-    """The simulated stock, catch and weight of the true model, with a column for each of `simulations`."""
+    """The simulated stock, catch and weight of the true model, with a column for each of `simulations`.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> result = sq.simulate(sq.solve(fishery), "Schaefer", replicates=100)
+        >>> [axes.get_ylabel() for axes in sq.plot_paths(fishery, [result]).axes]
+        ['Stock', 'Catch']
+    """
     labels = [words.with_unit("Stock", fishery), words.with_unit("Catch", fishery), "Weight of the true model"]
     rows = 3 if len(fishery.models) > 1 else 2
     figure, grid = new_figure(

@@ -38,6 +38,15 @@ class QuotaTable(Result):
         stocks: The stock of each row. While a reserve stands, it is the stock outside.
         weights: The weights, with the axes (row, column, model).
         quotas: The quotas, with the axes (row, column).
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> sq.quota_table(sq.solve(fishery), step=300, top=900).to_dataframe()[["stock", "quota"]].round()
+           stock  quota
+        0    0.0    0.0
+        1  300.0    0.0
+        2  600.0  165.0
+        3  900.0  465.0
     """
 
     names: tuple[str, ...]
@@ -79,6 +88,15 @@ def quota_table(
         weight_steps: The number of even steps from 0 to 1, in place of the usual seven weights.
         year: The year of a finite horizon or of a reserve, from 1.
         inside: The amount of fish inside the reserve, if one stands in that year.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> table = sq.quota_table(sq.solve(fishery), step=500, top=1000, weight_steps=2)
+        >>> table.quotas.round(-1)  # at stocks of 0, 500 and 1,000, as the Ricker model's weight rises
+        array([[  0.,   0.,   0.],
+               [  0., 120.,  90.],
+               [240., 620., 590.]])
     """
     base = policy_of(policy)
     fishery = base.fishery
@@ -121,6 +139,12 @@ def next_year_table(
     """Next year's weights and quota, for each stock that may be seen then.
 
     `escapement` is the stock left after this year's catch. The default is what this year's quota leaves.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> table = sq.next_year_table(sq.solve(fishery), step=200)
+        >>> table.stocks, table.quotas[:, 0].round()
+        (array([200., 400., 600., 800.]), array([  0.,   0., 165., 365.]))
     """
     fishery = policy.fishery
     escapement = policy.escapement() if escapement is None else escapement

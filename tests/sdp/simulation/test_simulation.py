@@ -39,9 +39,10 @@ def test_the_mean_discounted_yield_is_the_solvers_value(name):
 
 
 def test_the_risk_of_a_low_stock_against_the_closed_form():
-    policy = sq.solve(fishery(MODELS[:1]))
-    yearly = stats.norm.cdf(0.6, loc=(mean := MODELS[0](policy.escapement())), scale=0.1 * mean)
-    played = sq.simulate(policy, "Ricker", years=11, replicates=20_000, low_stock=0.6)
+    policy = sq.solve(fishery(MODELS[:1], discount=0.7), grid=SMALL)
+    mean = float(MODELS[0](policy.escapement()))
+    yearly = stats.norm.cdf(0.85 * mean, loc=mean, scale=0.1 * mean)
+    played = sq.simulate(policy, "Ricker", years=11, replicates=20_000, low_stock=0.85 * mean)
     assert played.risk == pytest.approx(1 - (1 - yearly) ** 10, abs=0.01)
     assert played.years_until_known == 0
 

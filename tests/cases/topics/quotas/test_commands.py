@@ -1,12 +1,15 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 from functools import partial
 from pathlib import Path
 
 import pytest
+from numba.core.caching import UserProvidedCacheLocator
 
+import sdp
 import seaquota as sq
 from sdp.quota import policy
 from tests.support.fisheries import PAPER_CASE, RESERVE, fishery
@@ -167,6 +170,13 @@ def test_reproduce(run, tmp_path):
 
 
 def test_the_installed_command_says_when_it_compiles_and_only_then(run, tmp_path):
+    assert run("table case.toml").status == 0
+    for file in Path(sdp.__file__).parent.rglob("*.nb[ic]"):  # a copy of the cache, less one small kernel
+        folder = tmp_path / "cache" / UserProvidedCacheLocator.get_suitable_cache_subpath(str(file.parent))
+        folder.mkdir(parents=True, exist_ok=True)
+        if not file.name.startswith("bellman."):
+            shutil.copy(file, folder)
+
     def table():
         line = [Path(sys.executable).with_name("seaquota"), "table", "case.toml"]
         cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONIOENCODING": "ascii"}

@@ -4,7 +4,7 @@ A state is a stock and a belief, numbered ``stock * beliefs + belief``. What fol
 only on the escapement and the belief, so one sparse row for each such pair is all that any solver needs.
 """
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from sdp.grids.interpolation import bracket
 from sdp.grids.outcomes import NEGLIGIBLE, Outcomes
 
 _ROWS_A_THREAD = 200  # fewer are quicker done than handed over
-_TWO = cast(int, np.int64(2))  # for a plain 2, numba would compile each step that takes it all over again
 
 
 class Transitions(NamedTuple):
@@ -70,15 +69,8 @@ def transitions(
     start = np.concatenate(([0], np.cumsum(most[escapement_of])))
     room = int(start[-1])
     rows = Transitions(start[:-1], start[1:].copy(), np.empty(room, dtype=np.int32), np.empty(room))
-    nodes = len(outcomes.stock)
     origins = _Origins(escapement_of, belief_of, held, truth)
-
-    def stretch(first: int, last: int) -> None:
-        entry_of = np.full(len(stocks) * len(beliefs.weights), -1)
-        work = _Work(first, last, np.empty(nodes, dtype=np.int64), np.empty(nodes), entry_of)
-        _fill_rows(stocks, beliefs, outcomes, origins, work, rows)
-
-    in_threads(stretch, len(belief_of), least=_ROWS_A_THREAD)
+    in_threads(_fill_rows, len(belief_of), stocks, beliefs, outcomes, origins, rows, least=_ROWS_A_THREAD)
     return rows
 
 
@@ -98,14 +90,17 @@ def probability_of(rows: Transitions, states: Indices) -> Floats:
 
 @kernel
 def _fill_rows(
-    stocks: Floats, beliefs: BeliefGrid, outcomes: Outcomes, origins: _Origins, work: _Work, rows: Transitions
+    first: int, last: int, stocks: Floats, beliefs: BeliefGrid, outcomes: Outcomes, origins: _Origins, rows: Transitions
 ) -> None:
     models = origins.held.shape[1]
+    nodes = len(outcomes.stock)
     cell = new_cell(models)
-    for node in range(len(outcomes.stock)):
+    entry_of = np.full(len(stocks) * len(beliefs.weights), -1)
+    work = _Work(first, last, np.empty(nodes, dtype=np.int64), np.empty(nodes), entry_of)
+    for node in range(nodes):
         work.below[node], work.along[node] = bracket(stocks, outcomes.stock[node])
     if models == 2:  # with the usual number of models as a constant, the loops over them compile away
-        _fill(_TWO, cell, beliefs, outcomes, origins, work, rows)
+        _fill(2, cell, beliefs, outcomes, origins, work, rows)
     else:
         _fill(models, cell, beliefs, outcomes, origins, work, rows)
 

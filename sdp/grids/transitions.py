@@ -30,20 +30,10 @@ class Transitions(NamedTuple):
         return Transitions(self.start[rows], self.stop[rows], self.state, self.probability)
 
 
-class _Origins(NamedTuple):
-    """Where the rows start from: the arguments of `transitions`."""
-
-    escapement_of: Indices
-    belief_of: Indices
-    held: Floats
-    truth: int
-
-
 class _Work(NamedTuple):
-    """One thread's rows, and its work space."""
+    """One thread's work space."""
 
-    first: int
-    last: int
+    cell: Cell
     below: Indices  # [node]: the grid stock below it
     along: Floats  # [node]: how far it lies towards the next
     entry_of: Indices  # [state]
@@ -69,8 +59,8 @@ def transitions(
     start = np.concatenate(([0], np.cumsum(most[escapement_of])))
     room = int(start[-1])
     rows = Transitions(start[:-1], start[1:].copy(), np.empty(room, dtype=np.int32), np.empty(room))
-    origins = _Origins(escapement_of, belief_of, held, truth)
-    in_threads(_fill_rows, len(belief_of), stocks, beliefs, outcomes, origins, rows, least=_ROWS_A_THREAD)
+    arrays = (stocks, beliefs, outcomes, escapement_of, belief_of, held, truth, rows)
+    in_threads(_fill_rows, len(belief_of), *arrays, least=_ROWS_A_THREAD)
     return rows
 
 
@@ -90,29 +80,47 @@ def probability_of(rows: Transitions, states: Indices) -> Floats:
 
 @kernel
 def _fill_rows(
-    first: int, last: int, stocks: Floats, beliefs: BeliefGrid, outcomes: Outcomes, origins: _Origins, rows: Transitions
+    first: int,
+    last: int,
+    stocks: Floats,
+    beliefs: BeliefGrid,
+    outcomes: Outcomes,
+    escapement_of: Indices,
+    belief_of: Indices,
+    held: Floats,
+    truth: int,
+    rows: Transitions,
 ) -> None:
-    models = origins.held.shape[1]
+    models = held.shape[1]
     nodes = len(outcomes.stock)
-    cell = new_cell(models)
     entry_of = np.full(len(stocks) * len(beliefs.weights), -1)
-    work = _Work(first, last, np.empty(nodes, dtype=np.int64), np.empty(nodes), entry_of)
+    work = _Work(new_cell(models), np.empty(nodes, dtype=np.int64), np.empty(nodes), entry_of)
     for node in range(nodes):
         work.below[node], work.along[node] = bracket(stocks, outcomes.stock[node])
     if models == 2:  # with the usual number of models as a constant, the loops over them compile away
-        _fill(2, cell, beliefs, outcomes, origins, work, rows)
+        _fill(first, last, 2, beliefs, outcomes, escapement_of, belief_of, held, truth, work, rows)
     else:
-        _fill(models, cell, beliefs, outcomes, origins, work, rows)
+        _fill(first, last, models, beliefs, outcomes, escapement_of, belief_of, held, truth, work, rows)
 
 
 @inner
 def _fill(
-    models: int, cell: Cell, beliefs: BeliefGrid, outcomes: Outcomes, origins: _Origins, work: _Work, rows: Transitions
+    first: int,
+    last: int,
+    models: int,
+    beliefs: BeliefGrid,
+    outcomes: Outcomes,
+    escapement_of: Indices,
+    belief_of: Indices,
+    held: Floats,
+    truth: int,
+    work: _Work,
+    rows: Transitions,
 ) -> None:
     """Spread each node over the two stocks and the corner beliefs around it."""
-    escapement_of, belief_of, held, truth = origins
-    end = rows.start[work.first]
-    for row in range(work.first, work.last):
+    cell = work.cell
+    end = rows.start[first]
+    for row in range(first, last):
         begin = end
         escapement = escapement_of[row]
         weights = held[belief_of[row]]

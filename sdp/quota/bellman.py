@@ -43,11 +43,6 @@ class Solution(NamedTuple):
     converged: bool
     error_bound: float
 
-    @property
-    def objective(self) -> Floats:
-        """The earlier name of `escapement_value`."""
-        return self.escapement_value
-
 
 def waiting_gains(fishery: Fishery, escapements: Floats) -> Floats:
     """What leaving each escapement for a year earns over catching it now, with a last axis of models."""
@@ -86,8 +81,6 @@ class Bellman:
         net_value = escapement_value.copy()
         np.maximum.accumulate(escapement_value[self.floor :], axis=0, out=net_value[self.floor :])
         return net_value
-
-    surplus = net_value  # its earlier name
 
     def backward_induction(self, years: int, final: Floats, progress: Progress) -> Solution:
         """Plan `years` years, after which each grid stock has the net value `final`."""

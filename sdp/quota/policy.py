@@ -97,14 +97,6 @@ class Policy(Result):
         left = self._tables.escapements(stocks, np.tile(self.fishery.weights, (len(stocks), 1)), 1)
         return pandas.DataFrame({"stock": stocks, "quota": stocks - left, "escapement": left})
 
-    # Earlier names, for callers that have yet to use `tables_of`.
-    _stocks = property(lambda self: self._tables.stocks)
-    _beliefs = property(lambda self: self._tables.beliefs)
-    _tolerance = property(lambda self: self._tables.tolerance)
-    _solution = property(lambda self: self._tables.solution)
-    _valuation = property(lambda self: self._tables.valuation)
-    _is_valued = property(lambda self: self._tables.is_valued)
-
 
 def tables_of(policy: Policy) -> SolvedTables:
     """The exact solver's own arrays, which are no part of what a policy offers to a user."""

@@ -28,11 +28,6 @@ class Valuation(NamedTuple):
     next_net_value: Floats  # [year, true model, stock, belief]
     error_bound: float
 
-    @property
-    def next_surplus(self) -> Floats:
-        """The earlier name of `next_net_value`."""
-        return self.next_net_value
-
 
 class Valuer(NamedTuple):
     """A fishery on its grids, ready to value policies."""

@@ -116,9 +116,6 @@ class ReservePlan(Result):
             {"model": [*values], "weight": weights, "value_if_true": [*values.values()], "quota": self.quota()}
         )
 
-    def _stands(self, year: int) -> bool:  # the earlier name of `reserve_stands`
-        return reserve_stands(self, year)
-
 
 def closure_of(plan: Policy | ReservePlan) -> Closure | None:
     """The reserve that `plan` closes, and for how long."""

@@ -10,7 +10,7 @@ import numpy as np
 from cases.render import words
 from cases.render.brief.parts import Calculator, Part, Picture, Piece, settings
 from cases.render.layout import Listing
-from cases.topics.common.case import Case
+from cases.topics.common.case import Case, fishery_of
 from cases.topics.quotas import answers as quotas
 from cases.topics.quotas import reserve_answers as reserves
 from cases.topics.quotas import simulation_answers as simulations
@@ -39,7 +39,7 @@ class _Course(NamedTuple):
 
 def part(case: Case, learning: Learning, progress: Progress) -> Part:
     """The best course, set beside the usual harvest rate."""
-    fishery = case._fishery()
+    fishery = fishery_of(case)
     how: dict[str, Any] = {"learning": learning, "grid": case.grid, "progress": progress}
     policy = solve(fishery, **how)
     advice = advise(policy, progress=progress)

@@ -93,9 +93,6 @@ class Case:
     files: tuple[Location, ...] = ()
     warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
-    def _fishery(self) -> Fishery:
-        return fishery_of(self)
-
 
 def read_case(path: Location) -> Case:
     """Read and check the case file at `path`.

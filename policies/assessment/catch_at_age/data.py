@@ -65,9 +65,6 @@ class AreaIndex(_Yearly):
             raise InputError("standard_errors", f"must be above 0 and at most {LARGEST_SE:g}: they are those of logs.")
         object.__setattr__(self, "standard_errors", errors)
 
-    def _sds(self, least: float | None) -> Floats:
-        return index_sds(self, least)
-
 
 def index_sds(index: AreaIndex, least: float | None) -> Floats:
     """The SDs of the logs of `index`: its standard errors, but no less than `least`. With neither, 0.2."""
@@ -200,12 +197,6 @@ class AgeData:
     def sources(self) -> list[str]:
         """The fishery, and then the surveys."""
         return [*dict.fromkeys((FISHERY, *(one.source for one in (*self.indices, *self.samples))))]
-
-    def _of(self, area: str) -> "AgeData":
-        return of_area(self, area)
-
-    def _pooled(self, weights: Floats, least_sd: float | None) -> "AgeData":
-        return pooled(self, weights, least_sd)
 
 
 def of_area(data: AgeData, area: str) -> AgeData:

@@ -144,13 +144,6 @@ class CatchSeries:
         """The years of the catch."""
         return np.arange(self.first_year, self.last_year + 1)
 
-    @property
-    def _begins_unfished(self) -> bool:
-        return begins_unfished(self)
-
-    def _peeled(self, years: int) -> "CatchSeries":
-        return peeled(self, years)
-
 
 def begins_unfished(series: CatchSeries) -> bool:
     """Whether the first catches are so small that the record must have begun with the fishery."""

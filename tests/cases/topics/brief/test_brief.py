@@ -168,8 +168,8 @@ def test_what_gives_no_brief(run, monkeypatch):
     ]:
         result = run(f"report {line}")
         assert (result.status, message in result.err) == (2, True)
-    monkeypatch.setattr("policies.assessment.catch_at_age.fit._CYCLES", 1)
-    monkeypatch.setattr("policies.assessment.catch_at_age.fit._GAIN", 0)
+    monkeypatch.setattr("policies.assessment.fitting.optimisers._CYCLES", 1)
+    monkeypatch.setattr("policies.assessment.fitting.optimisers._GAIN", 0)
     run("example ages.toml --kind ages")
     assert run("report ages.toml").status == 3
     assert [path.read_text() for path in Path().glob("*.html")] == ["mine"]

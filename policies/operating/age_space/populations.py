@@ -151,8 +151,7 @@ class Populations:
 
     def exploitable(self) -> Floats:
         """The ``biomass[cell, fishery]`` that the coming year's fishing will meet at mid-year."""
-        weights = self._biology.by_age[:, compiled.SELECTED_WEIGHT]
-        by_block = np.einsum("a,bas->bs", weights, self._stock.numbers).reshape(len(self._stock.numbers), -1, LANES)
+        by_block = self._stock.exploitable.reshape(len(self._stock.exploitable), -1, LANES)
         return self._per_weight * np.hstack(list(by_block))[:, : self._count].astype(float)
 
     def numbers(self, fishery: int) -> Floats:

@@ -76,7 +76,7 @@ def test_a_policy_in_the_two_patch_model():
 
 
 def test_a_policy_meets_the_exploitable_biomass_of_a_model_with_ages():
-    model = quiet(closed=[], initial_biomass=1)
+    model = quiet(closed=[], initial_biomass=1).model
     points = sq.reference_points(model)
     biomass = points.msy / points.harvest_rate_at_msy
     growth = sq.Schaefer(r=2 * points.harvest_rate_at_msy, K=2 * biomass)

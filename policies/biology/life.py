@@ -78,9 +78,6 @@ class LifeHistory:
         """The share of each age that is open to the gear."""
         return ogive(self.max_age, self.selectivity)
 
-    def _ogive(self, ages: Pair) -> Floats:
-        return ogive(self.max_age, ages)
-
 
 def ogive(max_age: int, ages: Pair) -> Floats:
     """The logistic share at each age from 0, given the `ages` at 50% and at 95%."""

@@ -139,10 +139,6 @@ class Rule:
         """The same rule with other `values` of its parameters."""
         return replace(self, **values)
 
-    _ranges = property(lambda self: ranges_of(self))
-    _has_table = property(lambda self: has_table(self))
-    _needs_reserve = property(lambda self: self.needs_reserve)
-
 
 def ranges_of(rule: Rule) -> dict[str, Range]:
     """The parameters that are to be searched."""

@@ -110,9 +110,6 @@ class PortfolioModel(LifeHistory, ABC):
     def noise_guess(self) -> float:
         """Where a search for the noise can begin."""
 
-    def _luck(self, noise: float, normals: Floats) -> Floats:
-        return self.recruitment_deviations(noise, normals)
-
 
 def stated_noise(model: PortfolioModel) -> float | None:
     """Its `environment_sd` or `starvation_days`, or None if that is to be calibrated."""

@@ -48,7 +48,7 @@ def _add_node(later: Floats, inside: float, outside: float, odds: float, probabi
     shares = (1 - di) * (1 - do), (1 - di) * do, di * (1 - do), di * do
     for belief in range(beliefs):
         weight = belief / (beliefs - 1)
-        b, db = _bracket(weight * odds / (weight * odds + 1 - weight), 1.0, beliefs)
+        b, db = _bracket(weight * odds / (weight * odds + (1 - weight)), 1.0, beliefs)
         low = high = 0.0
         for corner in range(4):
             low += shares[corner] * corners[corner][np.uint64(b)]
@@ -76,7 +76,7 @@ def plain_year(later: Floats, retention: float, factors: Floats, probabilities: 
                 for node in range(len(factors)):
                     seen = factors[node] * grown_in[truth]
                     log_odds = ((seen / grown_in[1] - 1) ** 2 - (seen / grown_in[0] - 1) ** 2) / (2 * SD**2)
-                    odds = grown_in[1] / grown_in[0] * math.exp(min(max(log_odds, -30), 30))
+                    odds = grown_in[1] / grown_in[0] * math.exp(min(max(log_odds, -50), 50))
                     fished = factors[node] * grown_out[truth]
                     _add_node(later[truth], seen, fished, odds, DISCOUNT * probabilities[node], left[truth])
             for belief in range(beliefs):

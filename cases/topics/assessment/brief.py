@@ -18,8 +18,8 @@ def part(case: Case, progress: Progress) -> Part:
     """The assessment that `case` states, beside its rivals."""
     result = solving.assessed(case, progress)
     if isinstance(result, Assessment):
-        quick = replace(case, _assessment_options={"replicates": 0, "peels": 0})
-        return production.part(result, case._assessment_options, partial(_refitted, quick, progress))
+        quick = replace(case, assessment_options={"replicates": 0, "peels": 0})
+        return production.part(result, case.assessment_options, partial(_refitted, quick, progress))
     return ages.part(result, partial(_refitted, case, progress))
 
 

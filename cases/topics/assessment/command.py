@@ -113,7 +113,7 @@ def assess(
             read = shared.case_at(data[0], notes)
             outputs.expect_figures(_drawings(read.data))
             stated = solving.assessed(read, progress)
-        _answer(stated, read._assessment_options, notes, outputs, out, json)
+        _answer(stated, read.assessment_options, notes, outputs, out, json)
         return
     with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kind="model") as progress:
         kind: Any = model.lower().replace("-", "_")

@@ -79,6 +79,6 @@ def _production(path: Location, table: Table) -> dict[str, Any]:
     return {
         "data": data,
         "assessment_model": model,
-        "_assessment_options": options,
+        "assessment_options": options,
         "files": [*files, *errors.values()],
     }

@@ -24,7 +24,7 @@ def assessed(read: "Case", progress: Progress, **changes: Any) -> "Assessment | 
         model = replace(read.assessment_model, **changes)  # type: ignore[type-var]
         if isinstance(read.data, AgeData):
             return assess_ages(read.data, model, progress=progress)  # type: ignore[arg-type]
-        return assess(read.data, model, progress=progress, **read._assessment_options)  # type: ignore[arg-type]
+        return assess(read.data, model, progress=progress, **read.assessment_options)  # type: ignore[arg-type]
     except InputError as error:
         section = "catch_at_age" if isinstance(read.data, AgeData) else "production"
         raise InputError(f"{section}.{error.key}", error.problem) from None

@@ -62,6 +62,7 @@ class Case:
         network_search: What `search_networks` looks for, if the case says.
         data: What [production] or [catch_at_age] points at.
         assessment_model: The model to assess that with.
+        assessment_options: The arguments of `assess` that [production] gives, such as `replicates`.
         files: The data files that the case points at.
         warnings: What was left out or assumed in reading the case and those files, in sentences.
 
@@ -89,7 +90,7 @@ class Case:
     network_search: "NetworkSearch | None" = None
     data: "CatchSeries | AgeData | None" = None
     assessment_model: "ProductionModel | CatchAtAgeModel | None" = None
-    _assessment_options: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    assessment_options: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     files: tuple[Location, ...] = ()
     warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
 

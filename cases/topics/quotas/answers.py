@@ -35,9 +35,6 @@ def expected_value(advice: Advice) -> str:
     return f"The expected {words.value_name(fishery)} is {words.value(advice.value, fishery)}.{near}"
 
 
-worth = expected_value  # its earlier name
-
-
 def by_model(advice: Advice) -> list[Block]:
     """What each model would mean, if there are several."""
     if len(advice.weights) == 1:

@@ -91,7 +91,7 @@ def quota(
         _show_beside_reserve(policy_of(policy), fields)
     else:
         shared.lead(told.verdict(advice, year or 1), advice.converged)
-        terminal.show(told.worth(advice), *told.by_model(advice), footing=told.accuracy(advice))
+        terminal.show(told.expected_value(advice), *told.by_model(advice), footing=told.accuracy(advice))
     shared.conclude(fields["warnings"], fields["converged"], IF_NOT_CONVERGED)
     outputs.write(save, saved.save, lambda: policy)
     rows = advice.to_dataframe if advice else lambda: told.as_row(fields)

@@ -1,12 +1,12 @@
 """One account of the truth and of how it is seen."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.kinds import OperatingModel, simulator_of
 from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
-from sdp.core.errors import InputError, check_name
+from sdp.core.errors import InputError, check_choice, check_name
 
 
 def reference_points(model: OperatingModel) -> ReferencePoints:
@@ -23,6 +23,10 @@ def reference_points(model: OperatingModel) -> ReferencePoints:
 class Scenario:
     """A stock that the fishery might be, the survey of it, and a name for the pair.
 
+    Attributes:
+        robustness: Whether it is only reported, and rules are not tuned on it.
+        notes: Warnings about how it was stated, such as the defaults that a case file leaned on.
+
     Example:
         >>> scenarios = [sq.Scenario(sq.TwoPatchModel(r=r), name=f"r = {r}") for r in (0.2, 0.3)]
         >>> list(sq.evaluate(scenarios, sq.ConstantEffort(effort=0.1)).rules[0].scores)
@@ -32,9 +36,18 @@ class Scenario:
     model: OperatingModel = field(default_factory=AgeSpaceModel)
     survey: Survey = field(default_factory=Survey)
     name: str = "Base case"
+    _: KW_ONLY
+    robustness: bool = False
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.survey, Survey):
             raise InputError("scenarios", "must each be made of an operating model and a Survey.")
         simulator_of(self.model).check(self.survey)
         check_name("name", self.name)
+        check_choice("robustness", self.robustness, (False, True))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What must be said wherever its results go."""
+        return (*self.notes, *simulator_of(self.model).warnings())

@@ -3,8 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from dataclasses import astuple, dataclass, replace
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,17 @@ class ReferencePoints(Result):
     biomass_at_msy: float
     harvest_rate_at_msy: float
     initial_effort: float
+
+
+class PointsByReplicate(NamedTuple):
+    """The `ReferencePoints` of each replicate's own parameters."""
+
+    unfished_biomass: Floats
+    msy: Floats
+    effort_at_msy: Floats
+    biomass_at_msy: Floats
+    harvest_rate_at_msy: Floats
+    initial_effort: Floats
 
 
 @dataclass(frozen=True)
@@ -163,6 +174,24 @@ class Simulator(ABC, Generic[Model]):
     @abstractmethod
     def most_effort(self) -> float:
         """An effort beyond which next to nothing more is caught."""
+
+    def points_by_replicate(self, seed: int, replicates: range) -> PointsByReplicate:
+        """The reference points of each of `replicates`. They differ only where a model draws its parameters."""
+        return PointsByReplicate(*(np.full(len(replicates), value) for value in astuple(self.points())))
+
+    def msy_is_at_cap(self) -> bool:
+        """Whether the catch still rises with effort when no more can be spent."""
+        return self.points().effort_at_msy >= 0.99 * self.most_effort()
+
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader of its results must know of the model."""
+        if not self.msy_is_at_cap():
+            return ()
+        return (
+            "MSY is at the harvest cap: the catch is greatest when every selected fish is taken, since enough spawn "
+            "before they can be caught. B_MSY, and the risks that are measured against it, are not to be trusted. "
+            "Check selectivity, maturity and steepness, and measure risk by `low_depletion`.",
+        )
 
     def converged(self) -> bool:
         """Whether the searches behind its `points` met their tolerances. One that finds nothing raises an error."""

@@ -5,6 +5,7 @@ from typing import Any
 from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.toml import Section, Table, built, kind_in, ranged, table_in, within
+from cases.topics.rules.defaults import unstated
 from policies.biology.life import LifeHistory
 from policies.mse.goal import Search
 from policies.mse.trials import Trials
@@ -74,11 +75,15 @@ def _scenarios(
             own_seen = built(Survey, own_survey, "a survey")
         with within(path, f"scenarios[{place}]"):
             name = changes.pop("name", f"Scenario {place}")
+            robustness = changes.pop("robustness", False)
             own = _model_keys(changes)
             kept = {key: value for key, value in shared.items() if not (_is_start(key) and any(map(_is_start, own)))}
-            found.append(Scenario(_model(kept | own), own_seen, name))
+            truth = _model(kept | own)
+            found.append(Scenario(truth, own_seen, name, robustness=robustness, notes=unstated(truth, kept | own)))
     with within(path, ""):
-        return tuple(found) or (Scenario(base, seen),)
+        if found and all(one.robustness for one in found):
+            raise InputError("scenarios", "all have robustness = true, so none is left to tune on. Add one without.")
+        return tuple(found) or (Scenario(base, seen, notes=unstated(base, shared)),)
 
 
 def _rules(path: Location, tables: list[Table]) -> tuple[Rule, ...]:

@@ -51,6 +51,7 @@ class AgeSpaceModel(LifeHistory):
         initial_biomass: Spawning biomass in year 1, as a share of that at MSY.
         initial_depletion: The same as a share of the unfished one. If given, it takes the other's place.
         past_years: The years of constant effort that led there from MSY.
+        depleted_by: Whether that "fishing" led there, or poor "recruitment", which thins every age alike.
 
     Example:
         >>> model = sq.AgeSpaceModel(cells=(10, 1), closed=[(5, 6)])
@@ -63,7 +64,7 @@ class AgeSpaceModel(LifeHistory):
         "density_dependence", "settlement_centre", "settlement_alongshore", "settlement_offshore",
         "local_recruitment_sd", "global_recruitment_sd", "recruitment_autocorrelation", "effort_distribution",
         "mid_year_weights", "catchability_sd", "implementation_sd", "closed", "closed_cells", "initial_biomass",
-        "initial_depletion", "past_years",
+        "initial_depletion", "past_years", "depleted_by",
     )  # fmt: skip
 
     cells: tuple[int, int] = (30, 5)
@@ -88,6 +89,7 @@ class AgeSpaceModel(LifeHistory):
     initial_biomass: float = 0.25
     initial_depletion: float | None = None
     past_years: int = 60
+    depleted_by: Literal["fishing", "recruitment"] = "fishing"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -109,6 +111,7 @@ class AgeSpaceModel(LifeHistory):
         self._check_reserve()
         check_start(self)
         check_count("past_years", self.past_years, 1, 1000)
+        check_choice("depleted_by", self.depleted_by, ("fishing", "recruitment"))
 
     @classmethod
     def preset(cls, preset: str, **changes: Any) -> "AgeSpaceModel":

@@ -103,6 +103,19 @@ class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
         populations = Populations(model, biology, start_of(model).numbers, draws.catchability, replicate)
         return _Fisheries(model, populations, draws, copies)
 
+    def msy_is_at_cap(self) -> bool:
+        return self.points().harvest_rate_at_msy >= 0.99
+
+    def warnings(self) -> tuple[str, ...]:
+        model = self.model
+        share = model.closed_map().mean()
+        if model.closed is not None or model.closed_cells or not share:
+            return super().warnings()
+        default = (
+            f"The operating model has no `closed`, so the middle {share:.0%} of the coast is a reserve, by default."
+        )
+        return (f"{default} For no reserve, give `closed = []`.", *super().warnings())
+
     def reserve(self) -> Hashable:
         return np.flatnonzero(self.model.closed_map()).tobytes()
 

@@ -1,7 +1,7 @@
 """The age-and-space model's MSY and stock in year 1, found without noise or a reserve, under its own movement."""
 
 import functools
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from sdp.core.types import Floats
 
 _STRETCH = 25  # years between looks at an equilibrium
 _MOST_STRETCHES = 4000
+_LONGEST_PAST = 1000
 _PRECISION = 2e-5  # of the effort
 _NOT_READ = ("_sd", "_autocorrelation", "closed", "closed_cells")
 
@@ -82,13 +83,14 @@ def _start_of(model: AgeSpaceModel) -> Start:
 
     key, share = stated_start(model)
     unit = biomass if key == "initial_biomass" else unfished
+    rate = msy / float(totals.exploitable[best])
+    points = ReferencePoints(unfished, msy, float(efforts[best]), biomass, rate, float(efforts[best]))
+    if model.depleted_by == "recruitment":
+        return Start(points, numbers * share * unit / biomass)
     effort = _initial_effort(fisheries, numbers, model.past_years, most, key, share, unit)
     fisheries.restart(numbers, np.array([effort]))
     fisheries.run(model.past_years)
-    rate = msy / float(totals.exploitable[best])
-    return Start(
-        ReferencePoints(unfished, msy, float(efforts[best]), biomass, rate, effort), fisheries.populations.numbers(0)
-    )
+    return Start(replace(points, initial_effort=effort), fisheries.populations.numbers(0))
 
 
 def _settle(fisheries: _NoiseFree, tolerance: float) -> Totals:
@@ -117,6 +119,13 @@ def _initial_effort(
     for _ in range(5):
         fisheries.restart(at_msy, efforts)
         reached = fisheries.run(years + 1).spawning / unit
+        if share < reached[-1] and share < fisheries.run(_LONGEST_PAST).spawning[-1] / unit:
+            raise InputError(
+                key,
+                f"cannot be reached by fishing: these fish spawn before they can be caught, so that even a harvest "
+                f'rate of 1 leaves {reached[-1]:.4g}. Add depleted_by = "recruitment" to start from a run of poor '
+                "year classes, or check that selectivity and maturity are right.",
+            )
         if not reached[-1] <= share <= reached[0] * (1 + 1e-6):
             problem = f"cannot be reached: {years} years of constant effort lead from MSY to between"
             raise InputError(key, f"{problem} {reached[-1]:.4g} and {reached[0]:.4g}. Change it, or raise past_years.")

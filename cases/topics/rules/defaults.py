@@ -1,0 +1,46 @@
+"""The defaults that an operating model's case leans on, and that move its answer."""
+
+from cases.io.toml import Table
+from policies.biology.life import LIFE_KEYS
+from policies.operating.age_space.model import AgeSpaceModel
+from policies.operating.kinds import OperatingModel, simulator_of
+from policies.operating.two_patch.model import TwoPatchModel
+
+_SET_THE_START = {"initial_biomass", "initial_depletion", "past_catch"}
+
+
+def unstated(model: OperatingModel, keys: Table) -> tuple[str, ...]:
+    """Warnings that name the defaults of `model`, which was built from `keys`."""
+    warnings = []
+    size = getattr(model, "reserve_size", 0)
+    if size and "reserve_size" not in keys:
+        warnings.append(
+            f"The operating model has no `reserve_size`, so {size:.0%} of the habitat is a reserve, by default. "
+            "For no reserve, give `reserve_size = 0`."
+        )
+    is_published = "preset" in keys and not keys.keys() & set(LIFE_KEYS)
+    defaults = [] if is_published else _defaults(model, keys)
+    if defaults:
+        listed = "; ".join(defaults)
+        warnings.append(f"The operating model leaves these at their defaults, which move the answer: {listed}.")
+    return tuple(warnings)
+
+
+def _defaults(model: OperatingModel, keys: Table) -> list[str]:
+    found = []
+    if not keys.keys() & _SET_THE_START:
+        if depletion := getattr(model, "initial_depletion", None):
+            found.append(f"initial_depletion = {depletion:g}")
+        elif biomass := getattr(model, "initial_biomass", None):
+            found.append(f"initial_biomass = {biomass:g} of B_MSY")
+    has_reserve = simulator_of(model).reserve()
+    if isinstance(model, TwoPatchModel):
+        names = ("r", "K", "process_sd", "migration") if has_reserve else ("r", "K", "process_sd")
+        found += [f"{name} = {getattr(model, name):g}" for name in names if name not in keys]
+    if isinstance(model, AgeSpaceModel):
+        sds = {scale: f"{scale}_recruitment_sd" for scale in ("local", "global")}
+        found += [f"recruitment_sd.{scale} = {getattr(model, key):g}" for scale, key in sds.items() if key not in keys]
+        moves = any((*model.larval_spread, *model.adult_spread)) or keys.keys() & {"larval_spread", "adult_spread"}
+        if has_reserve and not moves:
+            found.append("larval_spread and adult_spread = [0, 0], so that no fish leaves the reserve")
+    return found

@@ -3,7 +3,8 @@
 Kernels release the interpreter lock and take a range of their outermost axis, and `in_threads` deals the
 ranges out. Unlike numba's own parallel loops, that is safe to call from several threads and after a fork,
 and it compiles several times sooner. Each element is computed by one thread alone, so results do not
-depend on the number of threads. ``NUMBA_NUM_THREADS`` sets that number.
+depend on the number of threads. ``NUMBA_NUM_THREADS`` sets that number, and the default is as many as the machine or
+the container allows. With ``NUMBA_DISABLE_JIT``, kernels run as plain Python.
 """
 
 import contextlib
@@ -14,13 +15,20 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.registry import CPUDispatcher
 
+from sdp.core.container import processors
+from sdp.core.errors import SeaquotaError
 from sdp.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+_CONFIG: Any = numba.config
+THREADS: int = _CONFIG.NUMBA_NUM_THREADS
+if "NUMBA_NUM_THREADS" not in os.environ:
+    THREADS = min(THREADS, processors())
+UNCOMPILED = bool(_CONFIG.DISABLE_JIT)
 
 # Multiplies and adds may fuse, and no more: infinities keep their meaning, as a weight of 0 is -inf in logs.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
@@ -31,10 +39,27 @@ _INNER_OPTIONS: dict[str, Any] = _STEP_OPTIONS | {"forceinline": True}
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, and cache it on disk if any cache folder can be written."""
+    if UNCOMPILED:
+        return _in_plain_python(function)
     compiled: Any = numba.njit(**_OPTIONS)(function)
     with contextlib.suppress(RuntimeError, OSError):
         compiled._cache = KernelCache(function)
     return cast(Function, compiled)
+
+
+def _in_plain_python(function: Function) -> Function:
+    """Python raises errors where compiled arithmetic goes on with an infinity or a NaN, and then it cannot stand in."""
+
+    @functools.wraps(function)
+    def plain(*arguments: Any, **keywords: Any) -> Any:
+        try:
+            with np.errstate(all="ignore"):
+                return function(*arguments, **keywords)
+        except (ArithmeticError, IndexError, TypeError, ValueError) as error:
+            problem = f"NUMBA_DISABLE_JIT is set, and this calculation cannot run as plain Python ({error})."
+            raise SeaquotaError(f"{problem} Unset it, and run again.") from error
+
+    return cast(Function, plain)
 
 
 class _Step(CPUDispatcher):

@@ -122,6 +122,21 @@ def check_choice(key: str, value: object, choices: Iterable[object]) -> None:
         raise InputError(key, f"{value!r} is not known. {suggest(str(value), map(str, known))}")
 
 
+def respelt(value: Any, choices: Iterable[object]) -> Any:
+    """The one of `choices` that `value` is in any letter case, or else `value`."""
+    known = list(choices)
+    if not isinstance(value, str) or value in known:
+        return value
+    return next((one for one in known if isinstance(one, str) and one.casefold() == value.casefold()), value)
+
+
+def keep_choice(model: Any, key: str, choices: Iterable[object]) -> None:
+    """Refuse a frozen `model` whose field `key` is none of `choices`, and give the field that choice's spelling."""
+    known = list(choices)
+    object.__setattr__(model, key, respelt(getattr(model, key), known))
+    check_choice(key, getattr(model, key), known)
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known word nearest to `word`, and lists them all."""
     by_folded = {choice.casefold(): choice for choice in known}

@@ -7,11 +7,14 @@ write a running sum back to memory at each term, which makes movement about twic
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
+
+from sdp.core.compiled import UNCOMPILED
 
 LANES = 16
 ROOMY = "+avx512f" in get_host_cpu_features()  # the registers hold ten such values, not five
@@ -20,8 +23,12 @@ Slab = NDArray[Any]
 """A number for each cell and lane, flat, with the lanes innermost, in single or double precision."""
 
 
-# Numba calls each of these with a typing context and the types of its arguments, and it returns their code.
-_operation: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
+def _operation(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Numba calls each operation with a typing context and the types of its arguments, and it returns their code.
+
+    `plain` is the same operation on NumPy arrays, for kernels that run as plain Python.
+    """
+    return lambda compiled: plain if UNCOMPILED else intrinsic(compiled)
 
 
 class _Lanes(types.Type):
@@ -43,7 +50,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(builder.gep(slab.data, [start]), vector.as_pointer())
 
 
-@_operation
+@_operation(lambda slab, start: slab[start : start + LANES].copy())
 def load(_: Any, slab: Any, start: Any) -> Any:
     """``slab[start : start + LANES]``."""
 
@@ -53,7 +60,7 @@ def load(_: Any, slab: Any, start: Any) -> Any:
     return _Lanes(slab.dtype)(slab, types.intp), emit
 
 
-@_operation
+@_operation(lambda slab, start, lanes: np.copyto(slab[start : start + LANES], lanes))
 def store(_: Any, slab: Any, start: Any, lanes: Any) -> Any:
     """``slab[start : start + LANES] = lanes``."""
 
@@ -63,7 +70,7 @@ def store(_: Any, slab: Any, start: Any, lanes: Any) -> Any:
     return types.void(slab, types.intp, _Lanes(slab.dtype)), emit
 
 
-@_operation
+@_operation(lambda slab: np.zeros(LANES, slab.dtype))
 def zeros(_: Any, slab: Any) -> Any:
     """Zero in every lane, in the precision of `slab`."""
     return _Lanes(slab.dtype)(slab), lambda context, builder, signature, _: context.get_constant_null(
@@ -71,7 +78,7 @@ def zeros(_: Any, slab: Any) -> Any:
     )
 
 
-@_operation
+@_operation(lambda total, share, lanes: total + total.dtype.type(share) * lanes)
 def add_share(_: Any, total: Any, share: Any, lanes: Any) -> Any:
     """``total + share * lanes``, for one number `share`."""
 
@@ -83,7 +90,7 @@ def add_share(_: Any, total: Any, share: Any, lanes: Any) -> Any:
     return total(total, total.number, total), emit
 
 
-@_operation
+@_operation(lambda total, left, right: total + left * right)
 def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
     """``total + left * right``, lane by lane."""
 

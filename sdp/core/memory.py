@@ -2,18 +2,19 @@
 
 import os
 
+from sdp.core.container import memory_left
 from sdp.core.errors import InputError
 
 _LIMIT_VARIABLE = "SEAQUOTA_MEMORY_GB"
 
 
 def memory_limit() -> float:
-    """In bytes: the stated limit, or four fifths of the memory that is free."""
+    """In bytes: the stated limit, or four fifths of the memory that is free, on the machine and in its container."""
     stated = os.environ.get(_LIMIT_VARIABLE)
     if not stated:
         import psutil
 
-        return 0.8 * float(psutil.virtual_memory().available)
+        return 0.8 * min(float(psutil.virtual_memory().available), memory_left())
     try:
         return float(stated) * 1e9
     except ValueError:

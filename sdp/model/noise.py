@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdp.core.errors import check_choice, check_number
+from sdp.core.errors import check_number, keep_choice
 from sdp.core.types import Floats
 
 LARGEST_SD = 2.0
@@ -31,7 +31,7 @@ class Noise:
     sd: float
 
     def __post_init__(self) -> None:
-        check_choice("kind", self.kind, ("normal", "lognormal"))
+        keep_choice(self, "kind", ("normal", "lognormal"))
         hint = "It is relative to the stock: write 10% as 0.1."
         check_number("sd", self.sd, at_least=0, at_most=LARGEST_SD, hint=hint)
 

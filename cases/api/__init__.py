@@ -73,7 +73,9 @@ from sdp.grids.grid import Grid
 from sdp.management.manager import Manager
 from sdp.management.observations import Observations
 from sdp.model.economics import Economics
-from sdp.model.fishery import Fishery, History
+from sdp.model.fishery import Fishery
+from sdp.model.history import History
+from sdp.model.limits import Limits
 from sdp.model.growth import BevertonHolt, Custom, Depensation, Fox, GrowthModel, PellaTomlinson, Ricker, Schaefer
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve, migration_bound

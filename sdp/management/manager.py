@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdp.core.errors import InputError, check_count
+from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.types import Floats
 from sdp.management.observations import YearlyData
 
@@ -48,6 +48,7 @@ class Manager(ABC):
         catch: ArrayLike,
         survey: ArrayLike | None = None,
         *,
+        survey_sd: float | None = None,
         inside: ArrayLike | None = None,
         effort: ArrayLike | None = None,
         ratio: ArrayLike | None = None,
@@ -57,12 +58,16 @@ class Manager(ABC):
 
         Args:
             catch: This year's catch.
-            survey: The estimate of the whole stock at the start of next year. It is 0 if none is left.
+            survey: The estimate of the whole stock at the start of next year. It is 0 if none is left, and NaN or
+                left out if there was no survey.
+            survey_sd: The SD of the log of that estimate, if it is not the one that the policy planned for.
             inside: The part of that estimate that is inside the reserve, for a reserve plan.
             effort: This year's effort, for a rule that sets effort.
             ratio: This year's density ratio, for a rule that reads it.
             index: This year's index of abundance, for a rule that reads it. The default is `survey`.
         """
+        if survey_sd is not None:
+            check_number("survey_sd", survey_sd, at_least=0, at_most=2)
         self.observe(
             YearlyData(
                 catch=by_replicate("catch", catch, self.replicates),
@@ -71,6 +76,7 @@ class Manager(ABC):
                 effort=self._checked("effort", effort),
                 ratio=self._checked("ratio", ratio),
                 index=self._checked("index", survey if index is None else index),
+                survey_sd=survey_sd,
             )
         )
 

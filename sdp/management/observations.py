@@ -36,6 +36,7 @@ class YearlyData:
         ratio: The density outside the reserve over that inside, in the year that was fished.
         index: An index of the whole stock in that year, in any unit.
         record: The longer record, if the operating model keeps one.
+        survey_sd: The SD of the log of `survey`, if it is not the one that was planned for.
     """
 
     catch: Floats
@@ -45,6 +46,7 @@ class YearlyData:
     ratio: Floats | None = None
     index: Floats | None = None
     record: Record | None = None
+    survey_sd: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,8 @@
 """The problem: a stock, the rival models of its growth, and what the manager values."""
 
+import math
+from numbers import Real
+from typing import Literal
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -12,41 +15,15 @@ from sdp.core.errors import InputError, check_choice, check_count, check_number
 from sdp.core.types import Floats
 from sdp.model.economics import Economics
 from sdp.model.growth import LARGEST_STOCK, GrowthModel
-from sdp.model.noise import SMALLEST_SD, Noise
+from sdp.model.growth.base import OWN_SURVEY_KEYS
+from sdp.model.history import History, numbers_with_gaps
+from sdp.model.limits import Limits
+from sdp.model.noise import LARGEST_SD, SMALLEST_SD, Noise
 
 LONGEST_HORIZON = 1000
 LARGEST_DISCOUNT = 0.9999
+LEAST_LEFT = 0.001  # of K, by a catch that is taken after growth
 FARTHEST_STOCK = 100  # times the largest carrying capacity; beyond it the units must be mixed up
-
-
-@dataclass(frozen=True, kw_only=True)
-class History:
-    """The stock before the catch, and the catch, in each of the years that lead up to this one.
-
-    Example:
-        >>> models = [sq.Schaefer(r=0.2, K=1000, name="Slow"), sq.Schaefer(r=0.8, K=1000, name="Fast")]
-        >>> history = sq.History(stocks=[600, 650], catches=[100, 150])
-        >>> fishery = sq.Fishery(models, stock=680, discount=0.95, noise=sq.Noise("normal", 0.1), history=history)
-        >>> np.round(fishery.weights, 2)
-        array([0.02, 0.98])
-    """
-
-    stocks: Sequence[float]
-    catches: Sequence[float]
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "stocks", tuple(self.stocks))
-        object.__setattr__(self, "catches", tuple(self.catches))
-        if len(self.stocks) != len(self.catches):
-            raise InputError(
-                "catches",
-                f"has {len(self.catches)} years and stocks has {len(self.stocks)}. Give one of each for every "
-                "past year, up to last year. This year's stock is the fishery's `stock`.",
-            )
-        for year, (stock, catch) in enumerate(zip(self.stocks, self.catches, strict=True), start=1):
-            check_number(f"stocks[{year}]", stock, at_least=0, at_most=LARGEST_STOCK)
-            hint = "A catch cannot exceed the stock that it was taken from."
-            check_number(f"catches[{year}]", catch, at_least=0, at_most=stock, hint=hint)
 
 
 @dataclass(frozen=True)
@@ -65,6 +42,16 @@ class Fishery:
         history: Past stocks and catches. The models' weights are then those held before its first year.
         unit: The unit of stock and catch, for display.
         step: What one step of the models is, "year" or "generation". The discount and all durations count steps.
+        observation_sd: The SD of the log of each survey's error, or 0 if surveys are exact. A list gives this year's,
+            next year's and so on, with NaN for a year with no survey. Its last holds from then on.
+        survey_every: The years from one survey to the next, after those that `observation_sd` lists.
+        stock_sd: The SD of the log of the error in `stock`. The default is this year's `observation_sd`.
+        last_quota: Last year's quota.
+        catch_power: For diminishing returns: a year's catch, or profit, is worth itself to this power.
+        limits: What each quota must keep to.
+        min_escapement_chance: Where the stock is uncertain, the least chance that a quota leaves `min_escapement`.
+        catch_timing: Whether each year's catch is taken "before_growth", or "after_growth" as in a production
+            model. A catch after growth leaves at least a thousandth of K.
 
     Example:
         >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
@@ -86,6 +73,14 @@ class Fishery:
     history: History | None = None
     unit: str = ""
     step: str = "year"
+    observation_sd: float | Sequence[float] = 0.0
+    survey_every: int = 1
+    stock_sd: float | None = None
+    last_quota: float | None = None
+    catch_power: float = 1.0
+    limits: Limits | None = None
+    min_escapement_chance: float = 0.95
+    catch_timing: Literal["before_growth", "after_growth"] = "before_growth"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "models", _told_apart(self.models))
@@ -101,9 +96,45 @@ class Fishery:
         check_number("discount", self.discount, above=0, at_most=most, hint=hint)
         if self.floor > FARTHEST_STOCK * self.capacity:
             raise InputError("economics.cost", "exceeds the price at every stock in reach. Check the units.")
-        if len(self.models) > 1 and min(noise.sd for noise in self.noises) <= SMALLEST_SD:
+        self._check_surveys()
+        self._check_management()
+        if (
+            len(self.models) > 1
+            and not has_uncertain_stock(self)
+            and min(noise.sd for noise in self.noises) <= SMALLEST_SD
+        ):
             raise InputError("noise.sd", "must be above 0 for every model, or rivals cannot be weighed.")
         self.weights  # noqa: B018 (refuses impossible weights and histories now, not at first use)
+
+    def _check_surveys(self) -> None:
+        hint = "It is relative to the stock: write 25% as 0.25."
+        if isinstance(self.observation_sd, Real | str):
+            check_number("observation_sd", self.observation_sd, at_least=0, at_most=LARGEST_SD, hint=hint)
+        else:
+            sds = numbers_with_gaps("observation_sd", self.observation_sd, at_least=0, at_most=LARGEST_SD, hint=hint)
+            if not sds or math.isnan(sds[-1]):
+                raise InputError("observation_sd", "must end in a number, which holds for all later surveys.")
+            if math.isnan(sds[0]) and self.stock_sd is None and not (self.history and self.history.surveys):
+                raise InputError("stock_sd", "is missing. With no survey this year, say how uncertain `stock` is.")
+            object.__setattr__(self, "observation_sd", sds)
+        check_count("survey_every", self.survey_every, 1, 10)
+        if self.stock_sd is not None:
+            check_number("stock_sd", self.stock_sd, at_least=0, at_most=LARGEST_SD, hint=hint)
+        if self.history and any(model.stock is not None for model in self.models):
+            raise InputError("history", "cannot go with a model's own stock, which already sums up the past.")
+
+    def _check_management(self) -> None:
+        if self.last_quota is not None:
+            self.check_stock("last_quota", self.last_quota)
+        check_number(
+            "catch_power", self.catch_power, at_least=0.05, at_most=1, hint="1 makes every tonne worth the same."
+        )
+        check_number("min_escapement_chance", self.min_escapement_chance, at_least=0.5, at_most=0.999)
+        check_choice("catch_timing", self.catch_timing, ("before_growth", "after_growth"))
+        if self.limits is not None and not isinstance(self.limits, Limits):
+            raise InputError("limits", "must be Limits, such as Limits(max_change=0.2).")
+        if self.limits and self.limits.low_stock is not None:
+            self.check_stock("limits.low_stock", self.limits.low_stock)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -136,8 +167,8 @@ class Fishery:
 
     @cached_property
     def weights(self) -> tuple[float, ...]:
-        """Today's weights: the prior, updated by the history."""
-        if self.history is None:
+        """Today's weights: the prior, updated by a history of exact stocks. After noisy ones, ask the policy."""
+        if self.history is None or has_uncertain_stock(self):
             return self.prior
         log_weights = logarithm(np.array(self.prior))
         for year, evidence in enumerate(self.log_likelihoods(*self.past_years()), start=1):
@@ -223,6 +254,32 @@ class Fishery:
             problem = f"the weights add up to {given.sum():g}."
             raise InputError(key, f"{problem} Make them add up to 1, or give whole numbers such as 3 and 1.")
         return np.asarray(given / given.sum())
+
+
+def has_uncertain_stock(fishery: Fishery) -> bool:
+    """Whether the stock is ever uncertain, or differs from one model to another."""
+    own = (getattr(model, key) for model in fishery.models for key in OWN_SURVEY_KEYS)
+    return bool(
+        np.any(np.not_equal(fishery.observation_sd, 0))
+        or fishery.stock_sd
+        or fishery.survey_every > 1
+        or any(own)
+        or (fishery.history and fishery.history.surveys)
+    )
+
+
+def survey_sds_in(fishery: Fishery, year: int) -> Floats:
+    """Each model's SD of the log of the survey at the start of `year`, counted from 1. It is NaN if there is none."""
+    listed = np.atleast_1d(fishery.observation_sd)
+    skipped = year > len(listed) and (year - len(listed)) % fishery.survey_every
+    usual = math.nan if skipped else float(listed[min(year, len(listed)) - 1])
+    own = [usual if model.observation_sd is None else model.observation_sd for model in fishery.models]
+    return np.where(math.isnan(usual), np.nan, own)
+
+
+def catchabilities(fishery: Fishery) -> Floats:
+    """Each model's catchability."""
+    return np.array([model.catchability or 1.0 for model in fishery.models])
 
 
 def logarithm(weights: Floats) -> Floats:

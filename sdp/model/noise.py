@@ -2,6 +2,7 @@
 
 Normal noise multiplies by 1 + sd z, and a factor of zero or less wipes the stock out. Lognormal noise
 multiplies by exp(sd z - sd^2 / 2), so a growth model gives the mean of next year's stock, not its median.
+Lognormal noise of median 1 multiplies by exp(sd z), as state-space production models usually have it.
 """
 
 import math
@@ -27,11 +28,11 @@ class Noise:
         array([0.8 , 0.98, 1.2 ])
     """
 
-    kind: Literal["normal", "lognormal"]
+    kind: Literal["normal", "lognormal", "lognormal_median"]
     sd: float
 
     def __post_init__(self) -> None:
-        keep_choice(self, "kind", ("normal", "lognormal"))
+        keep_choice(self, "kind", ("normal", "lognormal", "lognormal_median"))
         hint = "It is relative to the stock: write 10% as 0.1."
         check_number("sd", self.sd, at_least=0, at_most=LARGEST_SD, hint=hint)
 
@@ -40,18 +41,25 @@ class Noise:
         draw = np.asarray(draw, dtype=float)
         if self.kind == "normal":
             return np.maximum(1 + self.sd * draw, 0.0)
-        return np.exp(self.sd * draw - self.sd**2 / 2)
+        return np.exp(self.sd * draw + self.log_median)
+
+    @property
+    def log_median(self) -> float:
+        """The log of the median factor."""
+        return -(self.sd**2) / 2 if self.kind == "lognormal" else 0.0
 
     @property
     def wipe_out_chance(self) -> float:
         """The yearly chance of a factor of zero."""
-        if self.kind == "lognormal" or self.sd == 0:
+        if self.kind != "normal" or self.sd == 0:
             return 0.0
         return math.erfc(1 / self.sd / math.sqrt(2)) / 2
 
     @property
     def mean(self) -> float:
         """The mean factor: 1, plus what normal noise gains from being cut off at zero."""
+        if self.kind == "lognormal_median":
+            return math.exp(self.sd**2 / 2)
         if self.wipe_out_chance == 0:
             return 1.0
         return 1 - self.wipe_out_chance + self.sd * math.exp(-0.5 / self.sd**2) / math.sqrt(2 * math.pi)
@@ -67,7 +75,7 @@ class Noise:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             if self.kind == "normal":
                 return (stock / expected - 1) / self.sd
-            return (np.log(stock) - np.log(expected)) / self.sd + self.sd / 2
+            return (np.log(stock) - np.log(expected) - self.log_median) / self.sd
 
     def log_likelihood(self, stock: Floats, expected: Floats) -> Floats:
         """The log density of `stock` given `expected`; for a stock of zero, the log of its chance."""

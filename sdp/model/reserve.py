@@ -7,6 +7,8 @@ both sides. A reserve of size a then holds a times its density, and a catch is 1
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from sdp.core.errors import check_choice, check_number
 from sdp.core.types import Floats
 
@@ -21,6 +23,8 @@ class Reserve:
         boundary: The length of the boundary that fish can cross, in units that give the whole habitat an
             area of 1. The default is a circle's.
         independent_noise: Whether growth inside and outside has separate noise, and not one draw for both.
+        inside_sd: The SD of the log of the survey inside. The survey outside then has the fishery's `observation_sd`.
+            Without it, stations are spread evenly, and a share a of the habitat has `observation_sd` / sqrt(a).
 
     Example:
         >>> round(sq.Reserve(size=0.2, migration=0.05).retention, 2)
@@ -31,6 +35,7 @@ class Reserve:
     migration: float
     boundary: float | None = None
     independent_noise: bool = False
+    inside_sd: float | None = None
 
     def __post_init__(self) -> None:
         _check_size(self.size)
@@ -38,6 +43,8 @@ class Reserve:
         if self.boundary is not None:
             check_number("boundary", self.boundary, at_least=0, at_most=1e9)
         check_choice("independent_noise", self.independent_noise, (False, True))
+        if self.inside_sd is not None:
+            check_number("inside_sd", self.inside_sd, at_least=0, at_most=10)
 
     @property
     def retention(self) -> float:
@@ -55,6 +62,13 @@ def migrate(reserve: Reserve, outside: Floats, inside: Floats) -> tuple[Floats, 
     """The densities outside and inside after a year's migration."""
     mixed = (1 - reserve.retention) * habitat_mean(reserve, outside, inside)
     return mixed + reserve.retention * outside, mixed + reserve.retention * inside
+
+
+def survey_sds(reserve: Reserve, whole: Floats) -> Floats:
+    """The SDs of the surveys outside and inside, on a first axis, where that of the `whole` stock would be as given."""
+    if reserve.inside_sd is None:
+        return np.stack([whole / math.sqrt(1 - reserve.size), whole / math.sqrt(reserve.size)])
+    return np.stack([whole, np.where(np.isnan(whole), np.nan, reserve.inside_sd)])
 
 
 def migration_bound(size: float, retention: float = 0.05) -> float:

@@ -11,7 +11,8 @@ from cases.topics.common.case import Case, in_case
 from sdp.core.errors import InputError, check_count
 from sdp.grids.grid import Grid
 from sdp.model.economics import Economics
-from sdp.model.fishery import Fishery, History
+from sdp.model.fishery import Fishery
+from sdp.model.history import History
 from sdp.model.growth import BUILT_IN
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve, migration_bound

@@ -14,6 +14,7 @@ from sdp.core.types import Floats
 from sdp.model.noise import LARGEST_SD
 
 LARGEST_STOCK = 1e18
+OWN_SURVEY_KEYS = ("stock", "stock_sd", "catchability", "observation_sd")
 
 
 class FitBounds(NamedTuple):
@@ -35,6 +36,10 @@ class GrowthModel(ABC):
         name: What results call the model. The default is the name of its kind.
         weight: The probability that it is the true one. Leave out every weight to make them equal.
         sd: Its own noise SD, in place of the fishery's.
+        stock: Its own estimate of this year's stock, in place of the fishery's.
+        stock_sd: The SD of the log of that estimate, in place of the fishery's.
+        catchability: The mean of a survey's estimate over the true stock, if this model is true. The default is 1.
+        observation_sd: The SD of the log of each survey, in place of the fishery's.
 
     Example:
         >>> models = [sq.Ricker(r=0.5, K=1000), sq.Schaefer(r=0.5, K=1000)]
@@ -44,13 +49,17 @@ class GrowthModel(ABC):
 
     kind: ClassVar[str]
     title: ClassVar[str]
-    case_keys: ClassVar[tuple[str, ...]] = ("K", "name", "weight", "sd")
+    case_keys: ClassVar[tuple[str, ...]] = ("K", "name", "weight", "sd", *OWN_SURVEY_KEYS)
     fit_bounds: ClassVar[Mapping[str, FitBounds]] = {}  # of each parameter but K, whose bounds come from the data
 
     K: float
     name: str = ""
     weight: float | None = None
     sd: float | None = None
+    stock: float | None = None
+    stock_sd: float | None = None
+    catchability: float | None = None
+    observation_sd: float | None = None
 
     def __init_subclass__(cls) -> None:
         if "_grow" in vars(cls):  # the equation's name in subclasses written for release 0.1
@@ -64,8 +73,13 @@ class GrowthModel(ABC):
             object.__setattr__(self, "name", self.title)
         if self.weight is not None:
             check_number("weight", self.weight, at_least=0, at_most=1e15)
-        if self.sd is not None:
-            check_number("sd", self.sd, at_least=0, at_most=LARGEST_SD)
+        for key in ("sd", "stock_sd", "observation_sd"):
+            if getattr(self, key) is not None:
+                check_number(key, getattr(self, key), at_least=0, at_most=LARGEST_SD)
+        if self.stock is not None:
+            check_number("stock", self.stock, above=0, at_most=100 * self.K, hint="It is in the units of K.")
+        if self.catchability is not None:
+            check_number("catchability", self.catchability, at_least=1e-30, at_most=1e30)
 
     def __call__(self, escapement: ArrayLike) -> Floats:
         """Next year's expected stock. It is never negative, and nothing grows from nothing."""

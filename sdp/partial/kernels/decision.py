@@ -7,7 +7,16 @@ import numpy as np
 
 from sdp.core.compiled import inner, kernel
 from sdp.core.types import Floats, ShortFloats
-from sdp.partial.kernels.axes import Axes, along_quotas, peak_offset, place_on, place_stock, share, stretch_ends
+from sdp.partial.kernels.axes import (
+    Axes,
+    along_quotas,
+    peak_offset,
+    place_on,
+    place_stock,
+    quota_position,
+    share,
+    stretch_ends,
+)
 
 _SCAN = 12  # steps in the first scan of the allowed quotas
 _HALVINGS = 4
@@ -126,3 +135,20 @@ def _search(curves: Floats, rates: Floats, count: int, low: float, high: float) 
         elif halving == _HALVINGS and low + step <= root <= high - step:
             root += step * peak_offset(before, best, after)
     return root, best
+
+
+@kernel
+def curves_at(axes: Axes, action_values: ShortFloats, states: States, quotas: Floats) -> Floats:
+    """Each model's weighted ``values[replicate, model, quota]`` at the given ``quotas[replicate, quota]``."""
+    replicates, models = states.weight.shape
+    values = np.empty((replicates, models, quotas.shape[1]))
+    curve = np.empty(axes.quotas)
+    ends = np.empty((models, 2))
+    for replicate, model in np.ndindex(replicates, models):
+        ends[model, 0], ends[model, 1] = stretch_ends(axes.stocks[model], axes.log_centre[model])
+        most = _blend(axes, action_values, states, replicate, model, ends, curve)
+        for quota in range(quotas.shape[1]):
+            values[replicate, model, quota] = along_quotas(
+                curve, quota_position(quotas[replicate, quota], most, axes.quotas)
+            )
+    return values

@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdp.core.compiled import inner, kernel
 from sdp.core.types import Floats, ShortFloats
@@ -28,10 +29,11 @@ from sdp.partial.kernels.nodes import (
     place_nodes,
     unsigned,
 )
-from sdp.partial.kernels.vector_math import exp, log, vectorised
+from sdp.partial.kernels.vector_math import exp, log, normal_cdf, vectorised
 
 SHAPE_STEP = 2 * REACH / (NODES - 1)
 IMPOSSIBLE = -1e9  # a log likelihood
+_NORMAL = np.array([normal_cdf(point * SHAPE_STEP - REACH) for point in range(NODES)])
 _LOST = 7.0  # a survey so many SDs from all that a model allows starts its belief afresh
 _NARROWEST = 0.2  # of the belief's variance: narrower parts would show as ripples
 
@@ -66,7 +68,7 @@ def update(
     last: int,
     dynamics: Dynamics,
     densities: Densities,
-    followed: np.ndarray,
+    followed: NDArray[np.bool_],
     catches: Floats,
     surveys: Surveys,
     log_likelihood: Floats,
@@ -127,7 +129,14 @@ def _update(
 
 @inner
 def _predict(
-    dynamics: Dynamics, model: int, log_mean: float, sd: float, catch: float, seen: float, variance: float, nodes: Floats
+    dynamics: Dynamics,
+    model: int,
+    log_mean: float,
+    sd: float,
+    catch: float,
+    seen: float,
+    variance: float,
+    nodes: Floats,
 ) -> None:
     """Fill in `nodes`. A very low survey says that the catch left next to nothing, so they then close in on that."""
     cut = exhausted_below(dynamics, model, log_mean, sd, catch)
@@ -222,3 +231,65 @@ def _start_from(densities: Densities, replicate: int, model: int, log_mean: floa
     densities.mean[replicate, model] = exp(log_mean + variance / 2)
     for point in range(NODES):
         densities.shape[replicate, model, point] = 0.0
+
+
+@kernel
+def chances_below(densities: Densities, weights: Floats, levels: Floats) -> Floats:
+    """Each replicate's chance that the stock is below ``levels[replicate, model]``."""
+    chances = np.zeros(len(weights))
+    cumulative = np.empty(NODES)
+    for replicate, model in np.ndindex(weights.shape):
+        deviate = (log(levels[replicate, model]) - densities.log_mean[replicate, model]) / densities.sd[
+            replicate, model
+        ]
+        if weights[replicate, model] > 0 and deviate > -REACH:
+            _accumulate(densities.shape[replicate, model], cumulative)
+            chances[replicate] += weights[replicate, model] * _distribution(cumulative, deviate)
+    return chances
+
+
+@kernel
+def quantiles(densities: Densities, weights: Floats, chance: float) -> Floats:
+    """The stock that each replicate's true one is below with that `chance`, over all models. It errs on the low side."""
+    found = np.empty(len(weights))
+    cumulative = np.empty((weights.shape[1], NODES))
+    for replicate in range(len(weights)):
+        log_means = densities.log_mean[replicate]
+        sds = densities.sd[replicate]
+        low = np.inf
+        high = -np.inf
+        for model in range(len(sds)):
+            _accumulate(densities.shape[replicate, model], cumulative[model])
+            if weights[replicate, model] > 0:
+                low = min(low, log_means[model] - REACH * sds[model])
+                high = max(high, log_means[model] + REACH * sds[model])
+        while high - low > 1e-5:
+            middle = (low + high) / 2
+            below = 0.0
+            for model in range(len(sds)):
+                below += weights[replicate, model] * _distribution(
+                    cumulative[model], (middle - log_means[model]) / sds[model]
+                )
+            low, high = (low, middle) if below > chance else (middle, high)
+        found[replicate] = exp(low)
+    return found
+
+
+@inner
+def _accumulate(shape: ShortFloats, cumulative: Floats) -> None:
+    """Fill in the chance of being below each point of a belief's grid."""
+    cumulative[0] = 0.0
+    for point in range(1, NODES):
+        cumulative[point] = exp((shape[point - 1] + shape[point]) / 2) * (_NORMAL[point] - _NORMAL[point - 1])
+    for point in range(1, NODES):
+        cumulative[point] += cumulative[point - 1]
+
+
+@inner
+def _distribution(cumulative: Floats, deviate: float) -> float:
+    position = (deviate + REACH) / SHAPE_STEP
+    if not 0 < position < NODES - 1:
+        return 0.0 if position <= 0 else 1.0
+    point = int(position)
+    within = (normal_cdf(deviate) - _NORMAL[point]) / (_NORMAL[point + 1] - _NORMAL[point])
+    return (cumulative[point] + within * (cumulative[point + 1] - cumulative[point])) / cumulative[NODES - 1]

@@ -1,0 +1,117 @@
+"""The solved tables, and the planner that makes them for any price on risk."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdp.core.compiled import in_threads
+from sdp.core.types import Floats, Learning, Progress, ShortFloats, silent
+from sdp.partial.allowed import Allowed, Outlook
+from sdp.partial.belief import Belief
+from sdp.partial.kernels.axes import Axes
+from sdp.partial.kernels.decision import Adjustment, States, choose, curves_at
+from sdp.partial.learning import Doubt, DoubtTable, grouped
+from sdp.partial.problem import Problem
+from sdp.partial.stages import RiskPrices, Solved, Stages
+from sdp.partial.tables import BeliefGridSize, ModelTable, axes_for
+
+NO_ADJUSTMENT = Adjustment(np.zeros((0, 0)), np.zeros(0))
+
+
+class Strategy(NamedTuple):
+    """All that is needed to look a quota up."""
+
+    axes: Axes
+    stages: Stages
+    prices: RiskPrices
+    action_values: ShortFloats  # [stage, model, inside, stock, sd, quota]
+    doubt: Doubt | None
+    converged: bool
+
+    def best(self, problem: Problem, year: int, outlook: Outlook, quotas: Allowed) -> tuple[Floats, Floats]:
+        """The best of the allowed `quotas` in each replicate, and what the tables say that it is worth."""
+        stage = self.stages.at(year)
+        adjustment = NO_ADJUSTMENT
+        if self.doubt:
+            adjustment = self.doubt.adjustment(stage, outlook.belief, problem.catchabilities)
+        return best_quotas(self.axes, self.action_values[stage], outlook, quotas, adjustment)
+
+
+def states_of(outlook: Outlook) -> States:
+    """`outlook` as the tables know it."""
+    densities = outlook.belief.densities
+    inside = densities.mean if outlook.inside is None else outlook.inside
+    return States(outlook.belief.weights, densities.mean, densities.sd, inside)
+
+
+def best_quotas(
+    axes: Axes, action_values: ShortFloats, outlook: Outlook, quotas: Allowed, adjustment: Adjustment = NO_ADJUSTMENT
+) -> tuple[Floats, Floats]:
+    """The quota with the greatest pooled action value in each replicate, and that value."""
+    area = 1 - outlook.reserve_size
+    lowest, highest = (end.ravel() / area for end in quotas)
+    best, values = np.empty((2, len(lowest)))
+    arrays = axes, action_values, states_of(outlook), adjustment, lowest, highest, best, values
+    in_threads(choose, len(best), *arrays, least=1000 // len(action_values) + 1)
+    return area * best, values
+
+
+class Planner:
+    """Solves `problem` for a manager who starts from `belief`. Later solves start from the last one's values.
+
+    Attributes:
+        values: After a solve, each model's values by stage.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        belief: Belief,
+        learning: Learning,
+        size: BeliefGridSize,
+        tolerance: float,
+        max_iterations: int,
+        informed: bool = False,
+    ) -> None:
+        self.problem = problem
+        self.size = size
+        self._belief = belief
+        self._accuracy = tolerance, max_iterations
+        self.axes = axes_for(problem, belief, size)
+        models = range(len(problem.fishery.models))
+        self.tables = [ModelTable(problem, self.axes, model, size.survey, informed=informed) for model in models]
+        self._plans_learning = learning == "active" and len(models) > 1
+        self._doubt_table: DoubtTable | None = None
+        self.values: list[list[Floats]] = []
+
+    def solve(self, prices: RiskPrices, progress: Progress = silent) -> Strategy:
+        """The best strategy at those `prices` on a low stock."""
+        stages = Stages.of(self.problem.fishery, prices)
+        count = len(self.tables)
+        action_values = np.empty((sum(stages), count, *self.tables[0].shape), dtype=np.float32)
+        solved: dict[int, Solved] = {}
+
+        def solve_models(first: int, last: int) -> None:
+            for model in range(first, last):
+                if first == 0:
+                    progress("Solving", len(solved), count)
+                found = self.tables[model].solve(stages, prices, *self._accuracy)
+                action_values[:, model] = found.action_values
+                solved[model] = found._replace(action_values=[])
+
+        in_threads(solve_models, count)
+        self.values = [solved[model].values for model in range(count)]
+        converged = all(one.converged for one in solved.values())
+        doubt = None
+        if self._plans_learning:
+            progress("Planning what to learn", 0, None)
+            self._doubt_table = self._doubt_table or self._new_doubt_table(action_values[0])
+            doubt, settled = self._doubt_table.solve(stages, action_values, *self._accuracy)
+            converged = converged and settled
+        return Strategy(self.axes, stages, prices, action_values, doubt, converged)
+
+    def _new_doubt_table(self, action_values: ShortFloats) -> DoubtTable:
+        states = states_of(Outlook(self._belief))
+        tried = np.max(self.axes.most_share * states.mean) * np.geomspace(1e-4, 1, 200)
+        curves = curves_at(self.axes, action_values, states._replace(weight=np.ones_like(states.weight)), tried[None])
+        return DoubtTable(self.problem, self.axes, *grouped(states.weight[0], tried[curves[0].argmax(axis=1)]))

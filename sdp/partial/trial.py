@@ -1,0 +1,166 @@
+"""A manager tried in simulated fisheries, whose true models and stocks are drawn from today's belief.
+
+Each model is true in its share of the replicates, and replicates come in antithetic pairs. Trials with the same seed
+meet the same truths and the same noise, so that small differences between managers can be measured.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sdp.core.types import Floats, Indices, Progress, silent
+from sdp.management.growth_fisheries import Closure, Draws, GrowthFisheries, mirrored_normals
+from sdp.management.loop import manage
+from sdp.management.manager import Manager
+from sdp.partial.manager import BeliefManager, State
+from sdp.partial.problem import Problem
+
+COLLAPSED = 0.01  # of K
+_TAIL = 5e-4  # a trial lasts until so little of the value is left
+_LONGEST = 1000
+_SLIGHT = 1e-5  # a model with less weight is true in no replicate
+
+Starter = Callable[[int], Manager]
+"""Starts a manager for so many replicates."""
+
+
+class Estimate(NamedTuple):
+    """A mean over replicates, and its standard error."""
+
+    mean: float
+    se: float
+
+
+class Sample(NamedTuple):
+    """Each replicate's true model, and its share in a mean."""
+
+    truths: Indices
+    shares: Floats
+
+    @classmethod
+    def of(cls, weights: Floats, replicates: int) -> "Sample":
+        """About so many `replicates`, with at least two pairs for each model that has any weight."""
+        pairs = np.where(weights > _SLIGHT, np.maximum(np.round(weights * replicates / 2), 2), 0).astype(np.int64)
+        truths = np.repeat(np.arange(len(weights)), 2 * pairs)
+        shares = weights[truths] / pairs[truths]
+        return cls(truths, shares / shares.sum())
+
+    def estimate(self, values: Floats) -> Estimate:
+        """The mean of ``values[replicate]``. Its error comes from the spread of pairs within each model."""
+        pairs = values.reshape(-1, 2).mean(axis=1)
+        models = self.truths[::2]
+        counts = np.bincount(models)[models]
+        departures = pairs - np.bincount(models, pairs)[models] / counts
+        variance = ((2 * self.shares[::2] * departures) ** 2 * counts / (counts - 1)).sum()
+        return Estimate(float(self.shares @ values), math.sqrt(variance))
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """What happened. Paths have the axes (year, replicate), begin with the first year, and may be cut short.
+
+    Attributes:
+        values: Each replicate's discounted value. It is whole only if the trial lasted for `value_years`.
+        catches: The same for the catch alone.
+        low: The chance of a low stock at the start of each year, and of the year after the last.
+        collapsed: The chance that the stock has been under 1% of K by then.
+    """
+
+    sample: Sample
+    values: Floats
+    catches: Floats
+    low: Floats
+    collapsed: Floats
+    stock: Floats
+    catch: Floats
+    quota: Floats
+    estimate: Floats  # the manager's, of the stock
+    weight: Floats  # the manager's, for the true model
+
+    @property
+    def value(self) -> Estimate:
+        """The mean discounted value."""
+        return self.sample.estimate(self.values)
+
+    def gain_over(self, other: "Trial") -> Estimate:
+        """How much more it earned than `other`, which met the same draws."""
+        return self.sample.estimate(self.values - other.values)
+
+
+def value_years(problem: Problem, state: State, tail: float = _TAIL) -> int:
+    """How many years a trial needs to give the whole value, but for a share `tail` that is extrapolated."""
+    fishery = problem.fishery
+    if fishery.horizon:
+        return fishery.horizon - state.year + 1
+    return min(max(math.ceil(math.log(tail) / math.log(fishery.discount)), 31), _LONGEST)
+
+
+def run_trial(
+    problem: Problem,
+    state: State,
+    start: Starter,
+    sample: Sample,
+    years: int,
+    seed: int,
+    *,
+    closure: Closure | None = None,
+    recorded: int = 30,
+    observation_sd: float | None = None,
+    progress: Progress = silent,
+    task: str = "Simulating",
+) -> Trial:
+    """Try the manager that `start` gives for so many `years`, keeping the paths of the first `recorded`."""
+    fishery = problem.fishery
+    count = len(sample.truths)
+    means, sds = (one[0, sample.truths] for one in (state.belief.densities.mean, state.belief.densities.sd))
+    deviates = mirrored_normals(np.random.default_rng([seed, 0]), count)[0]
+    fisheries = GrowthFisheries(
+        fishery,
+        sample.truths,
+        count,
+        Draws.mirrored([seed, 1], count),
+        closure=closure,
+        start=means * np.exp(sds * deviates - sds**2 / 2),
+        first_year=state.year,
+        observation_sd=observation_sd,
+    )
+    manager = start(count)
+    paths = np.full((5, min(recorded, years), count), np.nan)
+    totals, recent = np.zeros((2, 2, count))
+    stocks = _Watch(problem, sample)
+    stocks.add(fisheries.stock)
+    for done, year in enumerate(manage(manager, fisheries, years)):
+        progress(task, done, years)
+        yields = np.array([np.maximum(fisheries.earned, 0) ** fishery.catch_power, year.catch])
+        totals += fishery.discount**done * yields
+        recent += (yields - recent) / min(done + 1, 8)
+        stocks.add(fisheries.stock)
+        if done < recorded:
+            paths[:3, done] = year.exploitable, year.catch, manager.quota()
+            if isinstance(manager, BeliefManager):
+                paths[3:, done] = manager.outlook.estimate, manager.weights[np.arange(count), sample.truths]
+    if fishery.horizon:
+        totals[0] += fishery.discount**years * problem.final_value(fisheries.stock)
+    else:  # the last years stand for all that follow
+        totals += fishery.discount**years / (1 - fishery.discount) * recent
+    return Trial(sample, totals[0], totals[1], np.array(stocks.low), np.array(stocks.collapsed), *paths)
+
+
+class _Watch:
+    """The chances of a low and of a collapsed stock, year by year."""
+
+    def __init__(self, problem: Problem, sample: Sample) -> None:
+        self._shares = sample.shares
+        self._low_stock = problem.low_stocks[sample.truths]
+        self._collapsed_stock = COLLAPSED * problem.capacities[sample.truths]
+        self._has_collapsed = np.zeros(len(sample.truths), dtype=bool)
+        self.low: list[float] = []
+        self.collapsed: list[float] = []
+
+    def add(self, stock: Floats) -> None:
+        self._has_collapsed |= stock < self._collapsed_stock
+        self.low.append(float(self._shares[stock < self._low_stock].sum()))
+        self.collapsed.append(float(self._shares[self._has_collapsed].sum()))

@@ -74,17 +74,22 @@ from sdp.management.manager import Manager
 from sdp.management.observations import Observations
 from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery
+from sdp.model.growth import BevertonHolt, Custom, Depensation, Fox, GrowthModel, PellaTomlinson, Ricker, Schaefer
 from sdp.model.history import History
 from sdp.model.limits import Limits
-from sdp.model.growth import BevertonHolt, Custom, Depensation, Fox, GrowthModel, PellaTomlinson, Ricker, Schaefer
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve, migration_bound
-from sdp.quota.advice import Advice, advise
-from sdp.quota.policy import Policy, solve
+from sdp.partial.advice import BeliefAdvice
+from sdp.partial.policy import BeliefPolicy
+from sdp.partial.reserve_comparison import BeliefReserveAdvice
+from sdp.partial.reserve_plan import BeliefReservePlan
+from sdp.quota.advice import Advice
+from sdp.quota.policy import Policy
 from sdp.quota.tensors import decision_problem, long_run, transition_tensor
-from sdp.reserve.comparison import ReserveAdvice, ReserveOption, compare_reserves
-from sdp.reserve.plan import ReservePlan, plan_reserve
+from sdp.reserve.comparison import ReserveAdvice, ReserveOption
+from sdp.reserve.plan import ReservePlan
 from sdp.simulation.simulate import Simulation, simulate
+from sdp.solvers import advise, compare_reserves, plan_reserve, solve
 
 __version__ = version()
 
@@ -105,6 +110,10 @@ __all__ = [
     "AreaIndex",
     "Assessment",
     "AssessmentRule",
+    "BeliefAdvice",
+    "BeliefPolicy",
+    "BeliefReserveAdvice",
+    "BeliefReservePlan",
     "BevertonHolt",
     "Broods",
     "Calibration",
@@ -139,6 +148,7 @@ __all__ = [
     "Index",
     "IndexTarget",
     "InputError",
+    "Limits",
     "Manager",
     "Network",
     "NetworkAdvice",

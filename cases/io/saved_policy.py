@@ -17,8 +17,8 @@ from sdp.grids.beliefs import belief_count, belief_grid
 from sdp.grids.grid import Grid, resolve
 from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery
-from sdp.model.history import History
 from sdp.model.growth import BUILT_IN, Custom, GrowthModel
+from sdp.model.history import History
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve
 from sdp.quota.bellman import Solution

@@ -7,8 +7,7 @@ from typing import Any, Self
 from policies.rules.base import Rule
 from sdp.core.errors import InputError
 from sdp.management.manager import Manager
-from sdp.quota.policy import Policy
-from sdp.reserve.plan import ReservePlan
+from sdp.solvers import AnyPlan, AnyPolicy
 
 
 @dataclass(frozen=True)
@@ -30,12 +29,12 @@ class PolicyRule(Rule):
     control = "catch"
     reads_biomass = True
 
-    policy: Policy | ReservePlan
+    policy: AnyPolicy
 
     def __post_init__(self) -> None:
-        if not isinstance(self.policy, Policy | ReservePlan):
+        if not isinstance(self.policy, AnyPolicy):
             raise InputError("policy", "must be a policy from `solve`, or a plan from `plan_reserve`.")
-        if isinstance(self.policy, ReservePlan) and self.policy.years is not None:
+        if isinstance(self.policy, AnyPlan) and self.policy.years is not None:
             raise InputError("policy", "is a plan whose reserve reopens, and an operating model's reserve never does.")
 
     @property
@@ -49,7 +48,7 @@ class PolicyRule(Rule):
 
     @property
     def needs_reserve(self) -> bool:
-        return isinstance(self.policy, ReservePlan)
+        return isinstance(self.policy, AnyPlan)
 
     @classmethod
     def start_side_by_side(cls, rules: Sequence[Self], replicates: int, start_year: int, years: int) -> Manager:

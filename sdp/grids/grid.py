@@ -5,9 +5,9 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from sdp.core.errors import check_choice, check_count
+from sdp.core.errors import InputError, check_choice, check_count
 from sdp.core.types import Floats, Learning
-from sdp.model.fishery import Fishery
+from sdp.model.fishery import Fishery, needs_beliefs
 
 FEWEST_STOCKS = 5
 FEWEST_BELIEFS = 2
@@ -85,6 +85,8 @@ class Grid:
 def resolve(grid: Grid | None, fishery: Fishery, learning: Learning, *, reserve: bool = False) -> Resolution:
     """`grid` with its gaps filled."""
     check_choice("learning", learning, get_args(Learning))
+    if needs_beliefs(fishery):
+        raise InputError("fishery", "has noisy surveys, limits or diminishing returns, and this needs one with none.")
     if learning == "passive":
         defaults = _PASSIVE_RESERVE_DEFAULTS if reserve else _PASSIVE_DEFAULTS
     else:

@@ -45,6 +45,11 @@ class ExactManager(Manager):
         """Today's ``weights[replicate, model]``."""
         return from_logs(self._log_weights)
 
+    @property
+    def estimate(self) -> Floats:
+        """What it takes the whole stock to be in each replicate."""
+        return (1 - self._size()) * self._outside + self._size() * self._inside
+
     def quota(self) -> Floats:
         if self.year > (self._fishery.horizon or self.year):
             raise InputError("horizon", f"ended with year {self._fishery.horizon}, so there is no quota for this one.")

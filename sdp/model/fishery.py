@@ -1,12 +1,12 @@
 """The problem: a stock, the rival models of its growth, and what the manager values."""
 
 import math
-from numbers import Real
-from typing import Literal
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from numbers import Real
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from sdp.core.errors import InputError, check_choice, check_count, check_number
 from sdp.core.types import Floats
 from sdp.model.economics import Economics
-from sdp.model.growth import LARGEST_STOCK, GrowthModel
+from sdp.model.growth import GrowthModel
 from sdp.model.growth.base import OWN_SURVEY_KEYS
 from sdp.model.history import History, numbers_with_gaps
 from sdp.model.limits import Limits
@@ -266,6 +266,13 @@ def has_uncertain_stock(fishery: Fishery) -> bool:
         or any(own)
         or (fishery.history and fishery.history.surveys)
     )
+
+
+def needs_beliefs(fishery: Fishery) -> bool:
+    """Whether it is beyond the solver for a stock that is known exactly, a linear value and no limits."""
+    has_limits = fishery.limits is not None and fishery.limits != Limits()
+    is_plain = fishery.catch_power == 1 and fishery.catch_timing == "before_growth"
+    return has_uncertain_stock(fishery) or has_limits or not is_plain
 
 
 def survey_sds_in(fishery: Fishery, year: int) -> Floats:

@@ -64,6 +64,12 @@ def migrate(reserve: Reserve, outside: Floats, inside: Floats) -> tuple[Floats, 
     return mixed + reserve.retention * outside, mixed + reserve.retention * inside
 
 
+def exchange_shares(reserve: Reserve) -> tuple[float, float]:
+    """The share of the density outside that migration replaces with the inside's, and the reverse. Neither is 0."""
+    mixing = max(1 - reserve.retention, 1e-12)
+    return mixing * reserve.size, mixing * (1 - reserve.size)
+
+
 def survey_sds(reserve: Reserve, whole: Floats) -> Floats:
     """The SDs of the surveys outside and inside, on a first axis, where that of the `whole` stock would be as given."""
     if reserve.inside_sd is None:

@@ -169,7 +169,10 @@ def advise_on_belief(policy: BeliefPolicy, compare: bool = True, progress: Progr
         surveys=surveys,
         simple_rule=rule,
         converged=policy.converged and converged,
-        warnings=(*about_policy(policy), *about_outcomes(policy.risk_limit, risk, valued.collapsed[-1], collapse_years)),
+        warnings=(
+            *about_policy(policy),
+            *about_outcomes(policy.risk_limit, risk, valued.collapsed[-1], collapse_years),
+        ),
         _paths=paths,
     )
 

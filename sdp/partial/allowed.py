@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdp.core.types import Floats
 from sdp.partial.belief import NO_FISH, Belief
@@ -64,24 +65,25 @@ def allowed(problem: Problem, outlook: Outlook, last: Floats, models: slice | li
     return Allowed(np.minimum(lowest, most), np.minimum(highest, most))
 
 
-def cuts_are_free(problem: Problem, outlook: Outlook, models: slice | list[int] = ALL_MODELS) -> Floats:
+def cuts_are_free(problem: Problem, outlook: Outlook, models: slice | list[int] = ALL_MODELS) -> NDArray[np.bool_]:
     """Whether the limit on change is lifted from cuts, because the stock is more likely than not to be low."""
     limits = problem.limits
     if limits.low_stock is None and limits.low_depletion is None and limits.risk is None:
         return np.zeros(len(outlook.means), dtype=bool)
-    return outlook.chance_below(problem.low_stocks[models]) > 0.5  # type: ignore[return-value]
+    return outlook.chance_below(problem.low_stocks[models]) > 0.5
 
 
 def ceiling(problem: Problem, outlook: Outlook, models: slice | list[int] = ALL_MODELS) -> Floats:
     """The quota at the greatest harvest rate."""
     rate = problem.limits.max_harvest_rate
-    return outlook.belief.typical(outlook.means * (problem.msy.harvest_rate[models] if rate == "msy" else rate))
+    rates = problem.msy.harvest_rate[models] if rate == "msy" else np.array(rate)
+    return outlook.belief.typical(outlook.means * rates)
 
 
 def most_to_keep_escapement(problem: Problem, outlook: Outlook) -> Floats:
     """The greatest quota that leaves the minimum escapement with its stated chance. It is 0 if no fish are left."""
     fishery = problem.fishery
     if fishery.min_escapement == 0:
-        return np.where(outlook.belief.densities.mean.max(axis=1) > NO_FISH, np.inf, 0.0)
+        return np.where(np.einsum("rm->r", outlook.means) > 1000 * NO_FISH, np.inf, 0.0)
     assured = outlook.belief.quantile(1 - fishery.min_escapement_chance)
     return (1 - outlook.reserve_size) * np.maximum(assured - fishery.min_escapement, 0.0)

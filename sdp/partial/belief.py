@@ -1,7 +1,6 @@
 """What a manager believes: a weight for each model, and under each a density of the stock."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from sdp.core.compiled import in_threads
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
-from sdp.model.fishery import from_logs, has_uncertain_stock, logarithm, survey_sds_in
+from sdp.model.fishery import has_uncertain_stock, logarithm, survey_sds_in
 from sdp.partial.kernels import filtering
 from sdp.partial.kernels.filtering import IMPOSSIBLE, Densities, Surveys
 from sdp.partial.kernels.nodes import LEAST_SD, NODES
@@ -24,6 +23,7 @@ class Belief:
     """Beliefs in some replicates. Arrays have the axes (replicate, model)."""
 
     log_weights: Floats
+    weights: Floats
     densities: Densities
 
     @classmethod
@@ -35,12 +35,7 @@ class Belief:
         means = np.maximum(means, NO_FISH)
         sds = np.maximum(sds, LEAST_SD)
         shape = np.zeros((*means.shape, NODES), dtype=np.float32)
-        return cls(logarithm(weights), Densities(np.log(means) - sds**2 / 2, sds, means, shape))
-
-    @cached_property
-    def weights(self) -> Floats:
-        """The models' weights."""
-        return from_logs(self.log_weights)
+        return cls(logarithm(weights), weights, Densities(np.log(means) - sds**2 / 2, sds, means, shape))
 
     @property
     def estimate(self) -> Floats:
@@ -63,9 +58,8 @@ class Belief:
 
     def repeated(self, replicates: int) -> "Belief":
         """The belief of a single replicate, in so many."""
-        return Belief(
-            self.log_weights.repeat(replicates, 0), Densities(*(a.repeat(replicates, 0) for a in self.densities))
-        )  # type: ignore[arg-type]
+        densities = Densities._make(array.repeat(replicates, 0) for array in self.densities)
+        return Belief(self.log_weights.repeat(replicates, 0), self.weights.repeat(replicates, 0), densities)
 
 
 class Update(NamedTuple):
@@ -88,30 +82,30 @@ def updated(
 
     A survey of NaN means that there was none, and one of 0 that no fish are left.
     """
-    densities = Densities(*(array.copy() for array in belief.densities))  # type: ignore[arg-type]
+    densities = Densities._make(array.copy() for array in belief.densities)
     is_gone = surveys == 0
     followed = np.isfinite(belief.log_weights) & ~is_gone[:, None]
     catchabilities = problem.catchabilities if catchabilities is None else catchabilities
     seen = Surveys(np.log(np.where(is_gone, 1.0, surveys)), np.log(catchabilities) - sds**2 / 2, sds**2)
     log_likelihood = np.zeros(followed.shape)
-    surprise = np.full(followed.shape, np.inf)
+    surprise = np.full(len(surveys), np.inf)
     arrays = problem.dynamics, densities, followed, np.array(catches, dtype=float), seen, log_likelihood, surprise
     in_threads(filtering.update, len(surveys), *arrays, least=400 // followed.shape[1] + 1)
 
-    is_gone |= np.isnan(surveys) & ((log_likelihood <= IMPOSSIBLE) | ~followed).all(axis=1)
-    densities.mean[is_gone] = NO_FISH
-    densities.log_mean[is_gone] = np.log(NO_FISH)
-    log_weights = reweighed(belief.log_weights, log_likelihood) if learns else belief.log_weights
-    return Update(Belief(log_weights, densities), np.where(is_gone, 0.0, surprise.min(axis=1)))
+    is_gone |= np.isnan(surveys) & (surprise >= np.sqrt(-2 * IMPOSSIBLE))
+    if is_gone.any():
+        densities.mean[is_gone] = NO_FISH
+        densities.log_mean[is_gone] = np.log(NO_FISH)
+        surprise[is_gone] = 0.0
+    if learns and followed.shape[1] > 1:
+        return Update(reweighed(belief.log_weights + log_likelihood, densities), surprise)
+    return Update(replace(belief, densities=densities), surprise)
 
 
-def reweighed(log_weights: Floats, log_likelihood: Floats) -> Floats:
-    """Bayes' rule on ``log_weights[replicate, model]``."""
-    if log_weights.shape[1] == 1:
-        return log_weights
-    log_weights = log_weights + log_likelihood
-    log_weights -= log_weights.max(axis=1, keepdims=True)
-    return np.where(log_weights < _FORGOTTEN, -np.inf, log_weights) if len(log_weights) > 1 else log_weights
+def reweighed(log_weights: Floats, densities: Densities) -> Belief:
+    """The belief with those `log_weights`, which need not add up and which it keeps."""
+    least = _FORGOTTEN if len(log_weights) > 1 else -np.inf
+    return Belief(log_weights, filtering.normalised(log_weights, least), densities)
 
 
 def todays_belief(problem: Problem) -> tuple[Belief, list[float]]:

@@ -91,8 +91,8 @@ def without_each_limit(fishery: Fishery) -> Iterator[tuple[str, Fishery]]:
     if limits and limits.max_harvest_rate is not None:
         yield "max_harvest_rate", replace(fishery, limits=replace(limits, max_harvest_rate=None))
     if limits and limits.risk is not None:
-        low = {} if limits.low_stock or limits.low_depletion else {"low_depletion": LOW_DEPLETION}  # cuts stay free
-        yield "risk", replace(fishery, limits=replace(limits, risk=None, **low))
+        low = None if limits.low_stock else limits.low_depletion or LOW_DEPLETION  # stated, so that cuts stay free
+        yield "risk", replace(fishery, limits=replace(limits, risk=None, low_depletion=low))
 
 
 def with_other_surveys(fishery: Fishery) -> Iterator[tuple[str, Fishery]]:

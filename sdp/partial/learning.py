@@ -22,13 +22,13 @@ from sdp.grids.beliefs import belief_grid, new_cell
 from sdp.model.fishery import survey_sds_in
 from sdp.partial.allowed import Outlook, allowed
 from sdp.partial.belief import Belief
-from sdp.partial.kernels.axes import SPREAD, Axes
+from sdp.partial.kernels.axes import Axes
 from sdp.partial.kernels.decision import Adjustment, States, curves_at
 from sdp.partial.kernels.rows import Rows, best_allowed, expected, finished, new_builder
 from sdp.partial.kernels.weighing import fill_weight_rows, predictions, values_at
 from sdp.partial.problem import Problem
 from sdp.partial.stages import Stages, solve_stages
-from sdp.partial.tables import Windows, last_quotas, steady_sd
+from sdp.partial.tables import Windows, axes_of, last_quotas, steady_sd, stretched_stocks
 
 MOST_IN_FULL = 4  # models
 _GROUPS = 3
@@ -117,7 +117,7 @@ class DoubtTable:
 
     def _known(self, action_values: ShortFloats) -> tuple[Floats, Floats]:
         """The pooled ``action_values[state, quota]``, and the pooled ``values[state, last]`` of knowing the model."""
-        own = Axes(*(one if isinstance(one, int) else one[self._models] for one in self._model_axes))  # type: ignore[arg-type]
+        own = axes_of(self._model_axes, self._models)
         ones = np.ones_like(self._means)
         curves = curves_at(
             own, action_values[self._models], States(ones, self._means, ones * self._sds, ones), self._quotas
@@ -162,9 +162,8 @@ class DoubtTable:
 def _shared_axes(axes: Axes, models: list[int], catchability: Floats) -> Axes:
     """Axes for the stock in the survey's units."""
     log_centres = axes.log_centre[models] + np.log(catchability)
-    centre = log_centres.mean()
-    ends = np.array([log_centres.min() - 3, np.log(axes.stocks[models, -1] * catchability).max()]) - centre
-    even = np.linspace(*(ends / (SPREAD + np.abs(ends))), _STOCKS)
-    stocks = np.exp(centre + SPREAD * even / (1 - np.abs(even)))
+    centre = log_centres.mean(keepdims=True)
+    top = np.log(axes.stocks[models, -1] * catchability).max(keepdims=True)
+    stocks = stretched_stocks(centre, log_centres.min(keepdims=True) - 3, top, _STOCKS)
     most_share = np.median(axes.most_share[models] / catchability, keepdims=True)
-    return Axes(stocks[None], np.array([centre]), np.zeros((1, 1)), most_share, axes.quotas, np.zeros((1, 1)))
+    return Axes(stocks, centre, np.zeros((1, 1)), most_share, axes.quotas, np.zeros((1, 1)))

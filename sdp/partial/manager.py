@@ -55,6 +55,11 @@ class BeliefManager(Manager):
         """What it sets this year's quota from."""
         return Outlook(self.belief)
 
+    @property
+    def estimate(self) -> Floats:
+        """Its estimate of the whole stock in each replicate."""
+        return self.outlook.estimate
+
     def quota(self) -> Floats:
         if self._quota is None:
             horizon = self.problem.fishery.horizon
@@ -75,6 +80,16 @@ class BeliefManager(Manager):
         """Update the belief, given each model's SD of the survey."""
         surveys = np.full(self.replicates, np.nan) if data.survey is None else data.survey
         self.belief, self.surprise = updated(self.problem, self.belief, data.catch, surveys, sds, self.learns)
+
+
+class Closed(Manager):
+    """A manager who allows no catch."""
+
+    def quota(self) -> Floats:
+        return np.zeros(self.replicates)
+
+    def learn(self, data: YearlyData) -> None:
+        """It has no use for data."""
 
 
 def survey_sds_for(problem: Problem, year: int, stated: float | None) -> Floats:

@@ -189,18 +189,12 @@ class BeliefPolicy(Result):
         solution = self._solution
         if self.year == fishery.horizon:
             raise InputError("horizon", f"ends with year {self.year}, so there is no later quota.")
-        fishery.check_stock("catch", catch)
+        check_year_data(fishery, catch, survey, survey_sd, quota)
         seen = math.nan if survey is None else survey
-        if survey is not None:
-            check_number("survey", survey, at_least=0, at_most=1e30)
-        if survey_sd is not None:
-            check_number("survey_sd", survey_sd, at_least=0, at_most=LARGEST_SD)
-        if quota is not None:
-            fishery.check_stock("quota", quota)
         belief, surprise = solution.after(float(catch), np.array([float(seen)]), survey_sd)
         state = State(self.year + 1, belief, self.quota() if quota is None else float(quota))
         past = (*solution.past, PastYear(self.year, float(catch), float(seen), float(surprise[0])))
-        return replace(self, _solution=replace(solution, state=state, past=past))
+        return moved_to(self, state, past)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each of a range of estimated stocks, with this year's quota there."""
@@ -217,6 +211,24 @@ def solution_of(policy: BeliefPolicy) -> Solution:
     return policy._solution
 
 
+def moved_to(policy: BeliefPolicy, state: State, past: tuple[PastYear, ...]) -> BeliefPolicy:
+    """`policy` at a later `state`, which the years `past` led to."""
+    return replace(policy, _solution=replace(policy._solution, state=state, past=past))
+
+
+def check_year_data(
+    fishery: Fishery, catch: float, survey: float | None, survey_sd: float | None, quota: float | None
+) -> None:
+    """Refuse a year's data from a user that cannot be right."""
+    fishery.check_stock("catch", catch)
+    if survey is not None and not (isinstance(survey, float) and math.isnan(survey)):
+        check_number("survey", survey, at_least=0, at_most=1e30)
+    if survey_sd is not None:
+        check_number("survey_sd", survey_sd, at_least=0, at_most=LARGEST_SD)
+    if quota is not None:
+        fishery.check_stock("quota", quota)
+
+
 def solve_on_beliefs(
     fishery: Fishery,
     learning: Learning = "active",
@@ -227,7 +239,9 @@ def solve_on_beliefs(
 ) -> BeliefPolicy:
     """`solve`, for a fishery that needs a belief about its stock."""
     if len(fishery.models) > MOST_MODELS:
-        raise InputError("models", f"are {len(fishery.models):,}, and the limit is {MOST_MODELS}. Keep a sample of them.")
+        raise InputError(
+            "models", f"are {len(fishery.models):,}, and the limit is {MOST_MODELS}. Keep a sample of them."
+        )
     problem = Problem(fishery)
     size = _grid_size(fishery, grid or Grid())
     belief, surprises = todays_belief(problem)

@@ -97,7 +97,13 @@ class _Round:
         self._years = covered_years(solution.problem, solution.state, policy.risk_limit)
         least = max(self._years.stop, longest + 25)
         self._run = partial(
-            value_trial, solution.problem, solution.state, replicates=replicates, tail=0.03, seed=seed, least_years=least
+            value_trial,
+            solution.problem,
+            solution.state,
+            replicates=replicates,
+            tail=0.03,
+            seed=seed,
+            least_years=least,
         )
         self._recorded = longest
         self.without = self._run(solution.start)
@@ -116,7 +122,9 @@ class _Round:
         percent = gain.mean * self.per_value
         by_model = trial.sample.by_model(trial.values, self._policy.fishery.names)
         value = value_without * (1 + percent / 100)
-        return ReserveOption(plan.reserve, plan.years, value, percent, by_model, gain.se * self.per_value, self.risk(trial))
+        return ReserveOption(
+            plan.reserve, plan.years, value, percent, by_model, gain.se * self.per_value, self.risk(trial)
+        )
 
     def is_safe(self, option: ReserveOption) -> bool:
         """Whether the option keeps to the limit on risk as well as these draws can tell."""
@@ -168,7 +176,9 @@ def compare_reserves_on_beliefs(
     warnings = [*about_policy(policy), *(about_best(leader, reserves, longest) if pays else ())]
     limit = policy.risk_limit
     if pays and limit and not final.is_safe(leader):
-        warnings.append(f"With this reserve the yearly risk reaches {leader.risk:.1%}, over the limit of {limit.held_to:.1%}.")
+        warnings.append(
+            f"With this reserve the yearly risk reaches {leader.risk:.1%}, over the limit of {limit.held_to:.1%}."
+        )
     return BeliefReserveAdvice(
         policy=policy,
         value_without=without,
@@ -194,4 +204,6 @@ def yearly_quotas_in(trial: Trial, plan: BeliefReservePlan, years: int) -> Itera
     sample = trial.sample
     for year, quotas in enumerate(trial.quota[:years], start=1):
         low, high = sample.quantiles(quotas, [0.1, 0.9]).tolist()
-        yield YearlyQuota(year, float(sample.shares @ quotas), low, high, sample.by_model(quotas, plan.policy.fishery.names))
+        yield YearlyQuota(
+            year, float(sample.shares @ quotas), low, high, sample.by_model(quotas, plan.policy.fishery.names)
+        )

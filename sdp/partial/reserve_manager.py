@@ -83,17 +83,26 @@ class ReserveManager(BeliefManager):
             log_surveys = np.log(surveys)
         log_likelihood = np.empty((2, *self.joint.shape[:2]))
         catches = data.catch / (1 - reserve.size)
-        arrays = self.problem.dynamics, exchange, self.joint, catches, log_surveys, log_scales, variances, log_likelihood
+        arrays = (
+            self.problem.dynamics,
+            exchange,
+            self.joint,
+            catches,
+            log_surveys,
+            log_scales,
+            variances,
+            log_likelihood,
+        )
         in_threads(update_areas, self.replicates, *arrays, least=400 // self.joint.shape[1] + 1)
         for area, moment in ((OUTSIDE, MEAN_OUT), (INSIDE, MEAN_IN)):
             self.joint[surveys[area] == 0, :, moment] = np.log(NO_FISH)
 
-        log_weights = self.belief.log_weights
         misses = -2 * (log_likelihood + np.log(variances[:, None] + 0.04) / 2)
         self.surprise = np.sqrt(np.clip(np.where(surveys > 0, misses.min(axis=2), 0.0).max(axis=0), 0, None))
-        if self.learns:
-            log_weights = reweighed(log_weights, log_likelihood[: 1 + self._inside_teaches].sum(axis=0))
-        self.belief = Belief(log_weights, Belief.lognormal(np.ones(1), *self._fished()).densities)
+        evidence = log_likelihood[: 1 + self._inside_teaches].sum(axis=0) if self.learns else 0.0
+        self.belief = reweighed(
+            self.belief.log_weights + evidence, Belief.lognormal(np.ones(1), *self._fished()).densities
+        )
         return None
 
     def _densities(self, data: YearlyData) -> Floats:

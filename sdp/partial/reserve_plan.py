@@ -83,9 +83,8 @@ class BeliefReservePlan(Result):
         converged: Whether the solvers reached their tolerances.
 
     Example:
-        >>> fishery = sq.Fishery(
-        ...     [sq.Ricker(r=1, K=1000)], stock=1000, discount=0.95, noise=sq.Noise("lognormal", 0.1), observation_sd=0.3
-        ... )
+        >>> noise = sq.Noise("lognormal", 0.1)
+        >>> fishery = sq.Fishery([sq.Ricker(r=1, K=1000)], stock=1000, discount=0.95, noise=noise, observation_sd=0.3)
         >>> plan = sq.plan_reserve(fishery, sq.Reserve(size=0.2, migration=0.01), years=3)
         >>> later = plan.updated(catch=plan.quota(), survey=800, inside=200)
         >>> later.year, later.quota() < plan.quota()
@@ -146,7 +145,9 @@ class BeliefReservePlan(Result):
         seen = np.nan if survey is None else float(survey)
         past = (*self._tables.past, PastYear(self.year, float(catch), seen, float(manager.surprise[0])))
         if self._tables.closure.stands(state.year):
-            return replace(self, _tables=replace(self._tables, start_state=TwoAreaState(state, manager.joint), past=past))
+            return replace(
+                self, _tables=replace(self._tables, start_state=TwoAreaState(state, manager.joint), past=past)
+            )
         return moved_to(self.policy, state, past)
 
     def to_dataframe(self) -> "pandas.DataFrame":

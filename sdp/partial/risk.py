@@ -7,9 +7,9 @@ Prices are tuned on one set of draws, to a little under the limit, and checked o
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -65,13 +65,13 @@ def covered_years(problem: Problem, state: State, limit: RiskLimit | None) -> sl
     return slice(min(max(first - passed, 1), end), end + 1)
 
 
-def risk_trial(problem: Problem, state: State, start: Starter, limit: RiskLimit | None, **how: object) -> Trial:
+def risk_trial(problem: Problem, state: State, start: Starter, limit: RiskLimit | None, effort: float = 1.0) -> Trial:
     """The trial on fresh draws in which a manager's risk is measured."""
     years = max(covered_years(problem, state, limit).stop - 1, _SHOWN_YEARS)
     if problem.fishery.horizon:
         years = min(years, problem.fishery.horizon - state.year + 1)
-    sample = Sample.of(state.belief.weights[0], replicates_for(problem, 8000, least=1600))
-    return run_trial(problem, state, start, sample, years, _CHECKING_SEED, recorded=years, **how)  # type: ignore[arg-type]
+    sample = Sample.of(state.belief.weights[0], round(effort * replicates_for(problem, 8000, least=1600)))
+    return run_trial(problem, state, start, sample, years, _CHECKING_SEED, recorded=years)
 
 
 def lowest_allowed(year: int, outlook: Outlook, quotas: Allowed) -> Floats:
@@ -116,7 +116,7 @@ class RiskTuner:
                 return strategy, limit
             target = min(target, self._risks(prices, years).max()) * min(limit.held_to / worst, 1) * 0.93
             guess = prices
-        return strategy, RiskLimit(**vars(limit) | {"met": False})
+        return strategy, replace(limit, met=False)
 
     def _target(self, limit: RiskLimit) -> float:
         return limit.held_to - _MARGIN * math.sqrt(limit.held_to * (1 - limit.held_to) / len(self._sample.truths))
@@ -128,7 +128,7 @@ class RiskTuner:
         longest = problem.fishery.horizon - passed if problem.fishery.horizon else 2 * _LONGEST_REBUILDING + 20
         sample = Sample.of(self._state.belief.weights[0], 4000)
         closed = run_trial(problem, self._state, Closed, sample, longest, _TUNING_SEED, recorded=0).low
-        changes: dict[str, object] = {}
+        changes: dict[str, Any] = {}
         held_to = limit.stated
         unfished = closed[len(closed) // 2 :].max()
         if unfished > 0.9 * held_to:
@@ -149,7 +149,7 @@ class RiskTuner:
             first = passed + min(needed, years)
             last = max(last, min(first + _LEAST_SPAN, passed + years))
             changes = {"obstacle": "max_change"} | changes
-        return RiskLimit(**vars(limit) | changes | {"first": first, "last": last}), floor + 1e-9
+        return replace(limit, **changes, first=first, last=last), floor + 1e-9
 
     def _prices(self, limit: RiskLimit, years: slice, targets: Floats, guess: RiskPrices) -> RiskPrices:
         """The least prices at which no year's risk is above its target."""
@@ -196,7 +196,9 @@ class RiskTuner:
             elif price >= _DEAREST * self._unit:
                 break
             else:
-                price = min(price * min(max((found / 0.965) ** 2, 0.15), 8) * (1.2 if cheap else 0.85), _DEAREST * self._unit)
+                price = min(
+                    price * min(max((found / 0.965) ** 2, 0.15), 8) * (1.2 if cheap else 0.85), _DEAREST * self._unit
+                )
         return dear[0] if dear else cheap[0]  # type: ignore[index]
 
     def _risks(self, prices: RiskPrices, years: slice) -> Floats:

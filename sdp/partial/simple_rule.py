@@ -63,7 +63,7 @@ def simplest_rule(comparer: Comparer) -> SimpleRule:
         comparer.progress("Seeking a simple rule", 0, None)
         trial = value_trial(problem, state, starter(*rule), replicates=400, tail=0.1, seed=5)
         later = np.arange(len(trial.low) - 1)
-        priced = [prices.after(state.year + year) for year in later] * trial.low[1:]
+        priced = [prices.after(state.year + year) for year in later.tolist()] * trial.low[1:]
         return trial.value.mean - float(problem.fishery.discount ** (later + 1) @ priced)
 
     point = (0.0, 0.0)
@@ -91,7 +91,9 @@ def _line_through(comparer: Comparer) -> tuple[float, float, float]:
     """The usual estimate under the policy, its quota there, and the slope of its quota with no limit on change."""
     solution = comparer.solution
     own = comparer.own
-    stocks = np.maximum(np.quantile(own.estimate, [0.25, 0.5, 0.75]) * [0.95, 1, 1.05], 1e-3 * solution.problem.typical_capacity)
+    stocks = np.maximum(
+        np.quantile(own.estimate, [0.25, 0.5, 0.75]) * [0.95, 1, 1.05], 1e-3 * solution.problem.typical_capacity
+    )
     year = solution.state.year + len(own.estimate) - 1
     quotas, _ = solution.quotas(year, solution.at_stocks(stocks), np.nan)
     quota = max(float(np.median(own.quota[len(own.quota) // 3 :])), float(own.quota.mean()) / 2, 1e-3 * stocks[1])

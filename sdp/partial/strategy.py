@@ -1,6 +1,9 @@
 """The solved tables, and the planner that makes them for any price on risk."""
 
-from typing import NamedTuple
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,10 +14,12 @@ from sdp.partial.belief import Belief
 from sdp.partial.kernels.axes import Axes
 from sdp.partial.kernels.decision import Adjustment, States, choose, curves_at
 from sdp.partial.learning import Doubt, DoubtTable, grouped
+from sdp.partial.manager import Chooser
 from sdp.partial.problem import Problem
-from sdp.partial.stages import RiskPrices, Solved, Stages
+from sdp.partial.stages import RiskPrices, Stages
 from sdp.partial.tables import BeliefGridSize, ModelTable, axes_for
 
+Found = TypeVar("Found")
 NO_ADJUSTMENT = Adjustment(np.zeros((0, 0)), np.zeros(0))
 
 
@@ -35,6 +40,20 @@ class Strategy(NamedTuple):
         if self.doubt:
             adjustment = self.doubt.adjustment(stage, outlook.belief, problem.catchabilities)
         return best_quotas(self.axes, self.action_values[stage], outlook, quotas, adjustment)
+
+    def chooser(self, problem: Problem) -> Chooser:
+        """The choice of a manager who follows it."""
+        return partial(self._choose, problem)
+
+    def _choose(self, problem: Problem, year: int, outlook: Outlook, quotas: Allowed) -> Floats:
+        return self.best(problem, year, outlook, quotas)[0]
+
+
+def for_each(function: Callable[[int], Found], models: int) -> list[Found]:
+    """``function(model)`` for each of so many `models`, on all threads."""
+    found: dict[int, Found] = {}
+    in_threads(lambda first, last: found.update((model, function(model)) for model in range(first, last)), models)
+    return [found[model] for model in range(models)]
 
 
 def states_of(outlook: Outlook) -> States:
@@ -57,11 +76,7 @@ def best_quotas(
 
 
 class Planner:
-    """Solves `problem` for a manager who starts from `belief`. Later solves start from the last one's values.
-
-    Attributes:
-        values: After a solve, each model's values by stage.
-    """
+    """Solves `problem` for a manager who starts from `belief`. Later solves start from the last one's values."""
 
     def __init__(
         self,
@@ -82,26 +97,24 @@ class Planner:
         self.tables = [ModelTable(problem, self.axes, model, size.survey, informed=informed) for model in models]
         self._plans_learning = learning == "active" and len(models) > 1
         self._doubt_table: DoubtTable | None = None
-        self.values: list[list[Floats]] = []
 
     def solve(self, prices: RiskPrices, progress: Progress = silent) -> Strategy:
         """The best strategy at those `prices` on a low stock."""
         stages = Stages.of(self.problem.fishery, prices)
         count = len(self.tables)
         action_values = np.empty((sum(stages), count, *self.tables[0].shape), dtype=np.float32)
-        solved: dict[int, Solved] = {}
+        caller = threading.get_ident()
+        done: list[int] = []
 
-        def solve_models(first: int, last: int) -> None:
-            for model in range(first, last):
-                if first == 0:
-                    progress("Solving", len(solved), count)
-                found = self.tables[model].solve(stages, prices, *self._accuracy)
-                action_values[:, model] = found.action_values
-                solved[model] = found._replace(action_values=[])
+        def solve_model(model: int) -> bool:
+            if threading.get_ident() == caller:
+                progress("Solving", len(done), count)
+            solved = self.tables[model].solve(stages, prices, *self._accuracy)
+            action_values[:, model] = solved.action_values
+            done.append(model)
+            return solved.converged
 
-        in_threads(solve_models, count)
-        self.values = [solved[model].values for model in range(count)]
-        converged = all(one.converged for one in solved.values())
+        converged = all(for_each(solve_model, count))
         doubt = None
         if self._plans_learning:
             progress("Planning what to learn", 0, None)

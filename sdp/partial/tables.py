@@ -16,7 +16,7 @@ import numpy as np
 
 from sdp.core.types import Floats, ShortFloats
 from sdp.model.fishery import survey_sds_in
-from sdp.model.reserve import Reserve, survey_sds
+from sdp.model.reserve import Reserve, exchange_shares, survey_sds
 from sdp.partial.allowed import Allowed, Outlook, allowed
 from sdp.partial.belief import Belief
 from sdp.partial.kernels.axes import SPREAD, Axes
@@ -40,12 +40,23 @@ class BeliefGridSize(NamedTuple):
         return f"{self.stock} stocks, {self.sd} SDs, {self.quota} quotas and {self.survey} survey results"
 
 
-def axes_for(problem: Problem, belief: Belief, size: BeliefGridSize, inside: int = 1) -> Axes:
-    """Axes that cover `belief` and all that may follow it, with so many points for the density `inside` a reserve."""
+def axes_for(
+    problem: Problem,
+    belief: Belief,
+    size: BeliefGridSize,
+    inside: int = 1,
+    deepest: float = 1e-3,
+    reserve: Reserve | None = None,
+) -> Axes:
+    """Axes that cover `belief` and all that may follow it, down to the share `deepest` of K.
+
+    With a `reserve` they are for the density outside it, and have so many points for that `inside`.
+    """
     fishery = problem.fishery
     noise = np.array([max(one.sd, 0.01) for one in fishery.noises])
     years = range(2, np.size(fishery.observation_sd) + fishery.survey_every + 1)
     surveys = np.array([survey_sds_in(fishery, year) for year in years])
+    surveys = survey_sds(reserve, surveys)[0] if reserve else surveys
     finest = np.nanmin(surveys, axis=0)
     usual = steady_sd(noise, np.nanmax(surveys, axis=0))
     least = noise * finest / np.hypot(noise, finest)
@@ -59,23 +70,40 @@ def axes_for(problem: Problem, belief: Belief, size: BeliefGridSize, inside: int
         [model(np.linspace(0, 2 * far, 101)).max() for model, far in zip(fishery.models, reach, strict=True)]
     )
     top = np.maximum(np.minimum(grown, 4 * reach), 1.2 * reach) * np.exp(2.5 * np.minimum(noise, 1))
-    bottom = np.minimum(1e-3 * problem.capacities, today / 5)
+    bottom = np.minimum(deepest * problem.capacities, today / 5)
     centre = np.log(problem.msy.stock)
-    ends = np.log([bottom, top]) - centre
-    even = np.linspace(*(ends / (SPREAD + np.abs(ends))), size.stock, axis=1)
-    stocks = np.exp(centre[:, None] + SPREAD * even / (1 - np.abs(even)))
+    stocks = stretched_stocks(centre, np.log(bottom), np.log(top), size.stock)
 
     most_share = np.exp(2 * usual)
     if problem.grows_first:
         most_share *= np.exp(np.clip(problem.dynamics.log_growth.max(axis=1), 0, 1))
     densities = np.linspace(0, 1, inside) ** 1.5 * top[:, None] + 1e-6 * bottom[:, None]
     return Axes(
-        np.ascontiguousarray(stocks),
+        stocks,
         centre,
         np.ascontiguousarray(np.maximum(sds, 0)),
         most_share,
         size.quota,
         densities,
+    )
+
+
+def stretched_stocks(log_centre: Floats, log_bottom: Floats, log_top: Floats, count: int) -> Floats:
+    """So many ``stocks[model, point]`` from bottom to top, which are closest together at the centre."""
+    low, high = ((end - log_centre) / (SPREAD + np.abs(end - log_centre)) for end in (log_bottom, log_top))
+    even = np.linspace(low, high, count, axis=1)
+    return np.ascontiguousarray(np.exp(log_centre[:, None] + SPREAD * even / (1 - np.abs(even))))
+
+
+def axes_of(axes: Axes, models: list[int]) -> Axes:
+    """The axes of some `models`."""
+    return Axes(
+        axes.stocks[models],
+        axes.log_centre[models],
+        axes.sds[models],
+        axes.most_share[models],
+        axes.quotas,
+        axes.inside[models],
     )
 
 
@@ -130,6 +158,7 @@ class ModelTable:
         self.last = last_quotas(problem, most, axes.quotas)
         self._windows = Windows.of(allowed(problem, self._outlook(self.sd), self.last, [model]), most, axes.quotas)
         self._rows: dict[float, Rows] = {}
+        self._survey_variances: dict[int, float] = {}  # by year
         self._rewards = np.empty(self.shape)
         self._guess = np.zeros(self.last.size + 1)
 
@@ -162,10 +191,6 @@ class ModelTable:
         chances = self._outlook(np.maximum(self.sd, _BLUR)).chance_below(self._problem.low_stocks[[self._model]])
         return np.append(chances.repeat(self.last.shape[1]), 1.0)
 
-    @cached_property
-    def _survey_variances(self) -> dict[int, float]:
-        return {}
-
     def _rows_after(self, year: int) -> Rows:
         if year not in self._survey_variances:
             sds = survey_sds_in(self._problem.fishery, year + 1)
@@ -174,8 +199,8 @@ class ModelTable:
         variance = self._survey_variances[year]
         if variance not in self._rows:
             problem = self._problem
-            retention = self._reserve.retention if self._reserve else 1.0
-            kind = Year(variance, self._informed, float(self._size), retention, self.last.shape[1] > 1)
+            leaving, entering = exchange_shares(self._reserve) if self._reserve else (0.0, 0.0)
+            kind = Year(variance, self._informed, float(self._size), leaving, entering, self.last.shape[1] > 1)
             builder = new_builder(self._rewards.size, self.last.size + 1, 16 * self._outcomes + 1)
             fill_rows(
                 problem.dynamics,

@@ -5,13 +5,13 @@ meet the same truths and the same noise, so that small differences between manag
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from sdp.core.types import Floats, Indices, Progress, silent
+from sdp.core.types import Floats, Indices
 from sdp.management.growth_fisheries import Closure, Draws, GrowthFisheries, mirrored_normals
 from sdp.management.loop import manage
 from sdp.management.manager import Manager
@@ -19,7 +19,9 @@ from sdp.partial.manager import BeliefManager, State
 from sdp.partial.problem import Problem
 
 COLLAPSED = 0.01  # of K
-_TAIL = 5e-4  # a trial lasts until so little of the value is left
+_TAIL = 4.6e-4  # a trial lasts until so little of the value is left: 150 years at a discount of 0.95
+_ROUGH_TAIL = 0.047  # the same with many models: 60 years
+_FEW = 4  # models
 _LONGEST = 1000
 _SLIGHT = 1e-5  # a model with less weight is true in no replicate
 
@@ -57,13 +59,21 @@ class Sample(NamedTuple):
         variance = ((2 * self.shares[::2] * departures) ** 2 * counts / (counts - 1)).sum()
         return Estimate(float(self.shares @ values), math.sqrt(variance))
 
+    def by_model(self, values: Floats, names: Sequence[str]) -> dict[str, float]:
+        """The mean of ``values[replicate]`` under each model that is true in some."""
+        return {names[model]: float(values[self.truths == model].mean()) for model in np.unique(self.truths)}
+
+    def quantiles(self, values: Floats, levels: Sequence[float]) -> Floats:
+        """Those of `values` over its last axis, of replicates, with the `levels` on a first axis."""
+        return np.quantile(values, levels, axis=-1, weights=self.shares, method="inverted_cdf")
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
     """What happened. Paths have the axes (year, replicate), begin with the first year, and may be cut short.
 
     Attributes:
-        values: Each replicate's discounted value. It is whole only if the trial lasted for `value_years`.
+        values: Each replicate's discounted value. It is whole only in a `value_trial`.
         catches: The same for the catch alone.
         low: The chance of a low stock at the start of each year, and of the year after the last.
         collapsed: The chance that the stock has been under 1% of K by then.
@@ -90,12 +100,34 @@ class Trial:
         return self.sample.estimate(self.values - other.values)
 
 
-def value_years(problem: Problem, state: State, tail: float = _TAIL) -> int:
-    """How many years a trial needs to give the whole value, but for a share `tail` that is extrapolated."""
+def replicates_for(problem: Problem, usual: int, least: int) -> int:
+    """So many replicates with one model, and fewer with more, since the manager must follow every model in each."""
+    return max(round(usual / len(problem.fishery.models) ** 0.6), least)
+
+
+def value_trial(
+    problem: Problem,
+    state: State,
+    start: Starter,
+    *,
+    replicates: int = 6000,
+    tail: float | None = None,
+    seed: int = 3,
+    least_years: int = 31,
+    closure: Closure | None = None,
+    recorded: int = 30,
+) -> Trial:
+    """A trial that is long enough to give the whole value, but for a share `tail` that its last years stand for."""
     fishery = problem.fishery
+    if tail is None:
+        tail = _TAIL if len(fishery.models) <= _FEW else _ROUGH_TAIL
     if fishery.horizon:
-        return fishery.horizon - state.year + 1
-    return min(max(math.ceil(math.log(tail) / math.log(fishery.discount)), 31), _LONGEST)
+        years = fishery.horizon - state.year + 1
+    else:
+        years = max(min(math.ceil(math.log(tail) / math.log(fishery.discount)), _LONGEST), least_years)
+    count = replicates_for(problem, round(replicates * min(200 / years, 1)), least=replicates // 10)
+    sample = Sample.of(state.belief.weights[0], count)
+    return run_trial(problem, state, start, sample, years, seed, closure=closure, recorded=recorded)
 
 
 def run_trial(
@@ -108,9 +140,6 @@ def run_trial(
     *,
     closure: Closure | None = None,
     recorded: int = 30,
-    observation_sd: float | None = None,
-    progress: Progress = silent,
-    task: str = "Simulating",
 ) -> Trial:
     """Try the manager that `start` gives for so many `years`, keeping the paths of the first `recorded`."""
     fishery = problem.fishery
@@ -125,7 +154,6 @@ def run_trial(
         closure=closure,
         start=means * np.exp(sds * deviates - sds**2 / 2),
         first_year=state.year,
-        observation_sd=observation_sd,
     )
     manager = start(count)
     paths = np.full((5, min(recorded, years), count), np.nan)
@@ -133,7 +161,6 @@ def run_trial(
     stocks = _Watch(problem, sample)
     stocks.add(fisheries.stock)
     for done, year in enumerate(manage(manager, fisheries, years)):
-        progress(task, done, years)
         yields = np.array([np.maximum(fisheries.earned, 0) ** fishery.catch_power, year.catch])
         totals += fishery.discount**done * yields
         recent += (yields - recent) / min(done + 1, 8)

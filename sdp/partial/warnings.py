@@ -24,7 +24,9 @@ def about_policy(policy: BeliefPolicy) -> Iterator[str]:
     quota = policy.quota()
     yield from about_steps_and_noise(fishery)
     for past in (one for one in solution.past if one.surprise > STARTLING):
-        which = f"year {past.year + 1}" if past.year > 0 else f"year {past.year + len(fishery.history.catches) + 1} of the history"  # type: ignore[union-attr]
+        which = (
+            f"year {past.year + 1}" if past.year > 0 else f"year {past.year + 2 - solution.past[0].year} of the history"
+        )
         yield (
             f"The survey of {past.survey:,.6g} in {which} is very unlikely under every model, after a catch of "
             f"{past.catch:,.6g}. Check both figures and their units. If they are right, none of the models may fit, "

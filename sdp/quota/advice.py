@@ -86,12 +86,6 @@ def advise(
     """The policy's quota for `stock` and `weights` (by default, today's), and what stands behind it.
 
     With `check_grid`, the fishery is solved once more, on a finer grid.
-
-    Example:
-        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
-        >>> advice = sq.advise(sq.solve(fishery), stock=600)
-        >>> round(advice.quota), advice.converged, advice.warnings
-        (165, True, ())
     """
     fishery = policy.fishery
     tables = tables_of(policy)

@@ -132,26 +132,9 @@ def solve(
     endless one by policy iteration. That stops once d / (1 - d) times the largest change in V is within the
     tolerance. The product is the policy's `error_bound`. It leaves out the grid's own error, which `advise` checks.
 
-    Args:
-        fishery: The problem.
-        learning: An "active" manager plans for what each quota will teach. A "passive" one sets the quota
-            that would be best if the weights stayed as they are, and does update them. With "none" that
-            quota is set and the weights are never updated.
-        grid: The numbers of grid points, where the defaults are not wanted.
-        tolerance: The error bound to reach, as a share of the fishery's greatest value.
-        max_iterations: When to give up. The policy then says that it has not converged.
-        progress: Called with the task, the steps done and their number.
-
     References:
         Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas".
         Puterman (1994), "Markov Decision Processes", chapter 6.
-
-    Example:
-        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
-        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
-        >>> policy = sq.solve(fishery)
-        >>> policy.converged, round(policy.quota(), -1), round(policy.value(), -1)
-        (True, 620.0, 6650.0)
     """
     check_number("tolerance", tolerance, at_least=1e-12, at_most=0.1)
     check_count("max_iterations", max_iterations, 1, 10**6)

@@ -18,20 +18,25 @@ _ROUGH_VALUE = 0.005  # of the value
 _ROUGH_QUOTA = 0.01  # of the stock
 
 
-def about_fishery(fishery: Fishery, grid: Resolution) -> Iterator[str]:
-    """Warnings about the problem as it was stated."""
+def about_steps_and_noise(fishery: Fishery) -> Iterator[str]:
+    """Warnings that hold for any solver."""
     if fishery.step != "year":
         yield f"One step of this case is a {fishery.step}. Read each year in the answer as one {fishery.step}."
-    if len(fishery.models) > 1 and grid.belief < _FEW_BELIEFS:
-        yield (
-            f"With belief = {grid.belief}, the grid follows learning only roughly. Use fewer models or a finer "
-            "grid, or check the value by simulation."
-        )
     wipe_out = max(noise.wipe_out_chance for noise in fishery.noises)
     if wipe_out > 1e-4:
         yield (
             f"Normal noise this wide wipes the stock out with a chance of up to {wipe_out:.2%} a year, which favours "
             "catching it early. Lognormal noise has no such effect."
+        )
+
+
+def about_fishery(fishery: Fishery, grid: Resolution) -> Iterator[str]:
+    """Warnings about the problem as it was stated."""
+    yield from about_steps_and_noise(fishery)
+    if len(fishery.models) > 1 and grid.belief < _FEW_BELIEFS:
+        yield (
+            f"With belief = {grid.belief}, the grid follows learning only roughly. Use fewer models or a finer "
+            "grid, or check the value by simulation."
         )
     escapements, following = fishery.past_years()
     pairs = zip(fishery.models, fishery.noises, strict=True)

@@ -37,6 +37,8 @@ class ReserveOption:
         value: The expected discounted catch, or profit, with it.
         gain_percent: What that adds to the value without a reserve.
         value_by_model: The value if each model in turn is the true one.
+        gain_se: The standard error of the gain, in points, if it was found by simulation.
+        risk: The highest yearly chance of a low stock, likewise.
 
     Example:
         >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
@@ -52,6 +54,8 @@ class ReserveOption:
     value: float
     gain_percent: float
     value_by_model: dict[str, float]
+    gain_se: float | None = None
+    risk: float | None = None
 
     @property
     def size(self) -> float:
@@ -126,18 +130,8 @@ def compare_reserves(
     References:
         Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas",
         section 5.
-
-    Example:
-        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
-        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
-        >>> reserve = sq.Reserve(size=0.01, migration=0.0001)
-        >>> advice = sq.compare_reserves(fishery, [reserve], max_years=3, permanent=False, check_grid=False)
-        >>> advice.best.size, advice.best.years, round(advice.best.gain_percent, 1)
-        (0.01, 3, 1.7)
     """
-    check_count("max_years", max_years, 1, LONGEST_RESERVE)
-    if isinstance(reserves, Reserve) or not 1 <= len(reserves) <= _MOST_RESERVES:
-        raise InputError("reserves", f"must be a list of 1 to {_MOST_RESERVES} reserves.")
+    check_options(reserves, max_years)
     plan_years = max_years * min(len(reserves), 2)
     policy = solve_on(fishery, learning, reserve_grid(fishery, learning, grid, plan_years), progress)
     without = policy.value()
@@ -168,8 +162,15 @@ def compare_reserves(
         yearly_quotas=yearly_quotas(leading, leading.years or max_years) if pays else (),
         converged=converged,
         grid_check=check,
-        warnings=(*about_today(policy), *(_about_best(leader, reserves, max_years) if pays else ())),
+        warnings=(*about_today(policy), *(about_best(leader, reserves, max_years) if pays else ())),
     )
+
+
+def check_options(reserves: Sequence[Reserve], max_years: int) -> None:
+    """Refuse reserves or durations that cannot be compared."""
+    check_count("max_years", max_years, 1, LONGEST_RESERVE)
+    if isinstance(reserves, Reserve) or not 1 <= len(reserves) <= _MOST_RESERVES:
+        raise InputError("reserves", f"must be a list of 1 to {_MOST_RESERVES} reserves.")
 
 
 def gain_percent(value: float, without: float) -> float:
@@ -204,7 +205,8 @@ def _check(plan: ReservePlan, gain: float, progress: Progress) -> GridCheck:
     return GridCheck.between(policy.grid, other, gain_percent=gain_percent(value, again.value()) - gain)
 
 
-def _about_best(best: ReserveOption, reserves: Sequence[Reserve], max_years: int) -> Iterator[str]:
+def about_best(best: ReserveOption, reserves: Sequence[Reserve], max_years: int) -> Iterator[str]:
+    """Warnings about the option that won."""
     sizes = {reserve.size for reserve in reserves}
     if best.years == max_years:
         yield f"The best duration is the longest one tried. A reserve of over {max_years} years may gain more."

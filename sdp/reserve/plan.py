@@ -184,14 +184,6 @@ def plan_reserve(
     References:
         Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas",
         section 5.
-
-    Example:
-        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
-        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
-        >>> reserve = sq.Reserve(size=0.01, migration=0.0001)
-        >>> plan = sq.plan_reserve(fishery, reserve, years=2)
-        >>> round(plan.quota(), -1), round(plan.value, -1)
-        (490.0, 6760.0)
     """
     if years is not None:
         check_count("years", years, 1, LONGEST_RESERVE)

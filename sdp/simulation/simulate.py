@@ -13,14 +13,17 @@ from sdp.management.exact_manager import ExactManager
 from sdp.management.growth_fisheries import Draws, GrowthFisheries
 from sdp.management.loop import manage
 from sdp.model.noise import LARGEST_SD
-from sdp.quota.policy import Policy
+from sdp.partial.manager import BeliefManager
+from sdp.partial.policy import BeliefPolicy, solution_of
+from sdp.partial.problem import Problem
+from sdp.partial.reserve_plan import BeliefReservePlan, plan_tables_of
 from sdp.reserve.plan import ReservePlan, closure_of, policy_of
+from sdp.solvers import AnyPolicy, base_policy
 
 if TYPE_CHECKING:
     import pandas
 
 KNOWN = 0.95  # the weight at which a model counts as known
-LOW_STOCK = 0.2  # of the true carrying capacity
 _TAIL = 1e-3  # a run goes on until so little of the value is left
 _LONGEST_RUN = 2000  # years
 _MOST_RECORDS = 5 * 10**7
@@ -43,6 +46,7 @@ class Simulation(Result):
         stock: The stock before the catch, by year and replicate.
         catch: The catch, likewise.
         weight: The true model's weight, likewise.
+        estimate: The manager's estimate of the stock, likewise.
 
     Example:
         >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
@@ -64,6 +68,7 @@ class Simulation(Result):
     stock: Floats = field(repr=False)
     catch: Floats = field(repr=False)
     weight: Floats = field(repr=False)
+    estimate: Floats | None = field(repr=False, default=None)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year and replicate."""
@@ -75,7 +80,7 @@ class Simulation(Result):
 
 
 def simulate(
-    policy: Policy | ReservePlan,
+    policy: AnyPolicy,
     truth: str,
     *,
     years: int = 30,
@@ -93,8 +98,9 @@ def simulate(
         years: How many years to record, at most the horizon. The value always covers the whole horizon.
         replicates: How many fisheries to simulate.
         observation_sd: The SD of a lognormal error in each year's stock estimate. The manager takes the
-            estimate for the truth, both to set the quota and to update the weights.
-        low_stock: The level of a low stock. The default is 20% of the true model's K.
+            estimate for the truth, both to set the quota and to update the weights. A policy on beliefs
+            filters its surveys, and meets its own fishery's unless this is above 0.
+        low_stock: The level of a low stock. The default is that of the fishery's limits, or 20% of the true model's K.
         seed: The seed of the random draws.
         progress: Called with the task, the steps done and their number.
 
@@ -104,34 +110,36 @@ def simulate(
         >>> round(result.mean_catch, -1), result.risk
         (100.0, 0.0)
     """
-    fishery = policy_of(policy).fishery
+    fishery = base_policy(policy).fishery
     true_model = fishery.model_index("truth", truth)
     discount = fishery.discount
-    low_stock = LOW_STOCK * fishery.models[true_model].K if low_stock is None else low_stock
+    low_stock = float(Problem(fishery).low_stocks[true_model]) if low_stock is None else low_stock
     _check(years, replicates, observation_sd, seed)
     fishery.check_stock("low_stock", low_stock)
-    years = min(years, fishery.horizon or years)
-    run = fishery.horizon or max(years, min(math.ceil(math.log(_TAIL) / math.log(discount)), _LONGEST_RUN))
-    if isinstance(policy, ReservePlan):
+    manager, fisheries = _started(policy, true_model, replicates, seed, observation_sd)
+    remaining = fishery.horizon - manager.year + 1 if fishery.horizon else None
+    years = min(years, remaining or years)
+    run = remaining or max(years, min(math.ceil(math.log(_TAIL) / math.log(discount)), _LONGEST_RUN))
+    if isinstance(policy, ReservePlan | BeliefReservePlan):
         run = max(run, (policy.years or 0) + 2)
 
-    stock, catch, weight = np.empty((3, years, replicates))
+    stock, catch, weight, estimate = np.empty((4, years, replicates))
     value = np.zeros(replicates)
     misled = np.zeros(replicates, dtype=bool)
-    manager, fisheries = _started(policy, true_model, replicates, seed, observation_sd)
     for done, year in enumerate(manage(manager, fisheries, run)):
         progress(f"Simulating {truth}", done, run)
-        value += discount**done * fisheries.earned
+        earned = np.maximum(fisheries.earned, 0) ** fishery.catch_power
+        value += discount**done * earned
         if done < years:
             stock[done] = year.exploitable
             catch[done] = year.catch
+            estimate[done] = manager.estimate
             weight[done] = manager.weights[:, true_model]
             misled = (manager.weights.max(axis=1) >= KNOWN) & (weight[done] < KNOWN)
     if fishery.horizon is None:  # the last year stands for all that follow
-        value += discount**run / (1 - discount) * fisheries.earned
+        value += discount**run / (1 - discount) * earned
     else:
-        kept = np.minimum(fisheries.stock, fishery.floor)
-        value += discount**run * (fishery.worth(fisheries.stock) - fishery.worth(kept))
+        value += discount**run * Problem(fishery).final_value(fisheries.stock)
 
     known_by_year = np.maximum.accumulate(weight >= KNOWN).mean(axis=1)
     return Simulation(
@@ -147,14 +155,17 @@ def simulate(
         stock=stock,
         catch=catch,
         weight=weight,
+        estimate=estimate,
     )
 
 
 def _started(
-    plan: Policy | ReservePlan, truth: int, replicates: int, seed: int, observation_sd: float = 0.0
-) -> tuple[ExactManager, GrowthFisheries]:
+    plan: AnyPolicy, truth: int, replicates: int, seed: int, observation_sd: float = 0.0
+) -> tuple[ExactManager | BeliefManager, GrowthFisheries]:
     """The manager and the fisheries in year 1. Plans that share a seed meet the same noise."""
     draws = Draws.seeded(seed, replicates)
+    if isinstance(plan, BeliefPolicy | BeliefReservePlan):
+        return _started_on_beliefs(plan, truth, replicates, draws, observation_sd or None)
     fisheries = GrowthFisheries(
         policy_of(plan).fishery, truth, replicates, draws, closure=closure_of(plan), observation_sd=observation_sd
     )
@@ -164,6 +175,30 @@ def _started(
     else:
         manager = plan.start(replicates, survey=survey)
     assert isinstance(manager, ExactManager)
+    return manager, fisheries
+
+
+def _started_on_beliefs(
+    plan: BeliefPolicy | BeliefReservePlan, truth: int, replicates: int, draws: Draws, observation_sd: float | None
+) -> tuple[BeliefManager, GrowthFisheries]:
+    """The true stock is drawn from what the manager believes of it under the true model."""
+    behind = solution_of(plan) if isinstance(plan, BeliefPolicy) else plan_tables_of(plan)
+    manager = behind.start(replicates)
+    outlook = manager.outlook
+    sd = outlook.belief.densities.sd[:, truth]
+    factors = np.exp(sd * draws.growth()[0] - sd**2 / 2)
+    outside = outlook.belief.densities.mean[:, truth]
+    densities = np.array([outside, outside if outlook.inside is None else outlook.inside[:, truth]])
+    fisheries = GrowthFisheries(
+        manager.problem.fishery,
+        truth,
+        replicates,
+        draws,
+        closure=None if isinstance(plan, BeliefPolicy) else plan_tables_of(plan).closure,
+        start=densities * factors,
+        first_year=manager.year,
+        observation_sd=observation_sd,
+    )
     return manager, fisheries
 
 

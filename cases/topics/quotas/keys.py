@@ -12,8 +12,8 @@ from sdp.core.errors import InputError, check_count
 from sdp.grids.grid import Grid
 from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery
-from sdp.model.history import History
 from sdp.model.growth import BUILT_IN
+from sdp.model.history import History
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve, migration_bound
 from sdp.reserve.plan import LONGEST_RESERVE

@@ -82,8 +82,8 @@ def along_quotas(values: Floats, position: float) -> float:
     right = values[unsigned(held + 1)]
     bend_left = values[unsigned(max(held - 1, 0.0))] - 2 * left + right
     bend_right = left - 2 * right + values[unsigned(min(held + 2, last))]
-    bend_left = bend_left if point > 0 else bend_right
-    bend_right = bend_right if point + 1 < last else bend_left
+    bend_left = bend_left if held >= 1 else bend_right
+    bend_right = bend_right if held < last - 1 else bend_left
     most = 4 * min(abs(bend_left), abs(bend_right))
     bend = (1 - fraction) * min(max(bend_left, -most), most) + fraction * min(max(bend_right, -most), most)
     return left + fraction * (right - left) - fraction * (1 - fraction) / 2 * bend

@@ -17,9 +17,10 @@ from sdp.partial.kernels.axes import (
     share,
     stretch_ends,
 )
+from sdp.partial.kernels.vector_math import vectorised
 
-_SCAN = 12  # steps in the first scan of the allowed quotas
-_HALVINGS = 4
+_SCAN = 16  # quotas
+_NARROW = 0.3  # one scan is fine enough for a range that is this share of its top
 _NEGLIGIBLE = 1e-6  # a weight
 
 
@@ -56,6 +57,7 @@ def choose(
     models = states.weight.shape[1]
     curves = np.empty((models + 1, axes.quotas))  # weighted
     rates = np.empty(models + 1)  # positions on each curve for a unit of the quota's square root
+    pooled = np.empty(_SCAN)
     ends = np.empty((models, 2))
     for model in range(models):
         ends[model, 0], ends[model, 1] = stretch_ends(axes.stocks[model], axes.log_centre[model])
@@ -75,7 +77,7 @@ def choose(
             count += 1
         low = math.sqrt(lowest[replicate])
         high = math.sqrt(max(min(highest[replicate], greatest), lowest[replicate]))
-        root, values[replicate] = _search(curves, rates, count, low, high)
+        root, values[replicate] = _search(curves, rates, count, low, high, pooled)
         quotas[replicate] = min(max(root * root, lowest[replicate]), highest[replicate])
 
 
@@ -104,37 +106,36 @@ def _blend(
     return axes.most_share[model] * mean
 
 
-@inner
-def _pooled(curves: Floats, rates: Floats, count: int, root: float) -> float:
-    total = 0.0
+@vectorised
+def _scan(curves: Floats, rates: Floats, count: int, low: float, step: float, pooled: Floats) -> int:
+    """Fill `pooled` with the values at even steps in the square root of the quota, and give the place of the best."""
+    for place in range(_SCAN):
+        pooled[place] = 0.0
     for curve in range(count):
-        total += along_quotas(curves[curve], root * rates[curve])
-    return total
+        values = curves[curve]
+        rate = rates[curve]
+        for place in range(_SCAN):
+            pooled[place] += along_quotas(values, (low + place * step) * rate)
+    best = 0
+    for place in range(1, _SCAN):
+        best = place if pooled[place] > pooled[best] else best
+    return best
 
 
 @inner
-def _search(curves: Floats, rates: Floats, count: int, low: float, high: float) -> tuple[float, float]:
-    """The best square root of a quota from `low` to `high`, and its value: a scan, some halvings and a parabola."""
-    step = (high - low) / _SCAN
-    root = low
-    best = _pooled(curves, rates, count, low)
-    if step == 0:
-        return root, best
-    for place in range(1, _SCAN + 1):
-        value = _pooled(curves, rates, count, low + place * step)
-        if value > best:
-            root = high if place == _SCAN else low + place * step
-            best = value
-    for halving in range(_HALVINGS + 1):
-        step /= 2
-        before = _pooled(curves, rates, count, max(root - step, low))
-        after = _pooled(curves, rates, count, min(root + step, high))
-        if max(before, after) > best:
-            root = max(root - step, low) if before > after else min(root + step, high)
-            best = max(before, after)
-        elif halving == _HALVINGS and low + step <= root <= high - step:
-            root += step * peak_offset(before, best, after)
-    return root, best
+def _search(curves: Floats, rates: Floats, count: int, low: float, high: float, pooled: Floats) -> tuple[float, float]:
+    """The best square root of a quota from `low` to `high`, and its value: a scan, a finer one and a parabola."""
+    step = (high - low) / (_SCAN - 1)
+    best = _scan(curves, rates, count, low, step, pooled)
+    if high - low > _NARROW * high:
+        high = min(low + (best + 1) * step, high)
+        low += max(best - 1, 0) * step
+        step = (high - low) / (_SCAN - 1)
+        best = _scan(curves, rates, count, low, step, pooled)
+    if best == _SCAN - 1:
+        return high, pooled[best]
+    offset = peak_offset(pooled[best - 1], pooled[best], pooled[best + 1]) if best else 0.0
+    return low + (best + offset) * step, pooled[best]
 
 
 @kernel
@@ -144,7 +145,8 @@ def curves_at(axes: Axes, action_values: ShortFloats, states: States, quotas: Fl
     values = np.empty((replicates, models, quotas.shape[1]))
     curve = np.empty(axes.quotas)
     ends = np.empty((models, 2))
-    for replicate, model in np.ndindex(replicates, models):
+    for cell in range(replicates * models):
+        replicate, model = divmod(cell, models)
         ends[model, 0], ends[model, 1] = stretch_ends(axes.stocks[model], axes.log_centre[model])
         most = _blend(axes, action_values, states, replicate, model, ends, curve)
         for quota in range(quotas.shape[1]):

@@ -74,7 +74,7 @@ def update(
     log_likelihood: Floats,
     surprise: Floats,
 ) -> None:
-    """Move on a year each belief that is `followed`, and give its survey's `log_likelihood` and `surprise` in SDs."""
+    """Move on a year each belief that is `followed`, and give its survey's `log_likelihood` and least `surprise`."""
     parts = dynamics.noise_means.shape[1]
     work = _Work(np.empty((NODE_ROWS, NODES)), np.empty((parts, NODES)), np.empty((parts, NODES)), np.empty((3, NODES)))
     for model in range(followed.shape[1]):
@@ -84,7 +84,8 @@ def update(
                 seen = surveys.log_estimate[replicate] - surveys.log_scale[model] if surveyed else 0.0
                 error = surveys.variance[model] if surveyed else -1.0
                 found = _update(dynamics, model, densities, replicate, catches[replicate], seen, error, work)
-                log_likelihood[replicate, model], surprise[replicate, model] = found
+                log_likelihood[replicate, model] = found[0]
+                surprise[replicate] = min(surprise[replicate], found[1])
 
 
 @inner
@@ -234,11 +235,31 @@ def _start_from(densities: Densities, replicate: int, model: int, log_mean: floa
 
 
 @kernel
+def normalised(log_weights: Floats, least: float) -> Floats:
+    """The weights. `log_weights` are shifted so that each replicate's greatest is 0, and any below `least` is -inf."""
+    weights = np.empty(log_weights.shape)
+    for replicate in range(len(weights)):
+        own = log_weights[replicate]
+        greatest = -np.inf
+        total = 0.0
+        for model in range(len(own)):
+            greatest = max(greatest, own[model])
+        for model in range(len(own)):
+            own[model] = own[model] - greatest if own[model] - greatest >= least else -np.inf
+            weights[replicate, model] = exp(own[model]) if own[model] > -700 else 0.0
+            total += weights[replicate, model]
+        for model in range(len(own)):
+            weights[replicate, model] /= total
+    return weights
+
+
+@kernel
 def chances_below(densities: Densities, weights: Floats, levels: Floats) -> Floats:
     """Each replicate's chance that the stock is below ``levels[replicate, model]``."""
     chances = np.zeros(len(weights))
     cumulative = np.empty(NODES)
-    for replicate, model in np.ndindex(weights.shape):
+    for cell in range(weights.size):
+        replicate, model = divmod(cell, weights.shape[1])
         deviate = (log(levels[replicate, model]) - densities.log_mean[replicate, model]) / densities.sd[
             replicate, model
         ]
@@ -250,7 +271,7 @@ def chances_below(densities: Densities, weights: Floats, levels: Floats) -> Floa
 
 @kernel
 def quantiles(densities: Densities, weights: Floats, chance: float) -> Floats:
-    """The stock that each replicate's true one is below with that `chance`, over all models. It errs on the low side."""
+    """The stock that each replicate's true one is below with that `chance`, or a little less."""
     found = np.empty(len(weights))
     cumulative = np.empty((weights.shape[1], NODES))
     for replicate in range(len(weights)):

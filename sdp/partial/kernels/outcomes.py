@@ -53,7 +53,8 @@ class Year(NamedTuple):
     survey_variance: float  # of the log of next year's survey; negative if there is none
     informed: bool  # whether the manager is also told this year's true stock next year, as the upper bound assumes
     reserve_size: float
-    retention: float  # the share of the gap between the two densities that migration leaves
+    leaving: float  # the share of the density outside the reserve that the inside's replaces
+    entering: float  # the reverse
     remembers: bool  # whether the state includes the last quota
 
 
@@ -73,10 +74,7 @@ def fill_rows(
     work = np.empty((4 + outcome_count, NODES))
     outcomes = np.empty((3, outcome_count))
     survival, log_factor, noise = pooled_noise(dynamics, model)
-    leaving = (1 - year.retention) * year.reserve_size  # the share of the outside's density that the inside's replaces
-    entering = (1 - year.retention) * (1 - year.reserve_size)
-    row = 0
-    for inside, stock, level, quota in np.ndindex(rewards.shape):
+    for row, (inside, stock, level, quota) in enumerate(np.ndindex(rewards.shape)):
         sd = max(axes.sds[model, level], LEAST_SD)
         log_mean = log(axes.stocks[model, stock]) - sd * sd / 2
         catch = axes.most_share[model] * axes.stocks[model, stock] * (quota / (axes.quotas - 1)) ** 2
@@ -85,10 +83,10 @@ def fill_rows(
 
         place_nodes(exhausted_below(dynamics, model, log_mean, sd, catch), REACH, nodes)
         fish_nodes(dynamics, model, log_mean, sd, catch, nodes)
-        grow_nodes(dynamics, model, 1 - leaving, leaving * within, nodes)
+        grow_nodes(dynamics, model, 1 - year.leaving, year.leaving * within, nodes)
         rewards[inside, stock, level, quota], left, alive = _earn(earnings, 1 - year.reserve_size, nodes, work[0])
 
-        log_within = log((1 - entering) * within + entering * left)
+        log_within = log((1 - year.entering) * within + year.entering * left)
         log_within += 0.0 if dynamics.grows_first else log_growth(dynamics, model, log_within)
         next_inside = place_on(axes.inside[model], exp(log_within + log_factor))
         builder.rows.start[row + 1] = builder.rows.start[row]
@@ -96,7 +94,6 @@ def fill_rows(
         if alive > 1e-12:
             count = _survey(nodes[LOG_NEXT], alive, log_factor, noise, year, work, outcomes)
             _add_outcomes(builder, row, axes, model, outcomes, count, survival, next_inside, catch, year.remembers)
-        row += 1
 
 
 @vectorised

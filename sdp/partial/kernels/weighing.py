@@ -34,7 +34,8 @@ def predictions(dynamics: Dynamics, model: int, means: Floats, sd: float, quotas
     found = np.empty((3, *quotas.shape))
     nodes = np.empty((NODE_ROWS, NODES))
     survival, log_factor, noise = pooled_noise(dynamics, model)
-    for stock, quota in np.ndindex(quotas.shape):
+    for cell in range(quotas.size):
+        stock, quota = divmod(cell, quotas.shape[1])
         log_mean = log(means[stock]) - sd * sd / 2
         place_nodes(exhausted_below(dynamics, model, log_mean, sd, quotas[stock, quota]), REACH, nodes)
         fish_nodes(dynamics, model, log_mean, sd, quotas[stock, quota], nodes)

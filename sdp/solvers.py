@@ -1,0 +1,213 @@
+"""The supported solvers. Each hands a fishery to the solver that suits it.
+
+A stock that is known exactly, with a linear value and no limits, goes to the exact solvers in `sdp.quota` and
+`sdp.reserve`. Any other goes to those on beliefs in `sdp.partial`, and so does one with too many models for a grid.
+"""
+
+from collections.abc import Sequence
+from typing import get_args
+
+from numpy.typing import ArrayLike
+
+from sdp.core.errors import GridTooLargeError, InputError, check_choice, check_count, check_number
+from sdp.core.types import Learning, Progress, silent
+from sdp.grids.grid import Grid, resolve
+from sdp.grids.memory import check_fits, policy_needs
+from sdp.model.fishery import Fishery, needs_beliefs
+from sdp.model.reserve import Reserve
+from sdp.partial import policy as on_beliefs
+from sdp.partial.advice import BeliefAdvice, advise_on_belief
+from sdp.partial.policy import BeliefPolicy, solve_on_beliefs
+from sdp.partial.reserve_comparison import BeliefReserveAdvice, compare_reserves_on_beliefs
+from sdp.partial.reserve_plan import BeliefReservePlan, ReservePlanner
+from sdp.quota import advice as exact_advice
+from sdp.quota import policy as exact
+from sdp.quota.advice import Advice
+from sdp.quota.policy import MAX_ITERATIONS, TOLERANCE, Policy
+from sdp.reserve import comparison as exact_comparison
+from sdp.reserve import plan as exact_plan
+from sdp.reserve.comparison import ReserveAdvice, check_options
+from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan
+
+AnyPlan = ReservePlan | BeliefReservePlan
+AnyPolicy = Policy | BeliefPolicy | AnyPlan
+
+_FEW_MODELS = 9  # with no more, a grid that does not fit is refused, since a smaller one would serve
+
+
+def base_policy(plan: AnyPolicy) -> Policy | BeliefPolicy:
+    """The policy that applies where no reserve stands."""
+    return plan.policy if isinstance(plan, AnyPlan) else plan
+
+
+def is_for_beliefs(fishery: Fishery, learning: Learning = "active", grid: Grid | None = None) -> bool:
+    """Whether `fishery` goes to the solvers on beliefs."""
+    check_choice("learning", learning, get_args(Learning))
+    if needs_beliefs(fishery):
+        return True
+    if len(fishery.models) <= _FEW_MODELS:
+        return False
+    try:
+        check_fits(policy_needs(fishery), resolve(grid, fishery, learning))
+    except GridTooLargeError:
+        return True
+    return False
+
+
+def solve(
+    fishery: Fishery,
+    *,
+    learning: Learning = "active",
+    grid: Grid | None = None,
+    tolerance: float = TOLERANCE,
+    max_iterations: int = MAX_ITERATIONS,
+    progress: Progress = silent,
+) -> Policy | BeliefPolicy:
+    """Find the policy that gives the most expected discounted catch, or profit, by stochastic dynamic programming.
+
+    With the discount d, it solves the Bellman equation V(state) = max over quotas of E[reward + d V(next state)].
+    Where the stock is known exactly, the state is the stock and the models' weights, and the result is a `Policy`.
+    With noisy surveys, limits, diminishing returns or very many models, the state is a belief about the stock under
+    each model, with the last quota, and the result is a `BeliefPolicy`.
+
+    Args:
+        fishery: The problem.
+        learning: An "active" manager plans for what each quota will teach. A "passive" one does not, but does update
+            the models' weights. With "none" the weights are never updated.
+        grid: The numbers of grid points, where the defaults are not wanted.
+        tolerance: The error bound to reach, as a share of the fishery's greatest value. On beliefs, whose
+            values are simulated, 200 times this is enough.
+        max_iterations: When to give up. The policy then says that it has not converged.
+        progress: Called with the task, the steps done and their number.
+
+    References:
+        Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas".
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> policy = sq.solve(fishery)
+        >>> policy.converged, round(policy.quota(), -1), round(policy.value(), -1)
+        (True, 620.0, 6650.0)
+    """
+    if not is_for_beliefs(fishery, learning, grid):
+        return exact.solve(
+            fishery, learning=learning, grid=grid, tolerance=tolerance, max_iterations=max_iterations, progress=progress
+        )
+    check_number("tolerance", tolerance, at_least=1e-12, at_most=0.1)
+    check_count("max_iterations", max_iterations, 1, 10**6)
+    loosened = max(on_beliefs.TOLERANCE * tolerance / TOLERANCE, 1e-6)
+    iterations = max_iterations * on_beliefs.MAX_ITERATIONS // MAX_ITERATIONS
+    return solve_on_beliefs(fishery, learning, grid, loosened, iterations, progress)
+
+
+def advise(
+    policy: Policy | BeliefPolicy,
+    stock: float | None = None,
+    weights: ArrayLike | None = None,
+    *,
+    year: int = 1,
+    check_grid: bool = True,
+    compare: bool = True,
+    progress: Progress = silent,
+) -> Advice | BeliefAdvice:
+    """This year's quota, and what stands behind it.
+
+    For a `Policy`, it is for `stock`, `weights` and `year`, by default today's. With `check_grid`, the fishery is
+    solved once more, on a finer grid.
+
+    For a `BeliefPolicy`, it is for the belief that the policy holds, and its value and risk are simulated. With
+    `compare`, it also costs each limit, tries other surveys and seeks the simplest rule that comes near.
+
+    Example:
+        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> advice = sq.advise(sq.solve(fishery), stock=600)
+        >>> round(advice.quota), advice.converged, advice.warnings
+        (165, True, ())
+    """
+    if not isinstance(policy, BeliefPolicy):
+        return exact_advice.advise(policy, stock, weights, year=year, check_grid=check_grid, progress=progress)
+    for key, is_given in (
+        ("stock", stock is not None),
+        ("weights", weights is not None),
+        ("year", year not in (1, policy.year)),
+    ):
+        if is_given:
+            raise InputError(key, "cannot be given for a policy that holds its own belief. Use its `updated`.")
+    return advise_on_belief(policy, compare, progress)
+
+
+def plan_reserve(
+    fishery: Fishery,
+    reserve: Reserve,
+    years: int | None,
+    *,
+    learning: Learning = "active",
+    grid: Grid | None = None,
+    progress: Progress = silent,
+) -> ReservePlan | BeliefReservePlan:
+    """Plan the quotas for `reserve`, closed from now for `years` years, or for ever if that is None.
+
+    Backward induction runs from the values of the policy without a reserve, which takes over when it reopens.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> reserve = sq.Reserve(size=0.01, migration=0.0001)
+        >>> plan = sq.plan_reserve(fishery, reserve, years=2)
+        >>> round(plan.quota(), -1), round(plan.value, -1)
+        (490.0, 6760.0)
+    """
+    if not (reserve.inside_sd or is_for_beliefs(fishery, learning, grid)):
+        return exact_plan.plan_reserve(fishery, reserve, years, learning=learning, grid=grid, progress=progress)
+    if years is not None:
+        check_count("years", years, 1, LONGEST_RESERVE)
+    policy = solve_on_beliefs(fishery, learning, grid, progress=progress)
+    progress("Planning the reserve", 0, None)
+    return ReservePlanner(policy, reserve).plan(years)
+
+
+def compare_reserves(
+    fishery: Fishery,
+    reserves: Sequence[Reserve],
+    *,
+    max_years: int = 10,
+    permanent: bool = True,
+    learning: Learning = "active",
+    grid: Grid | None = None,
+    check_grid: bool = True,
+    progress: Progress = silent,
+) -> ReserveAdvice | BeliefReserveAdvice:
+    """Value each of `reserves` for 1 to `max_years` years, and as a `permanent` one, against no reserve.
+
+    An option's gain is 100 (V / V0 - 1), where V0 is the value with no reserve. For a stock that is known exactly,
+    both are solved on a grid, and with `check_grid` the leader is solved once more on another. On beliefs, both are
+    simulated on common draws, and each gain has a standard error.
+
+    References:
+        Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas",
+        section 5.
+
+    Example:
+        >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
+        >>> fishery = sq.Fishery(models, stock=1000, discount=0.95, noise=sq.Noise("normal", 0.1))
+        >>> reserve = sq.Reserve(size=0.01, migration=0.0001)
+        >>> advice = sq.compare_reserves(fishery, [reserve], max_years=3, permanent=False, check_grid=False)
+        >>> advice.best.size, advice.best.years, round(advice.best.gain_percent, 1)
+        (0.01, 3, 1.7)
+    """
+    check_options(reserves, max_years)
+    if not (any(reserve.inside_sd for reserve in reserves) or is_for_beliefs(fishery, learning, grid)):
+        return exact_comparison.compare_reserves(
+            fishery,
+            reserves,
+            max_years=max_years,
+            permanent=permanent,
+            learning=learning,
+            grid=grid,
+            check_grid=check_grid,
+            progress=progress,
+        )
+    durations = [*range(1, max_years + 1), *([None] if permanent else [])]
+    policy = solve_on_beliefs(fishery, learning, grid, progress=progress)
+    return compare_reserves_on_beliefs(policy, reserves, durations, progress)

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdp.core.errors import InputError, check_choice, check_count, check_number
+from sdp.core.errors import InputError, check_choice, check_count, check_number, keep_choice
 from sdp.core.types import Floats
 from sdp.model.economics import Economics
 from sdp.model.growth import GrowthModel
@@ -130,7 +130,7 @@ class Fishery:
             "catch_power", self.catch_power, at_least=0.05, at_most=1, hint="1 makes every tonne worth the same."
         )
         check_number("min_escapement_chance", self.min_escapement_chance, at_least=0.5, at_most=0.999)
-        check_choice("catch_timing", self.catch_timing, ("before_growth", "after_growth"))
+        keep_choice(self, "catch_timing", ("before_growth", "after_growth"))
         if self.limits is not None and not isinstance(self.limits, Limits):
             raise InputError("limits", "must be Limits, such as Limits(max_change=0.2).")
         if self.limits and self.limits.low_stock is not None:

@@ -3,6 +3,9 @@
 These names are the supported interface. The packages behind them (`sdp`, `policies`, `cases`) may change.
 """
 
+from . import _shadowing  # noqa: F401 (it must come first)
+
+# isort: split
 from cases.io.files import version
 from cases.io.python_warnings import DataWarning, issuing_warnings
 from cases.io.saved_policy import load, save

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from cyclopts import App, CycloptsError, Parameter
 
 from cases.cli.example import example
+from cases.cli.flags import checked_flags
 from cases.cli.reproduce import reproduce
 from cases.io.files import version
 from cases.render import terminal
@@ -80,7 +81,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():  # a library's warning is shown as ours are, without its line of code
             warnings.showwarning = lambda message, *_: terminal.warn(str(message))
-            app(arguments, exit_on_error=False, print_error=False)
+            app(
+                checked_flags(app, sys.argv[1:] if arguments is None else arguments),
+                exit_on_error=False,
+                print_error=False,
+            )
     except NotConvergedError as error:
         return _failed(str(error), NOT_CONVERGED)
     except CycloptsError as error:

@@ -3,9 +3,10 @@
 import codecs
 import os
 import re
+import stat
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,6 +14,8 @@ from cases.io.log import GuessedEncoding, ReadLog
 from sdp.core.errors import InputError
 
 Location = str | os.PathLike[str]
+
+BACKSLASHES = "In double quotes a backslash begins an escape. Write a Windows path in 'single quotes', or with /."
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -49,14 +52,20 @@ def reading(path: Location) -> Iterator[BinaryIO]:
         raise FileError(path, "", "is a folder. Give the name of a file in it.")
     try:
         file = open(path, "rb")  # noqa: SIM115 (only the opening's errors are the user's)
-    except FileNotFoundError:
-        is_case = os.fspath(path).lower().endswith(".toml")
-        remedy = "`seaquota example` writes a case to start from." if is_case else "Check its name and its folder."
-        raise FileError(path, "", f"does not exist. {remedy}") from None
     except OSError as error:
-        raise FileError(path, "", f"cannot be read: {error.strerror}.") from None
+        raise FileError(path, "", _unreadable(os.fspath(path), error)) from None
     with file:
         yield file
+
+
+def _unreadable(name: str, error: OSError) -> str:
+    if re.search("[\b\t\n\f\r]", name):  # as in "data\new.csv"
+        return f"does not exist. {BACKSLASHES}"
+    if not isinstance(error, FileNotFoundError):
+        return f"cannot be read: {error.strerror}."
+    if name.lower().endswith(".toml"):
+        return "does not exist. `seaquota example` writes a case to start from."
+    return "does not exist. Check its name and its folder."
 
 
 def read_text(
@@ -133,13 +142,14 @@ def check_target(path: Location, suffixes: Iterable[str], overwrite: bool) -> No
 
 @contextmanager
 def writing(path: Location, suffixes: Iterable[str], overwrite: bool) -> Iterator[BinaryIO]:
-    """A file that takes the name `path` only once it has been written in full."""
+    """A file that takes the name `path` only once it has been written in full. It keeps the mode of any it replaces."""
     suffixes = list(suffixes)
     check_target(path, suffixes, overwrite)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".seaquota-{os.urandom(6).hex()}.part")
     try:
         with open(draft, "xb") as file:
+            _copy_access(target, draft)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -150,3 +160,13 @@ def writing(path: Location, suffixes: Iterable[str], overwrite: bool) -> Iterato
     finally:
         if os.path.exists(draft):
             draft.unlink()
+
+
+def _copy_access(target: Path, draft: Path) -> None:
+    """Give `draft` the group, owner and mode of `target`, if that exists, as far as the user and the disk allow."""
+    with suppress(OSError):
+        old = target.stat()
+        with suppress(OSError, AttributeError):  # Windows has no chown
+            os.chown(draft, -1, old.st_gid)
+            os.chown(draft, old.st_uid, -1)
+        draft.chmod(stat.S_IMODE(old.st_mode))

@@ -5,21 +5,28 @@ import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, fields
-from typing import Any, TypeVar, get_args
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from cases.io.files import FileError, Location, read_text
+from cases.io.case_text import cautions, check_shape
+from cases.io.files import BACKSLASHES, FileError, Location, read_text
 from cases.io.log import ReadLog
 from policies.rules.base import Range
-from sdp.core.errors import InputError, check_choice, suggest
+from sdp.core.errors import InputError, check_choice, respelt, suggest
 
 Table = dict[str, Any]
 
 LARGEST = 10**6  # bytes
+# Keys whose value is a choice, spelt in small letters, wherever they stand. `built` deals with a model's other choices.
+_CHOICE = re.compile(
+    "kind|preset|step|maximise|minimise|control|decimal|recruitment|resilience|max_harvest_rate"
+    "|intervals|se_scale|zeros"
+)
 _SLIPS = (
     (r"[“”‘’]", 'Use straight quotes: "like this".'),  # noqa: RUF001
+    (r'"[^"]*\\', BACKSLASHES),
     (r"[^\S \t]|[\u200b\ufeff]", "It holds an invisible character, such as a no-break space. Type it again."),
     (r"=\s*-?\d+(,\d+)+", "Write numbers with a decimal point and no thousands separator: 0.95 or 25000."),
     (r"[=\[,]\s*-?\.\d", "Put a zero before the decimal point: 0.5."),
@@ -54,17 +61,37 @@ Schema = TypeVar("Schema", bound=Section)
 
 
 def read_toml(path: Location, latest_format: int, log: ReadLog) -> Table:
-    """The file at `path`, which may state a `format` up to `latest_format`."""
+    """The file at `path`, which may state a `format` up to `latest_format`. Its comments' warnings go to `log`."""
     text = read_text(path, LARGEST, log)
+    check_shape(path, text)
     try:
         tables = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except tomllib.TOMLDecodeError as error:
         raise FileError(path, *_syntax_problem(str(error), text)) from None
-    stated = tables.pop("format", 1)
-    if type(stated) is not int or not 1 <= stated <= latest_format:
-        problem = f"is {stated!r}, and this release reads formats up to {latest_format}."
-        raise FileError(path, "format", f"{problem} Correct it, or upgrade seaquota.")
-    return tables
+    if not tables:
+        problem = "is empty, or all comments, so it holds nothing to report on or to solve."
+        raise FileError(path, "", f"{problem} `seaquota example` writes a case to start from.")
+    _check_format(path, tables.pop("format", 1), latest_format)
+    log.warn(*cautions(text))
+    return _in_small_letters("", tables)
+
+
+def _check_format(path: Location, stated: Any, latest: int) -> None:
+    if type(stated) is int and stated > latest:
+        problem = f"is {stated}, and this release reads formats up to {latest}. Correct it, or upgrade seaquota."
+        raise FileError(path, "format", problem)
+    if type(stated) is not int or stated < 1:
+        how = "without quotes" if isinstance(stated, str) else "as a whole number"
+        raise FileError(path, "format", f"is {repr(stated)[:60]}. Write `format = {latest}`, {how}.")
+
+
+def _in_small_letters(key: str, value: Any) -> Any:
+    """`value`, with every choice in it in small letters."""
+    if isinstance(value, dict):
+        return {name: _in_small_letters(name, own) for name, own in value.items()}
+    if isinstance(value, list):
+        return [_in_small_letters(key, own) for own in value]
+    return value.lower() if isinstance(value, str) and _CHOICE.fullmatch(key) else value
 
 
 def checked(path: Location, tables: Table, schema: type[Schema]) -> Schema:
@@ -101,7 +128,14 @@ def built(kind: type[Built], table: Table, what: str, more: Iterable[str] = ()) 
     for key, field in known.items():
         if key not in table and field.default is MISSING and field.default_factory is MISSING:
             raise InputError(key, f"is missing, and {what} needs it.")
-    return kind(**table)
+    return kind(**{key: respelt(value, _choices_in(known[key].type)) for key, value in table.items()})
+
+
+def _choices_in(annotation: Any) -> list[Any]:
+    """The fixed choices that a field's type offers."""
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for part in get_args(annotation) for choice in _choices_in(part)]
 
 
 def kind_in(table: Table, kinds: Mapping[str, type[Built]]) -> tuple[type[Built], Table]:
@@ -137,7 +171,7 @@ def ranged(key: str, value: Any) -> Any:
 def _syntax_problem(message: str, text: str) -> tuple[str, str]:
     place = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", message, re.DOTALL)
     if place is None:
-        return "", "is not a case file: it nests too deeply, or holds an endless number."
+        return "", f"is not a TOML file: {message}."
     lines = text.rstrip("\n").split("\n")
     number = min(int(place[2] or len(lines)), len(lines))
     line = lines[number - 1]

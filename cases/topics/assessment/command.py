@@ -181,7 +181,7 @@ def _answer(
     if isinstance(result, Assessment):
         usual = inspect.signature(assess).parameters
         how = {key: options.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
-        case = operating_case(result) if out and result.converged else ""
+        case = operating_case(result, notes) if out and result.converged else ""
         fields = production.fields(result) | how
         verdict = production.verdict(result)
         tables = production.tables(result)

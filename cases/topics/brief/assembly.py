@@ -92,7 +92,7 @@ def brief(path: Location, case: Case, learning: Learning, search: bool, how: dic
         parts.append(networks.part(case, search, how))
     if not parts:
         raise FileError(path, "", "holds nothing to report on. `seaquota example` writes a case to start from.")
-    made = Brief(parts, [*case.warnings, *record.cautions(inputs)], page="")
+    made = Brief(parts, list(case.warnings), page="")
     if not made.converged:
         return made
     flags = [] if learning == "active" else [f"--learning {learning}"]

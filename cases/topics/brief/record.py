@@ -3,7 +3,6 @@
 import datetime
 import hashlib
 import platform
-import re
 import shlex
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -34,15 +33,6 @@ def inputs_of(path: Location, case: Case) -> Inputs:
             checksums.append([file.name, hashlib.file_digest(opened, "sha256").hexdigest()])  # type: ignore[call-overload]
     text = read_text(path, LARGEST, ReadLog())  # the case has the warnings already
     return Inputs(Path(path).name, text, checksums)
-
-
-def cautions(inputs: Inputs) -> list[str]:
-    """The warnings that `fit` or `assess` left in a case that they wrote, and the keys that are still to be checked."""
-    comments = re.findall(r"(?m)^# Warning: (.*(?:\n# (?!Warning: ).*)*)", inputs.text)
-    found = ["From the fit: " + text.replace("\n# ", " ") for text in comments]
-    if unchecked := re.findall(r"(?m)^(\w+) = .*# CHECK", inputs.text):
-        found.append(f"The case still marks as CHECK: {', '.join(unchecked)}. They did not come from data alone.")
-    return found
 
 
 def blocks(inputs: Inputs, parts: Sequence[Part], flags: Sequence[str]) -> list[Piece]:

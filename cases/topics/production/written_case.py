@@ -1,5 +1,6 @@
 """The commented case that `assess` writes."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import tomlkit
@@ -11,8 +12,11 @@ if TYPE_CHECKING:
     from policies.assessment.production.assess import Assessment
 
 
-def operating_case(result: "Assessment") -> str:
-    """A case for evaluate and tune, whose simulated stock carries on from the assessed one."""
+def operating_case(result: "Assessment", notes: Iterable[str] = ()) -> str:
+    """A case for evaluate and tune, whose simulated stock carries on from the assessed one.
+
+    It keeps the result's warnings, and the `notes` from reading its data.
+    """
     model = result.operating_model()
     past_catch = list(model.past_catch or ())
     catches = tomlkit.array()
@@ -39,7 +43,7 @@ def operating_case(result: "Assessment") -> str:
     return case_text(
         f"The stock that `seaquota assess` fitted. Year 1 of the simulation is {result.series.last_year + 1}.",
         "It is one estimate: add [[scenarios]] for the others that the assessment allows.",
-        *(f"Warning: {note}" for note in result.warnings),
+        *(f"Warning: {note}" for note in dict.fromkeys((*notes, *result.warnings))),
         {
             "format": FORMAT,
             "operating_model": stock,

@@ -1,11 +1,14 @@
 """Where tasks run: on this machine's threads, or on a Dask cluster. Results come back in the order asked for."""
 
+import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+from policies.runtime import worker
 from sdp.core import compiled
 from sdp.core.errors import InputError
 
@@ -51,6 +54,7 @@ def pool_at(scheduler: str | None) -> Iterator[Pool]:
 @contextmanager
 def _cluster(address: str) -> Iterator[Pool]:
     try:
+        import cloudpickle  # type: ignore[import-untyped]
         import distributed
     except ImportError:
         raise InputError("scheduler", 'needs Dask. In a clone of seaquota, run: pip install ".[cluster]"') from None
@@ -70,8 +74,8 @@ def _cluster(address: str) -> Iterator[Pool]:
         return int(sum(client.nthreads().values()))
 
     def submit(function: Callable[..., Any], *task: Any) -> Any:
-        # In a closure the task stays whole: Dask would otherwise take its tuples and dataclasses apart.
-        return client.submit(lambda: function(*task), pure=False)
+        call = _on_worker("run_checked", worker.software(), cloudpickle.dumps((function, task)))
+        return client.submit(call, key=f"seaquota-{uuid.uuid4().hex}")
 
     def wait_for(future: Any) -> Any:
         while True:  # the scheduler hands a lost worker's tasks to the others
@@ -79,6 +83,11 @@ def _cluster(address: str) -> Iterator[Pool]:
                 return future.result(timeout=5)
             except TimeoutError:
                 threads()
+            except (worker.OtherSoftwareError, ImportError) as error:  # from a worker that joined late
+                _check_workers(client)
+                if isinstance(error, ImportError):
+                    raise InputError("scheduler", f"has a worker that lacks a module ({error}). Install it.") from None
+                raise _refusal("a worker", error.args[0]) from None
 
     with client:
         try:
@@ -93,17 +102,32 @@ def _cluster(address: str) -> Iterator[Pool]:
             raise InputError("scheduler", f"{problem} Start them again, and run the same command.") from None
 
 
+def _on_worker(name: str, *arguments: Any) -> Callable[[], Any]:
+    """A call of the function `name` of the module `worker`, which any Python can unpack, with or without seaquota.
+
+    It holds only text and bytes. A worker that cannot unpack a task is lost, while one that cannot run it says why.
+    """
+    text = f"__import__('importlib').import_module('{worker.__name__}').{name}(*arguments)"
+    return partial(eval, text, {"arguments": arguments})
+
+
 def _check_workers(client: Any) -> None:
-    """Refuse workers whose seaquota is not this one, since their numbers could differ."""
+    """Refuse workers whose software is not this process's, since their numbers could differ."""
+    for address, found in client.run(_on_worker("present_software"), on_error="return").items():
+        if isinstance(found, OSError):  # it has just been lost
+            continue
+        if isinstance(found, Exception):
+            problem = f"has the worker {address}, which has another seaquota or none ({found})."
+            raise InputError("scheduler", f"{problem} Install this one there, and start the worker again.")
+        if found != worker.software():
+            raise _refusal(f"the worker {address}", found)
 
-    def release() -> str:
-        from importlib import metadata
 
-        try:
-            return metadata.version("seaquota")
-        except metadata.PackageNotFoundError:
-            return "none"
-
-    for worker, found in client.run(release, on_error="ignore").items():
-        if found != release():
-            raise InputError("scheduler", f"has the worker {worker} with seaquota {found}. Install {release()} there.")
+def _refusal(who: str, found: dict[str, str]) -> InputError:
+    differences = [
+        f"{name} is {found.get(name)} there and {own} here"
+        for name, own in worker.software().items()
+        if found.get(name) != own
+    ]
+    problem = f"has {who} with other software: {'; '.join(differences)}."
+    return InputError("scheduler", f"{problem} Install the same there and start it again, or stop that worker.")

@@ -1,7 +1,7 @@
 """Work that outlives a run, so that an interrupted one can resume."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -18,6 +18,8 @@ class Score:
     Attributes:
         metrics: Each measure by name.
         standard_errors: Each one's Monte Carlo standard error, or None from a single replicate.
+        batches: The measure by which rules are ranked, as its means in up to 20 batches of the replicates. Rules
+            meet the same draws, so these give the error of a difference between two.
 
     Example:
         >>> result = sq.evaluate(sq.TwoPatchModel(), sq.ConstantEffort(effort=0.1), sq.Trials(replicates=5))
@@ -28,6 +30,7 @@ class Score:
 
     metrics: dict[str, float]
     standard_errors: dict[str, float | None]
+    batches: dict[str, list[float]] = field(default_factory=dict, repr=False, compare=False)
 
 
 class Saved(Protocol):

@@ -20,8 +20,9 @@ from scipy.optimize import brentq
 
 import seaquota as sq
 from policies.mse import scoring
-from policies.runtime import execution
+from policies.runtime import execution, worker
 from policies.runtime.fingerprint import fingerprint
+from policies.runtime.sources import source_digest
 from sdp.core import compiled
 from tests.support.fisheries import RULES_CASE, small_coast
 
@@ -98,6 +99,45 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster, run
     monkeypatch.setattr(execution, "_PATIENCE", 1)
     with pytest.raises(sq.InputError, match="no workers"):
         outcome(scheduler=address)
+
+
+ALTERED = {
+    "seaquota's code": "from policies.runtime import sources; sources._LEFT_OUT = 'policies/rules/'",
+    "numba is 0.1 there": "import numba; numba.__version__ = '0.1'",
+    "another seaquota or none": "import sys; sys.modules['policies.runtime.worker'] = None",
+}
+
+
+def test_a_worker_with_other_software_is_refused_whenever_it_joins(monkeypatch):
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1, "silence_logs": 50}
+    with LocalCluster(n_workers=1, **local) as cluster, Client(cluster, set_as_default=False) as client:
+        address = cluster.scheduler_address
+        with execution.pool_at(address) as pool:
+            assert [*pool.map(max, [(1, 2)])] == [2]
+            for message, change in ALTERED.items():  # the pool is open, so to it this is a worker that joined late
+                client.run(exec, f"from policies.runtime import worker; worker.software.cache_clear(); {change}", {})
+                with pytest.raises(sq.InputError, match=message):
+                    [*pool.map(max, [(1, 2)])]
+                with pytest.raises(sq.InputError, match=message), execution.pool_at(address):
+                    pass
+        assert len(client.nthreads()) == 1
+
+
+def test_work_from_another_python_is_not_even_unpacked():
+    with pytest.raises(worker.OtherSoftwareError):
+        worker.run_checked(worker.software() | {"Python": "3.99"}, b"not a pickle")
+
+
+def test_an_edit_changes_the_digest_of_the_source(tmp_path, monkeypatch):
+    def digest(text):
+        (tmp_path / "made_up" / "deep" / "life.py").write_bytes(text)
+        return source_digest("made_up")
+
+    (tmp_path / "made_up" / "deep").mkdir(parents=True)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert digest(b"h = 4\n") == digest(b"h = 4\r\n") != digest(b"h = 3\n")
 
 
 def test_a_scheduler_that_is_not_there(monkeypatch):
@@ -205,7 +245,8 @@ def test_a_saved_search_of_format_1_still_opens(tmp_path, played):
         stored = sq.evaluate(small_coast(), rules, TRIALS, saved=saved)
     assert (saved.reused, played) == (2, [])
     for old, new in zip(stored.rules, sq.evaluate(small_coast(), rules, TRIALS).rules, strict=True):
-        assert old.metrics == pytest.approx(new.metrics, rel=1e-3)  # if not, raise the version in the fingerprint
+        same = {name: new.metrics[name] for name in old.metrics}
+        assert old.metrics == pytest.approx(same, rel=1e-3)  # if not, raise the model's or the rule's results_version
 
 
 def test_a_changed_score_is_computed_again(tmp_path):

@@ -46,7 +46,8 @@ from policies.assessment.surveys.standardise import Standardisation, standardise
 from policies.mse.evaluation import Evaluation, RuleResult, evaluate
 from policies.mse.goal import Search
 from policies.mse.trials import Trials
-from policies.mse.tuning import TunedRule, Tuning, tune
+from policies.mse.tuned import TunedRule, Tuning
+from policies.mse.tuning import tune
 from policies.networks.coast import Coast, Proposal, Species, habitat_from_effort
 from policies.networks.equilibrium import Equilibrium, Recovery, equilibrium
 from policies.networks.goal import NetworkSearch

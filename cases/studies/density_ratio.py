@@ -18,7 +18,8 @@ from policies.mse.evaluation import replicates_of
 from policies.mse.goal import Search
 from policies.mse.scoring import Scorer
 from policies.mse.trials import Trials
-from policies.mse.tuning import TunedRule, Tuning, tune
+from policies.mse.tuned import TunedRule, Tuning
+from policies.mse.tuning import tune
 from policies.operating.scenario import Scenario
 from policies.rules.base import Range, Rule
 from policies.rules.constant_effort import ConstantEffort

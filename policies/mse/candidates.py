@@ -72,7 +72,7 @@ class Space:
                 f"has {count:,} points for {len(scenarios)} scenario(s), and the limit is {_MOST_SCORES:,} in all."
             )
             raise InputError(key, f"{problem} Use fewer steps: the refinement fills in between them.")
-        self._reserves: dict[tuple[float, ...], tuple[Scenario, ...]] = {}
+        self._reserves: dict[object, tuple[Scenario, ...]] = {}
         self.grid = [point for point in optimise.grid(list(self.axes.values())) if self.entry(point)]
         if not self.grid:
             raise InputError(key, "has no point that can be tried. Check that its ranges agree, and it has a reserve.")
@@ -82,15 +82,15 @@ class Space:
     def entry(self, point: Point) -> tuple[tuple[Scenario, ...], Rule] | None:
         """The scenarios and the rule at `point`, or None if they do not go together."""
         values = dict(zip(self.axes, point, strict=True))
-        size, position = (values.pop(name, getattr(self._search, name)) for name in RESERVE_KEYS)
-        scenarios = self._scenarios if size is None else self._with_reserve(size, 0.5 if position is None else position)
+        scenarios = self.with_reserve(self._scenarios, point)
+        values = {name: value for name, value in values.items() if name not in RESERVE_KEYS}
         try:
             rule = self.rule.with_values(
                 {name: int(value) if name in self.rule.whole_numbers else value for name, value in values.items()}
             )
         except InputError:
             return None
-        bare = size is not None and not simulator_of(scenarios[0].model).reserve()
+        bare = self._search.reserve_size is not None and not simulator_of(scenarios[0].model).reserve()
         return None if bare and rule.needs_reserve else (scenarios, rule)
 
     def attempt(self, points: Sequence[Point], scorer: Scorer, task: str) -> list[RuleResult | None]:
@@ -104,10 +104,15 @@ class Space:
         self.tried.update({point: self._known[key] for point, key in keys.items()})
         return [self.tried.get(point) for point in points]
 
-    def _with_reserve(self, size: float, position: float) -> tuple[Scenario, ...]:
-        if (size, position) not in self._reserves:
-            moved = (
-                replace(one, model=simulator_of(one.model).with_reserve(size, position)) for one in self._scenarios
-            )
-            self._reserves[size, position] = tuple(moved)
-        return self._reserves[size, position]
+    def with_reserve(self, scenarios: tuple[Scenario, ...], point: Point) -> tuple[Scenario, ...]:
+        """`scenarios` with the reserve of `point`, if the search sets one."""
+        values = dict(zip(self.axes, point, strict=True))
+        size, position = (values.get(name, getattr(self._search, name)) for name in RESERVE_KEYS)
+        if size is None:
+            return scenarios
+        position = 0.5 if position is None else position
+        key = size, position, *(one.name for one in scenarios)
+        if key not in self._reserves:
+            moved = (replace(one, model=simulator_of(one.model).with_reserve(size, position)) for one in scenarios)
+            self._reserves[key] = tuple(moved)
+        return self._reserves[key]

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from policies.mse.cautions import about_rule, about_trials
 from policies.mse.scoring import Scorer, blocks_of
 from policies.mse.trials import Paths, Trials, run_trials
 from policies.operating.kinds import OperatingModel, simulator_of
@@ -41,6 +42,7 @@ class RuleResult(Result):
         rule: The rule, with a number for every parameter.
         scenarios: The scenarios that it met.
         scores: Its score in each, by the scenario's name.
+        warnings: Reasons for caution about this rule, in sentences.
 
     Example:
         >>> result = sq.evaluate(sq.TwoPatchModel(), sq.ConstantEffort(effort=0.1), sq.Trials(replicates=5))
@@ -52,6 +54,7 @@ class RuleResult(Result):
     rule: Rule
     scenarios: tuple[Scenario, ...] = field(repr=False)
     scores: dict[str, Score]
+    warnings: tuple[str, ...] = ()
     _trials: Trials = field(repr=False)
     _replicates: range = field(repr=False)
 
@@ -83,6 +86,11 @@ def replicates_of(result: RuleResult) -> range:
     return result._replicates
 
 
+def reference_scores(result: RuleResult) -> dict[str, Score]:
+    """Its scores in the scenarios by which rules are chosen: all but those for robustness, if that leaves any."""
+    return {one.name: result.scores[one.name] for one in result.scenarios if not one.robustness} or result.scores
+
+
 def paths_of(result: RuleResult, scenario: Scenario) -> Paths:
     """What happened in the first of those replicates, with the axes (year, replicate)."""
     blocks = blocks_of(scenario, result._trials, result._replicates[:_PATHS])
@@ -94,6 +102,9 @@ def paths_of(result: RuleResult, scenario: Scenario) -> Paths:
 class Evaluation(Result):
     """The results of `rules`, in the order given.
 
+    Attributes:
+        warnings: Those of the scenarios, then those of each rule with its number, and then any about the ranking.
+
     Example:
         >>> rules = [sq.ConstantEffort(effort=0.05), sq.ConstantEffort(effort=0.15)]
         >>> result = sq.evaluate(sq.TwoPatchModel(), rules, sq.Trials(replicates=5))
@@ -102,6 +113,7 @@ class Evaluation(Result):
     """
 
     rules: Sequence[RuleResult]
+    warnings: tuple[str, ...] = ()
 
     @property
     def converged(self) -> bool:
@@ -160,7 +172,14 @@ def evaluate(
     check_reserves(scenarios, rules)
     with pool_at(scheduler) as pool:
         scorer = Scorer(trials, pool, saved, progress)
-        return Evaluation(rules=results_of(scorer, [(scenarios, rule) for rule in rules], replicates, "Simulating"))
+        scored = results_of(scorer, [(scenarios, rule) for rule in rules], replicates, "Simulating")
+    results = tuple(replace(one, warnings=tuple(about_rule(one.rule))) for one in scored)
+    return Evaluation(rules=results, warnings=(*about_trials(scenarios, scorer), *numbered_warnings(results)))
+
+
+def numbered_warnings(results: Sequence[RuleResult]) -> list[str]:
+    """Those of every rule, each after its number."""
+    return [f"Rule {place}: {text}" for place, one in enumerate(results, start=1) for text in one.warnings]
 
 
 def results_of(

@@ -1,10 +1,13 @@
 """What a search is for: a measure to make the most of, under constraints, in the worst scenario."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from policies.mse.measures import CATCHES, MEASURES
+from policies.mse.confidence import Estimate, difference
+from policies.mse.evaluation import RuleResult, reference_scores, replicates_of
+from policies.mse.measures import CATCHES, MEASURES, worst_of
 from policies.mse.trials import MOST_REPLICATES
 from policies.rules.base import Range, ends
 from policies.runtime.resuming import Score
@@ -17,7 +20,7 @@ class Miss:
 
     Attributes:
         measure: The measure's name.
-        bound: "at_most" or "at_least".
+        bound: "at_most", "at_least" or "target".
         limit: The constraint's limit.
         value: The rule's value.
         standard_error: That value's standard error, or None from a single replicate.
@@ -44,11 +47,14 @@ class Search:
         minimise: A measure to lower, in its place.
         at_most: Upper limits, by measure.
         at_least: Lower limits, by measure.
+        target: One measure and the value that it is to have, such as ``{"p_kobe_green": 0.6}``. It is met within
+            0.01 for a chance, and else within 1%.
         reserve_size: The share of the coast to close, or a `Range` of them, in place of the models' own reserves.
         reserve_position: The place of that reserve's centre, as a share of the coast, or a `Range`.
         refine: Whether to search on between the grid's points.
         final_replicates: The number of fresh replicates for the reported score. The default is four times the
-            search's, and at least 200.
+            search's, and at least 200. Under limits or a target it is also at least as many as were needed to decide.
+        most_replicates: The most on which a candidate is tried, where a limit or the ranking is in doubt.
 
     Example:
         >>> rule = sq.ConstantEffort(effort=sq.Range(0, 0.3, 4))
@@ -60,6 +66,7 @@ class Search:
 
     case_keys: ClassVar[tuple[str, ...]] = (
         "maximise", "minimise", "at_most", "at_least", "reserve_size", "reserve_position", "refine", "final_replicates",
+        "target", "most_replicates",
     )  # fmt: skip
 
     maximise: str | None = None
@@ -70,12 +77,16 @@ class Search:
     reserve_position: float | Range | None = None
     refine: bool = True
     final_replicates: int | None = None
+    target: Mapping[str, float] = field(default_factory=dict)
+    most_replicates: int = 25_600
 
     def __post_init__(self) -> None:
         if self.maximise is not None and self.minimise is not None:
             raise InputError("minimise", "cannot go with maximise. Keep one, and make the other a constraint.")
         check_choice("maximise" if self.minimise is None else "minimise", self.measure, MEASURES)
-        for bound in ("at_most", "at_least"):
+        if not isinstance(self.target, Mapping) or len(self.target) > 1:
+            raise InputError("target", "must be one measure and its value, such as { p_kobe_green = 0.6 }.")
+        for bound in ("at_most", "at_least", "target"):
             object.__setattr__(self, bound, dict(getattr(self, bound)))
             for measure, limit in getattr(self, bound).items():
                 check_choice(bound, measure, MEASURES)
@@ -90,6 +101,7 @@ class Search:
         check_choice("refine", self.refine, (False, True))
         if self.final_replicates is not None:
             check_count("final_replicates", self.final_replicates, 1, 4 * MOST_REPLICATES)
+        check_count("most_replicates", self.most_replicates, 100, 4 * MOST_REPLICATES)
 
     @property
     def measure(self) -> str:
@@ -102,34 +114,96 @@ def catch_measure(search: Search) -> str:
     return search.measure if search.measure in CATCHES else "cumulative_catch"
 
 
-def objective(search: Search, scores: Mapping[str, Score], relative_yield: Mapping[str, float]) -> float:
-    """The measure in the worst scenario, signed so that more is better."""
-    values = (
-        relative_yield.values()
-        if search.measure in CATCHES
-        else [one.metrics[search.measure] for one in scores.values()]
-    )
-    return min(values) if search.minimise is None else -max(values)
+def limits_of(search: Search) -> Iterator[tuple[str, str, float]]:
+    """Each limit's measure, its bound ("at_most" or "at_least") and its value."""
+    for bound in ("at_most", "at_least"):
+        yield from ((measure, bound, limit) for measure, limit in getattr(search, bound).items())
 
 
-def misses_of(search: Search, scores: Mapping[str, Score], caution: float = 0.0) -> tuple[Miss, ...]:
-    """The constraints that `scores` break, or come within `caution` standard errors of breaking."""
+def measures_of(search: Search) -> frozenset[str]:
+    """All that it reads."""
+    return frozenset({search.measure, catch_measure(search), *search.at_most, *search.at_least, *search.target})
+
+
+def misses_of(search: Search, scores: Mapping[str, Score]) -> tuple[Miss, ...]:
+    """The limits that `scores` break."""
     misses = []
-    for bound, sign in (("at_most", 1), ("at_least", -1)):
-        for measure, limit in getattr(search, bound).items():
-            excess = {
-                name: sign * (score.metrics[measure] - limit) + caution * (score.standard_errors[measure] or 0)
-                for name, score in scores.items()
-            }
-            worst = max(excess, key=excess.__getitem__)
-            if excess[worst] > 1e-12:
-                value = scores[worst].metrics[measure]
-                error = scores[worst].standard_errors[measure]
-                misses.append(Miss(measure, bound, limit, value, error, worst))
+    for measure, bound, limit in limits_of(search):
+        sign = 1 if bound == "at_most" else -1
+        excess = {name: sign * (score.metrics[measure] - limit) for name, score in scores.items()}
+        worst = max(excess, key=excess.__getitem__)
+        if excess[worst] > 1e-12:
+            score = scores[worst]
+            misses.append(Miss(measure, bound, limit, score.metrics[measure], score.standard_errors[measure], worst))
     return tuple(misses)
 
 
 def shortfall(search: Search, scores: Mapping[str, Score]) -> float:
-    """How far `scores` are from meeting the constraints: 0 if they do. Catches count relative to their limits."""
-    gaps = ((abs(miss.value - miss.limit), miss) for miss in misses_of(search, scores))
+    """How far `scores` are from meeting the limits: 0 if they do."""
+    return distance(misses_of(search, scores))
+
+
+def distance(misses: tuple[Miss, ...]) -> float:
+    """The sum of the gaps in `misses`. Catches count relative to their limits."""
+    gaps = ((abs(miss.value - miss.limit), miss) for miss in misses)
     return sum(gap / max(miss.limit, miss.value) if miss.measure in CATCHES else gap for gap, miss in gaps)
+
+
+def against_target(search: Search, scores: Mapping[str, Score]) -> Miss:
+    """The target's measure in the scenario where it is worst, however near to the target that is."""
+    ((measure, target),) = search.target.items()
+    name = worst_of(measure)(scores, key=lambda name: scores[name].metrics[measure])
+    return Miss(measure, "target", target, scores[name].metrics[measure], scores[name].standard_errors[measure], name)
+
+
+def off_target(search: Search, scores: Mapping[str, Score]) -> float:
+    """By how much that is above the target."""
+    found = against_target(search, scores)
+    return found.value - found.limit
+
+
+def target_tolerance(search: Search) -> float:
+    """How near counts as on target."""
+    ((measure, target),) = search.target.items()
+    return 0.01 if measure.startswith("p_") else 0.01 * target
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Compares results for a `search`. The `baseline` is the catch that counts as 1 in each scenario."""
+
+    search: Search
+    baseline: Mapping[str, float]
+
+    def relative_yield(self, result: RuleResult) -> dict[str, float]:
+        """The catch in each scenario, as a share of the baseline."""
+        measure = catch_measure(self.search)
+        scores = reference_scores(result)
+        return {name: score.metrics[measure] / (self.baseline[name] or math.inf) for name, score in scores.items()}
+
+    def rank(self, result: RuleResult | None) -> tuple[float, float]:
+        """Something to compare results by, the least being best."""
+        if result is None:
+            return math.inf, math.inf
+        return shortfall(self.search, reference_scores(result)), -min(self._values(result).values())
+
+    def gains(self, result: RuleResult, other: RuleResult) -> list[Estimate]:
+        """By what share `result` in each scenario beats `other` in its worst. The least of these is what counts."""
+        values = self._values(other)
+        worst = min(values, key=values.__getitem__)
+        unit = max(abs(values[worst]), 1e-12)
+        theirs = other.scores[worst], self._factor(worst) / unit
+        count = len(replicates_of(result))
+        return [
+            difference(self.search.measure, count, (score, self._factor(name) / unit), theirs)
+            for name, score in reference_scores(result).items()
+        ]
+
+    def _values(self, result: RuleResult) -> dict[str, float]:
+        """The measure in each scenario, signed so that more is better."""
+        measure = self.search.measure
+        return {name: self._factor(name) * score.metrics[measure] for name, score in reference_scores(result).items()}
+
+    def _factor(self, scenario: str) -> float:
+        sign = 1 if self.search.minimise is None else -1
+        return sign / (self.baseline[scenario] or math.inf) if self.search.measure in CATCHES else sign

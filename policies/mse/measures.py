@@ -4,8 +4,8 @@ They cover the years from `Trials.start_year` on. "Final" is the last year, with
 """
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from policies.operating.survey import ratio_or_zero
 from policies.runtime.resuming import Score
 from sdp.core.types import Floats
 
+_BATCHES = 20
 SPANS = (20, 30, 60, 95)
 MEASURES = {
     "cumulative_catch": "Cumulative catch",
@@ -31,7 +32,7 @@ MEASURES = {
     "cpue_cv": "CV of the catch rate between years",
     "catch_variation": "Average annual variation in catch",
     "recruitment_cv": "CV of recruitment between years",
-    "p_low_biomass": "Chance of ever a low biomass",
+    "p_low_biomass": "Chance that biomass is ever low",
     "p_low_biomass_worst_year": "Highest yearly chance of low biomass",
     "p_kobe_green": "Chance of the Kobe green zone",
 }
@@ -43,6 +44,11 @@ class Tally(NamedTuple):
 
     by_replicate: dict[str, Floats]  # [rule, replicate]
     low_by_year: Floats  # [rule, year]: how many replicates are low
+
+
+def worst_of(measure: str) -> Callable[..., Any]:
+    """`max` for a measure of risk or variability, and `min` for one of which more is better."""
+    return max if any(word in measure for word in ("p_low", "_cv", "variation")) else min
 
 
 def measured(trials: Trials) -> list[str]:
@@ -76,8 +82,8 @@ def tally(paths: Paths, trials: Trials, points: ReferencePoints) -> Tally:
     return Tally({name: values.astype(float) for name, values in by_replicate.items()}, low.sum(axis=2).T.astype(float))
 
 
-def scores(tallies: Sequence[Tally]) -> list[Score]:
-    """Each rule's score, from the tallies of its successive replicates."""
+def scores(tallies: Sequence[Tally], ranked_by: str = "cumulative_catch") -> list[Score]:
+    """Each rule's score, from the tallies of its successive replicates. It has batches of the measure `ranked_by`."""
     values = {name: np.hstack([one.by_replicate[name] for one in tallies]) for name in tallies[0].by_replicate}
     rules, count = values["catch_cv"].shape
     root = math.sqrt(max(count - 1, 1))
@@ -97,10 +103,19 @@ def scores(tallies: Sequence[Tally]) -> list[Score]:
     found["p_low_biomass_worst_year"] = worst, np.sqrt(worst * (1 - worst)) / root
 
     names = [name for name in MEASURES if name in found]
+    batches = {ranked_by: _batch_means(values[ranked_by])} if ranked_by in values else {}
     return [
         Score(
             {name: float(found[name][0][rule]) for name in names},
             {name: float(found[name][1][rule]) if count > 1 else None for name in names},
+            {name: means[rule].tolist() for name, means in batches.items()},
         )
         for rule in range(rules)
     ]
+
+
+def _batch_means(values: Floats) -> Floats:
+    count = values.shape[1]
+    batches = min(count, _BATCHES)
+    edges = np.arange(batches + 1) * count // batches
+    return np.add.reduceat(values, edges[:-1], axis=1) / np.diff(edges)

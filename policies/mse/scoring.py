@@ -8,7 +8,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from policies.rules.base import Rule
 from policies.runtime.execution import Pool
 from policies.runtime.fingerprint import fingerprint
 from policies.runtime.resuming import Saved, Score
+from policies.runtime.users_code import UnfollowableError
 from sdp.core.types import Progress
 
 Job = tuple[Scenario, Rule]
@@ -34,21 +35,30 @@ _RULES_A_DRAW = 32  # where draws are too many to keep, so many rules share each
 
 @dataclass(frozen=True)
 class Scorer:
-    """Scores rules under one set of `trials`."""
+    """Scores rules under one set of `trials`.
+
+    Attributes:
+        ranked_by: The measure of which scores keep batches.
+        needs: The measures that a saved score must hold to be of use. One from an earlier release has fewer.
+        unsaved: Why some rules' scores could not be saved, by rule's title. It is filled in as they are met.
+    """
 
     trials: Trials
     pool: Pool
     saved: Saved | None
     progress: Progress
+    ranked_by: str = "cumulative_catch"
+    needs: frozenset[str] = frozenset()
+    unsaved: dict[str, str] = field(default_factory=dict)
 
     def score(self, jobs: Sequence[Job], replicates: range, task: str) -> list[Score]:
         """The score of each job in the given `replicates`. `task` is for the progress report."""
         found: dict[int, Score] = {}
-        keys = self._keys(jobs, replicates) if self.saved is not None else []
+        keys = self._keys(jobs, replicates) if self.saved is not None else {}
         alike: dict[tuple[Scenario, Any], list[int]] = defaultdict(list)
         for place, (scenario, rule) in enumerate(jobs):
-            score = None if self.saved is None else self.saved.get(keys[place])
-            if score:
+            score = self.saved.get(keys[place]) if self.saved is not None and place in keys else None
+            if score and self.needs <= score.metrics.keys():
                 found[place] = score
             else:
                 alike[scenario, _shape(rule)].append(place)
@@ -69,15 +79,23 @@ class Scorer:
                 tallies.append(result)
                 done += 1
                 self.progress(task, done, total)
-            found.update(zip(places, scores(tallies), strict=True))
+            found.update(zip(places, scores(tallies, self.ranked_by), strict=True))
             if self.saved is not None:
-                self.saved.update({keys[place]: found[place] for place in places})
+                self.saved.update({keys[place]: found[place] for place in places if place in keys})
         return [found[place] for place in range(len(jobs))]
 
-    def _keys(self, jobs: Sequence[Job], replicates: range) -> list[str]:
-        scenarios = {scenario for scenario, _ in jobs}
-        setting = {one: fingerprint(one.model, one.survey, self.trials, replicates) for one in scenarios}
-        return [fingerprint(setting[scenario], rule) for scenario, rule in jobs]
+    def _keys(self, jobs: Sequence[Job], replicates: range) -> dict[int, str]:
+        """The name under which each job is saved, for those whose code can be followed."""
+        settings: dict[Scenario, str] = {}
+        keys = {}
+        for place, (scenario, rule) in enumerate(jobs):
+            try:
+                if scenario not in settings:
+                    settings[scenario] = fingerprint(scenario.model, scenario.survey, self.trials, replicates)
+                keys[place] = fingerprint(settings[scenario], rule)
+            except UnfollowableError as error:
+                self.unsaved[rule.title] = error.what
+        return keys
 
     def _cut(self, scenario: Scenario, places: list[int], replicates: range) -> Iterator[tuple[list[int], list[range]]]:
         """`places` in chunks, each with its blocks of replicates. The cut does not depend on the pool."""
@@ -109,7 +127,7 @@ def _shape(rule: Rule) -> Any:
     """What rules must share to be simulated side by side: all but their numbers."""
     parameters = rule.parameters
     options = tuple((key, value if isinstance(value, str) else None) for key, value in parameters.items())
-    given = {field.name: getattr(rule, field.name) for field in fields(rule)}
+    given = {one.name: getattr(rule, one.name) for one in fields(rule)}
     others = (value for name, value in given.items() if value is not parameters.get(name))
     held = tuple(one if isinstance(one, str) else id(one) for one in others if not isinstance(one, dict))
     return type(rule), options, held

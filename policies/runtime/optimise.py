@@ -17,7 +17,7 @@ Point = tuple[float, ...]
 Ranker = Callable[[Sequence[Point]], Sequence[Any]]
 """Gives each point something to compare it by, the least being best."""
 
-_HALVINGS = 4
+HALVINGS = 4
 _MOST_ROUNDS = 40
 
 
@@ -44,6 +44,15 @@ def grid(axes: Sequence[Axis]) -> list[Point]:
     return list(itertools.product(*(axis.values() for axis in axes)))
 
 
+def neighbours(axes: Sequence[Axis], centre: Point, halvings: int) -> list[Point]:
+    """The points around `centre`, at the grid's step halved so many times."""
+    moves = np.array(list(itertools.product((0, -1, 1), repeat=min(len(axes), 3))))[1:]
+    if len(axes) > 3:  # the diagonals would be too many
+        moves = np.vstack([np.eye(len(axes)), -np.eye(len(axes))])
+    steps = [max((axis.high - axis.low) / (axis.steps - 1) / 2**halvings, axis.unit) for axis in axes]
+    return [tuple(map(Axis.snapped, axes, point)) for point in (centre + moves * steps).tolist()]
+
+
 class Refined(NamedTuple):
     """Where a pattern search stopped, and whether it had reached its finest step there."""
 
@@ -53,20 +62,16 @@ class Refined(NamedTuple):
 
 def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Refined:
     """Move to the best neighbour until none is better, then halve the step, down to a sixteenth of the grid's."""
-    moves = np.array(list(itertools.product((0, -1, 1), repeat=min(len(axes), 3))))
-    if len(axes) > 3:  # the diagonals would be too many
-        moves = np.vstack([np.zeros(len(axes)), np.eye(len(axes)), -np.eye(len(axes))])
     best = start
     halvings = 1
     for _ in range(_MOST_ROUNDS):
-        steps = [max((axis.high - axis.low) / (axis.steps - 1) / 2**halvings, axis.unit) for axis in axes]
-        near = [best] + [tuple(map(Axis.snapped, axes, point)) for point in (best + moves[1:] * steps).tolist()]
+        near = [best, *neighbours(axes, best, halvings)]
         ranks = rank(near)
         leader = min(range(len(near)), key=ranks.__getitem__)
         best = near[leader]
         if leader == 0:
             halvings += 1
-        if halvings > _HALVINGS:
+        if halvings > HALVINGS:
             return Refined(best, converged=True)
     return Refined(best, converged=False)
 

@@ -42,7 +42,9 @@ def explained(rule: Rule) -> str:
 
 
 def with_error(measure: str, score: Score) -> str:
-    """A measure and its standard error."""
+    """A measure and its standard error, or a dash if it is a saved score from before there was that measure."""
+    if measure not in score.metrics:
+        return "-"
     value = score.metrics[measure]
     error = score.standard_errors[measure]
     if measure.startswith("p_"):
@@ -71,10 +73,14 @@ def look_up(rule: Rule) -> Layout | None:
     return Layout(described(rule), Column.of_round(table.seen, table.values), [panel], notes)
 
 
+def _score_fields(score: Score) -> dict[str, Any]:
+    return {"metrics": score.metrics, "standard_errors": score.standard_errors}
+
+
 def rule_fields(result: RuleResult, searched: Iterable[str] = ()) -> dict[str, Any]:
     """A rule's result for JSON. The scores at the top are those of the first scenario."""
-    scenarios = [{"name": name, **asdict(score)} for name, score in result.scores.items()]
-    first = asdict(result.scores[result.scenarios[0].name])
+    scenarios = [{"name": name, **_score_fields(score)} for name, score in result.scores.items()]
+    first = _score_fields(result.scores[result.scenarios[0].name])
     return {"kind": result.rule.kind, "parameters": parameters(result.rule, searched), **first, "scenarios": scenarios}
 
 

@@ -9,15 +9,16 @@ from cases.render.brief.parts import Part, Picture, Piece, settings
 from cases.render.layout import Listing
 from cases.topics.common.case import Case
 from cases.topics.portfolio.brief import portfolio_part
+from cases.topics.rules import from_today, solving
 from cases.topics.rules import score_answers as scores
-from cases.topics.rules import solving
 from cases.topics.rules import tuning_answers as tuning
 from cases.topics.rules.answers import described, explained, look_up, with_error
 from cases.topics.rules.figures import plot_rule_paths, plot_trade_off
-from policies.mse.evaluation import Evaluation, RuleResult, at_present_effort, evaluate, trials_of
+from policies.mse.evaluation import Evaluation, RuleResult, at_present_effort, evaluate, reference_scores, trials_of
 from policies.mse.goal import Search
-from policies.mse.measures import MEASURES
-from policies.mse.tuning import Tuning, tune
+from policies.mse.measures import MEASURES, worst_of
+from policies.mse.tuned import Tuning
+from policies.mse.tuning import tune
 from policies.operating.portfolio.model import PortfolioModel
 from policies.rules.base import ranges_of
 from policies.runtime.resuming import Score
@@ -39,16 +40,19 @@ def _rules(case: Case, how: dict[str, Any]) -> Part:
     if case.search != Search() or any(ranges_of(rule) for rule in case.rules):
         result = tuned = tune(case.scenarios, case.rules, trials, case.search, **how)
         best: RuleResult = tuned.best
-        verdict = tuning.verdict(tuned)
+        action = tuning.action(tuned)
+        standing = tuning.standing(tuned)
         footing = tuning.footing(tuned)
-        warnings = tuning.warnings(tuned)
     else:
         result = evaluate(case.scenarios, case.rules, trials, **how)
         best = scores.most_catch(result.rules)
-        verdict = scores.verdict(result.rules)
-        warnings = []
+        action = scores.action(result.rules)
+        standing = scores.verdict(result.rules)
         footing = scores.footing(best, f"{trials.replicates:,} replicates")
     present = at_present_effort(best, case.scenarios, how["scheduler"])
+    outlooks = from_today.outlooks(best, {one.name: one for one in case.scenarios})
+    risk_today = max(present[name].metrics["p_low_biomass"] for name in reference_scores(best))
+    lead = [action, from_today.change(best, outlooks), from_today.chief_risk(best, outlooks, risk_today)]
     table = look_up(best.rule)
     alone = ["The case has one account of the stock. A rule is only as safe as the scenarios that it met: add some."]
     trade_off = (
@@ -58,13 +62,13 @@ def _rules(case: Case, how: dict[str, Any]) -> Part:
     )
     return Part(
         topic="Control rule",
-        recommendation=f"{verdict} {explained(best.rule)}",
+        recommendation=" ".join(lead),
         seed=trials.seed,
-        warnings=warnings,
+        warnings=[text for text in result.warnings if text not in case.warnings],
         converged=result.converged,
-        gain=[*_gain(result, best, present)],
+        gain=[f"{explained(best.rule)} {standing}".strip(), *_gain(result, best, present)],
         risk=_risk(best, present),
-        rivals=[scores.by_scenario(best, described(best.rule))] if case.scenarios[1:] else alone,
+        rivals=[scores.numbered(result.rules), scores.by_scenario(result.rules)] if case.scenarios[1:] else alone,
         look_up=[table] if table else [f"{described(best.rule)}: there is nothing to look up."],
         figures=[Picture(partial(plot_rule_paths, result), "Simulated futures under each rule."), *trade_off],
         assumptions=[
@@ -99,10 +103,10 @@ def _gain(result: Evaluation, best: RuleResult, present: dict[str, Score]) -> It
 
 def _risk(best: RuleResult, present: dict[str, Score]) -> list[Piece]:
     def worst(own: dict[str, Score], key: str) -> float:
-        return (min if key == "p_kobe_green" else max)(score.metrics[key] for score in own.values())
+        return worst_of(key)(own[name].metrics[key] for name in reference_scores(best))
 
     keys = ("p_low_biomass", "p_low_biomass_worst_year", "p_kobe_green", "catch_variation")
-    several = len(present) > 1
+    several = len(reference_scores(best)) > 1
     rows = [[MEASURES[key], *(f"{worst(own, key):.1%}" for own in (best.scores, present))] for key in keys]
     return [
         f"Under the rule, {scores.risk(best)}. At today's effort it is "

@@ -37,6 +37,7 @@ def evaluate(
         trials = solving.trials(read, replicates=replicates, seed=seed)
         result = evaluation.evaluate(read.scenarios, read.rules, trials, scheduler=scheduler, progress=progress)
 
+    notes += [text for text in result.warnings if text not in notes]
     if json:
         answer = {
             "rules": [*map(rules.rule_fields, result.rules)],
@@ -47,8 +48,7 @@ def evaluate(
         terminal.show_json(answer | {"converged": result.converged, "warnings": notes})
     else:
         shared.lead(scores.verdict(result.rules), result.converged)
-        terminal.show(
-            *scores.tables(result.rules), footing=scores.footing(result.rules[0], f"{trials.replicates:,} replicates")
-        )
+        footing = scores.footing(result.rules[0], f"{trials.replicates:,} replicates")
+        terminal.show(scores.numbered(result.rules), scores.table(result.rules), footing=footing)
     shared.conclude(notes, result.converged)
     outputs.export(result.to_dataframe, {"paths": plot_rule_paths}, result)

@@ -9,7 +9,7 @@ from cases.render.figures import PATHS_TITLE, band, label, legend, line_style, n
 from cases.topics.rules.answers import described, number
 from policies.mse.candidates import PRETTY_GOOD, Candidate
 from policies.mse.evaluation import Evaluation, paths_of, trials_of
-from policies.mse.tuning import TunedRule, Tuning
+from policies.mse.tuned import TunedRule, Tuning
 from policies.operating.scenario import reference_points
 from sdp.core.errors import InputError
 

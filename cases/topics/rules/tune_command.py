@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from cases.topics.common.case import Case
-    from policies.mse.tuning import TunedRule, Tuning
+    from policies.mse.tuned import TunedRule, Tuning
 
 
 def tune(
@@ -60,7 +60,7 @@ def tune(
             how: dict[str, Any] = {"scheduler": scheduler, "saved": saved, "progress": progress}
             result = tuning.tune(read.scenarios, read.rules, trials, read.search, **how)
 
-    notes += told.warnings(result)
+    notes += [text for text in result.warnings if text not in notes]
     if json:
         terminal.show_json(told.fields(result) | {"converged": result.converged, "warnings": notes})
     else:

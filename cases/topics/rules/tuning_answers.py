@@ -6,13 +6,15 @@ from typing import Any
 from cases.render import words
 from cases.render.layout import Block, Heading, Listing
 from cases.topics.rules import score_answers as scores
-from cases.topics.rules.answers import described, look_up, number, point_fields, rule_fields
+from cases.topics.rules.answers import described, look_up, number, point_fields, rule_fields, with_error
 from policies.mse.candidates import Candidate
-from policies.mse.evaluation import replicates_of, trials_of
-from policies.mse.tuning import TunedRule, Tuning
+from policies.mse.evaluation import reference_scores, replicates_of, trials_of
+from policies.mse.goal import against_target, measures_of
+from policies.mse.tuned import TunedRule, Tuning
 from policies.operating.age_space.model import AgeSpaceModel
 
 _FRONT_ROWS = 6
+_BOUNDS = {"at_most": "at most ", "at_least": "at least ", "target": ""}
 
 
 def fields(result: Tuning) -> dict[str, Any]:
@@ -58,17 +60,27 @@ def _front(one: TunedRule) -> list[Candidate]:
 
 def verdict(result: Tuning) -> str:
     """The sentences to act on."""
+    return f"{action(result)} {standing(result)}" if result.best.feasible else action(result)
+
+
+def standing(result: Tuning) -> str:
+    """How the best rule does."""
+    return f"{_on_target(result.best, result)} {_standing(result.best)}".strip()
+
+
+def action(result: Tuning) -> str:
+    """The rule to use, or why there is none."""
     best = result.best
     if best.feasible:
-        return f"Use {_choice(best, result)}. {_standing(best)}"
+        return f"Use {_choice(best, result)}."
     return f"No rule meets the constraints. The nearest miss is {_choice(best, result)}: {_missed(best)}"
 
 
 def details(result: Tuning) -> list[Block]:
     """The scores, and then each rule's standing, front and look-up table."""
-    blocks = scores.tables(result.rules)
+    blocks: list[Block] = [scores.table(result.rules, sorted(measures_of(result.search)))]
     for place, one in enumerate(result.rules, start=1):
-        sentences = [_standing(one)]
+        sentences = [f"{_on_target(one, result)} {_standing(one)}".strip()]
         if one.misses:
             sentences.append(_missed(one) if one.feasible else f"This is its nearest miss: {_missed(one)}")
         if one.searched:
@@ -80,11 +92,6 @@ def details(result: Tuning) -> list[Block]:
         if table := look_up(one.rule):
             blocks.append(table)
     return blocks
-
-
-def warnings(result: Tuning) -> list[str]:
-    """Those of every rule."""
-    return [f"Rule {place}: {text}" for place, one in enumerate(result.rules, start=1) for text in one.warnings]
 
 
 def footing(result: Tuning) -> str:
@@ -116,6 +123,15 @@ def _closing(one: TunedRule, result: Tuning) -> str:
     return f", with alongshore cells {first} to {last} closed ({words.percent(model.closed_map().mean())})"
 
 
+def _on_target(one: TunedRule, result: Tuning) -> str:
+    if not (result.search.target and one.feasible):
+        return ""
+    found = against_target(result.search, reference_scores(one))
+    where = f" in its worst scenario ({found.scenario})" if len(one.relative_yield) > 1 else ""
+    shown = with_error(found.measure, one.scores[found.scenario])
+    return f"It is tuned to a {found.measure} of {found.limit:g}{where}, and has {shown} on fresh draws."
+
+
 def _standing(one: TunedRule) -> str:
     worst = min(one.relative_yield, key=one.relative_yield.__getitem__)
     where = f" in its worst scenario ({worst})" if len(one.relative_yield) > 1 else ""
@@ -126,7 +142,7 @@ def _standing(one: TunedRule) -> str:
 
 def _missed(one: TunedRule) -> str:
     clauses = [
-        f"{miss.measure} must be {miss.bound.replace('_', ' ')} {miss.limit:g} and is {words.figure(miss.value, 3)}"
+        f"{miss.measure} must be {_BOUNDS[miss.bound]}{miss.limit:g} and is {words.figure(miss.value, 3)}"
         + (f" in {miss.scenario}" if len(one.scores) > 1 else "")
         for miss in one.misses
     ]

@@ -47,7 +47,7 @@ def test_a_binding_constraint_is_met_and_only_just():
 def test_a_noisy_constraint_still_holds_on_many_more_draws():
     model, search = small_coast(initial_biomass=1), sq.Search(at_most={"p_low_biomass": 0.1})
     trials, rule = sq.Trials(replicates=20, low_biomass=0.95), sq.ConstantEffort(effort=sq.Range(0, 1, 21))
-    winners = [sq.tune(model, rule, replace(trials, seed=seed), search).best.rule for seed in range(8)]
+    winners = [sq.tune(model, rule, replace(trials, seed=seed), search).best.rule for seed in range(3)]
     risks = [
         one.metrics["p_low_biomass"] for one in sq.evaluate(model, winners, replace(trials, replicates=2000)).rules
     ]

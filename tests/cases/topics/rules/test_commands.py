@@ -168,3 +168,30 @@ def test_reproduce(run, monkeypatch):
     assert re.search(
         r"Recruits inside .*!0.26 0.0\d", run("reproduce density-ratio --replicates 2 --figures figures").out
     )
+
+
+SMALL = "[operating_model]\ncells = [10, 2]\nclosed = [[5, 6]]\n[simulation]\nreplicates = 4\nyears = 20\n"
+
+
+@pytest.mark.parametrize("command", ["tune", "evaluate", "report"])
+def test_warnings_stay_with_a_rule_and_its_scenario(run, case, monkeypatch, command):
+    monkeypatch.setattr("cases.render.brief.page.laid_out", lambda *_: "page")
+    rule = '[[rules]]\nkind = "density_ratio"\nintercept = 0.6\nslope = 3\n'
+    case(SMALL.replace("cells = [10, 2]\nclosed = [[5, 6]]", 'preset = "nearshore-rockfish"\nsteepness = 0.8') + rule)
+    monkeypatch.setattr(sq.Scenario, "warnings", ("Of the scenario.",))
+    warnings = run(f"{command} rules.toml --json").json["warnings"]
+    assert warnings.count("Of the scenario.") == 1
+    assert any(text.startswith("Rule 1: A very low survey would close the fishery") for text in warnings)
+
+
+def test_the_brief_leads_with_the_action_its_change_and_the_risk(run, case, monkeypatch):
+    monkeypatch.setattr("cases.render.brief.page.laid_out", lambda *_: "page")
+    today = sq.reference_points(sq.AgeSpaceModel(cells=(10, 2), closed=[(5, 6)])).initial_effort
+    case(f'{SMALL}[[rules]]\nkind = "constant_effort"\neffort = {0.35 * today}\n')
+    lead = run("report rules.toml --json").json["parts"][0]["recommendation"]
+    assert re.match(r"The proposal is to adopt the constant .* first year, effort falls by 65% .* The chief risk", lead)
+
+
+def test_each_rule_has_one_heading(run, case):
+    case(f'{SMALL}[[rules]]\nkind = "constant_effort"\neffort = 1\n{SCENARIOS}')
+    assert run("tune rules.toml").out.count("Rule 1:") == 1

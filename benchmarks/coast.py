@@ -50,7 +50,7 @@ def scaled(times: int, finer: bool) -> tuple[sq.Coast, sq.Species, sq.Proposal]:
         species = replace(species, adult_movement=6 * times**2, larval_spread=15 * times)
     else:
         closed = [(first + 200 * turn, last + 200 * turn) for turn in range(times) for first, last in CLOSED]
-    return sq.Coast(cells=200 * times), species, sq.Proposal("A", closed)
+    return sq.Coast(cells=200 * times, mortality_is="nominal"), species, sq.Proposal("A", closed)
 
 
 def cost(times: int, finer: bool) -> list[str | float]:

@@ -66,6 +66,12 @@ def percent(share: float) -> str:
     return f"{float(f'{100 * share:.3g}'):g}%"
 
 
+def moves_by(ratio: float) -> str:
+    """What becomes of an amount that is multiplied by `ratio`, such as "falls by 6%"."""
+    change = round(100 * abs(ratio - 1))
+    return f"{'rises' if ratio > 1 else 'falls'} by {change:,}%" if change else "stays the same"
+
+
 def years(count: int | None, step: str = "year") -> str:
     """A duration."""
     if count is None:

@@ -171,5 +171,6 @@ def run(progress: Progress, *, scheduler: str | None = None) -> Reproduction:
         for method in methods
     }
     how: dict[str, Any] = {"sensitivity": False, "scheduler": scheduler, "progress": progress}
-    plain, by_power = (screen_networks(coast, species, LAYOUTS, **how) for coast in (Coast(), Coast(fecundity="power")))
+    coasts = Coast(mortality_is="nominal"), Coast(mortality_is="nominal", fecundity="power")  # eq. 6 as it is printed
+    plain, by_power = (screen_networks(coast, species, LAYOUTS, **how) for coast in coasts)
     return Reproduction(plain, by_power, fecundity)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sdp.core.errors import InputError, check_choice, check_count, check_name, check_number, listed_numbers
+from sdp.core.errors import InputError, check_choice, check_count, check_name, check_number, keep_choice, listed_numbers
 from sdp.core.types import Floats
 
 MOST_CELLS = 100_000
@@ -39,6 +39,8 @@ class Coast:
         effort: What becomes of the effort of closed cells. With "constant" it ends, with "displaced" it is spread
             evenly over the open ones, and with "gravity" all effort follows the fish.
         effort_spread: The gravity model's nu. Effort is in proportion to abundance to the power 1 / nu.
+        mortality_is: With "realised", gravity effort is scaled so that, with no reserves, the catch over the abundance
+            is each species' fishing mortality. With "nominal", that is the mean of F over the cells, as in eq. 6.
         ends: Whether fish and larvae that pass an end are lost ("absorbing") or come back ("reflecting").
         habitat: Each cell's quality, from 0 to 1. A cell of 0 is empty, and adults cannot cross it.
         poaching: The fishing mortality inside reserves, as a share of the species' own.
@@ -51,12 +53,13 @@ class Coast:
     Example:
         >>> coast = sq.Coast(cells=3, habitat=[1, 0.5, 1], ends="reflecting")
         >>> sq.equilibrium(coast, sq.Species.preset("lingcod")).numbers.round(2)
-        array([1.63, 0.42, 1.63])
+        array([1.87, 0.48, 1.87])
     """
 
     cells: int = 200
     effort: Literal["constant", "displaced", "gravity"] = "gravity"
     effort_spread: float = 1.0
+    mortality_is: Literal["realised", "nominal"] = "realised"
     ends: Literal["absorbing", "reflecting"] = "absorbing"
     habitat: Sequence[float] | None = None
     poaching: float = 0.0
@@ -69,6 +72,7 @@ class Coast:
         "cells",
         "effort",
         "effort_spread",
+        "mortality_is",
         "ends",
         "habitat",
         "poaching",
@@ -80,11 +84,12 @@ class Coast:
 
     def __post_init__(self) -> None:
         check_count("cells", self.cells, 1, MOST_CELLS)
-        check_choice("effort", self.effort, EFFORTS)
+        keep_choice(self, "effort", EFFORTS)
         check_number("effort_spread", self.effort_spread, at_least=0.01, at_most=1e6)
-        check_choice("ends", self.ends, ("absorbing", "reflecting"))
+        keep_choice(self, "mortality_is", ("realised", "nominal"))
+        keep_choice(self, "ends", ("absorbing", "reflecting"))
         check_number("poaching", self.poaching, at_least=0, at_most=1, hint="Write 10% as 0.1.")
-        check_choice("fecundity", self.fecundity, FECUNDITIES)
+        keep_choice(self, "fecundity", FECUNDITIES)
         check_number("fecundity_power", self.fecundity_power, at_least=0, at_most=10)
         check_number("failure", self.failure, at_least=1, at_most=100, hint="It is a multiple of fishing mortality.")
         check_count("years", self.years, 1, 1000)
@@ -270,7 +275,7 @@ class Proposal:
     Attributes:
         name: What results call it.
         closed: The first and the last cell of each reserve, counted from 1. Those that overlap or touch are joined.
-        fishing: A multiple of each species' fishing mortality, for a proposal that also changes the fishing outside.
+        fishing: A multiple of the effort on each species, for a proposal that also changes the fishing outside.
 
     Example:
         >>> sq.Proposal("A", [(61, 68), (21, 30), (31, 35)]).closed

@@ -8,10 +8,11 @@ import numpy as np
 
 from policies.networks import kernel as rows
 from policies.networks.coast import Coast, Proposal, Species, cells_of
+from policies.networks.effort import fishing_of
 from policies.networks.kernel import Fishing, Stock, advance, work_for
 from policies.networks.movement import spread
 from policies.networks.solver import EXTINCT, FULL_COAST, solve
-from policies.networks.stock import fishing_of, stock_of
+from policies.networks.stock import stock_of
 from sdp.core.errors import NotConvergedError, check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats
@@ -46,7 +47,7 @@ class Equilibrium(Result):
     Example:
         >>> found = sq.equilibrium(sq.Coast(), sq.Species.preset("lingcod"), sq.Proposal("A", [(91, 110)]))
         >>> found.numbers[[50, 100]].round(2)  # outside the reserve, and inside
-        array([1.64, 3.41])
+        array([1.65, 3.42])
         >>> round(found.reserve_settlement, 2)
         0.19
     """
@@ -78,7 +79,7 @@ class Equilibrium(Result):
 
     @property
     def reserve_settlement(self) -> float:
-        """The share of the larvae that solve on the habitat that were spawned in reserves."""
+        """The share of the larvae that settle on the habitat that were spawned in reserves."""
         stock = self._stock
         landing = np.empty(len(stock.habitat))
         scratch = work_for(stock).scratch
@@ -113,7 +114,7 @@ def equilibrium(
         >>> network = sq.Proposal("A", [(21, 30), (61, 68), (101, 110), (151, 158)])
         >>> found = sq.equilibrium(sq.Coast(), sq.Species.preset("lingcod"), network)
         >>> round(found.abundance, 1), round(found.catch, 1)
-        (351.1, 81.9)
+        (354.0, 81.5)
     """
     check_number("tolerance", tolerance, at_least=1e-12, at_most=1e-3)
     proposal = proposal or _NO_RESERVES
@@ -177,7 +178,7 @@ class Recovery(Result):
         >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("cabezon"), sq.Proposal("A", [(81, 120)]))
         >>> path = result.outcome("A", "cabezon").path
         >>> path.years_to_gain, round(path.lowest_catch, 2)
-        (11, 0.9)
+        (12, 0.9)
     """
 
     abundance: Floats = field(repr=False)

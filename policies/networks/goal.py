@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 from policies.networks.coast import MOST_CELLS, Proposal, Stretches, joined
 from policies.rules.base import Range, ends
-from sdp.core.errors import InputError, check_choice, check_count, check_number
+from sdp.core.errors import InputError, check_choice, check_count, check_number, keep_choice
 
 USUAL_LOSS = 0.1
 LIMITS = ("share_closed", "reserves", "least_size", "greatest_spacing", "locked_in", "locked_out")
@@ -86,8 +86,8 @@ class NetworkSearch:
             check_number("catch_loss", self.catch_loss, at_least=-10, at_most=1, hint="Write 10% as 0.1.")
         if self.abundance is not None:
             check_number("abundance", self.abundance, at_least=0, at_most=1, hint="It is a share of the unfished one.")
-        check_choice("species", self.species, ("worst", "mean"))
-        check_choice("management", self.management, ("good", "failed"))
+        keep_choice(self, "species", ("worst", "mean"))
+        keep_choice(self, "management", ("good", "failed"))
         for end in ends(self.fishing):
             check_number("fishing", end, at_least=0, at_most=100, hint="It is a multiple of fishing mortality.")
         for share in self._checked_bounds("share_closed"):

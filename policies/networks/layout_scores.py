@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from policies.networks.coast import Coast, Species, managed
+from policies.networks.effort import fishing_of, nominal_rate
 from policies.networks.goal import NetworkSearch
 from policies.networks.layouts import Layout
 from policies.networks.solver import FULL_COAST, solve_layouts
-from policies.networks.stock import fishing_of, stock_of
+from policies.networks.stock import stock_of
 from policies.runtime.execution import Pool
 from policies.runtime.fingerprint import fingerprint
 from policies.runtime.resuming import Saved, resumed
@@ -45,7 +47,7 @@ class LayoutScorer:
         self._search = search
         self._pool = pool
         self._saved = saved
-        self._name = fingerprint(coast, fished)
+        self._name = _name_of(coast, fished)
         self._weights = np.array([one.weight for one in species])
         work = sum(coast.cells * stock_of(coast, one).rows for one in fished)
         self.round_size = min(max(4_000_000 // work, 32), LARGEST_ROUND)
@@ -86,6 +88,16 @@ class LayoutScorer:
             return np.where(counted, shares, np.inf).min(axis=1)
         weights = self._weights[:, None] * counted
         return (np.where(counted, shares, 0.0) * weights).sum(axis=1) / weights.sum(axis=0)
+
+
+def _name_of(coast: Coast, species: Sequence[Species]) -> str:
+    """What scores are saved under. It goes by whether effort is scaled, and not by what `mortality_is` says.
+
+    Release 0.1.0 never scaled it, so its scores are reused wherever they still hold, and nowhere else.
+    """
+    name = fingerprint(replace(coast, mortality_is=Coast.mortality_is), species)
+    is_scaled = any(nominal_rate(coast, one) != one.fishing_mortality for one in species)
+    return fingerprint(name, "scaled effort") if is_scaled else name
 
 
 def _totals(coast: Coast, species: Sequence[Species], plans: Sequence[Plan]) -> Floats:

@@ -36,6 +36,7 @@ _MOST_SPECIES = 100
 _MOST_PROPOSALS = 200
 _MOST_CELLS = 5_000_000
 _NAMES = ("proposal", "species", "management")
+_OFF_RATE = 0.1  # of the stated fishing mortality
 _ASTRAY = 0.01  # of the unfished stock
 
 Management = Literal["good", "failed"]
@@ -149,7 +150,7 @@ def screen_networks(
         >>> proposals = [sq.Proposal("One", [(81, 120)]), sq.Proposal("Two", [(41, 60), (141, 160)])]
         >>> result = sq.screen_networks(sq.Coast(), sq.Species.preset("lingcod"), proposals)
         >>> [round(result.outcome(name, "lingcod").equilibrium.abundance) for name in ("One", "Two", "no reserves")]
-        [376, 368, 333]
+        [379, 371, 336]
     """
     stocks, networks = checked(coast, species, proposals)
     outcomes: list[Outcome] = []
@@ -264,6 +265,7 @@ def _warnings(coast: Coast, species: Sequence[Species], outcomes: Sequence[Outco
             )
         if managed(coast, stock, "failed").fishing_mortality < stock.fishing_mortality:
             yield f"{stock.name} is fished less with failed management than with good. Check both rates."
+    yield from _off_the_stated_rate(coast, species, outcomes)
     for one in outcomes:
         which = f"{one.species} under {one.proposal}, with {one.management} management,"
         if not one.equilibrium.converged:
@@ -275,6 +277,25 @@ def _warnings(coast: Coast, species: Sequence[Species], outcomes: Sequence[Outco
                 f"{which} is not nearing its equilibrium by year {coast.years}. Follow more years: "
                 "it may come to rest at another level."
             )
+
+
+def _off_the_stated_rate(coast: Coast, species: Sequence[Species], outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """A warning for each species that, with no reserves, is fished well off the rate that it states."""
+    is_nominal = coast.mortality_is == "nominal"
+    remedy = 'Effort gathers where the fish are. mortality_is = "realised" holds it to the stated rate.'
+    if not is_nominal:
+        remedy = "No effort was found that gives the stated rate. Try a larger effort_spread."
+    before = {(one.species, one.management): one.equilibrium for one in outcomes if one.proposal == NO_RESERVES}
+    for stock in species:
+        for management in MANAGEMENTS:
+            at = before[stock.name, management]
+            stated = managed(coast, stock, management).fishing_mortality
+            if not at.extinct and abs(at.fishing_mortality - stated) > _OFF_RATE * stated:
+                yield (
+                    f"With no reserves and {management} management, {stock.name} is fished at F = "
+                    f"{at.fishing_mortality:.3g}, where {stated:.3g} is stated. {remedy}"
+                )
+                break
 
 
 def _strays(abundance: Floats, towards: Equilibrium, unfished: Equilibrium) -> bool:

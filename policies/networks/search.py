@@ -57,7 +57,7 @@ class Network:
         >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1)
         >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
         >>> round(advice.best.abundance, 2), round(advice.best.catch, 2), advice.best.meets_goal
-        (0.61, 0.9, True)
+        (0.62, 0.9, True)
     """
 
     proposal: Proposal
@@ -145,7 +145,7 @@ def search_networks(
         >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1)
         >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
         >>> advice.best.proposal.closed
-        ((8, 15),)
+        ((17, 24),)
     """
     stocks, networks = checked(coast, species, proposals)
     search = search or NetworkSearch.like(networks, coast.cells)

@@ -4,10 +4,9 @@ import functools
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from policies.networks.coast import EFFORTS, FECUNDITIES, Coast, Species, habitat_of
-from policies.networks.kernel import Ages, Fishing, Stock
+from policies.networks.kernel import Ages, Stock
 from policies.networks.movement import adults, gaussian, spread
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -46,12 +45,6 @@ def stock_of(coast: Coast, species: Species) -> Stock:
         ages,
         1 + moves.kinds * groups,
     )
-
-
-def fishing_of(coast: Coast, species: Species, closed: NDArray[np.bool_], multiple: float = 1.0) -> Fishing:
-    """The fishing of `species`, at a `multiple` of its mortality outside the `closed` cells."""
-    poaching = coast.poaching if species.poaching is None else species.poaching
-    return Fishing(closed, float(multiple * species.fishing_mortality), float(poaching * species.fishing_mortality))
 
 
 def _unfished_larvae(cells: int, sd: float, reflecting: bool) -> float:

@@ -8,7 +8,7 @@ import tomlkit
 
 from cases.render import words
 from cases.render.layout import Listing
-from policies.networks.coast import Proposal, Stretches, managed
+from policies.networks.coast import Coast, Proposal, Stretches, managed
 from policies.networks.equilibrium import MOST_OF_THE_WAY, REMNANT, Recovery
 from policies.networks.goal import NetworkSearch, floor_of, stated_limits
 from policies.networks.screening import (
@@ -65,7 +65,7 @@ def verdict(result: Screening, proposal: str | None = None) -> str:
     if good is None:
         return "No species survives on this coast, even with no fishing."
     stock = "of the unfished stock (the mean over species)" if result.species[1:] else "of the unfished stock"
-    lost = _lost(result, name)
+    lost = losses(result, name)
     if name == NO_RESERVES:
         return f"With no reserves, {share(good)} {stock} is left, or {share(failed)} if management fails.{lost}"
     catch = mean_share(result, name, "relative_catch")
@@ -77,14 +77,15 @@ def verdict(result: Screening, proposal: str | None = None) -> str:
     )
 
 
-def _lost(result: Screening, proposal: str) -> str:
+def losses(result: Screening, proposal: str) -> str:
+    """The sentences, each after a space, on the species that die out under `proposal`."""
     good, failed = (
         [one.name for one in result.species if result.outcome(proposal, one.name, how).equilibrium.extinct]
         for how in MANAGEMENTS
     )
     also = [name for name in failed if name not in good]
-    losses = {"It loses": good, "Failure also loses": also}
-    return "".join(f" {opening} {words.listed(names)}." for opening, names in losses.items() if names)
+    lost = {"It loses": good, "Failure also loses": also}
+    return "".join(f" {opening} {words.listed(names)}." for opening, names in lost.items() if names)
 
 
 def outcome_tables(result: Screening, management: Management) -> list[Listing]:
@@ -177,11 +178,18 @@ def footing(result: Screening) -> str:
     if any(one.path and one.path.from_remnant for one in result.outcomes):
         remnant = f"* With no reserves it dies out, so its path starts from {REMNANT:.0%} of the unfished stock. "
     return (
-        f'These are deterministic equilibria. {_EFFORT[result.coast.effort]}. "Before" is with no reserves, F '
+        f'These are deterministic equilibria. {_effort(result.coast)}. "Before" is with no reserves, F '
         'is the catch over all the fish, and "from reserves" is the share of the settling larvae that were spawned in '
         f"them. The years are those to {MOST_OF_THE_WAY:.0%} of the change in abundance. "
         f"{remnant}The greatest residual is {max(one.equilibrium.residual for one in result.outcomes):.1g}."
     )
+
+
+def _effort(coast: Coast) -> str:
+    if coast.effort != "gravity":
+        return _EFFORT[coast.effort]
+    meaning = "the mean over the cells" if coast.mortality_is == "nominal" else "what is realised with no reserves"
+    return f"{_EFFORT[coast.effort]}, and the stated F is {meaning}"
 
 
 def fields(result: Screening) -> dict[str, Any]:

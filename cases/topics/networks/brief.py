@@ -7,6 +7,7 @@ from cases.render.brief.parts import Part, Picture, settings
 from cases.topics.common.case import Case, coast_of
 from cases.topics.networks import answers as told
 from cases.topics.networks import solving
+from cases.topics.networks.brief_lead import recommendation
 from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery
 from policies.networks.coast import Proposal
 from policies.networks.screening import screen_networks
@@ -26,12 +27,12 @@ def part(case: Case, search: bool, how: dict[str, Any]) -> Part:
         figures.append(Picture(partial(plot_front, advice), "The trade-off, and where the reserves lie."))
     return Part(
         topic="Network of reserves",
-        recommendation=f"{told.search_verdict(advice)} The tables call it {shown}." if advice else told.verdict(result),
+        recommendation=recommendation(result, shown, advice),
         converged=result.converged,
         seed=advice.search.seed if advice else None,
         warnings=[*result.warnings, *(advice.warnings if advice else ())],
         gain=[
-            f"The obvious alternative is no reserves. {told.verdict(result, shown) if advice else ''}",
+            f"The obvious alternative is no reserves. {told.verdict(result, shown)}",
             *told.outcome_tables(result, "good"),
             told.path_table(result, "good"),
         ],

@@ -66,6 +66,7 @@ def _network(path: Location, keys: Keys, log: ReadLog) -> dict[str, Any]:
     if sheet:
         with within(path, "coast.file"):
             proposals += [Proposal(name, sheet.stretches(name, "closed")) for name in sheet.proposals()]
+            sheet.check_rest()
     found = {"species": tuple(species), "proposals": tuple(proposals), "files": files}
     return {"coast": stated, "network_search": goal, **found}
 

@@ -16,6 +16,12 @@ REFERENCE = {
 }
 
 
+def nominal_case(seed):
+    """A random case in the form that the dense equations have."""
+    coast, *rest = random_case(seed)
+    return replace(coast, mortality_is="nominal"), *rest
+
+
 def path_of(coast, species, proposal):
     return sq.screen_networks(coast, species, proposal, sensitivity=False).outcome(proposal.name, species.name)
 
@@ -23,7 +29,7 @@ def path_of(coast, species, proposal):
 @pytest.mark.parametrize("name", REFERENCE)
 def test_reference_values(name):
     for effort, expected in zip(("constant", "displaced", "gravity"), REFERENCE[name], strict=True):
-        found = sq.equilibrium(sq.Coast(effort=effort), sq.Species.preset(name), FOUR)
+        found = sq.equilibrium(sq.Coast(effort=effort, mortality_is="nominal"), sq.Species.preset(name), FOUR)
         assert (found.abundance, found.catch) == pytest.approx(expected, abs=6e-5)
         assert found.converged
         assert found.residual <= 1e-9
@@ -44,7 +50,7 @@ def test_the_middle_of_a_long_coast_is_endless():
 
 @pytest.mark.parametrize("seed", range(48))
 def test_any_model_rests_under_the_papers_iteration(seed):
-    case = random_case(seed)
+    case = nominal_case(seed)
     found = sq.equilibrium(*case)
     dense = Dense(*case)
     assert found.converged
@@ -67,7 +73,7 @@ def test_any_model_rests_under_the_papers_iteration(seed):
 @pytest.mark.parametrize("spread", [0.2, 0.1, 0.03, 0.01])
 @pytest.mark.parametrize("name", REFERENCE)
 def test_sharp_effort(name, spread):
-    case = sq.Coast(effort_spread=spread), sq.Species.preset(name), FOUR
+    case = sq.Coast(effort_spread=spread, mortality_is="nominal"), sq.Species.preset(name), FOUR
     found = sq.equilibrium(*case)
     assert found.converged
     assert Dense(*case).round(found.numbers, found.numbers)[0] == pytest.approx(found.numbers, rel=1e-6)
@@ -106,7 +112,7 @@ def test_a_closed_coast_is_unfished(effort):
 
 def test_fish_that_disperse_and_settle_fast_diffuse():
     quick = replace(LINGCOD, adult_movement=6 * 1001, leaving_rate=1000, settling_rate=1e6)
-    assert sq.equilibrium(sq.Coast(), quick, FOUR).abundance == pytest.approx(351.0765, rel=1e-3)
+    assert sq.equilibrium(sq.Coast(mortality_is="nominal"), quick, FOUR).abundance == pytest.approx(351.0765, rel=1e-3)
 
 
 def test_tags_give_the_rate_that_spreads_fish_as_far():
@@ -117,7 +123,7 @@ def test_tags_give_the_rate_that_spreads_fish_as_far():
 
 @pytest.mark.parametrize("seed", [seed for seed in range(40) if random_case(seed)[0].fecundity == "constant"][:8])
 def test_the_path_against_an_ode_solver(seed):
-    coast, species, proposal = random_case(seed)
+    coast, species, proposal = nominal_case(seed)
     coast = replace(coast, years=15)
     before = Dense(coast, species, sq.Proposal("None", []))
     dense = Dense(coast, species, proposal)

@@ -171,18 +171,19 @@ def test_impossible_limits_are_named(limits, named):
 
 
 def test_the_command(run):
-    Path("coast.toml").write_text(CASE)
+    Path("coast.toml").write_text(CASE.replace("[coast]", '[coast]\nmortality_is = "nominal"'))
+    coast = sq.Coast(mortality_is="nominal")
     answer = run("network coast.toml --json --rows all.csv --profiles cells.csv").json
     own, before, unfished = answer["results"]
     assert [one["proposal"] for one in answer["results"]] == ["A", "no reserves", "no fishing"]
     assert (own["abundance"], own["catch"]) == pytest.approx((351.0765, 81.9475), abs=1e-4)
     assert own["path"]["abundance"][0] == pytest.approx(before["abundance"])
     assert own["relative_abundance"] == pytest.approx(own["abundance"] / unfished["abundance"])
-    failed = sq.equilibrium(sq.Coast(), sq.Species.preset("lingcod", fishing_mortality=0.75), FOUR)
+    failed = sq.equilibrium(coast, sq.Species.preset("lingcod", fishing_mortality=0.75), FOUR)
     assert own["failed_management"]["catch"] == pytest.approx(failed.catch)
     slow = next(one for one in answer["sensitivity"] if (one["parameter"], one["factor"]) == ("movement", 0.5))
     assert slow["catch"] == pytest.approx(
-        sq.equilibrium(sq.Coast(), sq.Species.preset("lingcod", adult_movement=3), FOUR).catch
+        sq.equilibrium(coast, sq.Species.preset("lingcod", adult_movement=3), FOUR).catch
     )
     assert pandas.read_csv("cells.csv").abundance[:200].sum() == pytest.approx(own["abundance"])
     assert len(pandas.read_csv("all.csv")) == 6

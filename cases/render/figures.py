@@ -1,13 +1,15 @@
 """Figures, in one style. Matplotlib is imported only when one is drawn, and its global state is left alone."""
 
 import functools
+import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec
+from typing import TYPE_CHECKING, Any, BinaryIO, ParamSpec
 
 import numpy as np
 
 from cases.io.files import Location, writing
+from cases.render.fonts import find_fonts
 from cases.render.words import plain
 from sdp.core.types import Floats
 
@@ -41,7 +43,9 @@ def styled(draw: Callable[_Arguments, "Figure"]) -> Callable[_Arguments, "Figure
         import matplotlib
 
         with matplotlib.rc_context(_STYLE):
-            return draw(*arguments, **keywords)
+            figure = draw(*arguments, **keywords)
+            find_fonts(figure)
+            return figure
 
     return in_style
 
@@ -90,4 +94,11 @@ def band(axes: "Axes", paths: Floats, colour: str) -> None:
 def save(figure: "Figure", path: Location, *, overwrite: bool = False) -> None:
     """Write `figure` to `path`, in the format that its ending names."""
     with writing(path, SUFFIXES, overwrite) as file:
-        figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=150)
+        render(figure, file, format=Path(path).suffix.lower()[1:], dpi=150)
+
+
+def render(figure: "Figure", file: BinaryIO, **options: Any) -> None:
+    """Write `figure` to `file`, with no warning for each missing letter. It had one for them all when drawn."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(file, **options)

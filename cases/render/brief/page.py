@@ -5,11 +5,16 @@ import io
 import json
 import math
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
 
+from rich.cells import cell_len
+
 from cases.render.brief.parts import Calculator, Part, Picture, Piece, Verbatim
+from cases.render.figures import render
+from cases.render.fonts import FontWarning
 from cases.render.layout import Column, Heading, Layout, Listing
 from cases.render.words import plain
 from sdp.core.types import Progress
@@ -24,33 +29,44 @@ _SECTIONS = {
     "accuracy": "Numerical accuracy",
 }
 _MOST_COLUMNS = 8  # of numbers
+_NAME_WIDTH = 7.5  # ems, as in the style sheet
+_PADDING = 1.0
 _NO_NETWORK = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 
 def laid_out(
     title: str, parts: Sequence[Part], notes: Sequence[str], record: Sequence[Piece], progress: Progress
-) -> str:
-    """The whole page. `notes` are warnings that belong to no one part."""
+) -> tuple[str, list[str]]:
+    """The whole page, and the warnings that arose in drawing it. `notes` are those that belong to no one part."""
     several = len(parts) > 1
+
+    def shown(part: Part, piece: Piece) -> str:
+        return _calculator(piece, [*notes, *part.warnings]) if isinstance(piece, Calculator) else _piece(piece)
 
     def topic(part: Part) -> str:
         return _piece(Heading(part.topic)) if several else ""
 
     sections: dict[str, tuple[str, str]] = {}
-    for key, heading in _SECTIONS.items():
-        progress("Laying out the page", len(sections), len(_SECTIONS))
-        html = "".join(topic(one) + "".join(map(_piece, getattr(one, key))) for one in parts if getattr(one, key))
-        if any(getattr(one, key) for one in parts):
-            sections[key] = heading, html
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FontWarning)
+        for key, heading in _SECTIONS.items():
+            progress("Laying out the page", len(sections), len(_SECTIONS))
+            having = [one for one in parts if getattr(one, key)]
+            html = "".join(topic(one) + "".join(shown(one, piece) for piece in getattr(one, key)) for one in having)
+            if having:
+                sections[key] = heading, html
+    of_drawing = list(dict.fromkeys(str(one.message) for one in caught))
     sections["repeat"] = "To repeat this run", "".join(map(_piece, record))
-    warnings = [*notes, *(f"{one.topic}: {text}" if several else text for one in parts for text in one.warnings)]
+    own = [f"{one.topic}: {text}" if several else text for one in parts for text in one.warnings if text not in notes]
     leads = "".join(topic(one) + _lead(one.recommendation) for one in parts)
-    cautions = f'<div class="warnings" role="note"><h3>Warnings</h3>{_piece(warnings)}</div>' if warnings else ""
+    cautions = _cautions("warnings", [*notes, *own, *of_drawing])
     links = "".join(f'<a href="#{key}">{heading}</a> ' for key, (heading, _) in sections.items())
     body = "\n".join(
         f'<section id="{key}"><h2>{heading}</h2>\n{html}</section>' for key, (heading, html) in sections.items()
     )
-    return f"""<!DOCTYPE html>
+    widths = sorted(set(re.findall(r'<table class="needs-(\d+)">', body)))
+    style = _asset("style.css") + "".join(_asset("narrow.css").replace("WIDTH", width) for width in widths)
+    page = f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -58,7 +74,7 @@ def laid_out(
 <meta http-equiv="Content-Security-Policy" content="{_NO_NETWORK}">
 <link rel="icon" href="data:,">
 <title>{_text(title)}: fishery brief</title>
-<style>{_asset("style.css")}</style>
+<style>{style}</style>
 </head>
 <body>
 <header><p>Fishery brief</p><h1>{_text(title)}</h1></header>
@@ -70,6 +86,12 @@ def laid_out(
 </body>
 </html>
 """
+    return page, of_drawing
+
+
+def _cautions(kind: str, texts: Sequence[str]) -> str:
+    listed = _piece(list(dict.fromkeys(texts)))
+    return f'<div class="{kind}" role="note"><h3>Warnings</h3>{listed}</div>' if texts else ""
 
 
 def _text(text: str) -> str:
@@ -96,12 +118,12 @@ def _piece(piece: Piece) -> str:
         case Picture(draw, caption):
             figure = draw()
             image = io.BytesIO()
-            figure.savefig(image, format="png", dpi=140, metadata={"Software": None})
+            render(figure, image, format="png", dpi=140, metadata={"Software": None})
             source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
             picture = f'<img src="{source}" alt="{_text(caption)}" width="{96 * figure.get_figwidth():.0f}">'
             return f"<figure>{picture}<figcaption>{_text(caption)}</figcaption></figure>\n"
         case Calculator():
-            return _calculator(piece)
+            return _calculator(piece, ())
         case Verbatim(text):
             return "<pre>{}</pre>\n".format("\n".join(_text(line.expandtabs(4)) for line in text.rstrip().split("\n")))
         case str():
@@ -130,17 +152,33 @@ def _narrowed(table: Listing) -> Iterator[Listing]:
 def _table(table: Listing) -> str:
     def row(cells: list[str], tag: str) -> str:
         kinds = (' class="name"' if place < table.names else "" for place in range(len(cells)))
-        shown = (f"<{tag}{kind}>{_text(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=True))
+        labels = (f' data-heading="{_text(heading)}"' if tag == "td" else "" for heading in table.headings)
+        shown = (
+            f"<{tag}{kind}{label}>{_text(cell)}</{tag}>" for kind, label, cell in zip(kinds, labels, cells, strict=True)
+        )
         return f"<tr>{''.join(shown)}</tr>"
 
     caption = f'<p class="caption">{_text(table.title)}</p>' if table.title else ""
     head = f"<thead>{row(table.headings, 'th')}</thead>" if any(table.headings) else ""
     body = "\n".join(row(cells, "td") for cells in table.rows)
     kind = "table short" if len(table.rows) <= 32 else "table"
-    return f'<div class="{kind}">{caption}<div class="wide"><table>{head}<tbody>\n{body}</tbody></table></div></div>\n'
+    grid = f'<table class="needs-{_width(table)}">{head}<tbody>\n{body}</tbody></table>'
+    return f'<div class="{kind}">{caption}<div class="wide">{grid}</div></div>\n'
 
 
-def _calculator(form: Calculator) -> str:
+def _width(table: Listing) -> int:
+    """The ems that `table` needs in a wide font. With less room, each row becomes a block of labelled values."""
+    total = 0.0
+    for place, (heading, *cells) in enumerate(zip(table.headings, *table.rows, strict=True)):
+        word = max(map(cell_len, plain(heading).split()), default=0)
+        longest = max(cell_len(plain(cell)) for cell in cells)
+        total += _NAME_WIDTH if place < table.names else max(0.72 * word, 0.64 * longest) + _PADDING
+    return math.ceil(total)
+
+
+def _calculator(form: Calculator, cautions: Sequence[str]) -> str:
+    """The form, with the warnings again, since its quota may be read without the top of the page."""
+
     def field(name: str, label: str, value: float) -> str:
         entry = (
             f'<input id="{name}" name="{name}" type="number" inputmode="decimal" min="0" step="any" '
@@ -154,7 +192,8 @@ def _calculator(form: Calculator) -> str:
     return f"""<form id="calculator"><h3>This year's quota</h3>
 <div class="fields">{field("stock", form.stock_label, form.stock)}{weights}</div>
 <output id="quota" aria-live="polite"></output><output id="reserve-quota" aria-live="polite"></output>
-<noscript>This form needs JavaScript. The table below gives the same quotas.</noscript></form>
+<noscript>This form needs JavaScript. The table below gives the same quotas.</noscript>
+{_cautions("reminder", cautions)}</form>
 <script type="application/json" id="policy">{data}</script>
 <script>{_asset("calculator.js")}</script>
 """

@@ -99,6 +99,5 @@ def brief(path: Location, case: Case, learning: Learning, search: bool, how: dic
     if search:
         flags.append("--search")
     to_repeat = record.blocks(inputs, parts, flags)
-    return made._replace(
-        page=page.laid_out(case.title or inputs.name, parts, made.warnings, to_repeat, how["progress"])
-    )
+    html, of_drawing = page.laid_out(case.title or inputs.name, parts, made.warnings, to_repeat, how["progress"])
+    return Brief(parts, [*made.warnings, *of_drawing], html)

@@ -42,7 +42,7 @@ def report(
         how = {"scheduler": scheduler, "progress": progress}
         made = brief(case, shared.case_at(case, notes), learning or "active", search, how)
 
-    notes = [*made.warnings, *(text for one in made.parts for text in one.warnings)]
+    notes = list(dict.fromkeys([*made.warnings, *(text for one in made.parts for text in one.warnings)]))
     if made.converged:
         outputs.write(out, write_page, lambda: made.page)
     if json:

@@ -3,11 +3,13 @@
 from functools import partial
 from typing import Any
 
+from cases.render import words
 from cases.render.brief.parts import Part, Picture, settings
 from cases.topics.common.case import Case
 from cases.topics.portfolio import answers as portfolios
 from cases.topics.portfolio import solving
 from cases.topics.portfolio.figures import plot_policies
+from policies.operating.portfolio.comparison import MOBILE, NO_RESERVE, SEDENTARY, PolicyComparison
 
 
 def portfolio_part(case: Case, how: dict[str, Any]) -> Part:
@@ -16,7 +18,7 @@ def portfolio_part(case: Case, how: dict[str, Any]) -> Part:
     equal, best = portfolios.tables(result)
     return Part(
         topic="Old spawners and a reserve",
-        recommendation=portfolios.verdict(result),
+        recommendation=f"{_lead(result)} {portfolios.verdict(result)}",
         seed=result.seed,
         warnings=result.warnings,
         converged=result.converged,
@@ -25,4 +27,27 @@ def portfolio_part(case: Case, how: dict[str, Any]) -> Part:
         figures=[Picture(partial(plot_policies, result), "Catch, risk and recruitment, with and without the reserve.")],
         assumptions=[] if case.rules else [settings("The stock", {"": result.model})],
         accuracy=[portfolios.footing(result)],
+    )
+
+
+def _lead(result: PolicyComparison) -> str:
+    """The action, its change from fishing with no reserve, and the chief risk."""
+    size = words.percent(result.model.reserve_size)
+    best = {name: one.at(one.f_msy) or {} for name, one in result.policies.items()}
+    helped = {name for names in portfolios.benefits(result).values() for name in names}
+    low = "The chief risk is that spawners fall below 20% of unfished within 100 years"
+    bare = f"{best[NO_RESERVE]['p_low_biomass']:.0%}"
+    if not helped:
+        return (
+            f"Do not close {size} of the area for the sake of old spawners, and hold F under "
+            f"{result.policies[NO_RESERVE].f_msy:.3g}. That is no change from today's fishing with no reserve, if F is "
+            f"under that now. {low}: at that F, the chance is {bare}."
+        )
+    policy = SEDENTARY if SEDENTARY in helped else MOBILE
+    condition = "" if len(helped) > 1 else f", if the stock has {policy.split(', ')[1]}"
+    return (
+        f"Close {size} of the area{condition}, and hold F outside under {result.policies[policy].f_msy:.3g}. Against "
+        f"today, with no reserve, the best long-run catch {words.moves_by(result.best_catch(policy))} with "
+        f"{policy.split(', ')[1]}. {low}: at that F, the chance is {best[policy]['p_low_biomass']:.0%}, against "
+        f"{bare} at F_MSY with no reserve."
     )

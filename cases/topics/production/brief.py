@@ -1,9 +1,11 @@
 """The brief's part on a production model."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from cases.render import words
 from cases.render.brief.parts import Part, Picture, Piece, settings
 from cases.render.layout import Listing
 from cases.topics.production import answers as production
@@ -15,49 +17,78 @@ from policies.assessment.production.model import KINDS
 _GREEN = 0.6  # the least probability of the Kobe green zone for a catch to be named
 
 
-def _choice(result: Assessment) -> tuple[str, str]:
-    """The sentence that names a catch, if one is safe, and the one that sets it against the last catch."""
-    if not result.supported:
-        return "", "The data do not support a choice among catches."
+def _lead(result: Assessment) -> str:
+    """The action, its change from the last catch, and the chief risk."""
     unit = f" {result.series.unit}".rstrip()
     last = float(result.series.catch[-1])
-    safe = [one for one in result.projections if (one.p_kobe_green or 0) >= _GREEN]
-    if not safe:
-        none = f"No catch tried is known to give a {_GREEN:.0%} probability of the Kobe green zone."
-        return "", f"{none} The last was {number(last)}{unit}."
-    chosen = max(safe, key=lambda one: one.catch)
-    advice = (
-        f" Of the steady catches tried, {number(chosen.catch)}{unit} is the largest with at least a {_GREEN:.0%} "
-        f"probability of a stock above B_MSY, fished below F_MSY, in {chosen.year}."
+    today = f"{number(last)}{unit} of {result.series.last_year}"
+    if not result.supported:
+        return (
+            f"Do not raise the catch above the {today} on this assessment. The data do not support a choice among "
+            "catches. The chief risk is that the stock is much smaller than the best fit says."
+        )
+    rated = [one for one in result.projections if one.p_kobe_green is not None]
+    if not rated:
+        return (
+            f"Do not change the catch from the {today} on this brief alone. The chief risk is unmeasured: a catch is "
+            "named only from projections with replicates."
+        )
+    safe = [one for one in rated if (one.p_kobe_green or 0) >= _GREEN]
+    goal = f"a {_GREEN:.0%} probability of a stock above B_MSY, fished below F_MSY, in {rated[0].year}"
+    if safe:
+        chosen = max(safe, key=lambda one: one.catch)
+        action = f"Set the catch at {number(chosen.catch)}{unit} a year" if chosen.catch else "Close the fishery"
+        reason = f"The catch named is the largest of the steady ones tried that has at least {goal}."
+    else:
+        chosen = min(rated, key=lambda one: one.catch)
+        action = f"Hold the catch under {number(chosen.catch)}{unit} a year" if chosen.catch else "Close the fishery"
+        reason = f"Even the lowest catch tried does not give {goal}."
+    change = f"From the {today}, the catch {words.moves_by(chosen.catch / last)}."
+    if not last:
+        change = f"There was no catch in {result.series.last_year}."
+    risk = (
+        f"The chief risk is a stock below B_MSY in {chosen.year}, with a probability of "
+        f"{production.probability(1 - (chosen.p_above_bmsy or 0), 'under ', 'over ')}; that of a collapse is "
+        f"{production.probability(chosen.p_collapse, 'under ', 'over ')}. Both leave out noise in growth."
     )
-    way = "more" if chosen.catch > last else "less"
-    gap = "the same" if chosen.catch == last else f"{number(abs(chosen.catch - last))}{unit} a year {way}"
-    return advice, f"The obvious alternative is to keep the last catch, {number(last)}{unit}. The one named is {gap}."
+    return f"{action}. {change} {risk} {reason}"
+
+
+def _alternative(result: Assessment) -> str:
+    """What comes of keeping the last catch."""
+    last = float(result.series.catch[-1])
+    sentence = f"The obvious alternative is to keep the last catch, {f'{number(last)} {result.series.unit}'.rstrip()}."
+    for one in result.projections if result.supported else ():
+        if math.isclose(one.catch, last, rel_tol=5e-3):
+            return f"{sentence} That leaves the stock at {one.b_over_bmsy.value:.2f} times B_MSY in {one.year}."
+    return sentence
+
+
+def _rival_row(kind: str, one: Assessment | None) -> list[str]:
+    if one is None:
+        return [f"{KINDS[kind]} (no fit)", "", "", "", "", ""]
+    return [
+        KINDS[kind] if one.supported else f"{KINDS[kind]} (not supported)",
+        number(one.msy),
+        span(one.estimates["msy"]),
+        *(f"{one.estimates[key].value:.2f}" for key in ("b_over_bmsy", "f_over_fmsy")),
+        f"{one.aic:.1f}",
+    ]
 
 
 def part(result: Assessment, options: dict[str, Any], refitted: Callable[..., Assessment | None]) -> Part:
     """The `result` of `assess` with those `options`, beside the same data `refitted` under the other curves."""
-    advice, gain = _choice(result)
-    rivals = {kind: result if kind == result.model.kind else refitted(kind=kind, shape=None) for kind in KINDS}
-    rows = [
-        [
-            KINDS[kind] if one.supported else f"{KINDS[kind]} (not supported)",
-            number(one.msy),
-            span(one.estimates["msy"]),
-            *(f"{one.estimates[key].value:.2f}" for key in ("b_over_bmsy", "f_over_fmsy")),
-            f"{one.aic:.1f}",
-        ]
-        for kind, one in rivals.items()
-        if one
-    ]
+    # The rivals' intervals are by profile likelihood, and only the curve may differ between the rows.
+    own = refitted() if options.get("intervals") == "bootstrap" else result
+    rows = [_rival_row(kind, own if kind == result.model.kind else refitted(kind=kind, shape=None)) for kind in KINDS]
     projections: list[Piece] = [production.projection_table(result)] if result.projections else []
     return Part(
         topic="Assessment",
-        recommendation=production.verdict(result) + advice,
+        recommendation=f"{_lead(result)} {production.verdict(result)}",
         converged=result.converged,
         seed=options.get("seed", 1),
         warnings=result.warnings,
-        gain=[gain],
+        gain=[_alternative(result)],
         risk=[
             (
                 "Collapse is the fished area running out of fish. The probabilities leave out noise in growth, so "
@@ -66,7 +97,7 @@ def part(result: Assessment, options: dict[str, Any], refitted: Callable[..., As
             *projections,
         ],
         rivals=[
-            "The same data under each curve of production. A lower AIC is a better fit.",
+            "The same data under each curve of production, with profile intervals. A lower AIC is a better fit.",
             Listing(
                 ["Model", f"MSY{in_brackets(result.series.unit)}", "95% interval", "B / B_MSY", "F / F_MSY", "AIC"],
                 rows,

@@ -52,6 +52,14 @@ def opened(browser, run):
     assert trouble == []
 
 
+def clipped(page):
+    """The start of each table or text that is wider than its box."""
+    return page.evaluate(
+        """[...document.querySelectorAll(".wide, pre")].filter(box => box.scrollWidth > box.clientWidth)
+            .map(box => box.innerText.slice(0, 60))"""
+    )
+
+
 def text_of(path):
     return html.unescape(re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", Path(path).read_text(encoding="utf-8")))
 
@@ -110,6 +118,8 @@ def test_the_page_with_mischievous_names_and_bad_entries(opened):
     assert re.fullmatch(order.replace("|", "\n"), "\n".join(page.locator("h2").all_inner_texts()))
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 500 && image.alt)")
     assert page.evaluate("document.documentElement.scrollWidth") == 380
+    assert "the grid follows learning only roughly" in page.inner_text("#calculator .reminder")
+    assert clipped(page) == []
     page.get_by_label("Belief in B").fill("0.9")
     assert page.inner_text("#quota") == "The weights add up to 1.56667. Make them add up to 1."
     for typed, problem in (("-5", "at least 0"), ("", "at least 0"), ("9e9", "Check its unit")):
@@ -147,7 +157,7 @@ def test_a_case_that_holds_everything(run):
     answer, text = run("report all.toml --out all.html --search --json").json, text_of("all.html")
     commands = "assess", "reserve", "evaluate", "portfolio", "network --search"
     for part, command in zip(answer["parts"], commands, strict=True):
-        assert part["recommendation"].startswith(run(f"{command} all.toml").out.split("\n")[0])
+        assert run(f"{command} all.toml").out.split("\n")[0].split(". ")[-1] in part["recommendation"]
         assert part["recommendation"].split(". ")[0] in text
     assert all(warning in text for warning in answer["warnings"])
     for file in ("all.toml", "catches.csv"):
@@ -181,3 +191,49 @@ def test_a_fitted_cases_warnings_reach_its_brief(run):
     warnings = " ".join(run("report stock.toml --json").json["warnings"])
     assert len(fitted) == 3
     assert all(text in warnings for text in (*fitted, "CHECK: stock, discount, migration", "3.9 times what the stock"))
+
+
+COAST = """
+[coast]
+cells = 30
+effort = "displaced"
+ends = "reflecting"
+poaching = 0.1
+years = 20
+[[species]]
+preset = "cabezon"
+name = "{}"
+[[proposals]]
+name = "Plan"
+closed = [[5, 10]]
+fishing = 0.35
+"""
+
+
+def test_a_networks_brief_leads_with_the_action_and_fits_any_screen(opened):
+    page = opened(COAST.format("cabezon"))
+    assert page.inner_text(".lead strong") == "Adopt Plan: close cells 5-10, and set effort at 35% of today's."
+    assert re.search("closes 20% of the coast, and total effort falls by 65%.*The chief risk", page.inner_text(".lead"))
+    for width in (320, 380, 500, 700, 1200):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert clipped(page) == []
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+    assert page.locator("thead").first.is_visible()
+
+
+def test_the_production_brief_leads_with_a_catch_and_its_change(run):
+    run("example catches.csv --kind catches")
+    Path("stock.toml").write_text('[production]\ndata = "catches.csv"\nreplicates = 100\npeels = 0\n')
+    fitted = run("assess stock.toml --json").json
+    catch = max(one["catch"] for one in fitted["projections"] if one["p_kobe_green"] >= 0.6)
+    lead = run("report stock.toml --json").json["parts"][0]["recommendation"]
+    assert lead.startswith(f"Set the catch at {round(catch, -1):,.0f} t a year. From the ")
+    assert f"rises by {catch / fitted['years'][-1]['catch'] - 1:.0%}. The chief risk is" in lead
+
+
+def test_a_name_that_no_font_can_draw_is_warned_of(run):
+    Path("coast.toml").write_text(COAST.format("fish \U00013000\U0001d000\U000187f0"), encoding="utf-8")
+    result = run("report coast.toml --json")
+    assert result.json["warnings"][-1].startswith("No installed font has all the letters of 'fish")
+    assert result.json["warnings"][-1] in text_of("coast.html")
+    assert "Glyph" not in result.err

@@ -1,8 +1,11 @@
 """What a reader has to tell of the files that it read. It travels on what was read, or on the error."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 from sdp.core.errors import SeaquotaError
+
+UNUSED = "unused"
 
 
 class GuessedEncoding(str):
@@ -10,10 +13,27 @@ class GuessedEncoding(str):
 
 
 class ReadLog:
-    """The warnings of one reading. An error that ends its `with` block takes them along, as they may be the cause."""
+    """The warnings of one reading, and what it took each column for.
+
+    An error that ends its `with` block takes the warnings along, as they may be the cause.
+    """
 
     def __init__(self) -> None:
         self.warnings: tuple[str, ...] = ()
+        self.roles: dict[tuple[str, str], str] = {}  # by file and heading
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """Each heading's role. One that has different roles in different files is named with its file from then on."""
+        found = dict[str, str]()
+        first = {heading: role for (_, heading), role in reversed(self.roles.items()) if role != UNUSED}
+        for (file, heading), role in self.roles.items():
+            found[heading if first.get(heading, UNUSED) == role else f"{heading} in {file}"] = role
+        return found
+
+    def add_columns(self, columns: Mapping[str, str]) -> None:
+        """Add the `columns` of another reading."""
+        self.roles |= {("another table", heading): role for heading, role in columns.items()}
 
     def warn(self, *texts: str) -> None:
         """Add those of `texts` that are new."""
@@ -30,6 +50,17 @@ class ReadLog:
         if isinstance(error, SeaquotaError) and self.warnings:
             self.warn(*warnings_on(error))
             error.__notes__ = list(self.warnings)
+
+
+def columns_read(columns: Mapping[str, str]) -> str:
+    """The sentences that say which `columns` were used, as what, and which were left."""
+    headings = dict[str, list[str]]()
+    for heading, role in columns.items():
+        headings.setdefault(role, []).append(heading)
+    left = headings.pop(UNUSED, [])
+    used = "; ".join(f"{(' + ' if role == 'catch' else ', ').join(own)} as {role}" for role, own in headings.items())
+    unused = f" Not used: {', '.join(left)}." if left else ""
+    return f"Columns read: {used}.{unused}" if used else ""
 
 
 def warnings_on(error: BaseException) -> list[str]:

@@ -1,57 +1,36 @@
-"""Catches with their indices, from one file or several, and spawners with their recruits."""
+"""Catches with their indices, from one file or several."""
 
 import re
+import statistics
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
-from cases.io.files import FileError, Location
+from cases.io.files import Location
 from cases.io.log import ReadLog
-from cases.io.tables.cells import Heading
+from cases.io.tables import roles, slips
+from cases.io.tables.catch_parts import Catch, added, catch_among, gap_in
+from cases.io.tables.cells import spelling
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table, read_tables
+from cases.io.tables.index_columns import errors_of, indices_among, is_biomass, standard_errors
+from cases.io.tables.stocks import names_in, one_stock, stock_columns
 from cases.io.tables.table import YEAR, Role, Table
+from cases.io.tables.yearly import CAUGHT, ByYear, Series, series_in
 from policies.assessment.fitting.samples import some
-from policies.assessment.fitting.series import LARGEST_SE, Area, CatchSeries, Index
+from policies.assessment.fitting.series import Area, CatchSeries, Index
 from sdp.core.errors import InputError, check_choice
 from sdp.core.types import Floats
 
-_ERROR_WORDS = ("se", "sd", "cv", "stderr", "sem", "logse", "standard error", "std error", "std err")
-_INDEX_WORDS = ("index", "indices", "indice", "cpue", "lpue", "catch rate", "catch per unit effort", "survey")
-NOT_VALUES = (*_ERROR_WORDS, "lower", "upper", "lci", "uci", "ci", "log", "ln", "year", "date", "notes", "id", "name")
-_INSIDE = ("reserve", "inside", "mpa", "closed")
-CATCH = Role(
-    "catch",
-    ("catch", "catches", "landings", "yield", "harvest", "removals", "captura", "capturas", "fang"),
-    (*NOT_VALUES, *_INSIDE, "rate", "per", "index", "cpue"),
-)
-INDEX = Role("index", _INDEX_WORDS, NOT_VALUES)
-BIOMASS = Role("biomass", ("biomass", "stock", "abundance", "stock size"), (*NOT_VALUES, *_INDEX_WORDS, "relative"))
-_EFFORT = Role("effort", ("effort",), ("per", "catch"))
-ERROR = Role("se", _ERROR_WORDS)
+CATCH = Role("catch", (), kinds=CAUGHT)
+INDEX = Role("index", (), kinds=("index", "estimate"))
+BIOMASS = Role("biomass", (), kinds=("biomass",))
+_SOUGHT = YEAR, CATCH, INDEX, BIOMASS
 
 Names = str | Sequence[str]
-
-
-class _Column(NamedTuple):
-    table: Table
-    place: int
-
-    @property
-    def heading(self) -> Heading:
-        return self.table.headings[self.place]
-
-    def by_year(self, year: str | None) -> dict[int, float]:
-        years = self.table.distinct_years(self.table.require(YEAR, year))
-        values = self.table.numbers(self.place)
-        return {own: value for own, value in zip(years.tolist(), values.tolist(), strict=True) if not np.isnan(value)}
-
-    def error(self, problem: str, when: int, year: str | None) -> FileError:
-        places = np.flatnonzero(self.table.years(self.table.require(YEAR, year)) == when)
-        return self.table.error(problem, int(places[0]) if len(places) else None, self.place)
 
 
 def listed(names: Names | None) -> list[str]:
@@ -59,14 +38,24 @@ def listed(names: Names | None) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
 
 
-def log_sd(cv: Floats) -> Floats:
-    """The SD of the log of a lognormal variable with this coefficient of variation."""
-    return np.sqrt(np.log1p(cv**2))
+def list_stocks(paths: Location | Sequence[Location], *, dialect: Dialect | None = None) -> list[str]:
+    """The stocks that one file or several name, in their order there. It is empty if no column names any.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("all.csv").write_text("stock,year,catch\\ncod,2024,120\\nhake,2024,150")
+        >>> sq.list_stocks("all.csv")
+        ['cod', 'hake']
+    """
+    tables = _tables(paths, dialect or Dialect(), (), ReadLog())
+    names = (name for table in tables for column in stock_columns(table)[:1] for name in names_in(table, column))
+    return [*dict.fromkeys(names)]
 
 
 def read_catches(
     paths: Location | Sequence[Location],
     *,
+    stock: str | None = None,
     year: str | None = None,
     catch: Names = (),
     index: Names = (),
@@ -78,14 +67,16 @@ def read_catches(
     reserve_catch: str | None = None,
     first_year: int | None = None,
     last_year: int | None = None,
+    accept_outliers: bool = False,
     dialect: Dialect | None = None,
 ) -> CatchSeries:
-    """A catch series from one file or several, each with a row for each year. Columns are found by their headings.
+    """A catch series from one file or several. Its `columns` say what each column was taken for.
 
     Args:
+        stock: The stock to read, from a file of many.
         year: The column of years.
-        catch: The column of catches, or several to add up.
-        index: The columns of indices. In a file with no catch, every other column is one by default.
+        catch: The column of catches, or several to add up. By default landings, discards and the like are added.
+        index: The columns of indices. In a file with no catch, one with an unknown heading is one by default.
         se: A file with the indices' standard errors, under the same headings.
         se_scale: Whether standard errors are those of the logs (nearly CVs), or in the indices' own units.
         zeros: An index of 0 has no log: "refuse" it, "drop" it, or make it "half" of that index's least other value.
@@ -94,6 +85,7 @@ def read_catches(
         reserve_catch: The column of the part of the catch that came from the reserve's area.
         first_year: Leave out the years before this.
         last_year: Leave out the years after this.
+        accept_outliers: Go on though a catch is hundreds of times its neighbours.
         dialect: How the files were saved, where that cannot be detected.
 
     Example:
@@ -106,55 +98,119 @@ def read_catches(
     check_choice("se_scale", se_scale, ("log", "natural"))
     check_choice("zeros", zeros, ("refuse", "drop", "half"))
     areas: dict[Area, list[str]] = {"reserve": listed(reserve_index), "whole": listed(whole_index)}
-    names = [year, reserve_catch, *listed(catch), *listed(index), *areas["reserve"], *areas["whole"]]
+    names = [*listed(reserve_catch), *listed(catch), *listed(index), *areas["reserve"], *areas["whole"]]
     dialect = dialect or Dialect()
-    files = list(paths) if isinstance(paths, Sequence) and not isinstance(paths, str) else [paths]
-    roles = YEAR, CATCH, INDEX, BIOMASS
+    span = range(first_year or 0, 10_000 if last_year is None else last_year + 1)
     with ReadLog() as log:
-        tables = [table for path in files for table in read_tables(path, dialect, roles, names, log)]
-        if not tables:
-            raise InputError("paths", "must name at least one file.")
-        errors = [table for table in tables if _holds_errors(table, tables)]
-        tables = [table for table in tables if table not in errors]
-        errors += [] if se is None else [read_table(se, dialect, roles, names, log)]
-        span = range(first_year or 0, 10_000 if last_year is None else last_year + 1)
+        tables = _tables(paths, dialect, [*listed(year), *names], log)
+        of_errors = [_holds_errors(table, tables) for table in tables]
+        if se is not None:
+            tables.append(read_table(se, dialect, _SOUGHT, [year, *names], log))
+            of_errors.append(True)
+        every = list[Series]()
+        errors = list[Series]()
+        for table, holds_errors in zip(one_stock(tables, stock), of_errors, strict=True):
+            (errors if holds_errors else every).extend(series_in(table, year, names))
+        tables = [table for table, holds_errors in zip(tables, of_errors, strict=True) if not holds_errors]
 
-        catches = _catch_columns(tables, listed(catch))
-        years, total = _catch(catches, year, span)
-        inside = None if reserve_catch is None else _named(tables, reserve_catch, "reserve-catch")
-        marked = {_named(tables, name, f"{area}-index"): area for area, own in areas.items() for name in own}
-        chosen = [_named(tables, name, "index") for name in listed(index)]
-        chosen = chosen or list(_index_columns(tables, [*catches, inside], year))
-        columns = list(dict.fromkeys([*chosen, *marked]))
+        inside = _named(every, tables, listed(reserve_catch), "reserve-catch")
+        marked = {one: area for area, own in areas.items() for one in _named(every, tables, own, f"{area}-index")}
+        chosen = _named(every, tables, listed(index), "index")
+        free = [one for one in every if one not in (*inside, *marked, *chosen)]
+        parts = _named(every, tables, listed(catch), "catch")
+        caught = _as_named(parts, span) if parts else found_catch(free, tables[0])
+        years, total = yearly_catch(caught, span, accept_outliers)
+        free = [one for one in free if one not in (*caught.parts, *caught.within)]
+        with_catch = {one.table for one in (*caught.parts, *caught.within)}
+        chosen = chosen or _found_indices([*free, *marked], every, with_catch)
+        chosen = list(dict.fromkeys([*chosen, *marked]))
+
         indices = []
-        for column, name in zip(columns, _told_apart(columns), strict=True):
-            values = {own: value for own, value in column.by_year(year).items() if own in span}
-            values = _without_zeros(column, values, zeros, year)
-            for own in sorted(values.keys() - range(years.start, years.stop + 1)):
-                problem = f"has a value for {own}, and the catch runs from {years[0]} to {years[-1]}."
-                remedy = "Add the missing catches (0 for a closed year), or use --first-year or --last-year."
-                raise column.error(f"{problem} {remedy}", own, year)
-            if not values:
-                column.table.warn(f"column {column.heading.text!r} has no values, and is left out")
-                continue
-            spread = _standard_errors(column, values, _error_column(column, errors, len(columns)), se_scale, year)
-            is_inside = column.heading.has(_INSIDE) and not column.heading.has(("outside",))
-            area = marked.get(column, "reserve" if is_inside else "fished")
-            indices.append(
-                Index(np.array([*values]), np.array([*values.values()]), name=name, standard_errors=spread, area=area)
-            )
-        indices = indices or _from_effort(catches[0].table, year, years, total)
-        part = None if inside is None else _catch([inside], year, years, whole=True)[1]
+        for one, name in zip(chosen, _told_apart(chosen), strict=True):
+            if values := _index_values(one, span, years, zeros, one.table in with_catch):
+                own = _in_files(one, errors) or errors_of(one, chosen, every)
+                is_inside = roles.INSIDE(one.heading.full) and not one.heading.has(("outside",))
+                index_of_stock = Index(
+                    np.array([*values]),
+                    np.array([*values.values()]),
+                    name=name,
+                    standard_errors=None if own is None else standard_errors(one, values, own, se_scale),
+                    area=marked.get(one, "reserve" if is_inside else "fished"),
+                    is_biomass=is_biomass(one),
+                )
+                indices.append(index_of_stock)
+        indices = indices or [_from_effort(free, tables[-1], years, total)]
+        part = _reserve_catch(inside, years) if inside else None
+        warn_of_unused([one for one in every if one not in caught.within], bool(parts), bool(index))
+        unit = next((one.heading.unit for one in caught.parts if one.heading.unit), "")[:30]
         return CatchSeries(
-            years.start, total, indices, reserve_catch=part, unit=catches[0].heading.unit[:30], **log.fields()
+            years.start, total, indices, reserve_catch=part, unit=unit, columns=log.columns, **log.fields()
         )
 
 
-def _named(tables: list[Table], name: str, flag: str) -> _Column:
-    found = [_Column(table, place) for table in tables if (place := table.named(name)) is not None]
-    if len(found) > 1:
-        raise found[1].table.error(f"has a column {name!r}, as another file does. Give each its own heading.")
-    return found[0] if found else _Column(tables[-1], tables[-1].need(name, flag))
+def found_catch(every: Sequence[Series], table: Table) -> Catch:
+    """The catch among `every` series, where there must be one. `table` is blamed if there is none."""
+    caught = catch_among(every)
+    if not caught.parts:
+        for one in every:
+            if one.kind == "limit":
+                problem = "is a limit or advice, and not what was caught. Add a column of the catch."
+                raise one.error(f"{problem} If this is it, name it with --catch.")
+        raise table.lacks("catch")
+    return caught
+
+
+def yearly_catch(caught: Catch, span: range, accept_outliers: bool) -> tuple[range, Floats]:
+    """The years from the first catch in `span` to the last, and the catch in each."""
+    total = added(caught, span)
+    first = next(iter(caught.parts))
+    if not total:
+        raise first.error("has no values in the years asked for.")
+    years = range(min(total), max(total) + 1)
+    if gaps := [year for year in years if year not in total]:
+        raise first.error(gap_in(gaps), gaps[0])
+    usual = statistics.median([value for value in total.values() if value > 0] or [0.0])
+    for one, values in caught.parts.items():
+        slips.check_catch(one, {year: values[year] for year in values if year in years}, usual, accept_outliers)
+        one.use("catch")
+    return years, np.array([*total.values()])
+
+
+def warn_of_unused(every: Sequence[Series], catch_named: bool = False, index_named: bool = False) -> None:
+    """Tell of each series that was left, and that could matter. The user's own choice needs no warning."""
+    for one in every:
+        if one.table.is_used(one.column, one.label) or not one.glimpse:
+            continue
+        if one.kind == "recruits" and roles.INDEX(one.heading.full) and not index_named:
+            one.table.warn(f"{one.name!r} is left out: it is an index of recruits, and not of the stock")
+        elif one.kind == "share" and not catch_named:
+            one.table.warn(f"{one.name!r} is left out: it is a share. If it adds to the catch, give it by weight")
+        elif one.kind in ("unknown", "estimate", "total") and not (one.is_constant or (catch_named and index_named)):
+            one.table.warn(f"{one.name!r} is not used. If it is catch or an index, name it with --catch or --index")
+
+
+def _tables(paths: Location | Sequence[Location], dialect: Dialect, names: Sequence[str], log: ReadLog) -> list[Table]:
+    files = list(paths) if isinstance(paths, Sequence) and not isinstance(paths, str) else [paths]
+    if not files:
+        raise InputError("paths", "must name at least one file.")
+    return [table for path in files for table in read_tables(path, dialect, _SOUGHT, names, log)]
+
+
+def _named(every: list[Series], tables: list[Table], names: list[str], flag: str) -> list[Series]:
+    """The series that the user `names`, by their column or, in a long table, by their label."""
+    chosen = []
+    for name in names:
+        found = [one for one in every if one.table.named(name) == one.column]
+        if len({one.table for one in found}) > 1:
+            raise found[-1].table.error(f"has a column {name!r}, as another file does. Give each its own heading.")
+        labelled = [one for one in every if one.label and spelling(name) in map(spelling, (one.label, one.name))]
+        kinds = CAUGHT if flag.endswith("catch") else ("index", "estimate", "biomass", "recruits")
+        found = found or [one for one in labelled if one.kind in kinds] or labelled[:1]
+        if not found:
+            column = tables[-1].need(name, flag)
+            raise tables[-1].error(f"holds the years, so it cannot go to --{flag}.", column=column)
+        chosen += found
+    return list(dict.fromkeys(chosen))
 
 
 def _holds_errors(table: Table, tables: list[Table]) -> bool:
@@ -166,64 +222,72 @@ def _holds_errors(table: Table, tables: list[Table]) -> bool:
     )
 
 
-def _catch_columns(tables: list[Table], names: list[str]) -> list[_Column]:
-    if names:
-        return list(dict.fromkeys(_named(tables, name, "catch") for name in names))
-    found = [_Column(table, place) for table in tables if (place := table.find(CATCH)) is not None]
-    if len(found) > 1:
-        raise found[1].table.error("has a catch column, as another file does. Keep one, or name them with --catch.")
-    return found or [_Column(tables[0], tables[0].require(CATCH))]
+def _as_named(parts: list[Series], span: range) -> Catch:
+    """The catch that the user named. Each column must have every year that another has."""
+    years = sorted({year for one in parts for year in one.values if year in span})
+    for one in parts:
+        if not one.label and (gaps := [year for year in years if year not in one.values]):
+            raise one.error(gap_in(gaps), gaps[0])
+    if parts[0].label and len({one.column for one in parts}) == 1 and parts[0].kind in CAUGHT:
+        return catch_among(parts)  # one label may be the total of the others
+    return Catch({one: one.values for one in parts}, [])
 
 
-def _catch(columns: list[_Column], year: str | None, span: range, whole: bool = False) -> tuple[range, Floats]:
-    """The years from the first catch to the last, or the `whole` span, and the sum of the `columns` in each."""
-    parts = [column.by_year(year) for column in columns]
-    known = [own for part in parts for own in part if own in span]
-    if not known:
-        raise columns[0].table.error("has no values in the years asked for.", column=columns[0].place)
-    years = span if whole else range(min(known), max(known) + 1)
-    for column, part in zip(columns, parts, strict=True):
-        if gaps := [own for own in years if own not in part]:
-            problem = (
-                f"has a gap: there is no catch for {some(gaps)}. Give every year its catch, and 0 for a closed one."
-            )
-            raise column.error(problem, gaps[0], year)
-    return years, np.array([[part[own] for own in years] for part in parts]).sum(axis=0)
+def _reserve_catch(parts: list[Series], years: range) -> Floats:
+    for one in parts:
+        if gaps := [year for year in years if year not in one.values]:
+            raise one.error(gap_in(gaps), gaps[0])
+        one.use("reserve catch")
+    return np.array([sum(one.values[year] for one in parts) for year in years])
 
 
-def _index_columns(tables: list[Table], taken: list[_Column | None], year: str | None) -> Iterator[_Column]:
-    seen: list[set[str]] = []
-    for table in tables:
-        used = {table.require(YEAR, year), *(one.place for one in taken if one and one.table is table)}
-        free = [place for place, one in enumerate(table.headings) if place not in used and one.text]
-        found = [place for place in free if INDEX.fits(table.headings[place])]
-        if not found and len(used) == 1:
-            found = [place for place in free if not table.headings[place].has(NOT_VALUES)]
-        if not found and len(tables) == 1:
-            found = [place for place in free if BIOMASS.fits(table.headings[place])]
-        if not found and len(used) == 1:
+def _found_indices(free: list[Series], every: list[Series], with_catch: set[Table]) -> list[Series]:
+    """The indices, in the order of the files. A file with no catch must have one, and not be another's errors."""
+    found = indices_among([one for one in every if one in free], with_catch)
+    seen = []
+    for table in dict.fromkeys(one.table for one in every if one.table not in with_catch):
+        own = [one for one in found if one.table is table]
+        if not own and not any(one.kind in ("recruits", "effort", "limit") for one in every if one.table is table):
             raise table.error("has no column of catches or of an index. Name them with --catch or --index.")
-        own = {table.headings[place].full for place in found}
-        if own in seen and own and not all(INDEX.fits(table.headings[place]) for place in found):
+        headings = {one.heading.full for one in own}
+        if headings in seen and any(one.kind == "unknown" for one in own):
             raise table.error("has the same headings as an earlier file. If it holds standard errors, give it to --se.")
-        seen.append(own)
-        yield from (_Column(table, place) for place in found)
+        seen.append(headings)
+    return found
 
 
-def _told_apart(columns: list[_Column]) -> list[str]:
+def _told_apart(indices: list[Series]) -> list[str]:
     """Each index's heading, and its file where two share one."""
-    counts = Counter(one.heading.text for one in columns)
+    counts = Counter(one.name for one in indices)
     names = []
-    for one in columns:
+    for one in indices:
         file = one.table.sheet or Path(one.table.path).name
-        names.append(f"{one.heading.text} in {file}" if counts[one.heading.text] > 1 else one.heading.text)
-    for column, name in zip(columns, names, strict=True):
+        names.append(f"{one.name} in {file}" if counts[one.name] > 1 else one.name)
+    for one, name in zip(indices, names, strict=True):
         if names.count(name) > 1:
-            raise column.table.error(f"has two columns called {column.heading.text!r}. Give each its own heading.")
+            raise one.table.error(f"has two columns called {one.name!r}. Give each its own heading.")
     return names
 
 
-def _without_zeros(column: _Column, values: dict[int, float], zeros: str, year: str | None) -> dict[int, float]:
+def _index_values(index: Series, span: range, years: range, zeros: str, beside_catch: bool) -> ByYear:
+    """Its values within `span`, which must be in the `years` of the catch or the one after."""
+    values = _without_zeros(index, {year: value for year, value in index.values.items() if year in span}, zeros)
+    if beyond := sorted(values.keys() - range(years.start, years.stop + 1)):
+        runs = f"the catch runs from {years[0]} to {years[-1]}"
+        if not beside_catch:
+            remedy = "Add the missing catches (0 for a closed year), or use --first-year or --last-year."
+            raise index.error(f"has a value for {beyond[0]}, and {runs}. {remedy}", beyond[0])
+        index.table.warn(f"{index.name!r} is left out for {some(beyond)}, since {runs}")
+        values = {year: value for year, value in values.items() if year not in beyond}
+    if values:
+        slips.check_index(index, values)
+        index.use("biomass" if is_biomass(index) else "index")
+    elif not index.label:
+        index.table.warn(f"column {index.name!r} has no values, and is left out")
+    return values
+
+
+def _without_zeros(index: Series, values: ByYear, zeros: str) -> ByYear:
     nothing = [own for own, value in values.items() if value == 0]
     positive = {own: value for own, value in values.items() if value > 0}
     if not nothing:
@@ -232,58 +296,38 @@ def _without_zeros(column: _Column, values: dict[int, float], zeros: str, year: 
         problem = (
             f"is zero in {some(sorted(nothing))}, and a lognormal fit cannot use 0. If nothing was surveyed, leave"
         )
-        raise column.error(f"{problem} it blank. If it is real, give --zeros half or --zeros drop.", nothing[0], year)
+        raise index.error(f"{problem} it blank. If it is real, give --zeros half or --zeros drop.", nothing[0])
     half = min(positive.values()) / 2
     done = "left out, which flatters the stock" if zeros == "drop" else f"read as {half:g}"
-    column.table.warn(f"the zero in {column.heading.text!r} for {some(sorted(nothing))} is {done}")
+    index.table.warn(f"the zero in {index.name!r} for {some(sorted(nothing))} is {done}")
     return positive if zeros == "drop" else {own: value or half for own, value in values.items()}
 
 
-def _error_column(index: _Column, files: list[Table], count: int) -> _Column | None:
-    """The index's own in a file of errors; or the one beside it that names it, or that can belong to no other."""
-    for table in files:
-        if (place := table.named(index.heading.text)) is not None:
-            return _Column(table, place)
-    own = set(index.heading.name.split())
-    alone = count == 1 or sum(INDEX.fits(one) for one in index.table.headings) == 1
-    for place, one in enumerate(index.table.headings):
-        rest = set(one.full.split()) - {word for words in _ERROR_WORDS for word in words.split()} - {"log", "of"}
-        if place != index.place and ERROR.fits(one) and (rest == own or (alone and rest <= {*own, *_INDEX_WORDS})):
-            return _Column(index.table, place)
-    if files:
-        files[0].warn(f"there are no standard errors for {index.heading.text!r}")
-    return None
+def _in_files(index: Series, errors: list[Series]) -> Series | None:
+    """The index's own series in the files of `errors`."""
+    own = [one for one in errors if one.label == index.label and one.table.named(index.name) == one.column]
+    own = own or [one for one in errors if one.label and one.label == index.label]
+    if errors and not own:
+        errors[0].table.warn(f"there are no standard errors for {index.name!r}")
+    return own[0] if own and own[0].values else None
 
 
-def _standard_errors(
-    index: _Column, values: dict[int, float], column: _Column | None, scale: str, year: str | None
-) -> Floats | None:
-    given = {} if column is None else column.by_year(year)
-    if column is None or not given:
-        return None
-    for own in sorted(values.keys() - given.keys()):
-        raise column.error(f"is missing for {own}, where {index.heading.text!r} has a value. Fill it in.", own, year)
-    errors = np.array([given[own] for own in values])
-    if column.heading.has(("cv",)):
-        errors = log_sd(errors / 100 if "%" in column.heading.text else errors)
-    elif scale == "natural":
-        errors = log_sd(errors / [*values.values()])
-    if errors.max() > LARGEST_SE or np.median(errors) > 1.5:
-        problem = "is too large for the error of a log. If it is in the index's own unit, give --se-scale natural."
-        raise column.error(problem, [*values][int(errors.argmax())], year)
-    return errors
-
-
-def _from_effort(table: Table, year: str | None, years: range, catch: Floats) -> list[Index]:
-    """Catch over effort, for a table that has no index."""
-    place = table.find(_EFFORT)
-    if place is None:
-        table.require(INDEX)
-        raise table.error("has no values of an index.")
-    column = _Column(table, place)
-    effort = {own: value for own, value in column.by_year(year).items() if own in years and value > 0}
-    rates = _without_zeros(
-        column, {own: catch[own - years.start] / value for own, value in effort.items()}, "refuse", year
-    )
-    table.warn(f"there is no index, so the catch over {column.heading.text!r} serves as one")
-    return [Index(np.array([*rates]), np.array([*rates.values()]), name="catch over effort")]
+def _from_effort(free: list[Series], table: Table, years: range, catch: Floats) -> Index:
+    """Catch over effort, for tables that have no index."""
+    efforts = [one for one in free if one.kind == "effort" and one.values]
+    if len(efforts) > 1:
+        raise efforts[1].table.error("has no index, and several series of effort. Add a column of the catch rate.")
+    if not efforts:
+        for one in free:
+            if one.kind == "recruits":
+                problem = "is an index of recruits, and the model needs one of the stock. Add that."
+                raise one.error(f"{problem} To fit this one all the same, name it with --index.")
+            if one.kind == "index":
+                raise one.table.error("has no values of an index.")
+        raise table.lacks("index")
+    effort = efforts[0]
+    spent = {year: value for year, value in effort.values.items() if year in years and value > 0}
+    rates = _without_zeros(effort, {year: catch[year - years.start] / value for year, value in spent.items()}, "refuse")
+    effort.table.warn(f"there is no index, so the catch over {effort.name!r} serves as one")
+    effort.use("effort")
+    return Index(np.array([*rates]), np.array([*rates.values()]), name="catch over effort")

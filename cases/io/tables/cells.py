@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 Cell = str | float | int | bool | datetime.datetime | datetime.date | datetime.time | datetime.timedelta
 
-_MISSING = {"", *"na n/a n.a. #n/a <na> nan nd n.d. null none missing - -- . ?".split()}  # noqa: SIM905
+_MISSING = {"", *"na n/a n.a. #n/a <na> nan nd n.d. null none missing tbd tba pending .. ... \u2026 - -- . ?".split()}  # noqa: SIM905
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _TIDY = _DASHES | dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad")) | {0x2019: "'"}
@@ -67,13 +67,15 @@ def is_code(number: float, signed: bool) -> bool:
 
 
 def year_in(cell: Cell) -> int | None:
-    """The year of a number such as 1985.0, of a date, or of a season such as 1985/86."""
+    """The year of a number such as 1985.0 or 1985.5, of a date, or of a season such as 1985/86."""
     if isinstance(cell, datetime.date):
         return cell.year
     text = tidy(cell)
     text = text if text.isascii() else unicodedata.normalize("NFKC", text)
     if whole := re.fullmatch(r"([12][,. ']?\d{3}|\d{1,3})(?:[.,]0*)?", text, re.ASCII):
         return int(re.sub(r"\D", "", whole[1]))
+    if within := re.fullmatch(r"([12]\d{3})[.,]\d+", text, re.ASCII):
+        return int(within[1])
     if packed := re.fullmatch(r"([12]\d{3})(?:0\d|1[012])[0-3]\d", text, re.ASCII):
         return int(packed[1])
     if season := re.fullmatch(r"([12]\d{3}) ?[-/] ?(\d\d|\d{4})", text, re.ASCII):

@@ -9,14 +9,17 @@ from typing import NamedTuple
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
 from cases.io.tables import cells
+from cases.io.tables.across import turned, years_across
 from cases.io.tables.cells import Cell, Heading
 from cases.io.tables.dialect import Dialect, check_dialect
 from cases.io.tables.sheets import HEAD, Row, Sheet, evenness, sheets_of
-from cases.io.tables.table import Role, Table
+from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.samples import some
 
 _SUMMARY = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average)\b.{0,30}", re.IGNORECASE)
 _NOTE = re.compile(r"(notes?|sources?|end)\b|[*(\u2020]|\D*\d*\D*\s\S+\s\S", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|//|%")
+_PLACEHOLDER = re.compile(r"-\d{3,}(\.0*)?|9{4,}")
 
 
 class _Header(NamedTuple):
@@ -24,6 +27,7 @@ class _Header(NamedTuple):
     row: Row
     sheet: Sheet
     evenness: float
+    years: dict[int, int]  # by column, if they run across
 
 
 def read_tables(
@@ -50,7 +54,10 @@ def read_tables(
             if len(rivals) > 1:
                 raise FileError(path, "", f"has several sheets that could hold the data: {some(rivals)}. Give --sheet.")
             headers = [best]
-        return [_table(path, header, dialect, log) for header in headers]
+        tables = [_table(path, header, dialect, log) for header in headers]
+    for table in tables:
+        table.list_columns()
+    return tables
 
 
 def read_table(
@@ -79,17 +86,35 @@ def _header(sheet: Sheet, wanted: Sequence[Role], number: int | None) -> _Header
     if not head or (number is not None and head[0][0] != number):
         return None
 
-    def merit(place: int) -> tuple[int, int, bool]:
+    for place, (_, row) in enumerate(head[: 1 if number else None] if YEAR in wanted else ()):
+        if years := years_across(row):
+            names = (Heading.of(cell) for _, below in head[place + 1 :] for cell in below[: min(years)])
+            matches = 1 + sum(any(role.fits(one) for role in wanted) for one in set(names))
+            return _Header(matches, head[place], sheet, evenness(head[place:]), years)
+        if sum(map(_is_value, row)) > 1 and not _is_comment(row):
+            break
+
+    def merit(place: int) -> tuple[bool, int, int, bool]:
         texts = [text for cell in head[place][1] if (text := cells.tidy(cell))]
         headings = [Heading.of(text) for text in texts if not _is_value(text)]
         matches = sum(any(role.fits(one) for role in wanted) for one in headings)
         below = head[place + 1][1] if place + 1 < len(head) else []
         # A title can name the columns too, but the header is the last such row above the values.
-        return matches, len(headings) - 2 * (len(texts) - len(headings)), any(map(_is_value, below))
+        is_remark = _is_comment(head[place][1]) and (_is_comment(below) or not any(map(_is_value, below)))
+        return (
+            not is_remark and matches > 0,
+            matches,
+            len(headings) - 2 * (len(texts) - len(headings)),
+            any(map(_is_value, below)),
+        )
 
     merits = [merit(place) for place in range(1 if number else len(head))]
     place = merits.index(max(merits))
-    return _Header(merits[place][0], head[place], sheet, evenness(head[place:]))
+    return _Header(merits[place][1], head[place], sheet, evenness(head[place:]), {})
+
+
+def _is_comment(row: list[Cell]) -> bool:
+    return bool(row) and isinstance(row[0], str) and bool(_COMMENT.match(row[0].lstrip()))
 
 
 def _is_value(cell: Cell) -> bool:
@@ -99,8 +124,12 @@ def _is_value(cell: Cell) -> bool:
 def _table(path: Location, header: _Header, dialect: Dialect, log: ReadLog) -> Table:
     start, top = header.row
     sheet = header.sheet
+    body = [row for row in sheet.rows() if row[0] > start and row[1] != top]
+    if _is_comment(top) and isinstance(top[0], str):  # as NumPy and Stock Synthesis write their headings
+        first = top[0].lstrip("#/%_ ")
+        top = [first, *top[1:]] if first or sheet.delimiter != " " else top[1:]
     headings = [Heading.of(cell) for cell in top]
-    body = [row for row in sheet.rows() if row[0] > start and row[1] != top and not str(row[1][0]).startswith("# ")]
+    body, struck = _without_comments(body, len(top))
     if body and len(body) > 1 and not any(map(_is_value, body[0][1])):  # a row of units
         units = [cells.tidy(cell).strip("()[]") for cell in body.pop(0)[1]] + [""] * len(top)
         headings = [one._replace(unit=one.unit or unit) for one, unit in zip(headings, units, strict=False)]
@@ -117,7 +146,41 @@ def _table(path: Location, header: _Header, dialect: Dialect, log: ReadLog) -> T
     table.columns.extend(zip(*padded, strict=True))
     if footer:
         table.warn(f"the totals or notes from row {footer[-1][0]} on are left out")
-    return table
+    if struck:
+        table.warn(f"data that are marked as a comment are left out (row {some(struck)})")
+    return turned(table, header.years) if header.years else _without_placeholders(table)
+
+
+def _without_comments(body: list[Row], width: int) -> tuple[list[Row], list[int]]:
+    """`body` without lines of comment or comments after the last column, and the lines that were data once."""
+    comments = {number: row for number, row in body if _is_comment(row)}
+    full = [number for number, row in comments.items() if len(row) >= width and sum(map(_is_value, row[1:width])) > 0]
+    if 2 * len(full) > len(body):  # these are names, such as #12
+        comments = {number: row for number, row in comments.items() if number not in full}
+    kept = [(number, row) for number, row in body if number not in comments]
+    kept = [(number, row[:width] if len(row) > width and _is_comment(row[width:]) else row) for number, row in kept]
+    return kept, [number for number in full if number in comments and re.match(r"\W*\d", str(comments[number][0]))]
+
+
+def _without_placeholders(table: Table) -> Table:
+    """`table` without rows whose year is a code such as -9999, or that hold nothing but marks for missing values."""
+    when = next((column for column, one in enumerate(table.headings) if one.name in YEAR.words), None)
+    if when is None:
+        return table
+    texts = {cell: cells.tidy(cell) for cell in set(table.columns[when])}
+    odd = {cell for cell, text in texts.items() if _PLACEHOLDER.fullmatch(text) or cells.is_missing(text)}
+    places = {
+        place
+        for place, cell in enumerate(table.columns[when] if odd else ())
+        if cell in odd
+        and (
+            not cells.is_missing(texts[cell]) or all(cells.is_missing(cells.tidy(own[place])) for own in table.columns)
+        )
+    }
+    if not places or len(places) == len(table.rows):
+        return table
+    table.warn("placeholders, which have no real year, are left out", sorted(places))
+    return table.only([place for place in range(len(table.rows)) if place not in places])
 
 
 def _is_footer(row: list[Cell]) -> bool:

@@ -44,13 +44,16 @@ def in_case_terms(log: ReadLog, headings_only: bool = False) -> Iterator[ReadLog
     """
 
     def key(flag: re.Match[str]) -> str:
-        name = flag[1].replace("-", "_")
+        name = flag[1].replace("-", "_").replace("stock_name", "stock")
         value = flag[2]
+        if name == "accept_outliers":
+            return f"{name} = true"
         return (f"dialect.{name}" if name in _OF_DIALECT else name) + (f' = "{value.strip()}"' if value else "")
 
     def reworded(text: str) -> str:
         if headings_only:
             text = re.sub(r"Name it with --\S+", "Head one so:", text)
+            text = re.sub(r"(give|name it with) --(catch|index)( or --index)?", "change the headings", text)
             text = re.sub(r"Choose with --\S+", "Rename the others.", text)
         return re.sub(r"(?<= )--([a-z][a-z-]+)( (?:point|comma|NA)\b)?", key, text)
 
@@ -63,4 +66,5 @@ def in_case_terms(log: ReadLog, headings_only: bool = False) -> Iterator[ReadLog
             raise FileError(error.path, error.key, reworded(error.problem)) from None
         raise InputError(error.key, error.problem) from None
     finally:
+        log.roles |= tables.roles
         log.warn(*(type(text)(reworded(text)) for text in tables.warnings))

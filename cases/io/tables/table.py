@@ -2,9 +2,10 @@
 
 import datetime
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.io.files import FileError, Location
-from cases.io.log import ReadLog
+from cases.io.log import UNUSED, ReadLog
 from cases.io.tables import cells
 from cases.io.tables.cells import Cell, Heading, Readings
 from cases.io.tables.dialect import Dialect
+from cases.io.tables.roles import kind_of
 from cases.io.tables.sheets import UNCOMPUTED
 from policies.assessment.fitting.samples import Labels, some
 from sdp.core.errors import suggest
@@ -32,24 +34,31 @@ class Role(NamedTuple):
     words: tuple[str, ...]
     unless: tuple[str, ...] = ()
     loose: bool = True  # whether a longer heading that has one of the words will do
+    kinds: tuple[str, ...] = ()  # those of `roles.kind_of` that are this, whatever their words
 
     def fits(self, heading: Heading) -> bool:
         """Whether `heading` may be of this kind."""
+        if self.kinds and kind_of(heading) in self.kinds:
+            return True
         return heading.name in self.words or (self.loose and heading.has(self.words) and not self._barred(heading))
 
     def _barred(self, heading: Heading) -> bool:
         return any(f" {word} " in f" {heading.name} " for word in self.unless)
 
 
-YEAR = Role(
-    "year", ("year", "years", "yr", "ano", "annee", "jahr", "anno", "ar"), ("per", "catch", "index", "cpue", "day")
-)
-_DATE = Role("year", ("date", "datetime", "season", "time", "fecha", "datum"))
+_YEAR_WORDS = "year years yr yyyy ano anio annee jahr anno ar aar jaar rok vuosi год 年 年度 年份"
+_NOT_YEARS = "per catch index cpue day assessment young old"
+YEAR = Role("year", tuple(_YEAR_WORDS.split()), tuple(_NOT_YEARS.split()))
+_DATE = Role("year", ("date", "datetime", "season", "time", "fecha", "datum", "temporada", "saison"))
+_NUMERIC = re.compile(r"[-+<>~(]? ?[.,]?\d")
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The cells of each column under its heading. `rows` holds the number that a spreadsheet gives each row."""
+    """The cells of each column under its heading. `rows` holds the number that a spreadsheet gives each row.
+
+    A table whose years run across the file is turned, and has the number of each heading's row in `heading_rows`.
+    """
 
     path: Location
     sheet: str
@@ -59,9 +68,60 @@ class Table:
     delimiter: str
     dialect: Dialect
     log: ReadLog
+    heading_rows: list[int] = field(default_factory=list)
+    whole: "Table | None" = None  # that of which this has some of the rows
+
+    def list_columns(self) -> None:
+        """Enter its columns in the log, as unused until `use` says otherwise."""
+        for heading in self.headings:
+            if heading.text:
+                self.log.roles.setdefault((self._file, heading.text), UNUSED)
+
+    def use(self, column: int, role: str, label: str = "") -> None:
+        """Record that `column` is used as `role`, or that its rows with one `label` are."""
+        heading = self.headings[column].text
+        self._used.add((column, label))
+        if heading:
+            before = self.log.roles.get((self._file, heading), UNUSED)
+            self.log.roles[self._file, heading] = role if before == UNUSED or not label else _both(before, role)
+
+    def is_used(self, column: int, label: str = "") -> bool:
+        """Whether that was recorded."""
+        return (column, label) in self._used
+
+    def only(self, places: Sequence[int]) -> "Table":
+        """The table with only the rows at `places`."""
+        if len(places) == len(self.rows):
+            return self
+        columns: list[Sequence[Cell]] = [[column[place] for place in places] for column in self.columns]
+        return replace(self, rows=[self.rows[place] for place in places], columns=columns, whole=self.whole or self)
+
+    def is_text(self, column: int) -> bool:
+        """Whether most of the cells of `column` that are filled hold words, and not numbers."""
+        if column not in self._texts:
+            texts = [cells.tidy(cell) for cell in self.columns[column][:2000]]
+            filled = [text for text in texts if not cells.is_missing(text) and text not in self.dialect.missing]
+            numbers = sum(text == UNCOMPUTED or bool(_NUMERIC.match(text)) for text in filled)
+            self._texts[column] = 2 * numbers < len(filled)
+        return self._texts[column]
+
+    def repeats_years(self) -> bool:
+        """Whether a year has more than one row."""
+        columns = [column for column, one in zip(self.columns, self.headings, strict=True) if YEAR.fits(one)]
+        return any(len(set(column)) < len(column) for column in columns[:1])
+
+    def lacks(self, flag: str) -> FileError:
+        """The error for a table with no column for `flag`."""
+        problem = f"has no {flag} column. Name it with --{flag}: the headings are {some(self._names(), 30)}."
+        return self.error(f"{problem} If those are not the headings, give --header-row or --delimiter.")
 
     def error(self, problem: str, place: int | None = None, column: int | None = None) -> FileError:
         """The error for a `problem` with the table, with one `column`, or with its cell at `place`."""
+        if self.heading_rows and column is not None:
+            year = "" if place is None else f", under {cells.tidy(self.columns[0][place])}"
+            return FileError(
+                self.path, f"row {self.heading_rows[column]} ({self.headings[column].text!r}){year}", problem
+            )
         where = (
             self.sheet and f"sheet {self.sheet!r}",
             place is not None and f"row {self.rows[place]}",
@@ -96,6 +156,7 @@ class Table:
         column = self.named(name)
         if column is None:
             raise self.error(f"has no column {name!r} for --{flag}. {suggest(name, self._names())}")
+        self.use(column, flag)
         return column
 
     def find(self, role: Role, name: str | None = None) -> int | None:
@@ -109,16 +170,15 @@ class Table:
             raise self.error(
                 f"has several columns that could be the {role.flag}: {choices}. Choose with --{role.flag}."
             )
+        for column in fitting:
+            self.use(column, role.flag)
         return fitting[0] if fitting else None
 
     def require(self, role: Role, name: str | None = None) -> int:
         """The same, where there must be one."""
         column = self.year_column(name) if role is YEAR else self.find(role, name)
         if column is None:
-            problem = (
-                f"has no {role.flag} column. Name it with --{role.flag}: the headings are {some(self._names(), 30)}."
-            )
-            raise self.error(f"{problem} If those are not the headings, give --header-row or --delimiter.")
+            raise self.lacks(role.flag)
         return column
 
     def year_column(self, name: str | None = None) -> int | None:
@@ -211,6 +271,18 @@ class Table:
             more = f" The same holds in {others:,} more row(s)." if others else ""
             raise self.error(f"{text or 'the cell'} {problem}{more}", place, column)
 
+    @property
+    def _file(self) -> str:
+        return self.sheet if len(self.dialect.sheet) > 1 else os.path.basename(self.path)
+
+    @cached_property
+    def _used(self) -> set[tuple[int, str]]:
+        return set() if self.whole is None else self.whole._used
+
+    @cached_property
+    def _texts(self) -> dict[int, bool]:
+        return {}
+
     def _names(self) -> list[str]:
         return [one.text[:40] for one in self.headings if one.text]
 
@@ -235,6 +307,9 @@ class Table:
         """The column's decimal mark, as a field of `Readings`. A cell such as 1,234 must not be left to chance."""
         if self.dialect.decimal:
             return Readings._fields.index(self.dialect.decimal)
+        if self.whole is not None:  # its other rows may settle what these leave open
+            read = {cell: both for cell, both in self.whole._readings(column).items() if both != (None, None)}
+            return self.whole._mark(column, read)
         votes = _votes(read)
         doubtful = [cell for cell, both in read.items() if both and both.point != both.comma]
         if any(votes) or not doubtful:
@@ -258,9 +333,16 @@ class Table:
     @cached_property
     def _marks_in_use(self) -> set[int]:
         """Those that the columns of numbers prove."""
+        if self.whole is not None:
+            return self.whole._marks_in_use
         reads = (self._readings(column, 2000) for column in range(len(self.columns)))
         votes = (_votes(read) for read in reads if (None, None) not in read.values())
         return {int(comma > point) for point, comma in votes if point or comma}
+
+
+def _both(before: str, role: str) -> str:
+    """The roles of a long table's column of values, whose labels say what each is."""
+    return " and ".join(dict.fromkeys([*before.split(" and "), role]))
 
 
 def _votes(read: dict[Cell, Readings | None]) -> tuple[int, int]:

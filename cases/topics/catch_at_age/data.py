@@ -11,9 +11,10 @@ import numpy as np
 from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.tables import cells
-from cases.io.tables.catches import CATCH, ERROR, INDEX, log_sd
+from cases.io.tables.catches import CATCH
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
+from cases.io.tables.index_columns import log_sd
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.catch_at_age.data import FISHERY, MOST_YEARS, OLDEST, WHOLE, AgeData, AgeSamples, AreaIndex
 from policies.assessment.fitting.samples import some
@@ -23,7 +24,8 @@ from sdp.core.types import Floats
 
 _AREA = Role("area", ("area", "region", "zone", "stratum"), ("size", "km", "swept"))
 _SOURCE = Role("source", ("source", "fleet", "series", "gear"), loose=False)
-_VALUE = Role("index", (*INDEX.words, "value", "biomass"), INDEX.unless)
+_VALUE = Role("index", (), kinds=("index", "estimate", "biomass"))
+ERROR = Role("se", ("se", "sd", "cv"), kinds=("error",))
 _AGE = Role("age", ("age",), loose=False)
 _COUNT = Role("count", ("count", "number", "fish", "proportion", "share"))
 _SIZE = Role("sample_size", ("n", "ess", "neff", "n eff", "nsamp", "sample size", "effective sample size"), loose=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
-from cases.io.tables.catches import BIOMASS, CATCH, INDEX, NOT_VALUES, listed, read_catches
+from cases.io.tables.catches import BIOMASS, CATCH, INDEX, listed, read_catches
 from cases.io.tables.cells import Heading
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table, read_tables
@@ -15,6 +15,7 @@ from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 
+NOT_VALUES = ("se", "sd", "cv", "lower", "upper", "log", "ln", "year")
 SPAWNERS = Role("spawners", ("spawners", "spawner", "escapement", "parents", "ssb", "stock"), (*NOT_VALUES, "per"))
 RECRUITS = Role("recruits", ("recruits", "recruit", "recruitment", "returns", "return"), (*NOT_VALUES, "per"))
 

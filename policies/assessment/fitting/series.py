@@ -1,7 +1,7 @@
 """A fishery's record: its catch in every year, and indices of its abundance."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal
 
@@ -56,6 +56,7 @@ class Index:
         name: What results call it.
         standard_errors: Of the values' logs, which is nearly their CV. A fit adds a variance of its own to these.
         area: Where a stock with a reserve was surveyed: in the "fished" area, the "reserve", or the "whole" of it.
+        is_biomass: Whether its column was headed as the stock's own biomass, such as SSB or total biomass.
 
     Example:
         >>> cpue = sq.Index([2002, 2001], [0.8, 1.1], name="cpue")
@@ -69,6 +70,7 @@ class Index:
     name: str = "index"
     standard_errors: Floats | None = None
     area: Area = "fished"
+    is_biomass: bool = False
 
     def __post_init__(self) -> None:
         years = whole_numbers("years", self.years)
@@ -97,6 +99,7 @@ class CatchSeries:
         reserve_catch: The part of each catch that came from the reserve's area, if that is known.
         unit: The unit of catch, for display.
         warnings: What the reader of its files left out or assumed, in sentences.
+        columns: What that reader took each column for, by heading, or "unused".
 
     Example:
         >>> cpue = sq.Index([2001, 2003], [1.1, 0.8])
@@ -111,6 +114,7 @@ class CatchSeries:
     reserve_catch: Floats | None = None
     unit: str = ""
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    columns: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         check_count("first_year", self.first_year, 0, 9999)

@@ -119,9 +119,8 @@ def test_workbooks(tmp_path):
         ("1200", "1,200", "row 3: has 4 cells under 3 headings"),
         ("1.125", "0", "row 4, column 'index': is zero in 1987.*--zeros"),
         ("1987", "1/1/87", "row 4, column 'year': '1/1/87' is not a year"),
-        ("1987", "1987.5", "row 4, column 'year'"),
         ("catch", "weight", "has no catch column. Name it with --catch"),
-        ("year,", "catch,", "several columns that could be the catch"),
+        ("index", "catch", "several columns that could be the catch"),
         ("1988,", "l988,", "row 5, column 'year'"),
     ],
 )

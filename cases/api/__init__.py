@@ -10,6 +10,7 @@ from cases.io.files import version
 from cases.io.python_warnings import DataWarning, issuing_warnings
 from cases.io.saved_policy import load, save
 from cases.io.saved_search import SavedSearch
+from cases.io.tables.catches import list_stocks
 from cases.io.tables.catches import read_catches as _read_catches
 from cases.io.tables.dialect import Dialect
 from cases.topics.brief.assembly import write_report
@@ -208,6 +209,7 @@ __all__ = [
     "evaluate",
     "fit_growth",
     "habitat_from_effort",
+    "list_stocks",
     "load",
     "long_run",
     "migration_bound",

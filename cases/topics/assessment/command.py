@@ -1,12 +1,13 @@
 """``seaquota assess``."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
+from cases.io.log import columns_read
 from cases.io.tables.dialect import Dialect
 from cases.render import terminal
 from cases.topics.common import commands as shared
@@ -34,6 +35,7 @@ def assess(
     data: list[Path],
     /,
     *,
+    stock: flags.StockFlag = None,
     year: ColumnFlag = None,
     catch: ColumnFlag = None,
     index: ColumnFlag = None,
@@ -45,6 +47,7 @@ def assess(
     reserve_catch: ColumnFlag = None,
     first_year: YearFlag = None,
     last_year: YearFlag = None,
+    accept_outliers: flags.OutliersFlag = False,
     model: Annotated[str, Parameter(group=MODEL)] = "schaefer",
     initial_depletion: Annotated[str | None, Parameter(group=MODEL)] = None,
     shape: _Number = None,
@@ -68,11 +71,11 @@ def assess(
     """Assess a stock: a production model from catches and indices, or a catch-at-age model from a case.
 
     Args:
-        data: CSV, TSV or XLSX, with a row for each year. Columns named year, catch and index or cpue need no flags.
+        data: CSV files or workbooks of catches and indices by year. Usual headings need no flags.
             Or a .toml case with [catch_at_age] or [production], whose keys take the place of the flags.
         year: The column of years.
-        catch: The column of catches, or several to add up, with commas between.
-        index: The columns of indices. In a file with no catch, every other column is one by default.
+        catch: The column of catches, or several to add up, with commas between. By default all parts are added.
+        index: The columns of indices. In a file with no catch, one with an unknown heading is one by default.
         se: A file with the indices' standard errors, under the same headings.
         se_scale: Whether standard errors are of the logs (nearly CVs), or in the indices' own units.
         zeros: What to do with an index of 0, which has no log: half is half of that index's least other value.
@@ -113,7 +116,7 @@ def assess(
             read = shared.case_at(data[0], notes)
             outputs.expect_figures(_drawings(read.data))
             stated = solving.assessed(read, progress)
-        _answer(stated, read.assessment_options, notes, outputs, out, json)
+        _answer(stated, read.assessment_options, read.columns, notes, outputs, out, json)
         return
     with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kind="model") as progress:
         kind: Any = model.lower().replace("-", "_")
@@ -122,6 +125,7 @@ def assess(
         chosen = ProductionModel(kind, start, shape, size, reserve_year, migration, catchability, weighting, max_r)
         series = read_catches(
             data,
+            stock=stock,
             year=year,
             catch=flags.names(catch),
             index=flags.names(index),
@@ -133,6 +137,7 @@ def assess(
             reserve_catch=reserve_catch,
             first_year=first_year,
             last_year=last_year,
+            accept_outliers=accept_outliers,
             dialect=dialect,
         )
         notes += series.warnings
@@ -140,7 +145,7 @@ def assess(
         how: dict[str, Any] = {"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels}
         steady = flags.amounts("catches", catches)
         result = fitting.assess(series, chosen, catches=steady, years=years, progress=progress, **how)
-    _answer(result, how, notes, outputs, out, json)
+    _answer(result, how, series.columns, notes, outputs, out, json)
 
 
 def _check_alone(given: dict[str, Any]) -> None:
@@ -166,6 +171,7 @@ def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:
 def _answer(
     result: "Assessment | AgeAssessment",
     options: dict[str, Any],
+    columns: Mapping[str, str],
     notes: list[str],
     outputs: Outputs,
     out: Path | None,
@@ -194,10 +200,11 @@ def _answer(
         tables = ages.tables(result)
         footing = ages.footing(result)
     if json:
-        terminal.show_json(fields | {"warnings": notes})
+        terminal.show_json(fields | {"columns": dict(columns), "warnings": notes})
     else:
         terminal.say(verdict, style="bold")
         terminal.show(*tables, footing=footing)
+        terminal.say(columns_read(columns), style="dim")
     shared.conclude(notes, result.converged)
     outputs.write(out, written_cases.write_case, lambda: case)
     outputs.export(result.to_dataframe, _drawings(getattr(result, "data", None)), result)

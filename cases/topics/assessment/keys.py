@@ -7,18 +7,18 @@ from cases.io.log import ReadLog
 from cases.io.tables.catches import read_catches
 from cases.io.tables.in_case import beside, dialect_in, in_case_terms
 from cases.io.toml import Section, Table, built, table_in, within
-from cases.topics.catch_at_age.data import read_ages
+from cases.topics.catch_at_age.data import read_ages_into
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
 from policies.assessment.production.model import ProductionModel
 from sdp.core.errors import InputError, check_count
 
 # The keys that go to the readers and to `assess`. Any other is a key of the model.
 _AGE_FILES = ("catch", "index", "ages", "fishery_ages", "survey_ages")
-_OF_READ_AGES = (*_AGE_FILES, "sample_size", "area_sizes", "dialect")
+_OF_READ_AGES = (*_AGE_FILES, "sample_size", "area_sizes", "stock", "accept_outliers", "dialect")
 _COLUMN_LISTS = ("catch", "index", "reserve_index", "whole_index")
-_TEXTS = ("year", "se", "se_scale", "zeros", "reserve_catch")
+_TEXTS = ("stock", "year", "se", "se_scale", "zeros", "reserve_catch")
 _YEARS = ("first_year", "last_year")
-_OF_READ_CATCHES = ("data", *_COLUMN_LISTS, *_TEXTS, *_YEARS, "dialect")
+_OF_READ_CATCHES = ("data", *_COLUMN_LISTS, *_TEXTS, *_YEARS, "accept_outliers", "dialect")
 _OF_ASSESS = ("intervals", "replicates", "seed", "catches", "years", "peels")
 
 
@@ -36,9 +36,12 @@ def read(path: Location, keys: Keys, log: ReadLog) -> dict[str, Any]:
     of_ages = keys.production is None
     with within(path, "catch_at_age" if of_ages else "production"), in_case_terms(log, of_ages) as own_log:
         reader = _catch_at_age if of_ages else _production
-        found = reader(path, dict(keys.production or keys.catch_at_age or {}))
-        own_log.warn(*found["data"].warnings)
-        return found
+        table = dict(keys.production or keys.catch_at_age or {})
+        if not isinstance(table.get("accept_outliers", False), bool):
+            raise InputError("accept_outliers", "must be true or false, with no quotes.")
+        if not isinstance(table.get("stock", ""), str):
+            raise InputError("stock", "must be the stock's name, in quotes.")
+        return reader(path, table, own_log)
 
 
 def _taken(table: Table, keys: tuple[str, ...]) -> Table:
@@ -46,7 +49,7 @@ def _taken(table: Table, keys: tuple[str, ...]) -> Table:
     return {key: table.pop(key) for key in keys if key in table}
 
 
-def _catch_at_age(path: Location, table: Table) -> dict[str, Any]:
+def _catch_at_age(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
     given = _taken(table, _OF_READ_AGES)
     model = built(CatchAtAgeModel, table, "a catch-at-age model", _OF_READ_AGES)
     for key in ("catch", "index"):
@@ -56,10 +59,10 @@ def _catch_at_age(path: Location, table: Table) -> dict[str, Any]:
     if "area_sizes" in given:
         table_in("area_sizes", given["area_sizes"], "{ north = 40, reserve = 25 }")
     given |= files | {"dialect": dialect_in(given.get("dialect", {})), "max_age": model.max_age}
-    return {"data": read_ages(**given), "assessment_model": model, "files": files.values()}
+    return {"data": read_ages_into(log, **given), "assessment_model": model, "files": files.values()}
 
 
-def _production(path: Location, table: Table) -> dict[str, Any]:
+def _production(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
     given = _taken(table, _OF_READ_CATCHES)
     options = _taken(table, _OF_ASSESS)
     if "data" not in given:
@@ -71,11 +74,13 @@ def _production(path: Location, table: Table) -> dict[str, Any]:
         texts = value if isinstance(value, list) and key in _COLUMN_LISTS else [value]
         if key in _YEARS:
             check_count(key, value, 0, 9999)
-        elif key != "dialect" and not all(isinstance(text, str) for text in texts):
+        elif key not in ("dialect", "accept_outliers") and not all(isinstance(text, str) for text in texts):
             raise InputError(key, "must be text, in quotes.")
     errors = {"se": beside(path, "se", given["se"])} if "se" in given else {}
     given |= errors | {"dialect": dialect_in(given.get("dialect", {}))}
     data = read_catches(files, **given)
+    log.warn(*data.warnings)
+    log.add_columns(data.columns)
     return {
         "data": data,
         "assessment_model": model,

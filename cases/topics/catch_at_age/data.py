@@ -53,6 +53,8 @@ def read_ages(
     sample_size: float | None = None,
     area_sizes: Mapping[str, float] | None = None,
     max_age: int = OLDEST,
+    stock: str | None = None,
+    accept_outliers: bool = False,
     dialect: Dialect | None = None,
 ) -> AgeData:
     """The data for `assess_ages`. Each table has columns for the year and, if there are several, the area.
@@ -66,6 +68,8 @@ def read_ages(
         sample_size: The effective size of every sample, in the place of a column `n` or of its total count.
         area_sizes: Each area's size, if the surveys give densities and not totals.
         max_age: The oldest age that the samples may have.
+        stock: The stock to read, from files of many.
+        accept_outliers: Go on though a catch is hundreds of times its neighbours.
         dialect: How the files were saved, where that cannot be detected.
 
     Example:
@@ -76,13 +80,32 @@ def read_ages(
         >>> sq.read_ages("catch.csv", "index.csv", fishery_ages="ages.csv").samples[0].shares
         array([[0.2, 0.6, 0.2]])
     """
+    return read_ages_into(ReadLog(), **dict(locals()))
+
+
+def read_ages_into(
+    log: ReadLog,
+    catch: Location,
+    index: Location,
+    ages: Location | None = None,
+    *,
+    fishery_ages: Location | None = None,
+    survey_ages: Location | None = None,
+    sample_size: float | None = None,
+    area_sizes: Mapping[str, float] | None = None,
+    max_age: int = OLDEST,
+    stock: str | None = None,
+    accept_outliers: bool = False,
+    dialect: Dialect | None = None,
+) -> AgeData:
+    """The same, with its warnings and the roles of its columns entered in `log`."""
     dialect = dialect or Dialect()
     files = {None: ages, FISHERY: fishery_ages, "survey": survey_ages}
     if not any(files.values()):
         raise InputError("ages", "is missing. Give it, or fishery_ages or survey_ages.")
     if sample_size is not None:
         check_number("sample_size", sample_size, above=0, at_most=1e9)
-    with ReadLog() as log:
+    with log:
         record = _Record(read_table(catch, dialect, (YEAR, _AREA, CATCH), (), log))
         index_table = read_table(index, dialect, (YEAR, _AREA, _SOURCE, _VALUE), (), log)
         indices = list(record.indices(index_table, record.sizes(area_sizes)))

@@ -64,6 +64,7 @@ class Case:
         assessment_model: The model to assess that with.
         assessment_options: The arguments of `assess` that [production] gives, such as `replicates`.
         files: The data files that the case points at.
+        columns: What each column of those files was taken for, by heading, or "unused".
         warnings: What was left out or assumed in reading the case and those files, in sentences.
 
     Example:
@@ -92,6 +93,7 @@ class Case:
     assessment_model: "ProductionModel | CatchAtAgeModel | None" = None
     assessment_options: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     files: tuple[Location, ...] = ()
+    columns: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
 
@@ -128,7 +130,7 @@ def read_case(path: Location) -> Case:
         for topic in topics:
             parts |= topic.read(path, stated, log)
             files += parts.pop("files", ())
-        return Case(title=stated.title, files=tuple(files), **parts, **log.fields())
+        return Case(title=stated.title, files=tuple(files), columns=log.columns, **parts, **log.fields())
 
 
 def in_case(path: Location, error: InputError) -> FileError:

@@ -16,6 +16,13 @@ DialectFlags = Annotated[
     Dialect | None, Parameter(name="*", show_default=False, group=Group("Reading the file", sort_key=9))
 ]
 ColumnFlag = Annotated[str | None, Parameter(group=COLUMNS)]
+StockFlag = Annotated[
+    str | None,
+    Parameter(name=["--stock-name", "--stock"], group=COLUMNS, help="The stock to read, from a file of many."),
+]
+OutliersFlag = Annotated[
+    bool, Parameter(group=COLUMNS, show_default=False, help="Go on though a catch is hundreds of times its neighbours.")
+]
 YearFlag = Annotated[int | None, Parameter(group=COLUMNS)]
 FileFlag = Annotated[Path | None, Parameter(group=OUTPUT)]
 

@@ -99,7 +99,8 @@ CV = Words(r"cv c_v [rp]se coef\w* variationskoeffizient relative_(?:se|standard
 PERCENT = Words(r"pct percent\w* per_cent perc pc pse prozent porc\w+ pourcent\w*")
 LOG = Words(r"log ln log_s[ed] s[ed]_log")
 BOUND = Words(
-    r"lower upper lwr upr [lu]bnd upp low high(?!_seas) lo hi [lu]c[ilb] [lu][lb] ci ic cl min max minimum maximum conf\w* bounds? "
+    r"lower upper lwr upr [lu]bnd upp low high(?!_seas) lo hi [lu]c[ilb] [lu][lb] ci ic cl min max "
+    r"minimum maximum conf\w* bounds? "
     r"interval\w* inf sup inferi\w+ superi\w+ unter\w* ober\w* (?:per|quan)(?:cen)?tile "
     r"[qplux]_(?:0?_2_5|0?5|10|90|95|97_5) ^(?:2_5|97_5|5|95)$"
 )
@@ -123,7 +124,8 @@ _LIMIT = Words(
     r"fangquote hochst\w+ fangbegrenzung"
 )
 _MORTALITY = Words(
-    r"^f$ ^u$ yield_ssb f_bar mean_f f_(?:\d+|ages?|msy|lim|pa) fishing_(?:mortality|pressure) harvest_rate exploitation"
+    r"^f$ ^u$ yield_ssb f_bar mean_f f_(?:\d+|ages?|msy|lim|pa) "
+    r"fishing_(?:mortality|pressure) harvest_rate exploitation"
 )
 _EFFORT = Words(r"effort esfuerzo esforco sforzo \w*aufwand innsats", "努力量")
 _OF_EFFORT = Words(r"hooks days hours trips boats vessels sets tows hauls stations")

@@ -6,6 +6,7 @@ from typing import Any
 from cases.render import words
 from cases.render.layout import Listing
 from cases.topics.production.answers import in_brackets, number, span
+from policies.assessment.catch_at_age.advice import TARGET
 from policies.assessment.catch_at_age.assess import (
     AgeAssessment,
     findings_of,
@@ -38,14 +39,33 @@ def verdict(result: AgeAssessment) -> str:
     unit = f" {result.data.unit}".rstrip()
     if not result.supported:
         fit = (
-            f"The best fit has a spawning biomass of {number(biomass.value)}{unit}, but the interval is "
+            f"The best fit has a female spawning biomass of {number(biomass.value)}{unit}, but the interval is "
             f"{span(biomass)}."
         )
         return f"These data cannot support an estimate of the stock's size: see the warnings. {fit}"
     return (
-        f"Spawning biomass at the start of {result.year} is {number(biomass.value)}{unit} ({span(biomass)}), which is "
-        f"{result.depletion.value:.0%} of the unfished one ({_shares(result.depletion)})."
+        f"Female spawning biomass at the start of {result.year} is {number(biomass.value)}{unit} ({span(biomass)}), "
+        f"which is {result.depletion.value:.0%} of the unfished one ({_shares(result.depletion)})."
     )
+
+
+def change_from(catch: float, last: float, year: int, unit: str) -> str:
+    """How an advised `catch` stands to the `last` one, which was that of `year`."""
+    if not last:
+        return f"after no catch in {year}"
+    change = catch / last - 1
+    way = "more" if change > 0 else "less"
+    size = "about the same as" if abs(change) < 0.005 else f"{abs(change):.0%} {way} than"
+    return f"{size} the {number(last)}{unit} caught in {year}"
+
+
+def action(result: AgeAssessment) -> str:
+    """The catch to take, and its change from the last."""
+    if result.advised_catch is None:
+        return "No catch can be advised."
+    unit = f" {result.data.unit}".rstrip()
+    change = change_from(result.advised_catch, float(result.data.catch[-1].sum()), result.data.last_year, unit)
+    return f"Catch no more than {number(result.advised_catch)}{unit} in {result.year}, {change}."
 
 
 def status_table(result: AgeAssessment) -> Listing:
@@ -65,7 +85,9 @@ def status_table(result: AgeAssessment) -> Listing:
     unit = in_brackets(result.data.unit)
     how = CONFIGURATIONS[result.model.configuration] if result.data.areas[1:] else "One area"
     title = f"{how}, {result.data.first_year} to {result.data.last_year}: the stock in {result.year}"
-    return Listing(["", f"Spawning biomass{unit}", "95% interval", "Of unfished", "95% interval"], rows, title, 1)
+    return Listing(
+        ["", f"Female spawning biomass{unit}", "95% interval", "Of unfished", "95% interval"], rows, title, 1
+    )
 
 
 def tables(result: AgeAssessment) -> list[Listing]:
@@ -108,7 +130,13 @@ def footing(result: AgeAssessment) -> str:
     known = f"steepness ({result.model.steepness:g})"
     if not result.model.estimate_mortality:
         known += f" and natural mortality ({result.model.natural_mortality:g})"
-    text = f"Spawning biomass is that of females. The intervals take the catch, growth, maturity, {known} as exact. "
+    text = "Spawning biomass is that of females, taken as half of the mature fish: double it for both sexes. "
+    if result.advised_catch is not None:
+        text += (
+            f"The advised catch is at the harvest rate of MSY, or the lower one that holds the stock at {TARGET:.0%} "
+            "of the unfished one. It falls in proportion below that, and shares the fishing among areas as last year. "
+        )
+    text += f"The intervals take the catch, growth, maturity, {known} as exact. "
     if result.movement:
         text += "Each survey is taken to give totals for an area, with one catchability for all. "
         text += f"A rate is determined if its interval is within {100 * WIDEST_RATE:g} points. "
@@ -130,6 +158,9 @@ def fields(result: AgeAssessment) -> dict[str, Any]:
         "configuration": result.model.configuration,
         "year": result.year,
         **{name: one.value for name, one in estimates.items()},
+        "biomass_of": "females",
+        "advised_catch": result.advised_catch,
+        "last_catch": float(result.data.catch[-1].sum()),
         "converged": result.converged,
         "supported": result.supported,
         "findings": list(dict.fromkeys(one.code for one in findings_of(result))),

@@ -9,7 +9,8 @@ from cases.render.layout import Listing
 from cases.topics.catch_at_age import answers as ages
 from cases.topics.catch_at_age import figures as age_figures
 from cases.topics.production.answers import in_brackets, number, probability, span
-from policies.assessment.catch_at_age.assess import AgeAssessment, log_error
+from policies.assessment.catch_at_age.advice import TARGET
+from policies.assessment.catch_at_age.assess import AgeAssessment, first_deviation, log_error
 
 _LIMIT = 0.2  # a low depletion
 
@@ -20,27 +21,29 @@ def part(result: AgeAssessment, refitted: Callable[..., AgeAssessment | None]) -
     unit = f" {result.data.unit}".rstrip()
     chosen = result.model.configuration
     several = len(result.data.areas) > 1
-    rivals = {
-        name: result if name == chosen else refitted(configuration=name) for name in ages.CONFIGURATIONS if several
-    }
+    varied = partial(refitted, first_deviation=first_deviation(result))  # its default would move with the rest
+    rivals = {name: result if name == chosen else varied(configuration=name) for name in ages.CONFIGURATIONS if several}
     named = {ages.CONFIGURATIONS[name]: one for name, one in rivals.items()} or {"As stated": result}
     for factor in () if result.model.estimate_mortality else (0.8, 1.25):
         rate = factor * result.model.natural_mortality
-        named[f"Natural mortality {rate:.3g}"] = refitted(natural_mortality=rate)
+        named[f"Natural mortality {rate:.3g}"] = varied(natural_mortality=rate)
     rows = [
         [
             name if one.supported else f"{name} (not supported)",
             number(one.spawning_biomass.value),
             span(one.spawning_biomass),
             f"{one.depletion.value:.0%}",
+            "" if one.advised_catch is None else number(one.advised_catch),
         ]
         for name, one in named.items()
         if one
     ]
+    units = in_brackets(result.data.unit)
+    headings = ["", f"Female spawning biomass{units}", "95% interval", "Of unfished", f"Advised catch{units}"]
     pooled = rivals.get("single") if chosen != "single" else None
     return Part(
         topic="Assessment",
-        recommendation=ages.verdict(result),
+        recommendation=_recommendation(result),
         converged=result.converged,
         warnings=result.warnings,
         gain=[
@@ -52,9 +55,8 @@ def part(result: AgeAssessment, refitted: Callable[..., AgeAssessment | None]) -
         else [],
         risk=[_risk(result)] if result.converged else [],
         rivals=[
-            Listing(
-                ["", f"Spawning biomass{in_brackets(result.data.unit)}", "95% interval", "Of unfished"], rows, names=1
-            )
+            "Each row changes only the thing that it names.",
+            Listing(headings, rows, names=1),
         ],
         look_up=[status, *others[:-2]],
         figures=[
@@ -67,14 +69,24 @@ def part(result: AgeAssessment, refitted: Callable[..., AgeAssessment | None]) -
     )
 
 
-def _risk(result: AgeAssessment) -> str:
+def _recommendation(result: AgeAssessment) -> str:
+    if not result.supported:
+        return f"{ages.action(result)} {ages.verdict(result)}"
+    level = _LIMIT if result.depletion.value < 1.25 * _LIMIT else TARGET
+    risk = (
+        f"The chief risk is a stock below {level:.0%} of the unfished one: its probability is {_below(result, level)}."
+    )
+    return f"{ages.action(result)} {risk} {ages.verdict(result)}"
+
+
+def _below(result: AgeAssessment, level: float) -> str:
     error = max(log_error(result, "depletion", -1, 0), 1e-9)
+    share = 0.5 * math.erfc(math.log(result.depletion.value / level) / error / math.sqrt(2))
+    return probability(share, "under ", "over ")
 
-    def below(level: float) -> str:
-        share = 0.5 * math.erfc(math.log(result.depletion.value / level) / error / math.sqrt(2))
-        return probability(share, "under ", "over ")
 
+def _risk(result: AgeAssessment) -> str:
     return (
-        f"The probability that the stock is below {2 * _LIMIT:.0%} of the unfished one is {below(2 * _LIMIT)}, "
-        f"and below {_LIMIT:.0%}, {below(_LIMIT)}. That takes the model as right, so real risks are wider."
+        f"The probability that the stock is below {TARGET:.0%} of the unfished one is {_below(result, TARGET)}, "
+        f"and below {_LIMIT:.0%}, {_below(result, _LIMIT)}. That takes the model as right, so real risks are wider."
     )

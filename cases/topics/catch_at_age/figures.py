@@ -41,7 +41,7 @@ def plot_spawning(result: AgeAssessment) -> "Figure":
     table = result.to_dataframe()
     unit = in_brackets(result.data.unit)
     panels = {
-        "spawning_biomass": f"Spawning biomass{unit}",
+        "spawning_biomass": f"Female spawners{unit}",
         "depletion": "Share of unfished",
         "recruits": "Recruits / their mean",
         "catch": f"Catch{unit}",

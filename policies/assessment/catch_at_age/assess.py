@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from policies.assessment.catch_at_age.advice import advised_catch
 from policies.assessment.catch_at_age.checks import AgeFit, IndexFit, about_data, about_fit, fits_of
 from policies.assessment.catch_at_age.data import WHOLE, AgeData, of_area, pooled
-from policies.assessment.catch_at_age.fit import check_ages, one_blas_thread, problem_of
+from policies.assessment.catch_at_age.fit import check_ages, first_deviation_of, one_blas_thread, problem_of
 from policies.assessment.catch_at_age.intervals import ParameterEstimate, Part, Rate, movement_rates, with_errors
 from policies.assessment.catch_at_age.model import CatchAtAgeModel, biomass_at_age
 from policies.assessment.fitting.estimates import Estimate, Finding
@@ -36,6 +37,8 @@ class AgeAssessment(Result):
         spawning_biomass: That of all areas in that year, with its 95% interval.
         depletion: The same, over the unfished one.
         unfished_biomass: The unfished one.
+        advised_catch: For that year: at the harvest rate of MSY, or the lower one that holds the stock at 40% of
+            the unfished one, and less in proportion for a stock below that. It is None unless `supported`.
         parameters: R0, the selectivities, the areas' shares of the recruits, and natural mortality if it is estimated.
         movement: The rates between the areas.
         indices: The fit to each index.
@@ -59,6 +62,7 @@ class AgeAssessment(Result):
     spawning_biomass: Estimate
     depletion: Estimate
     unfished_biomass: Estimate
+    advised_catch: float | None
     parameters: tuple[ParameterEstimate, ...] = field(repr=False)
     movement: tuple[Rate, ...] = field(repr=False)
     indices: tuple[IndexFit, ...] = field(repr=False)
@@ -79,6 +83,11 @@ class AgeAssessment(Result):
 def findings_of(result: AgeAssessment) -> tuple[Finding, ...]:
     """The warnings of `result`, with their codes."""
     return result._findings
+
+
+def first_deviation(result: AgeAssessment) -> int:
+    """The first year whose recruitment was estimated, to be held where something else is varied."""
+    return min(first_deviation_of(problem.data, problem.model) for problem, _ in result._parts)
 
 
 def reported_areas(result: AgeAssessment) -> list[str]:
@@ -162,15 +171,17 @@ def assess_ages(data: AgeData, model: CatchAtAgeModel, *, progress: Progress = s
     error = float(errors["spawning_biomass"][-1, 0])
     findings = (*about_fit(parts, error, indices, ages, rates), *about_data(data, model, parts))
     converged = all(fit.converged for _, fit in parts)
+    supported = not any(one.fatal for one in findings)
     return AgeAssessment(
         data=data,
         model=model,
         converged=converged,
-        supported=not any(one.fatal for one in findings),
+        supported=supported,
         year=data.last_year + 1,
         spawning_biomass=lognormal_interval(float(values["spawning_biomass"][-1, 0]), error),
         depletion=lognormal_interval(float(values["depletion"][-1, 0]), float(errors["depletion"][-1, 0])),
         unfished_biomass=lognormal_interval(float(values["unfished"][0]), float(errors["unfished"][0])),
+        advised_catch=advised_catch(parts) if supported else None,
         parameters=tuple(
             ParameterEstimate(name, float(value), float(abs(value) * errors[name]) if converged else None)
             for name, value in values.items()

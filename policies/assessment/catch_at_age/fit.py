@@ -102,6 +102,14 @@ def check_ages(data: AgeData, model: CatchAtAgeModel) -> None:
         raise InputError("max_age", f"is {model.max_age}, and the samples reach age {oldest}. Raise it.")
 
 
+def first_deviation_of(data: AgeData, model: CatchAtAgeModel) -> int:
+    """The first year whose recruitment is estimated. Its default moves with natural mortality."""
+    if model.first_deviation is not None:
+        return model.first_deviation
+    first_sample = min(int(one.years.min()) for one in data.samples)
+    return first_sample - min(model.max_age, math.ceil(3 / model.natural_mortality))
+
+
 def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
     """`data`, with all of its areas linked, under `model`."""
     areas = len(data.areas)
@@ -112,11 +120,7 @@ def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
     check_ages(data, model)
     aged = [source for source in data.sources if any(one.source == source for one in data.samples)]
     gears = {source: aged.index(source) if source in aged else 0 for source in data.sources}
-    first_deviation = model.first_deviation
-    if first_deviation is None:
-        first_sample = min(int(one.years.min()) for one in data.samples)
-        first_deviation = first_sample - min(model.max_age, math.ceil(3 / model.natural_mortality))
-    first_deviation = max(first_deviation, data.first_year - 3 * model.max_age)
+    first_deviation = max(first_deviation_of(data, model), data.first_year - 3 * model.max_age)
     deviations = max(data.last_year + 2 - first_deviation, 0) if model.recruitment_sd else 0
     first = min(
         data.first_year,

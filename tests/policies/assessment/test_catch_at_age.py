@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import seaquota as sq
+from policies.assessment.catch_at_age.advice import equilibria
 from policies.assessment.catch_at_age.assess import findings_of
 from policies.assessment.catch_at_age.experiment import Trial, data_of, run_experiment
 from policies.assessment.catch_at_age.fit import problem_of
@@ -114,6 +115,17 @@ def test_the_experiment_resumes(tmp_path):
         again = run_experiment(jobs, 2, saved=saved)
         assert saved.reused == 1
     assert [one.of_fits.tolist() for one in again] == [one.of_fits.tolist() for one in first]
+
+
+def test_the_equilibrium_behind_the_advice_is_where_the_model_settles():
+    case = sq.read_case(EXAMPLE)
+    problem = problem_of(case.data, replace(case.assessment_model, recruitment_sd=0))
+    at = next(problem.starts(False))
+    steady = replace(problem, setting=problem.setting._replace(catch=np.tile([0.2, 0, 0.1], (400, 1))))
+    stock = steady.stock(at)
+    depletion, catch = equilibria(steady.setting, stock, stock.harvest[-1:])
+    assert catch == pytest.approx([0.3])
+    assert depletion == pytest.approx([(stock.numbers[-1] @ steady.setting.spawning).sum() / stock.scalars[2]])
 
 
 def test_missing_years_are_fine():

@@ -142,10 +142,10 @@ def search_networks(
     `scheduler`, `saved` and `progress` are as for `evaluate`.
 
     Example:
-        >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1)
+        >>> search = sq.NetworkSearch(catch_loss=0.1, reserves=1, locked_out=[(21, 30)])
         >>> advice = sq.search_networks(sq.Coast(cells=30), sq.Species.preset("cabezon"), search=search)
         >>> advice.best.proposal.closed
-        ((17, 24),)
+        ((7, 14),)
     """
     stocks, networks = checked(coast, species, proposals)
     search = search or NetworkSearch.like(networks, coast.cells)

@@ -228,7 +228,7 @@ def test_the_production_brief_leads_with_a_catch_and_its_change(run):
     catch = max(one["catch"] for one in fitted["projections"] if one["p_kobe_green"] >= 0.6)
     lead = run("report stock.toml --json").json["parts"][0]["recommendation"]
     assert lead.startswith(f"Set the catch at {round(catch, -1):,.0f} t a year. From the ")
-    assert f"rises by {catch / fitted['years'][-1]['catch'] - 1:.0%}. The chief risk is" in lead
+    assert f"rises by {catch / fitted['years'][-2]['catch'] - 1:.0%}. The chief risk is" in lead
 
 
 def test_a_name_that_no_font_can_draw_is_warned_of(run):

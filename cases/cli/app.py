@@ -12,6 +12,7 @@ from cyclopts import App, CycloptsError, Parameter
 from cases.cli.example import example
 from cases.cli.flags import checked_flags
 from cases.cli.reproduce import reproduce
+from cases.cli.uncompiled import limit_plain_python
 from cases.io.files import version
 from cases.render import terminal
 from cases.topics.assessment.command import assess
@@ -66,6 +67,7 @@ def run() -> None:
     """The installed command."""
     # Numba's start-up makes a great many objects that live to the end. Collecting among them is time wasted.
     gc.set_threshold(200_000)
+    limit_plain_python(BAD_INPUT)
     status = main()
     gc.freeze()
     sys.exit(status)

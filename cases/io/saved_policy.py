@@ -3,6 +3,7 @@
 import json
 import zipfile
 import zlib
+from collections.abc import Iterable
 from dataclasses import asdict, fields
 from functools import partial
 from typing import Any
@@ -26,6 +27,7 @@ from sdp.quota.policy import Policy, tables_of
 from sdp.quota.solved_tables import SolvedTables
 from sdp.quota.valuation import Valuation
 from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan, escapement_values_of, policy_of
+from sdp.solvers import AnyPolicy
 
 FORMAT = 1
 SUFFIXES = (".npz",)
@@ -34,7 +36,7 @@ _Arrays = dict[str, NDArray[Any]]
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, LookupError, TypeError, ValueError)
 
 
-def save(policy: Policy | ReservePlan, path: Location, *, overwrite: bool = False) -> None:
+def save(policy: AnyPolicy, path: Location, *, overwrite: bool = False, warnings: Iterable[str] = ()) -> None:
     """Write a policy or a reserve plan to `path`, which must end in ``.npz``.
 
     A `Custom` model is stored as a table of its values, since code is never stored.
@@ -45,6 +47,8 @@ def save(policy: Policy | ReservePlan, path: Location, *, overwrite: bool = Fals
         >>> sq.load("policy.npz").fishery == fishery
         True
     """
+    if not isinstance(policy, Policy | ReservePlan):
+        raise FileError(path, "", "cannot hold a policy on beliefs.")
     header, arrays = _pack_policy(policy_of(policy))
     if isinstance(policy, ReservePlan):
         values = list(policy.value_by_model.values())

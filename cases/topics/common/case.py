@@ -30,7 +30,7 @@ FORMAT = 1
 # Each topic whose folder has a `keys` module, with the tables of a case that it reads. That module has `Keys`, the
 # schema of those tables, and `read`, which makes fields of a `Case` of them. It is imported only if it is needed.
 TOPICS = {
-    "quotas": ("fishery", "models", "economics", "history", "reserve", "grid"),
+    "quotas": ("fishery", "models", "limits", "economics", "history", "reserve", "grid"),
     "rules": ("operating_model", "survey", "scenarios", "simulation", "rules", "search"),
     "networks": ("coast", "species", "proposals", "network_search"),
     "assessment": ("production", "catch_at_age"),

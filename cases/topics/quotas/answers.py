@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from cases.render import words
 from cases.render.layout import Block, Listing
 from sdp.grids.accuracy import GridCheck
+from sdp.model.fishery import Fishery
 from sdp.quota.advice import Advice
 
 if TYPE_CHECKING:
@@ -15,10 +16,16 @@ def _fish(advice: Advice, number: float) -> str:
     return words.amount(number, advice.policy.fishery, advice.stock)
 
 
+def which_quota(fishery: Fishery, year: int | None = None) -> str:
+    """What the quota of `year`, or else the present one, is called."""
+    if year is None:
+        return f"this {fishery.step}'s quota"
+    return f"the quota for {fishery.step} {year}" + (f" of {fishery.horizon}" if fishery.horizon else "")
+
+
 def verdict(advice: Advice, year: int = 1) -> str:
     """The sentence to act on."""
-    horizon = advice.policy.fishery.horizon
-    when = f"the quota for year {year} of {horizon}" if horizon else "this year's quota"
+    when = which_quota(advice.policy.fishery, year if advice.policy.fishery.horizon else None)
     quota, left, stock = (_fish(advice, number) for number in (advice.quota, advice.escapement, advice.stock))
     if advice.quota > 0:
         return f"Set {when} at {quota}, which leaves {left} of {stock}."
@@ -31,7 +38,7 @@ def expected_value(advice: Advice) -> str:
     ranges = [
         f"from {_fish(advice, low)} to {_fish(advice, high)}" for low, high in advice.near_best_quotas if high > low
     ]
-    near = f" This year, any quota {words.listed(ranges, 'or')} comes within 0.1% of that." if ranges else ""
+    near = f" This {fishery.step}, any quota {words.listed(ranges, 'or')} comes within 0.1% of that." if ranges else ""
     return f"The expected {words.value_name(fishery)} is {words.value(advice.value, fishery)}.{near}"
 
 

@@ -1,10 +1,10 @@
-"""The sections of a case that state a fishery, its rival growth models, the reserves to compare and the grid."""
+"""The sections of a case that state a fishery, its rival models and limits, the reserves to compare and the grid."""
 
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, create_model
 
-from cases.io.files import Location
+from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
 from cases.io.toml import Section, built, kind_in, within
 from cases.topics.common.case import Case, in_case
@@ -14,6 +14,7 @@ from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery
 from sdp.model.growth import BUILT_IN
 from sdp.model.history import History
+from sdp.model.limits import Limits
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve, migration_bound
 from sdp.reserve.plan import LONGEST_RESERVE
@@ -34,6 +35,24 @@ class _Fishery(Section):
     horizon: int | None = None
     unit: str | None = None
     step: str | None = None
+    observation_sd: _Numbers | None = None
+    survey_every: int | None = None
+    stock_sd: float | None = None
+    last_quota: float | None = None
+    catch_power: float | None = None
+    min_escapement_chance: float | None = None
+    catch_timing: str | None = None
+
+
+class _Limits(Section):
+    max_change: float | None = None
+    restart: float | None = None
+    max_harvest_rate: Any = None  # a number or "msy"
+    low_stock: float | None = None
+    low_depletion: float | None = None
+    risk: float | None = None
+    risk_from: int | None = None
+    risk_years: int | None = None
 
 
 # Every key that a growth model declares is a number, but for its name.
@@ -50,8 +69,10 @@ class _Economics(Section):
 
 
 class _History(Section):
-    stocks: list[float]
+    stocks: list[float] | None = None
     catches: list[float]
+    surveys: list[float] | None = None
+    survey_sds: list[float] | None = None
 
 
 class _Reserve(Section):
@@ -60,6 +81,7 @@ class _Reserve(Section):
     migration: float | None = None
     mixed_size: float | None = None
     boundary: _Numbers | None = None
+    inside_sd: _Numbers | None = None
     independent_noise: bool = False
     permanent: bool = Case.permanent
 
@@ -75,6 +97,7 @@ class Keys(Section):
 
     fishery: _Fishery | None = None
     models: list[_Model] | None = None
+    limits: _Limits | None = None
     economics: _Economics | None = None
     history: _History | None = None
     reserve: _Reserve | None = None
@@ -102,8 +125,12 @@ def section_of(key: str) -> str | None:
 
 def _fishery(path: Location, keys: Keys) -> Fishery | None:
     if keys.fishery is None:
+        if keys.limits:
+            raise FileError(path, "limits", "apply to the quotas of a [fishery], and there is none. Add it.")
         return None
     parts = keys.fishery.given()
+    if len(parts.get("observation_sd", ())) == 1:
+        (parts["observation_sd"],) = parts["observation_sd"]
     models = []
     for place, table in enumerate(keys.models or (), start=1):
         with within(path, f"models[{place}]"):
@@ -113,7 +140,11 @@ def _fishery(path: Location, keys: Keys) -> Fishery | None:
         parts["noise"] = Noise(**keys.fishery.noise.given())
     with within(path, "economics"):
         parts["economics"] = Economics(**keys.economics.given()) if keys.economics else None
+    with within(path, "limits"):
+        parts["limits"] = Limits(**keys.limits.given()) if keys.limits else None
     with within(path, "history"):
+        if keys.history and keys.history.stocks is None and keys.history.surveys is None:
+            raise InputError("stocks", "is missing. Add it, or surveys if they are estimates with error.")
         parts["history"] = History(**keys.history.given()) if keys.history else None
     try:
         return Fishery(models, **parts)
@@ -124,19 +155,23 @@ def _fishery(path: Location, keys: Keys) -> Fishery | None:
 def _reserves(table: _Reserve) -> tuple[Reserve, ...]:
     if not table.sizes or len(set(table.sizes)) < len(table.sizes):
         raise InputError("sizes", "must list one or more shares of the habitat, each once, such as [0.01, 0.05].")
-    boundaries: list[float | None] = [None] if table.boundary is None else [*table.boundary]
-    if len(boundaries) == 1:
-        boundaries *= len(table.sizes)
-    if len(boundaries) != len(table.sizes):
-        raise InputError("boundary", f"must be one length, or one for each of the {len(table.sizes)} sizes.")
-    migration = _migration(table)
+    boundaries = _by_size("boundary", table.boundary, len(table.sizes), "length")
+    inside_sds = _by_size("inside_sd", table.inside_sd, len(table.sizes), "SD")
+    shared: dict[str, Any] = {"migration": _migration(table), "independent_noise": table.independent_noise}
     try:
         return tuple(
-            Reserve(size=size, migration=migration, boundary=boundary, independent_noise=table.independent_noise)
-            for size, boundary in zip(table.sizes, boundaries, strict=True)
+            Reserve(size=size, boundary=boundary, inside_sd=inside_sd, **shared)
+            for size, boundary, inside_sd in zip(table.sizes, boundaries, inside_sds, strict=True)
         )
     except InputError as error:
         raise InputError("sizes" if error.key == "size" else error.key, error.problem) from None
+
+
+def _by_size(key: str, stated: list[float] | None, sizes: int, what: str) -> list[float | None]:
+    values: list[float | None] = [None] if stated is None else [*stated]
+    if len(values) not in (1, sizes):
+        raise InputError(key, f"must be one {what}, or one for each of the {sizes} sizes.")
+    return values if len(values) == sizes else values * sizes
 
 
 def _migration(table: _Reserve) -> float:

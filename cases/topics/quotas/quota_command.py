@@ -1,14 +1,18 @@
 """``seaquota quota``."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from cases.render import terminal, words
+from cyclopts import Parameter
+
+from cases.render import words
+from cases.render.layout import Listing
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, LearningFlag, Source
 from cases.topics.common.data_flags import amounts
 from cases.topics.common.outputs import ExportFlags, Outputs
-from cases.topics.quotas.solving import IF_NOT_CONVERGED, is_saved, obtain
+from cases.topics.quotas.solving import NEXT_YEAR, USE_UPDATE, Answer, Today, is_saved, obtain
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
 
@@ -47,55 +51,66 @@ def quota(
     outside: float | None = None,
     inside: float | None = None,
     was_inside: float | None = None,
+    last_quota: float | None = None,
+    quick: Annotated[bool, Parameter(show_default=False)] = False,
     save: Path | None = None,
     exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
-    """This year's best quota, and what it is worth.
+    """This year's best quota, its risk, and what it is worth.
 
     Args:
-        stock: The stock before the catch, in place of the case's.
+        stock: The stock before the catch, or this year's estimate of it, in place of the case's.
         weights: The models' weights, in place of the case's, in its order: 0.3,0.7.
-        escaped: The stock that last year's catch left. The weights are then last year's, and are updated.
+        escaped: With exact surveys, the stock that last year's catch left. The weights are then last year's, and
+            are updated.
         year: Which year this is, from 1, of a finite horizon or a reserve plan.
         outside: With a reserve plan, the amount of fish outside the reserve.
         inside: With a reserve plan, the amount inside.
         was_inside: With a reserve plan and --escaped, the amount that was inside last year.
+        last_quota: Last year's quota, in place of the case's.
+        quick: With noisy surveys or limits, leave out the limits' costs, other surveys and the simple rule.
         save: Save the policy to this .npz file, to look quotas up in later years.
     """
     from cases.io import saved_policy as saved
-    from cases.topics.quotas import answers as told
+    from cases.topics.quotas import belief_answers
     from cases.topics.quotas.figures import plot_growth
-    from sdp.reserve.plan import ReservePlan, policy_of, reserve_stands
+    from sdp.quota.policy import Policy
+    from sdp.reserve.plan import ReservePlan
+    from sdp.solvers import base_policy
 
     outputs = Outputs(exports, ["growth"])
     notes = list[str]()
     outputs.expect(save, saved.SUFFIXES)
     with shared.answering(case, *_Seen._fields, notes=notes, escapement="escaped") as progress:
         seen = _Seen(stock, amounts("weights", weights), escaped, year, outside, inside, was_inside)
-        policy = obtain(case, learning, notes, progress)
-        _check_year(policy, seen, is_saved(case))
-        # The year of reopening still learns from the last year of the reserve.
-        learns_from = (year or 1) - 1 if stock is None or escaped is not None else year or 1
-        if isinstance(policy, ReservePlan) and reserve_stands(policy, learns_from):
-            fields = _beside_reserve(policy, seen)
-            advice = None
+        policy = obtain(case, learning, notes, progress, Today(stock, seen.weights, last_quota))
+        if isinstance(policy, Policy | ReservePlan):
+            answer = _exact_answer(policy, seen, is_saved(case), progress)
         else:
-            advice = _advice(policy_of(policy), seen, not is_saved(case), progress)
-            fields = told.fields(advice)
+            seen.refuse("escaped", "outside", "inside", "was_inside", because=USE_UPDATE)
+            if year not in (None, policy.year):
+                raise InputError("year", f"is {year}, and this policy is at year {policy.year}. {NEXT_YEAR}")
+            answer = belief_answers.answer(policy, not quick, progress)
 
-    fields["warnings"] = [*notes, *fields["warnings"]]
-    if json:
-        terminal.show_json(fields)
-    elif advice is None:
-        _show_beside_reserve(policy_of(policy), fields)
-    else:
-        shared.lead(told.verdict(advice, year or 1), advice.converged)
-        terminal.show(told.expected_value(advice), *told.by_model(advice), footing=told.accuracy(advice))
-    shared.conclude(fields["warnings"], fields["converged"], IF_NOT_CONVERGED)
-    outputs.write(save, saved.save, lambda: policy)
-    rows = advice.to_dataframe if advice else lambda: told.as_row(fields)
-    outputs.export(rows, {"growth": plot_growth}, policy_of(policy).fishery)
+    answer.give(notes, json)
+    outputs.write(save, partial(saved.save, warnings=notes), lambda: policy)
+    outputs.export(answer.rows, {"growth": partial(plot_growth, base_policy(policy).fishery)})
+
+
+def _exact_answer(policy: "Policy | ReservePlan", seen: _Seen, saved: bool, progress: Progress) -> Answer:
+    from cases.topics.quotas import answers as told
+    from sdp.reserve.plan import ReservePlan, policy_of, reserve_stands
+
+    _check_year(policy, seen, saved)
+    year = seen.year or 1
+    # The year of reopening still learns from the last year of the reserve.
+    learns_from = year - 1 if seen.stock is None or seen.escaped is not None else year
+    if isinstance(policy, ReservePlan) and reserve_stands(policy, learns_from):
+        return _told_beside_reserve(policy.policy, _beside_reserve(policy, seen))
+    advice = _advice(policy_of(policy), seen, not saved, progress)
+    blocks = [told.expected_value(advice), *told.by_model(advice)]
+    return Answer(told.verdict(advice, year), blocks, told.accuracy(advice), told.fields(advice), advice.to_dataframe)
 
 
 def _check_year(policy: "Policy | ReservePlan", seen: _Seen, saved: bool) -> None:
@@ -151,13 +166,13 @@ def _beside_reserve(plan: "ReservePlan", seen: _Seen) -> dict[str, Any]:
     }
 
 
-def _show_beside_reserve(policy: "Policy", fields: dict[str, Any]) -> None:
+def _told_beside_reserve(policy: "Policy", fields: dict[str, Any]) -> Answer:
+    from cases.topics.quotas.answers import as_row, which_quota
+
     fishery = policy.fishery
     fished = fields["quota"] + fields["escapement"]
     catch, left = (words.amount(fields[key], fishery, fished) for key in ("quota", "escapement"))
     where = "outside the reserve" if fields["reserve_stands"] else "in all, now that the reserve has reopened"
-    shared.lead(
-        f"Set the quota for year {fields['year']} at {catch}, which leaves {left} {where}.", fields["converged"]
-    )
-    weights = [(name, f"{share:.6g}") for name, share in fields["weights"].items()]
-    terminal.show_table(["Model", "Weight"], weights, names=1)
+    lead = f"Set {which_quota(fishery, fields['year'])} at {catch}, which leaves {left} {where}."
+    weights = [[name, f"{share:.6g}"] for name, share in fields["weights"].items()]
+    return Answer(lead, [Listing(["Model", "Weight"], weights, names=1)], "", fields, partial(as_row, fields))

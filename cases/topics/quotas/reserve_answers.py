@@ -5,7 +5,7 @@ from typing import Any
 
 from cases.render import words
 from cases.render.layout import Listing
-from cases.topics.quotas.answers import check_fields, on_other_grid
+from cases.topics.quotas.answers import check_fields, on_other_grid, which_quota
 from sdp.reserve.comparison import ReserveAdvice, ReserveOption
 from sdp.reserve.plan import ReservePlan
 from sdp.reserve.yearly_quotas import YearlyQuota
@@ -44,7 +44,7 @@ def verdict(advice: ReserveAdvice) -> str:
     """The sentences to act on."""
     fishery = advice.policy.fishery
     catch = advice.yearly_quotas[0].quota if advice.best else advice.policy.quota()
-    quota = f"set this year's quota at {words.amount(catch, fishery, fishery.stock)}"
+    quota = f"set {which_quota(fishery)} at {words.amount(catch, fishery, fishery.stock)}"
     if advice.best:
         gain = f"That raises the expected {words.value_name(fishery)} by {advice.best.gain_percent:.2f}%"
         return f"Close {_closure(advice)}, and {quota}. {gain}."

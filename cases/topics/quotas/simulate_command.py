@@ -50,7 +50,7 @@ def simulate(
     notes = list[str]()
     how: dict[str, Any] = {"years": years, "replicates": replicates, "observation_sd": observation_sd, "seed": seed}
     with shared.answering(case, *how, "truth", "low_stock", notes=notes) as progress:
-        policy = obtain(case, learning, notes, progress)
+        policy: Any = obtain(case, learning, notes, progress)
         base = policy_of(policy)
         fishery = base.fishery
         truths = base.fishery.names if truth is None else (truth,)

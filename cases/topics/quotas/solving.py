@@ -1,17 +1,74 @@
-"""The policy that a case or a saved file leads to."""
+"""The policy that a case or a saved file leads to, and the answer that a command gives from it."""
 
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cases.io.files import FileError
-from cases.topics.common.commands import case_at
+from cases.render import terminal
+from cases.render.layout import Block
+from cases.topics.common.commands import case_at, conclude, lead
+from sdp.core.errors import InputError
 from sdp.core.types import Learning, Progress
 
 if TYPE_CHECKING:
-    from sdp.quota.policy import Policy
-    from sdp.reserve.plan import ReservePlan
+    import pandas
+    from matplotlib.figure import Figure
+
+    from sdp.model.fishery import Fishery
+    from sdp.solvers import AnyPolicy
 
 IF_NOT_CONVERGED = "A discount further from 1 converges sooner."
+NEXT_YEAR = "To go on a year, give the catch and the survey to `seaquota update`, with a policy that --save wrote."
+USE_UPDATE = f"does not apply to a policy that holds its own belief about the stock. {NEXT_YEAR}"
+
+
+class Answer(NamedTuple):
+    """A quota as a `lead` sentence, further `blocks` and a `footing`; as `fields` for JSON; as `rows` and `figures`."""
+
+    lead: str
+    blocks: Sequence[Block]
+    footing: str
+    fields: dict[str, Any]
+    rows: Callable[[], "pandas.DataFrame"]
+    figures: Mapping[str, Callable[[], "Figure"]] = MappingProxyType({})
+
+    def give(self, notes: Sequence[str], json: bool) -> None:
+        """Print it, with the warnings `notes` before its own, and stop if it did not converge."""
+        warnings = [*dict.fromkeys([*notes, *self.fields["warnings"]])]
+        if json:
+            terminal.show_json(self.fields | {"warnings": warnings})
+        else:
+            lead(self.lead, self.fields["converged"])
+            terminal.show(*self.blocks, footing=self.footing)
+        conclude(warnings, self.fields["converged"], IF_NOT_CONVERGED)
+
+
+class Today(NamedTuple):
+    """What flags put in place of the case's own. An exact policy is looked up there; any other is solved anew."""
+
+    stock: float | None = None
+    weights: list[float] | None = None
+    last_quota: float | None = None
+
+    def applied_to(self, fishery: "Fishery") -> "Fishery":
+        """`fishery` with this stock and these weights."""
+        history = fishery.history
+        if self.stock is not None:
+            if any(model.stock is not None for model in fishery.models):
+                raise InputError("stock", "cannot stand in for the models' own stocks. Change those in the case.")
+            if history and len(history.surveys) > len(history.catches):
+                raise InputError("stock", "is not used, since the history ends with this year's survey. Change that.")
+            fishery = replace(fishery, stock=self.stock)
+        if self.weights is not None:
+            if history:
+                raise InputError("weights", "cannot go with a [history], which gives today's. Change the models' own.")
+            weights = fishery.check_weights("weights", self.weights).tolist()
+            models = [replace(model, weight=own) for model, own in zip(fishery.models, weights, strict=True)]
+            fishery = replace(fishery, models=models)
+        return fishery
 
 
 def is_saved(source: Path) -> bool:
@@ -19,20 +76,35 @@ def is_saved(source: Path) -> bool:
     return source.suffix.lower() == ".npz"
 
 
-def obtain(source: Path, learning: Learning | None, notes: list[str], progress: Progress) -> "Policy | ReservePlan":
-    """The policy that was saved at `source`, or the one that solves the case there, whose warnings go to `notes`."""
-    if not is_saved(source):
-        from cases.topics.common.case import fishery_of
-        from sdp.quota.policy import solve
+def obtain(
+    source: Path, learning: Learning | None, notes: list[str], progress: Progress, today: Today | None = None
+) -> "AnyPolicy":
+    """The policy that was saved at `source`, or the one that solves the case there. Its warnings go to `notes`."""
+    today = today or Today()
+    if is_saved(source):
+        return _saved(source, learning, notes, today)
 
-        case = case_at(source, notes)
-        return solve(fishery_of(case), learning=learning or "active", grid=case.grid, progress=progress)
+    from cases.topics.common.case import fishery_of
+    from sdp.solvers import is_for_beliefs, solve
 
+    case = case_at(source, notes)
+    fishery = fishery_of(case)
+    if today.last_quota is not None:
+        try:
+            fishery = replace(fishery, last_quota=today.last_quota)
+        except InputError as error:
+            raise InputError("--last-quota", error.problem) from None
+    if is_for_beliefs(fishery, learning or "active", case.grid):
+        fishery = today.applied_to(fishery)
+    return solve(fishery, learning=learning or "active", grid=case.grid, progress=progress)
+
+
+def _saved(source: Path, learning: Learning | None, notes: list[str], today: Today) -> "AnyPolicy":
     from cases.io.saved_policy import load
-    from sdp.reserve.plan import policy_of
+    from sdp.solvers import base_policy
 
     saved = load(source)
-    if learning not in (None, policy_of(saved).learning):
-        problem = f"was saved with --learning {policy_of(saved).learning}. Solve the case again to change that."
-        raise FileError(source, "", problem)
+    base = base_policy(saved)
+    if learning not in (None, base.learning):
+        raise FileError(source, "", f"was saved with --learning {base.learning}. Solve the case again to change that.")
     return saved

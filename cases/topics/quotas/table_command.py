@@ -62,7 +62,7 @@ def table(
     with shared.answering(case, *flags, notes=notes, escapement="escaped") as progress:
         if escaped is not None and not next_year:
             raise InputError("escapement", "applies only with --next-year.")
-        policy = obtain(case, learning, notes, progress)
+        policy: Any = obtain(case, learning, notes, progress)
         base = policy_of(policy)
         if outputs.exports.figures and policy is not base:
             raise InputError("figures", "show the policy without a reserve. Use the case, and not a reserve plan.")

@@ -1,0 +1,128 @@
+"""Phrases that the answers for noisy surveys and limits share."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cases.render import words
+from cases.topics.quotas.answers import which_quota
+from cases.topics.quotas.simulation_answers import shown_probability
+from sdp.model.fishery import Fishery, has_uncertain_stock
+from sdp.model.limits import LOW_DEPLETION, Limits
+
+MOST_NAMED = 6  # models that get a row, a column or a panel of their own
+SURE = 2.0  # standard errors by which a gain must differ from zero to count
+LEAST_GAIN = 0.05  # percent: two solves of one problem can differ by about this
+
+
+def heaviest(weights: dict[str, float], most: int = MOST_NAMED) -> list[str]:
+    """The names of the `most` models with the greatest weights, in the case's order."""
+    kept = set(sorted(weights, key=lambda name: -weights[name])[:most])
+    return [name for name in weights if name in kept]
+
+
+def setting(fishery: Fishery, year: int, quota: float, last: float | None, scale: float) -> str:
+    """The `quota` to set, and its change from the `last`, as a clause that begins with "set"."""
+    when = which_quota(fishery, year if year > 1 or fishery.horizon else None)
+    clause = f"set {when} at {words.amount(quota, fishery, scale) if quota else 0}"
+    if last is None or math.isnan(last):
+        return clause
+    if last == 0:
+        return f"{clause}, after a closure last {fishery.step}"
+    change = quota / last - 1
+    if abs(change) < 5e-4:
+        return f"{clause}, the same as last {fishery.step}"
+    share = f"{abs(change):.1%}" if abs(change) < 0.0995 else f"{abs(change):.0%}"
+    direction = "up" if change > 0 else "down"
+    return f"{clause}, {direction} {share} from last {fishery.step}'s {words.amount(last, fishery, scale)}"
+
+
+def sentence(clause: str) -> str:
+    """`clause` with a capital and a full stop."""
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
+def value_name(fishery: Fishery) -> str:
+    """What the fishery's values measure, with diminishing returns too."""
+    return words.value_name(fishery) if fishery.catch_power == 1 else "value"
+
+
+def value(number: float, fishery: Fishery) -> str:
+    """A value, with its unit if it has one."""
+    return words.value(number, fishery) if fishery.catch_power == 1 else words.figure(number)
+
+
+def is_clear(gain_percent: float, gain_se: float) -> bool:
+    """Whether a gain or a loss stands out from its error."""
+    return abs(gain_percent) > max(SURE * gain_se, LEAST_GAIN)
+
+
+def gain(gain_percent: float, gain_se: float) -> str:
+    """A gain and its standard error for a table, or a mark that it is within that error."""
+    if not is_clear(gain_percent, gain_se):
+        return "too small to tell"
+    places = 1 if gain_se >= 0.095 else 2
+    return f"{gain_percent:+.{places}f}% ± {max(gain_se, 0.01):.{places}f}"
+
+
+def low_level(fishery: Fishery) -> str:
+    """The stock below which it counts as low."""
+    limits = fishery.limits or Limits()
+    if limits.low_stock is not None:
+        return words.amount(limits.low_stock, fishery, limits.low_stock)
+    share = limits.low_depletion or LOW_DEPLETION
+    if len({model.K for model in fishery.models}) == 1:
+        return words.amount(share * fishery.capacity, fishery, share * fishery.capacity)
+    return f"{words.percent(share)} of its unfished size"
+
+
+def risk_sentence(fishery: Fishery, risk: float, years: tuple[int, int], limit: float | None) -> str:
+    """The highest yearly chance of a low stock in the `years` from now, beside any `limit` on it."""
+    first, last = years
+    step = fishery.step
+    span = f"of the next {last} {step}s" if first == 1 else f"{step} from {first} to {last} {step}s ahead"
+    span = f"any {span}" if last > first else f"{words.years(last, step)}"
+    chance = shown_probability(risk)
+    chance = chance if chance.startswith("under") or last == first else f"at most {chance}"
+    against = "" if limit is None else f", against a limit of {words.percent(limit)}"
+    return f"The chance of a stock below {low_level(fishery)} is {chance} in {span}{against}."
+
+
+def assumptions(fishery: Fishery) -> Iterator[str]:
+    """What the case states or leaves to a default about surveys, returns and limits, in sentences."""
+    limits = fishery.limits or Limits()
+    step = fishery.step
+    yield _surveys(fishery)
+    if fishery.catch_power != 1:
+        earned = "profit" if fishery.economics else "catch"
+        yield f"The value counts each {step}'s {earned} to the power {fishery.catch_power:g}, which favours steadiness."
+    if fishery.catch_timing == "after_growth":
+        yield f"Each {step}'s catch is taken after its growth."
+    if limits.low_stock is None and limits.low_depletion is None:
+        yield f"No low stock is stated, so it is taken as {words.percent(LOW_DEPLETION)} of the unfished stock."
+    if fishery.min_escapement:
+        least = words.amount(fishery.min_escapement, fishery, fishery.min_escapement)
+        chance = f", with a chance of {words.percent(fishery.min_escapement_chance)}"
+        yield f"A quota must leave {least}{chance if has_uncertain_stock(fishery) else ''}."
+    if limits.max_change is not None:
+        has_low = (limits.low_stock, limits.low_depletion, limits.risk) != (None, None, None)
+        free = ", but cuts are free while the stock is more likely than not to be low" if has_low else ""
+        yield f"A quota may change by {words.percent(limits.max_change)} a {step}{free}."
+    if limits.restart:
+        yield f"It may always rise to {words.amount(limits.restart, fishery, limits.restart)}."
+    if isinstance(limits.max_harvest_rate, str):
+        yield "The harvest rate may be at most the one that gives MSY."
+    elif limits.max_harvest_rate is not None:
+        yield f"A quota may be at most {words.percent(limits.max_harvest_rate)} of the estimated stock."
+
+
+def _surveys(fishery: Fishery) -> str:
+    later = float(np.atleast_1d(fishery.observation_sd)[-1])
+    sds = [later if model.observation_sd is None else model.observation_sd for model in fishery.models]
+    shown = " to ".join(dict.fromkeys(f"{sd:.2g}" for sd in (min(sds), max(sds))))
+    error = f"with a log SD of {shown}" if max(sds) else "exactly"
+    often = f"every {fishery.step}" if fishery.survey_every == 1 else f"every {fishery.survey_every} {fishery.step}s"
+    listed = np.size(fishery.observation_sd)
+    since = f", from {fishery.step} {listed} on" if listed > 1 else ""
+    return f"The stock is surveyed {often} {error}{since}."

@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
 BENCHMARKS := no_reserve reserve small_runs rules production coast catch_at_age portfolio
 STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
 
-.PHONY: demo test benchmarks reproductions clean
+.PHONY: demo test test-lowest benchmarks reproductions clean
 
 demo: .venv/installed
 	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && cd "$$folder" && \
@@ -17,6 +18,13 @@ test: .venv/checkers
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4 --dist=loadfile
+
+# The tests, with every library at the lowest version that pyproject.toml declares. TESTS="..." picks some of them.
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python .ci/floors.py > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/floors.txt ".[all,dev]"
+	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/kernels" $(LOWEST)/bin/pytest -q $(TESTS)
 
 benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --editable ".[benchmarks]"

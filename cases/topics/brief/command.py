@@ -40,7 +40,8 @@ def report(
     outputs.expect(out, SUFFIXES)
     with shared.answering(case, "scheduler", notes=notes) as progress:
         how = {"scheduler": scheduler, "progress": progress}
-        made = brief(case, shared.case_at(case, notes), learning or "active", search, how)
+        read = shared.case_at(case, notes)
+        made = brief(case, read, learning or "active", search, how)
 
     notes = list(dict.fromkeys([*made.warnings, *(text for one in made.parts for text in one.warnings)]))
     if made.converged:
@@ -48,7 +49,8 @@ def report(
     if json:
         found = [{"topic": one.topic, "recommendation": one.recommendation} for one in made.parts]
         file = str(out) if made.converged else None
-        terminal.show_json({"file": file, "parts": found, "converged": made.converged, "warnings": notes})
+        answer = {"file": file, "parts": found, "columns": read.columns}
+        terminal.show_json(answer | {"converged": made.converged, "warnings": notes})
     elif made.converged:
         for one in made.parts:
             terminal.say(one.recommendation, style="bold")

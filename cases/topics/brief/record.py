@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cases.io.files import Location, read_text, reading
-from cases.io.log import ReadLog
+from cases.io.log import ReadLog, columns_read
 from cases.io.toml import LARGEST
 from cases.render.brief.parts import Part, Piece, Verbatim
 from cases.render.layout import Listing
@@ -18,11 +18,12 @@ from cases.topics.common.case import Case
 
 
 class Inputs(NamedTuple):
-    """A case's file name and text, and the SHA-256 of it and of each file that it points at."""
+    """A case's file name and text, the SHA-256 of it and of each of its files, and their columns' roles."""
 
     name: str
     text: str
     checksums: list[list[str]]
+    columns: dict[str, str]
 
 
 def inputs_of(path: Location, case: Case) -> Inputs:
@@ -32,7 +33,7 @@ def inputs_of(path: Location, case: Case) -> Inputs:
         with reading(file) as opened:
             checksums.append([file.name, hashlib.file_digest(opened, "sha256").hexdigest()])  # type: ignore[call-overload]
     text = read_text(path, LARGEST, ReadLog())  # the case has the warnings already
-    return Inputs(Path(path).name, text, checksums)
+    return Inputs(Path(path).name, text, checksums, case.columns)
 
 
 def blocks(inputs: Inputs, parts: Sequence[Part], flags: Sequence[str]) -> list[Piece]:
@@ -47,6 +48,7 @@ def blocks(inputs: Inputs, parts: Sequence[Part], flags: Sequence[str]) -> list[
     return [
         Listing(["", ""], rows, names=2),
         Listing(["File", "SHA-256 checksum"], inputs.checksums, names=2),
+        columns_read(inputs.columns),
         f"The case, {inputs.name}:",
         Verbatim(inputs.text),
     ]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
+from cases.io.log import columns_read
 from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import CheckpointFlag, JsonFlag, SchedulerFlag, SeedFlag
@@ -75,7 +76,7 @@ def network(
     lines = told.as_proposals([one.proposal for one in advice.layouts]) if advice else []
     if json:
         found = {"search": told.search_fields(advice)} if advice else {}
-        terminal.show_json(told.fields(result) | found | {"warnings": notes})
+        terminal.show_json(told.fields(result) | found | {"columns": read.columns, "warnings": notes})
     elif advice:
         shared.lead(told.search_verdict(advice), result.converged)
         pasting = "To see these layouts in full, paste them into the case:"
@@ -88,6 +89,8 @@ def network(
             for table in (*told.outcome_tables(result, kind), told.path_table(result, kind))
         ]
         terminal.show(*tables, told.sensitivity_table(result), footing=told.footing(result))
+    if read.columns and not json:
+        terminal.say(columns_read(read.columns), style="dim")
     shared.conclude(notes, result.converged, "A larger effort_spread settles more readily.")
     outputs.write(out, write_case, lambda: "\n".join(["", *lines, ""]))
     outputs.write(profiles, write_rows, result.profiles)

@@ -61,4 +61,7 @@ def test_no_column_is_left_in_silence(run):
     with pytest.warns(sq.DataWarning, match="""not used: 'Option B', 'MPA plan C'.* 'Draft'.* closed = "Option B"."""):
         case = read({"cell": [1, 2, 3], "habitat": [1, 1, 1], "name": ["a", "b", "c"]} | marks)
     assert [one.name for one in case.proposals] == ["Proposal A"]
-    assert run("network coast.toml --json").json["warnings"][0] == case.warnings[0]
+    answer = run("network coast.toml --json").json
+    assert answer["warnings"][0] == case.warnings[0]
+    roles = {"cell": "cell", "habitat": "habitat", "Proposal A": "closed"}
+    assert answer["columns"] == dict.fromkeys(["name", *marks], "unused") | roles

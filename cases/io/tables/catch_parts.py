@@ -44,6 +44,7 @@ def catch_among(every: Sequence[Series]) -> Catch:
     left = [one for one in found if one not in within]
     left = [one for one in left if one.kind != "total" or one in sums or _exceeds(one, left, amounts)]
     kept = _by_heading(left, sums, amounts)
+    kept = [one for one in kept if not _is_restated(one, kept)]
     _refuse_rivals(kept, every)
     return Catch({one: amounts[one] for one in kept}, [*within, *(one for one in left if one not in kept)])
 
@@ -82,32 +83,30 @@ def _unheaded(every: Sequence[Series]) -> list[Series]:
     has_other_files = len({one.table for one in every}) > 1
     weighed = [one for one in nameless if one.table is every[0].table and one.kind != "estimate"]
     found = filed if filed and has_other_files else [one for one in weighed if roles.tonnes_in(one.heading)]
-    if not found and any(one.kind == "extra" for one in weighed):
-        found = [one for one in weighed if _goes_with_catch(one) or roles.FLEETS.only(one.heading.name)]
+    has_index = any(one.kind == "index" for one in every)
+    if not found and any(one.kind == "extra" or (one.kind == "total" and has_index) for one in weighed):
+        found = [one for one in weighed if _goes_with_catch(one)]
     if found:
         found[0].table.warn(f"no column is headed as catch, so it is taken from {_names(found)}")
     return found
 
 
 def _goes_with_catch(series: Series) -> bool:
-    is_fleet = series.kind == "unknown" and roles.FLEETS(series.heading.name) and roles.tonnes_in(series.heading)
     if series.kind == "extra":
         return bool(series.values)
-    return (series.kind == "total" or bool(is_fleet)) and bool(series.glimpse)
+    name = series.heading.name
+    is_fleet = roles.FLEETS.only(name) or (roles.FLEETS(name) and roles.tonnes_in(series.heading) is not None)
+    return (series.kind == "total" or (series.kind == "unknown" and is_fleet)) and bool(series.glimpse)
 
 
 def _one_measure(found: list[Series]) -> list[Series]:
-    """`found` without a second account of the same catch: in numbers, in another unit, or as officially reported."""
+    """`found` without a second account of the same catch: in numbers, or in another unit."""
     weighed = [one for one in found if one.label or not roles.IN_NUMBERS(one.heading.full)] or found
     for one in found:
         if one not in weighed and all(one.kind != other.kind for other in weighed):
             one.table.warn(f"{one.name!r} is in numbers, so it is not added to the catch. Give it by weight")
-    has_unreported = any(one.heading.has(("unreported", "unallocated", "misreported")) for one in found)
-    has_estimate = any(one.kind != "extra" and not roles.qualifier(one.heading) for one in weighed)
     kept = dict[tuple[str, str], Series]()
     for one in weighed:
-        if roles.OFFICIAL(one.heading.full) and has_estimate and not (has_unreported and len(weighed) == 2):
-            continue
         first = kept.setdefault((roles.UNITS.without(one.heading.full), one.label), one)
         if first is not one and roles.tonnes_in(first.heading) == roles.tonnes_in(one.heading):
             if first.table is not one.table:
@@ -140,22 +139,37 @@ def _parts_of(total: Series, amounts: dict[Series, ByYear], taken: list[Series])
     """The most series that add up to `total`, in the years that it and any of them have."""
     years = [*amounts[total]]
     goal = np.array([*amounts[total].values()])
-    others = [one for one in amounts if one is not total and one not in taken]
+    others = [one for one in amounts if one is not total and one not in taken and _may_hold(total, one)]
     table = {one: np.array([amounts[one].get(year, np.nan) for year in years]) for one in others}
     slack = _ROUNDING * goal + (1.0 if years and np.median(goal) > 50 else 0.0)
     others = [one for one in others if np.nansum(table[one]) > 0 and np.mean(table[one] > goal + slack) <= 0.1]
     is_summary = _is_whole(total) or roles.TOTAL(total.heading.full) or not roles.qualifier(total.heading)
+    if not is_summary and (len(others) > _MOST_SEARCHED or roles.FLEETS(total.heading.full)):
+        return []
     sizes = range(len(others), 0 if is_summary else 1, -1)
     for size in sizes if len(others) <= _MOST_SEARCHED else sizes[:2]:
         for parts in itertools.combinations(others, size):
             values = np.array([table[one] for one in parts])
             known = ~np.isnan(values).all(axis=0)
             agrees = np.abs(np.nansum(values, axis=0) - goal) <= slack
-            if agrees[known].mean() >= 0.9 and (is_summary or known.sum() > 3):
+            has_main = any(one.kind != "extra" for one in parts) or roles.TOTAL(total.heading.full)
+            if has_main and agrees[known].mean() >= 0.9 and (is_summary or known.sum() > 3):
+                if not is_summary:
+                    total.table.warn(f"{total.name!r} is the sum of {_names(parts)}, and is taken for their total")
                 if odd := [year for year, wrong in zip(years, known & ~agrees, strict=True) if wrong]:
                     total.table.warn(f"{total.name!r} is used, but is not the sum of {_names(parts)} in {some(odd)}")
                 return [*parts, *_subtotals(parts, others, table, slack)]
     return []
+
+
+def _may_hold(total: Series, part: Series) -> bool:
+    """Whether the headings allow `part` to be within `total`. Landings hold no discards, whatever the values."""
+    if total.kind == "extra":
+        return part.kind == "extra" and roles.TOTAL(total.heading.full)
+    if total.kind == "landings" and part.kind == "extra":
+        words = part.heading.full
+        return roles.UNRECORDED(words) or (roles.TOTAL(total.heading.full) and not roles.DISCARDS(words))
+    return True
 
 
 def _subtotals(
@@ -208,16 +222,28 @@ def _by_heading(left: list[Series], sums: list[Series], amounts: dict[Series, By
             extras = [one for one in extras if not _holds(amounts[whole], amounts[one])]
         if extras:
             whole.table.warn(f"{_names(extras)} is added to {whole.name!r}. If it is in there already, give --catch")
-    if inside := [one for one in others if one not in extras]:
+    inside = [one for one in others if one not in extras and not roles.OFFICIAL(one.heading.full)]
+    inside = [one for one in inside if not (roles.DISCARDS(whole.heading.full) and roles.DISCARDS(one.heading.full))]
+    if inside:
         whole.table.warn(f"{whole.name!r} is taken to include {_names(inside)}. If it does not, give --catch")
         if any(one in plain for one in inside) and whole not in sums:
             _fill_in(whole, [one for one in inside if one in plain or one.kind == "extra"], amounts)
     return [whole, *extras]
 
 
+def _is_restated(series: Series, kept: list[Series]) -> bool:
+    """Whether `series` is an official figure, beside an estimate that takes its place."""
+    estimates = [
+        one for one in kept if one.kind != "extra" and one.heading.has(("estimated", "estimate", "ices", "wg"))
+    ]
+    return series.kind != "extra" and series.heading.has(("official",)) and bool(estimates) and series not in estimates
+
+
 def _refuse_rivals(kept: list[Series], every: Sequence[Series]) -> None:
     """Stop where the series to add may be versions of one catch, or the catches of different stocks."""
     main = [one for one in kept if one.kind != "extra" and not one.label]
+    if kept and all(one.kind == "extra" for one in kept):
+        kept[0].table.warn(f"the catch is only {_names(kept)}. If there is more, name it all with --catch")
     if len(main) < 2:
         return
     strange = [one for one in main if not roles.FLEETS(one.heading.full)]

@@ -181,7 +181,8 @@ def warn_of_unused(every: Sequence[Series], catch_named: bool = False, index_nam
     for one in every:
         if one.table.is_used(one.column, one.label) or not one.glimpse:
             continue
-        if one.kind == "recruits" and roles.INDEX(one.heading.full) and not index_named:
+        is_output = one.heading.name == "recruitment" or one.is_constant  # of an assessment, and no survey
+        if one.kind == "recruits" and not (is_output or index_named):
             one.table.warn(f"{one.name!r} is left out: it is an index of recruits, and not of the stock")
         elif one.kind == "share" and not catch_named:
             one.table.warn(f"{one.name!r} is left out: it is a share. If it adds to the catch, give it by weight")

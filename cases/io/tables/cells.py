@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 Cell = str | float | int | bool | datetime.datetime | datetime.date | datetime.time | datetime.timedelta
 
+UNCOMPUTED = "a formula with no saved value"
+
 _MISSING = {"", *"na n/a n.a. #n/a <na> nan nd n.d. null none missing tbd tba pending .. ... \u2026 - -- . ?".split()}  # noqa: SIM905
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")

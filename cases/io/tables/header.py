@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from cases.io.files import FileError, Location
-from cases.io.log import ReadLog
+from cases.io.log import UNUSED, ReadLog
 from cases.io.tables import cells
 from cases.io.tables.across import turned, years_across
 from cases.io.tables.cells import Cell, Heading
@@ -27,7 +27,7 @@ class _Header(NamedTuple):
     row: Row
     sheet: Sheet
     evenness: float
-    years: dict[int, int]  # by column, if they run across
+    is_across: bool  # whether it is a row of years
 
 
 def read_tables(
@@ -90,7 +90,7 @@ def _header(sheet: Sheet, wanted: Sequence[Role], number: int | None) -> _Header
         if years := years_across(row):
             names = (Heading.of(cell) for _, below in head[place + 1 :] for cell in below[: min(years)])
             matches = 1 + sum(any(role.fits(one) for role in wanted) for one in set(names))
-            return _Header(matches, head[place], sheet, evenness(head[place:]), years)
+            return _Header(matches, head[place], sheet, evenness(head[place:]), True)
         if sum(map(_is_value, row)) > 1 and not _is_comment(row):
             break
 
@@ -110,7 +110,7 @@ def _header(sheet: Sheet, wanted: Sequence[Role], number: int | None) -> _Header
 
     merits = [merit(place) for place in range(1 if number else len(head))]
     place = merits.index(max(merits))
-    return _Header(merits[place][1], head[place], sheet, evenness(head[place:]), {})
+    return _Header(merits[place][1], head[place], sheet, evenness(head[place:]), False)
 
 
 def _is_comment(row: list[Cell]) -> bool:
@@ -118,6 +118,8 @@ def _is_comment(row: list[Cell]) -> bool:
 
 
 def _is_value(cell: Cell) -> bool:
+    if cell == cells.UNCOMPUTED:
+        return True
     return not isinstance(cell, str) or cells.readings(cells.tidy(cell)) != (None, None) or bool(cells.year_in(cell))
 
 
@@ -125,6 +127,12 @@ def _table(path: Location, header: _Header, dialect: Dialect, log: ReadLog) -> T
     start, top = header.row
     sheet = header.sheet
     body = [row for row in sheet.rows() if row[0] > start and row[1] != top]
+    unseen = [number for number, _ in body if number in sheet.hidden_rows]
+    body = [row for row in body if row[0] not in sheet.hidden_rows]
+    hidden = [text for place, cell in enumerate(top) if place in sheet.hidden_columns and (text := cells.tidy(cell))]
+    if sheet.hidden_columns:
+        top = _shown(top, sheet)
+        body = [(number, shown) for number, row in body if any(map(cells.tidy, shown := _shown(row, sheet)))]
     if _is_comment(top) and isinstance(top[0], str):  # as NumPy and Stock Synthesis write their headings
         first = top[0].lstrip("#/%_ ")
         top = [first, *top[1:]] if first or sheet.delimiter != " " else top[1:]
@@ -138,6 +146,11 @@ def _table(path: Location, header: _Header, dialect: Dialect, log: ReadLog) -> T
         footer.append(body.pop())
 
     table = Table(path, sheet.name, headings, [number for number, _ in body], [], sheet.delimiter, dialect, log)
+    if unseen:
+        table.warn(f"the hidden rows {some(unseen)} are left out. Unhide them if they belong, or delete them")
+    for name in hidden:
+        table.warn(f"the hidden column {name!r} is left out. Unhide it if it belongs")
+        log.roles.setdefault((table.file, name), UNUSED)
     if not body:
         raise table.error("has no rows of data below its headings.")
     if sheet.delimiter:
@@ -148,7 +161,12 @@ def _table(path: Location, header: _Header, dialect: Dialect, log: ReadLog) -> T
         table.warn(f"the totals or notes from row {footer[-1][0]} on are left out")
     if struck:
         table.warn(f"data that are marked as a comment are left out (row {some(struck)})")
-    return turned(table, header.years) if header.years else _without_placeholders(table)
+    years = years_across(top) if header.is_across else {}
+    return turned(table, years) if years else _without_placeholders(table)
+
+
+def _shown(row: list[Cell], sheet: Sheet) -> list[Cell]:
+    return [cell for place, cell in enumerate(row) if place not in sheet.hidden_columns]
 
 
 def _without_comments(body: list[Row], width: int) -> tuple[list[Row], list[int]]:

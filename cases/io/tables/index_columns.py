@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from cases.io.log import UNUSED
 from cases.io.tables import roles
 from cases.io.tables.cells import Heading
 from cases.io.tables.table import Table
@@ -30,7 +31,8 @@ def indices_among(free: Sequence[Series], with_catch: set[Table]) -> list[Series
     for table in dict.fromkeys(one.table for one in free):
         own = [one for one in free if one.table is table]
         found += _in_table(own, table in with_catch)
-    return found or _one_biomass([one for one in free if one.kind == "biomass" and one.values])
+    found = found or _one_biomass([one for one in free if one.kind == "biomass" and one.values])
+    return found or [one for one in free if one.kind == "estimate" and not one.heading.has(("value",))]
 
 
 def _in_table(own: list[Series], has_catch: bool) -> list[Series]:
@@ -72,6 +74,8 @@ def _without_bounds(found: list[Series]) -> list[Series]:
             values = np.array([[*one.glimpse.values()] for one in (low, middle, high)])
             if values.min() > 0 and any(_is_even(*np.diff(own, axis=0)) for own in (values, np.log(values))):
                 middle.table.warn(f"{low.name!r} and {high.name!r} are taken for bounds of {middle.name!r}")
+                low.use(UNUSED)
+                high.use(UNUSED)
                 return _without_bounds([one for one in found if one not in (low, high)])
     return found
 
@@ -107,7 +111,7 @@ def errors_of(index: Series, indices: Sequence[Series], every: Sequence[Series])
         after = {one.column - 1: one for one in beside if _is_general(one, own)}
         if len(after) > 1 and index.column in after:
             found = [after[index.column]]
-    found = [one for one in found if one.values]
+    found = [one for one in found if not one.is_blank]
     return min(found, key=lambda one: ("log", "cv", "", "natural").index(_scale(one.heading)), default=None)
 
 

@@ -37,7 +37,7 @@ class Words:
     """Words that mean one thing. Each is a regular expression, with spaces between them and _ for a space within."""
 
     def __init__(self, words: str, unspaced: str = "") -> None:
-        choices = "|".join(word.replace("_", " ?") for word in words.split())
+        choices = "|".join(word.replace("_", " ?") for word in sorted(words.split(), key=len, reverse=True))
         self._pattern = re.compile("|".join([rf"\b(?:{choices})\b", *unspaced.split()]))
 
     def __call__(self, text: str) -> bool:
@@ -67,7 +67,7 @@ DISCARDS = Words(r"discard\w* unwanted descart\w+ rejets? rejeic\w+ r(?:u|ue)ckw
 EXTRAS = Words(
     r"by_catch(?:es)? ibc bms beifang recreati\w+ rec recr sports? angl(?:ers?|ing) deportiva plaisance loisir "
     r"freizeit\w* fritid\w* subsistence customary tribal charter unallocated unreported misreported illegal iuu "
-    r"poach\w+ incidental"
+    r"poach\w+ incidental indigenous aboriginal personal_use"
 )
 FLEETS = Words(
     r"comm?erci\w+ comm industri\w+ artisan\w+ artesanal foreign domestic inshore offshore coastal fleets? flota "
@@ -76,6 +76,7 @@ FLEETS = Words(
 )
 TOTAL = Words(r"tota(?:l|le|les|ux|lt|al) tot sum all overall combined gesamt\w* summe всего", "合計 合计")
 OFFICIAL = Words(r"official\w* oficial\w* officiel\w* nominal reported")
+UNRECORDED = Words(r"unallocated unreported misreported illegal iuu")
 VERSIONS = Words(
     r"old new revised previous original updated corrected adjusted alt\w* scenario raw v version prelim\w*"
 )
@@ -93,10 +94,11 @@ RAW = Words(r"nominal raw unstandardi[sz]ed")
 ERROR = Words(
     r"se sd cv stderr sem log_s[ed] s[ed]_log standard_(?:error|deviation)s? std?_(?:err|error|dev) s_[ed] c_v sigma "
     r"[rp]se coef\w*_(?:of|de)?_varia\w+ variance var err(?:or|eur)(?:_(?:estandar|tipico|standard|type))? ecart_type "
-    r"desviacion(?:_estandar)? standard(?:fehler|abweichung) variationskoeffizient uncertainty ^std$"
+    r"desviacion(?:_estandar)? standard(?:fehler|abweichung) variationskoeffizient uncertainty ^std$ "
+    r"cv_(?:pct|percent)"
 )
-CV = Words(r"cv c_v [rp]se coef\w* variationskoeffizient relative_(?:se|standard|error)")
-PERCENT = Words(r"pct percent\w* per_cent perc pc pse prozent porc\w+ pourcent\w*")
+CV = Words(r"cv cv_(?:pct|percent) c_v [rp]se coef\w* variationskoeffizient relative_(?:se|standard|error)")
+PERCENT = Words(r"(?:cv)?pct (?:cv)?percent\w* per_cent perc pc pse prozent porc\w+ pourcent\w*")
 LOG = Words(r"log ln log_s[ed] s[ed]_log")
 BOUND = Words(
     r"lower upper lwr upr [lu]bnd upp low high(?!_seas) lo hi [lu]c[ilb] [lu][lb] ci ic cl min max "
@@ -106,14 +108,15 @@ BOUND = Words(
 )
 ESTIMATE = Words(r"est estimates? estimated obs observed observations? values? mean median valor valeur wert amount")
 RECRUITS = Words(
-    r"recruit\w* reclut\w+ recrut\w+ recrues rekrut\w* yoy young juvenil\w* larva\w* puerul\w+ settlement smolts? fry "
-    r"(?:age|edad|alter)_[01](?!_(?:\d|plus|and|to)) [01o]_(?:group|gruppe|gp|wr|ringers?) yearlings? "
+    r"(?<!post\s)recruit(?!ed)\w* prerecruits? reclut\w+ recrut\w+ recrues rekrut\w* "
+    r"yoy young juvenil\w* larva\w* puerul\w+ settlement smolts? fry "
+    r"(?:age|edad|alter)_[012](?!_(?:\d|plus|and|to)) [01o]_(?:group|gruppe|gp|wr|ringers?) yearlings? "
     r"r_(?:index|age) rec_(?:index|idx|survey)",
     "加入",
 )
 INSIDE = Words(r"reserve inside mpa closed")
 STOCK = Words(
-    r"(?:fish_)?stocks?(?:_(?:name|id|code|key|key_label|label|long|unit))? (?:management|assessment)_unit "
+    r"(?:fish_)?stocks?(?:_(?:name|id|code|key_label|key|label|long|unit))? (?:management|assessment)_unit "
     r"bestand population poblacion"
 )
 SPECIES = Words(r"species(?:_(?:name|code))? spp? especies? especes? art taxon (?:common|scientific)_name")
@@ -164,11 +167,11 @@ def kind_of(heading: Heading) -> Kind:
         return "bound"
     if _LIMIT(words) and not INDEX(words):
         return "limit"
-    if not words or LOG(words) or _ALONE.only(words) or _is_no_data(heading):
+    if not words or LOG(words) or (_ALONE.only(words) and not RECRUITS(words)) or _is_no_data(heading):
         return "other"
     if _MORTALITY(words) or _MORTALITY(heading.name):
         return "mortality"
-    if RECRUITS(words) and not re.search(r"1 ?\+", heading.text) and not _is_amount_caught(heading):
+    if RECRUITS(words) and not re.search(r"\d ?\+", heading.text) and not _is_amount_caught(heading):
         return "recruits"
     return _label(words) or _measure(heading)
 

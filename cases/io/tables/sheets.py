@@ -1,20 +1,19 @@
-"""A file's cells, row by row: CSV in any dialect, or the sheets of an Excel workbook."""
+"""A file's cells, row by row: CSV in any dialect, or the sheets of a workbook."""
 
 import csv
 import io
-import itertools
 import re
-import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from cases.io.files import FileError, Location, read_text, reading
 from cases.io.log import ReadLog
 from cases.io.tables.cells import Cell
 from cases.io.tables.dialect import Dialect
+from cases.io.tables.workbooks import Worksheet, xls_sheets, zipped_sheets
 from sdp.core.errors import suggest
 
 LARGEST_FILE = 50_000_000  # bytes
@@ -23,7 +22,6 @@ MOST_ROWS = 1_000_000
 MOST_COLUMNS = 1000
 MOST_CELLS = 20_000_000
 HEAD = 100  # the rows among which the header is sought
-UNCOMPUTED = "a formula with no saved value"
 
 Row = tuple[int, list[Cell]]  # with its number, as a spreadsheet shows it
 Rows = Callable[[], Iterator[Row]]
@@ -35,6 +33,8 @@ class Sheet(NamedTuple):
     rows: Rows
     name: str = ""
     delimiter: str = ""
+    hidden_rows: frozenset[int] = frozenset()  # by their numbers
+    hidden_columns: frozenset[int] = frozenset()  # by their places
 
 
 @contextmanager
@@ -46,10 +46,8 @@ def sheets_of(path: Location, dialect: Dialect, log: ReadLog) -> Iterator[list[S
             if dialect.sheet:
                 raise FileError(path, "", "is not a workbook, so it has no sheet to choose.")
             yield _text_sheets(path, dialect, log)
-        elif start.startswith(b"PK"):
-            yield _workbook_sheets(path, file, dialect)
         else:
-            raise FileError(path, "", "is an old .xls workbook, or has a password. Save it as .xlsx or as CSV.")
+            yield _workbook_sheets(path, file, dialect)
 
 
 def _too_large(path: Location, limit: str) -> FileError:
@@ -101,57 +99,49 @@ def evenness(rows: list[Row]) -> float:
 
 
 def _workbook_sheets(path: Location, file: BinaryIO, dialect: Dialect) -> list[Sheet]:
-    import openpyxl
-
     if file.seek(0, io.SEEK_END) > LARGEST_FILE:
         raise _too_large(path, f"{LARGEST_FILE / 1e6:g} MB")
+    file.seek(0)
+    content = file.read()
     with _unpacking(path):
-        with zipfile.ZipFile(file) as archive:
-            if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
+        if content.startswith(b"PK"):
+            if sum(member.file_size for member in zipfile.ZipFile(file).infolist()) > LARGEST_WORKBOOK:
                 raise _too_large(path, f"{LARGEST_WORKBOOK / 1e6:g} MB unpacked")
-            parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-            uncomputed = any(re.search(rb"(</f>|<f [^>]*/>)\s*(<v ?/>|<v></v>|</c>)", part) for part in parts)
-        books = [openpyxl.load_workbook(file, read_only=True, data_only=True)]
-        if uncomputed:  # only the formulas themselves tell such a cell from a blank one
-            books.append(openpyxl.load_workbook(file, read_only=True, data_only=False))
-    names = {sheet.title.strip().casefold(): sheet.title for sheet in books[0].worksheets}
+            every = zipped_sheets(content)
+        else:
+            every = xls_sheets(content)
+    named = {one.name.strip().casefold(): one for one in every}
     for name in dialect.sheet:
-        if name.strip().casefold() not in names:
-            raise FileError(path, "", f"has no sheet {name!r}. {suggest(name, names.values())}")
-
-    def sheet_of(name: str) -> Sheet:
-        def rows() -> Iterator[Row]:
-            with _unpacking(path):
-                for book in books:
-                    book[name].reset_dimensions()  # some programs state too small a sheet
-                both = zip(*(book[name].iter_rows(values_only=not uncomputed) for book in books), strict=True)
-                for number, row in enumerate(itertools.islice(both, 2**20), start=1):
-                    if uncomputed:
-                        yield number, [*map(_computed, *row)]
-                    else:
-                        yield number, ["" if one is None else one for one in row[0]]
-
-        return Sheet(lambda: _limited(path, rows()), name)
-
-    shown = [sheet.title for sheet in books[0].worksheets if sheet.sheet_state == "visible"]
-    return [sheet_of(name) for name in [names[name.strip().casefold()] for name in dialect.sheet] or shown]
+        if name.strip().casefold() not in named:
+            raise FileError(path, "", f"has no sheet {name!r}. {suggest(name, [one.name for one in every])}")
+    chosen = [named[name.strip().casefold()] for name in dialect.sheet] or [one for one in every if one.is_visible]
+    return [_sheet_of(path, one) for one in chosen]
 
 
-def _computed(value: Any, formula: Any) -> Any:
-    if value.value is None:  # a formula that gives empty text has a saved value, and says that it is text
-        return UNCOMPUTED if formula.data_type == "f" and value.data_type != "str" else ""
-    return value.value
+def _sheet_of(path: Location, sheet: Worksheet) -> Sheet:
+    with _unpacking(path):
+        marks = sheet.marks()
+        if marks.height * marks.width > MOST_CELLS:
+            raise _too_large(path, f"{MOST_CELLS:,} cells, from the first of sheet {sheet.name!r} to its last")
+        values = sheet.values() if marks.height else []
+    for (row, column), text in marks.texts.items():
+        values += [[] for _ in range(row + 1 - len(values))]
+        values[row] += [""] * (column + 1 - len(values[row]))
+        values[row][column] = text
+    return Sheet(
+        lambda: _limited(path, enumerate(values, start=1)),
+        sheet.name,
+        hidden_rows=frozenset(row + 1 for row in marks.hidden_rows),
+        hidden_columns=frozenset(marks.hidden_columns),
+    )
 
 
 @contextmanager
 def _unpacking(path: Location) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
+        yield
     except FileError:
         raise
     except Exception:  # a damaged workbook can fail anywhere in the library, in any way
-        raise FileError(
-            path, "", "is damaged, or is not an .xlsx workbook. Save it again as .xlsx or as CSV."
-        ) from None
+        problem = "is damaged, has a password, or is not an .xlsx, .xls or .ods workbook."
+        raise FileError(path, "", f"{problem} Save it again as .xlsx or as CSV.") from None

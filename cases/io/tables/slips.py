@@ -8,7 +8,7 @@ from policies.assessment.fitting.samples import some
 
 _STEP = 200  # from one year to the next. A slip of 1,000 stays above this, though the true catch fell to a fifth
 _FEWEST_YEARS = 6
-_LASTING = 5  # years on each side of a step, which make it a change of unit and not a fishery's first trials
+_LASTING = 3  # years on each side of a step, which make it a change of unit and not a fishery's first trials
 
 
 def check_catch(series: Series, values: ByYear, usual: float, accept: bool) -> None:
@@ -63,6 +63,6 @@ def _leap(values: ByYear, usual: float) -> tuple[list[int], float]:
 
 def _warn_of_dips(series: Series, values: ByYear) -> None:
     runs = _runs(values)
-    for before, run, after in zip(runs, runs[1:], runs[2:], strict=False):
-        if max(run.values()) < min(before[max(before)], after[min(after)]) and not series.label:
-            series.table.warn(f"{series.name!r} is under 1/{_STEP} of its neighbours in {some(run)}. Check its unit")
+    for before, run in itertools.pairwise(runs):
+        if run[min(run)] < before[max(before)] and not series.label:
+            series.table.warn(f"{series.name!r} is under 1/{_STEP} of what went before in {some(run)}. Check its unit")

@@ -19,6 +19,8 @@ def stock_columns(table: Table, species: bool = True) -> list[int]:
             repeats = len(set(table.columns[column])) * 3 <= len(table.rows) and table.repeats_years()
             if table.is_text(column) or repeats:
                 found.append(column)
+        elif heading.full == "category" and table.named("stratum") is not None and len(names_in(table, column)) > 1:
+            found.append(column)  # VAST's word for a species
     return sorted(found, key=lambda column: (-len(names_in(table, column)), not table.is_text(column)))
 
 

@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 from cases.io.files import FileError, Location
 from cases.io.log import UNUSED, ReadLog
 from cases.io.tables import cells
-from cases.io.tables.cells import Cell, Heading, Readings
+from cases.io.tables.cells import UNCOMPUTED, Cell, Heading, Readings
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.roles import kind_of
-from cases.io.tables.sheets import UNCOMPUTED
 from policies.assessment.fitting.samples import Labels, some
 from sdp.core.errors import suggest
 from sdp.core.types import Floats, Indices
@@ -35,6 +34,7 @@ class Role(NamedTuple):
     unless: tuple[str, ...] = ()
     loose: bool = True  # whether a longer heading that has one of the words will do
     kinds: tuple[str, ...] = ()  # those of `roles.kind_of` that are this, whatever their words
+    numeric: bool = False  # whether it holds amounts, so that names, errors and bounds are not it
 
     def fits(self, heading: Heading) -> bool:
         """Whether `heading` may be of this kind."""
@@ -43,6 +43,8 @@ class Role(NamedTuple):
         return heading.name in self.words or (self.loose and heading.has(self.words) and not self._barred(heading))
 
     def _barred(self, heading: Heading) -> bool:
+        if self.numeric and kind_of(heading) in ("error", "bound", "limit", "other"):
+            return True
         return any(f" {word} " in f" {heading.name} " for word in self.unless)
 
 
@@ -50,6 +52,7 @@ _YEAR_WORDS = "year years yr yyyy ano anio annee jahr anno ar aar jaar rok vuosi
 _NOT_YEARS = "per catch index cpue day assessment young old"
 YEAR = Role("year", tuple(_YEAR_WORDS.split()), tuple(_NOT_YEARS.split()))
 _DATE = Role("year", ("date", "datetime", "season", "time", "fecha", "datum", "temporada", "saison"))
+_COMPUTE = "Open the workbook in a spreadsheet, recalculate it, and save it."
 _NUMERIC = re.compile(r"[-+<>~(]? ?[.,]?\d")
 
 
@@ -75,15 +78,15 @@ class Table:
         """Enter its columns in the log, as unused until `use` says otherwise."""
         for heading in self.headings:
             if heading.text:
-                self.log.roles.setdefault((self._file, heading.text), UNUSED)
+                self.log.roles.setdefault((self.file, heading.text), UNUSED)
 
     def use(self, column: int, role: str, label: str = "") -> None:
         """Record that `column` is used as `role`, or that its rows with one `label` are."""
         heading = self.headings[column].text
         self._used.add((column, label))
         if heading:
-            before = self.log.roles.get((self._file, heading), UNUSED)
-            self.log.roles[self._file, heading] = role if before == UNUSED or not label else _both(before, role)
+            before = self.log.roles.get((self.file, heading), UNUSED)
+            self.log.roles[self.file, heading] = role if before == UNUSED or not label else _both(before, role)
 
     def is_used(self, column: int, label: str = "") -> bool:
         """Whether that was recorded."""
@@ -164,6 +167,7 @@ class Table:
         if name is not None:
             return None if name.casefold() == NONE and self.named(name) is None else self.need(name, role.flag)
         fitting = [place for place, one in enumerate(self.headings) if role.fits(one)]
+        fitting = [place for place in fitting if not (role.numeric and self.is_text(place))] or fitting
         fitting = [place for place in fitting if self.headings[place].name in role.words] or fitting
         if len(fitting) > 1:
             choices = some(repr(self.headings[place].text) for place in fitting)
@@ -191,6 +195,8 @@ class Table:
         found = {cell: cells.year_in(cell) for cell in set(self.columns[column])}
         for place in self._places(column, [cell for cell, year in found.items() if year is None]):
             text = cells.tidy(self.columns[column][place])
+            if text == UNCOMPUTED:
+                raise self.error(f"is {text}: it was never computed. {_COMPUTE}", place, column)
             problem = f"{text[:40]!r} is not a year, or a date with a four-digit year." if text else "is blank."
             raise self.error(f"{problem} Give every row its year, such as 1985.", place, column)
         return np.array([found[cell] for cell in self.columns[column]], dtype=np.int64)
@@ -211,7 +217,7 @@ class Table:
         for place in self._places(column, [cell for cell, both in read.items() if both == (None, None)]):
             text = cells.tidy(self.columns[column][place])
             if text == UNCOMPUTED:
-                raise self.error(f"is {text}. Open the workbook in a spreadsheet, and save it.", place, column)
+                raise self.error(f"is {text}: it was never computed. {_COMPUTE}", place, column)
             raise self.error(
                 f"{text[:40]!r} is not a number. If it marks a missing value, give it to --missing.", place, column
             )
@@ -272,7 +278,8 @@ class Table:
             raise self.error(f"{text or 'the cell'} {problem}{more}", place, column)
 
     @property
-    def _file(self) -> str:
+    def file(self) -> str:
+        """What tells it from the other tables of a reading."""
         return self.sheet if len(self.dialect.sheet) > 1 else os.path.basename(self.path)
 
     @cached_property

@@ -1,5 +1,6 @@
 """A table as series by year, each with its kind. A long table has one for each fleet or survey in a column."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from cases.io.files import FileError
-from cases.io.tables import roles
+from cases.io.tables import cells, roles
 from cases.io.tables.cells import Heading
 from cases.io.tables.roles import Kind, kind_of
 from cases.io.tables.stocks import refuse_many
@@ -54,6 +55,11 @@ class Series:
             return {}
 
     @property
+    def is_blank(self) -> bool:
+        """Whether it has no value at all."""
+        return bool(np.isnan(self.table.only(self.places).numbers(self.column)).all())
+
+    @property
     def is_constant(self) -> bool:
         """Whether it has one value throughout, as a code or a reference point does."""
         return len(self.glimpse) > 2 and len(set(self.glimpse.values())) == 1
@@ -72,9 +78,11 @@ class Series:
 def series_in(table: Table, year: str | None = None, named: Iterable[str] = ()) -> list[Series]:
     """Every series of numbers in `table`. The columns that are `named` are series, whatever they look like."""
     when = table.require(YEAR, year)
-    table = _without_excluded(table)
+    table = without_excluded(table)
     wanted = {table.named(name) for name in named}
-    kinds = {column: _kind(table, column) for column, one in enumerate(table.headings) if one.text and column != when}
+    kinds = {
+        column: column_kind(table, column) for column, one in enumerate(table.headings) if one.text and column != when
+    }
     values = {
         column: kind
         for column, kind in kinds.items()
@@ -93,7 +101,7 @@ def series_in(table: Table, year: str | None = None, named: Iterable[str] = ()) 
     return found
 
 
-def _kind(table: Table, column: int) -> Kind:
+def column_kind(table: Table, column: int) -> Kind:
     """The kind that the heading gives, as far as the other columns and the values bear it out."""
     heading = table.headings[column]
     kind = kind_of(heading)
@@ -102,10 +110,18 @@ def _kind(table: Table, column: int) -> Kind:
         has_values = any(kind_of(one) in ("estimate", "index", "biomass") for one in table.headings if one != heading)
         if table.is_text(column) or (has_values and _is_code(table, column)):
             return "fleet"
-    rest = set(roles.BOUND.without(heading.name).split())
-    if roles.BOUND(heading.full) and any(rest == set(one.name.split()) for one in table.headings if one != heading):
-        return "bound"
+        if has_values and [*map(cells.tidy, table.columns[column])] in _row_numbers(table):
+            return "other"
+    if roles.BOUND(heading.full) and kind != "error":  # of another column, whose heading it repeats
+        rest = set(re.findall(r"[^\W\d]+", roles.BOUND.without(heading.name))) - {"limit", "pct"}
+        if any(rest <= set(one.full.split()) for one in table.headings if not roles.BOUND(one.full)):
+            return "bound"
     return kind
+
+
+def _row_numbers(table: Table) -> list[list[str]]:
+    """The rows' numbers from 0, as pandas writes them under "index", and from 1."""
+    return [[str(place + first) for place in range(len(table.rows))] for first in (0, 1) if len(table.rows) > 4]
 
 
 def _is_code(table: Table, column: int) -> bool:
@@ -113,11 +129,13 @@ def _is_code(table: Table, column: int) -> bool:
     return all(name.lstrip("-").isdecimal() and len(name) < 4 for name in names) and 3 * len(names) <= len(table.rows)
 
 
-def _without_excluded(table: Table) -> Table:
+def without_excluded(table: Table) -> Table:
     """Stock Synthesis keeps a row out of its fit by a minus sign before its fleet, or in its column "Use"."""
     excluded = np.zeros(len(table.rows), dtype=bool)
     for column, heading in enumerate(table.headings):
-        if heading.full in ("fleet", "index", "use") and (heading.full == "use" or _kind(table, column) == "fleet"):
+        if heading.full in ("fleet", "index", "use") and (
+            heading.full == "use" or column_kind(table, column) == "fleet"
+        ):
             excluded |= [name.startswith("-") for name in table.labels(column)]
     if excluded.all() or not excluded.any():
         return table

@@ -1,6 +1,5 @@
 """The tables of a catch-at-age assessment: catches, indices and age samples, each by year and area."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -10,27 +9,24 @@ import numpy as np
 
 from cases.io.files import Location
 from cases.io.log import ReadLog
-from cases.io.tables import cells
+from cases.io.tables import cells, roles
 from cases.io.tables.catches import CATCH
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
-from cases.io.tables.index_columns import log_sd
+from cases.io.tables.index_columns import as_log_errors, errors_of
+from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
+from cases.io.tables.yearly import Series, column_kind, without_excluded
+from cases.topics.catch_at_age.age_table import AGE, AREA, SIZE, SOURCE, counts_by_age
+from cases.topics.catch_at_age.catch_table import catch_in
 from policies.assessment.catch_at_age.data import FISHERY, MOST_YEARS, OLDEST, WHOLE, AgeData, AgeSamples, AreaIndex
 from policies.assessment.fitting.samples import some
 from policies.assessment.fitting.series import LARGEST_SE
 from sdp.core.errors import InputError, check_choice, check_number, suggest
 from sdp.core.types import Floats
 
-_AREA = Role("area", ("area", "region", "zone", "stratum"), ("size", "km", "swept"))
-_SOURCE = Role("source", ("source", "fleet", "series", "gear"), loose=False)
 _VALUE = Role("index", (), kinds=("index", "estimate", "biomass"))
-ERROR = Role("se", ("se", "sd", "cv"), kinds=("error",))
-_AGE = Role("age", ("age",), loose=False)
-_COUNT = Role("count", ("count", "number", "fish", "proportion", "share"))
-_SIZE = Role("sample_size", ("n", "ess", "neff", "n eff", "nsamp", "sample size", "effective sample size"), loose=False)
 _OF_FISHERY = ("fishery", "commercial", "catch", "cpue", "lpue", "landings")
-_AGE_HEADING = re.compile(r"(?:ages?|a|x|n|p)? ?(\d{1,4})(?: 0)?(?: (?:plus|(?:and|or) (?:over|older|under|younger)))?")
 _LARGEST_SAMPLE = 5000
 
 Key = tuple[str, str]  # source and area
@@ -100,22 +96,26 @@ def read_ages_into(
 ) -> AgeData:
     """The same, with its warnings and the roles of its columns entered in `log`."""
     dialect = dialect or Dialect()
-    files = {None: ages, FISHERY: fishery_ages, "survey": survey_ages}
-    if not any(files.values()):
+    given = {None: ages, FISHERY: fishery_ages, "survey": survey_ages}
+    files = {source: path for source, path in given.items() if path}
+    if not files:
         raise InputError("ages", "is missing. Give it, or fishery_ages or survey_ages.")
     if sample_size is not None:
         check_number("sample_size", sample_size, above=0, at_most=1e9)
     with log:
-        record = _Record(read_table(catch, dialect, (YEAR, _AREA, CATCH), (), log))
-        index_table = read_table(index, dialect, (YEAR, _AREA, _SOURCE, _VALUE), (), log)
-        indices = list(record.indices(index_table, record.sizes(area_sizes)))
+        tables = [
+            read_table(catch, dialect, (YEAR, AREA, CATCH), (), log),
+            read_table(index, dialect, (YEAR, AREA, SOURCE, _VALUE), (), log),
+            *(read_table(path, dialect, (YEAR, AREA, SOURCE, AGE, SIZE), (), log) for path in files.values()),
+        ]
+        catch_table, index_table, *age_tables = one_stock(tables, stock)
+        record = _Record(catch_table, accept_outliers)
+        indices = list(record.indices(without_excluded(index_table), record.sizes(area_sizes)))
         surveys = [*dict.fromkeys(one.source for one in indices if one.source != FISHERY)]
         samples: dict[Key, dict[int, _Sample]] = defaultdict(dict)
-        for source, path in files.items():
-            if path is not None:
-                table = read_table(path, dialect, (YEAR, _AREA, _SOURCE, _AGE, _SIZE), (), log)
-                whose = surveys[0] if source == "survey" and len(surveys) == 1 else source
-                record.add_samples(table, whose, surveys, max_age, samples)
+        for source, table in zip(files, age_tables, strict=True):
+            whose = surveys[0] if source == "survey" and len(surveys) == 1 else source
+            record.add_samples(table, whose, surveys, max_age, samples)
         if not samples:
             raise table.error("has no sample with any fish in it.")
         record.check_seen({one.area for one in indices} | {area for _, area in samples})
@@ -126,16 +126,13 @@ def read_ages_into(
 class _Record:
     """The catch, and the years and areas that the other tables must agree with."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, accept_outliers: bool) -> None:
         year = table.require(YEAR)
-        column = table.require(CATCH)
-        area = table.find(_AREA)
+        area = table.find(AREA)
         years = table.years(year)
-        values = table.numbers(column)
         self._file = Path(table.path).name
         names = np.full(len(years), WHOLE, dtype=object) if area is None else table.labels(area)
         self.areas = sorted(set(names))
-        self.unit = table.headings[column].unit
         self.years = range(int(years.min()), int(years.max()) + 1)
         if len(self.years) > MOST_YEARS:
             raise table.error(f"runs from {self.years[0]} to {self.years[-1]}, and the limit is {MOST_YEARS} years.")
@@ -143,24 +140,23 @@ class _Record:
             table.refuse(names == "", area, "has no area. Give every row its own.")
             totals = np.array([name.casefold() in (WHOLE, "total") for name in names]) & (len(self.areas) > 1)
             table.refuse(totals, area, "would count the catch twice. Leave the totals out.")
-        table.refuse(np.isnan(values), column, "has no catch. Give 0 for a closed year, or your best estimate.")
         self._table = table
-        self._rows = {name: rows for (name,), rows in _distinct(table, year, names).items()}
+        self._rows = {name: dict[int, int]() for name in self.areas}
+        for place, (when, name) in enumerate(zip(years.tolist(), names, strict=True)):
+            self._rows[name].setdefault(when, place)
         self.catch = np.zeros((len(self.years), len(self.areas)))
-        for name, rows in self._rows.items():
-            for missing in sorted(set(range(min(rows), max(rows))) - rows.keys())[:1]:
-                problem = f"is followed by a gap: {name} has no catch for {missing}. Add it, or 0 for a closed year."
-                raise table.error(problem, rows[missing - 1], year)
-            if len(rows) < len(self.years):
-                table.warn(f"{name} has rows for {min(rows)} to {max(rows)} only, so its other catches count as 0")
-            self.catch[np.array([*rows]) - self.years[0], self.areas.index(name)] = values[[*rows.values()]]
+        for place, name in enumerate(self.areas):
+            own, self.unit = catch_in(table.only(np.flatnonzero(names == name).tolist()), year, name, accept_outliers)
+            if len(own) < len(self.years):
+                table.warn(f"{name} has rows for {min(own)} to {max(own)} only, so its other catches count as 0")
+            self.catch[np.array([*own]) - self.years[0], place] = [*own.values()]
 
     def check_seen(self, seen: set[str]) -> None:
         """Refuse an area that has only a few catches and is in no other table, which is likely a slip."""
         for name, rows in self._rows.items():
             if name not in seen and len(rows) < len(self.years):
                 problem = f"{name!r} is in no other table, and lacks some years. {suggest(name, sorted(seen))}"
-                raise self._table.error(problem, min(rows.values()), self._table.find(_AREA))
+                raise self._table.error(problem, min(rows.values()), self._table.find(AREA))
             if name not in seen:
                 self._table.warn(f"{name} has no index and no ages, so little is known of its stock")
 
@@ -181,20 +177,25 @@ class _Record:
 
     def indices(self, table: Table, sizes: dict[str, float]) -> Iterator[AreaIndex]:
         """Those in `table`."""
-        source = table.find(_SOURCE)
+        table, source = _without_recruits(table)
         year, areas = self._placed(table)
-        columns = [
-            place
+        every = [
+            Series(table, place, year, range(len(table.rows)), one, column_kind(table, place))
             for place, one in enumerate(table.headings)
-            if (_VALUE.fits(one) or one.name in _OF_FISHERY[:2]) and place != source
+            if place not in (year, source) and not table.is_text(place)
         ]
-        if source is not None or not columns:
-            columns = [table.require(_VALUE)]
+        chosen = [one for one in every if one.kind in _VALUE.kinds or one.heading.name in _OF_FISHERY[:2]]
+        if not chosen:
+            raise table.lacks("index")
+        if source is not None and len(chosen) > 1:
+            choices = some(repr(one.name) for one in chosen)
+            raise table.error(f"has several columns that could be the index: {choices}. Keep one.")
         found = dict[Key, AreaIndex]()
-        errors = [place for place, one in enumerate(table.headings) if ERROR.fits(one)]
-        for column in columns:
+        for one in chosen:
+            column = one.column
+            one.use("index")
             values = table.numbers(column)
-            sds = _errors(table, column, errors, len(columns))
+            sds = _errors(one, chosen, every)
             table.refuse(values == 0, column, "is zero, which has no log. Leave the cell blank, or give a small value.")
             named = [_source(table.headings[column].name)] * len(values) if source is None else _sources(table, source)
             for (name, area), rows in _distinct(table, year, named, areas).items():
@@ -216,8 +217,8 @@ class _Record:
     ) -> None:
         """Add those in `table`, which are of `source` unless it has a column for that."""
         year, areas = self._placed(table)
-        column = table.find(_SOURCE)
-        size = table.find(_SIZE)
+        column = table.find(SOURCE)
+        size = table.find(SIZE)
         if column is None and source is None:
             raise table.error(
                 "has no source column, so whose ages these are is not known. Add one, or use --fishery-ages."
@@ -234,7 +235,7 @@ class _Record:
         years = table.years(year).tolist()
         if size is not None:
             table.refuse(sizes == 0, size, "is no sample. Leave the row out.")
-        for place, counts in _counts(table, max_age):
+        for place, counts in counts_by_age(table, max_age):
             sample = samples[named[place], areas[place]].setdefault(
                 years[place], _Sample({}, sizes[place], table, place)
             )
@@ -247,7 +248,7 @@ class _Record:
     def _placed(self, table: Table) -> tuple[int, list[str]]:
         """The column of years and each row's area, once both are known to agree with the catch."""
         year = table.require(YEAR)
-        column = table.find(_AREA)
+        column = table.find(AREA)
         problem = (
             f"is not in the years of {self._file}, which end in {self.years[-1]}. Add those catches, or leave it out."
         )
@@ -294,72 +295,49 @@ def _sources(table: Table, column: int) -> list[str]:
     return [found[name] for name in names]
 
 
-def _errors(table: Table, index: int, columns: list[int], indices: int) -> Floats:
-    """The standard errors of the log of the column `index`. Among several indices, their headings must say whose."""
-    own = [place for place in columns if indices == 1 or table.headings[place].has((table.headings[index].name,))]
-    if len(own) > 1 or (
-        columns and not any(table.headings[place].name not in ERROR.words for place in columns) and indices > 1
-    ):
-        raise table.error(
-            "could hold the errors of more than one index. Head it such as 'survey se'.", column=(own or columns)[-1]
-        )
-    if not own:
+def _without_recruits(table: Table) -> tuple[Table, int | None]:
+    """The table of indices without those of recruits, which the model would fit to the stock; and its source column."""
+    source = table.find(SOURCE)
+    if source is None:
+        source = next((place for place in range(len(table.headings)) if _names_sources(table, place)), None)
+    names = [one.text for one in table.headings] if source is None else table.labels(source).tolist()
+    of_recruits = [name for name in dict.fromkeys(names) if roles.kind_of(cells.Heading.of(name)) == "recruits"]
+    for name in of_recruits:
+        table.warn(f"{name!r} is left out: it is an index of recruits, and the model fits indices of the stock")
+    if source is None:
+        return table, None
+    table.use(source, SOURCE.flag)
+    kept = [place for place, name in enumerate(names) if name not in of_recruits]
+    if not kept:
+        raise table.error("has only an index of recruits. Add one of the stock.", column=source)
+    return table.only(kept), source
+
+
+def _names_sources(table: Table, column: int) -> bool:
+    return column_kind(table, column) == "fleet" and roles.INDEX(table.headings[column].full)
+
+
+def _errors(index: Series, indices: list[Series], every: list[Series]) -> Floats:
+    """The standard errors of the log of `index`. Among several indices, their headings must say whose."""
+    table = index.table
+    own = errors_of(index, indices, every)
+    if own is None:
+        for one in every:
+            if len(indices) > 1 and roles.ERROR.only(one.heading.name):
+                raise one.error("could hold the errors of more than one index. Head it such as 'survey se'.")
         return np.full(len(table.rows), np.nan)
-    values = table.numbers(own[0])
-    table.refuse(
-        (values == 0) | (values > LARGEST_SE),
-        own[0],
-        f"must be above 0 and at most {LARGEST_SE:g}: a CV, or the log's error.",
-    )
-    return log_sd(values) if table.headings[own[0]].has(("cv",)) else values
-
-
-def _counts(table: Table, max_age: int) -> Iterator[tuple[int, dict[int, float]]]:
-    """Each row's counts by age."""
-    too_old = f"is beyond max_age, which is {max_age}. Raise that, or pool the oldest fish."
-    if (column := table.find(_AGE)) is not None:
-        texts = [cells.tidy(cell).rstrip("+") for cell in table.columns[column]]
-        table.columns[column] = texts
-        ages = table.numbers(column)
-        counted = table.require(_COUNT)
-        counts = table.numbers(counted)
-        table.refuse(~(ages == ages.round()), column, "is not a whole age.")
-        table.refuse(ages > max_age, column, too_old)
-        table.refuse(np.isnan(counts), counted, "has no count. Give 0 for no fish.")
-        yield from (
-            (place, {int(age): count}) for place, (age, count) in enumerate(zip(ages, counts.tolist(), strict=True))
-        )
-        return
-    headed = sorted(
-        (int(match[1]), place)
-        for place, one in enumerate(table.headings)
-        if (match := _AGE_HEADING.fullmatch(one.name))
-    )
-    if len(headed) < 2:
-        raise table.error("has neither a column for each age, headed such as 3 or age 3, nor columns of age and count.")
-    for place, (age, column) in enumerate(headed):
-        if age > max_age or age != headed[0][0] + place:
-            problem = too_old if age > max_age else f"follows age {headed[place - 1][0]}. Give every age one column."
-            raise table.error(f"this age, in the row of headings, {problem}", column=column)
-    known = {table.year_column(), *map(table.find, (_AREA, _SOURCE, _SIZE)), *(column for _, column in headed)}
-    for column in sorted(set(range(min(headed)[1] - 1, max(headed)[1] + 2)) & set(range(len(table.headings))) - known):
-        if any(map(cells.tidy, table.columns[column])):
-            table.warn(f"column {table.headings[column].text!r} is not read as an age, and is left out")
-    counts = np.column_stack([table.numbers(column) for _, column in headed])
-    gaps = np.isnan(counts) & ~np.isnan(counts).all(axis=1, keepdims=True)
-    for own, (_, column) in zip(gaps.T, headed if (counts == 0).any() else (), strict=False):
-        table.refuse(own, column, "is blank, where other cells say 0. Fill it in.")
-    if gaps.any():
-        table.warn("blank counts are read as no fish", np.flatnonzero(gaps.any(axis=1)).tolist())
-    for place in np.flatnonzero(np.nansum(counts, axis=1)).tolist():
-        yield place, dict(zip((age for age, _ in headed), np.nan_to_num(counts[place]).tolist(), strict=True))
+    own.use("se")
+    values = as_log_errors(table, own.name, own.heading, table.numbers(own.column), table.numbers(index.column))
+    problem = f"must be above 0 and at most {LARGEST_SE:g}: a CV, or the log's error."
+    table.refuse((values == 0) | (values > LARGEST_SE), own.column, problem)
+    return values
 
 
 def _over_the_same_ages(samples: dict[Key, dict[int, _Sample]], sample_size: float | None) -> Iterator[AgeSamples]:
     every = [one for own in samples.values() for one in own.values()]
     ages = range(min(min(one.counts) for one in every), max(max(one.counts) for one in every) + 1)
     for one in {id(one.table): one for one in reversed(every)}.values():
-        if one.table.find(_AGE) is None and len(one.counts) < len(ages):
+        if one.table.find(AGE) is None and len(one.counts) < len(ages):
             problem = f"has ages {min(one.counts)} to {max(one.counts)}, and another table has {ages[0]} to {ages[-1]}."
             raise one.table.error(f"{problem} Give both the same first and last age.", one.place)
     for (source, area), own in sorted(samples.items()):

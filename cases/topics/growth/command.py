@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
+from cases.io.log import columns_read
 from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
@@ -25,6 +26,7 @@ def fit(
     data: list[Path],
     /,
     *,
+    stock_name: ColumnFlag = None,
     year: ColumnFlag = None,
     spawners: ColumnFlag = None,
     recruits: ColumnFlag = None,
@@ -32,6 +34,7 @@ def fit(
     biomass: ColumnFlag = None,
     index: ColumnFlag = None,
     zeros: Annotated[Literal["refuse", "drop", "half"], Parameter(group=COLUMNS)] = "refuse",
+    accept_outliers: flags.OutliersFlag = False,
     models: Annotated[str | None, Parameter(group=MODEL)] = None,
     rivals: Annotated[int, Parameter(group=MODEL)] = 1,
     initial_depletion: Annotated[float | None, Parameter(group=MODEL)] = None,
@@ -46,7 +49,8 @@ def fit(
     """Fit rival growth models to data, weight them by the evidence, and write a case for quota, reserve and table.
 
     Args:
-        data: CSV, TSV or XLSX: spawners with their recruits, or catch with biomass or an index, by year.
+        data: CSV files or workbooks: spawners with their recruits, or catch with biomass or an index, by year.
+        stock_name: The stock to read, from a file of many.
         year: The column of years.
         spawners: The column of spawners, after the catch.
         recruits: The column of the recruits that each row's spawners gave, before the catch.
@@ -76,7 +80,18 @@ def fit(
         if biomass and index:
             raise InputError("index", "cannot go with --biomass. Keep one of them.")
         pairs = {"spawners": spawners, "recruits": recruits}
-        read, absolute = read_growth_data(data, year, pairs, flags.names(catch), biomass, index, zeros, dialect)
+        read, absolute = read_growth_data(
+            data,
+            pairs,
+            flags.names(catch),
+            biomass,
+            index,
+            stock=stock_name,
+            year=year,
+            zeros=zeros,
+            accept_outliers=accept_outliers,
+            dialect=dialect,
+        )
         notes += read.warnings
         kinds = [name.lower().replace("-", "_") for name in flags.names(models)]
         how: dict[str, Any] = {"absolute": absolute, "initial_depletion": initial_depletion, "rivals": rivals}
@@ -90,9 +105,10 @@ def fit(
         if stock is None:
             notes.append("The case's stock is the last brood's recruits. Put the coming run there, or give --stock.")
     if json:
-        terminal.show_json(_fields(result, fishery) | {"warnings": notes})
+        terminal.show_json(_fields(result, fishery) | {"columns": read.columns, "warnings": notes})
     else:
         _show(result, fishery, out)
+        terminal.say(columns_read(read.columns), style="dim")
     shared.conclude(notes, result.converged)
     source = words.listed(path.name for path in data)
     outputs.write(out, written_cases.write_case, lambda: growth_case(result, fishery, source, notes))

@@ -7,28 +7,35 @@ import numpy as np
 
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
+from cases.io.tables import roles
 from cases.io.tables.catches import BIOMASS, CATCH, INDEX, listed, read_catches
-from cases.io.tables.cells import Heading
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table, read_tables
+from cases.io.tables.roles import kind_of
+from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 
-NOT_VALUES = ("se", "sd", "cv", "lower", "upper", "log", "ln", "year")
-SPAWNERS = Role("spawners", ("spawners", "spawner", "escapement", "parents", "ssb", "stock"), (*NOT_VALUES, "per"))
-RECRUITS = Role("recruits", ("recruits", "recruit", "recruitment", "returns", "return"), (*NOT_VALUES, "per"))
+_NOT_AMOUNTS = ("year", "per", "age", "id", "name", "key")
+SPAWNERS = Role(
+    "spawners", ("spawners", "spawner", "escapement", "parents", "ssb", "stock"), _NOT_AMOUNTS, numeric=True
+)
+RECRUITS = Role("recruits", ("recruits", "recruit", "recruitment", "returns", "return"), _NOT_AMOUNTS, numeric=True)
 
 
 def read_broods(
     path: Location,
     *,
+    stock: str | None = None,
     year: str | None = None,
     spawners: str | None = None,
     recruits: str | None = None,
     dialect: Dialect | None = None,
 ) -> Broods:
-    """Spawners and their recruits, from a file with a row for each brood. The arguments name columns.
+    """Spawners and their recruits, from a file with a row for each brood.
+
+    `stock` picks one from a file of many. The other arguments name columns.
 
     Example:
         >>> from pathlib import Path
@@ -38,10 +45,11 @@ def read_broods(
     """
     with ReadLog() as log:
         table = read_table(path, dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS), (year, spawners, recruits), log)
-        return _broods_in(table, year, spawners, recruits)
+        return _broods_in(table, stock, year, spawners, recruits)
 
 
-def _broods_in(table: Table, year: str | None, spawners: str | None, recruits: str | None) -> Broods:
+def _broods_in(table: Table, stock: str | None, year: str | None, spawners: str | None, recruits: str | None) -> Broods:
+    (table,) = one_stock([table], stock)
     columns = (table.require(SPAWNERS, spawners), table.require(RECRUITS, recruits))
     when = table.year_column(year)
     order = np.arange(len(table.rows)) if when is None else table.distinct_years(when).argsort()
@@ -57,32 +65,50 @@ def _broods_in(table: Table, year: str | None, spawners: str | None, recruits: s
     if headings[0].has(("ssb",)) or len({one.unit.casefold() for one in headings} - {""}) > 1:
         table.warn("the fit holds only if spawners and recruits share a unit, and no spawner lives to spawn again")
     before, after = pairs[:, order[complete[order]]]
-    return Broods(before, after, unit=(headings[1].unit or headings[0].unit)[:30], **table.log.fields())
+    unit = (headings[1].unit or headings[0].unit)[:30]
+    return Broods(before, after, unit=unit, columns=table.log.columns, **table.log.fields())
 
 
 def read_growth_data(
     paths: Sequence[Location],
-    year: str | None,
     pairs: dict[str, str | None],
     catch: Sequence[str],
     biomass: str | None,
     index: str | None,
+    *,
+    stock: str | None,
+    year: str | None,
     zeros: Literal["refuse", "drop", "half"],
+    accept_outliers: bool,
     dialect: Dialect | None,
 ) -> tuple[Broods | CatchSeries, bool]:
-    """Broods if the first file has recruits, and else a catch series; and whether its index is the biomass itself."""
+    """Broods if the first file has them, and else a catch series; and whether its index is the biomass itself."""
     names = year, *pairs.values(), *catch, biomass, index
     with ReadLog() as log:
-        table = read_tables(
-            paths[0], dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS, CATCH, INDEX, BIOMASS), names, log
-        )[0]
-        has_pairs = False
-        if len(paths) == 1 and not (catch or biomass or index):
-            has_pairs = table.find(RECRUITS, pairs["recruits"]) is not None or table.find(CATCH) is None
-        if any(pairs.values()) or has_pairs:
+        sought = YEAR, SPAWNERS, RECRUITS, CATCH, INDEX, BIOMASS
+        table = read_tables(paths[0], dialect or Dialect(), sought, names, log)[0]
+        if any(pairs.values()) or (len(paths) == 1 and not (catch or biomass or index) and _has_broods(table)):
             if len(paths) > 1:
                 raise FileError(paths[1], "", "is one file too many: spawners and recruits come in one.")
-            return _broods_in(table, year, **pairs), False
-    series = read_catches(paths, year=year, catch=catch, index=listed(biomass or index), zeros=zeros, dialect=dialect)
-    heading = Heading.of(series.indices[0].name)
-    return series, biomass is not None or (index is None and BIOMASS.fits(heading) and not heading.has(("abundance",)))
+            return _broods_in(table, stock, year, **pairs), False
+    series = read_catches(
+        paths,
+        stock=stock,
+        year=year,
+        catch=catch,
+        index=listed(biomass or index),
+        zeros=zeros,
+        accept_outliers=accept_outliers,
+        dialect=dialect,
+    )
+    return series, biomass is not None or (index is None and series.indices[0].is_biomass)
+
+
+def _has_broods(table: Table) -> bool:
+    """Whether `table` is one of spawners and recruits. A survey of recruits beside a catch does not make it so."""
+    amounts = [one for column, one in enumerate(table.headings) if not table.is_text(column)]
+    has_recruits = any(RECRUITS.fits(one) and not roles.INDEX(one.full) for one in amounts)
+    has_spawners = any(map(SPAWNERS.fits, amounts))
+    if any(map(CATCH.fits, amounts)):
+        return has_recruits and has_spawners
+    return has_recruits or not any(kind_of(one) in ("index", "estimate") for one in amounts)

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.io.files import Location
-from cases.io.log import ReadLog
+from cases.io.log import UNUSED, ReadLog
 from cases.io.tables.catches import Names, listed
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
+from cases.io.tables.roles import kind_of
+from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.samples import Labels
 from policies.assessment.surveys.hauls import Habitat, Hauls
@@ -19,6 +21,7 @@ from sdp.core.errors import InputError, suggest
 from sdp.core.types import Floats
 
 _COUNT = Role("count", ("count", "counts", "number", "catch", "abundance"), loose=False)
+_AMOUNT = Role("count", ("weight", "kg"), loose=False, kinds=("index", "catch", "biomass"), numeric=True)
 _SITE = Role("site", ("site", "station"), loose=False)
 _MONTH = Role("month", ("month",), loose=False)
 _REGION = Role("region", ("region",), loose=False)
@@ -31,8 +34,9 @@ _EFFORT = Role("effort", ("effort",), loose=False)
 def read_counts(
     path: Location,
     *,
+    stock: str | None = None,
     year: str | None = None,
-    site: str | None = None,
+    site: Names | None = None,
     count: Names = (),
     unit: Names = (),
     species: str | None = None,
@@ -43,6 +47,8 @@ def read_counts(
     """A reserve survey. Columns called year, site, count and species are found by their headings.
 
     Args:
+        stock: The stock to read, from a file of many.
+        site: The column of sites, or several whose names, with spaces between, make a site's.
         count: The column of counts, or one for each species.
         unit: The columns that together name a sample within a site, such as its transect.
         species: The column of species.
@@ -55,14 +61,16 @@ def read_counts(
         >>> sq.read_counts("dives.csv").count
         array([9., 3.])
     """
-    names = [year, site, species, area, *listed(count), *listed(unit)]
+    names = [year, species, area, *listed(site), *listed(count), *listed(unit)]
     with ReadLog() as log:
         table = read_table(path, dialect or Dialect(), (YEAR, _SITE, _COUNT), names, log)
+        (table,) = one_stock([table], stock, species=False)
         years = table.years(table.require(YEAR, year))
-        sites = _full(table, table.require(_SITE, site))
+        places = [table.require(_SITE, name) for name in listed(site)] or [table.require(_SITE)]
+        sites = np.array([*map(" ".join, zip(*(_full(table, one) for one in places), strict=True))], dtype=object)
         parts = [_full(table, table.need(name, "unit")).tolist() for name in listed(unit)]
         units = np.array([*map(repr, zip(*parts, strict=True))], dtype=object) if parts else None
-        columns = [table.need(name, "count") for name in listed(count)] or [table.require(_COUNT)]
+        columns = [table.need(name, "count") for name in listed(count)] or [_counted(table, None)]
         counted = np.concatenate([table.numbers(column) for column in columns])
         areas = _areas(table, area)
         kind = table.find(_SPECIES, species)
@@ -79,7 +87,13 @@ def read_counts(
             kinds, counted = _chosen(table, kind, counted, listed(only))
         elif listed(only):
             raise table.error("has no species column for --only. Name it with --species.")
-        return Counts(years, sites, counted, unit=units, species=kinds, area=areas, **log.fields())
+        return Counts(years, sites, counted, unit=units, species=kinds, area=areas, columns=log.columns, **log.fields())
+
+
+def _counted(table: Table, name: str | None) -> int:
+    """The column of counts, or failing that the one of weights or densities."""
+    column = table.find(_COUNT, name)
+    return table.require(_AMOUNT, name) if column is None else column
 
 
 def _full(table: Table, column: int) -> Labels:
@@ -93,6 +107,7 @@ def _areas(table: Table, name: str | None) -> Floats | None:
     if column is None:
         return None
     if name is None:
+        table.use(column, UNUSED)
         if len(set(table.labels(column).tolist())) > 1:
             table.warn(f"column {table.headings[column].text!r} is not used. If it is each sample's area, give --area")
         return None
@@ -117,6 +132,7 @@ def _chosen(table: Table, column: int, counts: Floats, only: list[str]) -> tuple
 def read_hauls(
     path: Location,
     *,
+    stock: str | None = None,
     year: str | None = None,
     count: str | None = None,
     effort: str | None = None,
@@ -129,7 +145,8 @@ def read_hauls(
 ) -> Hauls:
     """A survey's hauls. Each argument names a column; one that has the argument's own name is found without that.
 
-    The name "none" leaves such a column out. Hauls that lack a value are left out, with a warning.
+    The name "none" leaves such a column out. Hauls that lack a value are left out, with a warning. `count` may
+    also be a column of weights or densities. `stock` picks one stock or species from a file of many.
 
     Example:
         >>> from pathlib import Path
@@ -140,15 +157,20 @@ def read_hauls(
     roles = {_SITE: site, _MONTH: month, _REGION: region, _GEAR: gear}
     names = [year, count, effort, *roles.values(), *listed(covariates)]
     with ReadLog() as log:
-        table = read_table(path, dialect or Dialect(), (YEAR, _COUNT, _EFFORT, *roles), names, log)
+        table = read_table(path, dialect or Dialect(), (YEAR, _COUNT, _AMOUNT, _EFFORT, *roles), names, log)
+        (table,) = one_stock([table], stock)
         years = table.years(table.require(YEAR, year))
-        counted = table.require(_COUNT, count)
+        counted = _counted(table, count)
         spent = table.find(_EFFORT, effort)
+        if spent is not None and effort is None and kind_of(table.headings[counted]) == "index":
+            table.warn(
+                f"{table.headings[counted].text!r} is a rate already, so the effort is not used. Or give --effort"
+            )
+            table.use(spent, UNUSED)
+            spent = None
         counts = table.numbers(counted)
         efforts = None if spent is None else table.numbers(spent)
-        table.refuse(
-            np.abs(counts - counts.round()) > 1e-9, counted, "is not a whole number, and the model is one of counts."
-        )
+        is_whole = not (np.abs(counts - counts.round()) > 1e-9 * counts).any()
         terms: dict[str, Any] = {}
         for role, name in roles.items():
             if (column := table.find(role, name)) is not None:
@@ -163,10 +185,11 @@ def read_hauls(
         kept = _complete(table, lacking)
         return Hauls(
             years[kept],
-            counts[kept].round(),
+            (counts.round() if is_whole else counts)[kept],
             effort=None if efforts is None else efforts[kept],
             covariates={key: values[kept] for key, values in others.items()},
             **{key: values[kept] for key, values in terms.items()},
+            columns=log.columns,
             **log.fields(),
         )
 
@@ -192,6 +215,7 @@ def read_habitat(
     path: Location,
     variables: Names,
     *,
+    stock: str | None = None,
     year: str | None = None,
     region: str | None = None,
     month: str | None = None,
@@ -207,12 +231,16 @@ def read_habitat(
     """
     with ReadLog() as log:
         table = read_table(path, dialect or Dialect(), (YEAR, _REGION), [year, region, month, *listed(variables)], log)
+        (table,) = [table] if stock is None else one_stock([table], stock)
         regions = table.find(_REGION, region)
         months = table.find(_MONTH, month)
+        years = table.years(table.require(YEAR, year))
+        measured = _variables(table, listed(variables), "habitat")
         return Habitat(
-            table.years(table.require(YEAR, year)),
-            _variables(table, listed(variables), "habitat"),
+            years,
+            measured,
             region=None if regions is None else table.labels(regions),
             month=None if months is None else table.months(months),
+            columns=log.columns,
             **log.fields(),
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
+from cases.io.log import UNUSED, columns_read
 from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
@@ -30,6 +31,7 @@ def index(
     data: Path,
     /,
     *,
+    stock: flags.StockFlag = None,
     year: ColumnFlag = None,
     count: ColumnFlag = None,
     effort: ColumnFlag = None,
@@ -55,9 +57,9 @@ def index(
     its flag the name none.
 
     Args:
-        data: A CSV, TSV or XLSX file with a row for each haul, the empty ones too.
+        data: A CSV file or a workbook with a row for each haul, the empty ones too.
         year: The column of years or dates.
-        count: The column of the number of fish.
+        count: The column of the number of fish, or of their weight or density.
         effort: The column of hooks, minutes or area swept.
         site: The column of fixed stations.
         month: The column of months or dates.
@@ -83,17 +85,19 @@ def index(
     with shared.answering(
         data, "species_tested", "effort", "habitat", "by_region", notes=notes, is_data=True
     ) as progress:
-        terms: dict[str, Any] = {"year": year, "month": month, "region": region, "dialect": dialect}
+        terms: dict[str, Any] = {"stock": stock, "year": year, "month": month, "region": region, "dialect": dialect}
         hauls = read_hauls(
             data, count=count, effort=effort, site=site, gear=gear, covariates=flags.names(covariates), **terms
         )
         notes += hauls.warnings
         if habitat_file and not habitat:
             raise InputError("habitat", "is missing. Name the columns of the habitat file to test.")
+        columns = dict(hauls.columns)
         measured = None
         if habitat:
             measured = read_habitat(habitat_file or data, flags.names(habitat), **({} if habitat_file else terms))
             notes += [text for text in measured.warnings if text not in notes]
+            columns |= {key: role for key, role in measured.columns.items() if columns.get(key, UNUSED) == UNUSED}
         how: dict[str, Any] = {"species_tested": species_tested, "standardised_since": standardised_since}
         try:
             result = standardise(
@@ -106,13 +110,16 @@ def index(
         if not written:
             raise InputError("by_region", "needs a survey with two or more regions.")
 
-    if hauls.effort is None:
+    if hauls.effort is None and hauls.are_counts:
         notes.append("There is no effort column, so every haul counts as one unit. Name it with --effort.")
+    elif hauls.effort is None:
+        notes.append("No effort is used, so the values are taken as densities. If they are not, give --effort.")
     notes += result.warnings
     if json:
-        terminal.show_json(_fields(result) | {"terms": _terms(hauls), "warnings": notes})
+        terminal.show_json(_fields(result) | {"terms": _terms(hauls), "columns": columns, "warnings": notes})
     else:
         _show(result, _terms(hauls))
+        terminal.say(columns_read(columns), style="dim")
     shared.conclude(notes, result.converged)
     outputs.write(out, write_rows, lambda: _for_assess(written))
     outputs.export(result.to_dataframe, {"indices": plot_indices}, result)
@@ -139,7 +146,13 @@ def _fields(result: "Standardisation") -> dict[str, Any]:
         for key in ("trends", "differences", "habitat")
     }
     lists = {key: [*map(asdict, getattr(result, key))] for key in ("years", "series", "left_out", "raw_mean", "gears")}
-    return {**lists, **tests, "alpha": result.series[0].alpha, "slopes": result.slopes, "converged": result.converged}
+    first = result.series[0]
+    model = {
+        "model": "negative_binomial" if first.power is None else "tweedie",
+        "alpha": first.alpha,
+        "power": first.power,
+    }
+    return {**lists, **tests, **model, "slopes": result.slopes, "converged": result.converged}
 
 
 def _where(one: "Regression | Agreement") -> str:
@@ -173,7 +186,8 @@ def _show(result: "Standardisation", terms: list[str]) -> None:
             ]
             for own in one.years
         ]
-        title = f"{one.name or 'The whole survey'} (dispersion alpha {one.alpha:.3f})"
+        spread = f"alpha {one.alpha:.3f}" if one.power is None else f"{one.alpha:.3g}, power {one.power:.2f}"
+        title = f"{one.name or 'The whole survey'} (dispersion {spread})"
         terminal.show_table(["Year", "Index", "95% interval", "Raw mean", "Hauls"], rows, title, names=1)
     if result.left_out:
         rows = [
@@ -198,8 +212,9 @@ def _show(result: "Standardisation", terms: list[str]) -> None:
             for one in agreements
         ]
         terminal.show_table(["Index", "Years", "Correlation"], rows, "Agreement, in logs", names=1)
+    model = "negative binomial" if result.series[0].power is None else "Tweedie"
     terminal.say(
-        f"A negative binomial model of {words.listed(terms)}.",
+        f"A {model} model of {words.listed(terms)}.",
         "Each interval is for that year against the mean of all years. Tests take the years as independent.",
         style="dim",
     )

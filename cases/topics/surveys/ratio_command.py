@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Group, Parameter
 
 from cases.io.files import FileError
+from cases.io.log import columns_read
 from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
@@ -32,6 +33,7 @@ def ratio(
     /,
     *,
     inside: Annotated[str, Parameter(group=COLUMNS)],
+    stock: flags.StockFlag = None,
     year: ColumnFlag = None,
     site: ColumnFlag = None,
     count: ColumnFlag = None,
@@ -57,10 +59,10 @@ def ratio(
     """The density outside a reserve over that inside, by year, and the effort that a rule sets from it.
 
     Args:
-        data: A CSV, TSV or XLSX file with a row for each count.
+        data: A CSV file or a workbook with a row for each count.
         inside: The sites in the reserve, with commas between.
         year: The column of years or dates.
-        site: The column of sites.
+        site: The column of sites, or several with commas between. Their names, with spaces between, make a site's.
         count: The column of counts, or one for each species, with commas between.
         unit: The columns that name a sample within a site, such as its transect. Its rows are added up. By default
             each row is a sample.
@@ -89,7 +91,8 @@ def ratio(
         stated = {"intercept": intercept, "slope": slope, "max_change": max_change, "floor": floor}
         chosen = _rule(rule, stated | {"average_years": average_years}, effort, notes)
         lists = {"count": flags.names(count), "unit": flags.names(unit), "only": flags.names(only)}
-        counts = read_counts(data, year=year, site=site, species=species, area=area, dialect=dialect, **lists)
+        lists["site"] = flags.names(site)
+        counts = read_counts(data, stock=stock, year=year, species=species, area=area, dialect=dialect, **lists)
         notes += counts.warnings
         how: dict[str, Any] = {"established": established, "recovery_years": recovery_years, "replicates": replicates}
         result = density_ratio(counts, flags.names(inside), seed=seed, **how)
@@ -112,11 +115,13 @@ def ratio(
             "replicates": replicates,
             "seed": seed,
             "converged": True,  # means and a fixed number of resamples: nothing here iterates
+            "columns": counts.columns,
             "warnings": notes,
         }
         terminal.show_json({"years": [*map(asdict, result.years)], "species": by_species, "advice": advice, **facts})
     else:
         _show(result, chosen, advice)
+        terminal.say(columns_read(counts.columns), style="dim")
     terminal.warn(*notes)
     outputs.export(result.to_dataframe, {"ratios": plot_ratios}, result)
 

@@ -14,6 +14,8 @@ Labels = NDArray[np.object_]
 
 def labels(key: str, values: Iterable[Any], length: int) -> Labels:
     """`values` as text, one for each of `length` rows."""
+    for place in np.flatnonzero(np.ma.getmaskarray(values)) if isinstance(values, np.ma.MaskedArray) else ():
+        raise InputError(f"{key}[{place + 1}]", "is masked, and every row needs its label.")
     try:
         texts = [str(value) for value in values]
     except TypeError:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,12 +19,13 @@ LARGEST_SE = 3.0
 _FIRST_CATCHES = 0.05  # of the largest: a record that begins below this began with the fishery
 
 
-def numbers(
-    key: str, values: ArrayLike, length: int | None = None, *, gaps: bool = False, signed: bool = False
-) -> Floats:
-    """`values` as a read-only list of numbers, which are at least 0 unless `signed`. With `gaps`, NaN is missing."""
+def numbers(key: str, values: Any, length: int | None = None, *, gaps: bool = False, signed: bool = False) -> Floats:
+    """`values` as a read-only list of numbers, which are at least 0 unless `signed`. With `gaps`, NaN is missing.
+
+    A value under a NumPy mask is missing too.
+    """
     try:
-        array = np.array(values, dtype=float)
+        array = np.array(np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else values, dtype=float)
     except (TypeError, ValueError):
         raise InputError(key, "must be a list of numbers.") from None
     if array.ndim != 1 or len(array) == 0 or len(array) != (length or len(array)):
@@ -32,6 +33,8 @@ def numbers(
     good = (np.abs(array) <= LARGEST_STOCK) & (signed | (array >= 0)) | (gaps & np.isnan(array))
     if not good.all():
         place = int(good.argmin())
+        if np.ma.isMA(values) and np.ma.getmaskarray(values)[place]:
+            raise InputError(f"{key}[{place + 1}]", "is masked, and there can be no gap here. Give it a value.")
         least = -LARGEST_STOCK if signed else 0
         raise InputError(f"{key}[{place + 1}]", f"must be from {least:g} to {LARGEST_STOCK:g}, not {array[place]}.")
     array.flags.writeable = False
@@ -46,13 +49,32 @@ def whole_numbers(key: str, values: ArrayLike, length: int | None = None) -> Ind
     return array.astype(np.int64)
 
 
+def drop_masked(record: object, keys: Sequence[str], others: Sequence[str] = ()) -> int:
+    """Take out of a frozen `record` the rows that NumPy masks in any of its lists `keys`, and say how many.
+
+    They go from the lists `others` too. A field may also be a mapping of names to lists.
+    """
+    fields = {key: getattr(record, key) for key in (*keys, *others) if getattr(record, key) is not None}
+    lists = {key: given if isinstance(given, Mapping) else {key: given} for key, given in fields.items()}
+    masks = [np.ma.getmaskarray(one) for key in keys for one in lists.get(key, {}).values() if np.ma.isMA(one)]
+    if not masks or len({np.shape(one) for own in lists.values() for one in own.values()}) > 1 or masks[0].ndim != 1:
+        return 0  # lists of the wrong shape get their own error
+    kept = ~np.any(masks, axis=0)
+    if not kept.any():
+        raise InputError(keys[0], "has no row without a masked value.")
+    for key, own in lists.items():
+        shorter = {name: np.asanyarray(one)[kept] for name, one in own.items()}
+        object.__setattr__(record, key, shorter if isinstance(fields[key], Mapping) else shorter[key])
+    return int((~kept).sum())
+
+
 @dataclass(frozen=True, eq=False)
 class Index:
     """Numbers that are in proportion to the biomass at the start of their years.
 
     Attributes:
         years: The years that have a value, in any order.
-        values: The values, all above 0.
+        values: The values, all above 0. A year that NumPy masks is left out.
         name: What results call it.
         standard_errors: Of the values' logs, which is nearly their CV. A fit adds a variance of its own to these.
         area: Where a stock with a reserve was surveyed: in the "fished" area, the "reserve", or the "whole" of it.
@@ -73,6 +95,7 @@ class Index:
     is_biomass: bool = False
 
     def __post_init__(self) -> None:
+        drop_masked(self, ("values", "years"), ("standard_errors",))
         years = whole_numbers("years", self.years)
         order = years.argsort()
         if len(set(years.tolist())) < len(years):

@@ -1,10 +1,11 @@
 """Spawners and the recruits that they gave."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
-from policies.assessment.fitting.series import MOST_YEARS, numbers
+from policies.assessment.fitting.series import MOST_YEARS, drop_masked, numbers
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
 
@@ -13,7 +14,8 @@ from sdp.core.types import Floats
 class Broods:
     """The `spawners` of each brood, oldest first, and the `recruits` that they gave, in one `unit`.
 
-    Recruits are counted before any catch, and make up the whole of the next stock, as for salmon.
+    Recruits are counted before any catch, and make up the whole of the next stock, as for salmon. A brood that
+    NumPy masks is left out. `warnings` and `columns` are those of the reader of its file.
     """
 
     spawners: Floats
@@ -21,8 +23,11 @@ class Broods:
     _: KW_ONLY
     unit: str = ""
     warnings: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+    columns: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
+        if masked := drop_masked(self, ("spawners", "recruits")):
+            object.__setattr__(self, "warnings", (*self.warnings, f"{masked:,} masked brood(s) are left out."))
         object.__setattr__(self, "spawners", numbers("spawners", self.spawners))
         object.__setattr__(self, "recruits", numbers("recruits", self.recruits, len(self.spawners)))
         if len(self.spawners) > 10 * MOST_YEARS:

@@ -7,6 +7,7 @@ site in an average month. The variance of a count is mean + alpha mean^2.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ class CountFit(NamedTuple):
     alpha: float
     log_likelihood: float
     converged: bool
+    power: float | None = None  # of a Tweedie model
 
 
 def design(level: Indices, factors: dict[str, tuple[Indices, Indices]], covariates: dict[str, Floats]) -> Floats:
@@ -63,7 +65,7 @@ def fit_counts(count: Floats, matrix: Floats, offset: Floats) -> CountFit:
     from statsmodels.genmod.generalized_linear_model import GLM
 
     model = GLM(count, matrix, family=NegativeBinomial(alpha=1.0), offset=offset, hasconst=True)
-    effects = np.linalg.solve(matrix.T @ matrix, matrix.T @ (np.log((count + count.mean()) / 2) - offset))
+    effects = first_effects(count, matrix, offset)
 
     def misfit(log_alpha: float, mean: Floats) -> float:
         return float(-NegativeBinomial(alpha=math.exp(log_alpha)).loglike(count, mean))
@@ -71,15 +73,7 @@ def fit_counts(count: Floats, matrix: Floats, offset: Floats) -> CountFit:
     log_alpha = 0.0
     converged = False
     for _ in range(50):
-        with np.errstate(all="ignore"):
-            effects = optimize.minimize(
-                lambda at: np.nan_to_num(-model.loglike(at, scale=1.0), nan=np.inf, posinf=np.inf),
-                effects,
-                jac=lambda at: -model.score(at, scale=1.0),
-                hess=lambda at: -model.hessian(at, scale=1.0, observed=True),
-                method="trust-exact",
-                options={"gtol": 1e-6, "initial_trust_radius": 10.0, "maxiter": 100},
-            ).x
+        effects = best_effects(model, effects, lambda at: -model.loglike(at, scale=1.0))
         before = log_alpha
         mean = model.predict(effects)
         log_alpha = optimize.minimize_scalar(misfit, bounds=np.log(_ALPHA), args=(mean,), options={"xatol": 1e-7}).x
@@ -89,8 +83,34 @@ def fit_counts(count: Floats, matrix: Floats, offset: Floats) -> CountFit:
         if converged := abs(math.exp(log_alpha) - math.exp(before)) < 1e-5 * (1 / mean.mean() + math.exp(before)):
             break
     covariance = np.linalg.pinv(-model.hessian(effects, scale=1.0, observed=False), hermitian=True)
-    score = model.score(effects, scale=1.0)
+    settled = converged and is_settled(mean, model.score(effects, scale=1.0), covariance)
+    return CountFit(effects, covariance, math.exp(log_alpha), log_likelihood, bool(settled))
+
+
+def first_effects(count: Floats, matrix: Floats, offset: Floats) -> Floats:
+    """Effects to start from: least squares on the logs, once each haul is drawn halfway to the mean."""
+    return np.asarray(
+        np.linalg.solve(matrix.T @ matrix, matrix.T @ (np.log((count + count.mean()) / 2) - offset)), float
+    )
+
+
+def best_effects(model: Any, start: Floats, misfit: Callable[[Floats], float]) -> Floats:
+    """The effects with the least `misfit`, which is minus the log-likelihood of the GLM `model` at a scale of 1."""
+    from scipy import optimize
+
+    with np.errstate(all="ignore"):
+        return optimize.minimize(
+            lambda at: np.nan_to_num(misfit(at), nan=np.inf, posinf=np.inf),
+            start,
+            jac=lambda at: -model.score(at, scale=1.0),
+            hess=lambda at: -model.hessian(at, scale=1.0, observed=True),
+            method="trust-exact",
+            options={"gtol": 1e-6, "initial_trust_radius": 10.0, "maxiter": 100},
+        ).x
+
+
+def is_settled(mean: Floats, score: Floats, covariance: Floats) -> bool:
+    """Whether the effects are at a finite peak."""
     # An effect that runs off to minus infinity leaves some hauls with a mean of next to nothing.
     finite = mean.min() > 1e-7 * mean.mean() or np.diag(covariance).max() < 100
-    settled = bool(converged and finite and score @ covariance @ score < 1e-5)
-    return CountFit(effects, covariance, math.exp(log_alpha), log_likelihood, settled)
+    return bool(finite and score @ covariance @ score < 1e-5)

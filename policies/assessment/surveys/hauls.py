@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 import numpy as np
 
 from policies.assessment.fitting.samples import Labels, labels
-from policies.assessment.fitting.series import LARGEST_SE, Index, numbers, whole_numbers
+from policies.assessment.fitting.series import LARGEST_SE, Index, drop_masked, numbers, whole_numbers
 from sdp.core.errors import InputError
 from sdp.core.types import Floats, Indices
 
@@ -15,9 +15,11 @@ from sdp.core.types import Floats, Indices
 class Hauls:
     """One entry in each list for each haul. Each term that is given goes into the model.
 
+    A haul with a value that NumPy masks is left out.
+
     Attributes:
         year: The year.
-        count: The whole number of fish that were caught.
+        count: The number of fish that were caught; or their weight or density, if not all are whole numbers.
         effort: Hooks, minutes or area swept; above 0.
         site: The fixed station. One that moved needs a new name.
         month: The month or season.
@@ -25,6 +27,7 @@ class Hauls:
         gear: The gear. Each gets its own model.
         covariates: Numbers, such as depth, that have a straight-line effect on the log of the count.
         warnings: What the reader of its files left out or assumed, in sentences.
+        columns: What that reader took each column for, by heading, or "unused".
 
     Example:
         >>> hauls = sq.Hauls([2023, 2023, 2024], [4, 0, 9], effort=[20, 20, 30])
@@ -42,11 +45,14 @@ class Hauls:
     gear: Labels | None = None
     covariates: Mapping[str, Floats] = field(default_factory=dict)
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    columns: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
+        if masked := drop_masked(self, ("count", "year", "effort", "site", "month", "region", "gear", "covariates")):
+            object.__setattr__(self, "warnings", (*self.warnings, f"{masked:,} masked haul(s) are left out."))
         object.__setattr__(self, "year", whole_numbers("year", self.year))
         length = len(self.year)
-        object.__setattr__(self, "count", whole_numbers("count", self.count, length).astype(float))
+        object.__setattr__(self, "count", numbers("count", self.count, length))
         if self.effort is not None:
             object.__setattr__(self, "effort", numbers("effort", self.effort, length))
             for place in np.flatnonzero(self.effort == 0):
@@ -57,13 +63,18 @@ class Hauls:
         own = {str(key): numbers(str(key), values, length, signed=True) for key, values in self.covariates.items()}
         object.__setattr__(self, "covariates", own)
 
+    @property
+    def are_counts(self) -> bool:
+        """Whether every haul gave a whole number."""
+        return bool((self.count == self.count.round()).all())
+
 
 @dataclass(frozen=True, eq=False)
 class Habitat:
     """Measurements of habitat `variables`, NaN where missing. Those of one year and `region` are averaged.
 
     With a `month`, each month is averaged first, so that a much-sampled one does not outweigh the others. `warnings`
-    are those of the reader of its file.
+    and `columns` are those of the reader of its file.
 
     Example:
         >>> habitat = sq.Habitat([2023, 2024], {"temperature": [11.5, 12.1]})
@@ -77,8 +88,10 @@ class Habitat:
     region: Labels | None = None
     month: Labels | None = None
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    columns: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
+        drop_masked(self, ("year", "region", "month"), ("variables",))
         object.__setattr__(self, "year", whole_numbers("year", self.year))
         given = self.variables.items()
         length = len(self.year)
@@ -115,12 +128,16 @@ class YearIndex:
 
 @dataclass(frozen=True)
 class IndexSeries:
-    """The index of one `gear`, in one `region` or, with None, in all. `alpha` is the model's dispersion."""
+    """The index of one `gear`, in one `region` or, with None, in all. `alpha` is the model's dispersion.
+
+    `power` is that of the mean in a Tweedie model's variance, and None for a model of counts.
+    """
 
     gear: str | None
     region: str | None
     alpha: float
     years: tuple[YearIndex, ...] = field(repr=False)
+    power: float | None = None
 
     @property
     def name(self) -> str:

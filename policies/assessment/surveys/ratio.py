@@ -5,7 +5,7 @@ bootstrap's own percentiles are far too narrow. Its variances are used instead, 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from policies.assessment.fitting.samples import Labels, labels, numbered, some
-from policies.assessment.fitting.series import numbers, whole_numbers
+from policies.assessment.fitting.series import drop_masked, numbers, whole_numbers
 from sdp.core.errors import InputError, check_count, check_number, suggest
 from sdp.core.results import Result
 from sdp.core.types import Floats, Indices
@@ -40,12 +40,13 @@ class Counts:
     Attributes:
         year: The year.
         site: The site.
-        count: The fish that were counted, or NaN where that is missing.
+        count: The fish that were counted, or NaN or a NumPy mask where that is missing.
         unit: The transect or other sample within the site. Its rows are added up. By default each row is a sample,
             or with `species`, each site in each year.
         species: The species. One with no row in a sample counts as 0 there.
         area: The area of the sample, if samples differ.
         warnings: What the reader of its files left out or assumed, in sentences.
+        columns: What that reader took each column for, by heading, or "unused".
 
     Example:
         >>> counts = sq.Counts([2024] * 4, ["A", "B", "C", "D"], [9, 11, 3, 5])
@@ -61,8 +62,11 @@ class Counts:
     species: Labels | None = None
     area: Floats | None = None
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    columns: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
+        if masked := drop_masked(self, ("year", "site", "unit", "species", "area"), ("count",)):
+            object.__setattr__(self, "warnings", (*self.warnings, f"{masked:,} masked row(s) are left out."))
         object.__setattr__(self, "year", whole_numbers("year", self.year))
         object.__setattr__(self, "count", numbers("count", self.count, len(self.year), gaps=True))
         for key in ("site", "unit", "species"):

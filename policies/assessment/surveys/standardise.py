@@ -11,6 +11,7 @@ import scipy
 from policies.assessment.fitting.samples import Labels, numbered, some
 from policies.assessment.surveys import trends
 from policies.assessment.surveys.count_model import CountFit, design, fit_counts
+from policies.assessment.surveys.density_model import fit_densities
 from policies.assessment.surveys.hauls import Habitat, Hauls, IndexSeries, YearIndex
 from policies.assessment.surveys.trends import Agreement, Regression
 from sdp.core.errors import InputError, check_count
@@ -100,7 +101,7 @@ def standardise(
     standardised_since: int | None = None,
     progress: Progress = silent,
 ) -> Standardisation:
-    """Fit a negative binomial model to each gear's `hauls`.
+    """Fit a negative binomial model to each gear's `hauls`, or a Tweedie model if they are weights or densities.
 
     Args:
         effort_as_covariate: Fit a slope for effort, as Barkman did. By default the count is in proportion to it.
@@ -199,7 +200,8 @@ def _fit(
     matrix = design(level, factors, covariates)
     if len(rows) <= matrix.shape[1]:
         raise InputError("count", f"has {len(rows)} hauls for {matrix.shape[1]} effects. It needs a row for each haul.")
-    return fit_counts(hauls.count[rows], matrix, offset), rows[first], covariates
+    fit = fit_counts if hauls.are_counts else fit_densities
+    return fit(hauls.count[rows], matrix, offset), rows[first], covariates
 
 
 def _model(hauls: Hauls, rows: Indices, gear: str | None, by_region: bool, as_covariate: bool) -> _Model:
@@ -218,7 +220,7 @@ def _model(hauls: Hauls, rows: Indices, gear: str | None, by_region: bool, as_co
             index, lower, upper = np.exp(log - logs[0] + scipy.special.ndtri([0.5, 0.025, 0.975]) * error).tolist()
             raw = hauls.count[made].sum() / (len(made) if hauls.effort is None else hauls.effort[made].sum())
             years.append(YearIndex(year, index, lower, upper, error, float(np.exp(log)), float(raw), len(made)))
-        series.append(IndexSeries(gear, region, fit.alpha, tuple(years)))
+        series.append(IndexSeries(gear, region, fit.alpha, tuple(years), fit.power))
     effects = fit.effects[len(fit.effects) - len(covariates) :]
     slopes = {
         key: float(effect / values.std()) for (key, values), effect in zip(covariates.items(), effects, strict=True)

@@ -1,0 +1,28 @@
+"""The catch in each area, from a table that may part it by fleet, or into landings and discards."""
+
+import numpy as np
+
+from cases.io.tables.catch_parts import added
+from cases.io.tables.catches import found_catch, warn_of_unused, yearly_catch
+from cases.io.tables.table import Table
+from cases.io.tables.yearly import series_in
+
+_ANY_YEAR = range(10_000)
+
+
+def catch_in(table: Table, year: int, area: str, accept_outliers: bool) -> tuple[dict[int, float], str]:
+    """The catch by year, and its unit, in `table`, which holds the rows of one `area`."""
+    every = series_in(table)
+    caught = found_catch(every, table)
+    first = next(iter(caught.parts))
+    years = table.years(year)
+    known = added(caught, _ANY_YEAR)
+    table.refuse(
+        ~np.isin(years, [*known]), first.column, "has no catch. Give 0 for a closed year, or your best estimate."
+    )
+    for missing in sorted(set(range(min(known), max(known))) - known.keys())[:1]:
+        problem = f"is followed by a gap: {area} has no catch for {missing}. Add it, or 0 for a closed year."
+        raise table.error(problem, years.tolist().index(missing - 1), year)
+    span, catch = yearly_catch(caught, _ANY_YEAR, accept_outliers)
+    warn_of_unused([one for one in every if one not in caught.within])
+    return dict(zip(span, catch.tolist(), strict=True)), first.heading.unit

@@ -125,15 +125,21 @@ class Problem(NamedTuple):
         return fits
 
 
+def check_together(series: CatchSeries, model: ProductionModel) -> None:
+    """Refuse a `series` that `model` cannot be fitted to by any method."""
+    if series.catch.max() == 0:
+        raise InputError("catch", "is 0 in every year, so nothing sets the scale of the stock.")
+    has_reserve = series.reserve_catch is not None or any(one.area == "reserve" for one in series.indices)
+    if has_reserve and not model.reserve_size:
+        raise InputError("reserve_size", "is missing, and the data have a reserve. Give its share of the habitat.")
+
+
 def problem_of(series: CatchSeries, model: ProductionModel) -> Problem:
     """The fit of `model` to `series`, once the two are known to go together."""
     unit = float(series.catch.max())
     size = float(model.reserve_size)
     indices = series.indices
-    if unit == 0:
-        raise InputError("catch", "is 0 in every year, so nothing sets the scale of the stock.")
-    if not size and (series.reserve_catch is not None or any(one.area == "reserve" for one in indices)):
-        raise InputError("reserve_size", "is missing, and the data have a reserve. Give its share of the habitat.")
+    check_together(series, model)
     blends = {"fished": 0.0, "reserve": 1.0, "whole": size}
     shares = {"fished": 1 - size, "reserve": size, "whole": 1}
     places = index_places(series)
@@ -157,7 +163,7 @@ def problem_of(series: CatchSeries, model: ProductionModel) -> Problem:
     plain = len(errors) == 2 and all(one.standard_errors is None for one in indices)
     catchabilities = apart if model.catchability == "separate" else together
     layout = Layout(size, low, high, year, blend, known, catchabilities, errors, 1e-20 if plain else LEAST_SD**2)
-    return Problem(parameters, layout, _by_region(series, model)[None] / unit, logs, unit)
+    return Problem(parameters, layout, catch_by_region(series, model)[None] / unit, logs, unit)
 
 
 def index_places(series: CatchSeries) -> list[slice]:
@@ -166,7 +172,7 @@ def index_places(series: CatchSeries) -> list[slice]:
     return [slice(first, last) for first, last in itertools.pairwise(edges)]
 
 
-def _by_region(series: CatchSeries, model: ProductionModel) -> Floats:
+def catch_by_region(series: CatchSeries, model: ProductionModel) -> Floats:
     """``catch[year, region]`` over the region's share of K."""
     size = model.reserve_size
     inside = series.reserve_catch

@@ -1,0 +1,1 @@
+"""A Bayesian state-space production model."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from policies.assessment.state_space.kernel import JUMP, REFRESH, STEP, WALK, Proposal
+from policies.assessment.state_space.chain import JUMP, REFRESH, STEP, WALK, Proposal
 from sdp.core.types import Floats
 
 _MOST_FITTED = 2000  # draws

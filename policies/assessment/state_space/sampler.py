@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.assessment.state_space.diagnostics import Mixing, effective_draws, mixing
-from policies.assessment.state_space.kernel import CAPACITY, CHANCES, Point, Proposal, Record, run_chain
+from policies.assessment.state_space.kernel import CAPACITY, PROCESS_SD, Point, Record
+from policies.assessment.state_space.chain import CHANCES, REFRESH, Proposal, run_chain
 from policies.assessment.state_space.proposal import first_proposal, learnt
 from sdp.core.compiled import in_threads
 from sdp.core.types import Floats, Progress, silent
@@ -20,6 +21,7 @@ _WARM = 150  # effective draws in one of those rounds, after which the rest are 
 _BATCH = 400_000  # random numbers that a chain draws at once
 _MOST_SWEEPS = 120_000  # of each chain, in all
 _MOST_ROUNDS = 6
+_SMOOTH = 0.6  # the share of the deviates' moves that are accepted, where the linear model is good
 _LOST = 12.0  # a chain whose log posterior stays this far below the best one's is in a mode of no account
 
 
@@ -55,6 +57,7 @@ class _Chains:
         kept = np.empty((count, draws, free + 1))
         paths = np.empty((count, draws, years, 2 if record.size else 1))
         accepted = np.zeros((count, 4, 2))
+        chances = CHANCES + (years if proposal.shakes else 0)
         batch = max(_BATCH // (thin * (free + years)), 1)
 
         def point(at: Floats) -> Point:
@@ -67,7 +70,7 @@ class _Chains:
                 state = point(self.at[chain]), point(np.zeros(free)), self.deviates[chain], np.zeros((2, years, 2))
                 for done in range(0, draws, batch):
                     sweeps = thin * min(batch, draws - done)
-                    numbers = random.standard_normal((sweeps, free + years)), random.random((sweeps, CHANCES))
+                    numbers = random.standard_normal((sweeps, free + years)), random.random((sweeps, chances))
                     own = chain, slice(done, done + batch)
                     run_chain(record, proposal, *state, *numbers, kept[own], paths[own], accepted[chain])
 
@@ -160,7 +163,11 @@ def _relearnt(chains: _Chains, last: Proposal, run: _Run, random: np.random.Gene
     halves = (one[:, : one.shape[1] // 2 * 2].reshape(2 * len(one), -1) for one in series)
     worth = min(map(effective_draws, halves))
     pooled = at.reshape(at.shape[0] * at.shape[1], -1), paths.reshape(-1, *paths.shape[2:])
-    return learnt(last, *pooled, run.accepted, worth, random), worth * run.log_posterior.size / len(pooled[0])
+    record = chains.record
+    can_shake = not record.size and record.fixed[PROCESS_SD] > 0
+    is_rough = run.accepted[REFRESH, 0] < _SMOOTH * run.accepted[REFRESH, 1]
+    proposal = learnt(last, *pooled, run.accepted, worth, random)._replace(shakes=bool(can_shake and is_rough))
+    return proposal, worth * run.log_posterior.size / len(pooled[0])
 
 
 def _values(record: Record, at: Floats) -> Floats:

@@ -7,16 +7,10 @@ from typing import Any
 from cases.render import words
 from cases.render.layout import Listing
 from policies.assessment.fitting.estimates import Estimate
-from policies.assessment.production.assess import (
-    Assessment,
-    bootstrap_count,
-    by_year,
-    findings_of,
-    fit_of,
-    status_paths,
-)
+from policies.assessment.production.assess import Assessment, bootstrap_count, findings_of, fit_of
 from policies.assessment.production.kernel import LOG_START, MIGRATION, SHAPE
 from policies.assessment.production.model import KINDS
+from policies.assessment.production.result import by_year, status_paths
 
 _AMOUNTS = ("K", "msy", "b_msy", "next_biomass")
 

@@ -9,7 +9,8 @@ import numpy as np
 from cases.render import words
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.production.answers import in_brackets
-from policies.assessment.production.assess import Assessment, by_year, status_paths
+from policies.assessment.production.assess import Assessment
+from policies.assessment.production.result import by_year, status_paths
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -25,3 +25,9 @@ class Finding(NamedTuple):
     code: str
     text: str
     fatal: bool = False
+
+
+def rough(number: float) -> str:
+    """`number` to two digits, for the text of a finding."""
+    rounded = float(f"{number:.2g}")
+    return f"{rounded:,.0f}" if rounded >= 100 else f"{rounded:g}"

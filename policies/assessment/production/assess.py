@@ -3,52 +3,29 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from policies.assessment.fitting.estimates import Estimate, Finding
-from policies.assessment.fitting.intervals import TAILS, percentile_interval
-from policies.assessment.fitting.series import CatchSeries, Index, begins_unfished, numbers, peeled
+from policies.assessment.fitting.intervals import percentile_interval
+from policies.assessment.fitting.series import CatchSeries, begins_unfished, peeled
 from policies.assessment.production.checks import findings
 from policies.assessment.production.intervals import Fitted, bootstrap, profile, quantities
 from policies.assessment.production.kernel import LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE
 from policies.assessment.production.model import Problem, ProductionModel, index_places, problem_of
-from policies.assessment.production.projections import Projection, msy_outside, project
-from policies.biology.production import RESERVE, depletion_at_msy, harvest_rate_at_msy
+from policies.assessment.production.projections import Curves, check_projections, msy_outside, project, usual_catches
+from policies.assessment.production.result import IndexFit, Peel, ProductionResult, mohn_rho
+from policies.biology.production import RESERVE, depletion_at_msy
 from policies.operating.two_patch.model import TwoPatchModel
 from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count
-from sdp.core.results import Result
-from sdp.core.types import Floats, Indices, Progress, silent
+from sdp.core.types import Floats, Progress, silent
 
-if TYPE_CHECKING:
-    import pandas
-
-_MOST_CATCHES = 50
 _MOST_DRAWN = 5_000_000  # of replicates times observations, or years
 
 
-class IndexFit(NamedTuple):
-    """How one `index` was fitted: its `expected` values, its log `residuals`, and their root mean square."""
-
-    index: Index  # type: ignore[assignment]
-    catchability: float
-    expected: Floats
-    residuals: Floats
-    sd: float
-    assumed_sd: Floats
-
-
-class Peel(NamedTuple):
-    """The fit as it would have been in `last_year`, with B / B_MSY from the first year to that one."""
-
-    last_year: int
-    msy: float
-    b_over_bmsy: Floats
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Assessment(Result):
+class Assessment(ProductionResult):
     """A production model fitted to a catch series. F is the catch over the whole biomass at the year's start.
 
     Attributes:
@@ -77,43 +54,11 @@ class Assessment(Result):
         (True, 1.5)
     """
 
-    series: CatchSeries = field(repr=False)
-    model: ProductionModel
-    converged: bool
-    supported: bool
-    estimates: dict[str, Estimate]
     msy_with_reserve: float | None
     log_likelihood: float
     aic: float
-    indices: tuple[IndexFit, ...] = field(repr=False)
-    projections: tuple[Projection, ...] = field(repr=False)
-    retrospective: tuple[Peel, ...] = field(repr=False)
-    mohn_rho: float | None
-    warnings: tuple[str, ...]
-    _findings: tuple[Finding, ...] = field(repr=False)
     _fitted: Fitted = field(repr=False)
     _fits: Floats = field(repr=False)  # the best, and then the bootstrap's
-
-    @property
-    def r(self) -> float:
-        """The growth rate."""
-        return self.estimates["r"].value
-
-    @property
-    def K(self) -> float:
-        """The carrying capacity."""
-        return self.estimates["K"].value
-
-    @property
-    def msy(self) -> float:
-        """The maximum sustainable yield, with no reserve."""
-        return self.estimates["msy"].value
-
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """A row for each year, and for the next: the catch, biomass and status, with the bootstrap's intervals."""
-        import pandas
-
-        return pandas.DataFrame(by_year(self))
 
     def operating_model(self) -> TwoPatchModel:
         """The fitted stock and its past catches, for `evaluate` and `tune` to carry on from."""
@@ -140,39 +85,6 @@ def fit_of(result: Assessment) -> Fitted:
 def bootstrap_count(result: Assessment) -> int:
     """How many of the bootstrap's fits converged."""
     return len(result._fits) - 1
-
-
-def findings_of(result: Assessment) -> tuple[Finding, ...]:
-    """The warnings of `result`, with their codes."""
-    return result._findings
-
-
-def status_paths(result: Assessment) -> tuple[Floats, Floats]:
-    """B / B_MSY and F / F_MSY, by fit and year. F has no value in the year after the last catch."""
-    fits = result._fits
-    fitted = result._fitted
-    whole = fitted.whole(fitted.densities(fits))
-    at_msy = harvest_rate_at_msy(np.exp(fits[:, LOG_R]), fits[:, SHAPE]) * np.exp(fits[:, LOG_K])
-    catch = np.append(result.series.catch / fitted.problem.unit, np.nan)
-    return whole / depletion_at_msy(fits[:, SHAPE])[:, None], catch / whole / at_msy[:, None]
-
-
-def by_year(result: Assessment) -> dict[str, Floats | Indices]:
-    """The columns of `Assessment.to_dataframe`."""
-    fitted = result._fitted
-    density = fitted.densities(result._fits)
-    capacity = fitted.problem.unit * np.exp(result._fits[:, [LOG_K]])
-    paths = {"biomass": capacity * fitted.whole(density)}
-    if result.model.reserve_size:
-        paths["reserve_biomass"] = capacity * result.model.reserve_size * density[..., RESERVE]
-    paths["b_over_bmsy"], paths["f_over_fmsy"] = status_paths(result)
-    years = np.append(result.series.years, result.series.last_year + 1)
-    columns: dict[str, Floats | Indices] = {"year": years, "catch": np.append(result.series.catch, np.nan)}
-    for name, values in paths.items():
-        columns[name] = values[0]
-        if len(values) > 1:
-            columns[f"{name}_lower"], columns[f"{name}_upper"] = np.quantile(values[1:], TAILS, axis=0)
-    return columns
 
 
 def assess(
@@ -212,9 +124,8 @@ def assess(
     """
     model = model or ProductionModel()
     problem = problem_of(series, model)
-    _check(problem, intervals, replicates, seed, years, peels)
-    if catches is not None and len(numbers("catches", catches)) > _MOST_CATCHES:
-        raise InputError("catches", f"must be at most {_MOST_CATCHES} numbers.")
+    _check(problem, intervals, replicates, seed, peels)
+    check_projections(catches, years)
     progress("Fitting", 0, None)
     best = problem.search()
     if not math.isfinite(best.value):
@@ -227,6 +138,8 @@ def assess(
     if converged and replicates:
         fits = np.vstack([fits, bootstrap(fitted, replicates, seed)])
     density = fitted.densities(fits)
+    capacity = problem.unit * np.exp(fits[:, LOG_K])
+    curves = Curves(np.exp(fits[:, LOG_R]), capacity, fits[:, SHAPE], fits[:, MIGRATION], model.reserve_size)
     estimates = {}
     wanted = quantities(problem, float(series.catch[-1]))
     for done, (name, quantity) in enumerate(wanted.items()):
@@ -237,8 +150,7 @@ def assess(
 
     status = fitted.whole(density[0]) / depletion_at_msy(best.at[SHAPE])
     retrospective = tuple(_peels(series, model, peels if converged else 0))
-    gaps = [one.b_over_bmsy[-1] / status[len(one.b_over_bmsy) - 1] - 1 for one in retrospective]
-    rho = float(np.mean(gaps)) if gaps else None
+    rho = mohn_rho(retrospective, status)
     found = findings(series, model, fitted, estimates, rho)
     if converged:
         found += _about_failures(replicates - len(fits) + 1, replicates, peels - len(retrospective))
@@ -247,7 +159,7 @@ def assess(
         found.insert(0, Finding("not_converged", f"{text} collapse. Try a lower bound on r, or fewer unknowns.", True))
     with_reserve = msy_outside(fitted) if model.reserve_size else None
     steady = (
-        _usual_catches(float(series.catch[-1]), with_reserve or estimates["msy"].value) if catches is None else catches
+        usual_catches(float(series.catch[-1]), with_reserve or estimates["msy"].value) if catches is None else catches
     )
     count = len(problem.logs) - problem.spare + len(fitted.variance)
     return Assessment(
@@ -261,35 +173,30 @@ def assess(
         aic=best.value + 2 * count,
         indices=tuple(_index_fits(series, model, fitted, density[0])),
         projections=tuple(
-            project(fitted, fits, density[:, -1], float(catch), series.last_year + 1, years)
+            project(curves, density[:, -1], float(catch), series.last_year + 1, years)
             for catch in (steady if converged else ())
         ),
         retrospective=retrospective,
         mohn_rho=rho,
         warnings=tuple(one.text for one in found),
         _findings=tuple(found),
+        _paths=curves.paths(series.catch, density),
         _fitted=fitted,
         _fits=fits,
     )
 
 
-def _check(problem: Problem, intervals: str, replicates: int, seed: int, years: int, peels: int) -> None:
+def _check(problem: Problem, intervals: str, replicates: int, seed: int, peels: int) -> None:
     check_choice("intervals", intervals, ("profile", "bootstrap"))
     check_count("replicates", replicates, 0, _MOST_DRAWN // max(len(problem.logs), problem.catch.shape[1], 100))
     if 0 < replicates < 100:
         raise InputError("replicates", "must be at least 100 for a 95% interval, or 0 for no bootstrap.")
     check_count("seed", seed, 0, 2**63 - 1)
-    check_count("years", years, 1, 200)
     check_count("peels", peels, 0, 50)
     if problem.spare < 2:
         count = len(problem.logs)
         least = len(problem.logs) - problem.spare + 2
         raise InputError("index", f"has {count} value(s), and this model needs at least {least}.")
-
-
-def _usual_catches(last: float, msy: float) -> list[float]:
-    """None, the last catch, and round numbers from half of MSY to a quarter above it."""
-    return sorted({0.0, last, *(float(f"{share * msy:.2g}") for share in (0.5, 0.75, 1.25)), float(f"{msy:.3g}")})
 
 
 def _peels(series: CatchSeries, model: ProductionModel, peels: int) -> Iterator[Peel]:

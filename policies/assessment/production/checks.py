@@ -35,12 +35,18 @@ def findings(
         *_about_reserve(series, model, estimates),
         *_about_start(series, model, fitted),
         *_about_indices(series, fitted),
+        *about_staleness(series),
+        *about_revisions(rho),
     ]
+    return sorted(found, key=lambda finding: not finding.fatal)
+
+
+def about_revisions(rho: float | None) -> Iterator[Finding]:
+    """Whether new years of data keep moving the status one way, by Mohn's `rho`."""
     if rho is not None and abs(rho) > _LARGE_RHO:
         way = "down" if rho > 0 else "up"
         text = f"Each new year has revised the status {way} (Mohn's rho {rho:+.2f}), and may well do so again."
-        found.append(Finding("retrospective", text))
-    return sorted(found, key=lambda finding: not finding.fatal)
+        yield Finding("retrospective", text)
 
 
 def _about_bounds(model: ProductionModel, fitted: Fitted, density: Floats) -> Iterator[Finding]:
@@ -134,7 +140,11 @@ def _about_indices(series: CatchSeries, fitted: Fitted) -> Iterator[Finding]:
     if fitted.correlation > _AUTOCORRELATED:
         text = f"The residuals are autocorrelated (correlation {fitted.correlation:.2f}): the model misses"
         yield Finding("streaks", f"{text} something real. The intervals are widened for that.")
-    latest = max(int(one.years[-1]) for one in series.indices)
+
+
+def about_staleness(series: CatchSeries) -> Iterator[Finding]:
+    """Whether the indices ended long before the catches."""
+    latest = max((int(one.years[-1]) for one in series.indices), default=series.last_year)
     if series.last_year - latest >= _STALE:
         yield Finding("stale_index", f"The last index value is from {latest}. Since then the status is a projection.")
 

@@ -1,21 +1,27 @@
 """What production models project: the stock under a steady catch, and the most that a reserve leaves to take."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.fitting.intervals import percentile_interval
+from policies.assessment.fitting.series import numbers
 from policies.assessment.production.intervals import Fitted
 from policies.assessment.production.kernel import LOG_K, LOG_R, MIGRATION, SHAPE
 from policies.biology.production import FISHED, RESERVE, before_catch, depletion_at_msy, harvest_rate_at_msy
+from sdp.core.errors import InputError, check_count
 from sdp.core.types import Floats
+
+_MOST_CATCHES = 50
 
 
 @dataclass(frozen=True, kw_only=True)
 class Projection:
-    """The stock under one steady `catch`, taken outside any reserve. Probabilities are shares of the bootstrap's fits.
+    """The stock under one steady `catch`, taken outside any reserve. Probabilities are shares of the fits or draws.
 
     Attributes:
         catch: The yearly catch.
@@ -36,24 +42,73 @@ class Projection:
     path: tuple[float, ...] = field(repr=False)
 
 
-def project(fitted: Fitted, fits: Floats, now: Floats, catch: float, first_year: int, years: int) -> Projection:
-    """Take `catch` for so many `years` from ``now[fit, region]``. The best of `fits` comes first."""
-    size = fitted.problem.layout.size
-    capacity = fitted.problem.unit * np.exp(fits[:, LOG_K])
-    r = np.exp(fits[:, LOG_R])
-    shape = fits[:, SHAPE]
-    migration = fits[:, MIGRATION]
-    density = now.T.copy()
-    emptied = np.zeros(len(fits), dtype=bool)
-    wholes = [fitted.whole(now)]
-    for _ in range(years):
-        density = before_catch(density, np.array([r, shape, migration]), size)
-        density[FISHED] = np.maximum(density[FISHED] - catch / ((1 - size) * capacity), 0.0)
-        emptied |= density[FISHED] == 0
-        wholes.append(fitted.whole(density.T))
-    status = np.array(wholes) / depletion_at_msy(shape)
-    green = (status[-1] >= 1) & (catch <= harvest_rate_at_msy(r, shape) * capacity * wholes[-1])
-    above, safe, lost = (float(one[1:].mean()) if len(fits) > 1 else None for one in (status[-1] >= 1, green, emptied))
+class Curves(NamedTuple):
+    """The parameters of each of several fits, and the reserve's `size`."""
+
+    r: Floats
+    capacity: Floats
+    shape: Floats
+    migration: Floats
+    size: float
+
+    def whole(self, density: Floats) -> Floats:
+        """B / K, from densities whose last axis is the region."""
+        return (1 - self.size) * density[..., FISHED] + self.size * density[..., -1]
+
+    def paths(self, catch: Floats, density: Floats) -> dict[str, Floats]:
+        """The biomass and the status by fit and year, from ``density[fit, year, region]``."""
+        whole = self.whole(density)
+        paths = {"biomass": self.capacity[:, None] * whole}
+        if self.size:
+            paths["reserve_biomass"] = self.capacity[:, None] * self.size * density[..., RESERVE]
+        paths["b_over_bmsy"] = whole / depletion_at_msy(self.shape)[:, None]
+        at_msy = harvest_rate_at_msy(self.r, self.shape)[:, None]
+        paths["f_over_fmsy"] = np.append(catch, np.nan) / paths["biomass"] / at_msy
+        return paths
+
+
+def check_projections(catches: Sequence[float] | None, years: int) -> None:
+    """Refuse steady `catches`, or a number of `years`, that cannot be projected."""
+    check_count("years", years, 1, 200)
+    if catches is not None and len(numbers("catches", catches)) > _MOST_CATCHES:
+        raise InputError("catches", f"must be at most {_MOST_CATCHES} numbers.")
+
+
+def usual_catches(last: float, msy: float) -> list[float]:
+    """None, the last catch, and round numbers from half of MSY to a quarter above it."""
+    return sorted({0.0, last, *(float(f"{share * msy:.2g}") for share in (0.5, 0.75, 1.25)), float(f"{msy:.3g}")})
+
+
+def project(
+    curves: Curves,
+    now: Floats,
+    catch: float,
+    first_year: int,
+    years: int,
+    noise: Floats | None = None,
+    floor: float = 0.0,
+) -> Projection:
+    """Take `catch` for so many `years` from ``now[fit, region]``, leaving at least the density `floor`.
+
+    The best fit comes first. With factors of ``noise[year, fit]`` the fits are a posterior's draws, and their median
+    takes its place.
+    """
+    density = now[:, [FISHED, -1]].T.copy()
+    emptied = np.zeros(len(now), dtype=bool)
+    wholes = [curves.whole(now)]
+    for year in range(years):
+        density = before_catch(density, np.array([curves.r, curves.shape, curves.migration]), float(curves.size))
+        density[FISHED] = np.maximum(density[FISHED] - catch / ((1 - curves.size) * curves.capacity), floor)
+        emptied |= density[FISHED] == floor
+        if noise is not None:
+            density *= noise[year]
+        wholes.append(curves.whole(density.T))
+    status = np.array(wholes) / depletion_at_msy(curves.shape)
+    at_msy = harvest_rate_at_msy(curves.r, curves.shape) * curves.capacity * wholes[-1]
+    events = status[-1] >= 1, (status[-1] >= 1) & (catch <= at_msy), emptied
+    above, safe, lost = (float(one[1:].mean()) if len(now) > 1 else None for one in events)
+    if noise is not None:
+        status[:, 0] = np.median(status, axis=1)
     return Projection(
         catch=catch,
         year=first_year + years,

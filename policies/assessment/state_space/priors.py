@@ -151,7 +151,9 @@ def _of_biomass(series: CatchSeries, given: Mapping[str, Prior], catchabilities:
         raise InputError("index_is_biomass", "fixes catchability at 1, and that has a prior too. Keep one of them.")
     if len(set(catchabilities)) != 1:
         problem = f"needs one index, and there are {len(series.indices)}."
-        example = f" Fix the one that is a biomass with a prior, such as {catchabilities[0]}=1." if catchabilities else ""
+        example = (
+            f" Fix the one that is a biomass with a prior, such as {catchabilities[0]}=1." if catchabilities else ""
+        )
         raise InputError("index_is_biomass", problem + example)
     return Prior(1.0, 1.0, "the index is a biomass")
 

@@ -47,12 +47,15 @@ def parameter_names(series: CatchSeries, model: ProductionModel) -> list[str]:
 def record_of(
     series: CatchSeries, model: ProductionModel, priors: Mapping[str, Prior], until: int | None = None
 ) -> Record:
-    """The record, with no index value after the year `until`. Each index must keep one."""
+    """The record, with no index value after the year `until`."""
     names = parameter_names(series, model)
     shape = 0.0 if model.kind == "fox" else 1.0
     priors = {"shape": Prior(shape, shape), "migration": Prior(0.0, 0.0), **priors}
-    free = [name for name in names if name not in priors or not priors[name].is_fixed]
     year, logs, blend, known, catchability, error = _observations(series, model, priors, names, until)
+    for view in views_of(series, model):
+        if names.index(view.catchability) not in catchability:  # nothing would bound it
+            priors[view.catchability] = Prior(1.0, 1.0)
+    free = [name for name in names if name not in priors or not priors[name].is_fixed]
     start = priors["initial_depletion"]
     years = len(series.catch) + 1
     return Record(

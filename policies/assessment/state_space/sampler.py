@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from policies.assessment.state_space.chain import CHANCES, REFRESH, Proposal, run_chain
 from policies.assessment.state_space.diagnostics import Mixing, effective_draws, mixing
 from policies.assessment.state_space.kernel import CAPACITY, PROCESS_SD, Point, Record
-from policies.assessment.state_space.chain import CHANCES, REFRESH, Proposal, run_chain
 from policies.assessment.state_space.proposal import first_proposal, learnt
 from sdp.core.compiled import in_threads
 from sdp.core.types import Floats, Progress, silent

@@ -1,0 +1,145 @@
+"""A Bayesian assessment, for a person and for JSON."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cases.render import words
+from cases.render.layout import Listing
+from cases.topics.production import answers as production
+from cases.topics.production.answers import in_brackets, number, probability, span
+from policies.assessment.fitting.estimates import Estimate
+from policies.assessment.production.model import KINDS
+from policies.assessment.state_space.assess import BayesianAssessment
+from policies.assessment.state_space.priors import family
+from policies.assessment.state_space.sampler import CHAINS
+
+if TYPE_CHECKING:
+    import pandas
+
+_AMOUNTS = ("K", "msy", "b_msy", "next_biomass", "next_catch_at_fmsy")
+
+
+def summaries(estimates: Mapping[str, Estimate]) -> dict[str, dict[str, float | None]]:
+    """Each one's median and 95% interval, for JSON."""
+    return {name: {"median": one.value, "low": one.lower, "high": one.upper} for name, one in estimates.items()}
+
+
+def fields(result: BayesianAssessment) -> dict[str, Any]:
+    """The result for JSON."""
+    kept = "r_hat", "effective_draws", "prior_decides", "p_overfished", "p_overfishing", "seed"
+    forecasts = [one._asdict() for one in result.hindcast.forecasts]
+    return {
+        "method": "bayes",
+        "model": result.model.kind,
+        "posterior": summaries(result.estimates),
+        "priors": {name: asdict(prior) for name, prior in result.priors.items()},
+        "wider_priors": None if result.wider is None else summaries(result.wider),
+        **{key: getattr(result, key) for key in kept},
+        "chains": CHAINS,
+        "mixing": {name: one._asdict() for name, one in result.mixing.items()},
+        "hindcast": {"mase": result.hindcast.mase, "forecasts": forecasts},
+        **production.shared_fields(result),
+    }
+
+
+def draws_table(result: BayesianAssessment) -> "pandas.DataFrame":
+    """A row for each draw, after its chain and its number there."""
+    import pandas
+
+    draws = {name: values for name, values in result.draws().items() if values.ndim == 2}
+    chain, draw = np.indices(draws["r"].shape)
+    return pandas.DataFrame({name: values.ravel() for name, values in {"chain": chain, "draw": draw, **draws}.items()})
+
+
+def status(result: BayesianAssessment) -> str:
+    """The stock and the fishing against their reference points."""
+    biomass = result.estimates["b_over_bmsy"].value
+    fishing = result.estimates["f_over_fmsy"].value
+    return (
+        f"In {result.series.last_year} the stock was at {biomass:.2f} of B_MSY (the chance that it was below is "
+        f"{probability(result.p_overfished, 'under ', 'over ')}), and fishing at {fishing:.2f} of F_MSY (that it was "
+        f"above, {probability(result.p_overfishing, 'under ', 'over ')})."
+    )
+
+
+def verdict(result: BayesianAssessment) -> str:
+    """The sentences to act on."""
+    if not result.converged:
+        return "NOT CONVERGED. These data and priors give no answer that can be used."
+    if not result.supported:
+        return "This fit cannot be believed, and its figures should not be used: see the warnings."
+    msy = result.estimates["msy"]
+    amount = f"{number(msy.value)} {result.series.unit}".rstrip()
+    reserve = " with no reserve" if result.model.reserve_size else ""
+    caution = " The priors decide these figures more than the data do." if result.prior_decides else ""
+    return f"MSY{reserve} is {amount} a year (95%: {span(msy)}). {status(result)}{caution}"
+
+
+def label_of(name: str, result: BayesianAssessment) -> str:
+    """What a person calls one of the estimates."""
+    series = result.series
+    labels = {
+        "msy": "MSY",
+        "b_msy": "B_MSY",
+        "f_msy": "F_MSY",
+        "b_over_bmsy": f"B / B_MSY in {series.last_year}",
+        "f_over_fmsy": f"F / F_MSY in {series.last_year}",
+        "next_biomass": f"Biomass in {series.last_year + 1}",
+        "next_catch_at_fmsy": f"Catch at F_MSY in {series.last_year + 1}",
+    }
+    return labels.get(name, name) + (in_brackets(series.unit) if name in _AMOUNTS else "")
+
+
+def status_table(result: BayesianAssessment) -> Listing:
+    """The reference points and the status, beside those under wider priors."""
+    rows = []
+    for name in ("msy", "b_over_bmsy", "f_over_fmsy", "next_biomass", "next_catch_at_fmsy", "b_msy", "f_msy"):
+        shown = [result.estimates[name], *([result.wider[name]] if result.wider else [])]
+        rows.append([label_of(name, result), *(cell for one in shown for cell in (number(one.value), span(one)))])
+    headings = ["", "Median", "95% interval", "With wider priors", "95% interval"]
+    title = f"{KINDS[result.model.kind]} state-space model, {result.series.first_year} to {result.series.last_year}"
+    return Listing(headings[: len(rows[0])], rows, title, 1)
+
+
+def prior_table(result: BayesianAssessment) -> Listing:
+    """Each parameter's prior beside its posterior."""
+    flat = [name for name in result.estimates if family(name) == "catchability" and name not in result.priors]
+    rows = []
+    for name in (*result.priors, *flat):
+        prior = result.priors.get(name)
+        posterior = result.estimates[name]
+        if prior is None:
+            cells = ["default", "flat in its log", number(posterior.value), span(posterior)]
+        elif prior.is_fixed:
+            cells = [prior.source, f"fixed at {prior.low:g}", "", ""]
+        else:
+            cells = [prior.source, span(Estimate(0, prior.low, prior.high)), number(posterior.value), span(posterior)]
+        rows.append([label_of(name, result), *cells])
+    return Listing(["", "Prior from", "Prior's 95%", "Median", "Posterior's 95%"], rows, "Priors and posteriors", 2)
+
+
+def hindcast_table(result: BayesianAssessment) -> Listing:
+    """Each forecast of an index, beside "same as last year"."""
+    forecasts, mase = result.hindcast
+    rows = [[one.name, str(one.year), *map(number, (one.observed, one.foretold, one.last))] for one in forecasts]
+    skill = "" if mase is None else f': MASE is {mase:.2f}, and under 1 beats "same as last year"'
+    return Listing(["Index", "Year", "Observed", "Foretold", "Last value"], rows, f"Hindcast{skill}", 1)
+
+
+def tables(result: BayesianAssessment) -> list[Listing]:
+    """The status, the priors, the projections, the fit, the retrospective analysis and the hindcast."""
+    projections = [production.projection_table(result)] if result.projections else []
+    checks = [*production.fit_tables(result), hindcast_table(result)]
+    return [status_table(result), prior_table(result), *projections, *checks]
+
+
+def footing(result: BayesianAssessment) -> str:
+    """What the figures rest on."""
+    wider = " Wider priors are twice as wide on the log scale, for r, K, depletion and shape." if result.wider else ""
+    return (
+        f"B is at the start of the year, and F is the catch over it.{wider} {CHAINS} chains (seed {result.seed}): "
+        f"R-hat at most {result.r_hat:.3f}, and at least {words.figure(result.effective_draws, 2)} effective draws."
+    )

@@ -28,6 +28,7 @@ from cases.topics.quotas.figures import plot_growth, plot_policy
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
 from cases.topics.quotas.tables import QuotaTable, next_year_table, quota_table
 from cases.topics.rules.figures import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
+from cases.topics.state_space.figures import plot_hindcast, plot_priors
 from cases.topics.surveys.data import read_counts as _read_counts
 from cases.topics.surveys.data import read_habitat as _read_habitat
 from cases.topics.surveys.data import read_hauls as _read_hauls
@@ -41,6 +42,8 @@ from policies.assessment.growth.broods import Broods
 from policies.assessment.growth.fit import GrowthFit, fit_growth
 from policies.assessment.production.assess import Assessment, assess
 from policies.assessment.production.model import ProductionModel
+from policies.assessment.state_space.assess import BayesianAssessment, assess_bayes
+from policies.assessment.state_space.priors import Prior
 from policies.assessment.surveys.hauls import Habitat, Hauls
 from policies.assessment.surveys.ratio import Counts, DensityRatios, density_ratio
 from policies.assessment.surveys.standardise import Standardisation, standardise
@@ -115,6 +118,7 @@ __all__ = [
     "AreaIndex",
     "Assessment",
     "AssessmentRule",
+    "BayesianAssessment",
     "BeliefAdvice",
     "BeliefPolicy",
     "BeliefReserveAdvice",
@@ -166,6 +170,7 @@ __all__ = [
     "Policy",
     "PolicyComparison",
     "PolicyRule",
+    "Prior",
     "ProductionModel",
     "Proposal",
     "QuotaTable",
@@ -200,6 +205,7 @@ __all__ = [
     "advise",
     "assess",
     "assess_ages",
+    "assess_bayes",
     "calibrate",
     "compare_policies",
     "compare_reserves",
@@ -221,12 +227,14 @@ __all__ = [
     "plot_front",
     "plot_growth",
     "plot_growth_fit",
+    "plot_hindcast",
     "plot_index_fits",
     "plot_indices",
     "plot_kobe",
     "plot_paths",
     "plot_policies",
     "plot_policy",
+    "plot_priors",
     "plot_profiles",
     "plot_projections",
     "plot_ratios",

@@ -15,6 +15,7 @@ from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag, YearFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
+from cases.topics.state_space.flags import BiomassFlag, PriorFlag, ResilienceFlag, stated_priors
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,8 +28,12 @@ _Number = Annotated[float | None, Parameter(group=MODEL)]
 _Count = Annotated[int, Parameter(group=OUTPUT)]
 _FLAGS = (
     *("initial_depletion", "shape", "max_r", "reserve_size", "reserve_year", "migration"),
-    *("replicates", "seed", "catches", "years", "peels"),
+    *("replicates", "seed", "catches", "years", "peels", "index_is_biomass"),
 )
+_ONLY_WITH = {
+    "likelihood": ("max_r", "intervals", "replicates"),
+    "bayes": ("prior", "resilience", "index_is_biomass", "draws"),
+}
 
 
 def assess(
@@ -48,6 +53,7 @@ def assess(
     first_year: YearFlag = None,
     last_year: YearFlag = None,
     accept_outliers: flags.OutliersFlag = False,
+    method: Annotated[Literal["likelihood", "bayes"], Parameter(group=MODEL)] = "likelihood",
     model: Annotated[str, Parameter(group=MODEL)] = "schaefer",
     initial_depletion: Annotated[str | None, Parameter(group=MODEL)] = None,
     shape: _Number = None,
@@ -57,6 +63,9 @@ def assess(
     migration: _Number = None,
     catchability: Annotated[Literal["separate", "density", "total"], Parameter(group=MODEL)] = "separate",
     weighting: Annotated[Literal["separate", "shared"], Parameter(group=MODEL)] = "separate",
+    prior: PriorFlag = None,
+    resilience: ResilienceFlag = None,
+    index_is_biomass: BiomassFlag = None,
     intervals: Annotated[Literal["profile", "bootstrap"], Parameter(group=OUTPUT)] = "profile",
     replicates: _Count = 1000,
     seed: _Count = 1,
@@ -64,6 +73,7 @@ def assess(
     years: _Count = 10,
     peels: _Count = 5,
     out: FileFlag = None,
+    draws: FileFlag = None,
     dialect: DialectFlags = None,
     exports: ExportFlags = None,
     json: JsonFlag = False,
@@ -84,6 +94,7 @@ def assess(
         reserve_catch: The column of the part of the catch that came from the reserve's area.
         first_year: Leave out the years before this.
         last_year: Leave out the years after this.
+        method: The best fit with error in the indices alone; or bayes, with priors and error in growth too.
         model: schaefer, fox or pella_tomlinson.
         initial_depletion: The first year's biomass over K, or "estimate". By default it is estimated up to 1.
         shape: Pella and Tomlinson's shape. By default it is estimated.
@@ -95,17 +106,20 @@ def assess(
         weighting: A variance for each index, or one for all.
         intervals: How the estimates' 95% intervals are found.
         replicates: Of the bootstrap, which also gives the projections' probabilities.
-        seed: The seed of its draws.
+        seed: The seed of its draws, or the posterior's.
         catches: The steady catches to project, with commas between.
         years: How long to project them.
         peels: How many calendar years the retrospective analysis goes back.
         out: Write the fitted stock to this .toml file, as a case for evaluate and tune.
+        draws: Write the posterior's draws to this .csv file, by chain and draw, as ArviZ takes them.
     """
     given = dict(locals())
     from cases.io.tables.catches import read_catches
     from cases.topics.assessment import solving
+    from cases.topics.state_space import command as bayes
     from policies.assessment.production import assess as fitting
     from policies.assessment.production.model import ProductionModel
+    from policies.assessment.state_space.assess import assess_bayes
 
     outputs = Outputs(exports)
     notes = list[str]()
@@ -118,7 +132,9 @@ def assess(
             stated = solving.assessed(read, progress)
         _answer(stated, read.assessment_options, read.columns, notes, outputs, out, json)
         return
-    with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kind="model") as progress:
+    _check_method(given)
+    outputs.expect(draws, [".csv"])
+    with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kind="model", priors="prior") as progress:
         kind: Any = model.lower().replace("-", "_")
         start = _start(initial_depletion)
         size = reserve_size or 0.0
@@ -141,11 +157,28 @@ def assess(
             dialect=dialect,
         )
         notes += series.warnings
-        outputs.expect_figures(_drawings(series))
+        outputs.expect_figures(bayes.FIGURES if method == "bayes" else _drawings(series))
         how: dict[str, Any] = {"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels}
         steady = flags.amounts("catches", catches)
-        result = fitting.assess(series, chosen, catches=steady, years=years, progress=progress, **how)
-    _answer(result, how, series.columns, notes, outputs, out, json)
+        if method == "bayes":
+            how = {"priors": stated_priors(prior), "resilience": resilience, "index_is_biomass": index_is_biomass}
+            how |= {"seed": seed, "peels": peels}
+            sampled = assess_bayes(series, chosen, catches=steady, years=years, progress=progress, **how)
+        else:
+            result = fitting.assess(series, chosen, catches=steady, years=years, progress=progress, **how)
+    if method == "bayes":
+        bayes.answer(sampled, notes, outputs, out, draws, json)
+    else:
+        _answer(result, how, series.columns, notes, outputs, out, json)
+
+
+def _check_method(given: dict[str, Any]) -> None:
+    """Refuse the flags of the other method."""
+    usual = inspect.signature(assess).parameters
+    for method, names in _ONLY_WITH.items():
+        for name in names:
+            if method != given["method"] and given[name] != usual[name].default:
+                raise InputError("--" + name.replace("_", "-"), f"goes only with --method {method}.")
 
 
 def _check_alone(given: dict[str, Any]) -> None:

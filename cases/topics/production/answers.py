@@ -7,10 +7,10 @@ from typing import Any
 from cases.render import words
 from cases.render.layout import Listing
 from policies.assessment.fitting.estimates import Estimate
-from policies.assessment.production.assess import Assessment, bootstrap_count, findings_of, fit_of
+from policies.assessment.production.assess import Assessment, bootstrap_count, fit_of
 from policies.assessment.production.kernel import LOG_START, MIGRATION, SHAPE
 from policies.assessment.production.model import KINDS
-from policies.assessment.production.result import by_year, status_paths
+from policies.assessment.production.result import ProductionResult, by_year, findings_of, status_paths
 
 _AMOUNTS = ("K", "msy", "b_msy", "next_biomass")
 
@@ -18,9 +18,23 @@ _AMOUNTS = ("K", "msy", "b_msy", "next_biomass")
 def fields(result: Assessment) -> dict[str, Any]:
     """The result for JSON."""
     best = fit_of(result).best
-    columns = {name: values.tolist() for name, values in by_year(result).items()}
     used = {"initial_depletion": math.exp(best[LOG_START]), "shape": float(best[SHAPE])}
     used |= {"migration": float(best[MIGRATION])} if result.model.reserve_size else {}
+    return {
+        "model": result.model.kind,
+        **used,
+        **{name: one.value for name, one in result.estimates.items()},
+        "msy_with_reserve": result.msy_with_reserve,
+        "estimates": {name: asdict(one) for name, one in result.estimates.items()},
+        "log_likelihood": result.log_likelihood,
+        "aic": result.aic,
+        **shared_fields(result),
+    }
+
+
+def shared_fields(result: ProductionResult) -> dict[str, Any]:
+    """Those that either method of fitting gives."""
+    columns = {name: values.tolist() for name, values in by_year(result).items()}
     indices = [
         {
             "name": one.index.name,
@@ -38,16 +52,9 @@ def fields(result: Assessment) -> dict[str, Any]:
         for one in result.indices
     ]
     return {
-        "model": result.model.kind,
-        **used,
-        **{name: one.value for name, one in result.estimates.items()},
-        "msy_with_reserve": result.msy_with_reserve,
         "converged": result.converged,
         "supported": result.supported,
         "findings": list(dict.fromkeys(one.code for one in findings_of(result))),
-        "estimates": {name: asdict(one) for name, one in result.estimates.items()},
-        "log_likelihood": result.log_likelihood,
-        "aic": result.aic,
         "years": [
             {name: None if math.isnan(value) else value for name, value in zip(columns, row, strict=True)}
             for row in zip(*columns.values(), strict=True)
@@ -100,7 +107,7 @@ def tables(result: Assessment) -> list[Listing]:
     return [estimate_table(result), *([projection_table(result)] if result.projections else []), *fit_tables(result)]
 
 
-def fit_tables(result: Assessment) -> list[Listing]:
+def fit_tables(result: ProductionResult) -> list[Listing]:
     """The last two of those."""
     rows = [
         [
@@ -164,7 +171,7 @@ def verdict(result: Assessment) -> str:
     )
 
 
-def projection_table(result: Assessment) -> Listing:
+def projection_table(result: ProductionResult) -> Listing:
     """The stock under each steady catch."""
     unit = in_brackets(result.series.unit)
     places = words.decimals(max(one.catch for one in result.projections) or 1, 3)
@@ -178,7 +185,7 @@ def projection_table(result: Assessment) -> Listing:
         for one in result.projections
     ]
     headings = [f"Catch{unit}", "B / B_MSY", "95% interval", "Above B_MSY", "Kobe green", "Collapse"]
-    shown = len(headings) if bootstrap_count(result) else 2
+    shown = 2 if result.projections[0].p_collapse is None else len(headings)
     title = f"In {result.projections[0].year}, after a steady catch from {result.series.last_year + 1}"
     title += "" if result.supported else " (not to be relied on)"
     return Listing(headings[:shown], [row[:shown] for row in rows], title)

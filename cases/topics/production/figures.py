@@ -9,8 +9,7 @@ import numpy as np
 from cases.render import words
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.production.answers import in_brackets
-from policies.assessment.production.assess import Assessment
-from policies.assessment.production.result import by_year, status_paths
+from policies.assessment.production.result import ProductionResult, by_year, status_paths
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +20,7 @@ _MOST_INDICES = 12
 _ZONES = ((1, 0, "#009E73"), (0, 0, "#F0E442"), (1, 1, "#E69F00"), (0, 1, "#B2182B"))
 
 
-def titled(result: "Assessment | AgeAssessment", text: str) -> str:
+def titled(result: "ProductionResult | AgeAssessment", text: str) -> str:
     """A title, with a warning if the data do not support the fit."""
     return text if result.supported else f"{text}\nThe data do not support this fit: see the warnings"
 
@@ -39,7 +38,7 @@ def draw_index(row: Any, years: Any, values: Any, fit: Any) -> None:
 
 
 @styled
-def plot_fit(result: Assessment) -> "Figure":
+def plot_fit(result: ProductionResult) -> "Figure":
     """The catch and the biomass, and then each index with its fit and its residuals.
 
     Example:
@@ -78,8 +77,8 @@ def plot_fit(result: Assessment) -> "Figure":
 
 
 @styled
-def plot_kobe(result: Assessment) -> "Figure":
-    """Fishing against biomass in each year, with the bootstrap's cloud for the last.
+def plot_kobe(result: ProductionResult) -> "Figure":
+    """Fishing against biomass in each year, with the cloud of the bootstrap, or the posterior, for the last.
 
     Example:
         >>> index = sq.Index(range(2000, 2010), [10, 9.3, 8.2, 6.9, 6.1, 5.2, 5.6, 6.3, 6.8, 7.5])  # made up
@@ -102,13 +101,13 @@ def plot_kobe(result: Assessment) -> "Figure":
         axes.plot(biomass[0, place], fishing[0, place], marker, label=str(result.series.years[place]), **style)
     legend(axes, loc="upper right")
     axes.set(xlabel="B / B_MSY", ylabel="F / F_MSY", xlim=(0, right), ylim=(0, top))
-    title = "Kobe plot. Pale dots are the bootstrap's last year" if len(biomass) > 1 else "Kobe plot"
+    title = "Kobe plot. Pale dots show the last year's uncertainty" if len(biomass) > 1 else "Kobe plot"
     axes.set_title(titled(result, title))
     return figure
 
 
 @styled
-def plot_retrospective(result: Assessment) -> "Figure":
+def plot_retrospective(result: ProductionResult) -> "Figure":
     """The status as it would have been estimated in each of the last years.
 
     Example:
@@ -133,8 +132,8 @@ def plot_retrospective(result: Assessment) -> "Figure":
 
 
 @styled
-def plot_projections(result: Assessment) -> "Figure":
-    """The best fit's status under each steady catch.
+def plot_projections(result: ProductionResult) -> "Figure":
+    """The estimated status under each steady catch.
 
     Example:
         >>> index = sq.Index(range(2000, 2010), [10, 9.3, 8.2, 6.9, 6.1, 5.2, 5.6, 6.3, 6.8, 7.5])  # made up
@@ -153,12 +152,12 @@ def plot_projections(result: Assessment) -> "Figure":
         axes.plot(range(one.year - len(one.path) + 1, one.year + 1), one.path, label=name, **line_style(place))
     axes.axhline(1, color="0.6", linewidth=0.8)
     legend(axes, loc="upper left", bbox_to_anchor=(1, 1), title="Yearly catch")
-    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=titled(result, "Projections of the best fit"))
+    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=titled(result, "Projections"))
     axes.locator_params(axis="x", integer=True)
     return figure
 
 
-FIGURES: dict[str, Callable[[Assessment], "Figure"]] = {
+FIGURES: dict[str, Callable[[ProductionResult], "Figure"]] = {
     "fit": plot_fit,
     "kobe": plot_kobe,
     "retrospective": plot_retrospective,

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from cases.render import words
 from cases.render.layout import Listing
 from cases.topics.production import answers as production
@@ -50,8 +48,8 @@ def draws_table(result: BayesianAssessment) -> "pandas.DataFrame":
     import pandas
 
     draws = {name: values for name, values in result.draws().items() if values.ndim == 2}
-    chain, draw = np.indices(draws["r"].shape)
-    return pandas.DataFrame({name: values.ravel() for name, values in {"chain": chain, "draw": draw, **draws}.items()})
+    rows = pandas.MultiIndex.from_product(map(range, draws["r"].shape), names=["chain", "draw"])
+    return pandas.DataFrame({name: values.ravel() for name, values in draws.items()}, rows).reset_index()
 
 
 def status(result: BayesianAssessment) -> str:
@@ -88,7 +86,7 @@ def label_of(name: str, result: BayesianAssessment) -> str:
         "b_over_bmsy": f"B / B_MSY in {series.last_year}",
         "f_over_fmsy": f"F / F_MSY in {series.last_year}",
         "next_biomass": f"Biomass in {series.last_year + 1}",
-        "next_catch_at_fmsy": f"Catch at F_MSY in {series.last_year + 1}",
+        "next_catch_at_fmsy": "Its catch at F_MSY",
     }
     return labels.get(name, name) + (in_brackets(series.unit) if name in _AMOUNTS else "")
 
@@ -97,9 +95,10 @@ def status_table(result: BayesianAssessment) -> Listing:
     """The reference points and the status, beside those under wider priors."""
     rows = []
     for name in ("msy", "b_over_bmsy", "f_over_fmsy", "next_biomass", "next_catch_at_fmsy", "b_msy", "f_msy"):
-        shown = [result.estimates[name], *([result.wider[name]] if result.wider else [])]
-        rows.append([label_of(name, result), *(cell for one in shown for cell in (number(one.value), span(one)))])
-    headings = ["", "Median", "95% interval", "With wider priors", "95% interval"]
+        one = result.estimates[name]
+        wider = [f"{number(result.wider[name].value)} ({span(result.wider[name])})"] if result.wider else []
+        rows.append([label_of(name, result), number(one.value), span(one), *wider])
+    headings = ["", "Median", "95% interval", "With wider priors"]
     title = f"{KINDS[result.model.kind]} state-space model, {result.series.first_year} to {result.series.last_year}"
     return Listing(headings[: len(rows[0])], rows, title, 1)
 

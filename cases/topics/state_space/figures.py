@@ -38,7 +38,7 @@ def plot_priors(result: BayesianAssessment) -> "Figure":
         low, high = np.quantile(logs, [0.001, 0.999])
         across = np.linspace(min(low, middle - 3 * prior.log_sd), max(high, middle + 3 * prior.log_sd), 200)
         density = np.exp(-(((across - middle) / prior.log_sd) ** 2) / 2) / (prior.log_sd * math.sqrt(2 * math.pi))
-        axes.hist(logs, 40, (low, high), density=True, color=line_style(0)["color"], alpha=0.7)
+        axes.hist(logs, 40, range=(low, high), density=True, color=line_style(0)["color"], alpha=0.7)
         axes.plot(across, density, color="black", linestyle="--")
         ticks = [float(f"{tick:.2g}") for tick in np.exp(across[[25, 100, 175]])]
         axes.set_xticks(np.log(ticks), [words.figure(tick, 2) for tick in ticks])

@@ -22,7 +22,13 @@ ResilienceFlag = Annotated[
     Parameter(group=PRIORS, help="The species' class in FishBase, which gives the prior of r. The default is medium."),
 ]
 BiomassFlag = Annotated[
-    bool, Parameter(group=PRIORS, show_default=False, help="The index is the biomass itself, in the unit of catch.")
+    bool | None,
+    Parameter(
+        group=PRIORS,
+        negative="--index-is-relative",
+        help="The index is the biomass itself, in the unit of catch; or is only in proportion to it. By default it is "
+        "the biomass if its heading says so.",
+    ),
 ]
 
 

@@ -15,7 +15,7 @@ from policies.assessment.state_space.diagnostics import Mixing
 from policies.assessment.state_space.hindsight import Hindcast, looking_back
 from policies.assessment.state_space.kernel import FLOOR, PROCESS_SD
 from policies.assessment.state_space.posterior import Posterior, from_first_index, posterior_of
-from policies.assessment.state_space.priors import Prior, Resilience, Stated, priors_for, widened
+from policies.assessment.state_space.priors import ASSUMED, BY_HEADING, Prior, Resilience, Stated, priors_for, widened
 from policies.assessment.state_space.record import views_of
 from policies.assessment.state_space.sampler import CHAINS
 from sdp.core.errors import InputError, check_count
@@ -93,7 +93,11 @@ def posteriors_of(result: BayesianAssessment) -> tuple[Posterior, Posterior | No
 
 
 def prepared(
-    series: CatchSeries, model: ProductionModel, stated: Stated, resilience: Resilience | None, index_is_biomass: bool
+    series: CatchSeries,
+    model: ProductionModel,
+    stated: Stated,
+    resilience: Resilience | None,
+    index_is_biomass: bool | None,
 ) -> tuple[CatchSeries, dict[str, Prior]]:
     """The years that are fitted, and the priors. A stated initial depletion is that of the whole record's start."""
     if "initial_depletion" not in stated and model.initial_depletion in (None, "estimate"):
@@ -108,7 +112,7 @@ def assess_bayes(
     *,
     priors: Stated | None = None,
     resilience: Resilience | None = None,
-    index_is_biomass: bool = False,
+    index_is_biomass: bool | None = None,
     draws: int = USUAL_DRAWS,
     seed: int = 1,
     catches: Sequence[float] | None = None,
@@ -131,7 +135,8 @@ def assess_bayes(
             names are r, K, initial_depletion, depletion (in the last year of catch), process_sd, observation_sd,
             catchability, shape and migration. One of several indices has its own as in "catchability[trawl]".
         resilience: "very-low", "low", "medium" or "high". It gives the prior of r, if that is not stated.
-        index_is_biomass: Whether the index is the biomass itself, in the unit of catch.
+        index_is_biomass: Whether the index is the biomass itself, in the unit of catch. By default a lone index is,
+            if its `is_biomass` says so.
         draws: The effective draws to aim at.
         seed: Their seed.
         catches: The steady catches to project. The default is a spread around the last catch and MSY.
@@ -143,7 +148,7 @@ def assess_bayes(
         >>> series = sq.CatchSeries(2000, [80, 120, 160, 160, 140, 40, 30, 30, 30, 30], index)
         >>> result = sq.assess_bayes(series, priors={"r": (0.1, 0.6), "initial_depletion": 1}, peels=0)
         >>> result.converged, round(result.estimates["b_over_bmsy"].value, 1)
-        (True, 1.4)
+        (True, 1.5)
     """
     model = model or ProductionModel()
     used, chosen = prepared(series, model, priors or {}, resilience, index_is_biomass)
@@ -163,7 +168,8 @@ def assess_bayes(
     supported = not any(one.fatal for one in found)
     wider = None
     if supported:
-        wider = posterior_of(used, model, widened(chosen), _WIDER_DRAWS, seed, progress, "Trying wider priors")
+        progress("Trying wider priors", 0, None)
+        wider = posterior.refitted(widened(chosen), _WIDER_DRAWS, seed)
         wider = wider if wider.effective_draws > _WIDER_DRAWS / 6 else None
         found += checks.about_priors(posterior.estimates, wider.estimates if wider else None)
     paths = _paths(posterior)
@@ -202,9 +208,12 @@ def assess_bayes(
 
 
 def _about_assumptions(whole: CatchSeries, used: CatchSeries, priors: dict[str, Prior]) -> Iterator[Finding]:
-    if priors["r"].source.endswith("assumed"):
+    if priors["r"].source == ASSUMED:
         text = f"No resilience or prior of r was given, so r is taken to be {priors['r'].low:g} to {priors['r'].high:g}"
         yield Finding("resilience", f"{text} (medium). Give the species' resilience, which FishBase lists.")
+    if "catchability" in priors and priors["catchability"].source == BY_HEADING:
+        text = f"{used.indices[0].name} is taken to be the fished biomass itself, in the unit of catch."
+        yield Finding("biomass", f"{text} If it is only in proportion to that, say so (--index-is-relative).")
     if used.first_year > whole.first_year:
         text = f"The catches before {used.first_year} are left out, as no index covers them."
         yield Finding("early_years", f"{text} To fit them too, give initial_depletion a prior for {whole.first_year}.")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.assessment.production.result import Peel
-from policies.assessment.state_space.posterior import Posterior, posterior_of
+from policies.assessment.state_space.posterior import Posterior
 from policies.assessment.state_space.record import views_of
 from policies.biology.production import depletion_at_msy
 from sdp.core.types import Progress
@@ -38,15 +38,15 @@ class Hindcast(NamedTuple):
 def looking_back(full: Posterior, peels: int, seed: int, progress: Progress) -> tuple[tuple[Peel, ...], Hindcast]:
     """One fit serves both, since later catches say nothing of the stock until an index shows their effect."""
     series = full.series
-    years = np.concatenate([one.years for one in series.indices] or [np.zeros(0)])
+    years = np.array([year for one in series.indices for year in one.years])
     latest = int(years.max(initial=0))
     retrospective = []
     forecasts: list[Forecast] = []
     for until in range(latest - 1, latest - 1 - peels, -1):
         if (years <= until).sum() < _FEWEST_VALUES:
             break
-        task = f"Refitting with the data up to {until}"
-        earlier = posterior_of(series, full.model, full.priors, _DRAWS, seed, progress, task, until)
+        progress("Refitting without the last years", latest - 1 - until, peels)
+        earlier = full.refitted(full.priors, _DRAWS, seed, until)
         if earlier.effective_draws < _DRAWS / 2:
             continue
         whole = earlier.curves.whole(np.exp(earlier.log_densities[:, : until - series.first_year + 1]))

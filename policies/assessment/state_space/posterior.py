@@ -14,7 +14,7 @@ from policies.assessment.production.projections import Curves
 from policies.assessment.state_space.diagnostics import Mixing
 from policies.assessment.state_space.kernel import CAPACITY, MIGRATION, SHAPE, R, Record
 from policies.assessment.state_space.priors import Prior
-from policies.assessment.state_space.record import View, parameter_names, record_of
+from policies.assessment.state_space.record import View, parameter_names, record_of, views_of
 from policies.assessment.state_space.sampler import Draws, sample
 from policies.biology.production import FISHED, depletion_at_msy, harvest_rate_at_msy
 from sdp.core.types import Floats, Indices, Progress, silent
@@ -92,6 +92,16 @@ class Posterior:
         seen = (1 - view.blend) * density[..., FISHED] + view.blend * density[..., -1]
         return np.log(view.share * (self.quantities[view.catchability] * self.quantities["K"])[:, None] * seen)
 
+    def refitted(self, priors: Mapping[str, Prior], wanted: int, seed: int, until: int | None = None) -> "Posterior":
+        """The posterior under other `priors` of the same parameters, or with no index value after the year `until`."""
+        priors = dict(priors)
+        for index, view in zip(self.series.indices, views_of(self.series, self.model), strict=True):
+            is_unseen = until is not None and index.years[0] > until
+            if is_unseen and view.catchability.endswith("]"):  # nothing else would bound it
+                ends = np.quantile(self.quantities[view.catchability], TAILS)
+                priors.setdefault(view.catchability, Prior(*ends.tolist()))
+        return posterior_of(self.series, self.model, priors, wanted, seed, until=until, like=self.draws)
+
 
 def posterior_of(
     series: CatchSeries,
@@ -100,10 +110,10 @@ def posterior_of(
     wanted: int,
     seed: int,
     progress: Progress = silent,
-    task: str = "Sampling",
     until: int | None = None,
+    like: Draws | None = None,
 ) -> Posterior:
-    """Aim at the `wanted` effective draws. Index values after the year `until` are left out."""
+    """Aim at the `wanted` effective draws. The chains may begin where those of a `like` posterior ended."""
     record = record_of(series, model, priors, until)
     names = parameter_names(series, model)
     kept = [*(names[free] for free in record.free), *_WATCHED]
@@ -112,7 +122,7 @@ def posterior_of(
         quantities = Posterior(series, model, priors, record, draws, {}).quantities
         return {name: quantities[name].reshape(len(draws.values), -1) for name in kept}
 
-    return Posterior(series, model, priors, record, *sample(record, watched, wanted, seed, progress, task))
+    return Posterior(series, model, priors, record, *sample(record, watched, wanted, seed, progress, like))
 
 
 def from_first_index(series: CatchSeries) -> CatchSeries:

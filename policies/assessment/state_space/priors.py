@@ -20,6 +20,8 @@ Stated = Mapping[str, float | Sequence[float]]
 # Schaefer's r, by the class that FishBase gives each species (Froese et al. 2017).
 RESILIENCE = {"very-low": (0.015, 0.1), "low": (0.05, 0.5), "medium": (0.2, 0.8), "high": (0.6, 1.5)}
 USUAL_RESILIENCE: Resilience = "medium"
+ASSUMED = "assumed"
+BY_HEADING = "heading"
 OF_THE_STOCK = ("r", "K", "initial_depletion", "depletion", "shape")  # the priors that are widened to test an answer
 
 _USUAL = {
@@ -40,7 +42,7 @@ class Prior:
     """A lognormal distribution, by the ends of its central 95% range. If they are equal, the parameter is fixed.
 
     Attributes:
-        source: Where it came from, in a few words.
+        source: Where it came from: "stated", "default", "resilience" and so on.
 
     Example:
         >>> sq.Prior(0.2, 0.8).median
@@ -98,7 +100,11 @@ def checked(name: str, given: object) -> Prior:
 
 
 def priors_for(
-    series: CatchSeries, model: ProductionModel, stated: Stated, resilience: Resilience | None, index_is_biomass: bool
+    series: CatchSeries,
+    model: ProductionModel,
+    stated: Stated,
+    resilience: Resilience | None,
+    index_is_biomass: bool | None,
 ) -> dict[str, Prior]:
     """A prior for each of the model's parameters. A catchability with none is flat on the log scale."""
     catchabilities = names_by_index(series, "catchability", model.catchability != "separate")
@@ -118,13 +124,15 @@ def priors_for(
             given[name] = Prior(float(value), float(value))
     if index_is_biomass:
         given["catchability"] = _of_biomass(series, given, catchabilities)
+    elif index_is_biomass is None and [one.is_biomass for one in series.indices] == [True]:
+        given.setdefault("catchability", Prior(1.0, 1.0, BY_HEADING))
     if not series.indices and "depletion" not in given:
         problem = "must say how depleted the stock is now, since catches alone cannot: give depletion, the last year's"
         raise InputError("priors", f"{problem} biomass over K, a range such as 0.2 to 0.6.")
 
     usual = {name: Prior(*ends, "default") for name, ends in _USUAL.items()}
     if begins_unfished(series):
-        usual["initial_depletion"] = Prior(*_UNFISHED, "the first catches are tiny")
+        usual["initial_depletion"] = Prior(*_UNFISHED, "tiny start")
     chosen = usual | given
     shape = {"schaefer": 1.0, "fox": 0.0}.get(model.kind, chosen["shape"].median)
     chosen["r"] = _of_r(given.get("r"), resilience, shape)
@@ -151,11 +159,8 @@ def _of_biomass(series: CatchSeries, given: Mapping[str, Prior], catchabilities:
         raise InputError("index_is_biomass", "fixes catchability at 1, and that has a prior too. Keep one of them.")
     if len(set(catchabilities)) != 1:
         problem = f"needs one index, and there are {len(series.indices)}."
-        example = (
-            f" Fix the one that is a biomass with a prior, such as {catchabilities[0]}=1." if catchabilities else ""
-        )
-        raise InputError("index_is_biomass", problem + example)
-    return Prior(1.0, 1.0, "the index is a biomass")
+        raise InputError("index_is_biomass", f"{problem} For one of several, give the prior catchability[NAME]=1.")
+    return Prior(1.0, 1.0, "stated")
 
 
 def _of_r(stated: Prior | None, resilience: Resilience | None, shape: float) -> Prior:
@@ -165,10 +170,10 @@ def _of_r(stated: Prior | None, resilience: Resilience | None, shape: float) -> 
     if stated:
         return stated
     low, high = ((1 + shape) / 2 * end for end in RESILIENCE[resilience or USUAL_RESILIENCE])
-    return Prior(low, high, f"{resilience} resilience" if resilience else f"{USUAL_RESILIENCE} resilience, assumed")
+    return Prior(low, high, "resilience" if resilience else ASSUMED)
 
 
 def _of_capacity(series: CatchSeries, r: float, shape: float, factor: float) -> Prior:
     """Around the K whose MSY would be the mean catch."""
     middle = float(series.catch.mean() / (harvest_rate_at_msy(r, shape) * depletion_at_msy(shape)))
-    return Prior(middle / factor, middle * factor, "MSY near the mean catch")
+    return Prior(middle / factor, middle * factor, "mean catch")

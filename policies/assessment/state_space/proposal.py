@@ -54,7 +54,7 @@ def _covariance(draws: Floats) -> Floats:
 
 def _tabulated(shares: Floats, means: Floats, covariances: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
     """A mixture as `Proposal` holds it."""
-    factors = np.linalg.cholesky(covariances)
+    factors = np.asarray(np.linalg.cholesky(covariances), dtype=float)
     log_heights = np.log(shares) - np.log(factors.diagonal(axis1=1, axis2=2)).sum(axis=1)
     return shares, np.ascontiguousarray(means), factors, np.linalg.inv(factors), log_heights
 

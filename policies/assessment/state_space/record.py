@@ -52,9 +52,6 @@ def record_of(
     shape = 0.0 if model.kind == "fox" else 1.0
     priors = {"shape": Prior(shape, shape), "migration": Prior(0.0, 0.0), **priors}
     year, logs, blend, known, catchability, error = _observations(series, model, priors, names, until)
-    for view in views_of(series, model):
-        if names.index(view.catchability) not in catchability:  # nothing would bound it
-            priors[view.catchability] = Prior(1.0, 1.0)
     free = [name for name in names if name not in priors or not priors[name].is_fixed]
     start = priors["initial_depletion"]
     years = len(series.catch) + 1

@@ -11,12 +11,13 @@ from policies.assessment.state_space.diagnostics import Mixing, effective_draws,
 from policies.assessment.state_space.kernel import CAPACITY, PROCESS_SD, Point, Record
 from policies.assessment.state_space.proposal import first_proposal, learnt
 from sdp.core.compiled import in_threads
-from sdp.core.types import Floats, Progress, silent
+from sdp.core.types import Floats, Indices, Progress, silent
 
 CHAINS = 8
 MOST_R_HAT = 1.01
 _TRIED_STARTS = 24  # for each chain
 _WARM_UP = (100, 100, *[200] * 4, *[400] * 6, *[1000] * 3)  # sweeps of each chain
+_WARM_AGAIN = (200, 1000)  # the same, from a like posterior
 _WARM = 150  # effective draws in one of those rounds, after which the rest are left out
 _BATCH = 400_000  # random numbers that a chain draws at once
 _MOST_SWEEPS = 120_000  # of each chain, in all
@@ -77,14 +78,14 @@ class _Chains:
         in_threads(advance, count)
         return _Run(kept[..., :-1], kept[..., -1], paths, accepted.sum(axis=0))
 
-    def rescue(self, run: _Run) -> Floats:
+    def rescue(self, run: _Run) -> Indices:
         """Move each lost chain to where another is, and say which were not lost."""
         heights = np.median(run.log_posterior[:, run.at.shape[1] // 2 :], axis=1)
         is_sound = heights >= heights.max() - _LOST - self.at.shape[1] / 2
         others = np.resize(np.flatnonzero(is_sound), len(heights))[~is_sound]
         self.at[~is_sound] = self.at[others]
         self.deviates[~is_sound] = self.deviates[others]
-        return is_sound
+        return np.flatnonzero(is_sound)
 
 
 def sample(
@@ -93,16 +94,20 @@ def sample(
     wanted: int,
     seed: int,
     progress: Progress = silent,
-    task: str = "Sampling",
+    like: Draws | None = None,
 ) -> tuple[Draws, dict[str, Mixing]]:
     """Draw until each `watched` quantity has the `wanted` effective draws, or until it is plain that it will not.
 
     Each round learns from the one before, and only the last is kept, so the draws come from one fixed Markov kernel.
     """
     random = np.random.default_rng(seed)
-    progress(task, 0, None)
-    chains, proposal = _started(record, random)
-    for sweeps in _WARM_UP:
+    progress("Sampling", 0, None)
+    if like is None:
+        chains, proposal = _started(record, random)
+    else:
+        chains = _Chains(record, np.log(like.values[:, -1, record.free]), random)
+        proposal = like.proposal
+    for sweeps in _WARM_UP if like is None else _WARM_AGAIN:
         run = chains.run(proposal, sweeps)
         proposal, worth = _relearnt(chains, proposal, run, random)
         if worth > _WARM:
@@ -111,9 +116,8 @@ def sample(
     length = max(math.ceil(2 * wanted / CHAINS), 250)
     left = _MOST_SWEEPS * max(wanted / 4000, 1) if wanted >= 1000 else _MOST_SWEEPS / 8
     thin = 1
-    for done in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         thin = int(np.clip(math.ceil(1.3 * wanted / (per_sweep * length)), thin, min(8 * thin, left // length)))
-        progress(task, done, None)
         chains.run(proposal, length // 20, thin)
         run = chains.run(proposal, length, thin)
         left -= thin * length
@@ -155,10 +159,10 @@ def _started(record: Record, random: np.random.Generator) -> tuple[_Chains, Prop
 
 def _relearnt(chains: _Chains, last: Proposal, run: _Run, random: np.random.Generator) -> tuple[Proposal, float]:
     """A better proposal, and the effective size of the `run`."""
-    is_sound = chains.rescue(run)
+    sound = chains.rescue(run)
     late = slice(run.at.shape[1] // 4, None)
-    at = run.at[is_sound, late]
-    paths = run.paths[is_sound, late]
+    at = run.at[sound, late]
+    paths = run.paths[sound, late]
     series = [*np.moveaxis(at, 2, 0), paths[:, :, -1, 0]]
     halves = (one[:, : one.shape[1] // 2 * 2].reshape(2 * len(one), -1) for one in series)
     worth = min(map(effective_draws, halves))

@@ -8,10 +8,11 @@ from scipy import optimize
 
 import seaquota as sq
 from policies.assessment.production import kernel as production_kernel
-from policies.assessment.production.assess import findings_of, fit_of
+from policies.assessment.production.assess import fit_of
 from policies.assessment.production.experiment import Setting, run_experiment
 from policies.assessment.production.intervals import Fitted, profile, quantities
 from policies.assessment.production.model import problem_of
+from policies.assessment.production.result import findings_of
 from policies.assessment.production.search import DEVIANCE
 from tests.support.records import catch_file, rates, real, record, surplus, two_patches
 

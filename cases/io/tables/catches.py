@@ -19,6 +19,7 @@ from cases.io.tables.header import read_table, read_tables
 from cases.io.tables.index_columns import errors_of, indices_among, is_biomass, standard_errors
 from cases.io.tables.stocks import names_in, one_stock, stock_columns
 from cases.io.tables.table import YEAR, Role, Table
+from cases.io.tables.unused import warn_of_unused
 from cases.io.tables.yearly import CAUGHT, ByYear, Series, series_in
 from policies.assessment.fitting.samples import some
 from policies.assessment.fitting.series import Area, CatchSeries, Index
@@ -174,20 +175,6 @@ def yearly_catch(caught: Catch, span: range, accept_outliers: bool) -> tuple[ran
         slips.check_catch(one, {year: values[year] for year in values if year in years}, usual, accept_outliers)
         one.use("catch")
     return years, np.array([*total.values()])
-
-
-def warn_of_unused(every: Sequence[Series], catch_named: bool = False, index_named: bool = False) -> None:
-    """Tell of each series that was left, and that could matter. The user's own choice needs no warning."""
-    for one in every:
-        if one.table.is_used(one.column, one.label) or not one.glimpse:
-            continue
-        is_output = one.heading.name == "recruitment" or one.is_constant  # of an assessment, and no survey
-        if one.kind == "recruits" and not (is_output or index_named):
-            one.table.warn(f"{one.name!r} is left out: it is an index of recruits, and not of the stock")
-        elif one.kind == "share" and not catch_named:
-            one.table.warn(f"{one.name!r} is left out: it is a share. If it adds to the catch, give it by weight")
-        elif one.kind in ("unknown", "estimate", "total") and not (one.is_constant or (catch_named and index_named)):
-            one.table.warn(f"{one.name!r} is not used. If it is catch or an index, name it with --catch or --index")
 
 
 def _tables(paths: Location | Sequence[Location], dialect: Dialect, names: Sequence[str], log: ReadLog) -> list[Table]:

@@ -101,7 +101,8 @@ CV = Words(r"cv cv_(?:pct|percent) c_v [rp]se coef\w* variationskoeffizient rela
 PERCENT = Words(r"(?:cv)?pct (?:cv)?percent\w* per_cent perc pc pse prozent porc\w+ pourcent\w*")
 LOG = Words(r"log ln log_s[ed] s[ed]_log")
 BOUND = Words(
-    r"lower upper lwr upr [lu]bnd upp low high(?!_seas) lo hi [lu]c[ilb] [lu][lb] ci ic cl min max "
+    r"lower upper lwr upr [lu]bnd upp low high(?!_seas) lo hi [lu]c[ilb] u[lb] ci ic cl "
+    r"(?<!per\s)(?<!kg\s)(?<!\d\s)min max "
     r"minimum maximum conf\w* bounds? "
     r"interval\w* inf sup inferi\w+ superi\w+ unter\w* ober\w* (?:per|quan)(?:cen)?tile "
     r"[qplux]_(?:0?_2_5|0?5|10|90|95|97_5) ^(?:2_5|97_5|5|95)$"
@@ -120,7 +121,7 @@ STOCK = Words(
     r"bestand population poblacion"
 )
 SPECIES = Words(r"species(?:_(?:name|code))? spp? especies? especes? art taxon (?:common|scientific)_name")
-UNITS = Words(r"t mt kg kt lbs? tonnes? tons? metric toneladas tonnen thousands? millions? 000_s?")
+UNITS = Words(r"t mt kg kt lbs? tonnes? tons? metric toneladas tonnen thousands? millions? (?:1_)?000_s?")
 _LIMIT = Words(
     r"limits? limite tacc?s? quotas? cuotas? quoten? kvote\w* advi[cs]e\w* abc ofl acl ghl allowable allowed "
     r"permitted targets? cap ceiling allocations? agreed recommend\w+ guideline avis admisible autoris\w+ "
@@ -204,7 +205,7 @@ def _is_plain(words: str) -> bool:
     """Whether `words` name nothing but a quantity. "Upper" bounds that; in "Upper Bay CPUE" it is part of a name."""
     for common in (CATCH, LANDINGS, INDEX, BIOMASS, ESTIMATE, RECRUITS, UNITS, PERCENT, _MORTALITY):
         words = common.without(words)
-    return not re.search(r"[^\W\d]{3}", words)
+    return not re.search(r"[^\W\d]", words)
 
 
 def _is_no_data(heading: Heading) -> bool:

@@ -112,11 +112,23 @@ def column_kind(table: Table, column: int) -> Kind:
             return "fleet"
         if has_values and [*map(cells.tidy, table.columns[column])] in _row_numbers(table):
             return "other"
-    if roles.BOUND(heading.full) and kind != "error":  # of another column, whose heading it repeats
+    return _as_bound(table, heading, kind)
+
+
+def _as_bound(table: Table, heading: Heading, kind: Kind) -> Kind:
+    """A bound needs something to bound, and is known too by repeating that column's heading."""
+    others = [one for one in table.headings if not roles.BOUND(one.full)]
+    is_alone = len(others) == len(table.headings) - 1
+    if kind == "bound":
+        bare = kind_of(Heading.of(roles.BOUND.without(heading.full)))
+        return bare if is_alone and bare == "index" and bare not in map(kind_of, others) else kind
+    if roles.BOUND(heading.full) and kind != "error":
         rest = set(re.findall(r"[^\W\d]+", roles.BOUND.without(heading.name))) - {"limit", "pct"}
-        if any(rest <= set(one.full.split()) for one in table.headings if not roles.BOUND(one.full)):
-            return "bound"
-    return kind
+        words = [set(re.findall(r"[^\W\d]+", one.name)) for one in others]
+        return "bound" if any(rest == own or (rest <= own and not is_alone) for own in words) else kind
+    # LL is a longline and lb a pound, unless there is an upper limit or bound to match.
+    upper = re.sub(r"\bl([lb])\b", r"u\1", heading.full)
+    return "bound" if upper != heading.full and upper in (one.full for one in table.headings) else kind
 
 
 def _row_numbers(table: Table) -> list[list[str]]:

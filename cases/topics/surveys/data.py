@@ -22,6 +22,7 @@ from sdp.core.types import Floats
 
 _COUNT = Role("count", ("count", "counts", "number", "catch", "abundance"), loose=False)
 _AMOUNT = Role("count", ("weight", "kg"), loose=False, kinds=("index", "catch", "biomass"), numeric=True)
+_FEW = 0.1  # of the hauls: fewer fractions than this among counts are slips, and not densities
 _SITE = Role("site", ("site", "station"), loose=False)
 _MONTH = Role("month", ("month",), loose=False)
 _REGION = Role("region", ("region",), loose=False)
@@ -170,7 +171,9 @@ def read_hauls(
             spent = None
         counts = table.numbers(counted)
         efforts = None if spent is None else table.numbers(spent)
-        is_whole = not (np.abs(counts - counts.round()) > 1e-9 * counts).any()
+        broken = np.abs(counts - counts.round()) > 1e-9 * counts
+        if _COUNT.fits(table.headings[counted]) and broken.sum() < _FEW * np.count_nonzero(counts):
+            table.refuse(broken, counted, "is not a whole number, as the other counts are. Correct it.")
         terms: dict[str, Any] = {}
         for role, name in roles.items():
             if (column := table.find(role, name)) is not None:
@@ -185,7 +188,7 @@ def read_hauls(
         kept = _complete(table, lacking)
         return Hauls(
             years[kept],
-            (counts.round() if is_whole else counts)[kept],
+            (counts if broken.any() else counts.round())[kept],
             effort=None if efforts is None else efforts[kept],
             covariates={key: values[kept] for key, values in others.items()},
             **{key: values[kept] for key, values in terms.items()},

@@ -146,7 +146,7 @@ INDICES = {
     "year|fit|ala|yla|se": (YEARS, INDEX, LOW, HIGH, SE),
     "Año|Índice|Límite inferior|Límite superior|Error estándar": (YEARS, INDEX, LOW, HIGH, INDEX * CV),
     "year|Biomass (t)|SE (t)|Hauls|Temperature": (YEARS, INDEX, INDEX * CV, A, SE),
-    "index|year|Trawl survey|Trawl survey lower 95|CVpct": (range(12), YEARS, INDEX, LOW, CV * 100),
+    "index|year|Trawl survey|Trawl survey lower 95|upper 95|CVpct": (range(12), YEARS, INDEX, LOW, HIGH, CV * 100),
     "year|Nominal CPUE|Standardised CPUE|CV": (YEARS, OTHER, INDEX, CV),
     "year|CPUE (kg/h)|SE (log)": (YEARS + 0.75, INDEX, SE),
 }
@@ -218,6 +218,18 @@ def test_long_indices(headings, read):
     assert autumn.standard_errors == pytest.approx(np.sqrt(np.log(1.09)))
     assert "recruits" in " ".join(series.warnings)
     assert_clean(read(wide("catch", CATCH), table(headings, *blocks), index="spring"), SE)
+
+
+def test_names_that_look_like_bounds(read):
+    series = read(wide("Catch (lb)", CATCH), wide("SA_LL|US LL|HI_LL", INDEX, OTHER, A))
+    assert [one.name for one in series.indices] == ["SA_LL", "US LL", "HI_LL"]
+    for heading in ("CPUE (kg/min)", "HI CPUE"):
+        assert_clean(read(wide(f"catch|{heading}", CATCH, INDEX)))
+    assert_clean(read(wide("catch|cpue|cpue_LL|cpue_UL", CATCH, INDEX, LOW, HIGH)))
+
+
+def test_errors_that_could_be_any_index_s_are_warned_of(read):
+    assert "'cv' is not used" in read(wide("catch|cpue|survey|cv", CATCH, INDEX, OTHER, CV)).warnings[0]
 
 
 def test_surveys_that_follow_one_another_keep_their_own_scales(read):

@@ -105,6 +105,12 @@ def test_densities_with_zeros(run, tmp_path):
     assert found["years"][0]["se"] == pytest.approx(np.sqrt(peer.cov_params().iloc[1:3, 1:3].sum().sum()) / 3, rel=0.01)
 
 
+def test_one_fraction_among_counts_is_a_slip(tmp_path):
+    (tmp_path / "tows.csv").write_text("year,count\n" + "2001,4\n" * 20 + "2002,2.5\n")
+    with pytest.raises(sq.InputError, match=r"row 22, column 'count': 2\.5 is not a whole number"):
+        sq.read_hauls(tmp_path / "tows.csv")
+
+
 def test_published_layouts():
     herring = sq.read_catches(real("ices_baltic_herring.csv"))
     assert (herring.last_year, herring.catch[0], herring.warnings) == (2017, 368652, ())

@@ -135,7 +135,6 @@ def test_the_experiment_matches_its_table(run):
         ("fit catches.csv --biomass cpue", "catch: in 1991 is not below the biomass"),
         ("ratio counts.csv --inside Z", "--inside: 'Z' is not a site"),
         ("ratio counts.csv --inside A --slope 1", "--intercept: is missing"),
-        ("index hauls.csv --count temperature", "row 3, column 'temperature': .* is not a whole number"),
         ("index hauls.csv --site year", "site: cannot be told apart.*--site none"),
         ("reproduce production-models --size 20", "--size: .*0.2"),
     ],

@@ -24,6 +24,7 @@ from cases.topics.quotas.quota_command import quota
 from cases.topics.quotas.reserve_command import reserve
 from cases.topics.quotas.simulate_command import simulate
 from cases.topics.quotas.table_command import table
+from cases.topics.quotas.update_command import update
 from cases.topics.rules.evaluate_command import evaluate
 from cases.topics.rules.tune_command import tune
 from cases.topics.surveys.index_command import index
@@ -49,6 +50,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     ratio,
     index,
     quota,
+    update,
     reserve,
     table,
     simulate,

@@ -1,4 +1,4 @@
-"""The readers' warnings as Python's own, for those who call `seaquota.read_*`. Nothing inside the project uses them."""
+"""The readers' warnings as Python's own, for those who call `seaquota.read_*` or `seaquota.load`."""
 
 import functools
 import warnings
@@ -41,15 +41,16 @@ def issuing_warnings(reader: Callable[_Arguments, _Read]) -> Callable[_Arguments
         try:
             found = reader(*arguments, **keywords)
         except SeaquotaError as error:
-            _issue(warnings_on(error))
+            issue(warnings_on(error))
             raise
-        _issue(found.warnings)
+        issue(found.warnings)
         return found
 
     read.__module__ = "seaquota"  # where pickle will look for it
     return read
 
 
-def _issue(texts: Iterable[str]) -> None:
+def issue(texts: Iterable[str]) -> None:
+    """Issue `texts` as warnings of the line that called the caller."""
     for text in texts:
         warnings.warn(str(text), UnicodeWarning if isinstance(text, GuessedEncoding) else DataWarning, stacklevel=3)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from cases.render import words
 from cases.render.layout import Block, Listing
 from cases.topics.quotas import belief_words as phrases
+from cases.topics.quotas.belief_figures import plot_outlook
+from cases.topics.quotas.figures import plot_policy
 from cases.topics.quotas.simulation_answers import shown_probability
 from cases.topics.quotas.solving import Answer
 from sdp.core.types import Progress
@@ -16,8 +19,6 @@ from sdp.model.fishery import logarithm
 from sdp.partial.advice import BeliefAdvice, advise_on_belief, paths_of
 from sdp.partial.comparisons import Difference
 from sdp.partial.policy import BeliefPolicy, solution_of
-from sdp.partial.reserve_plan import BeliefReservePlan
-from sdp.partial.simple_rule import SimpleRule
 
 _HELD_BY = {
     "min_escapement": "The minimum escapement holds it there.",
@@ -34,9 +35,8 @@ _CHANGES = {
 }
 
 
-def answer(policy: BeliefPolicy | BeliefReservePlan, compare: bool, progress: Progress) -> Answer:
+def answer(policy: BeliefPolicy, compare: bool, progress: Progress) -> Answer:
     """All that `quota` says of `policy`. With `compare`, that includes the limits' costs and the simple rule."""
-    assert isinstance(policy, BeliefPolicy)
     advice = advise_on_belief(policy, compare, progress)
     blocks = [
         standing(advice),
@@ -47,7 +47,8 @@ def answer(policy: BeliefPolicy | BeliefReservePlan, compare: bool, progress: Pr
         *by_model(advice),
     ]
     footing = " ".join([method(advice), *phrases.assumptions(policy.fishery)])
-    return Answer(verdict(advice), blocks, footing, fields(advice), advice.to_dataframe)
+    figures = {"outlook": partial(plot_outlook, advice), "policy": partial(plot_policy, advice)}
+    return Answer(verdict(advice), blocks, footing, fields(advice), advice.to_dataframe, figures)
 
 
 def _fish(advice: BeliefAdvice, number: float) -> str:
@@ -145,13 +146,6 @@ def comparisons(advice: BeliefAdvice) -> Iterator[Block]:
         yield Listing(["With", heading, "Quota now", "Risk"], rows, title, names=1)
 
 
-def rule_in_words(advice: BeliefAdvice, rule: SimpleRule) -> str:
-    """The simple rule, as a clause."""
-    fishery = advice.policy.fishery
-    above = f" above {words.amount(rule.threshold, fishery, 100 * rule.threshold)}" if rule.threshold else ""
-    return f"take {words.percent(rule.share)} of the filtered estimate{above}"
-
-
 def simple_rule(advice: BeliefAdvice) -> str:
     """The simplest rule that comes near, and what it loses."""
     rule = advice.simple_rule
@@ -167,9 +161,9 @@ def simple_rule(advice: BeliefAdvice) -> str:
     within = ", within the limits" if advice.limit_costs.keys() - {"risk"} else ""
     breach = ", and it does not meet the limit on risk" if rule.meets_risk is False else ""
     return (
-        f"The simplest rule is to {rule_in_words(advice, rule)}{within}. That gives {_fish(advice, found.quota)} now. "
-        f"{loses}. Its risk is {shown_probability(found.risk)}{breach}. The filtered estimate weighs each survey "
-        "against what the earlier surveys and catches foretold."
+        f"The simplest rule is to {phrases.rule_in_words(advice.policy.fishery, rule)}{within}. That gives "
+        f"{_fish(advice, found.quota)} now. {loses}. Its risk is {shown_probability(found.risk)}{breach}. The "
+        "filtered estimate weighs each survey against what the earlier surveys and catches foretold."
     )
 
 
@@ -232,7 +226,7 @@ def fields(advice: BeliefAdvice) -> dict[str, Any]:
         "surveys": {key: _difference_fields(one) for key, one in advice.surveys.items()},
         "simple_rule": rule
         and {
-            "rule": rule_in_words(advice, rule),
+            "rule": phrases.rule_in_words(advice.policy.fishery, rule),
             "share": rule.share,
             "threshold": rule.threshold,
             "meets_risk": rule.meets_risk,

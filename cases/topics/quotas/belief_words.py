@@ -10,6 +10,7 @@ from cases.topics.quotas.answers import which_quota
 from cases.topics.quotas.simulation_answers import shown_probability
 from sdp.model.fishery import Fishery, has_uncertain_stock
 from sdp.model.limits import LOW_DEPLETION, Limits
+from sdp.partial.simple_rule import SimpleRule
 
 MOST_NAMED = 6  # models that get a row, a column or a panel of their own
 SURE = 2.0  # standard errors by which a gain must differ from zero to count
@@ -87,6 +88,12 @@ def risk_sentence(fishery: Fishery, risk: float, years: tuple[int, int], limit: 
     chance = chance if chance.startswith("under") or last == first else f"at most {chance}"
     against = "" if limit is None else f", against a limit of {words.percent(limit)}"
     return f"The chance of a stock below {low_level(fishery)} is {chance} in {span}{against}."
+
+
+def rule_in_words(fishery: Fishery, rule: SimpleRule) -> str:
+    """The simple rule, as a clause."""
+    above = f" above {words.amount(rule.threshold, fishery, 100 * rule.threshold)}" if rule.threshold else ""
+    return f"take {words.percent(rule.share)} of the filtered estimate{above}"
 
 
 def assumptions(fishery: Fishery) -> Iterator[str]:

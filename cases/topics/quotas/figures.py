@@ -7,8 +7,13 @@ import numpy as np
 
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.render.words import with_unit
+from cases.topics.quotas.belief_figures import policy_figure
+from cases.topics.quotas.belief_words import MOST_NAMED
 from cases.topics.quotas.tables import varying
+from sdp.core.errors import InputError
 from sdp.model.fishery import Fishery
+from sdp.partial.advice import BeliefAdvice
+from sdp.partial.policy import BeliefPolicy
 from sdp.quota.policy import Policy, checked_state, tables_of
 
 if TYPE_CHECKING:
@@ -28,12 +33,17 @@ def plot_growth(fishery: Fishery) -> "Figure":
     escapements = np.linspace(0, 1.05 * fishery.capacity, 600)
     grown = fishery.grow(escapements)
     production = grown - escapements[:, None]
-    for model, name in enumerate(fishery.names):
-        growth.plot(escapements, grown[:, model], label=label(name), **line_style(model))
-        yields.plot(escapements, production[:, model], **line_style(model))
+    if len(fishery.models) > 2 * MOST_NAMED:
+        faint = line_style(0) | {"linewidth": 0.5, "alpha": 0.35}
+        growth.plot(escapements, grown, **faint)[0].set_label(f"Each of {len(fishery.models)} models")
+        yields.plot(escapements, production, **faint)
+    else:
+        for model, name in enumerate(fishery.names):
+            growth.plot(escapements, grown[:, model], label=label(name), **line_style(model))
+            yields.plot(escapements, production[:, model], **line_style(model))
     growth.plot(escapements, escapements, color="0.6", linewidth=0.8, label="Replacement")
     if len(fishery.models) > 1:
-        yields.plot(escapements, production @ fishery.weights, "k:", label="Mean, by today's weights")
+        yields.plot(escapements, production @ fishery.weights, "k:", label="Mean, by the case's weights")
         legend(yields, loc="upper right")
     legend(growth)
     growth.set(ylabel=label(with_unit("Stock next year", fishery)), ylim=(0, None), title="Growth")
@@ -43,14 +53,21 @@ def plot_growth(fishery: Fishery) -> "Figure":
 
 
 @styled
-def plot_policy(policy: Policy, *, year: int = 1) -> "Figure":
+def plot_policy(policy: Policy | BeliefPolicy | BeliefAdvice, *, year: int = 1) -> "Figure":
     """The quota by stock and weight. With over two models there is a panel for the weight of each.
+
+    For a `BeliefPolicy` it is the quota by estimated stock, and for its `BeliefAdvice` the simple rule is drawn too.
 
     Example:
         >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
         >>> sq.plot_policy(sq.solve(fishery)).get_suptitle()
         'Quota by stock'
     """
+    if not isinstance(policy, Policy):
+        held, rule = (policy, None) if isinstance(policy, BeliefPolicy) else (policy.policy, policy.simple_rule)
+        if year not in (1, held.year):
+            raise InputError("year", "cannot be given for a policy that holds its own belief. Use its `updated`.")
+        return policy_figure(held, rule)
     fishery = policy.fishery
     tables = tables_of(policy)
     _, today = checked_state(fishery, None, None, year)

@@ -73,8 +73,8 @@ def quota(
         save: Save the policy to this .npz file, to look quotas up in later years.
     """
     from cases.io import saved_policy as saved
-    from cases.topics.quotas import belief_answers
     from cases.topics.quotas.figures import plot_growth
+    from cases.topics.quotas.plan_answers import answer_on_beliefs
     from sdp.quota.policy import Policy
     from sdp.reserve.plan import ReservePlan
     from sdp.solvers import base_policy
@@ -91,11 +91,12 @@ def quota(
             seen.refuse("escaped", "outside", "inside", "was_inside", because=USE_UPDATE)
             if year not in (None, policy.year):
                 raise InputError("year", f"is {year}, and this policy is at year {policy.year}. {NEXT_YEAR}")
-            answer = belief_answers.answer(policy, not quick, progress)
+            answer = answer_on_beliefs(policy, not quick, progress)
+    outputs.expect_figures(answer.figures)
 
     answer.give(notes, json)
     outputs.write(save, partial(saved.save, warnings=notes), lambda: policy)
-    outputs.export(answer.rows, {"growth": partial(plot_growth, base_policy(policy).fishery)})
+    outputs.export(answer.rows, {"growth": partial(plot_growth, base_policy(policy).fishery), **answer.figures})
 
 
 def _exact_answer(policy: "Policy | ReservePlan", seen: _Seen, saved: bool, progress: Progress) -> Answer:

@@ -7,19 +7,23 @@ import numpy as np
 
 from cases.render import words
 from cases.render.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
+from cases.topics.quotas.belief_words import SURE, value_name
 from sdp.core.types import Floats
 from sdp.model.fishery import Fishery
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from sdp.partial.reserve_comparison import BeliefReserveAdvice
     from sdp.reserve.comparison import ReserveAdvice
     from sdp.simulation.simulate import Simulation
 
 
 @styled
-def plot_reserves(advice: "ReserveAdvice") -> "Figure":
+def plot_reserves(advice: "ReserveAdvice | BeliefReserveAdvice") -> "Figure":
     """The gain from each reserve by its duration. Permanent ones have a scale of their own, at the right.
+
+    A simulated gain has a bar of two standard errors on each side.
 
     Example:
         >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
@@ -39,6 +43,10 @@ def plot_reserves(advice: "ReserveAdvice") -> "Figure":
         if None in gains:
             permanent.plot(0, gains.pop(None), "D", color=line_style(place)["color"])
         temporary.plot(*zip(*gains.items(), strict=True), ".", label=words.percent(reserve.size), **line_style(place))
+        for one in advice.options:
+            if one.reserve == reserve and one.gain_se is not None:
+                bar = {"yerr": SURE * one.gain_se, "color": line_style(place)["color"], "linewidth": 1, "fmt": "none"}
+                (temporary if one.years else permanent).errorbar(one.years or 0, one.gain_percent, **bar)
     if advice.best:
         ringed = temporary if advice.best.years else permanent
         ringed.plot(advice.best.years or 0, advice.best.gain_percent, "ko", markersize=12, markerfacecolor="none")
@@ -47,8 +55,10 @@ def plot_reserves(advice: "ReserveAdvice") -> "Figure":
     if any_permanent:
         permanent.set_xticks([0], ["Permanent"])
     temporary.xaxis.get_major_locator().set_params(integer=True)
-    temporary.set(xlabel="Years closed", ylabel=f"Gain in {words.value_name(advice.policy.fishery)} (%)")
+    temporary.set(xlabel="Years closed", ylabel=f"Gain in {value_name(advice.policy.fishery)} (%)")
     legend(temporary, title="Share closed")
+    if advice.leader.gain_se is not None:
+        figure.supxlabel("Bars reach two standard errors each way", fontsize="small")
     figure.suptitle("Gain over having no reserve" + (" (the best is ringed)" if advice.best else ""))
     return figure
 
@@ -69,12 +79,13 @@ def plot_paths(fishery: Fishery, simulations: Sequence["Simulation"]) -> "Figure
         rows, len(simulations), (max(3.2, 6.5 / len(simulations)), 2.1), sharex=True, sharey="row"
     )
     for column, one in zip(grid.T, simulations, strict=True):
-        colour = line_style(fishery.names.index(one.truth))["color"]
+        is_one = one.truth in fishery.names
+        colour = line_style(fishery.names.index(one.truth) if is_one else 0)["color"]
         for axes, paths in zip(column, (one.stock, one.catch, one.weight), strict=False):
             band(axes, paths, colour)
         column[0].axhline(one.low_stock, color="black", linestyle=":", label="Low stock")
-        column[0].set_title(f"If {label(one.truth)} is true")
-        column[-1].set_xlabel("Year")
+        column[0].set_title(f"If {label(one.truth)} is true" if is_one else "Over the models, by weight")
+        column[-1].set_xlabel(fishery.step.capitalize())
     for axes, name in zip(grid[:, 0], labels, strict=False):
         axes.set(ylabel=label(name), ylim=(0, None))
     legend(grid[0, 0], loc="upper right")

@@ -100,11 +100,17 @@ def obtain(
 
 
 def _saved(source: Path, learning: Learning | None, notes: list[str], today: Today) -> "AnyPolicy":
-    from cases.io.saved_policy import load
+    from cases.io.saved_policy import read_saved
+    from sdp.partial.policy import BeliefPolicy
     from sdp.solvers import base_policy
 
-    saved = load(source)
+    saved, warnings = read_saved(source)
+    notes += warnings
     base = base_policy(saved)
     if learning not in (None, base.learning):
         raise FileError(source, "", f"was saved with --learning {base.learning}. Solve the case again to change that.")
+    if isinstance(base, BeliefPolicy):
+        for flag, value in today._asdict().items():
+            if value is not None:
+                raise InputError(f"--{flag.replace('_', '-')}", USE_UPDATE)
     return saved

@@ -63,7 +63,7 @@ def test_files_of_format_1_still_open():
         (lambda arrays: {"stocks": arrays["stocks"][::-1]}, "is damaged"),
         (lambda arrays: {"stocks": np.array([Path()], dtype=object)}, "is damaged"),
         (lambda arrays: {"header": np.array("[]")}, "is damaged"),
-        (lambda arrays: {"header": np.array(json.dumps({"format": 2}))}, "format: is 2, .* Upgrade"),
+        (lambda arrays: {"header": np.array(json.dumps({"format": 3}))}, "format: is 3, .* Upgrade"),
     ],
 )
 def test_a_changed_file_is_refused(tmp_path, change, message):

@@ -58,6 +58,11 @@ from policies.networks.goal import NetworkSearch
 from policies.networks.screening import Screening, screen_networks
 from policies.networks.search import Network, NetworkAdvice, search_networks
 from policies.operating.age_space.model import AgeSpaceModel
+from policies.operating.at_age.model import AtAgeModel
+from policies.operating.at_age.table import AtAge
+from policies.operating.changes import Change
+from policies.operating.draws import Distribution, Draws
+from policies.operating.past import Past
 from policies.operating.portfolio.calibration import Calibration, calibrate
 from policies.operating.portfolio.comparison import PolicyComparison, Sweep, compare_policies
 from policies.operating.portfolio.model import OffspringSizeModel, SpawningSiteModel
@@ -66,14 +71,18 @@ from policies.operating.scenario import Scenario, reference_points
 from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
+from policies.rules.applying import RuleAdvice, apply_rule
 from policies.rules.assessment import AssessmentRule
 from policies.rules.base import Range, Rule
 from policies.rules.constant_catch import ConstantCatch
 from policies.rules.constant_effort import ConstantEffort
 from policies.rules.custom import CustomRule
+from policies.rules.data_limited import Chr, Rb, Rfb
 from policies.rules.density_ratio import DensityRatio
 from policies.rules.hockey_stick import HockeyStick
 from policies.rules.index_target import IndexTarget
+from policies.rules.index_trend import IndexSlope, TwoOverThree
+from policies.rules.shortcut import FortyTen, IcesAdvice
 from policies.rules.solved_policy import PolicyRule
 from policies.runtime.resuming import Score
 from sdp.core.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError
@@ -118,6 +127,8 @@ __all__ = [
     "AreaIndex",
     "Assessment",
     "AssessmentRule",
+    "AtAge",
+    "AtAgeModel",
     "BayesianAssessment",
     "BeliefAdvice",
     "BeliefPolicy",
@@ -129,6 +140,8 @@ __all__ = [
     "Case",
     "CatchAtAgeModel",
     "CatchSeries",
+    "Change",
+    "Chr",
     "Coast",
     "ConstantCatch",
     "ConstantEffort",
@@ -140,11 +153,14 @@ __all__ = [
     "DensityRatios",
     "Depensation",
     "Dialect",
+    "Distribution",
+    "Draws",
     "Economics",
     "Equilibrium",
     "Estimate",
     "Evaluation",
     "Fishery",
+    "FortyTen",
     "Fox",
     "Grid",
     "GridTooLargeError",
@@ -154,7 +170,9 @@ __all__ = [
     "Hauls",
     "History",
     "HockeyStick",
+    "IcesAdvice",
     "Index",
+    "IndexSlope",
     "IndexTarget",
     "InputError",
     "Limits",
@@ -166,6 +184,7 @@ __all__ = [
     "NotConvergedError",
     "Observations",
     "OffspringSizeModel",
+    "Past",
     "PellaTomlinson",
     "Policy",
     "PolicyComparison",
@@ -175,15 +194,18 @@ __all__ = [
     "Proposal",
     "QuotaTable",
     "Range",
+    "Rb",
     "Recovery",
     "ReferencePoints",
     "Reserve",
     "ReserveAdvice",
     "ReserveOption",
     "ReservePlan",
+    "Rfb",
     "Ricker",
     "RivalModel",
     "Rule",
+    "RuleAdvice",
     "RuleResult",
     "SavedSearch",
     "Scenario",
@@ -201,8 +223,10 @@ __all__ = [
     "Trials",
     "TunedRule",
     "Tuning",
+    "TwoOverThree",
     "TwoPatchModel",
     "advise",
+    "apply_rule",
     "assess",
     "assess_ages",
     "assess_bayes",

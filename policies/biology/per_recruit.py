@@ -34,3 +34,9 @@ def numbers_per_recruit(life: LifeHistory, fishing: float = 0.0) -> Floats:
 def spawning_per_recruit(life: LifeHistory, fishing: float = 0.0) -> float:
     """The spawning biomass."""
     return float(life.spawning_at_age()[1:] @ numbers_per_recruit(life, fishing))
+
+
+def lengths_of(life: LifeHistory, part_of_year: float = 0.0) -> Floats:
+    """The length at each age from 0, at the start of the year or so far into it."""
+    since = np.maximum(np.arange(life.max_age + 1) + part_of_year - life.zero_length_age, 0.0)
+    return life.max_length * -np.expm1(-life.growth_rate * since)

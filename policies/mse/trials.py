@@ -6,9 +6,9 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from policies.operating.kinds import simulator_of
+from policies.operating.monitoring import monitored
 from policies.operating.scenario import Scenario
-from policies.operating.simulator import OperatingFisheries, RandomStreams
+from policies.operating.simulator import RandomStreams
 from policies.rules.base import Rule
 from sdp.core.errors import check_count, check_number
 from sdp.core.types import Floats
@@ -76,9 +76,7 @@ def run_trials(
 ) -> Paths:
     """Simulate `rules`, which may differ only in their numbers, in each of `replicates`."""
     streams = RandomStreams(trials.years, trials.seed, replicates)
-    fisheries = simulator_of(scenario.model).begin(scenario.survey, streams, len(rules), precision)
-    if rules[0].reads_biomass and isinstance(fisheries, OperatingFisheries):
-        fisheries.survey_biomass(scenario.survey, streams)
+    fisheries = monitored(scenario, rules[0].needs, streams, len(rules), precision)
     manager = rules[0].start_side_by_side(rules, len(replicates), trials.start_year, trials.years)
     paths = np.empty((len(Paths._fields), trials.years, manager.replicates))
     for place, year in enumerate(manage(manager, fisheries, trials.years)):

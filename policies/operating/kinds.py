@@ -6,6 +6,9 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.age_space.presets import PRESETS, preset_keys
 from policies.operating.age_space.simulator import AgeSpaceSimulator
+from policies.operating.at_age.model import AtAgeModel
+from policies.operating.at_age.simulator import AtAgeSimulator
+from policies.operating.ensemble import EnsembleSimulator
 from policies.operating.portfolio.model import OffspringSizeModel, SpawningSiteModel
 from policies.operating.portfolio.simulator import PortfolioSimulator
 from policies.operating.rival import RivalModel, RivalSimulator
@@ -40,6 +43,7 @@ class Kind(NamedTuple):
 DEFAULT_KIND = "age_space"
 KINDS = {
     "age_space": Kind(AgeSpaceModel, AgeSpaceSimulator, tuple(PRESETS), preset_keys),
+    "at_age": Kind(AtAgeModel, AtAgeSimulator),
     "two_patch": Kind(TwoPatchModel, TwoPatchSimulator),
     "spawning_site": Kind(SpawningSiteModel, PortfolioSimulator, ("black-rockfish",)),
     "offspring_size": Kind(OffspringSizeModel, PortfolioSimulator, ("black-rockfish",)),
@@ -62,5 +66,7 @@ def simulator_of(model: OperatingModel) -> Simulator[Any]:
     for parent in type(model).__mro__:
         for kind in kinds:
             if kind.model is parent:
-                return kind.simulator(model)
+                own = kind.simulator(model)
+                draws = getattr(model, "draws", None)
+                return own if draws is None or all(map(own.can_draw, draws.names)) else EnsembleSimulator(model, own)
     raise InputError("scenarios", f"must each have one of: {', '.join(kind.model.__name__ for kind in kinds)}.")

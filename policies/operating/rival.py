@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from policies.operating.simulator import RandomStreams, ReferencePoints, TwoAreaSimulator
+from policies.operating.simulator import RandomStreams, ReferencePoints, Status, TwoAreaSimulator, correlated
 from policies.operating.survey import Survey
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -46,6 +46,11 @@ class RivalModel:
         return self.reserve.size if self.reserve else 0.0
 
 
+class _Fisheries(GrowthFisheries):
+    def status(self) -> Status:
+        return Status.in_proportion(self.stock, self.stock)
+
+
 class RivalSimulator(TwoAreaSimulator[RivalModel]):
     """Runs a `RivalModel`."""
 
@@ -64,15 +69,15 @@ class RivalSimulator(TwoAreaSimulator[RivalModel]):
         return ReferencePoints(float(growth.K), msy, rate, float(grown[best]), rate, steady)
 
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
-        def yearly(purpose: int) -> Callable[[], Floats]:
-            normals = streams.normals(purpose, streams.years + 1, 2).swapaxes(1, 2)
+        def yearly(purpose: int, correlation: float = 0.0) -> Callable[[], Floats]:
+            normals = correlated(streams.normals(purpose, streams.years + 1, 2), correlation).swapaxes(1, 2)
             return iter(np.tile(normals.astype(float), copies)).__next__
 
-        return GrowthFisheries(
+        return _Fisheries(
             self.model.fishery,
             self._truth(),
             copies * len(streams.replicates),
-            Draws(yearly(_GROWTH), yearly(_SURVEY)),
+            Draws(yearly(_GROWTH), yearly(_SURVEY, survey.autocorrelation)),
             closure=Closure(self.model.reserve, None) if self.model.reserve else None,
             observation_sd=survey.sd,
             past_effort=self.points().initial_effort,

@@ -1,22 +1,22 @@
 """What the management loop and the searches need of an operating model. Each kind of model has one `Simulator`."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import astuple, dataclass, replace
 from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.operating.survey import Survey
-from sdp.core.errors import InputError, check_number
+from policies.operating.survey import Survey, check_two_counts
+from sdp.core.errors import check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats, ShortFloats
 from sdp.management.loop import Fisheries, Year
 from sdp.management.manager import Control
 
 Model = TypeVar("Model")
+Each = float | Floats  # one number for all replicates, or one for each
 _BIOMASS_SURVEY = 100  # the purpose of its random stream, clear of any model's own
 
 
@@ -58,6 +58,22 @@ class PointsByReplicate(NamedTuple):
     harvest_rate_at_msy: Floats
     initial_effort: Floats
 
+    def medians(self) -> ReferencePoints:
+        """The median of each."""
+        return ReferencePoints(*np.median(self, axis=1).tolist())
+
+
+class Status(NamedTuple):
+    """The true stock at the start of the coming year, as an assessment would have it."""
+
+    spawning: Floats
+    catch_at: Callable[[Floats], Floats]  # the catch from an effort that is spread evenly over the whole stock
+
+    @classmethod
+    def in_proportion(cls, spawning: Floats, catch_rate: Floats) -> "Status":
+        """For a stock whose catch is its `catch_rate` times the effort."""
+        return cls(spawning, lambda effort: effort * catch_rate)
+
 
 @dataclass(frozen=True)
 class RandomStreams:
@@ -76,13 +92,13 @@ class RandomStreams:
         keys = (np.random.SeedSequence(self.seed, spawn_key=(one, purpose)) for one in self.replicates)
         return [np.random.default_rng(key) for key in keys]
 
-    def factors(self, purpose: int, sd: float, length: int, width: int, correlation: float = 0.0) -> ShortFloats:
+    def factors(self, purpose: int, sd: Each, length: int, width: int, correlation: Each = 0.0) -> ShortFloats:
         """Lognormal ``factors[step, replicate, place]`` of mean 1, whose logs have a `correlation` between steps."""
-        if sd == 0:
+        if not np.any(sd):
             return np.ones((length, len(self.replicates), width), dtype=np.float32)
         return lognormal(correlated(self.normals(purpose, length, width), correlation), sd)
 
-    def yearly_factors(self, purpose: int, sd: float) -> Floats:
+    def yearly_factors(self, purpose: int, sd: Each) -> Floats:
         """One such factor for each ``[year, replicate]``."""
         return self.factors(purpose, sd, self.years, 1)[..., 0].astype(float)
 
@@ -91,17 +107,26 @@ class RandomStreams:
         return np.stack([rng.standard_normal((length, width), dtype=np.float32) for rng in self.generators(purpose)], 1)
 
 
-def correlated(normals: NDArray[Any], correlation: float) -> NDArray[Any]:
+def correlated(normals: NDArray[Any], correlation: Each) -> NDArray[Any]:
     """Standard `normals`, given a `correlation` between the steps of their first axis."""
-    normals = normals.copy() if correlation else normals
-    for step in range(1, len(normals) if correlation else 0):
-        normals[step] = correlation * normals[step - 1] + math.sqrt(1 - correlation**2) * normals[step]
+    if not np.any(correlation):
+        return normals
+    kept = _in_rows(correlation)
+    fresh = _in_rows(np.sqrt(1 - np.square(correlation)))
+    normals = normals.copy()
+    for step in range(1, len(normals)):
+        normals[step] = kept * normals[step - 1] + fresh * normals[step]
     return normals
 
 
-def lognormal(normals: NDArray[Any], sd: float) -> NDArray[Any]:
+def lognormal(normals: NDArray[Any], sd: Each) -> NDArray[Any]:
     """Factors of mean 1, whose logs have that `sd`."""
-    return np.exp(float(sd) * normals - float(sd) ** 2 / 2)
+    return np.exp(_in_rows(sd) * normals - _in_rows(sd) ** 2 / 2)
+
+
+def _in_rows(values: Each) -> Any:
+    """A plain number, or a row for each replicate. Neither changes the precision of what it multiplies."""
+    return np.asarray(values, dtype=np.float32)[:, None] if np.ndim(values) else float(values)
 
 
 class OperatingFisheries(Fisheries):
@@ -110,19 +135,21 @@ class OperatingFisheries(Fisheries):
     What is taken is what a rule set, times ``implementation[year, replicate]``.
     """
 
-    def __init__(self, implementation: Floats, copies: int, past_effort: float) -> None:
-        self._implementation = np.tile(implementation, copies)
+    def __init__(self, implementation: Floats, copies: int, past_effort: Each) -> None:
+        self._implementation = None if (implementation == 1).all() else np.tile(implementation, copies)
+        self._copies = copies
         self._past_effort = past_effort
         self._year = 0
         self._biomass_errors: Floats | None = None
 
-    def survey_biomass(self, survey: Survey, streams: RandomStreams) -> None:
+    def survey_biomass(self, sd: Each, survey: Survey, streams: RandomStreams) -> None:
         """Add a survey of the exploitable biomass outside and inside the reserve, at the start of each year."""
-        errors = streams.factors(_BIOMASS_SURVEY, survey.sd, streams.years, 2).swapaxes(1, 2)
-        self._biomass_errors = np.tile(errors.astype(float), self._implementation.shape[1] // errors.shape[2])
+        errors = streams.factors(_BIOMASS_SURVEY, sd, streams.years, 2, survey.autocorrelation)
+        self._biomass_errors = np.tile(errors.swapaxes(1, 2).astype(float), self._copies)
 
     def fish(self, amount: Floats, control: Control) -> Year:
-        return self._fish(amount * self._implementation[self._year], control == "catch")
+        taken = amount if self._implementation is None else amount * self._implementation[self._year]
+        return self._fish(taken, control == "catch")
 
     def fish_as_before(self) -> Year:
         return self._fish(self._past_effort, False)
@@ -134,6 +161,18 @@ class OperatingFisheries(Fisheries):
     @abstractmethod
     def biomass(self) -> Floats:
         """The exploitable ``biomass[area, fishery]`` in the coming year, outside the reserve and inside it."""
+
+    def status(self) -> Status:
+        """The stock in the coming year. By default all of it spawns, and an effort is a harvest rate."""
+        biomass = self.biomass().sum(axis=0)
+        return Status.in_proportion(biomass, biomass)
+
+    def measure_lengths(self) -> None:
+        """Keep what `mean_length` needs from now on."""
+
+    def mean_length(self, mean_of: Callable[[Floats, Floats], Floats]) -> Floats:
+        """Of last year's catch: ``mean_of(lengths[age], caught[age, fishery])``, if the simulator `has_lengths`."""
+        raise NotImplementedError
 
     def _fish(self, setting: Floats | float, by_catch: bool) -> Year:
         year = self.advance(self._year, setting, by_catch)
@@ -153,7 +192,7 @@ class Simulator(ABC, Generic[Model]):
 
     @abstractmethod
     def points(self) -> ReferencePoints:
-        """Its reference points. A start that cannot be reached is refused here."""
+        """Its reference points, or their medians over its draws. A start that cannot be reached is refused here."""
 
     @abstractmethod
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
@@ -207,6 +246,14 @@ class Simulator(ABC, Generic[Model]):
     def check_new_reserve(self) -> None:
         """Refuse a search for another reserve, where that has no meaning."""
 
+    def has_lengths(self) -> bool:
+        """Whether its fisheries have a `mean_length`."""
+        return False
+
+    def can_draw(self, name: str) -> bool:
+        """Whether it can vary that key between replicates. If not, each draw is simulated by itself."""
+        return False
+
     def keeps_record(self) -> bool:
         """Whether its fisheries have a `record`."""
         return False
@@ -225,8 +272,7 @@ class TwoAreaSimulator(Simulator[Model]):
         return replace(self.model, reserve_size=size)  # type: ignore[type-var]
 
     def check(self, survey: Survey) -> None:
-        if survey != Survey(sd=survey.sd):
-            raise InputError("survey", f"takes only sd for {self.described}, which has one count in each area.")
+        check_two_counts(survey, self.described)
 
 
 class Started(Protocol):
@@ -239,11 +285,11 @@ class Started(Protocol):
     def initial_depletion(self) -> float | None: ...
 
 
-def check_start(model: Started) -> None:
+def check_start(model: Started, most: float = 1) -> None:
     """Check both ways of stating it."""
     check_number("initial_biomass", model.initial_biomass, above=0, hint="It is a share of B_MSY.")
     if model.initial_depletion is not None:
-        check_number("initial_depletion", model.initial_depletion, above=0, at_most=1)
+        check_number("initial_depletion", model.initial_depletion, above=0, at_most=most)
 
 
 def stated_start(model: Started) -> tuple[str, float]:

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdp.core.errors import check_choice, check_count, check_number
+from sdp.core.errors import InputError, check_choice, check_count, check_number
 from sdp.core.types import Floats, Indices
 from sdp.model.noise import LARGEST_SD
 
@@ -23,6 +23,17 @@ class Survey:
         near: How many cells from a reserve the near stratum reaches.
         after_catch: Whether the count follows the year's catch, and does not precede it.
         error: Whether each "cell" has its own error, or each "stratum" one for all its cells.
+        autocorrelation: The correlation of the errors from one year to the next.
+        hyperstability: The power of the biomass that the index follows. Below 1, it falls more slowly than the stock.
+        creep: The share by which the index's catchability rises each year.
+        every: The years from one survey to the next. The first is in year 1.
+        lag: How many years late the surveys, the mean lengths and the assessments reach the manager.
+        assessment_sd: The SD of the log of an assessment's error in biomass.
+        assessment_bias: The share by which it is too high, on average.
+        assessment_autocorrelation: The correlation of that error from one year to the next.
+        catch_sd: The SD of the log of the error in the reported catch.
+        first_capture: The length above which the mean length in the catch is taken.
+        length_sd: The SD of the log of that mean's error.
 
     Example:
         >>> noisy = sq.Scenario(sq.TwoPatchModel(), sq.Survey(sd=0.5))
@@ -31,20 +42,51 @@ class Survey:
         0.22
     """
 
-    case_keys: ClassVar[tuple[str, ...]] = ("sd", "fraction", "near", "after_catch", "error")
+    case_keys: ClassVar[tuple[str, ...]] = (
+        "sd", "fraction", "near", "after_catch", "error", "autocorrelation", "hyperstability", "creep", "every", "lag",
+        "assessment_sd", "assessment_bias", "assessment_autocorrelation", "catch_sd", "first_capture", "length_sd",
+    )  # fmt: skip
 
     sd: float = 0.2
     fraction: float = 0.125
     near: int = 3
     after_catch: bool = False
     error: Literal["cell", "stratum"] = "cell"
+    autocorrelation: float = 0.0
+    hyperstability: float = 1.0
+    creep: float = 0.0
+    every: int = 1
+    lag: int = 0
+    assessment_sd: float = 0.2
+    assessment_bias: float = 0.0
+    assessment_autocorrelation: float = 0.0
+    catch_sd: float = 0.0
+    first_capture: float = 0.0
+    length_sd: float = 0.02
 
     def __post_init__(self) -> None:
-        check_number("sd", self.sd, at_least=0, at_most=LARGEST_SD)
+        for key in ("sd", "assessment_sd", "catch_sd", "length_sd"):
+            check_number(key, getattr(self, key), at_least=0, at_most=LARGEST_SD)
         check_number("fraction", self.fraction, above=0, at_most=1, hint="1 is a census.")
         check_count("near", self.near, 0, 1000)
         check_choice("after_catch", self.after_catch, (False, True))
         check_choice("error", self.error, ("cell", "stratum"))
+        for key in ("autocorrelation", "assessment_autocorrelation"):
+            check_number(key, getattr(self, key), above=-1, below=1)
+        check_number("hyperstability", self.hyperstability, above=0, at_most=5, hint="1 is in proportion.")
+        check_number("creep", self.creep, at_least=-0.2, at_most=0.2, hint="Write 2% a year as 0.02.")
+        check_count("every", self.every, 1, 100)
+        check_count("lag", self.lag, 0, 20)
+        check_number("assessment_bias", self.assessment_bias, above=-1, at_most=5, hint="Write 20% too high as 0.2.")
+        check_number("first_capture", self.first_capture, at_least=0)
+
+
+def check_two_counts(survey: Survey, described: str) -> None:
+    """Refuse the keys that sample cells, for a model that is counted once outside the reserve and once inside."""
+    for key in ("fraction", "near", "after_catch", "error"):
+        if getattr(survey, key) != getattr(Survey, key):
+            problem = f"takes only sd and the keys of the loop for {described}, which has one count in each area."
+            raise InputError("survey", f"{problem} Leave out {key}.")
 
 
 def ratio_or_zero(part: Floats, whole: Floats) -> Floats:

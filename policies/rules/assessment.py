@@ -35,9 +35,8 @@ class AssessmentRule(FeedbackRule):
 
     kind = "assessment"
     case_keys = (
-        *FeedbackRule.case_keys, "harvest", "limit", "target", "every", "configuration", "initial_depletion",
+        *FeedbackRule.case_keys, "harvest", "limit", "target", "configuration", "initial_depletion",
     )  # fmt: skip
-    whole_numbers = ("every",)
     control = "catch"
     needs_record = True
 
@@ -52,7 +51,8 @@ class AssessmentRule(FeedbackRule):
         super().__post_init__()
         check_parameter(self, "harvest", at_least=0, at_most=10, hint="It is a multiple of F_MSY.")
         check_ramp(self)
-        check_parameter(self, "every", at_least=1, at_most=1000)
+        if self.every is None:
+            raise InputError("every", "must be the years from one fit to the next.")
         check_parameter(self, "initial_depletion", at_least=0.01, at_most=2)
         check_choice("configuration", self.configuration, ("explicit", "aggregated", "no_reserve_survey"))
         if self.average_years != 1:

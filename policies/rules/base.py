@@ -6,11 +6,12 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from policies.rules.manager import RuleManager, Values
+from policies.operating.reports import Needs
+from policies.rules.manager import RuleManager, Timing, Values
+from policies.rules.seen import Seen
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.types import Floats
 from sdp.management.manager import MOST_REPLICATES, Control, Manager
-from sdp.management.observations import Observations
 
 
 @dataclass(frozen=True)
@@ -98,9 +99,9 @@ class Rule:
             if not isinstance(value, str)
         }
         count = len(rules) * replicates
-        return RuleManager(
-            rule.decide, values, count, control=rule.control, waits=rule.waits, start_year=start_year, years=years
-        )
+        every = np.repeat([one.interval for one in rules], replicates)
+        timing = Timing(start_year, rule.waits, every if every.max() > 1 else None, years)
+        return RuleManager(rule.decide, values, count, rule.control, timing, rule.needs.lengths)
 
     def effort_after(self, ratios: Floats, effort: float) -> float:
         """What it sets after a year of `effort`, given the density `ratios` of recent years, with NaN for a gap."""
@@ -119,13 +120,35 @@ class Rule:
         return False
 
     @property
+    def needs(self) -> Needs:
+        """What must be simulated for it to read."""
+        return Needs(biomass=self.reads_biomass, record=self.needs_record)
+
+    @property
+    def interval(self) -> int:
+        """The years from one decision to the next."""
+        return 1
+
+    @property
+    def surveys_needed(self) -> int:
+        """How many surveys real data must have. In a simulation it makes do with those that there are."""
+        return 1
+
+    @property
     def converged(self) -> bool:
         """Whether whatever was solved to make it converged."""
         return True
 
-    def decide(self, values: Values, seen: Observations) -> Floats:
+    def decide(self, values: Values, seen: Seen) -> Floats:
         """The effort or TAC for each fishery. The arrays in `seen` have the axes (year, fishery)."""
         raise NotImplementedError
+
+    def workings(self, values: Values, seen: Seen) -> dict[str, Floats]:
+        """The steps to that decision, by name, for someone who checks it."""
+        return {}
+
+    def check_data(self, values: Values, seen: Seen) -> None:
+        """Refuse real data for which the rule is not defined."""
 
     def look_up(self) -> LookUp | None:
         """The rule as a table, if one number decides."""

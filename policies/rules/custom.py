@@ -6,9 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from policies.operating.reports import Needs
 from policies.rules.base import Range, Rule, ends
 from policies.rules.manager import Values
-from sdp.core.errors import InputError, check_choice, check_number
+from sdp.core.errors import InputError, check_choice, check_count, check_number
 from sdp.core.types import Floats
 from sdp.management.manager import Control
 from sdp.management.observations import Observations, of_replicate
@@ -19,11 +20,13 @@ class CustomRule(Rule):
     """The rule ``function(observations, **arguments)``, which returns the year's effort or catch.
 
     Attributes:
-        function: It is called for each fishery and year with the `Observations`, and must keep no state.
+        function: It is called for each fishery and year with the `Observations`, and must keep no state. A survey
+            that was skipped, or has yet to be reported, is NaN there.
         arguments: Numbers to pass to it by name. Any may be a `Range`, for `tune` to search.
         control: Whether it sets "effort" or "catch".
         vectorised: Whether it takes many fisheries at once, which is far faster. The observations then have the
             axes (year, fishery), and each argument and the result have one number for each fishery.
+        every: The years from one decision to the next. The setting stands in between.
 
     Example:
         >>> def follow_the_index(seen: sq.Observations, full: float) -> float:
@@ -42,6 +45,7 @@ class CustomRule(Rule):
     _: KW_ONLY
     control: Control = "effort"
     vectorised: bool = False
+    every: int = 1
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -50,6 +54,15 @@ class CustomRule(Rule):
         for key, value in self.arguments.items():
             check_number(key, ends(value)[0])
         check_choice("control", self.control, ("effort", "catch"))
+        check_count("every", self.every, 1, 1000)
+
+    @property
+    def interval(self) -> int:
+        return self.every
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(record=True)
 
     @property
     def title(self) -> str:

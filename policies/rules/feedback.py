@@ -7,6 +7,7 @@ import numpy as np
 
 from policies.rules.base import LARGEST_SETTING, Parameter, Range, Rule, check_parameter, ends
 from policies.rules.manager import Values
+from policies.rules.seen import surveyed_rows
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
 from sdp.management.observations import Observations
@@ -15,36 +16,65 @@ RATIO_IN_WORDS = "the density outside the reserve, over that inside,"
 
 
 @dataclass(frozen=True, kw_only=True)
-class FeedbackRule(Rule):
-    """A rule that answers the survey.
+class PeriodicRule(Rule):
+    """A rule that answers data.
 
     Attributes:
-        average_years: How many years of the survey to average.
-        max_change: The most by which the setting may change in a year, as a share of the last one.
+        every: The years from one decision to the next, if they are more than one. The setting stands in between.
         floor: The least setting. Without one, a rule that multiplies its last setting never recovers from zero.
     """
 
-    whole_numbers: ClassVar[tuple[str, ...]] = ("average_years",)
-    case_keys: ClassVar[tuple[str, ...]] = ("average_years", "max_change", "floor")
+    whole_numbers: ClassVar[tuple[str, ...]] = ("every",)
+    case_keys: ClassVar[tuple[str, ...]] = ("every", "floor")
 
-    average_years: int | Range = 1
-    max_change: Parameter | None = None
+    every: int | Range | None = None
     floor: Parameter = 0.0
 
     def __post_init__(self) -> None:
-        check_parameter(self, "average_years", at_least=1, at_most=1000)
+        if self.every is not None:
+            check_parameter(self, "every", at_least=1, at_most=1000)
         check_parameter(self, "floor", at_least=0, at_most=LARGEST_SETTING)
+
+    @property
+    def interval(self) -> int:
+        return int(ends(self.every or 1)[0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class LimitedRule(PeriodicRule):
+    """One whose setting may change by at most the share `max_change` from one decision to the next."""
+
+    case_keys: ClassVar[tuple[str, ...]] = (*PeriodicRule.case_keys, "max_change")
+
+    max_change: Parameter | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
         if self.max_change is not None:
             check_parameter(self, "max_change", at_least=0, at_most=1000, hint="It is a share: write 20% as 0.2.")
 
 
-def recent_mean(series: Floats, years: Floats) -> Floats:
-    """The mean of ``series[year, fishery]`` over each fishery's last `years`, or over all that there are."""
-    longest = min(int(years.max()), len(series))
-    if longest == 1:
-        return series[-1]
-    counted = np.arange(longest)[:, None] < years
-    return (series[::-1][:longest] * counted).sum(axis=0) / counted.sum(axis=0)
+@dataclass(frozen=True, kw_only=True)
+class FeedbackRule(LimitedRule):
+    """One that answers the mean of the last `average_years` surveys."""
+
+    whole_numbers: ClassVar[tuple[str, ...]] = ("average_years", "every")
+    case_keys: ClassVar[tuple[str, ...]] = (*LimitedRule.case_keys, "average_years")
+
+    average_years: int | Range = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_parameter(self, "average_years", at_least=1, at_most=1000)
+
+
+def recent_mean(series: Floats, surveys: Floats) -> Floats:
+    """The mean of ``series[year, fishery]`` over each fishery's last `surveys`, or over all that there are."""
+    rows = surveyed_rows(series, int(surveys.max()))
+    if len(rows) == 1:
+        return series[rows[0]]
+    counted = np.arange(len(rows))[:, None] < surveys
+    return (series[rows] * counted).sum(axis=0) / counted.sum(axis=0)
 
 
 def limited(values: Values, wanted: Floats, seen: Observations) -> Floats:

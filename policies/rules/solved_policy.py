@@ -1,12 +1,15 @@
 """A solved policy or reserve plan, to be tried in an operating model like any harvest control rule."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from policies.rules.base import Rule
-from sdp.core.errors import InputError
+from sdp.core.errors import InputError, check_count
+from sdp.core.types import Floats
+from sdp.management.exact_manager import ExactManager
 from sdp.management.manager import Manager
+from sdp.management.observations import YearlyData
 from sdp.solvers import AnyPlan, AnyPolicy
 
 
@@ -15,7 +18,11 @@ class PolicyRule(Rule):
     """The quotas of a solved `policy`, from year 1 on. `evaluate` wraps a policy in this by itself.
 
     It starts from its own case's stock. After that it sees the catch, and a survey of the exploitable biomass at
-    the start of each year, with the survey's `sd`.
+    the start of each year, with the survey's `sd`. It takes a late survey for this year's. Where one is skipped, a
+    policy for noisy surveys forecasts the stock, and one for exact surveys reads the last again.
+
+    Attributes:
+        every: The years for which each quota stands.
 
     Example:
         >>> fishery = sq.Fishery([sq.Schaefer(r=0.2, K=1000)], stock=250, discount=0.95, noise=sq.Noise("normal", 0.1))
@@ -26,20 +33,23 @@ class PolicyRule(Rule):
     """
 
     kind = "policy"
+    case_keys = ("policy", "every")
     control = "catch"
     reads_biomass = True
 
     policy: AnyPolicy
+    every: int = 1
 
     def __post_init__(self) -> None:
         if not isinstance(self.policy, AnyPolicy):
             raise InputError("policy", "must be a policy from `solve`, or a plan from `plan_reserve`.")
         if isinstance(self.policy, AnyPlan) and self.policy.years is not None:
             raise InputError("policy", "is a plan whose reserve reopens, and an operating model's reserve never does.")
+        check_count("every", self.every, 1, 1000)
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """It has none."""
+        """It has none to tune."""
         return {}
 
     @property
@@ -52,4 +62,35 @@ class PolicyRule(Rule):
 
     @classmethod
     def start_side_by_side(cls, rules: Sequence[Self], replicates: int, start_year: int, years: int) -> Manager:
-        return rules[0].policy.start(len(rules) * replicates)
+        rule = rules[0]
+        return _InTheLoop(rule.policy.start(len(rules) * replicates), rule.every)
+
+    def explanation(self, shown: Mapping[str, str]) -> str:
+        return "It sets the quota that the solved policy gives for the surveys and catches so far."
+
+
+class _InTheLoop(Manager):
+    """A policy's `manager`, whose quotas stand for `every` years and who may go without a survey."""
+
+    def __init__(self, manager: Manager, every: int) -> None:
+        super().__init__(manager.replicates)
+        self._manager = manager
+        self._every = every
+        self._standing: Floats | None = None
+        self._surveyed: YearlyData | None = None
+
+    def quota(self) -> Floats:
+        if self._standing is None:
+            self._standing = self._manager.quota()
+        return self._standing.copy()
+
+    def learn(self, data: YearlyData) -> None:
+        if data.survey is not None:
+            self._surveyed = data
+        elif isinstance(self._manager, ExactManager):
+            if self._surveyed is None:
+                return
+            data = replace(data, survey=self._surveyed.survey, inside=self._surveyed.inside)
+        self._manager.observe(data)
+        if self.year % self._every == 0:
+            self._standing = None

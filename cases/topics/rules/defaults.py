@@ -2,8 +2,10 @@
 
 from cases.io.toml import Table
 from policies.biology.life import LIFE_KEYS
-from policies.operating.age_space.model import AgeSpaceModel
+from policies.operating.at_age.model import AtAgeModel
+from policies.operating.grid import GriddedStock
 from policies.operating.kinds import OperatingModel, simulator_of
+from policies.operating.stock import AssessedStock
 from policies.operating.two_patch.model import TwoPatchModel
 
 _SET_THE_START = {"initial_biomass", "initial_depletion", "past_catch"}
@@ -28,7 +30,8 @@ def unstated(model: OperatingModel, keys: Table) -> tuple[str, ...]:
 
 def _defaults(model: OperatingModel, keys: Table) -> list[str]:
     found = []
-    if not keys.keys() & _SET_THE_START:
+    has_numbers = isinstance(model, AtAgeModel) and model.at_age.numbers is not None
+    if not keys.keys() & _SET_THE_START and not has_numbers:
         if depletion := getattr(model, "initial_depletion", None):
             found.append(f"initial_depletion = {depletion:g}")
         elif biomass := getattr(model, "initial_biomass", None):
@@ -37,10 +40,13 @@ def _defaults(model: OperatingModel, keys: Table) -> list[str]:
     if isinstance(model, TwoPatchModel):
         names = ("r", "K", "process_sd", "migration") if has_reserve else ("r", "K", "process_sd")
         found += [f"{name} = {getattr(model, name):g}" for name in names if name not in keys]
-    if isinstance(model, AgeSpaceModel):
+    if isinstance(model, AssessedStock) and model.past and model.past.index and "catchability" not in keys:
+        found.append("catchability, so that the last three surveys of the past stand for the biomass of year 1")
+    if isinstance(model, GriddedStock):
         sds = {scale: f"{scale}_recruitment_sd" for scale in ("local", "global")}
+        sds = {scale: key for scale, key in sds.items() if getattr(model, key)}
         found += [f"recruitment_sd.{scale} = {getattr(model, key):g}" for scale, key in sds.items() if key not in keys]
         moves = any((*model.larval_spread, *model.adult_spread)) or keys.keys() & {"larval_spread", "adult_spread"}
         if has_reserve and not moves:
-            found.append("larval_spread and adult_spread = [0, 0], so that no fish leaves the reserve")
+            found.append("larval_spread and adult_spread = [0, 0], so that no grown fish leaves the reserve")
     return found

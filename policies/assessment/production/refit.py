@@ -13,8 +13,11 @@ from sdp.management.observations import Record
 def refit(record: Record, fisheries: Indices, configuration: str, initial_depletion: float) -> tuple[Floats, Floats]:
     """This year's depletion and F_MSY times biomass in the chosen `fisheries`, or NaN where a fit cannot be used."""
     size = record.reserve_size
-    years = np.arange(len(record.catch))
-    catch, outside, inside = (series[:, fisheries].T for series in (record.catch, record.outside, record.inside))
+    years = np.flatnonzero(record.outside[:, fisheries[0]] > 0)  # all fisheries skip the same surveys
+    if not years.size:
+        return np.full(len(fisheries), np.nan), np.full(len(fisheries), np.nan)
+    catch = record.catch[:, fisheries].T
+    outside, inside = (series[years][:, fisheries].T for series in (record.outside, record.inside))
     model = ProductionModel("schaefer", initial_depletion)
     indices = [Index(years, outside[0])]
     logs = np.log(outside)
@@ -25,7 +28,7 @@ def refit(record: Record, fisheries: Indices, configuration: str, initial_deplet
         indices.append(Index(years, inside[0], name="reserve", area="reserve"))
         logs = np.log(np.hstack([outside, inside]))
 
-    problem = problem_of(CatchSeries(0, np.ones(len(years)), indices), model)  # its catch is each region's share
+    problem = problem_of(CatchSeries(0, np.ones(len(record.catch)), indices), model)  # its catch is each region's share
     unit = np.maximum(catch.max(axis=1), 1e-300)
     fits = problem._replace(catch=np.ascontiguousarray(problem.catch * (catch / unit[:, None])[..., None])).refit(logs)
     usable = (fits[:, CONVERGED] == 1) & (problem.spare >= 2) & catch.any(axis=1)

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from policies.biology.movement import diffusion, movement
 from policies.operating.age_space import kernel as compiled
 from policies.operating.age_space.kernel import Biology, Stock, YearDraws
-from policies.operating.age_space.model import AgeSpaceModel, catch_weights, pulls_of, settlement_of
+from policies.operating.age_space.model import AgeSpaceModel, catch_weights
+from policies.operating.grid import pulls_of, settlement_of, spread_by_age
+from policies.operating.slabs import aligned
 from sdp.core.lanes import LANES
 from sdp.core.types import Floats, Indices
 
@@ -30,17 +32,7 @@ class Totals(NamedTuple):
 
 def unfished_numbers(model: AgeSpaceModel) -> Floats:
     """The equilibrium ``numbers[age, offshore, alongshore]``, for a mean of one recruit in each cell."""
-    along, offshore = map(diffusion, model.cells, model.adult_spread, pulls_of(model))
-    survival = math.exp(-model.natural_mortality)
-    numbers = [settlement_of(model)]
-    for _ in range(model.max_age):
-        numbers.append(survival * offshore @ numbers[-1] @ along.T)
-    while survival > 1e-17:  # the plus group: each round doubles the years that it covers
-        numbers[-1] = numbers[-1] + survival * offshore @ numbers[-1] @ along.T
-        survival = survival**2
-        along = along @ along
-        offshore = offshore @ offshore
-    return np.array(numbers)
+    return spread_by_age(model, [math.exp(-model.natural_mortality)] * (model.max_age + 1))
 
 
 def unfished_spawning(model: AgeSpaceModel) -> float:
@@ -99,6 +91,8 @@ class Populations:
         self, model: AgeSpaceModel, biology: Biology, numbers: Floats, catchability: Floats, replicate: Indices
     ) -> None:
         self._biology = biology
+        self._unchanged = biology.by_age
+        self._mortality = model.natural_mortality
         self._count = len(replicate)
         self._replicate = np.pad(replicate, (0, -len(replicate) % LANES), mode="edge")
         self._per_fish = model.recruits_per_cell
@@ -110,20 +104,14 @@ class Populations:
             np.pad(numbers.reshape(len(numbers), -1), ((0, len(biology.by_age) - len(numbers)), (0, 0))), LANES, axis=1
         )
 
-        def aligned(values: Floats | float, *shape: int) -> NDArray[Any]:
-            """An array that starts on a cache line, so that no vector straddles two."""
-            size = math.prod(shape)
-            room = np.empty(size + 64, dtype=precision)
-            array = room[-room.ctypes.data % 64 // room.itemsize :][:size].reshape(shape)
-            array[...] = np.asarray(values, dtype=precision)
-            return array
-
         self._stock = Stock(
-            aligned(by_slot, blocks, len(by_slot), slots),
-            aligned(np.einsum("a,as", biology.by_age[:, compiled.EGGS], by_slot), blocks, slots),
-            aligned(np.einsum("a,as", biology.by_age[:, compiled.SELECTED_WEIGHT], by_slot), blocks, slots),
-            aligned(0.0, blocks, slots),
-            aligned(0.0, 4, slots),
+            aligned(by_slot, precision, (blocks, len(by_slot), slots)),
+            aligned(np.einsum("a,as", biology.by_age[:, compiled.EGGS], by_slot), precision, (blocks, slots)),
+            aligned(
+                np.einsum("a,as", biology.by_age[:, compiled.SELECTED_WEIGHT], by_slot), precision, (blocks, slots)
+            ),
+            aligned(0.0, precision, (blocks, slots)),
+            aligned(0.0, precision, (4, slots)),
         )
         self._setting = np.zeros(len(self._replicate))
         self.set_catchability(catchability)
@@ -132,6 +120,39 @@ class Populations:
         """Change it from now on. It is zero in a reserve."""
         by_block = catchability[self._replicate].reshape(-1, LANES, catchability.shape[1]).transpose(0, 2, 1)
         self._stock.catchability[...] = by_block.reshape(len(by_block), -1)
+
+    def change(self, mortality: float, growth: float) -> None:
+        """From now on, natural mortality and the weights are so many times the model's."""
+        survival = math.exp(-self._mortality * (mortality - 1))
+        mid_year = math.sqrt(survival)
+        factors = (survival, survival, mid_year, mid_year, growth, growth * mid_year)  # by column
+        by_age = (self._unchanged * factors).astype(self._unchanged.dtype)
+        self._biology = self._biology._replace(by_age=by_age)
+        self._stock.eggs[...] = self._summed(by_age[:, compiled.EGGS])
+        self._stock.exploitable[...] = self._summed(by_age[:, compiled.SELECTED_WEIGHT])
+
+    def _summed(self, by_age: NDArray[Any]) -> Any:
+        ages = self._biology.plus_group + 1
+        return np.einsum("a,bas->bs", by_age[:ages], self._stock.numbers[:, :ages])
+
+    def spawning(self) -> Floats:
+        """Each fishery's spawning biomass at the start of the coming year."""
+        by_block = self._stock.eggs.reshape(len(self._stock.eggs), -1, LANES)
+        return self._per_weight * by_block.sum(axis=1, dtype=float).ravel()[: self._count]
+
+    def all_numbers(self) -> NDArray[Any]:
+        """A copy of the ``numbers[block, age, slot]``, for `caught`."""
+        return self._stock.numbers[:, : self._biology.plus_group + 1].copy()
+
+    def caught(self, numbers: NDArray[Any]) -> Floats:
+        """In proportion to the last ``catch[age, fishery]`` from those `numbers`, or to the first boat's."""
+        blocks, ages, _ = numbers.shape
+        fished = self._stock.catchability
+        if not self._biology.uniform:
+            fished = fished**2 * np.einsum("a,bas->bs", self._biology.by_age[:ages, compiled.SELECTED_WEIGHT], numbers)
+        summed = (numbers * fished[:, None]).reshape(blocks, ages, -1, LANES).sum(axis=2)
+        selected: Floats = self._biology.by_age[:ages, compiled.SEEN, None] * np.hstack(list(summed))
+        return selected[:, : self._count]
 
     def fish(self, setting: Floats | float, by_catch: bool, *draws: NDArray[Any]) -> Totals:
         """Take each fishery's effort or catch, and move a year on. `draws` are the rest of a `YearDraws`."""

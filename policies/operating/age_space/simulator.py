@@ -1,16 +1,19 @@
 """The age-and-space model in the management loop, with its random draws."""
 
 import functools
-from collections.abc import Hashable
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.biology.per_recruit import lengths_of
 from policies.operating.age_space.model import AgeSpaceModel, exhausting_effort
 from policies.operating.age_space.populations import Populations, biology_of
 from policies.operating.age_space.start import start_of
-from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Simulator
+from policies.operating.changes import factors_of
+from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Simulator, Status
 from policies.operating.survey import Design, Survey
 from sdp.core.types import Floats, Indices, ShortFloats
 from sdp.management.loop import Fisheries, Year
@@ -38,7 +41,8 @@ def recruitment_factors(model: AgeSpaceModel, streams: RandomStreams) -> ShortFl
     years = streams.years
     correlation = model.recruitment_autocorrelation
     local = streams.factors(_LOCAL, model.local_recruitment_sd, years, model.cell_count, correlation)
-    return local * streams.factors(_GLOBAL, model.global_recruitment_sd, years, 1, correlation)
+    shared = streams.factors(_GLOBAL, model.global_recruitment_sd, years, 1, correlation)
+    return local * (shared * factors_of(model.changes, "recruitment", years)[1:, None, None].astype(np.float32))
 
 
 @functools.lru_cache(maxsize=4)
@@ -54,9 +58,10 @@ def draws_for(model: AgeSpaceModel, survey: Survey, streams: RandomStreams) -> D
     uniforms = np.stack([rng.random((years, cells), dtype=np.float32) for rng in streams.generators(_SITES)], axis=1)
     sampled = [own[uniforms[..., own].argsort(axis=2)[..., :count]] for own, count in zip(*design, strict=True)]
     if survey.error == "cell":
-        error = factors(_COUNTS, survey.sd, years, len(stratum))
+        error = factors(_COUNTS, survey.sd, years, len(stratum), survey.autocorrelation)
     else:
-        error = np.ascontiguousarray(factors(_COUNTS, survey.sd, years, len(design.samples))[..., stratum])
+        by_stratum = factors(_COUNTS, survey.sd, years, len(design.samples), survey.autocorrelation)
+        error = np.ascontiguousarray(by_stratum[..., stratum])
     return Draws(
         design,
         factors(_CATCHABILITY, model.catchability_sd, 1, cells)[0].astype(float) * ~closed.ravel(),
@@ -74,11 +79,23 @@ class _Fisheries(OperatingFisheries):
         self._closed = model.closed_map().ravel()
         self._populations = populations
         self._draws = draws
+        self._model = model
+        years = len(draws.implementation)
+        self._changes = factors_of(model.changes, "mortality", years), factors_of(model.changes, "growth", years)
+        self._changed = (1.0, 1.0)
+        self._change(0)
+        self._numbers: NDArray[Any] | None = None  # before the last year's fishing, if lengths are measured
 
     def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
         draws = self._draws
         this_year = draws.recruitment[year], draws.sampled[year], draws.error[year], draws.stratum
+        if self._model.max_f is not None:
+            fishable = self.biomass()[0] if by_catch else np.sum(~self._closed)
+            setting = np.minimum(setting, -math.expm1(-self._model.max_f) * fishable)
+        if self._numbers is not None:
+            self._numbers = self._populations.all_numbers()
         totals = self._populations.fish(setting, by_catch, *this_year)
+        self._change(year + 1)
         ratio = draws.design.ratio(totals.surveyed)
         data = YearlyData(
             totals.catch, effort=totals.effort, ratio=ratio, index=draws.design.abundance(totals.surveyed)
@@ -87,6 +104,26 @@ class _Fisheries(OperatingFisheries):
 
     def biomass(self) -> Floats:
         return np.array([~self._closed, self._closed]) @ self._populations.exploitable()
+
+    def status(self) -> Status:
+        points = start_of(self._model).points
+        rate = points.harvest_rate_at_msy / points.effort_at_msy
+        return Status.in_proportion(self._populations.spawning(), rate * self.biomass().sum(axis=0))
+
+    def measure_lengths(self) -> None:
+        self._numbers = self._populations.all_numbers()
+
+    def mean_length(self, mean_of: Callable[[Floats, Floats], Floats]) -> Floats:
+        assert self._numbers is not None
+        growth = self._changes[1][self._year - 1]
+        lengths = lengths_of(self._model, 0.5 if self._model.mid_year_weights else 0.0) * np.cbrt(growth)
+        return mean_of(lengths, self._populations.caught(self._numbers))
+
+    def _change(self, year: int) -> None:
+        mortality, growth = (float(factors[year]) for factors in self._changes)
+        if (mortality, growth) != self._changed:
+            self._changed = mortality, growth
+            self._populations.change(mortality, growth)
 
 
 class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
@@ -127,6 +164,9 @@ class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
 
     def most_effort(self) -> float:
         return exhausting_effort(self.model)
+
+    def has_lengths(self) -> bool:
+        return True
 
     def reserve_step(self) -> float:
         return 1 / self.model.cells[0]

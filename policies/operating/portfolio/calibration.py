@@ -54,6 +54,7 @@ class Calibration(Result):
 
 def unreserved(model: PortfolioModel) -> PortfolioModel:
     """`model` without anything that has no bearing on its calibration."""
+    model = replace(model, unreported=0.0, max_f=None, changes=(), draws=None)
     return replace(
         model, reserve_size=0.0, larval_mixing=0.0, implementation_sd=0.0, initial_biomass=1.0, initial_depletion=None
     )

@@ -17,6 +17,7 @@ import numpy as np
 from policies.biology.life import LIFE_KEYS, LifeHistory, Pair
 from policies.biology.per_recruit import numbers_per_recruit
 from policies.operating.simulator import check_start, correlated, lognormal
+from policies.operating.stock import STOCK_KEYS, FishedStock
 from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
 from sdp.core.types import Floats
 from sdp.model.noise import LARGEST_SD
@@ -28,7 +29,7 @@ _LEAST_SHAPE = 10  # alpha + beta, which caps the variance where a mean near 1 w
 
 
 @dataclass(frozen=True, kw_only=True)
-class PortfolioModel(LifeHistory, ABC):
+class PortfolioModel(FishedStock, LifeHistory, ABC):
     """What the two models share. The defaults are the preset "black-rockfish".
 
     Attributes:
@@ -46,10 +47,11 @@ class PortfolioModel(LifeHistory, ABC):
 
     noise_key: ClassVar[str]
     most_noise: ClassVar[float]
+    can_change = ("recruitment",)
 
     case_keys: ClassVar[tuple[str, ...]] = (
         *LIFE_KEYS, "recruits", "order", "recruitment_cv", "keep_mean", "keep_steepness", "reserve_size",
-        "larval_mixing", "implementation_sd", "initial_biomass", "initial_depletion",
+        "larval_mixing", "implementation_sd", "initial_biomass", "initial_depletion", *STOCK_KEYS,
     )  # fmt: skip
 
     max_age: int = 50
@@ -83,6 +85,7 @@ class PortfolioModel(LifeHistory, ABC):
         check_number("larval_mixing", self.larval_mixing, at_least=0, at_most=1)
         check_number("implementation_sd", self.implementation_sd, at_least=0, at_most=LARGEST_SD)
         check_start(self)
+        self._check_shared_keys()
         noise = stated_noise(self)
         if noise is not None:
             check_number(self.noise_key, noise, at_least=0, at_most=self.most_noise)

@@ -1,11 +1,13 @@
 """The portfolio models in the management loop."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from policies.biology.per_recruit import numbers_per_recruit, spawning_per_recruit, survivorship
+from policies.biology.per_recruit import lengths_of, numbers_per_recruit, spawning_per_recruit, survivorship
+from policies.operating.changes import factors_of
 from policies.operating.portfolio.calibration import (
     MOST_FISHING,
     fishing_for,
@@ -21,6 +23,7 @@ from policies.operating.simulator import (
     OperatingFisheries,
     RandomStreams,
     ReferencePoints,
+    Status,
     TwoAreaSimulator,
     stated_start,
 )
@@ -87,7 +90,9 @@ class _Fisheries(OperatingFisheries):
         implementation = streams.yearly_factors(_IMPLEMENTATION, model.implementation_sd)
         super().__init__(implementation, copies, _start_of(model)[0].initial_effort)
         self._normals = normals_for(model, streams)
-        self._errors = streams.factors(_COUNTS, survey.sd, streams.years, 2)
+        self._errors = streams.factors(_COUNTS, survey.sd, streams.years, 2, survey.autocorrelation)
+        self._recruitment = factors_of(model.changes, "recruitment", streams.years)
+        self._fished: Floats | None = None  # the numbers that last year's fleet met, if lengths are measured
         self._rates = np.zeros(count)
         start = self._stock.by_area(np.zeros(count))
         start[2] = _start_of(model)[1][:, None]
@@ -100,6 +105,10 @@ class _Fisheries(OperatingFisheries):
         numbers = self._numbers
         areas = self._stock.biology.areas
         rates = np.minimum(self._rates_for(setting) if by_catch else np.full_like(self._rates, setting), MOST_FISHING)
+        if model.max_f is not None:
+            rates = np.minimum(rates, model.max_f)
+        if self._fished is not None:
+            self._fished = numbers[0].copy()
         if (rates != self._rates).any():
             self._rates = rates
             self._state[0, :2, 0, :, : len(rates)] = survivorship(model, rates)[:2]
@@ -109,6 +118,9 @@ class _Fisheries(OperatingFisheries):
         deviations = np.tile(model.recruitment_deviations(stock.noise, self._normals[:, year : year + 1]), self._copies)
         totals = np.empty((1, VIABLE, 1, self._state.shape[-1]))
         run(stock.biology, self._state, in_lanes(deviations), totals)
+        if self._recruitment[year + 1] != 1:
+            numbers[:, 0] *= self._recruitment[year + 1]
+            totals[0, RECRUITS] *= self._recruitment[year + 1]
         spawning, _, catch, recruits = model.recruits * totals[0, :, 0, : len(rates)]
         first = areas[0] * exploitable[0] * -np.expm1(-model.natural_mortality) / model.natural_mortality
         ratio = ratio_or_zero(seen[0], seen[-1]) if model.reserve_size else np.full(len(rates), np.nan)
@@ -122,6 +134,24 @@ class _Fisheries(OperatingFisheries):
         weights = model.selectivity_at_age()[1:] * biology.weight
         by_area = model.recruits * biology.areas[:, None] * np.einsum("a,ral->rl", weights, self._numbers)
         return np.array([by_area[0], by_area[1:].sum(axis=0)])
+
+    def status(self) -> Status:
+        model = self._stock.model
+        numbers = model.recruits * np.einsum("r,ral->al", self._stock.biology.areas, self._numbers)
+        return Status(
+            model.spawning_at_age()[1:] @ numbers,
+            lambda rates: np.sum(numbers * survivorship(model, rates).taken, axis=0),
+        )
+
+    def measure_lengths(self) -> None:
+        self._fished = self._numbers[0].copy()
+
+    def mean_length(self, mean_of: Callable[[Floats, Floats], Floats]) -> Floats:
+        assert self._fished is not None
+        model = self._stock.model
+        selected = model.selectivity_at_age()[1:, None]
+        total = model.natural_mortality + selected * self._rates
+        return mean_of(lengths_of(model)[1:], self._fished * selected * -np.expm1(-total) / total)
 
     def _rates_for(self, catch: Floats | float) -> Floats:
         """The fishing mortality that takes `catch`. That is concave in it, so Newton's steps never overshoot."""
@@ -164,6 +194,9 @@ class PortfolioSimulator(TwoAreaSimulator[PortfolioModel]):
 
     def sizes(self) -> tuple[int, int]:
         return 80 * self.model.max_age, self.model.draws_a_year + 3
+
+    def has_lengths(self) -> bool:
+        return True
 
     def most_effort(self) -> float:
         return MOST_FISHING

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from policies.operating.simulator import check_start
-from sdp.core.errors import InputError, check_count, check_number
+from policies.operating.stock import ASSESSED_KEYS, AssessedStock
+from sdp.core.errors import InputError, check_choice, check_count, check_number
 from sdp.model.growth import LARGEST_STOCK
 from sdp.model.noise import LARGEST_SD
 
@@ -13,7 +14,7 @@ _MOST_PAST = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
-class TwoPatchModel:
+class TwoPatchModel(AssessedStock):
     """Surplus production in two areas that exchange fish.
 
     An effort of E takes the share E of an evenly spread stock. All of it is spent outside the reserve.
@@ -32,6 +33,8 @@ class TwoPatchModel:
         initial_depletion: The same as a share of K. If given, it takes the other's place.
         past_catch: Real catches up to year 1. If given, they are the past, in the place of the last three keys.
         reserve_age: For how many of the past years the reserve has stood.
+        dynamics: With "state_space", the stock starts at its stated biomass with no simulated past, B / K never
+            falls below 0.001 before the noise, and the noise and the survey's error have a median of 1, not a mean.
 
     Example:
         >>> model = sq.TwoPatchModel(r=0.4, K=500, reserve_size=0.1)
@@ -41,8 +44,10 @@ class TwoPatchModel:
 
     case_keys: ClassVar[tuple[str, ...]] = (
         "r", "K", "shape", "reserve_size", "migration", "process_sd", "implementation_sd", "past_depletion",
-        "past_years", "initial_biomass", "initial_depletion", "past_catch", "reserve_age",
+        "past_years", "initial_biomass", "initial_depletion", "past_catch", "reserve_age", "dynamics", *ASSESSED_KEYS,
     )  # fmt: skip
+    can_change = ("growth",)
+    usual_draws = 200
 
     r: float = 0.2
     K: float = 1000.0
@@ -57,6 +62,7 @@ class TwoPatchModel:
     initial_depletion: float | None = None
     past_catch: Sequence[float] | None = None
     reserve_age: int = 0
+    dynamics: Literal["simulated_past", "state_space"] = "simulated_past"
 
     def __post_init__(self) -> None:
         check_number("shape", self.shape, above=-1, at_most=20)
@@ -69,10 +75,20 @@ class TwoPatchModel:
             check_number(key, getattr(self, key), at_least=0, at_most=LARGEST_SD)
         check_number("past_depletion", self.past_depletion, at_least=0.001, at_most=2)
         check_count("past_years", self.past_years, 2, _MOST_PAST)
-        check_start(self)
+        check_choice("dynamics", self.dynamics, ("simulated_past", "state_space"))
+        check_start(self, most=10 if self.dynamics == "state_space" else 1)
         if self.past_catch is not None:
             self._check_past_catch()
+        if self.dynamics == "state_space":
+            for key in ("past_depletion", "past_years", "past_catch", "reserve_age"):
+                if getattr(self, key) != getattr(TwoPatchModel, key):
+                    raise InputError(
+                        key, 'cannot go with dynamics = "state_space", which simulates no past. Use `past`.'
+                    )
+        elif self.past is not None:
+            raise InputError("past", 'needs dynamics = "state_space". To fish a stock down from K, use past_catch.')
         check_count("reserve_age", self.reserve_age, 0, len(self.past_catch) if self.past_catch else self.past_years)
+        self._check_shared_keys()
 
     def _check_past_catch(self) -> None:
         try:

@@ -1,19 +1,24 @@
 """The two-patch model in the management loop: its past, its years and the record that an assessment can use."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from policies.biology.production import FISHED, RESERVE, before_catch, depletion_at_msy, harvest_rate_at_msy
+from policies.biology.production import FISHED, RESERVE, depletion_at_msy, harvest_rate_at_msy
+from policies.operating.changes import factors_of
 from policies.operating.simulator import (
+    Each,
     OperatingFisheries,
+    PointsByReplicate,
     RandomStreams,
     ReferencePoints,
     TwoAreaSimulator,
-    stated_start,
 )
+from policies.operating.stock import by_replicate, draw_of, in_draw, members_of, survey_sd
 from policies.operating.survey import Survey
+from policies.operating.two_patch.dynamics import Stocks, effort_for, fished, history_of
 from policies.operating.two_patch.model import TwoPatchModel
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -24,105 +29,90 @@ _PROCESS, _IMPLEMENTATION, _COUNTS = range(3)
 _LEAST_SEEN = 1e-6  # of K: an emptied area still gives an index that has a log
 
 
-class _Past(NamedTuple):
-    density: Floats  # [year, region], up to year 1
-    catch: Floats  # [year]
-    effort: float  # in its last year
+class _Start(NamedTuple):
+    """Of each draw, which is the last axis."""
 
-
-def _fished(model: TwoPatchModel, density: Floats, effort: Floats, closed: bool) -> tuple[Floats, Floats]:
-    """Next year's ``density[region, stock]`` under each stock's `effort`, and its catch."""
-    size = float(model.reserve_size)
-    parameters = np.outer([model.r, model.shape, model.migration], np.ones(density.shape[1]))
-    grown = before_catch(density, parameters, size)
-    rates = np.outer([1 / (1 - size), 0] if closed else [1, 1], effort)
-    taken = np.minimum(np.minimum(rates, 1) * density, grown)
-    return grown - taken, model.K * ((1 - size) * taken[FISHED] + size * taken[RESERVE])
-
-
-def _effort_for(model: TwoPatchModel, catch: Floats | float, density: Floats, closed: bool) -> Floats:
-    """The effort that takes `catch`, or all that there is. Until the reserve closes, the two densities are equal."""
-    return np.minimum(catch / np.maximum(model.K * density[FISHED], 1e-200), 1 - model.reserve_size if closed else 1)
-
-
-def _run_past(model: TwoPatchModel, peaks: Floats) -> tuple[Floats, Floats, Floats]:
-    """Densities, catches and the last effort: of the past catches, or of effort that rises to each of `peaks`."""
-    years = len(model.past_catch) if model.past_catch else model.past_years
-    density = np.full((years + 1, 2, len(peaks)), float(model.past_depletion))
-    catch = np.zeros((years, len(peaks)))
-    for year in range(years):
-        closed = model.reserve_size > 0 and year >= years - model.reserve_age
-        if model.past_catch:
-            effort = _effort_for(model, model.past_catch[year], density[year], closed)
-        else:
-            effort = peaks * min(1, year / max(0.75 * years - 1, 1))
-        density[year + 1], catch[year] = _fished(model, density[year], effort, closed)
-    return density, catch, effort
+    density: Floats  # [year, region, draw], up to year 1
+    catch: Floats  # [year, draw]
+    index_scale: Floats
+    points: PointsByReplicate
 
 
 @functools.lru_cache(maxsize=256)
-def _past_of(model: TwoPatchModel) -> _Past:
-    peaks = np.zeros(1) if model.past_catch else np.array([_peak(model)])
-    density, catch, effort = _run_past(model, peaks)
-    short = np.flatnonzero(catch[:, 0] < np.multiply(model.past_catch or 0, 1 - 1e-9))
-    if short.size:
-        raise InputError(f"past_catch[{short[0] + 1}]", "is more than the stock can give. Raise K or r, or check it.")
-    return _Past(density[..., 0], catch[:, 0], float(effort[0]))
-
-
-def _peak(model: TwoPatchModel) -> float:
-    """The effort that leads to the stated start."""
-    key, share = stated_start(model)
-    unit = float(depletion_at_msy(model.shape)) if key == "initial_biomass" else 1.0
-    peaks = np.linspace(0, 1, 65)
-    areas = np.array([1 - model.reserve_size, model.reserve_size])
-    for _ in range(7):
-        reached = areas @ _run_past(model, peaks)[0][-1] / unit
-        if not reached.min() <= share <= reached[0] * (1 + 1e-9):
-            problem = f"cannot be reached: {model.past_years} past years lead to between {reached.min():.4g} and"
-            raise InputError(key, f"{problem} {reached[0]:.4g}. Change it, past_years or past_depletion.")
-        after = max(int(np.argmax(reached <= share)), 1)
-        peaks = np.linspace(peaks[after - 1], peaks[after], 65)
-    return float(peaks[0])
+def _start_of(model: TwoPatchModel) -> _Start:
+    members = members_of(model)
+    histories = []
+    for place, member in enumerate(members, start=1):
+        try:
+            histories.append(history_of(member))
+        except InputError as error:
+            raise (in_draw(place, error) if model.draws else error) from None
+    density, catch, effort = (np.stack(part, axis=-1) for part in zip(*histories, strict=True))
+    (r, shape, _), capacity, size, _ = Stocks.of(model, range(len(members)))
+    biomass = capacity * depletion_at_msy(shape)
+    rate = harvest_rate_at_msy(r, shape)
+    today = capacity * (np.array([1 - size, size]) @ density[-1])
+    scales = np.array([one.index_scale(own) for one, own in zip(members, today, strict=True)])
+    return _Start(density, catch, scales, PointsByReplicate(capacity, biomass * rate, rate, biomass, rate, effort))
 
 
 class _Fisheries(OperatingFisheries):
     def __init__(self, model: TwoPatchModel, survey: Survey, streams: RandomStreams, copies: int) -> None:
-        past = _past_of(model)
+        start = _start_of(model)
         years = streams.years
-        count = copies * len(streams.replicates)
+        replicates = streams.replicates
+        draw = np.tile(draw_of(model, replicates), copies)
         self._model = model
-        self._past = len(past.catch)
-        implementation = streams.yearly_factors(_IMPLEMENTATION, model.implementation_sd)
-        super().__init__(implementation, copies, past.effort)
-        self._noise = np.tile(streams.factors(_PROCESS, model.process_sd, years, 1)[..., 0], copies)
-        errors = streams.factors(_COUNTS, survey.sd, self._past + years, 2).transpose(2, 0, 1)
-        self._seen = np.tile(errors.astype(float), copies)  # [region, year, fishery]; errors until the year comes
-        self._seen[:, : self._past] *= model.K * np.maximum(past.density[:-1].T[..., None], _LEAST_SEEN)
-        self._catch = np.zeros((self._past + years, count))
-        self._catch[: self._past] = past.catch[:, None]
-        self._density = past.density[-1, :, None].repeat(count, axis=1)
+        self._stocks = Stocks.of(model, replicates, copies)
+        self._rates = self._stocks.parameters[0].copy()
+        self._growth = factors_of(model.changes, "growth", years)
+        self._scale = start.index_scale[draw]
+        self._past = len(model.past.catch) if model.past else len(start.catch)
+        implementation = streams.yearly_factors(_IMPLEMENTATION, by_replicate(model, "implementation_sd", replicates))
+        super().__init__(implementation, copies, start.points.initial_effort[draw])
+
+        def factors(purpose: int, sd: Each, length: int, width: int, correlation: float = 0.0) -> Floats:
+            drawn = streams.factors(purpose, sd, length, width, correlation).transpose(2, 0, 1).astype(float)
+            return np.tile(drawn * np.exp(np.square(sd) / 2) if model.dynamics == "state_space" else drawn, copies)
+
+        (self._noise,) = factors(_PROCESS, by_replicate(model, "process_sd", replicates), years, 1)
+        sd = survey_sd(model, survey.sd, replicates)
+        # [region, year, fishery]: errors until the year comes
+        self._seen = factors(_COUNTS, sd, self._past + years, 2, survey.autocorrelation)
+        self._catch = np.zeros((self._past + years, len(draw)))
+        if model.past:
+            self._seen[:, : self._past] = model.past.series("index")[:, None] / self._scale
+            self._catch[: self._past] = model.past.series("catch")[:, None]
+        else:
+            density = np.maximum(start.density[:-1].swapaxes(0, 1)[..., draw], _LEAST_SEEN)
+            self._seen[:, : self._past] *= self._stocks.K * density
+            self._catch[: self._past] = start.catch[:, draw]
+        self._density = np.ascontiguousarray(start.density[-1][:, draw])
 
     def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
-        model = self._model
+        stocks = self._stocks
         density = self._density
-        size = self._model.reserve_size
+        size = stocks.size
+        if self._model.changes:
+            stocks.parameters[0] = self._growth[year] * self._rates
         seen = self._seen[:, self._past + year]
-        seen *= model.K * np.maximum(density, _LEAST_SEEN)
-        effort = _effort_for(model, setting, density, True) if by_catch else np.full(density.shape[1], setting)
-        self._density, catch = _fished(model, density, effort, True)
+        seen *= stocks.K * np.maximum(density, _LEAST_SEEN)
+        effort = effort_for(stocks, setting, density, True) if by_catch else np.full(density.shape[1], setting)
+        if self._model.max_f is not None:
+            effort = np.minimum(effort, -math.expm1(-self._model.max_f) * (1 - size))
+        self._density, catch = fished(stocks, density, effort, True)
         self._density *= self._noise[year]
         self._catch[self._past + year] = catch
-        biomass = model.K * ((1 - size) * density[FISHED] + size * density[RESERVE])
-        rate = np.divide(catch, effort, out=model.K * density[FISHED], where=effort > 0)
+        biomass = stocks.K * ((1 - size) * density[FISHED] + size * density[RESERVE])
+        rate = np.divide(catch, effort, out=stocks.K * density[FISHED], where=effort > 0)
         ratio = seen[FISHED] / seen[RESERVE] if size else np.full(len(catch), np.nan)
-        index = (1 - size) * seen[FISHED] + size * seen[RESERVE]
+        index = self._scale * ((1 - size) * seen[FISHED] + size * seen[RESERVE])
         data = YearlyData(catch, effort=effort, ratio=ratio, index=index, record=self._record(year + 1))
         return Year(biomass, biomass, catch, effort, rate, data)
 
     def biomass(self) -> Floats:
-        size = self._model.reserve_size
-        return self._model.K * np.array([[1 - size], [size]]) * self._density
+        size = self._stocks.size
+        return self._stocks.K * np.array([[1 - size], [size]]) * self._density
 
     def _record(self, year: int) -> Record:
         model = self._model
@@ -141,10 +131,14 @@ class TwoPatchSimulator(TwoAreaSimulator[TwoPatchModel]):
     described = "a two-patch model"
 
     def points(self) -> ReferencePoints:
-        model = self.model
-        biomass = model.K * float(depletion_at_msy(model.shape))
-        rate = float(harvest_rate_at_msy(model.r, model.shape))
-        return ReferencePoints(float(model.K), biomass * rate, rate, biomass, rate, _past_of(model).effort)
+        return _start_of(self.model).points.medians()
+
+    def points_by_replicate(self, seed: int, replicates: range) -> PointsByReplicate:
+        draws = draw_of(self.model, replicates)
+        return PointsByReplicate(*(values[draws] for values in _start_of(self.model).points))
+
+    def can_draw(self, name: str) -> bool:
+        return name not in ("reserve_size", "max_f")
 
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
         return _Fisheries(self.model, survey, streams, copies)
@@ -160,4 +154,5 @@ class TwoPatchSimulator(TwoAreaSimulator[TwoPatchModel]):
             raise InputError("search.reserve_size", "cannot be searched where a reserve already has a reserve_age.")
 
     def keeps_record(self) -> bool:
-        return True
+        past = self.model.past
+        return past is None or None not in past.catch

@@ -12,10 +12,10 @@ from scipy.optimize import minimize_scalar
 import seaquota as sq
 from policies.mse.measures import scores, tally
 from policies.mse.trials import run_trials
-from policies.operating.age_space.model import settlement_of
 from policies.operating.age_space.populations import Populations, biology_of, unfished_numbers
 from policies.operating.age_space.simulator import draws_for
 from policies.operating.age_space.start import start_of
+from policies.operating.grid import settlement_of
 from policies.operating.simulator import RandomStreams
 from policies.operating.survey import Design
 from tests.support.fisheries import quiet, small_coast

@@ -1,0 +1,1 @@
+"""The operating model that is given as a table at age, as an assessment leaves it."""

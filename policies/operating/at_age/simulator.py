@@ -1,0 +1,216 @@
+"""A stock at age in the management loop, with its random draws."""
+
+import functools
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from policies.operating.at_age import kernel as compiled
+from policies.operating.at_age.equilibrium import start_of
+from policies.operating.at_age.layout import layout_of
+from policies.operating.at_age.model import MOST_F, AtAgeModel
+from policies.operating.changes import factors_of
+from policies.operating.simulator import (
+    OperatingFisheries,
+    PointsByReplicate,
+    RandomStreams,
+    ReferencePoints,
+    Simulator,
+    Status,
+)
+from policies.operating.slabs import aligned
+from policies.operating.stock import by_replicate, draw_of, members_of, survey_sd
+from policies.operating.survey import Survey, check_two_counts, ratio_or_zero
+from sdp.core.errors import InputError
+from sdp.core.lanes import LANES
+from sdp.core.types import Floats, ShortFloats
+from sdp.management.loop import Year
+from sdp.management.observations import YearlyData
+
+_LOCAL, _GLOBAL, _IMPLEMENTATION, _COUNTS = range(4)
+_MOST_SETTING = 1e20  # within single precision
+_OF_THE_GRID = ("larval_", "adult_", "alongshore_", "offshore_", "settlement_")
+
+
+class Noise(NamedTuple):
+    """The random draws of some replicates."""
+
+    recruitment: ShortFloats  # [year, one or each cell, replicate]
+    implementation: Floats  # [year, replicate]
+    counts: Floats  # [year, area, replicate]: the index of a unit of biomass
+
+
+@functools.lru_cache(maxsize=8)
+def noise_for(model: AtAgeModel, survey: Survey, streams: RandomStreams) -> Noise:
+    """What `streams` mean for this model and survey."""
+    years = streams.years
+    own = functools.partial(by_replicate, model, replicates=streams.replicates)
+    correlation = own("recruitment_autocorrelation")
+    recruitment = streams.factors(_GLOBAL, own("global_recruitment_sd"), years, 1, correlation)
+    if np.any(own("local_recruitment_sd")):
+        recruitment = recruitment * streams.factors(
+            _LOCAL, own("local_recruitment_sd"), years, model.cell_count, correlation
+        )
+    recruitment = recruitment * factors_of(model.changes, "recruitment", years)[1:, None, None].astype(np.float32)
+    start = start_of(model)
+    surveyed = np.sum(start.schedules.surveyed * start.numbers, axis=0)
+    scales = np.array([one.index_scale(biomass) for one, biomass in zip(members_of(model), surveyed, strict=True)])
+    sd = survey_sd(model, survey.sd, streams.replicates)
+    errors = streams.factors(_COUNTS, sd, years, 2, survey.autocorrelation).swapaxes(1, 2)
+    return Noise(
+        np.ascontiguousarray(recruitment.swapaxes(1, 2)),
+        streams.yearly_factors(_IMPLEMENTATION, own("implementation_sd")),
+        np.ascontiguousarray(errors * scales[draw_of(model, streams.replicates)]),
+    )
+
+
+class _Fisheries(OperatingFisheries):
+    def __init__(self, model: AtAgeModel, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> None:
+        self._model = model
+        self._noise = noise_for(model, survey, streams)
+        self._layout = layout_of(model, streams.replicates, copies, precision)
+        self._stock = self._layout.stock()
+        self._draw = np.tile(draw_of(model, streams.replicates), copies)
+        self._count = len(self._draw)
+        self._copies = copies
+        points = start_of(model).points
+        super().__init__(self._noise.implementation, copies, points.initial_effort[self._draw])
+        self._unfished = points.unfished_biomass[self._draw]
+        self._mortality = factors_of(model.changes, "mortality", streams.years)
+        self._growth = factors_of(model.changes, "growth", streams.years)
+        self._reserve = float(model.closed_map().mean())
+        self._no_ratio = np.full(self._count, np.nan)
+        padded = len(self._layout.replicate)
+        self._setting = aligned(0.0, precision, (padded,))
+        self._totals = aligned(0.0, precision, (compiled.TOTALS, padded))
+        self._deviations = aligned(1.0, precision, (self._noise.recruitment.shape[1], padded))
+        self._caught = aligned(0.0, precision, (0, padded))
+
+    def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
+        count = self._count
+        growth = self._growth[year]
+        unit = self._unfished if growth == 1 else growth * self._unfished
+        np.minimum(setting / unit if by_catch else setting, _MOST_SETTING, out=self._setting[:count])
+        for row, drawn in zip(self._deviations, self._noise.recruitment[year], strict=True):
+            row[:count].reshape(self._copies, -1)[:] = drawn
+        self._caught.fill(0)
+        today = compiled.Today(year, self._mortality[year], growth, self._deviations, self._setting, by_catch)
+        compiled.year(self._layout.biology, self._layout.space, self._stock, today, self._totals, self._caught)
+
+        def total(kind: int) -> Floats:
+            weighed: Floats = unit * self._totals[kind, :count]
+            return weighed
+
+        def seen(area: int) -> Floats:
+            by_copy = total(compiled.OUTSIDE + area).reshape(self._copies, -1)
+            return np.multiply(by_copy, self._noise.counts[year, area], out=by_copy).ravel()
+
+        effort = self._totals[compiled.EFFORT, :count].astype(float)
+        rate = total(compiled.CATCH_RATE)
+        catch = effort * rate
+        index = seen(0)
+        ratio = self._no_ratio
+        if self._reserve:
+            inside = seen(1)
+            ratio = ratio_or_zero(index * (self._reserve / (1 - self._reserve)), inside)
+            index += inside
+        data = YearlyData(catch, effort=effort, ratio=ratio, index=index)
+        return Year(total(compiled.SPAWNERS), total(compiled.EXPLOITABLE), catch, effort, rate, data)
+
+    def biomass(self) -> Floats:
+        is_open = self._layout.space.open
+        fullest = start_of(self._model).schedules.selectivity.max(axis=0)[self._draw]
+        return np.array([is_open, 1 - is_open]) @ self._weighed(compiled.SELECTED) / fullest
+
+    def status(self) -> Status:
+        blocks, ages, _ = self._stock.numbers.shape
+        precision = self._setting.dtype
+        numbers = self._stock.numbers.reshape(blocks, ages, -1, LANES)
+        pooled = numbers.sum(axis=2) if self._model.cell_count > 1 else numbers[:, :, 0].copy()
+        mortality = self._mortality[self._year]
+        unit = self._growth[self._year] * self._unfished
+
+        def catch_at(effort: Floats) -> Floats:
+            efforts, catch = np.zeros((2, blocks * LANES), dtype=precision)
+            efforts[: self._count] = effort
+            compiled.catch_at(self._layout.biology, pooled, mortality, np.ones(LANES, precision), efforts, catch)
+            return unit * catch[: self._count]
+
+        return Status(self._weighed(compiled.SPAWNING).sum(axis=0), catch_at)
+
+    def measure_lengths(self) -> None:
+        self._caught = aligned(0.0, self._setting.dtype, (len(self._model.at_age.ages), len(self._setting)))
+
+    def mean_length(self, mean_of: Callable[[Floats, Floats], Floats]) -> Floats:
+        lengths = np.array(self._model.at_age.length) * np.cbrt(self._growth[self._year - 1])
+        return mean_of(lengths, self._caught[:, : self._count])
+
+    def _weighed(self, column: int) -> Floats:
+        """The coming year's ``biomass[cell, fishery]``, by the weights in that `column`."""
+        biomass = np.empty((self._model.cell_count, len(self._setting)), dtype=self._setting.dtype)
+        compiled.weigh(self._layout.biology.by_age, self._stock.numbers, column, biomass)
+        weighed: Floats = self._growth[self._year] * self._unfished * biomass[:, : self._count]
+        return weighed
+
+
+class AtAgeSimulator(Simulator[AtAgeModel]):
+    """Runs an `AtAgeModel`."""
+
+    def can_draw(self, name: str) -> bool:
+        return not name.startswith((*_OF_THE_GRID, "length_"))
+
+    def points(self) -> ReferencePoints:
+        return start_of(self.model).points.medians()
+
+    def points_by_replicate(self, seed: int, replicates: range) -> PointsByReplicate:
+        draws = draw_of(self.model, replicates)
+        return PointsByReplicate(*(values[draws] for values in start_of(self.model).points))
+
+    def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> OperatingFisheries:
+        return _Fisheries(self.model, survey, streams, copies, precision)
+
+    def reserve(self) -> Hashable:
+        return np.flatnonzero(self.model.closed_map()).tobytes()
+
+    def with_reserve(self, size: float, position: float) -> AtAgeModel:
+        return self.model.with_reserve(size, position)
+
+    def sizes(self) -> tuple[int, int]:
+        model = self.model
+        draws = model.cell_count if model.local_recruitment_sd else 1
+        return model.cell_count * (len(model.at_age.ages) + 2), draws + 3
+
+    def most_effort(self) -> float:
+        return MOST_F
+
+    def reserve_step(self) -> float:
+        return 1 / self.model.cells[0]
+
+    def check(self, survey: Survey) -> None:
+        check_two_counts(survey, "a stock at age")
+
+    def check_new_reserve(self) -> None:
+        if self.model.cells[0] == 1:
+            raise InputError("search.reserve_size", "needs cells to close. Give the operating model cells = [10, 1].")
+
+    def has_lengths(self) -> bool:
+        return self.model.at_age.length is not None
+
+    def warnings(self) -> tuple[str, ...]:
+        model = self.model
+        start = start_of(model)
+        found = list(super().warnings())
+        depletion = np.median(start.schedules.spawners(start.numbers) / start.points.unfished_biomass)
+        if not 0.002 < depletion < 3:
+            found.append(
+                f"The spawning biomass in year 1 is {depletion:.3g} times the unfished one. Check that the table's "
+                "numbers and unfished_recruits are in the same unit."
+            )
+        effort = np.median(start.points.initial_effort)
+        if model.past and model.past.recorded("catch")[-1] > 0 and not 0.002 < effort < 0.99 * MOST_F:
+            found.append(
+                f"The past's last catch would take an F of {effort:.3g} in year 1. Check that it is in the unit of "
+                "the table's numbers times its weights."
+            )
+        return tuple(found)

@@ -58,6 +58,8 @@ def added(catch: Catch, span: range) -> ByYear:
         gaps = [year for year in lacking if values and min(values) < year < max(values)]
         if gaps and one in main and not one.label:
             raise one.error(gap_in(gaps), gaps[0])
+        if alone := [year for year, value in values.items() if value and year in span and year not in years]:
+            one.table.warn(f"{one.name!r} is left out for {some(alone)}, where {_names(main)} has no value")
         if lacking:
             one.table.warn(f"{one.name!r} has no value for {some(lacking)}, and counts as 0 there")
     return {year: sum(values.get(year, 0.0) for values in catch.parts.values()) for year in years}

@@ -133,6 +133,7 @@ _MORTALITY = Words(
 )
 _EFFORT = Words(r"effort esfuerzo esforco sforzo \w*aufwand innsats", "努力量")
 _OF_EFFORT = Words(r"hooks days hours trips boats vessels sets tows hauls stations")
+_OF_A_HAUL = Words(r"hook duration minutes swept soak distance")
 _PER = Words(r"(?:per|por|par|pro)_(?!year|yr|ann|ano|an\b|jahr|cent)\w+")
 _SHARE = Words(r"rates? ratio shares? proportion prop fraction survival")
 _TIME = Words(r"months? seas season quarter qtr day date time timing mes mois monat trimestre semester")
@@ -194,6 +195,12 @@ def qualifier(heading: Heading) -> str:
     for common in (CATCH, LANDINGS, INDEX, TOTAL, BEST, UNITS, Words(r"in of de the")):
         words = common.without(words)
     return words
+
+
+def may_be_effort(heading: Heading) -> bool:
+    """Whether `heading` could be that of how much was fished or surveyed."""
+    is_measure = _EFFORT(heading.full) or _OF_EFFORT(heading.full) or _OF_A_HAUL(heading.full)
+    return is_measure and kind_of(heading) != "index"
 
 
 def is_absolute(heading: Heading) -> bool:

@@ -1,5 +1,6 @@
 """Files that hold many stocks, with a column that names each row's."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,7 +18,7 @@ def stock_columns(table: Table, species: bool = True) -> list[int]:
         if roles.STOCK.only(heading.full) or (species and roles.SPECIES.only(heading.full)):
             # A column of numbers that is headed "stock" is its size, unless the same few come again and again.
             repeats = len(set(table.columns[column])) * 3 <= len(table.rows) and table.repeats_years()
-            if table.is_text(column) or repeats:
+            if (table.is_text(column) or repeats) and names_in(table, column):
                 found.append(column)
         elif heading.full == "category" and table.named("stratum") is not None and len(names_in(table, column)) > 1:
             found.append(column)  # VAST's word for a species
@@ -65,6 +66,10 @@ def _picked(table: Table, columns: list[int], name: str | None) -> Table:
                 labels[:] = matches[0]
             table.refuse(labels == "", column, "names no stock. Give every row its own.")
             table.use(column, "stock")
+            if strays := [
+                repr(one) for one, count in Counter(labels.tolist()).items() if count == 1 and one != matches[0]
+            ]:
+                table.warn(f"the only row of {some(strays)} is left out with the other stocks. Check its spelling")
             picked = table.only(np.flatnonzero(labels == matches[0]).tolist())
             refuse_many(picked, columns[0])
             return picked

@@ -108,7 +108,8 @@ def _has_broods(table: Table) -> bool:
     """Whether `table` is one of spawners and recruits. A survey of recruits beside a catch does not make it so."""
     amounts = [one for column, one in enumerate(table.headings) if not table.is_text(column)]
     has_recruits = any(RECRUITS.fits(one) and not roles.INDEX(one.full) for one in amounts)
-    has_spawners = any(map(SPAWNERS.fits, amounts))
+    # An assessment's SSB and recruitment are not the generations of a stock that spawns once.
+    has_spawners = any(SPAWNERS.fits(one) and not one.has(("ssb", "stock size")) for one in amounts)
     if any(map(CATCH.fits, amounts)):
         return has_recruits and has_spawners
     return has_recruits or not any(kind_of(one) in ("index", "estimate") for one in amounts)

@@ -11,7 +11,7 @@ from cases.io.log import UNUSED, ReadLog
 from cases.io.tables.catches import Names, listed
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
-from cases.io.tables.roles import kind_of
+from cases.io.tables.roles import kind_of, may_be_effort
 from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.samples import Labels
@@ -169,6 +169,10 @@ def read_hauls(
             )
             table.use(spent, UNUSED)
             spent = None
+        elif spent is None and effort is None and kind_of(table.headings[counted]) != "index":
+            for one in filter(may_be_effort, table.headings):
+                if one.text not in listed(covariates):
+                    table.warn(f"column {one.text!r} is not used. If it is each haul's effort, give it to --effort")
         counts = table.numbers(counted)
         efforts = None if spent is None else table.numbers(spent)
         broken = np.abs(counts - counts.round()) > 1e-9 * counts

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from cases.io.log import UNUSED, columns_read
+from cases.io.tables.cells import Heading
+from cases.io.tables.roles import kind_of
 from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
@@ -110,10 +112,9 @@ def index(
         if not written:
             raise InputError("by_region", "needs a survey with two or more regions.")
 
-    if hauls.effort is None and hauls.are_counts:
+    is_rate = any(kind_of(Heading.of(heading)) == "index" for heading, role in columns.items() if role == "count")
+    if hauls.effort is None and not is_rate:
         notes.append("There is no effort column, so every haul counts as one unit. Name it with --effort.")
-    elif hauls.effort is None:
-        notes.append("No effort is used, so the values are taken as densities. If they are not, give --effort.")
     notes += result.warnings
     if json:
         terminal.show_json(_fields(result) | {"terms": _terms(hauls), "columns": columns, "warnings": notes})

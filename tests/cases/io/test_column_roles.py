@@ -260,6 +260,13 @@ def test_many_stocks(heading, read, tmp_path):
     assert sq.list_stocks(tmp_path / "catch.csv") == ([] if heading == "region" else ["south", "North"])
 
 
+def test_a_row_that_is_lost_by_a_slip_is_warned_of(read):
+    text = table("stock|year|catch|index", ("cod", YEARS, CATCH, INDEX)).replace("cod|2001", "codd|2001")
+    assert "only row of 'codd'" in read(text, stock="cod").warnings[0]
+    text = wide("landings|discards|index", np.where(YEARS == 2001, NA, A), B, INDEX)
+    assert "'discards' is left out for 2001" in read(text).warnings[0]
+
+
 def test_many_stocks_across(read):
     rows = ("a", "catch", *A), ("a", "index", *OTHER), ("b", "catch", *CATCH), ("b", "index", *INDEX)
     assert_clean(read(across("stock|series", *rows), stock="b"))

@@ -47,6 +47,14 @@ def test_assess_and_fit(run, stocks, tmp_path):
     assert sq.read_case(case).columns == stocks
 
 
+def test_fit_takes_an_assessment_s_summary_for_catch_and_biomass(run, tmp_path):
+    series, biomass = record(sd=0.05)
+    summary = {"Year": series.years, "recruitment": 9 * biomass[1:], "SSB": 500 * series.indices[0].values}
+    pandas.DataFrame(summary | {"catches": series.catch}).to_csv(tmp_path / "summary.csv", index=False)
+    columns = run("fit summary.csv --models schaefer --json").json["columns"]
+    assert columns == {"Year": "year", "recruitment": "unused", "SSB": "biomass", "catches": "catch"}
+
+
 def test_broods_of_one_stock(tmp_path):
     path = tmp_path / "runs.csv"
     path.write_text("stock,year,spawners,recruits,recruits_cv\na,1,5,9,.1\na,2,6,8,.1\nb,1,7,3,.1\nb,2,8,4,.1\n")

@@ -82,6 +82,7 @@ def _unheaded(every: Sequence[Series]) -> list[Series]:
     nameless = [one for one in every if one.kind in ("unknown", "estimate", "extra", "total") and one.glimpse]
     titles = {one: Heading.of(one.table.sheet or Path(one.table.path).stem).full for one in nameless}
     filed = [one for one, title in titles.items() if roles.CATCH(title) or roles.LANDINGS(title)]
+    filed = [one for one in filed if one.kind == "estimate"] if any(_is_bare(one) for one in filed) else filed
     has_other_files = len({one.table for one in every}) > 1
     weighed = [one for one in nameless if one.table is every[0].table and one.kind != "estimate"]
     found = filed if filed and has_other_files else [one for one in weighed if roles.tonnes_in(one.heading)]
@@ -93,6 +94,10 @@ def _unheaded(every: Sequence[Series]) -> list[Series]:
     return found
 
 
+def _is_bare(series: Series) -> bool:
+    return series.kind == "estimate" and not series.label
+
+
 def _goes_with_catch(series: Series) -> bool:
     if series.kind == "extra":
         return bool(series.values)
@@ -102,11 +107,16 @@ def _goes_with_catch(series: Series) -> bool:
 
 
 def _one_measure(found: list[Series]) -> list[Series]:
-    """`found` without a second account of the same catch: in numbers, or in another unit."""
+    """`found` without a second account of the same catch: in numbers or another unit, or with fish that lived."""
     weighed = [one for one in found if one.label or not roles.IN_NUMBERS(one.heading.full)] or found
     for one in found:
         if one not in weighed and all(one.kind != other.kind for other in weighed):
             one.table.warn(f"{one.name!r} is in numbers, so it is not added to the catch. Give it by weight")
+    discards = [one for one in weighed if one.kind == "extra" and roles.DISCARDS(one.heading.full)]
+    if dead := [one for one in discards if one.heading.has(("dead", "mortality"))]:
+        for one in (one for one in discards if one not in dead and roles.DISCARDS.only(roles.qualifier(one.heading))):
+            one.table.warn(f"{one.name!r} is left out, as only {_names(dead)} leaves the stock")
+            weighed = [other for other in weighed if other is not one]
     kept = dict[tuple[str, str], Series]()
     for one in weighed:
         first = kept.setdefault((roles.UNITS.without(one.heading.full), one.label), one)

@@ -36,7 +36,9 @@ def indices_among(free: Sequence[Series], with_catch: set[Table]) -> list[Series
 
 
 def _in_table(own: list[Series], has_catch: bool) -> list[Series]:
-    found = [one for one in own if one.kind == "index" or (one.kind == "estimate" and (one.label or not has_catch))]
+    bare = [one for one in own if one.kind == "estimate" and (one.label or not has_catch)]
+    bare += [one for one in own if one.kind == "extra" and one.label and not has_catch]  # a fleet called Recreational
+    found = [one for one in own if one.kind == "index" or one in bare]
     if not has_catch:
         nameless = [one for one in own if one.kind in ("unknown", "extra", "total") and not one.is_constant]
         weighed = _one_biomass([one for one in own if one.kind == "biomass" and one.values])

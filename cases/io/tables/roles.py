@@ -125,7 +125,7 @@ UNITS = Words(r"t mt kg kt lbs? tonnes? tons? metric toneladas tonnen thousands?
 _LIMIT = Words(
     r"limits? limite tacc?s? quotas? cuotas? quoten? kvote\w* advi[cs]e\w* abc ofl acl ghl allowable allowed "
     r"permitted targets? cap ceiling allocations? agreed recommend\w+ guideline avis admisible autoris\w+ "
-    r"fangquote hochst\w+ fangbegrenzung"
+    r"fangquote hochst\w+ fangbegrenzung entitlements? sustainable ^msy$"
 )
 _MORTALITY = Words(
     r"^f$ ^u$ yield_ssb f_bar mean_f f_(?:\d+|ages?|msy|lim|pa) "
@@ -143,6 +143,7 @@ _NAMING = Words(r"names? id code no number num label key")
 _NO_DATA = Words(
     r"notes? comments? remarks? description units? price revenue usd eur euros? gbp nok dollars? cumulative cum "
     r"exp expected fitted pred predicted projected forecast resid\w* dev like vuln calc_q eff_q supr_per alive "
+    r"live_(?:discards?|releases?) "
     r"temp temperature sst depth salinity length lat lon latitude longitude samples? nsamp"
 )
 _ALONE = Words(r"n x q id no name use row year yr age ages unnamed version")

@@ -94,8 +94,11 @@ def series_in(table: Table, year: str | None = None, named: Iterable[str] = ()) 
     for column, kind in values.items():
         whole = Series(table, column, when, range(len(table.rows)), table.headings[column], kind)
         once = _once_a_year(whole, values.values()) if labels else whole
+        is_bare = kind == "estimate" or (
+            kind == "unknown" and {"estimate", "index", *CAUGHT}.isdisjoint(values.values())
+        )
         if once is None:
-            found += [_labelled(whole, label, places) for label, places in groups.items()]
+            found += [_labelled(whole, label, places, is_bare) for label, places in groups.items()]
         else:
             found.append(once)
     return found
@@ -112,6 +115,10 @@ def column_kind(table: Table, column: int) -> Kind:
             return "fleet"
         if has_values and [*map(cells.tidy, table.columns[column])] in _row_numbers(table):
             return "other"
+    if heading.full == "obs" and any(one.full == "ret bio" for one in table.headings):
+        return "catch"  # in the table of catches that Stock Synthesis reports
+    if kind == "extra" and heading.has(("mortality",)) and not (table.numbers(column) > 1).any():
+        return "share"
     return _as_bound(table, heading, kind)
 
 
@@ -211,11 +218,11 @@ def _once_a_year(series: Series, kinds: Iterable[Kind]) -> Series | None:
     return replace(series, places=[places[0] for places in rows.values()])
 
 
-def _labelled(whole: Series, label: str, places: list[int]) -> Series:
+def _labelled(whole: Series, label: str, places: list[int], is_bare: bool) -> Series:
     """The part of a column that has one `label`. That may say what a bare value is, or which part of the catch."""
     said = Heading.of(label)
     kind = kind_of(said)
-    if whole.kind in ("estimate", "unknown"):
+    if is_bare:
         heading = said._replace(unit=said.unit or whole.heading.unit)
         is_told = kind in (*CAUGHT, "index", "biomass", "recruits", "limit", "effort", "mortality", "error", "bound")
         return replace(whole, places=places, heading=heading, kind=kind if is_told else whole.kind, label=label)

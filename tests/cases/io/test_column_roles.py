@@ -87,6 +87,7 @@ PARTS = {
     "Cuota de captura|Captura": (A, CATCH),
     "Catch value (€)|Catch (t)|Catch (numbers)": (A, CATCH, B),
     "catch|catch_se|F|Harvest rate|Effort (days)": (CATCH, 0.01, SE, SE, A),
+    "Landings|Live discards|Dead discards|Catch entitlement": (A, A, B, B + 9),
     "漁獲量": (CATCH,),
 }
 
@@ -114,6 +115,8 @@ DOUBTFUL = {
     "catch|YOY survey": ((CATCH, OTHER), "index of recruits"),
     "Trawl (t)|Longline (t)": ((A, B), "no column is headed as catch"),
     "Spain|France|Total": ((A, B, CATCH), "no column is headed as catch"),
+    "Landings|Total discards|Dead discards": ((A, 2 * B, B), "only 'Dead discards' leaves the stock"),
+    "Landings|Discard mortality": ((CATCH, SE), "it is a share"),
     "Catch Spain|Catch France": ((A, B), "are added"),
 }
 
@@ -199,8 +202,11 @@ def test_stock_synthesis_as_it_is_written(read):
         table("year|gear|catch", (YEARS, "trawl", A), (YEARS, "pots", B), (YEARS, "Total", CATCH)),
         table("year|quarter|landings", (YEARS, 1, CATCH / 2), (YEARS, 3, CATCH / 2)),
         table("year|area|catch", (YEARS, "4a", A), (YEARS, "4b", B)),
+        table(
+            "Fleet|Yr|Obs|Mult|Exp|se|ret_bio", *((n, YEARS, own, 1, own, 0.01, own) for n, own in enumerate((A, B)))
+        ),
     ],
-    ids=["JABBA", "gears", "quarters", "areas"],
+    ids=["JABBA", "gears", "quarters", "areas", "r4ss"],
 )
 def test_a_file_of_catches_in_parts(catch, read):
     assert_clean(read(catch, wide("index", INDEX)))
@@ -230,6 +236,11 @@ def test_names_that_look_like_bounds(read):
 
 def test_errors_that_could_be_any_index_s_are_warned_of(read):
     assert "'cv' is not used" in read(wide("catch|cpue|survey|cv", CATCH, INDEX, OTHER, CV)).warnings[0]
+
+
+def test_a_fleet_s_name_does_not_make_its_index_a_catch(read):
+    series = read(wide("catch", CATCH), table("year|fleet|obs", (YEARS, "Survey", INDEX), (YEARS, "Recreational", B)))
+    assert (series.catch.tolist(), [one.name for one in series.indices]) == (CATCH.tolist(), ["Survey", "Recreational"])
 
 
 def test_surveys_that_follow_one_another_keep_their_own_scales(read):

@@ -16,6 +16,11 @@ class Broods:
 
     Recruits are counted before any catch, and make up the whole of the next stock, as for salmon. A brood that
     NumPy masks is left out. `warnings` and `columns` are those of the reader of its file.
+
+    Example:
+        >>> broods = sq.Broods([200, 450], [610, 900])
+        >>> broods.recruits / broods.spawners
+        array([3.05, 2.  ])
     """
 
     spawners: Floats

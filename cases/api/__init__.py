@@ -16,6 +16,8 @@ from cases.io.tables.dialect import Dialect
 from cases.topics.brief.assembly import write_report
 from cases.topics.catch_at_age.data import read_ages as _read_ages
 from cases.topics.catch_at_age.figures import plot_age_fits, plot_index_fits, plot_spawning
+from cases.topics.cohorts.data import read_cohorts as _read_cohorts
+from cases.topics.cohorts.figures import plot_cohort_biology, plot_cohort_refits, plot_cohort_residuals, plot_cohorts
 from cases.topics.common.case import Case
 from cases.topics.common.case import read_case as _read_case
 from cases.topics.growth.data import read_broods as _read_broods
@@ -36,6 +38,9 @@ from cases.topics.surveys.figures import plot_indices, plot_ratios
 from policies.assessment.catch_at_age.assess import AgeAssessment, assess_ages
 from policies.assessment.catch_at_age.data import AgeData, AgeSamples, AreaIndex
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
+from policies.assessment.cohorts.assess import CohortAssessment, assess_cohorts
+from policies.assessment.cohorts.data import CohortData, CohortSurvey
+from policies.assessment.cohorts.model import CohortModel
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.fitting.series import CatchSeries, Index
 from policies.assessment.growth.broods import Broods
@@ -113,6 +118,7 @@ __version__ = version()
 read_ages = issuing_warnings(_read_ages)
 read_broods = issuing_warnings(_read_broods)
 read_case = issuing_warnings(_read_case)
+read_cohorts = issuing_warnings(_read_cohorts)
 read_catches = issuing_warnings(_read_catches)
 read_counts = issuing_warnings(_read_counts)
 read_habitat = issuing_warnings(_read_habitat)
@@ -143,6 +149,10 @@ __all__ = [
     "Change",
     "Chr",
     "Coast",
+    "CohortAssessment",
+    "CohortData",
+    "CohortModel",
+    "CohortSurvey",
     "ConstantCatch",
     "ConstantEffort",
     "Counts",
@@ -230,6 +240,7 @@ __all__ = [
     "assess",
     "assess_ages",
     "assess_bayes",
+    "assess_cohorts",
     "calibrate",
     "compare_policies",
     "compare_reserves",
@@ -247,6 +258,10 @@ __all__ = [
     "plan_reserve",
     "plot_age_fits",
     "plot_coast",
+    "plot_cohort_biology",
+    "plot_cohort_refits",
+    "plot_cohort_residuals",
+    "plot_cohorts",
     "plot_fit",
     "plot_front",
     "plot_growth",
@@ -275,6 +290,7 @@ __all__ = [
     "read_broods",
     "read_case",
     "read_catches",
+    "read_cohorts",
     "read_counts",
     "read_habitat",
     "read_hauls",

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from cases.io.files import check_target, writing
+from cases.io.files import FileError, check_target, writing
 from cases.render import terminal
 from cases.topics.common.commands import JsonFlag, OverwriteFlag
 
@@ -13,6 +13,7 @@ _NEXT = {
     "portfolio": "portfolio {}",
     "network": "network {}",
     "ages": "assess {}",
+    "cohorts": "assess {}",
     "catches": "assess {}",
     "broods": "fit {} --generation 4",
     "counts": "ratio {} --inside A,B,C,D --unit transect",
@@ -23,7 +24,9 @@ _NEXT = {
 def example(
     file: Path | None = None,
     *,
-    kind: Literal["quotas", "rules", "portfolio", "network", "ages", "catches", "broods", "counts", "hauls"] = "quotas",
+    kind: Literal[
+        "quotas", "rules", "portfolio", "network", "ages", "cohorts", "catches", "broods", "counts", "hauls"
+    ] = "quotas",
     overwrite: OverwriteFlag = False,
     json: JsonFlag = False,
 ) -> None:
@@ -32,7 +35,7 @@ def example(
     Args:
         file: Where to write it. The default is example.toml, or example.csv for data.
         kind: A case for quota, reserve, table and simulate (quotas), for tune (rules), for portfolio, for network, or
-            for assess (ages); or data for assess (catches), fit (broods), ratio (counts) or index (hauls).
+            for assess (ages, cohorts); or data for assess (catches), fit (broods), ratio (counts) or index (hauls).
     """
     from importlib.resources import files
 
@@ -53,7 +56,18 @@ def example(
             tables[path] = (examples / name).read_text(encoding="utf-8")
             case["catch_at_age"][key] = path.name
         text = tomlkit.dumps(case)
-    targets = [(file, suffix, text), *((path, ".csv", table) for path, table in tables.items())]
+    if kind == "cohorts":  # and so is its folder
+        check_target(file, [suffix], overwrite)
+        folder = file.with_suffix("")
+        try:
+            folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise FileError(folder, "", f"cannot be made a folder: {error.strerror}.") from None
+        tables = {folder / one.name: one.read_text(encoding="utf-8") for one in (examples / kind).iterdir()}
+        case = tomlkit.parse(text)
+        case[kind]["data"] = folder.name
+        text = tomlkit.dumps(case)
+    targets = [(file, suffix, text), *((path, path.suffix, table) for path, table in tables.items())]
     for path, ending, _ in targets:
         check_target(path, [ending], overwrite)
     for path, ending, content in targets:
@@ -62,7 +76,7 @@ def example(
     if json:
         terminal.show_json({"file": str(file)})
     else:
+        beside = {"ages": " and its three tables", "cohorts": " and its folder of tables"}.get(kind, "")
         terminal.say(
-            f"Wrote {file}{' and its three tables' if tables else ''}. Edit it for your fishery, or try it as "
-            f"it is: seaquota {_NEXT[kind].format(file)}"
+            f"Wrote {file}{beside}. Edit it for your fishery, or try it as it is: seaquota {_NEXT[kind].format(file)}"
         )

@@ -7,8 +7,10 @@ from typing import Any
 from cases.render.brief.parts import Part
 from cases.topics.assessment import solving
 from cases.topics.catch_at_age import brief as ages
+from cases.topics.cohorts import brief as cohorts
 from cases.topics.common.case import Case
 from cases.topics.production import brief as production
+from policies.assessment.cohorts.assess import CohortAssessment
 from policies.assessment.production.assess import Assessment
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
@@ -20,6 +22,8 @@ def part(case: Case, progress: Progress) -> Part:
     if isinstance(result, Assessment):
         quick = replace(case, assessment_options={"replicates": 0, "peels": 0})
         return production.part(result, case.assessment_options, partial(_refitted, quick, progress))
+    if isinstance(result, CohortAssessment):
+        return cohorts.part(result, progress)
     return ages.part(result, partial(_refitted, case, progress))
 
 

@@ -10,6 +10,7 @@ from cyclopts import Parameter
 from cases.io.log import columns_read
 from cases.io.tables.dialect import Dialect
 from cases.render import terminal
+from cases.topics.cohorts import command as cohorts
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag
@@ -74,15 +75,17 @@ def assess(
     peels: _Count = 5,
     out: FileFlag = None,
     draws: FileFlag = None,
+    at_age: cohorts.CohortFlags = None,
     dialect: DialectFlags = None,
     exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
-    """Assess a stock: a production model from catches and indices, or a catch-at-age model from a case.
+    """Assess a stock: a production model from catches and indices, or a model of ages that ends in catch advice.
 
     Args:
         data: CSV files or workbooks of catches and indices by year. Usual headings need no flags.
-            Or a .toml case with [catch_at_age] or [production], whose keys take the place of the flags.
+            Or a folder of tables at age, such as Lowestoft files.
+            Or a .toml case with [production], [cohorts] or [catch_at_age], whose keys take the place of the flags.
         year: The column of years.
         catch: The column of catches, or several to add up, with commas between. By default all parts are added.
         index: The columns of indices. In a file with no catch, one with an unknown heading is one by default.
@@ -116,7 +119,9 @@ def assess(
     given = dict(locals())
     from cases.io.tables.catches import read_catches
     from cases.topics.assessment import solving
+    from cases.topics.cohorts.folder import holds_cohorts
     from cases.topics.state_space import command as bayes
+    from policies.assessment.cohorts.assess import CohortAssessment
     from policies.assessment.production import assess as fitting
     from policies.assessment.production.model import ProductionModel
     from policies.assessment.state_space.assess import assess_bayes
@@ -125,13 +130,22 @@ def assess(
     notes = list[str]()
     outputs.expect(out, [".toml"])
     if data[0].suffix.lower() == ".toml":
-        _check_alone(given)
+        _check_only(given, "a case", "Set it as a key there.")
         with shared.answering(data[0], notes=notes) as progress:
             read = shared.case_at(data[0], notes)
             outputs.expect_figures(_drawings(read.data))
             stated = solving.assessed(read, progress)
-        _answer(stated, read.assessment_options, read.columns, notes, outputs, out, json)
+        if isinstance(stated, CohortAssessment):
+            cohorts.answer(stated, notes, outputs, out, json)
+        else:
+            _answer(stated, read.assessment_options, read.columns, notes, outputs, out, json)
         return
+    if holds_cohorts(data[0]):
+        _check_only(given, "a folder of tables at age", "Leave it out.", "at_age", *cohorts.SHARED_FLAGS)
+        cohorts.assess_folder(data[0], at_age or cohorts.Choices(), given, outputs)
+        return
+    for flag in cohorts.flags_given(at_age)[:1] if data[0].exists() else ():
+        raise InputError("--" + flag.replace("_", "-"), "goes only with a folder of tables at age.")
     _check_method(given)
     outputs.expect(draws, [".csv"])
     with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kind="model", priors="prior") as progress:
@@ -181,23 +195,25 @@ def _check_method(given: dict[str, Any]) -> None:
                 raise InputError("--" + name.replace("_", "-"), f"goes only with --method {method}.")
 
 
-def _check_alone(given: dict[str, Any]) -> None:
-    """Refuse what the case's own keys settle."""
+def _check_only(given: dict[str, Any], what: str, remedy: str, *allowed: str) -> None:
+    """Refuse other files, and any flag but those `allowed`, for `what` was given first."""
     if given["data"][1:]:
-        raise InputError(str(given["data"][1]), "cannot go with a case, which names its own files.")
+        raise InputError(str(given["data"][1]), f"cannot go with {what}, which has its own files.")
     for name, flag in inspect.signature(assess).parameters.items():
-        if name not in ("data", "out", "exports", "json") and given[name] not in (
-            flag.default,
-            Dialect(),
-        ):
-            raise InputError("--" + name.replace("_", "-"), "cannot go with a case. Set it as a key there.")
+        if name not in ("data", "out", "exports", "json", *allowed) and given[name] not in (flag.default, Dialect()):
+            for stated in cohorts.flags_given(given[name]) if name == "at_age" else [name]:
+                raise InputError("--" + stated.replace("_", "-"), f"cannot go with {what}. {remedy}")
 
 
 def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:
     from cases.topics.catch_at_age import figures as ages
+    from cases.topics.cohorts.figures import FIGURES
     from cases.topics.production import figures as assessment
     from policies.assessment.catch_at_age.data import AgeData
+    from policies.assessment.cohorts.data import CohortData
 
+    if isinstance(data, CohortData):
+        return {**FIGURES}
     return {**(ages.FIGURES if isinstance(data, AgeData) else assessment.FIGURES)}
 
 
@@ -226,7 +242,9 @@ def _answer(
         tables = production.tables(result)
         footing = production.footing(result, options)
     elif out:
-        raise InputError("--out", "writes an operating model, from a production model only. For the years, use --rows.")
+        raise InputError(
+            "--out", "writes an operating model, but not from a model of areas. For the years, use --rows."
+        )
     else:
         fields = ages.fields(result)
         verdict = ages.verdict(result)

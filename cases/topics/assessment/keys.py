@@ -8,6 +8,7 @@ from cases.io.tables.catches import read_catches
 from cases.io.tables.in_case import beside, dialect_in, in_case_terms
 from cases.io.toml import Section, Table, built, table_in, within
 from cases.topics.catch_at_age.data import read_ages_into
+from cases.topics.cohorts.keys import read_section
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
 from policies.assessment.production.model import ProductionModel
 from sdp.core.errors import InputError, check_count
@@ -27,21 +28,22 @@ class Keys(Section):
 
     production: Table | None = None
     catch_at_age: Table | None = None
+    cohorts: Table | None = None
 
 
 def read(path: Location, keys: Keys, log: ReadLog) -> dict[str, Any]:
-    """The fields of a `Case` that the one section or the other gives."""
-    if keys.production is not None and keys.catch_at_age is not None:
-        raise FileError(path, "production", "cannot go with [catch_at_age]. Give each assessment its own case.")
-    of_ages = keys.production is None
-    with within(path, "catch_at_age" if of_ages else "production"), in_case_terms(log, of_ages) as own_log:
-        reader = _catch_at_age if of_ages else _production
-        table = dict(keys.production or keys.catch_at_age or {})
+    """The fields of a `Case` that one of the sections gives."""
+    readers = {"production": _production, "catch_at_age": _catch_at_age, "cohorts": read_section}
+    name, *others = [name for name in readers if getattr(keys, name) is not None] or ["catch_at_age"]
+    if others:
+        raise FileError(path, name, f"cannot go with [{others[0]}]. Give each assessment its own case.")
+    with within(path, name), in_case_terms(log, name != "production") as own_log:
+        table = dict(getattr(keys, name) or {})
         if not isinstance(table.get("accept_outliers", False), bool):
             raise InputError("accept_outliers", "must be true or false, with no quotes.")
         if not isinstance(table.get("stock", ""), str):
             raise InputError("stock", "must be the stock's name, in quotes.")
-        return reader(path, table, own_log)
+        return readers[name](path, table, own_log)
 
 
 def _taken(table: Table, keys: tuple[str, ...]) -> Table:

@@ -9,13 +9,16 @@ from sdp.core.types import Progress
 if TYPE_CHECKING:
     from cases.topics.common.case import Case
     from policies.assessment.catch_at_age.assess import AgeAssessment
+    from policies.assessment.cohorts.assess import CohortAssessment
     from policies.assessment.production.assess import Assessment
 
 
-def assessed(read: "Case", progress: Progress, **changes: Any) -> "Assessment | AgeAssessment":
+def assessed(read: "Case", progress: Progress, **changes: Any) -> "Assessment | AgeAssessment | CohortAssessment":
     """The assessment that a case states, with any `changes` to its model."""
     from policies.assessment.catch_at_age.assess import assess_ages
     from policies.assessment.catch_at_age.data import AgeData
+    from policies.assessment.cohorts.assess import assess_cohorts
+    from policies.assessment.cohorts.data import CohortData
     from policies.assessment.production.assess import assess
 
     if read.data is None:
@@ -24,7 +27,9 @@ def assessed(read: "Case", progress: Progress, **changes: Any) -> "Assessment | 
         model = replace(read.assessment_model, **changes)  # type: ignore[type-var]
         if isinstance(read.data, AgeData):
             return assess_ages(read.data, model, progress=progress)  # type: ignore[arg-type]
+        if isinstance(read.data, CohortData):
+            return assess_cohorts(read.data, model, progress=progress, **read.assessment_options)  # type: ignore[arg-type]
         return assess(read.data, model, progress=progress, **read.assessment_options)  # type: ignore[arg-type]
     except InputError as error:
-        section = "catch_at_age" if isinstance(read.data, AgeData) else "production"
+        section = {AgeData: "catch_at_age", CohortData: "cohorts"}.get(type(read.data), "production")
         raise InputError(f"{section}.{error.key}", error.problem) from None

@@ -18,6 +18,8 @@ from sdp.model.reserve import Reserve
 if TYPE_CHECKING:
     from policies.assessment.catch_at_age.data import AgeData
     from policies.assessment.catch_at_age.model import CatchAtAgeModel
+    from policies.assessment.cohorts.data import CohortData
+    from policies.assessment.cohorts.model import CohortModel
     from policies.assessment.fitting.series import CatchSeries
     from policies.assessment.production.model import ProductionModel
     from policies.networks.coast import Coast, Proposal, Species
@@ -33,7 +35,7 @@ TOPICS = {
     "quotas": ("fishery", "models", "limits", "economics", "history", "reserve", "grid"),
     "rules": ("operating_model", "survey", "scenarios", "simulation", "rules", "search"),
     "networks": ("coast", "species", "proposals", "network_search"),
-    "assessment": ("production", "catch_at_age"),
+    "assessment": ("production", "catch_at_age", "cohorts"),
 }
 
 
@@ -60,7 +62,7 @@ class Case:
         species: Its species.
         proposals: Its proposed networks.
         network_search: What `search_networks` looks for, if the case says.
-        data: What [production] or [catch_at_age] points at.
+        data: What [production], [cohorts] or [catch_at_age] points at.
         assessment_model: The model to assess that with.
         assessment_options: The arguments of `assess` that [production] gives, such as `replicates`.
         files: The data files that the case points at.
@@ -89,8 +91,8 @@ class Case:
     species: "tuple[Species, ...]" = ()
     proposals: "tuple[Proposal, ...]" = ()
     network_search: "NetworkSearch | None" = None
-    data: "CatchSeries | AgeData | None" = None
-    assessment_model: "ProductionModel | CatchAtAgeModel | None" = None
+    data: "CatchSeries | AgeData | CohortData | None" = None
+    assessment_model: "ProductionModel | CatchAtAgeModel | CohortModel | None" = None
     assessment_options: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     files: tuple[Location, ...] = ()
     columns: dict[str, str] = field(default_factory=dict, repr=False, compare=False)

@@ -1,0 +1,84 @@
+"""The brief's part on a cohort assessment."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from cases.render.brief.parts import Part, Picture, settings
+from cases.render.layout import Listing
+from cases.topics.cohorts import answers, figures
+from cases.topics.production.answers import in_brackets, number, probability, span
+from policies.assessment.cohorts.assess import CohortAssessment, assess_cohorts, workings
+from sdp.core.errors import InputError
+from sdp.core.types import Progress
+
+
+def part(result: CohortAssessment, progress: Progress) -> Part:
+    """The `result`, beside the same data under other natural mortalities and another F at the oldest age."""
+    unit = in_brackets(result.data.unit)
+    named = {"As stated": result, **dict(_rivals(result, progress))}
+    rows = [
+        [name, number(one.ssb.value), span(one.ssb), f"{one.fbar.value:.2f}", f"{points.fmsy:.2f}", number(catch)]
+        for name, one in named.items()
+        if (points := one.reference_points) and (catch := one.advised_catch) is not None
+    ]
+    headings = ["", f"Spawners in {result.year}{unit}", "95% interval", "Mean F", "F_MSY", f"Advised catch{unit}"]
+    advised = result.forecast is not None
+    return Part(
+        topic="Assessment",
+        recommendation=f"{answers.action(result)} {answers.status(result)}",
+        converged=result.converged,
+        seed=result.seed,
+        warnings=result.warnings,
+        gain=_gain(result),
+        risk=[answers.options_table(result), answers.points_table(result)] if advised else [],
+        rivals=["Each row changes only the thing that it names.", Listing(headings, rows, names=1)] if advised else [],
+        look_up=[answers.years_table(result, 10)],
+        figures=[
+            Picture(partial(figures.plot_cohorts, result), "The catch, recruits, mean F and spawning biomass."),
+            Picture(partial(figures.plot_cohort_biology, result), "Selectivity, and recruits against spawners."),
+            Picture(partial(figures.plot_cohort_refits, result), "The fit without the last years, or a survey."),
+            Picture(partial(figures.plot_cohort_residuals, result), "The residuals, by year and age."),
+        ],
+        assumptions=[
+            answers.footing(result),
+            answers.files_read(result),
+            settings("The model", {"": result.model}),
+        ],
+        accuracy=[
+            f"The fit converged. {answers.retrospective(result)}",
+            answers.sources_table(result),
+            answers.parameters_table(result),
+        ],
+    )
+
+
+def _rivals(result: CohortAssessment, progress: Progress) -> Iterator[tuple[str, CohortAssessment]]:
+    """The result's model is settled, so that no default moves with the thing that is changed."""
+    data = result.data
+    changes = {
+        f"Natural mortality {name}": (replace(data, natural_mortality=factor * data.natural_mortality), result.model)
+        for name, factor in (("20% lower", 0.8), ("25% higher", 1.25))
+        if factor * data.natural_mortality.max() < 10
+    }
+    if other := workings(result)[0].other:
+        changes[f"F flat from age {other.equations.model.flat_from}"] = data, other.equations.model
+    for name, changed in changes.items() if result.supported else ():
+        try:
+            yield name, assess_cohorts(*changed, peels=0, leave_out=False, seed=result.seed, progress=progress)
+        except InputError:  # an interim catch that this stock cannot give
+            continue
+
+
+def _gain(result: CohortAssessment) -> list[str]:
+    if result.forecast is None:
+        return []
+    unit = answers.unit_of(result)
+    advice = result.forecast.options[0]
+    same = next(one for one in result.forecast.options if one.name == "Last catch")
+    return [
+        f"The obvious alternative is to keep the last catch, {number(same.catch)}{unit}. That would leave a spawning "
+        f"biomass of {number(same.ssb.value)}{unit} in {result.forecast.year + 1}, against "
+        f"{number(advice.ssb.value)}{unit} under the advice, and its risk of a stock below B_lim is "
+        f"{probability(same.risk, 'under ', 'over ')}."
+    ]

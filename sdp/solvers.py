@@ -76,7 +76,7 @@ def solve(
             the models' weights. With "none" the weights are never updated.
         grid: The numbers of grid points, where the defaults are not wanted.
         tolerance: The error bound to reach, as a share of the fishery's greatest value. On beliefs, whose
-            values are simulated, 200 times this is enough.
+            values are simulated, 1,000 times this is enough.
         max_iterations: When to give up. The policy then says that it has not converged.
         progress: Called with the task, the steps done and their number.
 

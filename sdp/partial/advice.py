@@ -119,7 +119,7 @@ def advise_on_belief(policy: BeliefPolicy, compare: bool = True, progress: Progr
     belief = solution.state.belief
     progress("Simulating", 0, None)
     valued = solution.trial
-    paths = risk_trial(problem, solution.state, solution.start, policy.risk_limit)
+    paths = solution.checked or risk_trial(problem, solution.state, solution.start, policy.risk_limit)
     years = covered_years(problem, solution.state, policy.risk_limit)
     risk = float(paths.low[years].max())
     collapse_years = len(valued.collapsed) - 1

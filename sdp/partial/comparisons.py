@@ -74,8 +74,8 @@ class Comparer:
         """How the best policy for a changed `fishery` does, from the same belief."""
         state = self.solution.state
         problem = Problem(fishery)
-        planner = Planner(problem, state.belief, self.policy.learning, self.policy.grid, 5 * TOLERANCE, MAX_ITERATIONS)
-        strategy, _ = planned(planner, state, self.solution.learns, self.progress, like=self.solution.strategy)
+        planner = Planner(problem, state.belief, self.policy.learning, self.policy.grid, 2 * TOLERANCE, MAX_ITERATIONS)
+        strategy, *_ = planned(planner, state, self.solution.learns, self.progress, like=self.solution.strategy)
         self.converged &= strategy.converged
         start = partial(BeliefManager, problem, state, strategy.chooser(problem), learns=self.solution.learns)
         return self.difference(self.trial(problem, start))
@@ -115,7 +115,7 @@ def upper_bound(policy: BeliefPolicy) -> tuple[float, bool]:
     state = solution_of(policy).state
     fishery = policy.fishery
     problem = Problem(replace(fishery, limits=None, min_escapement=0.0))
-    planner = Planner(problem, state.belief, "passive", policy.grid, TOLERANCE, MAX_ITERATIONS, informed=True)
+    planner = Planner(problem, state.belief, "passive", policy.grid, TOLERANCE / 5, MAX_ITERATIONS, informed=True)
     strategy = planner.solve(RiskPrices())
     _, value = strategy.best(problem, state.year, Outlook(state.belief), Allowed(np.zeros(1), np.full(1, np.inf)))
     return float(value[0]) * (1 + _GRID_ALLOWANCE), strategy.converged

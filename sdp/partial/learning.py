@@ -27,7 +27,7 @@ from sdp.partial.kernels.decision import Adjustment, States, curves_at
 from sdp.partial.kernels.rows import Rows, best_allowed, expected, finished, new_builder
 from sdp.partial.kernels.weighing import fill_weight_rows, predictions, values_at
 from sdp.partial.problem import Problem
-from sdp.partial.stages import Stages, solve_stages
+from sdp.partial.stages import Best, Stages, solve_stages
 from sdp.partial.tables import Windows, axes_of, last_quotas, steady_sd, stretched_stocks
 
 MOST_IN_FULL = 4  # models
@@ -103,13 +103,13 @@ class DoubtTable:
         known = [self._known(one) for one in action_values]
         rows = [self._rows_after(year) for year in range(1, len(action_values) + 1)]
 
-        def step(stage: int, regret: Floats) -> tuple[Floats, Floats]:
+        def step(stage: int, regret: Floats, best: Best) -> tuple[Floats, Floats]:
             pooled, if_known = known[stage]
             costs = fishery.discount * expected(rows[stage], regret).reshape(pooled.shape)
-            return costs, (if_known - best_allowed(pooled - costs, *self._windows)).ravel()
+            return costs, (if_known - best(pooled - costs, *self._windows)).ravel()
 
         scale = float(self._problem.yearly_values[self._models].mean())
-        solved = solve_stages(step, stages, self._guess, tolerance * scale, max_iterations)
+        solved = solve_stages(step, stages, self._guess, tolerance * scale, max_iterations, self._guess.any())
         if stages.cycle:
             self._guess = solved.values[stages.once]
         costs = np.array(solved.action_values, dtype=float).reshape(len(known), _STOCKS, -1, self._axes.quotas)

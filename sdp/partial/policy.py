@@ -21,7 +21,7 @@ from sdp.partial.belief import Belief, todays_belief, updated
 from sdp.partial.learning import MOST_IN_FULL
 from sdp.partial.manager import BeliefManager, State, survey_sds_for
 from sdp.partial.problem import Problem
-from sdp.partial.risk import RiskLimit, RiskTuner
+from sdp.partial.risk import RiskLimit, RiskTuner, Tuned
 from sdp.partial.stages import RiskPrices, Stages
 from sdp.partial.strategy import Planner, Strategy
 from sdp.partial.tables import BeliefGridSize
@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     import pandas
 
 MOST_MODELS = 200
-TOLERANCE = 2e-4
-MAX_ITERATIONS = 1000
+TOLERANCE = 1e-3
+MAX_ITERATIONS = 4000
 _FINE = BeliefGridSize(stock=56, sd=6, quota=40, survey=12)
 _COARSE = BeliefGridSize(stock=40, sd=4, quota=32, survey=9)  # pooling many models averages out their grids' errors
 _FEW = 8  # models
@@ -59,6 +59,7 @@ class Solution:
     state: State
     learns: bool
     past: tuple[PastYear, ...]
+    checked: Trial | None = None  # the trial that measured the risk from `state`, if there has been one
 
     def start(self, replicates: int) -> BeliefManager:
         """A manager who follows the strategy."""
@@ -213,7 +214,7 @@ def solution_of(policy: BeliefPolicy) -> Solution:
 
 def moved_to(policy: BeliefPolicy, state: State, past: tuple[PastYear, ...]) -> BeliefPolicy:
     """`policy` at a later `state`, which the years `past` led to."""
-    return replace(policy, _solution=replace(policy._solution, state=state, past=past))
+    return replace(policy, _solution=replace(policy._solution, state=state, past=past, checked=None))
 
 
 def check_year_data(
@@ -246,18 +247,19 @@ def solve_on_beliefs(
     size = _grid_size(fishery, grid or Grid())
     belief, surprises = todays_belief(problem)
     state = State(1, belief, math.nan if fishery.last_quota is None else float(fishery.last_quota))
+    tolerance *= 1 if len(fishery.models) <= _FEW else 3
     planner = Planner(problem, belief, learning, size, tolerance, max_iterations)
-    strategy, limit = planned(planner, state, learning != "none", progress)
+    strategy, limit, checked = planned(planner, state, learning != "none", progress)
     past = _history_years(fishery, surprises)
-    return BeliefPolicy(fishery, learning, size, limit, Solution(problem, strategy, state, learning != "none", past))
+    return BeliefPolicy(
+        fishery, learning, size, limit, Solution(problem, strategy, state, learning != "none", past, checked)
+    )
 
 
-def planned(
-    planner: Planner, state: State, learns: bool, progress: Progress, like: Strategy | None = None
-) -> tuple[Strategy, RiskLimit | None]:
+def planned(planner: Planner, state: State, learns: bool, progress: Progress, like: Strategy | None = None) -> Tuned:
     """The strategy that meets any limit on risk. One for a comparison starts from one `like` it, and is not checked."""
     if planner.problem.limits.risk is None:
-        return planner.solve(RiskPrices(), progress), None
+        return planner.solve(RiskPrices(), progress), None, None
     if like is None:
         return RiskTuner(planner, state, learns, progress).tune()
     return RiskTuner(planner, state, learns, progress, effort=0.5).tune(like.prices, check=False)

@@ -192,7 +192,7 @@ class ReservePlanner:
     def _permanent(self) -> tuple[list[ShortFloats], bool]:
         strategy = self._solution.strategy
         solved = for_each(
-            lambda model: self._tables[model].solve(strategy.stages, strategy.prices, 5 * TOLERANCE, MAX_ITERATIONS),
+            lambda model: self._tables[model].solve(strategy.stages, strategy.prices, 2 * TOLERANCE, MAX_ITERATIONS),
             len(self._tables),
         )
         by_stage = zip(*(one.action_values for one in solved), strict=True)

@@ -27,7 +27,11 @@ _LONGEST_REBUILDING = 100  # years
 _LEAST_SPAN = 10  # years for which a postponed limit is still checked
 _SHOWN_YEARS = 30
 _DEAREST = 3000.0  # the highest price, in years of MSY
-_CHECKS = 4
+_CHECKS = 5
+_STIFFNESS = 3.5  # a risk goes roughly as the price to the power of -1 over this
+_AIM = 0.93  # of the target
+_NEAR = 0.86
+_COMFORTABLY = 0.6  # of the limit: a plan that could only just meet it would have to give up all catch
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,9 @@ class RiskLimit:
     met: bool = True
 
 
+Tuned = tuple[Strategy, RiskLimit | None, Trial | None]
+
+
 def covered_years(problem: Problem, state: State, limit: RiskLimit | None) -> slice:
     """The places in a trial's yearly chances, from `state` on, that the limit covers or that the case asks about."""
     first, last = (limit.first, limit.last) if limit else (problem.limits.risk_from, problem.limits.risk_years)
@@ -70,7 +77,7 @@ def risk_trial(problem: Problem, state: State, start: Starter, limit: RiskLimit 
     years = max(covered_years(problem, state, limit).stop - 1, _SHOWN_YEARS)
     if problem.fishery.horizon:
         years = min(years, problem.fishery.horizon - state.year + 1)
-    sample = Sample.of(state.belief.weights[0], round(effort * replicates_for(problem, 8000, least=1600)))
+    sample = Sample.of(state.belief.weights[0], round(effort * replicates_for(problem, 8000, least=1200)))
     return run_trial(problem, state, start, sample, years, _CHECKING_SEED, recorded=years)
 
 
@@ -88,12 +95,13 @@ class RiskTuner:
         self._state = state
         self._learns = learns
         self._progress = progress
-        self._sample = Sample.of(state.belief.weights[0], round(effort * replicates_for(problem, 4000, least=1000)))
+        self._sample = Sample.of(state.belief.weights[0], round(effort * replicates_for(problem, 3000, least=800)))
         self._unit = float(state.belief.typical(problem.yearly_values[None])[0])
-        self._solved: dict[RiskPrices, tuple[Strategy, Floats]] = {}
+        self._risks_at: dict[RiskPrices, Floats] = {}
+        self._latest: Strategy | None = None
 
-    def tune(self, guess: RiskPrices | None = None, check: bool = True) -> tuple[Strategy, RiskLimit]:
-        """The strategy, and how the limit was applied. `guess` has the prices of a like problem."""
+    def tune(self, guess: RiskPrices | None = None, check: bool = True) -> Tuned:
+        """The strategy, how the limit was applied, and the trial that checked it. `guess` is from a like problem."""
         limits = self._problem.limits
         assert limits.risk is not None
         limit = RiskLimit(limits.risk, limits.risk, limits.risk_from, limits.risk_years)
@@ -104,19 +112,29 @@ class RiskTuner:
             limit, floor = self._applicable(limit)
             years = covered_years(self._problem, self._state, limit)
 
-        target = self._target(limit)
-        for _ in range(_CHECKS):
-            prices = self._prices(limit, years, np.maximum(target, floor[years]), guess or free)
-            strategy = self._solved[prices][0]
-            if not check:
-                return strategy, limit
+        prices = self._prices(limit, years, np.maximum(self._target(limit), floor[years]), guess or free)
+        for attempt in range(_CHECKS if check else 0):
             self._progress("Checking the risk on fresh draws", 0, None)
-            worst = risk_trial(self._problem, self._state, self._starter(strategy), limit).low[years].max()
-            if worst <= limit.held_to:
-                return strategy, limit
-            target = min(target, self._risks(prices, years).max()) * min(limit.held_to / worst, 1) * 0.93
-            guess = prices
-        return strategy, replace(limit, met=False)
+            trial = risk_trial(self._problem, self._state, self._starter(self._strategy(prices)), limit)
+            excess = trial.low[years] / limit.held_to
+            if excess.max() <= 1 or attempt == _CHECKS - 1:
+                return self._strategy(prices), replace(limit, met=bool(excess.max() <= 1)), trial
+            prices = self._raised(prices, limit, years, excess)
+        return self._strategy(prices), limit, None
+
+    def _raised(self, prices: RiskPrices, limit: RiskLimit, years: slice, excess: Floats) -> RiskPrices:
+        """Higher prices for the years whose risks had that `excess` over the limit."""
+        half = len(excess) // 2
+        factor = 1.3 * float(excess.max()) ** _STIFFNESS
+        if excess[half:].max() > 1:
+            price = max(prices.price * factor, 0.1 * self._unit)
+            return prices._replace(first=limit.first, price=price, early_price=prices.early_price * factor)
+        whole = max((prices.price + prices.early_price) * factor, 0.1 * self._unit)
+        return RiskPrices(limit.first, prices.price, whole - prices.price, self._early_last(years))
+
+    def _early_last(self, years: slice) -> int:
+        """The last year of the first half of `years`."""
+        return self._state.year - 2 + years.start + (years.stop - years.start) // 2
 
     def _target(self, limit: RiskLimit) -> float:
         return limit.held_to - _MARGIN * math.sqrt(limit.held_to * (1 - limit.held_to) / len(self._sample.truths))
@@ -130,7 +148,7 @@ class RiskTuner:
         closed = run_trial(problem, self._state, Closed, sample, longest, _TUNING_SEED, recorded=0).low
         changes: dict[str, Any] = {}
         held_to = limit.stated
-        unfished = closed[len(closed) // 2 :].max()
+        unfished = float(closed[len(closed) // 2 :].max())
         if unfished > 0.9 * held_to:
             held_to = min(unfished + limit.stated, 0.999)
             changes = {"held_to": held_to, "obstacle": "unfished"}
@@ -145,8 +163,10 @@ class RiskTuner:
         years = min(max(last - passed, _LEAST_SPAN) + 3 * _LEAST_SPAN * is_held_back, longest)
         start = fastest if is_held_back else Closed
         floor = run_trial(problem, self._state, start, self._sample, years, _TUNING_SEED, recorded=0).low
-        if is_held_back and (needed := _years_to_meet(floor, held_to)) + passed > max(first, passed + 1):
-            first = passed + min(needed, years)
+        if is_held_back and (
+            needed := _years_to_meet(floor, self._target(replace(limit, held_to=held_to)))
+        ) + passed > max(first, passed + 1):
+            first = passed + min(_years_to_meet(floor, _COMFORTABLY * held_to), 2 * needed, years)
             last = max(last, min(first + _LEAST_SPAN, passed + years))
             changes = {"obstacle": "max_change"} | changes
         return replace(limit, **changes, first=first, last=last), floor + 1e-9
@@ -167,48 +187,53 @@ class RiskTuner:
             return steady(price)
 
         def early(extra: float) -> RiskPrices:
-            return RiskPrices(limit.first, price, extra, self._state.year - 1 + years.start + half - 1)
+            return RiskPrices(limit.first, price, extra, self._early_last(years))
 
         def early_excess(extra: float) -> float:
             return float((self._risks(early(extra) if extra else steady(price), years) / targets)[:half].max())
 
-        return early(self._least(early_excess, guess.early_price or price or self._unit))
+        return early(self._least(early_excess, guess.early_price or 2 * price or self._unit))
 
     def _least(self, excess: Callable[[float], float], guess: float) -> float:
-        """About the least price at which `excess` is at most 1, by the secant method on the logs of both."""
+        """About the least price at which `excess` is at most 1, by the secant method on the logs of both.
+
+        A rough price serves, since the value changes little near the right one.
+        """
         if not guess and excess(0.0) <= 1:
             return 0.0
         cheap = dear = None  # each a price and its excess
-        price = guess or self._unit
-        for _ in range(14):
-            found = excess(price)
+        price = guess or self._unit / 2
+        for _ in range(12):
+            found = max(excess(price), 0.05)
             if found <= 1:
-                dear = price, max(found, 0.05)
+                dear = price, found
             else:
                 cheap = price, found
-            if dear and (dear[1] > 0.93 or (cheap and dear[0] < 1.2 * cheap[0])):
+            if dear and (dear[1] > _NEAR or (cheap and dear[0] < 1.5 * cheap[0])):
                 return dear[0]
             if cheap and dear:
-                share = math.log(cheap[1] / 0.965) / math.log(cheap[1] / dear[1])
+                share = math.log(cheap[1] / _AIM) / math.log(cheap[1] / dear[1])
                 price = cheap[0] * (dear[0] / cheap[0]) ** min(max(share, 0.2), 0.8)
-            elif dear and price < 0.01 * self._unit:
+            elif dear and price < 0.02 * self._unit:
                 return 0.0 if excess(0.0) <= 1 else price
             elif price >= _DEAREST * self._unit:
                 break
             else:
-                price = min(
-                    price * min(max((found / 0.965) ** 2, 0.15), 8) * (1.2 if cheap else 0.85), _DEAREST * self._unit
-                )
-        return dear[0] if dear else cheap[0]  # type: ignore[index]
+                price = min(price * min(max((found / _AIM) ** _STIFFNESS, 0.1), 10), _DEAREST * self._unit)
+        return dear[0] if dear else price
+
+    def _strategy(self, prices: RiskPrices) -> Strategy:
+        if self._latest is None or self._latest.prices != prices:
+            self._latest = self._planner.solve(prices)
+        return self._latest
 
     def _risks(self, prices: RiskPrices, years: slice) -> Floats:
-        if prices not in self._solved or len(self._solved[prices][1]) < years.stop:
+        if len(self._risks_at.get(prices, ())) < years.stop:
             self._progress("Meeting the limit on risk", 0, None)
-            strategy = self._solved[prices][0] if prices in self._solved else self._planner.solve(prices)
-            start = self._starter(strategy)
+            start = self._starter(self._strategy(prices))
             trial = run_trial(self._problem, self._state, start, self._sample, years.stop - 1, _TUNING_SEED, recorded=0)
-            self._solved[prices] = strategy, trial.low
-        return self._solved[prices][1][years]
+            self._risks_at[prices] = trial.low
+        return self._risks_at[prices][years]
 
     def _starter(self, strategy: Strategy) -> Starter:
         return partial(BeliefManager, self._problem, self._state, strategy.chooser(self._problem), learns=self._learns)

@@ -8,12 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdp.core.types import Floats
+from sdp.core.types import Floats, ShortFloats
+from sdp.partial.kernels.rows import best_allowed, best_by_lines
 from sdp.model.fishery import Fishery
 
-_MEMORY = 6  # of Anderson's acceleration
+_MEMORY = 8  # of Anderson's acceleration
+_PATIENCE = 12  # its steps with no gain
+_ROUGHLY = 15  # times the tolerance
 
-Step = Callable[[int, Floats], tuple[Floats, Floats]]
+Best = Callable[[Floats, ShortFloats, ShortFloats], Floats]
+"""Takes the best of the action values in each window."""
+Step = Callable[[int, Floats, Best], tuple[Floats, Floats]]
 """From a stage and next year's values, to this year's action values and values."""
 
 
@@ -62,51 +67,67 @@ class Solved(NamedTuple):
     converged: bool
 
 
-def solve_stages(step: Step, stages: Stages, start: Floats, tolerance: float, max_iterations: int) -> Solved:
+def solve_stages(
+    step: Step, stages: Stages, start: Floats, tolerance: float, max_iterations: int, is_near: bool
+) -> Solved:
     """Backward induction from the values `start`: those after a horizon, or else a guess for the cycle's.
 
-    The cycle's values have converged once a round of it moves none by more than `tolerance`.
+    Curves between quotas are more accurate than lines, but need not converge. So the cycle is iterated with lines,
+    plus what curves added to them at a rougher solution, or at a `start` that `is_near`.
+    It has converged once no value moves by over `tolerance`.
     """
 
-    def round_of_cycle(values: Floats) -> Floats:
+    def round_of_cycle(values: Floats, best: Best = best_by_lines) -> Floats:
         for stage in reversed(range(stages.once, sum(stages))):
-            _, values = step(stage, values)
+            _, values = step(stage, values, best)
         return values
 
-    values, converged = (
-        _fixed_point(round_of_cycle, start, tolerance, max_iterations) if stages.cycle else (start, True)
-    )
+    values = start
+    converged = True
+    rounds = (1,) if is_near else (_ROUGHLY, 1)
+    for loosened in rounds if stages.cycle else ():
+        correction = round_of_cycle(values, best_allowed) - round_of_cycle(values)
+        values, converged = _fixed_point(round_of_cycle, correction, values, loosened * tolerance, max_iterations)
     solved = Solved([], [], converged)
     for stage in reversed(range(sum(stages))):
-        action_values, values = step(stage, values)
+        action_values, values = step(stage, values, best_allowed)
         solved.action_values.insert(0, action_values.astype(np.float32))
         solved.values.insert(0, values)
     return solved
 
 
 def _fixed_point(
-    function: Callable[[Floats], Floats], values: Floats, tolerance: float, max_iterations: int
+    contraction: Callable[[Floats], Floats], offset: Floats, values: Floats, tolerance: float, max_iterations: int
 ) -> tuple[Floats, bool]:
-    """Value iteration with Anderson's acceleration, which begins afresh whenever it makes matters worse."""
+    """Solve ``values = contraction(values) + offset`` by iteration, with Anderson's acceleration.
+
+    Whenever that stalls, it goes back to the best values so far for ever more plain steps, which cannot fail.
+    """
     images, moves = np.zeros((2, _MEMORY, len(values)))
     products = np.zeros((_MEMORY, _MEMORY))
-    held = 0
     least = np.inf
     safest = values
+    held = stalled = plain = restarts = 0
     for _ in range(max_iterations):
-        image = function(values)
+        image = contraction(values) + offset
         move = image - values
         size = float(np.abs(move).max())
         if size <= tolerance:
             return image, True
-        if size > 3 * least and held > 1:
-            values = safest
-            held = 0
-            least = np.inf
-            continue
+        stalled += 1
         if size < least:
             least = size
             safest = image
+            stalled = 0
+        if stalled > _PATIENCE:
+            restarts += 1
+            plain = 5 * restarts
+            held = stalled = 0
+            image = safest
+        if plain:
+            plain -= 1
+            values = image
+            continue
         slot = held % _MEMORY
         held += 1
         used = min(held, _MEMORY)

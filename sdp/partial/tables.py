@@ -23,7 +23,7 @@ from sdp.partial.kernels.axes import SPREAD, Axes
 from sdp.partial.kernels.outcomes import Year, fill_rows
 from sdp.partial.kernels.rows import Rows, best_allowed, expected, finished, new_builder
 from sdp.partial.problem import Problem
-from sdp.partial.stages import RiskPrices, Solved, Stages, solve_stages
+from sdp.partial.stages import Best, RiskPrices, Solved, Stages, solve_stages
 
 _BLUR = 0.03  # the least SD with which a low stock is priced, so that the price does not jump between points
 
@@ -160,28 +160,41 @@ class ModelTable:
         self._rows: dict[float, Rows] = {}
         self._survey_variances: dict[int, float] = {}  # by year
         self._rewards = np.empty(self.shape)
-        self._guess = np.zeros(self.last.size + 1)
+        self._by_price: dict[float, Floats] = {}  # the values that were found
 
     def solve(self, stages: Stages, prices: RiskPrices, tolerance: float, max_iterations: int) -> Solved:
         """The values of all `stages`. `tolerance` is a share of the value of taking MSY for ever."""
         fishery = self._problem.fishery
         scale = float(self._problem.yearly_values[self._model]) + prices.price / 10
-        start = self._final_values() if fishery.horizon else self._guess
-        solved = solve_stages(
-            lambda stage, values: self.step(stage + 1, prices, values), stages, start, tolerance * scale, max_iterations
-        )
-        self._guess = solved.values[min(stages.once, len(solved.values) - 1)]
+        start = self._final_values() if fishery.horizon else self._guess(prices.price)
+
+        def step(stage: int, values: Floats, best: Best) -> tuple[Floats, Floats]:
+            return self.step(stage + 1, prices, values, best)
+
+        solved = solve_stages(step, stages, start, tolerance * scale, max_iterations, bool(self._by_price))
+        if stages.cycle:
+            self._by_price[prices.price] = solved.values[stages.once]
         return solved
 
-    def step(self, year: int, prices: RiskPrices, values: Floats) -> tuple[Floats, Floats]:
+    def step(self, year: int, prices: RiskPrices, values: Floats, best: Best = best_allowed) -> tuple[Floats, Floats]:
         """The action values and values of `year`, from next year's `values`. The last is an exhausted stock's."""
         discount = self._problem.fishery.discount
         if price := prices.after(year):
             values = values - price * self._low_chances
         rows = self._rows_after(year)
         action_values = self._rewards + discount * expected(rows, values).reshape(self.shape)
-        best = best_allowed(action_values.reshape(-1, self.shape[-1]), *self._windows)
-        return action_values, np.append(best, discount * values[-1])
+        found = best(action_values.reshape(-1, self.shape[-1]), *self._windows)
+        return action_values, np.append(found, discount * values[-1])
+
+    def _guess(self, price: float) -> Floats:
+        """Values to start from. They are nearly linear in the price, so those at the two nearest serve well."""
+        nearest = sorted(self._by_price, key=lambda known: abs(known - price))[:2]
+        guess = self._by_price[nearest[0]].copy() if nearest else np.zeros(self.last.size + 1)
+        if len(nearest) == 2:
+            guess += (price - nearest[0]) / (nearest[1] - nearest[0]) * (self._by_price[nearest[1]] - guess)
+        discount = self._problem.fishery.discount
+        guess[-1] = -price * discount / (1 - discount)
+        return guess
 
     def _outlook(self, sds: Floats) -> Outlook:
         return Outlook(Belief.lognormal(np.ones(1), self.stock, sds), self._size, self.inside if self._size else None)

@@ -110,7 +110,7 @@ def value_trial(
     state: State,
     start: Starter,
     *,
-    replicates: int = 6000,
+    replicates: int = 4000,
     tail: float | None = None,
     seed: int = 3,
     least_years: int = 31,

@@ -90,6 +90,17 @@ def along_quotas(values: Floats, position: float) -> float:
 
 
 @inner
+def highest_place(values: Floats) -> int:
+    """The first place of the greatest of `values`."""
+    best = 0
+    greatest = values[0]
+    for place in range(1, len(values)):
+        best = place if values[place] > greatest else best
+        greatest = max(greatest, values[place])
+    return best
+
+
+@inner
 def peak_offset(before: float, at: float, after: float) -> float:
     """Where the parabola through three evenly spaced values peaks, in steps from the middle one, which is highest."""
     bend = before - 2 * at + after

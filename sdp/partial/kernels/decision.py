@@ -10,18 +10,16 @@ from sdp.core.types import Floats, ShortFloats
 from sdp.partial.kernels.axes import (
     Axes,
     along_quotas,
-    peak_offset,
+    highest_place,
     place_on,
     place_stock,
     quota_position,
     share,
     stretch_ends,
 )
-from sdp.partial.kernels.vector_math import vectorised
 
-_SCAN = 16  # quotas
-_NARROW = 0.3  # one scan is fine enough for a range that is this share of its top
-_NEGLIGIBLE = 1e-6  # a weight
+_SCAN = 5  # quotas
+_NEGLIGIBLE = 1e-5  # a weight
 
 
 class States(NamedTuple):
@@ -53,7 +51,10 @@ def choose(
     quotas: Floats,
     values: Floats,
 ) -> None:
-    """Fill in the best `quotas` from `lowest` to `highest`, from ``action_values[model, inside, stock, sd, quota]``."""
+    """Fill in the best `quotas` from `lowest` to `highest`, from ``action_values[model, inside, stock, sd, quota]``.
+
+    The best lies between the models' own best quotas, or a little beyond where there is an `adjustment`.
+    """
     models = states.weight.shape[1]
     curves = np.empty((models + 1, axes.quotas))  # weighted
     rates = np.empty(models + 1)  # positions on each curve for a unit of the quota's square root
@@ -61,24 +62,32 @@ def choose(
     ends = np.empty((models, 2))
     for model in range(models):
         ends[model, 0], ends[model, 1] = stretch_ends(axes.stocks[model], axes.log_centre[model])
+    beyond = 4.0 if len(adjustment.most) else 1.0  # points of the quota axis
     for replicate in range(first, last):
         count = 0
-        greatest = 0.0
+        low = finest = np.inf
+        high = 0.0
         for model in range(models):
             if states.weight[replicate, model] > _NEGLIGIBLE:
                 most = _blend(axes, action_values, states, replicate, model, ends, curves[count])
-                rates[count] = (axes.quotas - 1) / math.sqrt(most)
-                greatest = max(greatest, most)
+                spacing = math.sqrt(most) / (axes.quotas - 1)
+                peak = highest_place(curves[count])
+                low = min(low, (peak - beyond) * spacing)
+                high = max(high, min(peak + beyond, axes.quotas - 1) * spacing)
+                finest = min(finest, spacing)
+                rates[count] = 1 / spacing
                 count += 1
         if len(adjustment.most):
             for quota in range(axes.quotas):
                 curves[count, quota] = adjustment.values[replicate, quota]
             rates[count] = (axes.quotas - 1) / math.sqrt(adjustment.most[replicate])
             count += 1
-        low = math.sqrt(lowest[replicate])
-        high = math.sqrt(max(min(highest[replicate], greatest), lowest[replicate]))
-        root, values[replicate] = _search(curves, rates, count, low, high, pooled)
-        quotas[replicate] = min(max(root * root, lowest[replicate]), highest[replicate])
+        floor = math.sqrt(lowest[replicate])
+        ceiling = math.sqrt(highest[replicate])
+        low = min(max(low, floor), ceiling)
+        high = min(max(high, floor), ceiling)
+        root, values[replicate] = _search(curves, rates, count, low, high, finest, pooled)
+        quotas[replicate] = highest[replicate] if root == ceiling else max(root * root, lowest[replicate])
 
 
 @inner
@@ -106,36 +115,35 @@ def _blend(
     return axes.most_share[model] * mean
 
 
-@vectorised
-def _scan(curves: Floats, rates: Floats, count: int, low: float, step: float, pooled: Floats) -> int:
-    """Fill `pooled` with the values at even steps in the square root of the quota, and give the place of the best."""
-    for place in range(_SCAN):
-        pooled[place] = 0.0
-    for curve in range(count):
-        values = curves[curve]
-        rate = rates[curve]
-        for place in range(_SCAN):
-            pooled[place] += along_quotas(values, (low + place * step) * rate)
-    best = 0
-    for place in range(1, _SCAN):
-        best = place if pooled[place] > pooled[best] else best
-    return best
-
-
 @inner
-def _search(curves: Floats, rates: Floats, count: int, low: float, high: float, pooled: Floats) -> tuple[float, float]:
-    """The best square root of a quota from `low` to `high`, and its value: a scan, a finer one and a parabola."""
-    step = (high - low) / (_SCAN - 1)
-    best = _scan(curves, rates, count, low, step, pooled)
-    if high - low > _NARROW * high:
-        high = min(low + (best + 1) * step, high)
-        low += max(best - 1, 0) * step
+def _search(
+    curves: Floats, rates: Floats, count: int, low: float, high: float, finest: float, pooled: Floats
+) -> tuple[float, float]:
+    """The best square root of a quota from `low` to `high`, and its value.
+
+    Scans close in on it until their step is as fine as the `finest` curve's, and a parabola ends the search.
+    """
+    while True:
         step = (high - low) / (_SCAN - 1)
-        best = _scan(curves, rates, count, low, step, pooled)
-    if best == _SCAN - 1:
-        return high, pooled[best]
-    offset = peak_offset(pooled[best - 1], pooled[best], pooled[best + 1]) if best else 0.0
-    return low + (best + offset) * step, pooled[best]
+        places = _SCAN if step > 0 else 1
+        for place in range(places):
+            total = 0.0
+            for curve in range(count):
+                total += along_quotas(curves[curve], (low + place * step) * rates[curve])
+            pooled[place] = total
+        best = highest_place(pooled[:places])
+        if step <= max(finest, 0.01 * high):
+            break
+        high = high if best >= _SCAN - 2 else low + (best + 1) * step
+        low += max(best - 1, 0) * step
+    if places == 1:
+        return low, pooled[0]
+    middle = min(max(best, 1), _SCAN - 2)
+    before, at, after = pooled[middle - 1], pooled[middle], pooled[middle + 1]
+    bend = before - 2 * at + after
+    offset = min(max((before - after) / (2 * bend), -1.0), 1.0) if bend < 0 else best - middle
+    value = at + offset * (after - before + offset * bend) / 2
+    return (high if middle + offset == _SCAN - 1 else low + (middle + offset) * step), value
 
 
 @kernel

@@ -6,7 +6,8 @@ import numpy as np
 
 from sdp.core.compiled import inner, kernel
 from sdp.core.types import Floats, Indices, ShortFloats, ShortIndices
-from sdp.partial.kernels.axes import along_quotas, peak_offset
+from sdp.partial.kernels.axes import along_quotas, highest_place, peak_offset
+from sdp.partial.kernels.nodes import unsigned
 
 _NEGLIGIBLE = 1e-7
 
@@ -80,9 +81,7 @@ def best_allowed(action_values: Floats, lowest: ShortFloats, highest: ShortFloat
     quotas = action_values.shape[1]
     for state in range(len(action_values)):
         values = action_values[state]
-        top = 0
-        for quota in range(1, quotas):
-            top = quota if values[quota] > values[top] else top
+        top = highest_place(values)
         peak = top + (peak_offset(values[top - 1], values[top], values[top + 1]) if 0 < top < quotas - 1 else 0.0)
         at_peak = max(along_quotas(values, peak), values[top])
         for last in range(lowest.shape[1]):
@@ -96,3 +95,26 @@ def best_allowed(action_values: Floats, lowest: ShortFloats, highest: ShortFloat
                 found = max(found, values[quota])
             best[state, last] = found
     return best
+
+
+@kernel
+def best_by_lines(action_values: Floats, lowest: ShortFloats, highest: ShortFloats) -> Floats:
+    """The same with straight lines between quotas. It is rougher, but makes the Bellman step a contraction."""
+    best = np.empty(lowest.shape)
+    top = action_values.shape[1] - 1.0001
+    for state in range(len(action_values)):
+        values = action_values[state]
+        for last in range(lowest.shape[1]):
+            low = min(np.float64(lowest[state, last]), top)
+            high = min(np.float64(highest[state, last]), top)
+            found = max(_on_line(values, low), _on_line(values, high))
+            for quota in range(unsigned(low + 1), unsigned(high + 1)):
+                found = max(found, values[quota])
+            best[state, last] = found
+    return best
+
+
+@inner
+def _on_line(values: Floats, position: float) -> float:
+    below = values[unsigned(position)]
+    return below + (position - unsigned(position)) * (values[unsigned(position + 1)] - below)

@@ -22,7 +22,7 @@ def vectorised(function: Function) -> Function:
     """Compile a step whose sums and maxima may be taken in any order. It may meet no NaN or infinity."""
     flags = {"contract", "reassoc", "nsz", "nnan", "arcp"}
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", fastmath=flags, **options)(function))
+    return cast(Function, numba.njit(error_model="numpy", fastmath=flags, forceinline=True, **options)(function))
 
 
 @inner

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
-BENCHMARKS := no_reserve reserve small_runs rules production coast catch_at_age portfolio
+BENCHMARKS := no_reserve noisy_surveys reserve small_runs rules production coast catch_at_age portfolio
 STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
 
 .PHONY: demo test test-lowest benchmarks reproductions clean

@@ -33,7 +33,7 @@ class Limits:
     Example:
         >>> fishery = sq.Fishery(
         ...     [sq.Schaefer(r=0.35, K=1000)], stock=700, discount=0.95, noise=sq.Noise("lognormal", 0.15),
-        ...     observation_sd=0.25, last_quota=100, limits=sq.Limits(max_change=0.2),
+        ...     observation_sd=0.25, last_quota=100, limits=sq.Limits(max_change=0.2, low_stock=250),
         ... )
         >>> round(sq.solve(fishery).quota())
         120

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from sdp.core.types import Progress
+from sdp.core.types import Learning, Progress
 from sdp.model.fishery import Fishery
 from sdp.model.limits import LOW_DEPLETION
 from sdp.partial.allowed import Allowed, Outlook
@@ -18,7 +18,7 @@ from sdp.partial.stages import RiskPrices
 from sdp.partial.strategy import Planner
 from sdp.partial.trial import Starter, Trial, value_trial
 
-_GRID_ALLOWANCE = 0.002  # of the bound: twice the most that it was seen to move on a grid four times as fine
+_GRID_ALLOWANCE = 0.002  # of the bound: twice the most that it was seen to move on a grid twice as fine
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,10 @@ class Comparer:
         """How the best policy for a changed `fishery` does, from the same belief."""
         state = self.solution.state
         problem = Problem(fishery)
-        planner = Planner(problem, state.belief, self.policy.learning, self.policy.grid, 2 * TOLERANCE, MAX_ITERATIONS)
+        learning: Learning = "active" if self.solution.strategy.doubt else "passive"
+        planner = Planner(
+            problem, state, learning, self.policy.grid, 2 * TOLERANCE, MAX_ITERATIONS, checks_learning=False
+        )
         strategy, *_ = planned(planner, state, self.solution.learns, self.progress, like=self.solution.strategy)
         self.converged &= strategy.converged
         start = partial(BeliefManager, problem, state, strategy.chooser(problem), learns=self.solution.learns)
@@ -115,7 +118,7 @@ def upper_bound(policy: BeliefPolicy) -> tuple[float, bool]:
     state = solution_of(policy).state
     fishery = policy.fishery
     problem = Problem(replace(fishery, limits=None, min_escapement=0.0))
-    planner = Planner(problem, state.belief, "passive", policy.grid, TOLERANCE / 5, MAX_ITERATIONS, informed=True)
+    planner = Planner(problem, state, "passive", policy.grid, TOLERANCE / 5, MAX_ITERATIONS, informed=True)
     strategy = planner.solve(RiskPrices())
     _, value = strategy.best(problem, state.year, Outlook(state.belief), Allowed(np.zeros(1), np.full(1, np.inf)))
     return float(value[0]) * (1 + _GRID_ALLOWANCE), strategy.converged

@@ -10,7 +10,8 @@ D is the cost of all future doubt, and an active manager takes it from the poole
 grid of the weights, and of one belief b that all the models share. The pooled values keep each model's own belief.
 
 The grid grows as a power of the number of models. Beyond a few, they are sorted into three groups by the quota that
-each would set, and D is solved for the middle model of each group.
+each would set, and D is solved for the middle model of each group. That is rough, so the planner keeps it only if it
+pays in simulation.
 """
 
 from typing import NamedTuple

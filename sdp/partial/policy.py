@@ -110,7 +110,7 @@ class BeliefPolicy(Result):
         >>> policy = sq.solve(fishery)
         >>> next_year = policy.updated(catch=policy.quota(), survey=500)
         >>> [round(amount, -1) for amount in (policy.quota(), next_year.estimate, next_year.quota())]
-        [140.0, 560.0, 100.0]
+        [140.0, 570.0, 100.0]
     """
 
     fishery: Fishery
@@ -132,6 +132,10 @@ class BeliefPolicy(Result):
             return "dynamic programming on the belief about the stock"
         if self.learning != "active":
             return f"the pooled action values of {count} models"
+        if self._solution.strategy.doubt is None:
+            return (
+                f"the pooled action values of {count} models, since planning for learning gained nothing in simulation"
+            )
         if count <= MOST_IN_FULL:
             return f"the pooled action values of {count} models, with learning planned for in full"
         return f"the pooled action values of {count} models, with learning planned for among three groups of them"
@@ -248,7 +252,7 @@ def solve_on_beliefs(
     belief, surprises = todays_belief(problem)
     state = State(1, belief, math.nan if fishery.last_quota is None else float(fishery.last_quota))
     tolerance *= 1 if len(fishery.models) <= _FEW else 3
-    planner = Planner(problem, belief, learning, size, tolerance, max_iterations)
+    planner = Planner(problem, state, learning, size, tolerance, max_iterations)
     strategy, limit, checked = planned(planner, state, learning != "none", progress)
     past = _history_years(fishery, surprises)
     return BeliefPolicy(

@@ -54,7 +54,7 @@ class BeliefReserveAdvice(Result):
 
     Example:
         >>> fishery = sq.Fishery(
-        ...     [sq.Schaefer(r=0.35, K=1000)], stock=700, discount=0.95, noise=sq.Noise("lognormal", 0.15),
+        ...     [sq.Schaefer(r=0.35, K=1000)], stock=700, discount=0.7, noise=sq.Noise("lognormal", 0.15),
         ...     observation_sd=0.1,
         ... )
         >>> advice = sq.compare_reserves(fishery, [sq.Reserve(size=0.3, migration=0.01)], max_years=1, permanent=False)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdp.core.types import Floats, ShortFloats
-from sdp.partial.kernels.rows import best_allowed, best_by_lines
 from sdp.model.fishery import Fishery
+from sdp.partial.kernels.rows import best_allowed, best_by_lines
 
 _MEMORY = 8  # of Anderson's acceleration
 _PATIENCE = 12  # its steps with no gain

@@ -10,14 +10,14 @@ import numpy as np
 from sdp.core.compiled import in_threads
 from sdp.core.types import Floats, Learning, Progress, ShortFloats, silent
 from sdp.partial.allowed import Allowed, Outlook
-from sdp.partial.belief import Belief
 from sdp.partial.kernels.axes import Axes
 from sdp.partial.kernels.decision import Adjustment, States, choose, curves_at
-from sdp.partial.learning import Doubt, DoubtTable, grouped
-from sdp.partial.manager import Chooser
+from sdp.partial.learning import MOST_IN_FULL, Doubt, DoubtTable, grouped
+from sdp.partial.manager import BeliefManager, Chooser, State
 from sdp.partial.problem import Problem
 from sdp.partial.stages import RiskPrices, Stages
 from sdp.partial.tables import BeliefGridSize, ModelTable, axes_for
+from sdp.partial.trial import value_trial
 
 Found = TypeVar("Found")
 NO_ADJUSTMENT = Adjustment(np.zeros((0, 0)), np.zeros(0))
@@ -76,26 +76,28 @@ def best_quotas(
 
 
 class Planner:
-    """Solves `problem` for a manager who starts from `belief`. Later solves start from the last one's values."""
+    """Solves `problem` for a manager who starts from `state`. Later solves start from the last one's values."""
 
     def __init__(
         self,
         problem: Problem,
-        belief: Belief,
+        state: State,
         learning: Learning,
         size: BeliefGridSize,
         tolerance: float,
         max_iterations: int,
         informed: bool = False,
+        checks_learning: bool = True,
     ) -> None:
         self.problem = problem
         self.size = size
-        self._belief = belief
+        self._state = state
         self._accuracy = tolerance, max_iterations
-        self.axes = axes_for(problem, belief, size)
+        self.axes = axes_for(problem, state.belief, size)
         models = range(len(problem.fishery.models))
         self.tables = [ModelTable(problem, self.axes, model, size.survey, informed=informed) for model in models]
         self._plans_learning = learning == "active" and len(models) > 1
+        self._checks_learning = checks_learning
         self._doubt_table: DoubtTable | None = None
 
     def solve(self, prices: RiskPrices, progress: Progress = silent) -> Strategy:
@@ -115,16 +117,32 @@ class Planner:
             return solved.converged
 
         converged = all(for_each(solve_model, count))
-        doubt = None
-        if self._plans_learning:
-            progress("Planning what to learn", 0, None)
-            self._doubt_table = self._doubt_table or self._new_doubt_table(action_values[0])
-            doubt, settled = self._doubt_table.solve(stages, action_values, *self._accuracy)
-            converged = converged and settled
-        return Strategy(self.axes, stages, prices, action_values, doubt, converged)
+        pooled = Strategy(self.axes, stages, prices, action_values, None, converged)
+        if not self._plans_learning:
+            return pooled
+
+        progress("Planning what to learn", 0, None)
+        is_first = self._doubt_table is None
+        self._doubt_table = self._doubt_table or self._new_doubt_table(action_values[0])
+        doubt, settled = self._doubt_table.solve(stages, action_values, *self._accuracy)
+        active = pooled._replace(doubt=doubt, converged=converged and settled)
+        if is_first and self._checks_learning:
+            self._plans_learning = self._pays(active, pooled)
+        return active if self._plans_learning else pooled
+
+    def _pays(self, active: Strategy, pooled: Strategy) -> bool:
+        """Whether planning to learn pays in simulation. In full it must not lose, and among groups it must gain."""
+        starts = (
+            partial(BeliefManager, self.problem, self._state, one.chooser(self.problem)) for one in (active, pooled)
+        )
+        first, second = (
+            value_trial(self.problem, self._state, one, replicates=1000, tail=0.15, seed=9) for one in starts
+        )
+        gain = first.gain_over(second)
+        return gain.mean > (-2 if len(self.tables) <= MOST_IN_FULL else 1) * gain.se
 
     def _new_doubt_table(self, action_values: ShortFloats) -> DoubtTable:
-        states = states_of(Outlook(self._belief))
+        states = states_of(Outlook(self._state.belief))
         tried = np.max(self.axes.most_share * states.mean) * np.geomspace(1e-4, 1, 200)
         curves = curves_at(self.axes, action_values, states._replace(weight=np.ones_like(states.weight)), tried[None])
         return DoubtTable(self.problem, self.axes, *grouped(states.weight[0], tried[curves[0].argmax(axis=1)]))

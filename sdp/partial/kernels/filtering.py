@@ -35,7 +35,7 @@ SHAPE_STEP = 2 * REACH / (NODES - 1)
 IMPOSSIBLE = -1e9  # a log likelihood
 _NORMAL = np.array([normal_cdf(point * SHAPE_STEP - REACH) for point in range(NODES)])
 _LOST = 7.0  # a survey so many SDs from all that a model allows starts its belief afresh
-_NARROWEST = 0.2  # of the belief's variance: narrower parts would show as ripples
+_NARROWEST = 0.07  # of the belief's variance: narrower parts would show as ripples
 
 
 class Densities(NamedTuple):
@@ -164,9 +164,11 @@ def _weigh(
     prior = work.terms[0]
     for node in range(NODES):
         deviate = nodes[DEVIATE, node]
-        position = min(max((deviate + REACH) * (1 / SHAPE_STEP), 0.0), NODES - 1.001)
-        below = shape[unsigned(position)]
-        density = below + (position - unsigned(position)) * (shape[unsigned(position + 1)] - below) - deviate**2 / 2
+        position = min(max((deviate + REACH) * (1 / SHAPE_STEP), 0.0), NODES - 1.0)
+        middle = min(max(position + 0.5, 1.0), NODES - 1.5)
+        offset = position - unsigned(middle)
+        before, at, after = shape[unsigned(middle - 1)], shape[unsigned(middle)], shape[unsigned(middle + 1)]
+        density = at + offset * (after - before + offset * (before - 2 * at + after)) / 2 - deviate**2 / 2
         counts = (nodes[WIDTH, node] > 0) & (nodes[LOG_NEXT, node] > GONE)
         prior[node] = density if counts else 2 * IMPOSSIBLE
     best = IMPOSSIBLE

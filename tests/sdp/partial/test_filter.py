@@ -7,6 +7,7 @@ import pytest
 
 import seaquota as sq
 from sdp.partial.policy import solution_of
+from sdp.partial.warnings import about_policy
 from tests.support.surveyed import BEVERTON_HOLT, RICKER, SCHAEFER, grid_filter, surveyed
 
 RIVALS = RICKER, replace(BEVERTON_HOLT, catchability=1.2), SCHAEFER
@@ -25,7 +26,8 @@ def test_against_a_fine_grid(kind, catches, surveys):
     for catch, survey in zip(catches, surveys, strict=True):
         policy = policy.updated(catch, survey)
     weights, means = grid_filter(fishery, catches, surveys)
-    assert list(policy.weights.values()) == pytest.approx(weights, abs=0.005)
+    # With no survey, a bold catch leaves a belief so skewed that 24 points only just follow it.
+    assert list(policy.weights.values()) == pytest.approx(weights, abs=0.01 if np.isnan(surveys[0]) else 0.001)
     assert solution_of(policy).state.belief.densities.mean[0] == pytest.approx(means, rel=0.01)
 
 
@@ -58,7 +60,7 @@ def test_a_manager_who_does_not_learn_still_follows_the_stock():
 def test_a_survey_that_no_model_allows_is_warned_of_and_believed():
     policy = sq.solve(surveyed(), **QUICK).updated(0.1, 40.0)
     assert policy.estimate == pytest.approx(40, rel=0.05)
-    assert "very unlikely under every model" in sq.advise(policy, compare=False).warnings[0]
+    assert "very unlikely under every model" in next(about_policy(policy))
 
 
 def test_no_fish_means_no_quota():

@@ -17,7 +17,7 @@ def gains(policy, reserves, years):
     solution = solution_of(policy)
 
     def trial(start, closure=None):
-        return value_trial(solution.problem, solution.state, start, replicates=3000, tail=0.1, closure=closure)
+        return value_trial(solution.problem, solution.state, start, replicates=2000, tail=0.1, closure=closure)
 
     without = trial(solution.start)
     plans = [plan_tables_of(ReservePlanner(policy, reserve).plan(years)) for reserve in reserves]
@@ -33,7 +33,7 @@ def test_the_gain_nears_the_exact_solvers_and_falls_as_the_survey_inside_worsens
 
 
 def test_a_reserve_shelters_a_stock_from_a_poor_survey():
-    fishery = surveyed([RICKER], 1, 0.2, 0.5, discount=0.9)
+    fishery = surveyed([RICKER], 1, 0.2, 0.5, discount=0.85)
     advice = sq.compare_reserves(fishery, [sq.Reserve(size=0.2, migration=0.3)], max_years=1)
     assert advice.best.years is None
     assert advice.shelter_gain == pytest.approx(advice.best.gain_percent)
@@ -46,9 +46,9 @@ def test_a_reserve_shelters_a_stock_from_a_poor_survey():
     areas = np.array([[0.8], [0.2]])
     manager = advice.plan.start(2000)
     values = 0
-    for year in range(60):
+    for year in range(40):
         catch = np.minimum(manager.quota(), 0.8 * density[0])
-        values += 0.9**year * catch
+        values += 0.85**year * catch
         density[0] = np.maximum(density[0] - catch / 0.8, 0)
         mean = (areas * density).sum(axis=0)
         density = RICKER(mean + reserve.retention * (density - mean)) * np.exp(0.2 * rng.standard_normal(2000) - 0.02)

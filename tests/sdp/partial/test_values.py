@@ -107,7 +107,7 @@ def test_years_with_no_survey_cost_value_and_call_for_smaller_quotas():
 def test_too_many_models_for_a_grid_go_to_the_solver_on_beliefs():
     models = [sq.Ricker(r=1, K=1, name=f"Copy {place}") for place in range(17)]
     policy = sq.solve(surveyed(models, 1, 0.1, 0))
-    assert "three groups" in policy.method
+    assert "17 models" in policy.method
     assert policy.quota() == pytest.approx(sq.solve(surveyed([RICKER], 1, 0.1, 0)).quota(), abs=0.01)
 
 

@@ -110,7 +110,7 @@ class DoubtTable:
             return costs, (if_known - best(pooled - costs, *self._windows)).ravel()
 
         scale = float(self._problem.yearly_values[self._models].mean())
-        solved = solve_stages(step, stages, self._guess, tolerance * scale, max_iterations, self._guess.any())
+        solved = solve_stages(step, stages, self._guess, tolerance * scale, max_iterations, bool(self._guess.any()))
         if stages.cycle:
             self._guess = solved.values[stages.once]
         costs = np.array(solved.action_values, dtype=float).reshape(len(known), _STOCKS, -1, self._axes.quotas)

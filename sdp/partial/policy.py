@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sdp.core.errors import GridTooLargeError, InputError, check_number
-from sdp.core.memory import memory_limit, shown_size
+from sdp.core.memory import fits, memory_limit, shown_size
 from sdp.core.results import Result
 from sdp.core.types import Floats, Learning, Progress, silent
 from sdp.grids.grid import Grid
@@ -276,11 +276,15 @@ def _grid_size(fishery: Fishery, grid: Grid) -> BeliefGridSize:
     rows = size.stock * size.sd * size.quota
     years = sum(Stages.of(fishery, RiskPrices(fishery.limits.risk_years if fishery.limits else 1)))
     surveys = len(set(np.atleast_1d(fishery.observation_sd).tolist())) + (fishery.survey_every > 1)
-    needs = float(count * rows * (12 * years + 32 * size.survey * surveys))
-    if needs > memory_limit():
+    check_memory(count * rows * (12 * years + 32 * size.survey * surveys), size)
+    return size
+
+
+def check_memory(needs: float, size: BeliefGridSize) -> None:
+    """Refuse work on a grid of that `size` if the bytes that it `needs` would not fit."""
+    if not fits(needs):
         problem = f"of {size} needs about {shown_size(needs)} of memory, and {shown_size(memory_limit())} can be used."
         raise GridTooLargeError("grid", f"{problem} Use fewer stocks, models or years.")
-    return size
 
 
 def _history_years(fishery: Fishery, surprises: list[float]) -> tuple[PastYear, ...]:

@@ -158,6 +158,7 @@ def compare_reserves_on_beliefs(
             finalists.append(plan)
             finalists.sort(key=lambda one: screening.ranked(options[one.reserve, one.years]), reverse=True)
             del finalists[_FINALISTS:]
+        del planner  # before the next takes as much memory again
 
     progress("Simulating the leaders again", 0, None)
     plan = finalists[0]

@@ -5,6 +5,7 @@ slow migration and at reopening, so the value is nearly linear in it. The policy
 at reopening and the prices on risk.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -24,7 +25,16 @@ from sdp.partial.kernels.axes import Axes
 from sdp.partial.kernels.decision import curves_at
 from sdp.partial.kernels.rows import best_allowed
 from sdp.partial.manager import State
-from sdp.partial.policy import MAX_ITERATIONS, TOLERANCE, BeliefPolicy, PastYear, check_year_data, moved_to, solution_of
+from sdp.partial.policy import (
+    MAX_ITERATIONS,
+    TOLERANCE,
+    BeliefPolicy,
+    PastYear,
+    check_memory,
+    check_year_data,
+    moved_to,
+    solution_of,
+)
 from sdp.partial.reserve_manager import ReserveManager, TwoAreaState
 from sdp.partial.strategy import best_quotas, for_each, states_of
 from sdp.partial.tables import BeliefGridSize, ModelTable, Windows, axes_for, axes_of
@@ -178,6 +188,9 @@ class ReservePlanner:
 
     def plan(self, years: int | None) -> BeliefReservePlan:
         """The plan for a reserve of so many `years`, or for a permanent one."""
+        stages = self._solution.strategy.stages
+        steps = sum(stages) if years is None else years * min(years, sum(stages))
+        check_memory(len(self._tables) * math.prod(self._tables[0].shape) * (500 * stages.cycle + 12 * steps), _SIZE)
         converged = self._policy.converged
         if years is None:
             action_values, settled = self._permanent()

@@ -125,7 +125,10 @@ def _update(
     densities.sd[replicate, model] = math.sqrt(variance)
     densities.mean[replicate, model] = mean * exp(within / 2)
     _reshape(work, total, log_mean, between, variance, shape)
-    return best + log(total) + (log(precision / (2 * math.pi)) / 2 if error >= 0 else 0.0), surprise
+    if error < 0:
+        return best + log(total), 0.0
+    # A survey can lie near a node of next to no chance, so the surprise is that of the whole likelihood.
+    return best + log(total) + log(precision / (2 * math.pi)) / 2, math.sqrt(max(-2 * (best + log(total)), 0.0))
 
 
 @inner

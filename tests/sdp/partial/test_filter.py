@@ -63,6 +63,12 @@ def test_a_survey_that_no_model_allows_is_warned_of_and_believed():
     assert "very unlikely under every model" in next(about_policy(policy))
 
 
+def test_a_survey_in_the_wrong_unit_is_not_explained_away_by_a_bold_catch():
+    policy = sq.solve(surveyed(), **QUICK)
+    assert "very unlikely" in next(about_policy(policy.updated(0.35, 0.0005)))
+    assert not any("very unlikely" in warning for warning in about_policy(policy.updated(0.35, 0.15)))
+
+
 def test_no_fish_means_no_quota():
     policy = sq.solve(surveyed(last_quota=0.2, limits=sq.Limits(max_change=0.1)), **QUICK)
     assert policy.updated(0.2, 0).quota() == policy.updated(0.2, 0).updated(0, None).quota() == 0

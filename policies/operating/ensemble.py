@@ -79,7 +79,7 @@ class _Fisheries(OperatingFisheries):
     def _joined(self, by_part: Iterable[Any]) -> Floats:
         whole = np.empty(self._count)
         for own, values in zip(self._places, by_part, strict=True):
-            whole[own] = values
+            whole[own] = np.nan if values is None else values
         return whole
 
 

@@ -84,15 +84,17 @@ def limited(values: Values, wanted: Floats, seen: Observations) -> Floats:
 
 def percent_change(values: Values, factor: Floats) -> Floats:
     """The change that a `factor` on the last setting comes to under the cap."""
-    return 100 * (_capped(values, factor, 1.0) - 1)
+    return 100 * (np.maximum(_capped(values, factor, 1.0), 0.0) - 1)
 
 
 def _capped(values: Values, wanted: Floats, last: Floats | float) -> Floats:
     """The cap on change does not hold a closed fishery shut."""
     if "max_change" not in values:
-        return np.maximum(wanted, 0.0)
-    reach = np.where(np.greater(last, 0), values["max_change"] * last, np.inf)
-    return np.maximum(np.clip(wanted, last - reach, last + reach), 0.0)
+        return wanted
+    reach = values["max_change"] * last
+    if not np.min(last) > 0:
+        reach = np.where(np.greater(last, 0), reach, np.inf)
+    return np.minimum(np.maximum(wanted, last - reach), last + reach)
 
 
 def ramp(values: Values, status: Floats) -> Floats:

@@ -14,15 +14,17 @@ from policies.biology.recruitment import BEVERTON_HOLT, RICKER
 from policies.operating.at_age.arithmetic import any_above, if_above, least
 from sdp.core.compiled import inner, kernel, step
 from sdp.core.lanes import LANES, Slab, load, store, zeros
+from sdp.core.types import Floats, ShortFloats
 
 Lanes = Any
 
 # Where each column begins, in a row of `Biology.by_age` and of `Biology.constants`.
 MORTALITY, SELECTIVITY, SPAWNING, SELECTED, SURVEYED = range(0, 5 * LANES, LANES)
 CURVE_A, CURVE_B, MOST_EFFORT = range(0, 3 * LANES, LANES)
-SPAWNERS, EXPLOITABLE, EFFORT, CATCH_RATE, OUTSIDE, INSIDE = range(6)
-TOTALS = 6
+SPAWNERS, EXPLOITABLE, EFFORT, CATCH_RATE, CATCH, OUTSIDE, INSIDE = range(7)
+TOTALS = 7
 
+_MOST_SETTING = 1e20  # within single precision
 _EXTINCT = 1e-16  # fewer fish count as none, since numbers near underflow are very slow
 _SETTLED = 1e-6  # the square of a step in F that leaves an error of a ten-millionth
 
@@ -57,20 +59,33 @@ class Stock(NamedTuple):
 
 
 class Today(NamedTuple):
-    """What is given for one year."""
+    """What is given for one year. The replicate varies fastest among the fisheries."""
 
     year: int
     mortality: float  # the factor on natural mortality
     growth: float  # and on the weights
-    deviations: Slab  # [one or each cell, fishery], of recruitment
-    setting: Slab  # [fishery]
+    unit: Floats  # [fishery]: the biomass that counts as 1 here
+    setting: Floats  # [fishery]
     by_catch: bool
+    recruitment: ShortFloats  # [one or each cell, replicate]
+    counts: Floats  # [area, replicate]: the index of a unit of biomass
+
+
+class Rows(NamedTuple):
+    """Rows by fishery, padded to whole blocks, in the kernel's units and precision."""
+
+    setting: Slab
+    deviations: Slab  # [one or each cell, fishery], of recruitment
+    totals: Slab  # [kind, fishery]
+    caught: Slab  # [age, fishery], for each unit of effort; it has no ages unless they are wanted
 
 
 @kernel
-def year(biology: Biology, space: Space, stock: Stock, today: Today, totals: Slab, caught: Slab) -> None:
-    """Move a year on. Fills ``totals[kind, fishery]``, and ``caught[age, fishery]`` per effort if that has rows."""
-    _year(biology, space, stock, today, totals, caught)
+def year(biology: Biology, space: Space, stock: Stock, today: Today, rows: Rows, found: Floats) -> None:
+    """Move a year on. Fills ``found[kind, fishery]``, in the user's units."""
+    _take_in(today, rows)
+    _year(biology, space, stock, today, rows)
+    _give_out(today, rows.totals, found)
 
 
 @kernel
@@ -91,8 +106,41 @@ def weigh(by_age: Slab, numbers: Slab, column: int, biomass: Slab) -> None:
 
 
 @step
-def _year(biology: Biology, space: Space, stock: Stock, today: Today, totals: Slab, caught: Slab) -> None:
+def _take_in(today: Today, rows: Rows) -> None:
+    setting = today.setting
+    for fishery in range(len(setting)):
+        rows.setting[fishery] = min(setting[fishery] / (today.unit[fishery] if today.by_catch else 1.0), _MOST_SETTING)
+    for cell in range(len(rows.deviations)):
+        drawn = today.recruitment[cell]
+        for first in range(0, len(setting), len(drawn)):
+            copy = rows.deviations[cell, first:]
+            for replicate in range(len(drawn)):
+                copy[replicate] = drawn[replicate]
+
+
+@step
+def _give_out(today: Today, totals: Slab, found: Floats) -> None:
+    count = len(today.unit)
+    for kind in (SPAWNERS, EXPLOITABLE, CATCH_RATE):
+        for fishery in range(count):
+            found[kind, fishery] = today.unit[fishery] * totals[kind, fishery]
+    for fishery in range(count):
+        found[EFFORT, fishery] = totals[EFFORT, fishery]
+        found[CATCH, fishery] = totals[EFFORT, fishery] * found[CATCH_RATE, fishery]
+    for area in range(len(today.counts)):
+        counts = today.counts[area]
+        for first in range(0, count, len(counts)):
+            unit = today.unit[first:]
+            biomass = totals[OUTSIDE + area, first:]
+            index = found[OUTSIDE + area, first:]
+            for replicate in range(len(counts)):
+                index[replicate] = unit[replicate] * biomass[replicate] * counts[replicate]
+
+
+@step
+def _year(biology: Biology, space: Space, stock: Stock, today: Today, rows: Rows) -> None:
     share = stock.work[0]
+    totals = rows.totals
     for block in range(len(stock.numbers)):
         at = block * LANES
         by_age = biology.by_age[block % len(biology.by_age)]
@@ -102,12 +150,12 @@ def _year(biology: Biology, space: Space, stock: Stock, today: Today, totals: Sl
         _count(by_age, numbers, space, today.growth, eggs[today.year % len(eggs)], totals, at)
         _spread_effort(by_age, numbers, space, share)
         most = load(constants, MOST_EFFORT)
-        effort = load(today.setting, at)
+        effort = load(rows.setting, at)
         if today.by_catch:
             effort = _effort_for(by_age, numbers, share, today.mortality, effort, load(totals[EFFORT], at), most)
         effort = least(effort, most)
         store(totals[EFFORT], at, effort)
-        _fish(by_age, numbers, share, today.mortality, effort, totals, caught, at)
+        _fish(by_age, numbers, share, today.mortality, effort, totals, rows.caught, at)
         if space.adults.moves:
             for age in range(1, len(numbers)):
                 move(space.adults, numbers[age], stock.work[2])
@@ -115,7 +163,7 @@ def _year(biology: Biology, space: Space, stock: Stock, today: Today, totals: Sl
         if biology.first_age == 0:
             for cell in range(len(space.open)):
                 store(parents, cell * LANES, today.growth * _sum(by_age, numbers, cell, SPAWNING))
-        _recruit(biology.curve, constants, space, parents, stock.work[2], today.deviations, at, numbers[0])
+        _recruit(biology.curve, constants, space, parents, stock.work[2], rows.deviations, at, numbers[0])
 
 
 @inner

@@ -29,7 +29,6 @@ from sdp.management.loop import Year
 from sdp.management.observations import YearlyData
 
 _LOCAL, _GLOBAL, _IMPLEMENTATION, _COUNTS = range(4)
-_MOST_SETTING = 1e20  # within single precision
 _OF_THE_GRID = ("larval_", "adult_", "alongshore_", "offshore_", "settlement_")
 
 
@@ -73,50 +72,42 @@ class _Fisheries(OperatingFisheries):
         self._stock = self._layout.stock()
         self._draw = np.tile(draw_of(model, streams.replicates), copies)
         self._count = len(self._draw)
-        self._copies = copies
         points = start_of(model).points
         super().__init__(self._noise.implementation, copies, points.initial_effort[self._draw])
         self._unfished = points.unfished_biomass[self._draw]
         self._mortality = factors_of(model.changes, "mortality", streams.years)
         self._growth = factors_of(model.changes, "growth", streams.years)
         self._reserve = float(model.closed_map().mean())
-        self._no_ratio = np.full(self._count, np.nan)
         padded = len(self._layout.replicate)
-        self._setting = aligned(0.0, precision, (padded,))
-        self._totals = aligned(0.0, precision, (compiled.TOTALS, padded))
-        self._deviations = aligned(1.0, precision, (self._noise.recruitment.shape[1], padded))
-        self._caught = aligned(0.0, precision, (0, padded))
+        self._precision = precision
+        self._rows = compiled.Rows(
+            setting=aligned(0.0, precision, (padded,)),
+            deviations=aligned(1.0, precision, (self._noise.recruitment.shape[1], padded)),
+            totals=aligned(0.0, precision, (compiled.TOTALS, padded)),
+            caught=aligned(0.0, precision, (0, padded)),
+        )
 
     def advance(self, year: int, setting: Floats | float, by_catch: bool) -> Year:
-        count = self._count
         growth = self._growth[year]
-        unit = self._unfished if growth == 1 else growth * self._unfished
-        np.minimum(setting / unit if by_catch else setting, _MOST_SETTING, out=self._setting[:count])
-        for row, drawn in zip(self._deviations, self._noise.recruitment[year], strict=True):
-            row[:count].reshape(self._copies, -1)[:] = drawn
-        self._caught.fill(0)
-        today = compiled.Today(year, self._mortality[year], growth, self._deviations, self._setting, by_catch)
-        compiled.year(self._layout.biology, self._layout.space, self._stock, today, self._totals, self._caught)
-
-        def total(kind: int) -> Floats:
-            weighed: Floats = unit * self._totals[kind, :count]
-            return weighed
-
-        def seen(area: int) -> Floats:
-            by_copy = total(compiled.OUTSIDE + area).reshape(self._copies, -1)
-            return np.multiply(by_copy, self._noise.counts[year, area], out=by_copy).ravel()
-
-        effort = self._totals[compiled.EFFORT, :count].astype(float)
-        rate = total(compiled.CATCH_RATE)
-        catch = effort * rate
-        index = seen(0)
-        ratio = self._no_ratio
+        today = compiled.Today(
+            year=year,
+            mortality=self._mortality[year],
+            growth=growth,
+            unit=self._unfished if growth == 1 else growth * self._unfished,
+            setting=np.ascontiguousarray(setting, dtype=float),
+            by_catch=by_catch,
+            recruitment=self._noise.recruitment[year],
+            counts=self._noise.counts[year, : 2 if self._reserve else 1],
+        )
+        self._rows.caught.fill(0)
+        found = np.empty((compiled.TOTALS, self._count))
+        compiled.year(self._layout.biology, self._layout.space, self._stock, today, self._rows, found)
+        spawning, exploitable, effort, rate, catch, index, inside = found
+        ratio = None
         if self._reserve:
-            inside = seen(1)
             ratio = ratio_or_zero(index * (self._reserve / (1 - self._reserve)), inside)
             index += inside
-        data = YearlyData(catch, effort=effort, ratio=ratio, index=index)
-        return Year(total(compiled.SPAWNERS), total(compiled.EXPLOITABLE), catch, effort, rate, data)
+        return Year(spawning, exploitable, catch, effort, rate, YearlyData(catch, effort=effort, ratio=ratio, index=index))
 
     def biomass(self) -> Floats:
         is_open = self._layout.space.open
@@ -125,7 +116,7 @@ class _Fisheries(OperatingFisheries):
 
     def status(self) -> Status:
         blocks, ages, _ = self._stock.numbers.shape
-        precision = self._setting.dtype
+        precision = self._precision
         numbers = self._stock.numbers.reshape(blocks, ages, -1, LANES)
         pooled = numbers.sum(axis=2) if self._model.cell_count > 1 else numbers[:, :, 0].copy()
         mortality = self._mortality[self._year]
@@ -140,15 +131,16 @@ class _Fisheries(OperatingFisheries):
         return Status(self._weighed(compiled.SPAWNING).sum(axis=0), catch_at)
 
     def measure_lengths(self) -> None:
-        self._caught = aligned(0.0, self._setting.dtype, (len(self._model.at_age.ages), len(self._setting)))
+        shape = len(self._model.at_age.ages), len(self._rows.setting)
+        self._rows = self._rows._replace(caught=aligned(0.0, self._precision, shape))
 
     def mean_length(self, mean_of: Callable[[Floats, Floats], Floats]) -> Floats:
         lengths = np.array(self._model.at_age.length) * np.cbrt(self._growth[self._year - 1])
-        return mean_of(lengths, self._caught[:, : self._count])
+        return mean_of(lengths, self._rows.caught[:, : self._count])
 
     def _weighed(self, column: int) -> Floats:
         """The coming year's ``biomass[cell, fishery]``, by the weights in that `column`."""
-        biomass = np.empty((self._model.cell_count, len(self._setting)), dtype=self._setting.dtype)
+        biomass = np.empty((self._model.cell_count, len(self._rows.setting)), dtype=self._precision)
         compiled.weigh(self._layout.biology.by_age, self._stock.numbers, column, biomass)
         weighed: Floats = self._growth[self._year] * self._unfished * biomass[:, : self._count]
         return weighed

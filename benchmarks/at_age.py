@@ -56,7 +56,9 @@ def baseline(size: int) -> Floats:
     found = []
     for first in range(0, len(SAMPLE), size):
         rules = SAMPLE[first : first + size]
-        target, gain = (single([rule.parameters[key] for rule in rules]).repeat(REPLICATES) for key in ("target", "gain"))
+        target, gain = (
+            single([rule.parameters[key] for rule in rules]).repeat(REPLICATES) for key in ("target", "gain")
+        )
         numbers = single(start).repeat(size * REPLICATES, axis=1)
         total, alive, dying, mean, spare = (np.empty_like(numbers) for _ in range(5))
         effort = np.full(size * REPLICATES, points.initial_effort[0], dtype=np.float32)

@@ -25,6 +25,7 @@ from cases.topics.quotas.reserve_command import reserve
 from cases.topics.quotas.simulate_command import simulate
 from cases.topics.quotas.table_command import table
 from cases.topics.quotas.update_command import update
+from cases.topics.rules.apply_command import apply
 from cases.topics.rules.evaluate_command import evaluate
 from cases.topics.rules.tune_command import tune
 from cases.topics.surveys.index_command import index
@@ -56,6 +57,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     simulate,
     evaluate,
     tune,
+    apply,
     portfolio,
     network,
     report,

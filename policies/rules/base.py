@@ -93,8 +93,9 @@ class Rule:
     def start_side_by_side(cls, rules: Sequence[Self], replicates: int, start_year: int, years: int) -> Manager:
         """One manager for `rules`, which differ only in their numbers. Each has `replicates` fisheries in turn."""
         rule = rules[0]
+        stated = [one.parameters for one in rules]
         values = {
-            key: np.repeat([float(one.parameters[key]) for one in rules], replicates)
+            key: np.repeat([float(own[key]) for own in stated], replicates)
             for key, value in rule.parameters.items()
             if not isinstance(value, str)
         }

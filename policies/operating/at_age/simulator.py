@@ -23,7 +23,7 @@ from policies.operating.slabs import aligned
 from policies.operating.stock import by_replicate, draw_of, members_of, survey_sd
 from policies.operating.survey import Survey, check_two_counts, ratio_or_zero
 from sdp.core.errors import InputError
-from sdp.core.lanes import LANES
+from sdp.core.lanes import LANES, Slab
 from sdp.core.types import Floats, ShortFloats
 from sdp.management.loop import Year
 from sdp.management.observations import YearlyData
@@ -107,7 +107,9 @@ class _Fisheries(OperatingFisheries):
         if self._reserve:
             ratio = ratio_or_zero(index * (self._reserve / (1 - self._reserve)), inside)
             index += inside
-        return Year(spawning, exploitable, catch, effort, rate, YearlyData(catch, effort=effort, ratio=ratio, index=index))
+        return Year(
+            spawning, exploitable, catch, effort, rate, YearlyData(catch, effort=effort, ratio=ratio, index=index)
+        )
 
     def biomass(self) -> Floats:
         is_open = self._layout.space.open
@@ -140,7 +142,7 @@ class _Fisheries(OperatingFisheries):
 
     def _weighed(self, column: int) -> Floats:
         """The coming year's ``biomass[cell, fishery]``, by the weights in that `column`."""
-        biomass = np.empty((self._model.cell_count, len(self._rows.setting)), dtype=self._precision)
+        biomass: Slab = np.empty((self._model.cell_count, len(self._rows.setting)), dtype=self._precision)
         compiled.weigh(self._layout.biology.by_age, self._stock.numbers, column, biomass)
         weighed: Floats = self._growth[self._year] * self._unfished * biomass[:, : self._count]
         return weighed

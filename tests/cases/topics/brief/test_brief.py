@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import seaquota as sq
+from cases.topics.assessment.brief import part as assessment_part
+from sdp.core.types import silent
 from sdp.quota.alternatives import msy_harvest_rate
 from tests.support.fisheries import PAPER_CASE
 
@@ -19,6 +21,7 @@ MODELS = [
 ]
 GRID = "[grid]\nstock = 40\nbelief = 11\nnoise = 12\n"
 RESERVE = "[reserve]\nsizes = [0.02]\nmax_years = 2\nmigration = 0.01\npermanent = false\n"
+NUMBER = r"\d+(?:[,.]\d+)*"
 MISCHIEF = "</script><img src=x onerror=alert(1)>$x_$ & 'é'"
 
 
@@ -157,7 +160,10 @@ def test_a_case_that_holds_everything(run):
     answer, text = run("report all.toml --out all.html --search --json").json, text_of("all.html")
     commands = "assess", "reserve", "evaluate", "portfolio", "network --search"
     for part, command in zip(answer["parts"], commands, strict=True):
-        assert run(f"{command} all.toml").out.split("\n")[0].split(". ")[-1] in part["recommendation"]
+        figures = re.findall(NUMBER, run(f"{command} all.toml").out.split("\n")[0])
+        assert figures
+        assert set(figures) <= set(re.findall(NUMBER, text)), command
+        assert figures[0] in part["recommendation"], command
         assert part["recommendation"].split(". ")[0] in text
     assert all(warning in text for warning in answer["warnings"])
     for file in ("all.toml", "catches.csv"):
@@ -237,3 +243,25 @@ def test_a_name_that_no_font_can_draw_is_warned_of(run):
     assert result.json["warnings"][-1].startswith("No installed font has all the letters of 'fish")
     assert result.json["warnings"][-1] in text_of("coast.html")
     assert "Glyph" not in result.err
+
+
+def test_the_warnings_of_assess_and_of_its_reader_stay_with_the_written_case(run):
+    run("example catches.csv --kind catches")
+    Path("catches.csv").write_text(Path("catches.csv").read_text() + "Total,1,\n")
+    told = run("assess catches.csv --replicates 0 --peels 0 --out stock.toml --json").json["warnings"]
+    assert any("left out" in text for text in told)
+    with pytest.warns(sq.DataWarning):
+        kept = sq.read_case("stock.toml").warnings
+    assert list(kept[: len(told)]) == [f"From the fit: {text}" for text in told]
+    assert "CHECK: migration, process_sd." in kept[len(told)]
+
+
+def test_only_the_curve_differs_between_a_production_briefs_rivals(run):
+    run("example catches.csv --kind catches")
+    rows = []
+    for intervals in ("profile", "bootstrap"):
+        keys = f'replicates = 100\npeels = 0\nintervals = "{intervals}"\n'
+        Path("stock.toml").write_text(f'[production]\ndata = "catches.csv"\n{keys}')
+        rows.append(assessment_part(sq.read_case("stock.toml"), silent).rivals[1].rows)
+    assert rows[0] == rows[1]
+    assert len(rows[0]) == 3

@@ -29,7 +29,8 @@ from cases.topics.production.figures import plot_fit, plot_kobe, plot_projection
 from cases.topics.quotas.figures import plot_growth, plot_policy
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
 from cases.topics.quotas.tables import QuotaTable, next_year_table, quota_table
-from cases.topics.rules.figures import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
+from cases.topics.rules.figures import plot_profiles, plot_surfaces, plot_trade_off
+from cases.topics.rules.path_figures import plot_kobe_by_year, plot_rule_paths, plot_worms
 from cases.topics.state_space.figures import plot_hindcast, plot_priors
 from cases.topics.surveys.data import read_counts as _read_counts
 from cases.topics.surveys.data import read_habitat as _read_habitat
@@ -270,6 +271,7 @@ __all__ = [
     "plot_index_fits",
     "plot_indices",
     "plot_kobe",
+    "plot_kobe_by_year",
     "plot_paths",
     "plot_policies",
     "plot_policy",
@@ -285,6 +287,7 @@ __all__ = [
     "plot_spawning",
     "plot_surfaces",
     "plot_trade_off",
+    "plot_worms",
     "quota_table",
     "read_ages",
     "read_broods",

@@ -1,20 +1,20 @@
 """`evaluate`: given rules, tried in each scenario."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from policies.mse.as_today import as_today
 from policies.mse.cautions import about_rule, about_trials
-from policies.mse.scoring import Scorer, blocks_of
-from policies.mse.trials import Paths, Trials, run_trials
+from policies.mse.histories import History, histories, history
+from policies.mse.ranking import Lead, about_ranking, leads, most_catch
+from policies.mse.scoring import Scorer
+from policies.mse.trials import Paths, Trials
 from policies.operating.kinds import OperatingModel, simulator_of
 from policies.operating.rival import RivalModel
 from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Rule, ranges_of
-from policies.rules.constant_effort import ConstantEffort
 from policies.rules.solved_policy import PolicyRule
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score
@@ -32,6 +32,7 @@ Rules = Rule | AnyPolicy | Sequence[Rule | AnyPolicy]
 MOST_SCENARIOS = 50
 _MOST_RULES = 10_000
 _PATHS = 200
+_MOST_ROWS = 20_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,11 +92,14 @@ def reference_scores(result: RuleResult) -> dict[str, Score]:
     return {one.name: result.scores[one.name] for one in result.scenarios if not one.robustness} or result.scores
 
 
+def history_of(result: RuleResult, scenario: Scenario, most: int = _PATHS) -> History:
+    """What happened in the first of those replicates."""
+    return history(result.rule, scenario, result._trials, result._replicates[:most])
+
+
 def paths_of(result: RuleResult, scenario: Scenario) -> Paths:
-    """What happened in the first of those replicates, with the axes (year, replicate)."""
-    blocks = blocks_of(scenario, result._trials, result._replicates[:_PATHS])
-    runs = [run_trials(scenario, [result.rule], result._trials, block) for block in blocks]
-    return Paths(*np.concatenate(runs, axis=-1)[:, :, 0])
+    """Its paths alone, with the axes (year, replicate)."""
+    return history_of(result, scenario).paths
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +108,8 @@ class Evaluation(Result):
 
     Attributes:
         warnings: Those of the scenarios, then those of each rule with its number, and then any about the ranking.
+        leads: Each rule's lead over the next best, and whether there were enough replicates to be sure of it.
+            `evaluate` ranks by catch in the worst scenario, and `tune` ranks the feasible rules by its objective.
 
     Example:
         >>> rules = [sq.ConstantEffort(effort=0.05), sq.ConstantEffort(effort=0.15)]
@@ -114,6 +120,7 @@ class Evaluation(Result):
 
     rules: Sequence[RuleResult]
     warnings: tuple[str, ...] = ()
+    leads: tuple[Lead, ...] = field(default=(), repr=False)
 
     @property
     def converged(self) -> bool:
@@ -130,6 +137,27 @@ class Evaluation(Result):
             for name, score in result.scores.items()
         ]
         return pandas.DataFrame(rows)
+
+    def paths(self) -> "pandas.DataFrame":
+        """A row for each rule, scenario, replicate and year: the very futures that the scores came from."""
+        import pandas
+
+        rows = sum(len(one.scenarios) * len(one._replicates) * one._trials.years for one in self.rules)
+        if rows > _MOST_ROWS:
+            problem = f"would have {rows:,} rows, and the limit is {_MOST_ROWS:,}."
+            raise InputError("paths", f"{problem} Use fewer rules or replicates, or the command's --paths.")
+        return pandas.concat(path_tables(self), ignore_index=True)
+
+
+def path_tables(evaluation: Evaluation) -> Iterator["pandas.DataFrame"]:
+    """The rows of its `paths`, a block of replicates at a time."""
+    for place, result in enumerate(evaluation.rules, start=1):
+        for scenario in result.scenarios:
+            for block in histories(result.rule, scenario, result._trials, result._replicates):
+                table = block.to_dataframe()
+                table.insert(0, "scenario", scenario.name)
+                table.insert(0, "rule", place)
+                yield table
 
 
 def columns(score: Score) -> dict[str, Any]:
@@ -174,7 +202,10 @@ def evaluate(
         scorer = Scorer(trials, pool, saved, progress)
         scored = results_of(scorer, [(scenarios, rule) for rule in rules], replicates, "Simulating")
     results = tuple(replace(one, warnings=tuple(about_rule(one.rule))) for one in scored)
-    return Evaluation(rules=results, warnings=(*about_trials(scenarios, scorer), *numbered_warnings(results)))
+    scores = [reference_scores(one) for one in results]
+    ahead = leads(most_catch(scores), dict(enumerate(scores, start=1)), trials.replicates)
+    warnings = (*about_trials(scenarios, scorer), *numbered_warnings(results), *about_ranking(ahead, "replicates"))
+    return Evaluation(rules=results, warnings=warnings, leads=ahead)
 
 
 def numbered_warnings(results: Sequence[RuleResult]) -> list[str]:
@@ -203,7 +234,7 @@ def at_present_effort(
     like: RuleResult, scenarios: Sequence[Scenario], scheduler: str | None = None
 ) -> dict[str, Score]:
     """By scenario, the score of keeping the effort that led to year 1, on the draws of `like`."""
-    jobs = [(one, ConstantEffort(effort=reference_points(one.model).initial_effort)) for one in scenarios]
+    jobs = [(one, as_today(one, like._trials, like._replicates)) for one in scenarios]
     with pool_at(scheduler) as pool:
         found = Scorer(like._trials, pool, None, silent).score(jobs, like._replicates, "")
     return {one.name: score for one, score in zip(scenarios, found, strict=True)}

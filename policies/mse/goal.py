@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
-from policies.mse.confidence import Estimate, difference
+from policies.mse.confidence import Estimate
 from policies.mse.evaluation import RuleResult, reference_scores, replicates_of
-from policies.mse.measures import CATCHES, MEASURES, worst_of
+from policies.mse.measures import ALL_MEASURES, CATCHES, worst_of
+from policies.mse.ranking import Objective
 from policies.mse.trials import MOST_REPLICATES
 from policies.rules.base import Range, ends
 from policies.runtime.resuming import Score
@@ -83,13 +85,13 @@ class Search:
     def __post_init__(self) -> None:
         if self.maximise is not None and self.minimise is not None:
             raise InputError("minimise", "cannot go with maximise. Keep one, and make the other a constraint.")
-        check_choice("maximise" if self.minimise is None else "minimise", self.measure, MEASURES)
+        check_choice("maximise" if self.minimise is None else "minimise", self.measure, ALL_MEASURES)
         if not isinstance(self.target, Mapping) or len(self.target) > 1:
             raise InputError("target", "must be one measure and its value, such as { p_kobe_green = 0.6 }.")
         for bound in ("at_most", "at_least", "target"):
             object.__setattr__(self, bound, dict(getattr(self, bound)))
             for measure, limit in getattr(self, bound).items():
-                check_choice(bound, measure, MEASURES)
+                check_choice(bound, measure, ALL_MEASURES)
                 most, hint = (1, "It is a chance: write 5% as 0.05.") if measure.startswith("p_") else (None, "")
                 check_number(f"{bound}.{measure}", limit, at_least=0, at_most=most, hint=hint)
         for size in ends(self.reserve_size or 0):
@@ -185,25 +187,16 @@ class Judge:
         """Something to compare results by, the least being best."""
         if result is None:
             return math.inf, math.inf
-        return shortfall(self.search, reference_scores(result)), -min(self._values(result).values())
+        return shortfall(self.search, reference_scores(result)), -min(self.objective.values(result.scores).values())
 
     def gains(self, result: RuleResult, other: RuleResult) -> list[Estimate]:
         """By what share `result` in each scenario beats `other` in its worst. The least of these is what counts."""
-        values = self._values(other)
-        worst = min(values, key=values.__getitem__)
-        unit = max(abs(values[worst]), 1e-12)
-        theirs = other.scores[worst], self._factor(worst) / unit
-        count = len(replicates_of(result))
-        return [
-            difference(self.search.measure, count, (score, self._factor(name) / unit), theirs)
-            for name, score in reference_scores(result).items()
-        ]
+        return self.objective.gains(result.scores, other.scores, len(replicates_of(result)))
 
-    def _values(self, result: RuleResult) -> dict[str, float]:
-        """The measure in each scenario, signed so that more is better."""
-        measure = self.search.measure
-        return {name: self._factor(name) * score.metrics[measure] for name, score in reference_scores(result).items()}
-
-    def _factor(self, scenario: str) -> float:
+    @cached_property
+    def objective(self) -> Objective:
+        """What is to be raised."""
         sign = 1 if self.search.minimise is None else -1
-        return sign / (self.baseline[scenario] or math.inf) if self.search.measure in CATCHES else sign
+        is_catch = self.search.measure in CATCHES
+        factors = {name: sign / (catch or math.inf) if is_catch else sign for name, catch in self.baseline.items()}
+        return Objective(self.search.measure, factors)

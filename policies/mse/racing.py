@@ -71,12 +71,20 @@ class Race:
         self._failed = set[Point]()
         self._passed = list[Point]()
         self._leader: Point | None = None
+        self._unbound: Point | None = None  # the search's winner, if it would have won without the limits too
         self._abreast = 1
 
-    def run(self, favourite: Point, assured: Sequence[Point], *, refine: bool) -> Outcome:
-        """Race the `assured` points and the search's `favourite`. To `refine` is to let other points join."""
+    def run(self, favourite: Point, assured: Sequence[Point], *, refine: bool, binds: bool = True) -> Outcome:
+        """Race the `assured` points and the search's `favourite`. To `refine` is to let other points join.
+
+        If no limit `binds` on the search's draws, the favourite runs first and is unseated only by a clear gain, so
+        that a slack limit leaves the answer as it would be without one.
+        """
+        self._unbound = None if binds else favourite
+        tried = self._space.tried
+        self._enter([favourite], assured=any(tried[point] is tried[favourite] for point in assured))
         self._enter(assured, assured=True)
-        self._enter([favourite, *(self._space.tried if refine else ())], assured=False)
+        self._enter(tried if refine else (), assured=False)
         usual = next((one for one, size in enumerate(self._sizes) if one and size >= USUAL_ROUND), len(self._sizes) - 1)
         for last in range(usual, len(self._sizes)):
             self._settle(last)
@@ -105,12 +113,17 @@ class Race:
             for number in sorted({len(self._results[point]) for point in runners}, reverse=True):
                 self._run_round(number, [point for point in runners if len(self._results[point]) == number])
             for point in self._passed:
-                if point not in self._failed and (self._leader is None or self._gain(point)[0] > _TRIFLE):
+                if point not in self._failed and (self._leader is None or self._gain(point)[0] > self._trifle()):
                     self._leader = point
             self._abreast = min(2 * self._abreast, _ABREAST)
 
+    def _trifle(self) -> float:
+        return _TOLERANCE / 2 if self._leader == self._unbound else _TRIFLE
+
     def _next_runners(self, last: int) -> list[Point]:
         waiting = [point for point in self._results if self._is_open(point, last) and self._can_run(point, last)]
+        if self._leader is None and self._unbound in waiting and len(self._results[self._unbound]) <= 2:
+            return [self._unbound]
         if self._leader is None:
             return sorted(waiting, key=self._promise)[: self._abreast]
         lowest = min((len(self._results[point]) for point in waiting), default=0)
@@ -154,8 +167,8 @@ class Race:
             return True
         gain, most = self._gain(point)
         if point in self._assured:
-            return most > _TOLERANCE or (gain > _TRIFLE and len(results) <= 2)
-        return gain > _TRIFLE
+            return most > _TOLERANCE or (gain > self._trifle() and len(results) <= 2)
+        return gain > self._trifle()
 
     def _undecided(self) -> list[Point]:
         """The assured points that might meet the limits and be better than the leader, the most promising first."""

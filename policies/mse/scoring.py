@@ -16,7 +16,7 @@ import numpy as np
 from policies.mse.measures import Tally, scores, tally
 from policies.mse.trials import Trials, run_trials
 from policies.operating.kinds import simulator_of
-from policies.operating.scenario import Scenario, reference_points
+from policies.operating.scenario import Scenario
 from policies.rules.base import Rule
 from policies.runtime.execution import Pool
 from policies.runtime.fingerprint import fingerprint
@@ -135,8 +135,10 @@ def _shape(rule: Rule) -> Any:
 
 def _tally(scenario: Scenario, rules: list[Rule], trials: Trials, block: range) -> Tally:
     size = _rules_a_batch(scenario, trials, block)
-    points = reference_points(scenario.model)
+    points = simulator_of(scenario.model).points_by_replicate(trials.seed, block)
     batches = (run_trials(scenario, rules[first : first + size], trials, block) for first in range(0, len(rules), size))
     parts = [tally(paths, trials, points) for paths in batches]
+    if len(parts) == 1:
+        return parts[0]
     by_replicate = {name: np.vstack([part.by_replicate[name] for part in parts]) for name in parts[0].by_replicate}
-    return Tally(by_replicate, np.vstack([part.low_by_year for part in parts]))
+    return Tally(by_replicate, np.vstack([part.low_by_year for part in parts]), parts[0].terms)

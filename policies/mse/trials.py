@@ -29,6 +29,8 @@ class Trials:
         discount: The yearly factor in the discounted catch.
         low_biomass: The share of B_MSY below which spawning biomass is low.
         low_depletion: The same as a share of the unfished biomass. If given, it takes the other's place.
+        short_term: How many years from `start_year` make the short term.
+        medium_term: The medium term follows, up to so many years from `start_year`. The rest is the long term.
 
     Example:
         >>> trials = sq.Trials(replicates=5, years=15, start_year=6)
@@ -39,6 +41,7 @@ class Trials:
 
     case_keys: ClassVar[tuple[str, ...]] = (
         "replicates", "seed", "years", "start_year", "discount", "low_biomass", "low_depletion",
+        "short_term", "medium_term",
     )  # fmt: skip
 
     replicates: int = 50
@@ -48,6 +51,8 @@ class Trials:
     discount: float = 0.95
     low_biomass: float = 0.25
     low_depletion: float | None = None
+    short_term: int = 5
+    medium_term: int = 10
 
     def __post_init__(self) -> None:
         check_count("replicates", self.replicates, 1, MOST_REPLICATES)
@@ -56,6 +61,8 @@ class Trials:
         check_count("years", self.years, self.start_year + 1, 1000)
         check_number("discount", self.discount, above=0, at_most=1, hint="It is a factor: write 5% a year as 0.95.")
         check_number("low_biomass", self.low_biomass, above=0, at_most=100)
+        check_count("short_term", self.short_term, 1, 998)
+        check_count("medium_term", self.medium_term, self.short_term + 1, 999)
         if self.low_depletion is not None:
             check_number("low_depletion", self.low_depletion, above=0, at_most=1, hint="Write 20% as 0.2.")
 

@@ -40,6 +40,7 @@ from policies.mse.goal import (
 )
 from policies.mse.measures import measured
 from policies.mse.racing import FIRST_DRAW, USUAL_ROUND, Race
+from policies.mse.ranking import about_ranking, leads
 from policies.mse.scoring import Scorer
 from policies.mse.targeting import on_target
 from policies.mse.trials import Trials
@@ -105,8 +106,12 @@ def tune(
     )
     ranking = tuple(sorted(tuned, key=lambda one: _standing(one, reporter)))
     met = [one for result in tuned for one in result.scenarios]
-    warnings = (*about_trials(met, scorer), *numbered_warnings(tuned))
-    return Tuning(rules=tuned, ranking=ranking, best_efforts=best_efforts, search=search, warnings=warnings)
+    feasible = {place: one.scores for place, one in enumerate(tuned, start=1) if one.feasible}
+    ahead = leads(reporter.objective, feasible, count)
+    warnings = (*about_trials(met, scorer), *numbered_warnings(tuned), *about_ranking(ahead, "final_replicates"))
+    return Tuning(
+        rules=tuned, ranking=ranking, best_efforts=best_efforts, search=search, warnings=warnings, leads=ahead
+    )
 
 
 class _Winner(NamedTuple):
@@ -144,7 +149,8 @@ def _winner(space: Space, scorer: Scorer, judge: Judge, referee: Judge) -> _Winn
         best, converged = optimise.refine(list(space.axes.values()), best, ranks)
     if not (search.at_most or search.at_least):
         return _Winner(best, converged)
-    outcome = Race(space, scorer, referee).run(best, space.grid, refine=refine)
+    binds = judge.rank(space.tried[best])[1] > min(judge.rank(result)[1] for result in space.tried.values())
+    outcome = Race(space, scorer, referee).run(best, space.grid, refine=refine, binds=binds)
     misses = () if outcome.is_shown else misses_of(search, outcome.result.scores)
     replicates = len(replicates_of(outcome.result))
     return _Winner(outcome.point, converged, outcome.is_shown, misses, replicates, outcome.undecided)
@@ -156,14 +162,15 @@ def _on_target(space: Space, scorer: Scorer, referee: Judge) -> _Winner:
     point = min(found, key=lambda point: referee.rank(found[point]))
     misses: tuple[Miss, ...] = ()
     is_shown = True
+    replicates = min(USUAL_ROUND, search.most_replicates)
     if search.at_most or search.at_least:
         outcome = Race(space, scorer, referee).run(point, list(found), refine=False)
         point = outcome.point
         is_shown = outcome.is_shown
+        replicates = max(replicates, len(replicates_of(outcome.result)))
         misses = () if is_shown else misses_of(search, outcome.result.scores)
     if abs(off_target(search, found[point].scores)) > target_tolerance(search):
         misses += (against_target(search, found[point].scores),)
-    replicates = min(USUAL_ROUND, search.most_replicates)
     return _Winner(point, is_shown=is_shown and not misses, misses=misses, replicates=replicates)
 
 

@@ -49,7 +49,7 @@ def with_error(measure: str, score: Score) -> str:
     error = score.standard_errors[measure]
     if measure.startswith("p_"):
         return f"{value:.1%}" + ("" if error is None else f" ± {100 * error:.1f}")
-    places = min(words.decimals(value), 15) if measure.startswith(("cumulative", "discounted")) else 3
+    places = min(words.decimals(value), 15) if measure.startswith(("cumulative", "discounted", "mean_catch")) else 3
     return words.fixed(value, places) + ("" if error is None else f" ± {words.fixed(error, places)}")
 
 
@@ -79,7 +79,10 @@ def _score_fields(score: Score) -> dict[str, Any]:
 
 def rule_fields(result: RuleResult, searched: Iterable[str] = ()) -> dict[str, Any]:
     """A rule's result for JSON. The scores at the top are those of the first scenario."""
-    scenarios = [{"name": name, **_score_fields(score)} for name, score in result.scores.items()]
+    scenarios = [
+        {"name": one.name, "robustness": one.robustness, **_score_fields(result.scores[one.name])}
+        for one in result.scenarios
+    ]
     first = _score_fields(result.scores[result.scenarios[0].name])
     return {"kind": result.rule.kind, "parameters": parameters(result.rule, searched), **first, "scenarios": scenarios}
 

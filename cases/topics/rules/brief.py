@@ -13,7 +13,8 @@ from cases.topics.rules import from_today, solving
 from cases.topics.rules import score_answers as scores
 from cases.topics.rules import tuning_answers as tuning
 from cases.topics.rules.answers import described, explained, look_up, with_error
-from cases.topics.rules.figures import plot_rule_paths, plot_trade_off
+from cases.topics.rules.figures import plot_trade_off
+from cases.topics.rules.path_figures import plot_kobe_by_year, plot_rule_paths, plot_worms
 from policies.mse.evaluation import Evaluation, RuleResult, at_present_effort, evaluate, reference_scores, trials_of
 from policies.mse.goal import Search
 from policies.mse.measures import MEASURES, worst_of
@@ -57,7 +58,7 @@ def _rules(case: Case, how: dict[str, Any]) -> Part:
     alone = ["The case has one account of the stock. A rule is only as safe as the scenarios that it met: add some."]
     trade_off = (
         [Picture(partial(plot_trade_off, result), "Every rule tried: catch against risk and variability.")]
-        if isinstance(result, Tuning)
+        if isinstance(result, Tuning) or result.rules[1:]
         else []
     )
     return Part(
@@ -67,21 +68,26 @@ def _rules(case: Case, how: dict[str, Any]) -> Part:
         warnings=[text for text in result.warnings if text not in case.warnings],
         converged=result.converged,
         gain=[f"{explained(best.rule)} {standing}".strip(), *_gain(result, best, present)],
-        risk=_risk(best, present),
+        risk=[*_risk(best, present), *scores.by_term(result.rules)],
         rivals=[scores.numbered(result.rules), scores.by_scenario(result.rules)] if case.scenarios[1:] else alone,
         look_up=[table] if table else [f"{described(best.rule)}: there is nothing to look up."],
-        figures=[Picture(partial(plot_rule_paths, result), "Simulated futures under each rule."), *trade_off],
+        figures=[
+            Picture(partial(plot_rule_paths, result), "Simulated futures under each rule."),
+            Picture(partial(plot_worms, result), "Five single futures, which swing more than their median."),
+            Picture(partial(plot_kobe_by_year, result), "The chance each year that the stock is in each Kobe zone."),
+            *trade_off,
+        ],
         assumptions=[
             "The fishery is simulated. Catch and effort are in the units of its model.",
             settings("The stock", {one.name: one.model for one in best.scenarios}),
             settings("The survey", {one.name: one.survey for one in best.scenarios}),
         ],
-        accuracy=[footing],
+        accuracy=[footing, *scores.about_leads(result.leads)],
     )
 
 
 def _gain(result: Evaluation, best: RuleResult, present: dict[str, Score]) -> Iterator[Piece]:
-    name, score = next(iter(best.scores.items()))
+    name, score = next(iter(reference_scores(best).items()))
     (catch, left), (their_catch, they_leave) = (
         [one.metrics[key] for key in ("cumulative_catch", "final_depletion")] for one in (score, present[name])
     )
@@ -96,7 +102,8 @@ def _gain(result: Evaluation, best: RuleResult, present: dict[str, Score]) -> It
         f"{more} up to year {trials_of(best).years}, "
         f"and leaves {left:.0%} of the unfished stock against {they_leave:.0%}."
     )
-    named = [*((described(one.rule), one.scores[name]) for one in result.rules), ("Today's effort", present[name])]
+    labels = [*scores.numbered(result.rules), "Today's effort"]
+    named = zip(labels, [*(one.scores[name] for one in result.rules), present[name]], strict=True)
     rows = [[label, *(with_error(key, own) for key in scores.MAIN)] for label, own in named]
     yield Listing(["", *(MEASURES[key] for key in scores.MAIN)], rows, names=1)
 

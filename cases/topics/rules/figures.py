@@ -1,16 +1,15 @@
-"""Figures of harvest control rules: profiles, surfaces, the trade-off and simulated paths."""
+"""Figures of harvest control rules: profiles, surfaces and the trade-off."""
 
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases.render.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
-from cases.topics.rules.answers import described, number
+from cases.render.figures import label, legend, line_style, new_figure, styled
+from cases.topics.rules.answers import number
 from policies.mse.candidates import PRETTY_GOOD, Candidate
-from policies.mse.evaluation import Evaluation, paths_of, trials_of
+from policies.mse.evaluation import Evaluation, reference_scores
 from policies.mse.tuned import TunedRule, Tuning
-from policies.operating.scenario import reference_points
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 _CATCH = "Catch (% of the best\nconstant effort's)"
 _RISK = "Chance of a low biomass (%)"
 _VARIABILITY = "CV of catch"
-_MOST_COLUMNS = 5
+_MOST_NAMED = 12
 
 
 @styled
@@ -92,8 +91,10 @@ def plot_surfaces(tuned: TunedRule) -> "Figure":
 
 
 @styled
-def plot_trade_off(tuning: Tuning) -> "Figure":
+def plot_trade_off(tuning: Evaluation) -> "Figure":
     """Every candidate's catch against its risk and its variability, with each rule's front picked out.
+
+    For an `Evaluation`, which has no candidates, it has each rule in each scenario.
 
     Example:
         >>> rule = sq.ConstantEffort(effort=sq.Range(0, 0.3, 4))
@@ -102,12 +103,17 @@ def plot_trade_off(tuning: Tuning) -> "Figure":
         'Chance of a low biomass (%)'
     """
     figure, (panels,) = new_figure(1, 2, (4.6, 4), sharey=True)
+    if not isinstance(tuning, Tuning):
+        _draw_rules(tuning, panels)
+        figure.suptitle("The trade-off. Bars are two standard errors" + _about_marks(tuning))
+        return figure
     for place, tuned in enumerate(tuning.rules):
         colour = line_style(place)["color"]
         marker = "os^Dv"[place % 5]
         points = np.array([(100 * one.risk, one.variability, 100 * one.relative_yield) for one in tuned.candidates])
         front = points[[one.on_front for one in tuned.candidates]]
-        worst = [max(one.metrics[key] for one in tuned.scores.values()) for key in ("p_low_biomass", "catch_cv")]
+        final_scores = reference_scores(tuned).values()
+        worst = [max(one.metrics[key] for one in final_scores) for key in ("p_low_biomass", "catch_cv")]
         for axis, (axes, final) in enumerate(zip(panels, (100 * worst[0], worst[1]), strict=True)):
             axes.plot(points[:, axis], points[:, 2], ".", color=colour, alpha=0.2, markeredgewidth=0)
             axes.plot(front[:, axis], front[:, 2], marker, color=colour, markersize=4, label=label(tuned.rule.title))
@@ -119,44 +125,36 @@ def plot_trade_off(tuning: Tuning) -> "Figure":
     panels[0].set(xlabel=_RISK, ylabel=_CATCH.replace("\n", " "), ylim=(0, None))
     panels[1].set(xlabel="CV of catch between years", xlim=(0, min(panels[1].get_xlim()[1], 2)))
     legend(panels[0], loc="lower right")
-    worst_case = ", in the worst scenario" if len(tuning.best.scenarios) > 1 else ""
+    worst_case = ", in the worst scenario" if len(tuning.best.relative_yield) > 1 else ""
     figure.suptitle(
         f"The trade-off{worst_case}. Bold marks are on a rule's front; a star is its choice, on fresh draws"
     )
     return figure
 
 
-@styled
-def plot_rule_paths(evaluation: Evaluation, scenario: str | None = None) -> "Figure":
-    """Biomass, catch and effort under each of the first five rules, in the named `scenario` or the first.
+def _draw_rules(evaluation: Evaluation, panels: Any) -> None:
+    for place, result in enumerate(evaluation.rules):
+        style = {"color": line_style(place)["color"], "marker": "os^Dv"[place % 5], "linestyle": "none"}
+        for axes, (measure, scale) in zip(panels, (("p_low_biomass", 100), ("catch_cv", 1)), strict=True):
+            for scenario in result.scenarios:
+                score = result.scores[scenario.name]
+                across, up = (2 * (score.standard_errors[key] or 0) for key in (measure, "cumulative_catch"))
+                point = scale * score.metrics[measure], score.metrics["cumulative_catch"]
+                fill = "white" if scenario.robustness else style["color"]
+                axes.errorbar(*point, yerr=up, xerr=scale * across, markerfacecolor=fill, linewidth=0.8, **style)
+        if place < _MOST_NAMED:
+            panels[0].plot([], [], label=label(f"Rule {place + 1}: {result.rule.title}"), **style)
+    panels[0].set(xlabel=_RISK, ylabel="Cumulative catch", ylim=(0, None))
+    panels[1].set(xlabel="CV of catch between years", xlim=(0, None))
+    named = [line for line in panels[0].lines if line.get_label().startswith("Rule ")]
+    panels[0].figure.legend(handles=named, loc="outside lower center", ncols=min(len(named), 3))
 
-    Example:
-        >>> result = sq.evaluate(sq.TwoPatchModel(), sq.HockeyStick(effort=0.1), sq.Trials(replicates=5))
-        >>> [axes.get_ylabel() for axes in sq.plot_rule_paths(result).axes]
-        ['Spawning biomass / B_MSY', 'Catch / MSY', 'Effort / that at MSY']
-    """
-    results = evaluation.rules[:_MOST_COLUMNS]
-    names = list(evaluation.rules[0].scores)
-    if scenario is not None and scenario not in names:
-        raise InputError("scenario", f"must be one of: {', '.join(names)}.")
-    figure, grid = new_figure(3, len(results), (max(3.4, 6.5 / len(results)), 2.1), sharex=True, sharey="row")
-    for place, (column, result) in enumerate(zip(grid.T, results, strict=True)):
-        truth = result.scenarios[names.index(scenario or names[0])]
-        paths = paths_of(result, truth)
-        points = reference_points(truth.model)
-        scaled = paths.spawning / points.biomass_at_msy, paths.catch / points.msy, paths.effort / points.effort_at_msy
-        for axes, values in zip(column, scaled, strict=True):
-            band(axes, values, line_style(place)["color"])
-            axes.axhline(1, color="0.6", linewidth=0.8)
-        low = (trials_of(result).low_depletion or 0) * points.unfished_biomass / points.biomass_at_msy
-        column[0].axhline(low or trials_of(result).low_biomass, color="black", linestyle=":", label="Low biomass")
-        column[0].set_title(textwrap.fill(described(result.rule), 38))
-        column[-1].set_xlabel("Year")
-    for axes, name in zip(grid[:, 0], ("Spawning biomass / B_MSY", "Catch / MSY", "Effort / that at MSY"), strict=True):
-        axes.set(ylabel=name, ylim=(0, min(axes.get_ylim()[1], 8)))
-    legend(grid[0, 0], loc="best")
-    figure.suptitle(PATHS_TITLE + (f"\n{label(scenario or names[0])}" if len(names) > 1 else ""))
-    return figure
+
+def _about_marks(evaluation: Evaluation) -> str:
+    scenarios = evaluation.rules[0].scenarios
+    if any(one.robustness for one in scenarios):
+        return ". Each scenario has a mark, hollow if it is for robustness"
+    return ". Each scenario has a mark" if scenarios[1:] else ""
 
 
 def _need_ranges(tuned: TunedRule, count: int) -> None:
@@ -179,5 +177,5 @@ def _spoken(name: str) -> str:
 
 
 def _title(tuned: TunedRule, what: str) -> str:
-    where = " in the worst scenario" if len(tuned.scenarios) > 1 else ""
+    where = " in the worst scenario" if len(tuned.relative_yield) > 1 else ""
     return f"{label(tuned.rule.title)}: {what}{where}"

@@ -7,9 +7,9 @@ import numpy as np
 
 from cases.render import words
 from cases.topics.rules import score_answers as scores
-from policies.mse.evaluation import RuleResult, paths_of, reference_scores, trials_of
+from policies.mse.as_today import as_today
+from policies.mse.evaluation import RuleResult, paths_of, reference_scores, replicates_of, trials_of
 from policies.operating.scenario import Scenario, reference_points
-from policies.rules.constant_effort import ConstantEffort
 from sdp.core.types import Floats
 
 _DEEP_CUT = 0.75  # a catch that falls below this share of today's is named as a risk
@@ -34,8 +34,9 @@ def outlooks(result: RuleResult, today: dict[str, Scenario]) -> list[Outlook]:
     """One for each scenario that it was chosen on. `today` has them by name, before a search moved the reserve."""
     found = []
     for scenario in (one for one in result.scenarios if one.name in reference_scores(result)):
-        effort = reference_points(scenario.model).initial_effort
-        unchanged = paths_of(replace(result, rule=ConstantEffort(effort=effort)), today[scenario.name])
+        before = today[scenario.name]
+        effort = reference_points(before.model).initial_effort
+        unchanged = paths_of(replace(result, rule=as_today(before, trials_of(result), replicates_of(result))), before)
         paths = paths_of(result, scenario)
         later = (np.median(path[first_year(result) - 1 :], axis=1) for path in (paths.effort, paths.catch))
         found.append(Outlook(scenario.name, effort, float(np.median(unchanged.catch[0])), *later))
@@ -72,14 +73,14 @@ def chief_risk(result: RuleResult, seen: list[Outlook], today: float) -> str:
     )
     hardest = max(chances, key=chances.__getitem__)
     if chances[hardest] > chances[worst]:
-        to_stock += f", and {chances[hardest]:.1%} in the robustness scenario {hardest}"
+        to_stock += f". In the robustness scenario {hardest}, it is {chances[hardest]:.1%} under the rule"
     leanest = min((one for one in seen if one.catch), key=lambda one: one.catches.min() / one.catch, default=None)
     if leanest is None or leanest.catches.min() >= _DEEP_CUT * leanest.catch:
         return f"The chief risk is to the stock: {to_stock}."
     year = first_year(result) + int(leanest.catches.argmin())
     to_fleet = f"the typical catch falls to {leanest.catches.min() / leanest.catch:.0%} of today's in year {year}"
     if chances[hardest] >= 0.05:
-        return f"The chief risk is to the stock: {to_stock}. Also, {to_fleet}."
+        return f"The chief risk is to the stock: {to_stock}. For the fleet, {to_fleet}."
     return f"The chief risk is to the fleet: {to_fleet}. For the stock, {to_stock}."
 
 

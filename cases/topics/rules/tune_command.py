@@ -9,6 +9,7 @@ from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import CheckpointFlag, JsonFlag, ReplicatesFlag, SchedulerFlag, SeedFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
+from cases.topics.rules import path_files
 from cases.topics.rules.evaluate_command import RulesCase
 from sdp.core.errors import InputError
 
@@ -28,6 +29,7 @@ def tune(
     scheduler: SchedulerFlag = None,
     checkpoint: CheckpointFlag = None,
     out: list[Path] | None = None,
+    paths: path_files.PathsFlag = None,
     exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
@@ -46,6 +48,7 @@ def tune(
     from policies.rules.base import has_table
 
     outputs = Outputs(exports)
+    outputs.expect(paths, path_files.SUFFIXES)
     notes = list[str]()
     for path in out or ():
         outputs.expect(path, table_files.FORMATS)
@@ -71,18 +74,19 @@ def tune(
     best_table = next(filter(None, tables)) if out else None
     for path in out or ():
         outputs.write(path, table_files.write_layout, lambda: best_table)
+    outputs.write(paths, path_files.write_paths, lambda: result)
     outputs.export(result.candidates, drawings, result)
 
 
 def _drawings(read: "Case") -> dict[str, Callable[["Tuning"], "Figure"]]:
-    from cases.topics.rules import figures
+    from cases.topics.rules import figures, path_figures
     from policies.rules.base import Range, ranges_of
 
     def of_rule(draw: Callable[["TunedRule"], "Figure"], place: int, result: "Tuning") -> "Figure":
         return draw(result.rules[place])
 
     drawings: dict[str, Callable[[Tuning], Figure]] = {
-        "paths": figures.plot_rule_paths,
+        **path_figures.DRAWINGS,
         "trade-off": figures.plot_trade_off,
     }
     of_reserve = sum(isinstance(one, Range) for one in (read.search.reserve_size, read.search.reserve_position))

@@ -24,7 +24,7 @@ def fields(result: Tuning) -> dict[str, Any]:
         fields = rule_fields(one, one.searched)
         table = look_up(one.rule)
         for scenario in fields["scenarios"]:
-            scenario["relative_yield"] = one.relative_yield[scenario["name"]]
+            scenario["relative_yield"] = one.relative_yield.get(scenario["name"])
         brief = "parameters", "relative_yield", "risk", "variability"
         return fields | {
             "best": one is result.best,
@@ -42,6 +42,7 @@ def fields(result: Tuning) -> dict[str, Any]:
     efforts = {name: {**one.rule.parameters, "metrics": one.metrics} for name, one in result.best_efforts.items()}
     return {
         "rules": [rule(one) for one in result.rules],
+        "leads": [*map(asdict, result.leads)],
         "best_constant_effort": efforts,
         "reference_points": point_fields(result.best),
         "replicates": trials_of(result.best).replicates,
@@ -79,6 +80,7 @@ def action(result: Tuning) -> str:
 def details(result: Tuning) -> list[Block]:
     """The scores, and then each rule's standing, front and look-up table."""
     blocks: list[Block] = [scores.table(result.rules, sorted(measures_of(result.search)))]
+    blocks += [*scores.by_term(result.rules), *scores.about_leads(result.leads)]
     for place, one in enumerate(result.rules, start=1):
         sentences = [f"{_on_target(one, result)} {_standing(one)}".strip()]
         if one.misses:
@@ -129,7 +131,7 @@ def _on_target(one: TunedRule, result: Tuning) -> str:
     found = against_target(result.search, reference_scores(one))
     where = f" in its worst scenario ({found.scenario})" if len(one.relative_yield) > 1 else ""
     shown = with_error(found.measure, one.scores[found.scenario])
-    return f"It is tuned to a {found.measure} of {found.limit:g}{where}, and has {shown} on fresh draws."
+    return f"It is tuned to {found.measure} = {found.limit:g}{where}, and has {shown} on fresh draws."
 
 
 def _standing(one: TunedRule) -> str:

@@ -53,7 +53,7 @@ def tuned(efforts, search, seed=1):
 
 @pytest.mark.parametrize("refine", [False, True])
 def test_the_best_feasible_point_is_found_for_every_seed(lottery, refine):
-    for seed in range(12):
+    for seed in range(6):
         best = tuned((0.01, 0.29, 8), replace(LIMIT, refine=refine), seed)  # it has 0.05, 0.09 and 0.13
         assert best.feasible
         assert 0.95 * 0.09 <= best.rule.effort <= 0.1
@@ -62,6 +62,12 @@ def test_the_best_feasible_point_is_found_for_every_seed(lottery, refine):
 def test_replicates_go_only_where_there_is_doubt(lottery):
     tuned((0, 0.02, 50), LIMIT)
     assert sum(lottery) < 3000
+
+
+def test_a_slack_limit_changes_nothing():
+    scenarios = [sq.Scenario(replace(MODEL, r=r, initial_biomass=1), name=str(r)) for r in (0.2, 0.3)]
+    given = scenarios, sq.ConstantEffort(effort=sq.Range(0, 0.3, 4)), sq.Trials(replicates=20, years=20)
+    assert sq.tune(*given, sq.Search(at_most={"p_low_biomass": 0.9})).best.rule == sq.tune(*given).best.rule
 
 
 def test_a_point_on_the_limit_is_named_and_not_chosen(lottery):

@@ -46,12 +46,13 @@ def test_a_binding_constraint_is_met_and_only_just():
 
 def test_a_noisy_constraint_still_holds_on_many_more_draws():
     model, search = small_coast(initial_biomass=1), sq.Search(at_most={"p_low_biomass": 0.1})
-    trials, rule = sq.Trials(replicates=20, low_biomass=0.95), sq.ConstantEffort(effort=sq.Range(0, 1, 21))
-    winners = [sq.tune(model, rule, replace(trials, seed=seed), search).best.rule for seed in range(3)]
-    risks = [
-        one.metrics["p_low_biomass"] for one in sq.evaluate(model, winners, replace(trials, replicates=2000)).rules
-    ]
-    assert 0.04 < np.mean(risks) <= 0.1
+    trials = sq.Trials(replicates=20, years=30, low_biomass=0.95)
+    rule = sq.ConstantEffort(effort=sq.Range(0, 1, 11))
+    winners = [sq.tune(model, rule, replace(trials, seed=seed), search).best.rule for seed in range(2)]
+    grid = [sq.ConstantEffort(effort=step / 10) for step in range(11)]
+    scored = sq.evaluate(model, [*winners, *grid], replace(trials, replicates=1000, seed=99)).to_dataframe()
+    feasible = scored[scored["p_low_biomass"] <= 0.1]["cumulative_catch"]
+    assert feasible[[0, 1]].min() >= 0.95 * feasible.loc[2:].max()
 
 
 def test_with_nothing_feasible_the_nearest_miss_is_named():

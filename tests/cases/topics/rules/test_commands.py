@@ -68,7 +68,7 @@ def test_tune_writes_tables_and_figures_and_names_stay_text(run, case, tmp_path)
         rows = list(csv.DictReader(file))
     assert {row["scenario"] for row in rows} == {"'=1+1 [/b]\\x1b", "Scenario 2"}
     assert len(rows) == 2 * (2 + 20)  # the ratio rule is not tried without a reserve
-    figures = {"paths", "trade-off", "rule-1-profiles", "rule-2-profiles", "rule-2-surfaces"}
+    figures = {"paths", "worms", "kobe", "trade-off", "rule-1-profiles", "rule-2-profiles", "rule-2-surfaces"}
     assert {path.stem for path in (tmp_path / "figures").iterdir()} == figures
 
 
@@ -175,7 +175,7 @@ SMALL = "[operating_model]\ncells = [10, 2]\nclosed = [[5, 6]]\n[simulation]\nre
 
 @pytest.mark.parametrize("command", ["tune", "evaluate", "report"])
 def test_warnings_stay_with_a_rule_and_its_scenario(run, case, monkeypatch, command):
-    monkeypatch.setattr("cases.render.brief.page.laid_out", lambda *_: "page")
+    monkeypatch.setattr("cases.topics.rules.brief.Picture", lambda _, caption: caption)
     rule = '[[rules]]\nkind = "density_ratio"\nintercept = 0.6\nslope = 3\n'
     case(SMALL.replace("cells = [10, 2]\nclosed = [[5, 6]]", 'preset = "nearshore-rockfish"\nsteepness = 0.8') + rule)
     monkeypatch.setattr(sq.Scenario, "warnings", ("Of the scenario.",))
@@ -185,7 +185,7 @@ def test_warnings_stay_with_a_rule_and_its_scenario(run, case, monkeypatch, comm
 
 
 def test_the_brief_leads_with_the_action_its_change_and_the_risk(run, case, monkeypatch):
-    monkeypatch.setattr("cases.render.brief.page.laid_out", lambda *_: "page")
+    monkeypatch.setattr("cases.topics.rules.brief.Picture", lambda _, caption: caption)
     today = sq.reference_points(sq.AgeSpaceModel(cells=(10, 2), closed=[(5, 6)])).initial_effort
     case(f'{SMALL}[[rules]]\nkind = "constant_effort"\neffort = {0.35 * today}\n')
     lead = run("report rules.toml --json").json["parts"][0]["recommendation"]
@@ -195,3 +195,14 @@ def test_the_brief_leads_with_the_action_its_change_and_the_risk(run, case, monk
 def test_each_rule_has_one_heading(run, case):
     case(f'{SMALL}[[rules]]\nkind = "constant_effort"\neffort = 1\n{SCENARIOS}')
     assert run("tune rules.toml").out.count("Rule 1:") == 1
+
+
+def test_every_path_is_exported_beside_the_table_of_scenarios(run, case, tmp_path):
+    case(f'{SMALL}[[rules]]\nkind = "constant_effort"\neffort = 1\n{SCENARIOS}robustness = true\n')
+    assert "Scenario 2 (robustness)" in run("evaluate rules.toml --paths paths.csv").out
+    with open(tmp_path / "paths.csv", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert (len(rows), rows[0]["scenario"]) == (2 * 4 * 20, "'=1+1 [/b]\\x1b")
+    scored = run("evaluate rules.toml --json").json["rules"][0]["scenarios"][1]
+    catch = sum(float(row["catch"]) for row in rows[80:] if int(row["year"]) >= 6) / 4
+    assert (scored["robustness"], scored["metrics"]["cumulative_catch"]) == (True, pytest.approx(catch))

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from sdp.core.errors import check_number
 from sdp.core.types import Floats
-from sdp.model.growth.base import FitBounds, GrowthModel
+from sdp.model.growth.base import SHARED_KEYS, FitBounds, GrowthModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +20,7 @@ class BevertonHolt(GrowthModel):
 
     kind = "beverton_holt"
     title = "Beverton-Holt"
-    case_keys = ("r", "K", "name", "weight", "sd")
+    case_keys = ("r", *SHARED_KEYS)
     fit_bounds: ClassVar[Mapping[str, FitBounds]] = {"r": FitBounds(1.001, 1e3, limit=1, upper_with_index=20)}
 
     r: float

@@ -8,7 +8,7 @@ import numpy as np
 
 from sdp.core.errors import check_number
 from sdp.core.types import Floats
-from sdp.model.growth.base import FitBounds, RateModel
+from sdp.model.growth.base import SHARED_KEYS, FitBounds, RateModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +22,7 @@ class Depensation(RateModel):
 
     kind = "depensation"
     title = "Depensation"
-    case_keys = ("r", "K", "threshold", "name", "weight", "sd")
+    case_keys = ("r", "threshold", *SHARED_KEYS)
     fit_bounds: ClassVar[Mapping[str, FitBounds]] = {
         **RateModel.fit_bounds,
         "threshold": FitBounds(1e-4, 0.8, share_of_k=True),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdp.core.types import Floats
-from sdp.model.growth.base import RateModel
+from sdp.model.growth.base import SHARED_KEYS, RateModel
 
 
 def fox_rate(log_density: Any) -> Any:
@@ -26,7 +26,7 @@ class Fox(RateModel):
 
     kind = "fox"
     title = "Fox"
-    case_keys = ("r", "K", "name", "weight", "sd")
+    case_keys = ("r", *SHARED_KEYS)
 
     def equation(self, escapement: Floats) -> Floats:
         """The next stock."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from sdp.core.errors import InputError, check_number
 from sdp.core.types import Floats
-from sdp.model.growth.base import FitBounds, RateModel
+from sdp.model.growth.base import SHARED_KEYS, FitBounds, RateModel
 
 
 def pella_tomlinson_rate(log_density: Any, shape: Any) -> Any:
@@ -27,7 +27,7 @@ class PellaTomlinson(RateModel):
 
     kind = "pella_tomlinson"
     title = "Pella-Tomlinson"
-    case_keys = ("r", "K", "shape", "name", "weight", "sd")
+    case_keys = ("r", "shape", *SHARED_KEYS)
     fit_bounds: ClassVar[Mapping[str, FitBounds]] = {**RateModel.fit_bounds, "shape": FitBounds(-0.9, 8.0, limit=-1)}
 
     shape: float

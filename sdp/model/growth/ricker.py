@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdp.core.types import Floats
-from sdp.model.growth.base import RateModel
+from sdp.model.growth.base import SHARED_KEYS, RateModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ class Ricker(RateModel):
 
     kind = "ricker"
     title = "Ricker"
-    case_keys = ("r", "K", "name", "weight", "sd")
+    case_keys = ("r", *SHARED_KEYS)
 
     def equation(self, escapement: Floats) -> Floats:
         """The next stock."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sdp.core.types import Floats
-from sdp.model.growth.base import RateModel
+from sdp.model.growth.base import SHARED_KEYS, RateModel
 
 
 def schaefer_rate(density: Any) -> Any:
@@ -23,7 +23,7 @@ class Schaefer(RateModel):
 
     kind = "schaefer"
     title = "Schaefer"
-    case_keys = ("r", "K", "name", "weight", "sd")
+    case_keys = ("r", *SHARED_KEYS)
 
     def equation(self, escapement: Floats) -> Floats:
         """The next stock."""

@@ -8,17 +8,24 @@ sides plus a net value. On reopening, the fish mix and the policy without a rese
 The problem with k years left does not depend on how many have gone, so the k-th step back prices a k-year
 reserve. A permanent reserve is the limit. Its value is found long before the steps stop changing, because
 once the fishery has settled each further year adds `discount` times what the last one did.
+
+The large tables are in single precision. They hold each net value less a *level*, which is today's net value under
+the same true model and is kept in double precision. So rounding stays small beside a year's catch, at any discount.
 """
 
 import numpy as np
 
 from sdp.core.compiled import in_threads
+from sdp.core.lanes import LANES
 from sdp.core.types import Floats, Progress, ShortFloats
-from sdp.grids.interpolation import brackets
+from sdp.grids.interpolation import brackets, smooth
 from sdp.grids.outcomes import outcomes
 from sdp.model.reserve import Reserve, habitat_mean, migrate
+from sdp.quota.escapement import choose
 from sdp.quota.policy import Policy, tables_of
-from sdp.reserve.kernels import Chooser, Growth, Migration, fish, grow
+from sdp.reserve.kernels.catch import Chooser, Migration, fish
+from sdp.reserve.kernels.growth import Growth, empty_moves, grow
+from sdp.reserve.kernels.tiles import aligned_zeros, padded
 
 _LONGEST = 1000  # steps spent on a permanent reserve before giving up
 _SETTLED = 1e-4  # of the value
@@ -30,7 +37,6 @@ class ReservePass:
 
     Attributes:
         values: ``values[years][true model]`` for each duration so far, starting with no reserve.
-        net value: The ``[true model, inside, belief, outside]`` net value with all those years still to run.
     """
 
     def __init__(self, policy: Policy, reserve: Reserve) -> None:
@@ -42,36 +48,57 @@ class ReservePass:
         self._weights = np.array(fishery.weights)
         self._beliefs = self._tables.valuer(self._weights).beliefs
         self.values = [self._tables.values(fishery.stock, self._weights, 1)]
-        self.net_value = self._on_reopening()
-        self._mean = np.empty_like(self.net_value)
+        self._level = self.values[0] - fishery.worth(fishery.stock)
+        self._above_level = self._on_reopening()
+        self._flat = np.full(len(stocks), len(stocks) - 1)
 
+        held = np.vstack([self._beliefs.weights, self._weights])  # today's belief follows those of the grid
+        self._mean = aligned_zeros(len(self._weights), len(stocks), padded(len(held)) // LANES, len(stocks), LANES)
         inside = outcomes(fishery, stocks, policy.grid.noise)
         expected = np.ascontiguousarray(fishery.grow(stocks).T)
-        self._growth = Growth(stocks, inside, expected, inside.factor)
+        factor = inside.factor
         if reserve.independent_noise:  # the outside's noise is averaged out first, and then it stands still
             self._outside_noise = [self._noise_matrix(model, grown) for model, grown in enumerate(expected)]
-            self._growth = Growth(stocks, inside, np.tile(stocks, (len(expected), 1)), np.ones_like(inside.factor))
+            expected = np.tile(stocks, (len(expected), 1))
+            factor = np.ones_like(factor)
+        self._growth = Growth(stocks, inside, np.sort(expected), np.argsort(expected), factor, self._beliefs, held)
+        moves = empty_moves(self._growth, len(inside.stock))  # with many models, these would outgrow the tables
+        self._moves = moves if moves.corners.nbytes + moves.shares.nbytes <= 2 * self._above_level.nbytes else None
 
-        plans = policy.learning == "active"
-        today = np.array([float(fishery.stock)])
-        usual = np.zeros((0, 0)) if plans else self._tables.grid_escapements(self._weights)
-        usual_today = np.zeros((0, 0)) if plans else np.array([[policy.escapement()]])
-        shared = stocks, self._tables.floor, float(fishery.discount)
-        self._anywhere = self._migration(stocks), Chooser(*shared, self._beliefs.weights, stocks, usual)
-        self._today = self._migration(today), Chooser(*shared, self._weights[None], today, usual_today)
+        usual = np.zeros((0, 0)) if policy.learning == "active" else self._tables.grid_escapements(self._weights)
+        changes = np.flatnonzero(np.diff(usual).any(axis=0))
+        usual_flat = int(changes.max(initial=0)) + 1
+        self._chooser = Chooser(
+            stocks, self._tables.floor, float(fishery.discount), self._beliefs.weights, usual, usual_flat
+        )
+        self._from_anywhere = self._migration(stocks)
+        self._from_today = self._migration(np.array([float(fishery.stock)]))
+
+    @property
+    def net_value(self) -> Floats:
+        """The ``[true model, inside, belief, outside]`` net value, with all the years so far still to run."""
+        return self._level[:, None, None, None] + self._above_level[..., : len(self._flat)]
 
     def step(self) -> ShortFloats:
         """Add a year at the start. Returns its ``escapement_value[inside, belief, escapement]`` if active."""
         fishery = self.policy.fishery
-        later = self.net_value
+        table = self._above_level
+        _, points, beliefs, _ = table.shape
         if self.reserve.independent_noise:
-            for truth, matrix in enumerate(self._outside_noise):
-                later[truth] = later[truth] @ matrix
-        models, points = later.shape[:2]
-        today = np.empty((models, 1, 1, 1))
-        self._year(*self._today, np.empty((models, points, 1, points)), today)
-        self.values.append(np.maximum(fishery.worth(fishery.stock) + today.ravel(), 0.0))
-        return self._year(*self._anywhere, self._mean, self.net_value)
+            self._flat[:] = points - 1
+            for later, matrix in zip(table[..., :points], self._outside_noise, strict=True):
+                later[:] = later @ matrix
+        in_threads(grow, points, self._growth, self._moves, table, self._flat, self._mean, least=8)
+
+        level = self._net_value_today()
+        shift = fishery.discount * self._level - level
+        self._level = level
+        self.values.append(np.maximum(fishery.worth(fishery.stock) + level, 0.0))
+        plan = np.empty((0 if len(self._chooser.usual) else points, beliefs, points), dtype=np.float32)
+        in_threads(
+            fish, points, self._from_anywhere, self._chooser, self._mean, shift, table, self._flat, plan, least=8
+        )
+        return plan
 
     def run_for_ever(self, progress: Progress, task: str) -> tuple[Floats, ShortFloats, bool]:
         """Step on to a permanent reserve: its values, its escapement values, and whether they settled."""
@@ -91,27 +118,45 @@ class ReservePass:
 
     def even_values(self) -> Floats:
         """The ``value[belief, stock]`` of an evenly spread grid stock, with all the years so far still to run."""
-        net_value = np.einsum("bt,tsbs->bs", self._beliefs.weights, self.net_value)
+        even = np.einsum("tsbs->tbs", self._above_level[..., : len(self._flat)]) + self._level[:, None, None]
+        net_value = np.einsum("bt,tbs->bs", self._beliefs.weights, even)
         return np.asarray(self.policy.fishery.worth(self._tables.stocks) + net_value)
 
-    def _year(self, migration: Migration, chooser: Chooser, mean: Floats, net_value: Floats) -> ShortFloats:
-        points = len(chooser.stocks)
-        insides = net_value.shape[1]
-        in_threads(grow, points, self._growth, self._beliefs, chooser.weights, self.net_value, mean, least=8)
-        plan = np.empty((0 if len(chooser.usual) else insides, len(chooser.weights), points), dtype=np.float32)
-        in_threads(fish, insides, migration, chooser, mean, net_value, plan, least=8)
-        return plan
-
-    def _on_reopening(self) -> Floats:
+    def _net_value_today(self) -> Floats:
+        """What `fish` does for the grid, for today's stock and weights, under each true model."""
         fishery = self.policy.fishery
         stocks = self._tables.stocks
-        after = self._tables.valuation(self._weights).next_net_value[0].transpose(0, 2, 1)
+        block, lane = divmod(len(self._beliefs.weights), LANES)
+        mean = self._mean[:, :, block, :, lane]
+        row, up, low, along = (by_inside[0] for by_inside in self._from_today[:4])
+        lower = (1 - along) * mean[:, row, low] + along * mean[:, row, low + 1]
+        upper = (1 - along) * mean[:, row + 1, low] + along * mean[:, row + 1, low + 1]
+        later = self._level[:, None] + lower + up * (upper - lower)
+        values = self._from_today.waiting_gain[:, 0] + fishery.discount * later
+        chosen = np.empty(1)
+        if self.policy.learning == "active":
+            choose(stocks, self._tables.floor, self._weights @ values, np.array([fishery.stock]), chosen)
+        else:
+            chosen[0] = self.policy.escapement()
+        return np.array([smooth(stocks, curve, chosen[0]) for curve in values])
+
+    def _on_reopening(self) -> ShortFloats:
+        fishery = self.policy.fishery
+        stocks = self._tables.stocks
+        after = self._tables.valuation(self._weights).next_net_value[0] - self._level[:, None, None]
+        rise = np.diff(after, axis=1).astype(np.float32)
+        after = after.astype(np.float32)
         mixed = habitat_mean(self.reserve, stocks, stocks[:, None])
-        from_mixing = fishery.worth(mixed) - self._liquidation_value(stocks)
-        net_value = np.empty((len(after), len(stocks), *after.shape[1:]))
-        for inside, (below, along) in enumerate(zip(*brackets(stocks, mixed), strict=True)):
-            net_value[:, inside] = from_mixing[inside] + (1 - along) * after[..., below] + along * after[..., below + 1]
-        return net_value
+        from_mixing = (fishery.worth(mixed) - self._liquidation_value(stocks)).astype(np.float32)
+        below, along = brackets(stocks, mixed)
+        models, points, beliefs = after.shape
+        table = aligned_zeros(models, points, beliefs, padded(points))
+        for inside in range(points):
+            by_outside = rise.take(below[inside], axis=1)
+            by_outside *= along[inside, :, None].astype(np.float32)
+            by_outside += after.take(below[inside], axis=1)
+            np.add(by_outside.transpose(0, 2, 1), from_mixing[inside], out=table[:, inside, :, :points])
+        return table
 
     def _migration(self, insides: Floats) -> Migration:
         fishery = self.policy.fishery
@@ -126,7 +171,7 @@ class ReservePass:
         fishery = self.policy.fishery
         return habitat_mean(self.reserve, fishery.worth(self._tables.stocks), fishery.worth(insides[:, None]))
 
-    def _noise_matrix(self, model: int, expected: Floats) -> Floats:
+    def _noise_matrix(self, model: int, expected: Floats) -> ShortFloats:
         """The chance of each grid density next year (rows) from each expected one (columns)."""
         stocks = self._tables.stocks
         factors, probabilities = self.policy.fishery.noises[model].quadrature()
@@ -135,4 +180,4 @@ class ReservePass:
         column = np.arange(len(expected))
         np.add.at(matrix, (below, column), probabilities[:, None] * (1 - along))
         np.add.at(matrix, (below + 1, column), probabilities[:, None] * along)
-        return matrix
+        return matrix.astype(np.float32)

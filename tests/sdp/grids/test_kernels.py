@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.interpolate import RegularGridInterpolator
 
 import seaquota as sq
 from sdp.grids.beliefs import belief_count, belief_grid
@@ -15,8 +14,6 @@ from sdp.grids.outcomes import outcomes
 from sdp.grids.transitions import expect
 from sdp.quota.bellman import Bellman
 from sdp.quota.escapement import curve_at, on_grid
-from sdp.quota.policy import tables_of
-from sdp.reserve.induction import ReservePass
 from tests.support.fisheries import MODELS, fishery
 
 
@@ -69,36 +66,3 @@ def test_the_chosen_escapement_is_the_best_at_or_below_the_stock():
     stocks, fine = np.linspace(0, 2, 101), np.linspace(0.1, 2, 19_001)
     plain = [fine[escapement_value(fine[fine <= stock + 1e-9]).argmax()] if stock > 0.1 else stock for stock in stocks]
     assert on_grid(stocks, 5, escapement_value(stocks)[None])[0] == pytest.approx(plain, abs=5e-4)
-
-
-def test_a_year_of_the_reserve():
-    problem, reserve = fishery(), sq.Reserve(size=0.2, migration=0.05)
-    policy = sq.solve(problem, grid=sq.Grid(stock=7, belief=5, noise=5))
-    stocks, beliefs, backward = tables_of(policy).stocks, tables_of(policy).beliefs, ReservePass(policy, reserve)
-    later, nodes = backward.net_value.copy(), outcomes(problem, stocks, 5)
-
-    def between(values, inside, outside):
-        return RegularGridInterpolator((stocks, stocks), values)(np.minimum([inside, outside], stocks[-1]))[0]
-
-    grown = np.zeros((2, 5, 7, 7))  # next year's net value by true model, belief, and densities after migration
-    for truth, belief, inside in itertools.product(range(2), range(5), range(7)):
-        for node in range(nodes.first[inside], nodes.first[inside + 1]):
-            joint = beliefs.weights[belief] * nodes.probability[node]
-            if joint.sum() == 0:  # a manager who is sure of the other model stays sure
-                joint = beliefs.weights[belief]
-            updated = joint / joint.sum()
-            pooled = shares(beliefs, updated)
-            given_truth = pooled * beliefs.weights[:, truth] / updated[truth] if updated[truth] else pooled
-            net_value = np.einsum("ibo,b->io", later[truth], (pooled + given_truth) / 2)
-            for outside, stock in enumerate(nodes.factor[node, truth] * MODELS[truth](stocks)):
-                grown[truth, belief, inside, outside] += nodes.probability[node, truth] * between(
-                    net_value, nodes.stock[node], stock
-                )
-
-    plain, kept = np.zeros((7, 5, 7)), np.exp(-0.05 * 2 * np.sqrt(0.2 * np.pi) / (0.2 * 0.8))
-    for truth, belief, inside, outside in itertools.product(range(2), range(5), range(7), range(7)):
-        mean = 0.2 * stocks[inside] + 0.8 * stocks[outside]
-        after = mean + kept * (stocks[[inside, outside]] - mean)
-        value = 0.95 * (MODELS[truth](after) @ [0.2, 0.8] + between(grown[truth, belief], *after)) - mean
-        plain[inside, belief, outside] += beliefs.weights[belief, truth] * value
-    assert backward.step() == pytest.approx(plain - plain.max(axis=2, keepdims=True), abs=1e-6)

@@ -21,7 +21,9 @@ YEARS = 40
 TRIALS = sq.Trials(replicates=10 if QUICK else 200, years=YEARS, start_year=2, low_biomass=0.5)
 FRESH = replace(TRIALS, replicates=20 if QUICK else 1000, seed=2)
 RISK = "p_low_biomass_worst_year"
-SEARCH = sq.Search(at_most={RISK: 0.05}, refine=not QUICK, final_replicates=10, most_replicates=4 * TRIALS.replicates)
+SEARCH = sq.Search(
+    at_most={RISK: 0.05}, refine=not QUICK, final_replicates=FRESH.replicates, most_replicates=4 * TRIALS.replicates
+)
 SURVEY = sq.Survey(sd=0.25, autocorrelation=0.3, assessment_sd=0.2, assessment_autocorrelation=0.5)
 RESERVE = {"cells": (5, 1), "closed": [(3, 3)], "adult_spread": (0.5, 0)}
 
@@ -94,23 +96,23 @@ def policies(model: sq.AtAgeModel) -> dict[str, sq.PolicyRule]:
 def rules(model: sq.AtAgeModel, first_capture: float) -> Iterator[sq.Rule]:
     """Each kind of rule that can run on `model`, with the ranges to search."""
     points = sq.reference_points(model)
-    steps = 2 if QUICK else 6
+    steps = 2 if QUICK else 7
 
     def span(low: float, high: float) -> sq.Range:
         return sq.Range(low, high, steps)
 
-    effort = span(0.2 * points.effort_at_msy, 2 * points.effort_at_msy)
-    yield sq.IcesAdvice(harvest=span(0.4, 2), trigger=span(0.25, 2))
-    yield sq.FortyTen(harvest=span(0.4, 2))
+    effort = span(0.2 * points.effort_at_msy, 2.6 * points.effort_at_msy)
+    yield sq.IcesAdvice(harvest=span(0.4, 2.8), trigger=span(0.25, 2))
+    yield sq.FortyTen(harvest=span(0.4, 2.8))
     yield sq.ConstantEffort(effort=effort)
-    yield sq.HockeyStick(effort=effort, assumed_depletion=span(0.1, 0.5))
-    yield sq.IndexTarget(target=span(0.8, 2.3), gain=span(0.05, 1), floor=0.01 * points.msy)
-    yield sq.Chr(harvest_rate=points.msy, multiplier=span(0.2, 1.7))
-    yield sq.Rfb(reference_length=0.75 * first_capture + 25, multiplier=span(0.5, 1.25))
-    yield sq.Rb(multiplier=span(0.5, 1.25))
-    yield sq.TwoOverThree(buffer=span(0.1, 1), max_change=span(0.1, 0.6))
-    yield sq.IndexSlope(first_share=span(0.1, 1.1), gain=span(0.2, 2.2))
-    yield sq.ConstantCatch(catch=span(0.1 * points.msy, 1.1 * points.msy))
+    yield sq.HockeyStick(effort=effort, assumed_depletion=span(0.1, 0.7))
+    yield sq.IndexTarget(target=span(0.8, 2.3), gain=span(0.01, 0.91), floor=0.01 * points.msy)
+    yield sq.Chr(harvest_rate=points.msy, multiplier=span(0.2, 2.6))
+    yield sq.Rfb(reference_length=0.75 * first_capture + 25, multiplier=span(0.6, 1.5))
+    yield sq.Rb(multiplier=span(0.6, 1.5))
+    yield sq.TwoOverThree(buffer=span(0.1, 1), max_change=span(0, 0.9))
+    yield sq.IndexSlope(first_share=span(0.2, 1.4), gain=span(0, 1.8))
+    yield sq.ConstantCatch(catch=span(0.1 * points.msy, 1.3 * points.msy))
     if model.closed:
         yield sq.DensityRatio(intercept=span(0.3, 1), slope=span(0.02, 1), floor=0.01 * points.effort_at_msy)
 
@@ -120,7 +122,7 @@ def column(model: sq.AtAgeModel, first_capture: float, solved: dict[str, sq.Poli
     scenario = sq.Scenario(model, replace(SURVEY, first_capture=first_capture))
     tuned = sq.tune(scenario, list(rules(model, first_capture)), TRIALS, SEARCH).rules
     for one in tuned:
-        print(one.rule.kind, one.rule.parameters, *one.warnings, file=sys.stderr)
+        print(one.rule.title, one.rule.parameters, *one.warnings, file=sys.stderr)
     managers = solved | {one.rule.title: one.rule for one in tuned}
     results = sq.evaluate(scenario, list(managers.values()), FRESH).rules
     msy = (YEARS - 1) * sq.reference_points(model).msy

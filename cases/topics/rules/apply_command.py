@@ -133,4 +133,4 @@ def _show(advice: "RuleAdvice") -> None:
     terminal.say(f"{described(rule)}.", explained(rule))
     if advice.workings:
         rows = [[name, number(value)] for name, value in advice.workings.items()]
-        terminal.show_table(["Before any limit on change", ""], rows, "", names=1)
+        terminal.show_table(["Step", "Value"], rows, "The working, before any limit on change", names=1)

@@ -1,5 +1,6 @@
 """`seaquota apply`, and a saved policy as a rule of a case."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,9 @@ def test_a_saved_policy_is_a_rule(run):
     assert run("evaluate case.toml --replicates 3 --json").json["rules"][0]["metrics"] == pytest.approx(expected)
     assert "use `quota`" in " ".join(run("apply case.toml").err.split())
 
-    late = sq.Scenario(case.scenarios[0].model, sq.Survey(lag=1, every=2))
-    catch = run_trials(late, [sq.PolicyRule(policy, every=2)], sq.Trials(years=6, start_year=2), range(1)).catch.ravel()
-    assert catch[::2] == pytest.approx(catch[1::2])
-    assert len(np.unique(catch.round(6))) == 3
+    late = sq.Scenario(replace(case.scenarios[0].model, process_sd=0), sq.Survey(sd=0, lag=1, every=2))
+    catch = run_trials(late, [sq.PolicyRule(policy, every=2)], sq.Trials(years=4, start_year=2), range(1)).catch.ravel()
+    manager = policy.start()
+    (first,) = manager.quota()
+    manager.update(catch=first, survey=696 - first)  # the stock of year 2, which is not known until year 3
+    assert catch == pytest.approx(np.repeat([first, *manager.quota()], 2))

@@ -1,0 +1,1 @@
+"""From a stock's data to a quota."""

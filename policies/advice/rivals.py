@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from policies.advice.precautions import Precautions
 from policies.assessment.fitting.series import CatchSeries
@@ -17,9 +18,10 @@ from sdp.core.types import Floats, Indices
 from sdp.model.fishery import Fishery
 from sdp.model.growth import BUILT_IN
 from sdp.model.noise import LARGEST_SD, Noise
+from sdp.partial.problem import Problem
 
 RIVALS = 24
-_CANDIDATES = 320
+CANDIDATES = 320
 _PATHS = 120  # for each candidate, to find its own belief about the stock
 _SWEEPS = 3
 _LIKELY_WITHIN = 0.8  # the chance that a quota is within F_MSY, where the priors decide
@@ -32,8 +34,6 @@ def representative(features: Sequence[Floats], count: int) -> Indices:
     It is a Latin hypercube among the candidates. Each choice in turn is swapped for the one that brings the sorted
     normal scores of all nearest to those of the strata's middles.
     """
-    from scipy.special import ndtri
-
     total = len(features[0])
     varying = [one for one in features if np.ptp(one) > 0] or [np.arange(total)]
     scores = ndtri((np.array(varying).argsort(axis=1).argsort(axis=1) + 0.5) / total)
@@ -68,7 +68,7 @@ def fishery_of(posterior: Posterior, precautions: Precautions, last_quota: float
     and together the rivals hold the posterior's whole uncertainty about the stock, once.
     """
     series = posterior.series
-    picked = np.linspace(0, len(posterior.values) - 1, _CANDIDATES).astype(int)
+    picked = np.linspace(0, len(posterior.values) - 1, CANDIDATES).astype(int)
     drawn = {name: values[picked] for name, values in posterior.quantities.items()}
     paths = paths_given(posterior.record, posterior.draws.proposal, posterior.values[picked], _PATHS, seed)
     densities = np.exp(paths[:, :, -1, FISHED])
@@ -78,7 +78,7 @@ def fishery_of(posterior: Posterior, precautions: Precautions, last_quota: float
     own: dict[str, Floats] = {key: drawn[key] for key in ("r", "K", "shape") if key in drawn}
     own |= {"sd": np.minimum(drawn["process_sd"], LARGEST_SD), "stock": stock, "stock_sd": stock_sd}
     followed = followed_index(posterior)
-    survey_sd = np.full(_CANDIDATES, LARGEST_SD)  # with no index, surveys that say next to nothing
+    survey_sd = np.full(CANDIDATES, LARGEST_SD)  # with no index, surveys that say next to nothing
     if followed is not None:
         view = views_of(series, posterior.model)[followed]
         survey_sd = np.minimum(np.hypot(drawn[view.error], _recent_error(series, followed)), LARGEST_SD)
@@ -120,8 +120,6 @@ def most_to_advise(posterior: Posterior, record_catch: float, prior_decides: boo
 
 def held_under(fishery: Fishery, most: float) -> Fishery:
     """`fishery`, with its ceiling lowered if that would allow a quota of more than `most` this year."""
-    from sdp.partial.problem import Problem
-
     assert fishery.limits is not None
     rate = fishery.limits.max_harvest_rate or 1.0
     if isinstance(rate, str):

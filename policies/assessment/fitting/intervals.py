@@ -20,6 +20,11 @@ def percentile_interval(values: Floats) -> Estimate:
     return Estimate(float(values[0]), *(np.quantile(values[1:], TAILS).tolist() if len(values) > 1 else ()))
 
 
+def median_interval(draws: Floats) -> Estimate:
+    """The median of a posterior's `draws`, with their central interval."""
+    return Estimate(*np.quantile(draws, [0.5, *TAILS]).tolist())
+
+
 def lognormal_interval(value: float, error: float) -> Estimate:
     """A `value` with the interval that the standard `error` of its log gives, unless that is NaN."""
     factor = math.exp(min(Z * error, 50))

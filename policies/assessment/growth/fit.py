@@ -39,6 +39,7 @@ class FittedGrowth:
         escapement: The one with the greatest mean yield, with no discount.
         msy: That yield, in one step.
         observation_sd: The SD of the log error of an index, beyond any standard errors. None for known stocks.
+        at_bound: Whether K, or a parameter of the curve, is at a bound of the search, and so not determined.
     """
 
     model: GrowthModel
@@ -48,6 +49,7 @@ class FittedGrowth:
     escapement: float
     msy: float
     observation_sd: float | None
+    at_bound: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -280,7 +282,14 @@ def _fitted(kind: str, found: Found, unit: float, weight: float, aicc: float) ->
         escapement=unit * found.escapement,
         msy=unit * found.msy,
         observation_sd=found.values.get("observation_sd"),
+        at_bound=bool(_undetermined(model, found)),
     )
+
+
+def _undetermined(model: GrowthModel, found: Found) -> list[str]:
+    """Its parameters that are at a bound. A share of K there, such as a threshold of next to 0, is no failure."""
+    telling = {"K", *(name for name, bounds in model.fit_bounds.items() if not bounds.share_of_k)}
+    return [name for name in found.at_bounds if name in telling]
 
 
 def _warnings(fit: GrowthFit, found: list[Found], rivals: int, capped: bool) -> Iterator[str]:
@@ -288,9 +297,7 @@ def _warnings(fit: GrowthFit, found: list[Found], rivals: int, capped: bool) -> 
     best = fit.best
     low, high = fit.escapement_range
     for one, own in zip(fit.models, found, strict=True):
-        # A share of K at its bound, such as a threshold of next to 0, is a finding and no failure.
-        telling = {"K", *(name for name, bounds in one.model.fit_bounds.items() if not bounds.share_of_k)}
-        for name in (name for name in own.at_bounds if name in telling):
+        for name in _undetermined(one.model, own):
             yield f"{one.model.title}: {name} is at a bound of the search. The data do not determine this model."
         if len(stocks) and 3 * max(stocks.max(), escapements.max()) < one.model.K and "K" not in own.at_bounds:
             yield f"{one.model.title}: K is over three times any stock in the data, so it is a far extrapolation."

@@ -70,7 +70,7 @@ class Curves(NamedTuple):
 def check_projections(catches: Sequence[float] | None, years: int) -> None:
     """Refuse steady `catches`, or a number of `years`, that cannot be projected."""
     check_count("years", years, 1, 200)
-    if catches is not None and len(numbers("catches", catches)) > _MOST_CATCHES:
+    if catches is not None and np.size(catches) and len(numbers("catches", catches)) > _MOST_CATCHES:
         raise InputError("catches", f"must be at most {_MOST_CATCHES} numbers.")
 
 

@@ -24,7 +24,7 @@ from sdp.core.types import Floats, Progress, silent
 USUAL_DRAWS = 4000
 _WIDER_DRAWS = 900
 _MOST_STORED = 20_000_000  # of effective draws times years
-_FEWEST_YEARS = 5
+FEWEST_YEARS = 5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -152,8 +152,8 @@ def assess_bayes(
     """
     model = model or ProductionModel()
     used, chosen = prepared(series, model, priors or {}, resilience, index_is_biomass)
-    if len(used.catch) < _FEWEST_YEARS:
-        problem = f"has {len(used.catch)} year(s) to fit, from {used.first_year}, and a fit needs {_FEWEST_YEARS}."
+    if len(used.catch) < FEWEST_YEARS:
+        problem = f"has {len(used.catch)} year(s) to fit, from {used.first_year}, and a fit needs {FEWEST_YEARS}."
         raise InputError("catch", problem)
     check_count("draws", draws, checks.LEAST_EFFECTIVE_DRAWS, _MOST_STORED // max(len(used.catch), 100))
     check_count("seed", seed, 0, 2**63 - 1)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from policies.assessment.fitting.estimates import Estimate
-from policies.assessment.fitting.intervals import TAILS
+from policies.assessment.fitting.intervals import TAILS, median_interval
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.production.model import ProductionModel
 from policies.assessment.production.projections import Curves
@@ -84,7 +84,7 @@ class Posterior:
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
         """The median and the central 95% of each."""
-        return {name: Estimate(*np.quantile(one, [0.5, *TAILS]).tolist()) for name, one in self.quantities.items()}
+        return {name: median_interval(one) for name, one in self.quantities.items()}
 
     def log_expected(self, view: View, years: Indices) -> Floats:
         """``[draw, year]``: the log of what an index would be in those `years`, without its own error."""

@@ -1,0 +1,72 @@
+"""The parts of the advice that come from the solver, whatever the data."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from policies.advice.outlook import ADVISED, courses_beside, risk_years
+from sdp.core.errors import NotConvergedError
+from sdp.core.types import Progress, silent
+from sdp.model.fishery import Fishery
+from sdp.partial.allowed import Outlook, ceiling, most_to_keep_escapement
+from sdp.partial.belief import todays_belief
+from sdp.partial.policy import MAX_ITERATIONS, TOLERANCE, BeliefPolicy, Solution, planned, solution_of, solve_on_beliefs
+from sdp.partial.problem import Problem
+from sdp.partial.strategy import Planner
+from sdp.partial.warnings import about_outcomes, about_policy
+
+_LOW_ALREADY = 0.5  # the chance of a low stock, now or soon, from which the advice is a rebuilding plan
+
+
+def solved(fishery: Fishery, last_catch: float | None, progress: Progress) -> dict[str, Any]:
+    """The fields of a `StockAdvice` that the policy for `fishery` gives."""
+    policy = solve_on_beliefs(fishery, progress=progress)
+    if not policy.converged:
+        raise NotConvergedError("The solver did not converge on the posterior's draws.")
+    solution = solution_of(policy)
+    courses = courses_beside(policy, last_catch, progress)
+    own = courses[ADVISED]
+    years = risk_years(policy)
+    limit = policy.risk_limit
+    rebuilt_in = None
+    if limit and limit.met and (limit.closure_years or own.risk_by_year[: years[0]].max() > _LOW_ALREADY):
+        rebuilt_in = int(np.flatnonzero(own.risk_by_year[: years[0]] > limit.held_to).max(initial=0)) + 1
+    return {
+        "quota": policy.quota(),
+        "basis": "solved",
+        "stock": policy.estimate,
+        "held_by": _held_by(policy),
+        "risk": own.risk,
+        "risk_years": years,
+        "low_now": float(solution.state.belief.chance_below(solution.problem.low_stocks)[0]),
+        "rebuilt_in": rebuilt_in,
+        "courses": courses,
+        "policy": policy,
+        "warnings": (*about_policy(policy), *about_outcomes(limit, own.risk, 0.0, years[1])),
+    }
+
+
+def _held_by(policy: BeliefPolicy) -> str | None:
+    solution = solution_of(policy)
+    state = solution.state
+    outlook = Outlook(state.belief)
+    quota, window = solution.quotas(1, state.belief, state.last_quota)
+    ends = {"min_escapement": most_to_keep_escapement(solution.problem, outlook)}
+    if solution.problem.limits.max_harvest_rate is not None:
+        ends["max_harvest_rate"] = ceiling(solution.problem, outlook)
+    if quota[0] > 0:
+        ends["max_change"] = np.concatenate(window)
+    return next((key for key, end in ends.items() if np.isclose(quota[0], end, rtol=1e-6, atol=0).any()), None)
+
+
+def quota_for_other(policy: BeliefPolicy, fishery: Fishery, progress: Progress) -> float:
+    """The quota for a `fishery` like the policy's own, solved as the solver's own comparisons are."""
+    own = solution_of(policy)
+    problem = Problem(fishery)
+    state = own.state._replace(belief=todays_belief(problem)[0])
+    planner = Planner(problem, state.belief, "passive", policy.grid, 5 * TOLERANCE, MAX_ITERATIONS)
+    progress("Solving under wider priors", 0, None)
+    strategy, _ = planned(planner, state, True, silent, like=own.strategy)
+    other = replace(own, problem=problem, strategy=strategy, state=state)
+    return float(other.quotas(1, state.belief, state.last_quota)[0][0])

@@ -13,6 +13,7 @@ from cases.io.saved_search import SavedSearch
 from cases.io.tables.catches import list_stocks
 from cases.io.tables.catches import read_catches as _read_catches
 from cases.io.tables.dialect import Dialect
+from cases.topics.advice.figures import plot_advice
 from cases.topics.brief.assembly import write_report
 from cases.topics.catch_at_age.data import read_ages as _read_ages
 from cases.topics.catch_at_age.figures import plot_age_fits, plot_index_fits, plot_spawning
@@ -36,6 +37,9 @@ from cases.topics.surveys.data import read_counts as _read_counts
 from cases.topics.surveys.data import read_habitat as _read_habitat
 from cases.topics.surveys.data import read_hauls as _read_hauls
 from cases.topics.surveys.figures import plot_indices, plot_ratios
+from policies.advice.advise import advise_stock
+from policies.advice.precautions import Precautions
+from policies.advice.result import StockAdvice
 from policies.assessment.catch_at_age.assess import AgeAssessment, assess_ages
 from policies.assessment.catch_at_age.data import AgeData, AgeSamples, AreaIndex
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
@@ -200,6 +204,7 @@ __all__ = [
     "Policy",
     "PolicyComparison",
     "PolicyRule",
+    "Precautions",
     "Prior",
     "ProductionModel",
     "Proposal",
@@ -229,6 +234,7 @@ __all__ = [
     "SpawningSiteModel",
     "Species",
     "Standardisation",
+    "StockAdvice",
     "Survey",
     "Sweep",
     "Trials",
@@ -237,6 +243,7 @@ __all__ = [
     "TwoOverThree",
     "TwoPatchModel",
     "advise",
+    "advise_stock",
     "apply_rule",
     "assess",
     "assess_ages",
@@ -257,6 +264,7 @@ __all__ = [
     "migration_bound",
     "next_year_table",
     "plan_reserve",
+    "plot_advice",
     "plot_age_fits",
     "plot_coast",
     "plot_cohort_biology",

@@ -15,6 +15,7 @@ from cases.cli.reproduce import reproduce
 from cases.cli.uncompiled import limit_plain_python
 from cases.io.files import version
 from cases.render import terminal
+from cases.topics.advice.command import advise
 from cases.topics.assessment.command import assess
 from cases.topics.brief.command import report
 from cases.topics.growth.command import fit
@@ -46,6 +47,7 @@ app = App(
 )
 _COMMANDS: tuple[Callable[..., None], ...] = (
     example,
+    advise,
     assess,
     fit,
     ratio,

@@ -13,7 +13,13 @@ from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from policies.assessment.production.model import Kind, ProductionModel
 from policies.assessment.production.result import findings_of
-from policies.assessment.state_space.assess import FEWEST_YEARS, BayesianAssessment, assess_bayes, posteriors_of, prepared
+from policies.assessment.state_space.assess import (
+    FEWEST_YEARS,
+    BayesianAssessment,
+    assess_bayes,
+    posteriors_of,
+    prepared,
+)
 from policies.assessment.state_space.checks import about_stated_biomass
 from policies.assessment.state_space.posterior import Posterior
 from policies.assessment.state_space.priors import Resilience, Stated, family, widened
@@ -104,8 +110,8 @@ def _on_catches(
     if last > 10 * series.catch.max() > 0:
         raise InputError("last_quota", f"is over ten times the largest catch, {series.catch.max():g}. Check its unit.")
     fit, reason = _believed_fit(series, model, how, progress)
-    known = {"data": series, "precautions": precautions, "year": series.last_year + 1, "last_catch": last_catch}
-    known |= {"last_quota": last, "fit": fit, "posterior": fit.estimates if fit else None}
+    known: dict[str, Any] = {"data": series, "precautions": precautions, "year": series.last_year + 1}
+    known |= {"last_catch": last_catch, "last_quota": last, "fit": fit, "posterior": fit.estimates if fit else None}
     if reason or fit is None:
         return _fallen_back(by_trend(series, last, precautions, reason), known, *(fit.warnings if fit else ()))
 
@@ -175,7 +181,7 @@ def _on_broods(
     check_number("run", run, above=0, at_most=20 * broods.recruits.max(), hint="It is in the recruits' unit.")
     check_number("generation", generation, at_least=1, at_most=20)
     if precautions.min_escapement is None:
-        precautions = replace(precautions, min_escapement=float(broods.spawners.min()))
+        precautions = replace(precautions, min_escapement=broods.fewest_spawners)
     if last_quota is None:
         precautions = replace(precautions, max_change=None)
     known: dict[str, Any] = {"data": broods, "precautions": precautions, "last_quota": last_quota}

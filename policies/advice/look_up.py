@@ -34,14 +34,14 @@ def by_next_index(policy: BeliefPolicy, name: str, year: int, is_seen: bool) -> 
     problem = solution.problem
     quota = policy.quota()
     sds = survey_sds_in(policy.fishery, 2)
-    before = solution.after(quota, np.full(1, np.nan)).belief if is_seen else solution.state.belief
+    before = solution.after(quota, np.full(1, np.nan))[0] if is_seen else solution.state.belief
     own_sds = before.densities.sd[0]
     spreads = np.hypot(own_sds, sds)
     expected = np.log(problem.catchabilities * before.densities.mean[0]) - spreads**2 / 2
     reach = _REACH * math.sqrt(expected.var() + (spreads**2).mean())
     values = _round_values(math.exp(expected.mean() - reach), math.exp(expected.mean() + reach))
     if is_seen:
-        belief = solution.after(quota, values).belief
+        belief = solution.after(quota, values)[0]
     else:  # it tells of this year's stock, which then grows and is fished unseen
         misses = np.log(values)[:, None] - expected
         odds = np.exp(-((misses / spreads) ** 2) / 2) / spreads + 1e-300

@@ -35,7 +35,7 @@ def representative(features: Sequence[Floats], count: int) -> Indices:
     normal scores of all nearest to those of the strata's middles.
     """
     total = len(features[0])
-    varying = [one for one in features if np.ptp(one) > 0] or [np.arange(total)]
+    varying = [one for one in features if np.ptp(one) > 0] or [np.linspace(0, 1, total)]
     scores = ndtri((np.array(varying).argsort(axis=1).argsort(axis=1) + 0.5) / total)
     middles = ndtri((np.arange(count) + 0.5) / count)
     middles /= middles.std() or 1.0  # or the tails would be too thin

@@ -11,7 +11,7 @@ from sdp.core.types import Progress, silent
 from sdp.model.fishery import Fishery
 from sdp.partial.allowed import Outlook, ceiling, most_to_keep_escapement
 from sdp.partial.belief import todays_belief
-from sdp.partial.policy import MAX_ITERATIONS, TOLERANCE, BeliefPolicy, Solution, planned, solution_of, solve_on_beliefs
+from sdp.partial.policy import MAX_ITERATIONS, TOLERANCE, BeliefPolicy, planned, solution_of, solve_on_beliefs
 from sdp.partial.problem import Problem
 from sdp.partial.strategy import Planner
 from sdp.partial.warnings import about_outcomes, about_policy
@@ -65,8 +65,8 @@ def quota_for_other(policy: BeliefPolicy, fishery: Fishery, progress: Progress) 
     own = solution_of(policy)
     problem = Problem(fishery)
     state = own.state._replace(belief=todays_belief(problem)[0])
-    planner = Planner(problem, state.belief, "passive", policy.grid, 5 * TOLERANCE, MAX_ITERATIONS)
+    planner = Planner(problem, state, "passive", policy.grid, 3 * TOLERANCE, MAX_ITERATIONS)
     progress("Solving under wider priors", 0, None)
-    strategy, _ = planned(planner, state, True, silent, like=own.strategy)
+    strategy, *_ = planned(planner, state, True, silent, like=own.strategy)
     other = replace(own, problem=problem, strategy=strategy, state=state)
     return float(other.quotas(1, state.belief, state.last_quota)[0][0])

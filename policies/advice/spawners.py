@@ -101,7 +101,7 @@ def brood_fishery(
     for place, one in enumerate(representative([*features, picked.astype(float)], RIVALS), start=1):
         kind = posterior.kinds[picked[one]]
         curve = {key: float(value) for key, value in _curve(kind, drawn["r"][one], drawn["K"][one]).items()}
-        models.append(BUILT_IN[kind](name=f"Draw {place}", sd=float(drawn["process_sd"][one]), **curve))  # type: ignore[arg-type]
+        models.append(BUILT_IN[kind](name=f"Draw {place}", sd=float(drawn["process_sd"][one]), **curve))
     return Fishery(
         models,
         stock=run,
@@ -136,7 +136,9 @@ def _drawn(
     """From a grid over the priors' normal scores, which closes in twice on where the posterior lies."""
 
     def values(scores: Floats) -> tuple[Floats, Floats]:
-        r, capacity = (priors[name].median * np.exp(priors[name].log_sd * own) for name, own in zip("rK", scores, strict=True))
+        r, capacity = (
+            priors[name].median * np.exp(priors[name].log_sd * own) for name, own in zip("rK", scores, strict=True)
+        )
         return np.minimum(r, _MOST_R[kind] - 1e-9), capacity
 
     low = np.full(2, -7.0)

@@ -26,7 +26,7 @@ _HELD_BY = {
 
 def digits(amount: float) -> str:
     """An amount of fish, with no unit."""
-    return words.figure(amount) if amount else "0"
+    return words.fixed(amount, min(max(words.decimals(amount), 0), 15))
 
 
 def fish(advice: StockAdvice, amount: float) -> str:
@@ -44,7 +44,8 @@ def _when(advice: StockAdvice, ahead: int) -> str:
 
 def _covered(advice: StockAdvice) -> str:
     assert advice.risk_years is not None
-    return " to ".join(_when(advice, ahead) for ahead in advice.risk_years)
+    first, last = (_when(advice, ahead) for ahead in advice.risk_years)
+    return f"{first} to {last.removeprefix('generation ')}"
 
 
 def setting(advice: StockAdvice) -> str:
@@ -54,7 +55,7 @@ def setting(advice: StockAdvice) -> str:
         assert advice.stock is not None
         left = fish(advice, advice.stock - advice.quota)
         return f"For a run of {fish(advice, advice.stock)}, set the quota at {quota}, which leaves {left} to spawn."
-    changes = []
+    changes = list[str]()
     for name, last in (("the last catch", advice.last_catch), ("the last quota", advice.last_quota)):
         if last is None or (changes and last == advice.last_catch):
             continue
@@ -81,6 +82,8 @@ def risk(advice: StockAdvice) -> str:
     low = "half" if stated.low_biomass == 0.5 else words.percent(stated.low_biomass)
     what = f"a stock under {low} of B_MSY" if advice.year else f"a run under {low} of the spawners that give MSY"
     limit = "" if stated.risk is None else f", against a limit of {words.percent(stated.risk)}"
+    if stated.risk is not None and round(advice.risk, 3) > stated.risk:
+        limit = f", which is over the limit of {words.percent(stated.risk)}: see the warnings"
     early = advice.courses[ADVISED].early_risk
     before = "" if early is None else f" Before then it is {_at_most(early)}."
     return f"From {_covered(advice)} the chance of {what} is {_at_most(advice.risk)}{limit}.{before}"
@@ -247,7 +250,9 @@ def footing(advice: StockAdvice) -> str:
     solved = f"The quota is solved with {len(advice.policy.fishery.models)} of its draws as rival models."
     collapse = "Collapse is a stock under 1% of K."
     if isinstance(fit, BroodPosterior):
-        kinds = words.listed(f"{BUILT_IN[kind].title} (weight {words.weight(one)})" for kind, one in fit.weights.items())
+        kinds = words.listed(
+            f"{BUILT_IN[kind].title} (weight {words.weight(one)})" for kind, one in fit.weights.items()
+        )
         return (
             f"The posterior is that of {kinds} on {len(fit.broods.spawners)} broods; r is the log of the recruits for "
             f"each spawner when there are few. {solved} Each run is taken to be counted exactly. {collapse}"
@@ -270,6 +275,7 @@ def summary_fields(advice: StockAdvice) -> dict[str, Any]:
     is_dated = advice.year is not None and advice.rebuilt_in is not None
     return {key: getattr(advice, key) for key in same.split()} | {
         "rebuilt_by": (advice.year or 0) + (advice.rebuilt_in or 0) if is_dated else None,
+        "converged": advice.basis == "solved",
         "escapement": None if advice.stock is None else max(advice.stock - advice.quota, 0.0),
         "posterior": posterior,
         "fallback": advice.fallback._asdict() if advice.fallback else None,

@@ -32,8 +32,8 @@ def brief_page(
     files: Sequence[Path],
     seed: int,
     progress: Progress,
-) -> str:
-    """The page for `advice`, which `command` made from `files`."""
+) -> tuple[str, list[str]]:
+    """The page for `advice`, which `command` made from `files`, and any warnings from drawing it."""
     ahead, *pictures = (Picture(draw, _CAPTIONS[name]) for name, draw in drawings(advice).items())
     status: list[Piece] = []
     accuracy: list[Piece] = []
@@ -51,4 +51,5 @@ def brief_page(
         assumptions=[answers.precaution_table(advice), answers.prior_table(advice), answers.footing(advice)],
         accuracy=accuracy,
     )
-    return page.laid_out(title, [part], notes, record.of_run(command, files, [part]), progress)
+    to_repeat = record.of_run(command, record.checksums_of(files), advice.data.columns, [part])
+    return page.laid_out(title, [part], notes, to_repeat, progress)

@@ -18,6 +18,7 @@ from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, D
 from cases.topics.common.outputs import ExportFlags, Outputs
 from cases.topics.state_space.flags import BiomassFlag, PriorFlag, ResilienceFlag, stated_priors
 from sdp.core.errors import InputError, SeaquotaError
+from sdp.core.types import Progress
 
 if TYPE_CHECKING:
     from policies.advice.result import StockAdvice
@@ -33,7 +34,16 @@ _READING = (
     *("accept_outliers", "dialect"),
 )
 _MAY_BE_NONE = "max_change", "max_harvest_rate", "risk"
-_SETTINGS = *_MAY_BE_NONE, "low_biomass", "risk_from", "risk_years", "catch_power", "discount", "min_escapement", "buffer"
+_SETTINGS = (
+    *_MAY_BE_NONE,
+    "low_biomass",
+    "risk_from",
+    "risk_years",
+    "catch_power",
+    "discount",
+    "min_escapement",
+    "buffer",
+)
 _OF_ADVISE = "resilience", "index_is_biomass", "last_quota", "run", "generation", "seed"
 
 
@@ -113,7 +123,7 @@ def advise(
     """
     given = dict(locals())
     from cases.topics.advice.data import read_stock
-    from cases.topics.advice.figures import OF_THE_FIT
+    from cases.topics.advice.figures import drawings
     from cases.topics.brief.assembly import SUFFIXES
     from policies.advice.advise import advise_stock
 
@@ -121,13 +131,15 @@ def advise(
         raise InputError(str(data[0]), "is a case, and this command takes data. For a case, use `seaquota quota`.")
     is_every = stock is not None and stock.lower() == "all"
     _check_together(given, is_every)
-    outputs = Outputs(exports, ["advice", *OF_THE_FIT])
+    outputs = Outputs(exports)
     outputs.expect(out, [".toml"])
     outputs.expect(report, SUFFIXES)
     notes = list[str]()
     reading = {key: given[key] for key in _READING}
     named = {"priors": "prior", "kind": "model"}
-    with shared.answering(data[0], *_SETTINGS, *_OF_ADVISE, "model", "scheduler", notes=notes, is_data=True, **named) as progress:
+    with shared.answering(
+        data[0], *_SETTINGS, *_OF_ADVISE, "model", "scheduler", notes=notes, is_data=True, **named
+    ) as progress:
         how = _arguments(given)
         if is_every:
             outcomes = _every_stock(data, reading, how, scheduler, progress)
@@ -135,6 +147,7 @@ def advise(
             read = read_stock(data, stock, **reading)
             notes += read.warnings
             advice = advise_stock(read, progress=progress, **how)
+            outputs.expect_figures(drawings(advice))
     if is_every:
         _answer_every(outcomes, outputs, json)
     else:
@@ -169,7 +182,7 @@ def _arguments(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _every_stock(
-    data: list[Path], reading: dict[str, Any], how: dict[str, Any], scheduler: str | None, progress: Any
+    data: list[Path], reading: dict[str, Any], how: dict[str, Any], scheduler: str | None, progress: Progress
 ) -> dict[str, "StockAdvice | str"]:
     from cases.io.tables.catches import list_stocks
     from cases.topics.advice.data import read_stock
@@ -214,7 +227,7 @@ def _answer(advice: "StockAdvice", given: dict[str, Any], notes: list[str], outp
     from cases.topics.common.written_cases import write_case
 
     out = given["out"] if advice.policy else None
-    of_data = [*notes, *(advice.fit.warnings if hasattr(advice.fit, "warnings") else advice.warnings)]  # type: ignore[union-attr]
+    of_data = [*notes, *getattr(advice.fit, "warnings", advice.warnings)]  # `quota` gives the solver's own again
     notes += advice.warnings
     if given["out"] and not out:
         notes.append(f"{given['out']} is not written, since a fallback has no fitted fishery.")
@@ -231,7 +244,8 @@ def _answer(advice: "StockAdvice", given: dict[str, Any], notes: list[str], outp
         files = [*given["data"], *filter(None, [given["se"]])]
         title = given["stock"] or given["data"][0].name
         with terminal.working() as progress:
-            page = brief_page(advice, title, notes, _command_line(given), files, given["seed"], progress)
+            page, late = brief_page(advice, title, notes, _command_line(given), files, given["seed"], progress)
+        terminal.warn(*late)
         outputs.write(given["report"], write_page, lambda: page)
     outputs.export(advice.to_dataframe, drawings(advice))
 
@@ -241,13 +255,13 @@ def _command_line(given: dict[str, Any]) -> str:
     usual = {name: flag.default for name, flag in inspect.signature(advise).parameters.items()}
     changed = {name: value for name, value in given.items() if value != usual[name]}
     if dialect := changed.pop("dialect", None):
-        changed |= {name: value for name, value in asdict(dialect).items() if value is not None}
+        changed |= {name: value for name, value in asdict(dialect).items() if value}
     parts = ["seaquota", "advise", *(path.name for path in given["data"])]
     for name, value in changed.items():
         flag = "--" + name.replace("_", "-")
         if isinstance(value, bool):
             parts += [] if name == "json" else [flag if value else "--index-is-relative"]
         elif name not in ("data", "out", "report", "exports"):
-            for one in value if isinstance(value, list) else [value]:
+            for one in value if isinstance(value, list | tuple) else [value]:
                 parts += [flag, one.name if isinstance(one, Path) else str(one)]
     return shlex.join(parts)

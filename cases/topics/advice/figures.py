@@ -19,7 +19,7 @@ from policies.assessment.state_space.assess import BayesianAssessment
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-OF_THE_FIT = ("fit", "kobe", "priors", "retrospective", "hindcast")
+_OF_THE_FIT = ("fit", "kobe", "priors", "retrospective", "hindcast")
 
 
 @styled
@@ -59,7 +59,9 @@ def plot_advice(advice: StockAdvice) -> "Figure":
         if advice.precautions.risk is not None:
             risk.plot(first + np.array(advice.risk_years), [100 * advice.precautions.risk] * 2, "k:")
         risk.set(ylabel="Chance of a\nlow stock (%)", ylim=(0, None))
-        figure.suptitle("Medians, with the advice's middle 80%. Dotted: a low stock, and the limit on risk", size="medium")
+        figure.suptitle(
+            "Medians, with the advice's middle 80%. Dotted: a low stock, and the limit on risk", size="medium"
+        )
     catch.set_ylim(0, None)
     legend(catch, below=True)
     grid[-1, 0].set_xlabel("Year" if advice.year else "Generation")
@@ -70,9 +72,8 @@ def plot_advice(advice: StockAdvice) -> "Figure":
 def drawings(advice: StockAdvice) -> dict[str, Callable[[], "Figure"]]:
     """Each figure that `advice` has, by name."""
 
-
     found: dict[str, Callable[[], Figure]] = {"advice": partial(plot_advice, advice)}
     if isinstance(advice.fit, BayesianAssessment):
-        names = OF_THE_FIT if advice.fit.retrospective else OF_THE_FIT[:3]
+        names = _OF_THE_FIT if advice.fit.retrospective else _OF_THE_FIT[:3]
         found |= {name: partial(bayes.FIGURES[name], advice.fit) for name in names}
     return found

@@ -26,7 +26,10 @@ def warnings_by_stock(outcomes: Outcomes) -> list[str]:
     for name, outcome in outcomes.items():
         for text in warnings_of(outcome):
             about.setdefault(text, []).append(name)
-    return [f"{'Every stock' if len(names) == len(outcomes) > 1 else ', '.join(names)}: {text}" for text, names in about.items()]
+    return [
+        f"{'Every stock' if len(names) == len(outcomes) > 1 else ', '.join(names)}: {text}"
+        for text, names in about.items()
+    ]
 
 
 def fields(outcomes: Outcomes) -> list[dict[str, Any]]:
@@ -45,7 +48,9 @@ def _figures(outcome: StockAdvice | str) -> dict[str, Any]:
     if isinstance(outcome, str):
         return {"basis": "failed"}
     kept = "basis", "year", "quota", "last_catch", "change", "risk", "wider_quota"
-    status = {name: one.value for name, one in (outcome.posterior or {}).items() if name in ("b_over_bmsy", "f_over_fmsy")}
+    status = {
+        name: one.value for name, one in (outcome.posterior or {}).items() if name in ("b_over_bmsy", "f_over_fmsy")
+    }
     return {key: getattr(outcome, key) for key in kept} | status
 
 

@@ -6,8 +6,7 @@ import tomlkit
 from tomlkit.items import Table
 
 from cases.topics.common.case import FORMAT
-from cases.topics.common.written_cases import Entry, Noted, case_text, rounded, section
-from cases.topics.growth.written_case import reserve_section
+from cases.topics.common.written_cases import Entry, Noted, case_text, reserve_section, rounded, section
 from policies.advice.result import StockAdvice
 from sdp.model.fishery import Fishery
 from sdp.model.growth import GrowthModel
@@ -24,7 +23,8 @@ def advice_case(advice: StockAdvice, source: str, notes: Iterable[str]) -> str:
     if advice.look_up and advice.year:
         about += f" A survey is a value of {advice.look_up.name}, at the start of its year."
     return case_text(
-        f"The fishery that `seaquota advise` fitted to {source}." + (f" Year 1 is {advice.year}." if advice.year else ""),
+        f"The fishery that `seaquota advise` fitted to {source}."
+        + (f" Year 1 is {advice.year}." if advice.year else ""),
         *(f"Warning: {note}" for note in notes),
         {"format": FORMAT, "fishery": _fishery(fishery)},
         {"limits": section({key: value for key, value in limits.items() if value is not None})},

@@ -4,7 +4,7 @@ import datetime
 import hashlib
 import platform
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -26,29 +26,42 @@ class Inputs(NamedTuple):
     columns: dict[str, str]
 
 
-def inputs_of(path: Location, case: Case) -> Inputs:
-    """Those of `case`, which was read from `path`."""
+def checksums_of(files: Sequence[Location]) -> list[list[str]]:
+    """Each file's name and its SHA-256."""
     checksums = []
-    for file in dict.fromkeys(map(Path, (path, *case.files))):
+    for file in dict.fromkeys(map(Path, files)):
         with reading(file) as opened:
             checksums.append([file.name, hashlib.file_digest(opened, "sha256").hexdigest()])  # type: ignore[call-overload]
+    return checksums
+
+
+def inputs_of(path: Location, case: Case) -> Inputs:
+    """Those of `case`, which was read from `path`."""
     text = read_text(path, LARGEST, ReadLog())  # the case has the warnings already
-    return Inputs(Path(path).name, text, checksums, case.columns)
+    return Inputs(Path(path).name, text, checksums_of([path, *case.files]), case.columns)
 
 
 def blocks(inputs: Inputs, parts: Sequence[Part], flags: Sequence[str]) -> list[Piece]:
     """The command, the versions, the seeds, the checksums and the case itself."""
+    command = " ".join(["seaquota report", shlex.quote(inputs.name), *flags])
+    return [
+        *of_run(command, inputs.checksums, inputs.columns, parts),
+        f"The case, {inputs.name}:",
+        Verbatim(inputs.text),
+    ]
+
+
+def of_run(command: str, checksums: list[list[str]], columns: Mapping[str, str], parts: Sequence[Part]) -> list[Piece]:
+    """The same for any `command`, without a case."""
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
     rows = [
-        ["Command", " ".join(["seaquota report", shlex.quote(inputs.name), *flags])],
+        ["Command", command],
         ["Date", datetime.date.today().isoformat()],
         ["Version", f"seaquota {version('seaquota')}, on Python {platform.python_version()} with {libraries}"],
         *([f"Seed: {one.topic.lower()}", str(one.seed)] for one in parts if one.seed is not None),
     ]
     return [
         Listing(["", ""], rows, names=2),
-        Listing(["File", "SHA-256 checksum"], inputs.checksums, names=2),
-        columns_read(inputs.columns),
-        f"The case, {inputs.name}:",
-        Verbatim(inputs.text),
+        Listing(["File", "SHA-256 checksum"], checksums, names=2),
+        columns_read(columns),
     ]

@@ -44,6 +44,16 @@ def section(*entries: Entry) -> Table:
     return table
 
 
+def reserve_section(step: str) -> Table:
+    """Reserves to start from, for a fitted fishery whose models take that `step`."""
+    reserve = {
+        "sizes": Noted([0.01, 0.05, 0.1], "shares of the habitat"),
+        "max_years": Noted(10 if step == "year" else 5, f"the longest duration to try, in {step}s"),
+        "migration": Noted(0.01, f"CHECK: movement over a unit of boundary in one {step}"),
+    }
+    return section("For `seaquota reserve`. Nothing here comes from the data.", reserve)
+
+
 def rounded(number: float) -> float:
     """`number` to the seven digits that a written case keeps of an estimate."""
     return float(f"{number:.7g}")

@@ -1,7 +1,7 @@
 """A Bayesian assessment, for a person and for JSON."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from typing import TYPE_CHECKING, Any
 
 from cases.render import words
@@ -11,7 +11,7 @@ from cases.topics.production.answers import in_brackets, number, probability, sp
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.production.model import KINDS
 from policies.assessment.state_space.assess import BayesianAssessment
-from policies.assessment.state_space.priors import family
+from policies.assessment.state_space.priors import Prior, family
 from policies.assessment.state_space.sampler import CHAINS
 
 if TYPE_CHECKING:
@@ -105,19 +105,28 @@ def status_table(result: BayesianAssessment) -> Listing:
 
 def prior_table(result: BayesianAssessment) -> Listing:
     """Each parameter's prior beside its posterior."""
-    flat = [name for name in result.estimates if family(name) == "catchability" and name not in result.priors]
+    return priors_beside(result.priors, result.estimates, result.series.unit)
+
+
+def priors_beside(priors: Mapping[str, Prior], estimates: Mapping[str, Estimate], unit: str) -> Listing:
+    """The same for any model."""
+    flat = [name for name in estimates if family(name) == "catchability" and name not in priors]
     rows = []
-    for name in (*result.priors, *flat):
-        prior = result.priors.get(name)
-        posterior = result.estimates[name]
+    for name in (*priors, *flat):
+        prior = priors.get(name)
+        median, lower, upper = map(_short, astuple(estimates[name]))
         if prior is None:
-            cells = ["default", "flat in its log", number(posterior.value), span(posterior)]
+            cells = ["default", "flat in its log", median, f"{lower} to {upper}"]
         elif prior.is_fixed:
             cells = [prior.source, f"fixed at {prior.low:g}", "", ""]
         else:
-            cells = [prior.source, span(Estimate(0, prior.low, prior.high)), number(posterior.value), span(posterior)]
-        rows.append([label_of(name, result), *cells])
-    return Listing(["", "Prior from", "Prior's 95%", "Median", "Posterior's 95%"], rows, "Priors and posteriors", 2)
+            cells = [prior.source, f"{_short(prior.low)} to {_short(prior.high)}", median, f"{lower} to {upper}"]
+        rows.append([name + in_brackets(unit) if name == "K" else name, *cells])
+    return Listing(["", "From", "Prior's 95%", "Median", "Posterior's 95%"], rows, "Priors and posteriors", 2)
+
+
+def _short(value: float) -> str:
+    return f"{value:.2g}" if value < 0.1 else number(value)
 
 
 def hindcast_table(result: BayesianAssessment) -> Listing:

@@ -15,7 +15,8 @@ class Broods:
     """The `spawners` of each brood, oldest first, and the `recruits` that they gave, in one `unit`.
 
     Recruits are counted before any catch, and make up the whole of the next stock, as for salmon. A brood that
-    NumPy masks is left out. `warnings` and `columns` are those of the reader of its file.
+    NumPy masks is left out. `warnings` and `columns` are those of the reader of its file. `unpaired_spawners`
+    are those of any broods whose recruits are not known.
 
     Example:
         >>> broods = sq.Broods([200, 450], [610, 900])
@@ -27,6 +28,7 @@ class Broods:
     recruits: Floats
     _: KW_ONLY
     unit: str = ""
+    unpaired_spawners: tuple[float, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
     columns: Mapping[str, str] = field(default_factory=dict, repr=False)
 
@@ -40,3 +42,8 @@ class Broods:
         for key in ("spawners", "recruits"):
             for place in np.flatnonzero(getattr(self, key) == 0):
                 raise InputError(f"{key}[{place + 1}]", "is 0, which lognormal noise cannot give. Leave the brood out.")
+
+    @property
+    def fewest_spawners(self) -> float:
+        """The fewest that were ever seen."""
+        return float(min([self.spawners.min(), *self.unpaired_spawners]))

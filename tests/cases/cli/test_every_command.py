@@ -32,7 +32,7 @@ LINES = {
 
 
 def test_every_command_is_tried():
-    assert {command.__name__ for command in _COMMANDS} == {*LINES, "example", "report", "update", "apply"}
+    assert {command.__name__ for command in _COMMANDS} == {*LINES, "example", "advise", "report", "update", "apply"}
 
 
 def write_input(run, line):

@@ -27,10 +27,13 @@ from cases.topics.look_up_tables import write_table
 from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery, plot_sensitivity
 from cases.topics.portfolio.figures import plot_policies
 from cases.topics.production.figures import plot_fit, plot_kobe, plot_projections, plot_retrospective
+from cases.topics.quotas.belief_figures import plot_beliefs, plot_outlook
 from cases.topics.quotas.figures import plot_growth, plot_policy
+from cases.topics.quotas.look_up import QuotaTable
+from cases.topics.quotas.pomdp_file import write_pomdp
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
-from cases.topics.quotas.tables import QuotaTable, next_year_table, quota_table
-from cases.topics.rules.figures import plot_profiles, plot_surfaces, plot_trade_off
+from cases.topics.quotas.tables import next_year_table, quota_table
+from cases.topics.rules.figures import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
 from cases.topics.rules.path_figures import plot_kobe_by_year, plot_rule_paths, plot_worms
 from cases.topics.state_space.figures import plot_hindcast, plot_priors
 from cases.topics.surveys.data import read_counts as _read_counts
@@ -266,6 +269,7 @@ __all__ = [
     "plan_reserve",
     "plot_advice",
     "plot_age_fits",
+    "plot_beliefs",
     "plot_coast",
     "plot_cohort_biology",
     "plot_cohort_refits",
@@ -280,6 +284,7 @@ __all__ = [
     "plot_indices",
     "plot_kobe",
     "plot_kobe_by_year",
+    "plot_outlook",
     "plot_paths",
     "plot_policies",
     "plot_policy",
@@ -314,6 +319,7 @@ __all__ = [
     "standardise",
     "transition_tensor",
     "tune",
+    "write_pomdp",
     "write_report",
     "write_table",
 ]

@@ -9,6 +9,7 @@ from cases.topics.common.commands import JsonFlag, OverwriteFlag
 
 _NEXT = {
     "quotas": "quota {}",
+    "exact": "quota {}",
     "rules": "tune {}",
     "portfolio": "portfolio {}",
     "network": "network {}",
@@ -25,7 +26,7 @@ def example(
     file: Path | None = None,
     *,
     kind: Literal[
-        "quotas", "rules", "portfolio", "network", "ages", "cohorts", "catches", "broods", "counts", "hauls"
+        "quotas", "exact", "rules", "portfolio", "network", "ages", "cohorts", "catches", "broods", "counts", "hauls"
     ] = "quotas",
     overwrite: OverwriteFlag = False,
     json: JsonFlag = False,
@@ -34,8 +35,9 @@ def example(
 
     Args:
         file: Where to write it. The default is example.toml, or example.csv for data.
-        kind: A case for quota, reserve, table and simulate (quotas), for tune (rules), for portfolio, for network, or
-            for assess (ages, cohorts); or data for assess (catches), fit (broods), ratio (counts) or index (hauls).
+        kind: A case for quota, reserve, table and simulate, with a noisy survey and limits (quotas) or with neither
+            (exact); for tune (rules), portfolio, network, or assess (ages, cohorts); or data for
+            assess (catches), fit (broods), ratio (counts) or index (hauls).
     """
     from importlib.resources import files
 

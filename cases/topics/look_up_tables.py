@@ -2,7 +2,7 @@
 
 from cases.io.files import Location
 from cases.render.table_files import write_layout
-from cases.topics.quotas.tables import QuotaTable, layout_of
+from cases.topics.quotas.look_up import QuotaTable, layout_of
 from cases.topics.rules.answers import look_up
 from policies.rules.base import Rule
 from sdp.core.errors import InputError

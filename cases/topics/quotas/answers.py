@@ -23,13 +23,26 @@ def which_quota(fishery: Fishery, year: int | None = None) -> str:
     return f"the quota for {fishery.step} {year}" + (f" of {fishery.horizon}" if fishery.horizon else "")
 
 
-def verdict(advice: Advice, year: int = 1) -> str:
-    """The sentence to act on."""
-    when = which_quota(advice.policy.fishery, year if advice.policy.fishery.horizon else None)
+def change(fishery: Fishery, quota: float, last: float, scale: float) -> str:
+    """How `quota` differs from the `last`, as a phrase."""
+    if last == 0:
+        return f"after a closure last {fishery.step}"
+    rise = quota / last - 1
+    if abs(rise) < 5e-4:
+        return f"the same as last {fishery.step}"
+    share = f"{abs(rise):.1%}" if abs(rise) < 0.0995 else f"{abs(rise):.0%}"
+    return f"{'up' if rise > 0 else 'down'} {share} from last {fishery.step}'s {words.amount(last, fishery, scale)}"
+
+
+def verdict(advice: Advice, year: int = 1, last: float | None = None) -> str:
+    """The sentence to act on, with the change from the `last` quota if that is known."""
+    fishery = advice.policy.fishery
+    when = which_quota(fishery, year if fishery.horizon else None)
     quota, left, stock = (_fish(advice, number) for number in (advice.quota, advice.escapement, advice.stock))
+    since = "" if last is None else f", {change(fishery, advice.quota, last, advice.stock)}"
     if advice.quota > 0:
-        return f"Set {when} at {quota}, which leaves {left} of {stock}."
-    return f"Set {when} at 0: leave the whole stock of {stock} to grow."
+        return f"Set {when} at {quota}{since}, which leaves {left} of {stock}."
+    return f"Set {when} at 0{since}: leave the whole stock of {stock} to grow."
 
 
 def expected_value(advice: Advice) -> str:

@@ -117,13 +117,18 @@ def worth(advice: BeliefAdvice) -> str:
     alone = f" The discounted catch alone is {_fish(advice, advice.discounted_catch)}."
     return (
         f"The expected {phrases.value_name(fishery)} is {phrases.value(advice.value, fishery)}, with a standard "
-        f"error of {words.figure(advice.value_se, 2)}. No policy could earn over "
+        f"error of {phrases.value(advice.value_se, fishery, 2)}. No policy could earn over "
         f"{phrases.value(advice.upper_bound, fishery)}, even with no limits and far better information."
         f"{alone if fishery.catch_power != 1 else ''} Over {years}, expect a catch of "
         f"{_fish(advice, advice.mean_catch)} a {step}, a quota that moves by {advice.variation:.0%} a {step}{closed}. "
         f"The chance of collapse (under 1% of the unfished stock) within "
         f"{words.years(advice.collapse_years, step)} is {shown_probability(advice.collapse)}."
     )
+
+
+def _rough(risk: float) -> str:
+    """The risk of an alternative, which is measured on far fewer draws than the policy's."""
+    return f"{risk:.0%}" if risk >= 0.01 else "under 1%"
 
 
 def comparisons(advice: BeliefAdvice) -> Iterator[Block]:
@@ -139,11 +144,24 @@ def comparisons(advice: BeliefAdvice) -> Iterator[Block]:
                 _CHANGES[key].format(step=fishery.step),
                 phrases.gain(one.gain_percent, one.gain_se),
                 _fish(advice, one.quota),
-                shown_probability(one.risk),
+                _rough(one.risk),
             ]
             for key, one in differences.items()
         ]
-        yield Listing(["With", heading, "Quota now", "Risk"], rows, title, names=1)
+        yield Listing(["With", heading, "Quota now", "Risk, roughly"], rows, title, names=1)
+
+
+def outcome(advice: BeliefAdvice, found: Difference, meets_risk: bool | None = None) -> str:
+    """How another way of managing did against the policy, and whether a larger trial found that it `meets_risk`."""
+    name = phrases.value_name(advice.policy.fishery)
+    loses = f"What it loses of the {name} is too small to tell"
+    if phrases.is_clear(found.gain_percent, found.gain_se):
+        verb = "loses" if found.gain_percent < 0 else "gains"
+        loses = f"It {verb} {phrases.gain(found.gain_percent, found.gain_se)[1:]} of the {name}"
+    chance = f"Its risk is {_rough(found.risk)}, roughly"
+    if meets_risk is not None:
+        chance = f"It {'meets' if meets_risk else 'does not meet'} the limit on risk"
+    return f"That gives {_fish(advice, found.quota)} now. {loses}. {chance}."
 
 
 def simple_rule(advice: BeliefAdvice) -> str:
@@ -151,19 +169,11 @@ def simple_rule(advice: BeliefAdvice) -> str:
     rule = advice.simple_rule
     if rule is None:
         return ""
-    found = rule.difference
-    name = phrases.value_name(advice.policy.fishery)
-    if not phrases.is_clear(found.gain_percent, found.gain_se):
-        loses = f"What it loses of the {name} is too small to tell"
-    else:
-        verb = "loses" if found.gain_percent < 0 else "gains"
-        loses = f"It {verb} {phrases.gain(found.gain_percent, found.gain_se)[1:]} of the {name}"
     within = ", within the limits" if advice.limit_costs.keys() - {"risk"} else ""
-    breach = ", and it does not meet the limit on risk" if rule.meets_risk is False else ""
     return (
-        f"The simplest rule is to {phrases.rule_in_words(advice.policy.fishery, rule)}{within}. That gives "
-        f"{_fish(advice, found.quota)} now. {loses}. Its risk is {shown_probability(found.risk)}{breach}. The "
-        "filtered estimate weighs each survey against what the earlier surveys and catches foretold."
+        f"The simplest rule is to {phrases.rule_in_words(advice.policy.fishery, rule)}{within}. "
+        f"{outcome(advice, rule.difference, rule.meets_risk)} The filtered estimate weighs each survey against what "
+        "the earlier surveys and catches foretold."
     )
 
 

@@ -102,7 +102,7 @@ def plot_beliefs(policy: BeliefPolicy | BeliefReservePlan, *, years: int = 30, s
     check_count("seed", seed, 0, 2**63 - 1)
     fishery = base_policy(policy).fishery
     manager = started(policy, _EXAMPLES)
-    fisheries, truths = started_fisheries(policy, manager, seed)
+    fisheries, truths = started_fisheries(policy, manager, _EXAMPLES, seed)
     shown = manager.year + np.arange(min(years, fishery.horizon - manager.year + 1) if fishery.horizon else years)
     truth, estimate, low, high, catch, survey = np.full((6, len(shown) + 1, _EXAMPLES), np.nan)
     for done, year in enumerate(manage(manager, fisheries, len(shown))):

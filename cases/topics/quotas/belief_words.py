@@ -1,12 +1,11 @@
 """Phrases that the answers for noisy surveys and limits share."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from cases.render import words
-from cases.topics.quotas.answers import which_quota
+from cases.topics.quotas.answers import change, which_quota
 from cases.topics.quotas.simulation_answers import shown_probability
 from sdp.model.fishery import Fishery, has_uncertain_stock
 from sdp.model.limits import LOW_DEPLETION, Limits
@@ -27,16 +26,7 @@ def setting(fishery: Fishery, year: int, quota: float, last: float | None, scale
     """The `quota` to set, and its change from the `last`, as a clause that begins with "set"."""
     when = which_quota(fishery, year if year > 1 or fishery.horizon else None)
     clause = f"set {when} at {words.amount(quota, fishery, scale) if quota else 0}"
-    if last is None or math.isnan(last):
-        return clause
-    if last == 0:
-        return f"{clause}, after a closure last {fishery.step}"
-    change = quota / last - 1
-    if abs(change) < 5e-4:
-        return f"{clause}, the same as last {fishery.step}"
-    share = f"{abs(change):.1%}" if abs(change) < 0.0995 else f"{abs(change):.0%}"
-    direction = "up" if change > 0 else "down"
-    return f"{clause}, {direction} {share} from last {fishery.step}'s {words.amount(last, fishery, scale)}"
+    return clause if last is None else f"{clause}, {change(fishery, quota, last, scale)}"
 
 
 def sentence(clause: str) -> str:
@@ -49,9 +39,10 @@ def value_name(fishery: Fishery) -> str:
     return words.value_name(fishery) if fishery.catch_power == 1 else "value"
 
 
-def value(number: float, fishery: Fishery) -> str:
-    """A value, with its unit if it has one."""
-    return words.value(number, fishery) if fishery.catch_power == 1 else words.figure(number)
+def value(number: float, fishery: Fishery, digits: int = 4) -> str:
+    """A value, with its unit if it is a catch."""
+    unit = fishery.unit if fishery.catch_power == 1 and not fishery.economics else ""
+    return f"{words.figure(number, digits)} {unit}".rstrip()
 
 
 def is_clear(gain_percent: float, gain_se: float) -> bool:

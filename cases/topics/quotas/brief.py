@@ -8,15 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cases.render import words
-from cases.render.brief.parts import Calculator, Part, Picture, Piece, settings
+from cases.render.brief.parts import Calculator, Part, Picture, Piece
 from cases.render.layout import Listing
 from cases.topics.common.case import Case, fishery_of
 from cases.topics.quotas import answers as quotas
+from cases.topics.quotas import belief_brief
 from cases.topics.quotas import reserve_answers as reserves
 from cases.topics.quotas import simulation_answers as simulations
+from cases.topics.quotas.assumptions import LEARNING, about_growth, about_reserves, model_table
+from cases.topics.quotas.belief_calculator import belief_places
 from cases.topics.quotas.figures import plot_growth, plot_policy
+from cases.topics.quotas.look_up import layout_of
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
-from cases.topics.quotas.tables import layout_of, quota_table
+from cases.topics.quotas.tables import quota_table
 from sdp.core.types import Floats, Learning, Progress
 from sdp.model.fishery import FARTHEST_STOCK, Fishery
 from sdp.quota.advice import Advice, advise
@@ -25,6 +29,7 @@ from sdp.quota.policy import Policy, solve, tables_of
 from sdp.reserve.comparison import ReserveAdvice, compare_reserves
 from sdp.reserve.plan import ReservePlan, escapement_values_of
 from sdp.simulation.simulate import Simulation, simulate
+from sdp.solvers import is_for_beliefs
 
 _SEED = 1
 _SURVEY_ERROR = 0.2
@@ -40,6 +45,8 @@ class _Course(NamedTuple):
 def part(case: Case, learning: Learning, progress: Progress) -> Part:
     """The best course, set beside the usual harvest rate."""
     fishery = fishery_of(case)
+    if is_for_beliefs(fishery, learning, case.grid) or any(reserve.inside_sd for reserve in case.reserves):
+        return belief_brief.part(case, learning, progress)
     how: dict[str, Any] = {"learning": learning, "grid": case.grid, "progress": progress}
     policy = solve(fishery, **how)
     advice = advise(policy, progress=progress)
@@ -63,7 +70,7 @@ def part(case: Case, learning: Learning, progress: Progress) -> Part:
     )
     return Part(
         topic="Quota and reserve" if choice else "Quota",
-        recommendation=_recommendation(advice, choice),
+        recommendation=_recommendation(advice, choice, _chief_risk(fishery, exact, noisy)),
         converged=advice.converged and usual.converged and (choice is None or choice.converged),
         seed=_SEED,
         warnings=[*dict.fromkeys((*advice.warnings, *(choice.warnings if choice else ())))],
@@ -97,16 +104,38 @@ def part(case: Case, learning: Learning, progress: Progress) -> Part:
 _LATER = "Later years are simulated. Their quotas depend on the stock that is seen by then, outside and inside."
 
 
-def _recommendation(advice: Advice, choice: ReserveAdvice | None) -> str:
+def _recommendation(advice: Advice, choice: ReserveAdvice | None, risk: str) -> str:
+    fishery = advice.policy.fishery
+    action = quotas.verdict(advice, last=fishery.last_quota)
+    since = _since_last_catch(fishery, choice.plan.quota() if choice and choice.plan else advice.quota)
     if choice is None:
-        return f"{quotas.verdict(advice)} {quotas.expected_value(advice)}"
+        return f"{action} {since}{risk} {quotas.expected_value(advice)}"
     if choice.plan is None:
         return (
-            f"{quotas.verdict(advice)} Close no reserve: none pays for itself. The best one tried, "
+            f"{action} {since}{risk} Close no reserve: none pays for itself. The best one tried, "
             f"{reserves.shortfall(choice)}."
         )
-    without = words.amount(advice.quota, advice.policy.fishery, advice.stock)
-    return f"{reserves.verdict(choice)} With no reserve, the quota would be {without}."
+    without = words.amount(advice.quota, fishery, advice.stock)
+    return f"{reserves.verdict(choice)} {since}{risk} With no reserve, the quota would be {without}."
+
+
+def _since_last_catch(fishery: Fishery, quota: float) -> str:
+    """The change from today, for a case that does not give the last quota."""
+    if fishery.last_quota is not None:
+        return ""
+    last = fishery.history.catches[-1] if fishery.history and fishery.history.catches else 0.0
+    if not last:
+        return "The case has no last_quota, so the change from today is not known. "
+    before = words.amount(last, fishery, fishery.stock)
+    return f"From last {fishery.step}'s {before}, the catch {words.moves_by(quota / last)}. "
+
+
+def _chief_risk(fishery: Fishery, exact: list[Simulation], noisy: list[Simulation]) -> str:
+    return (
+        f"The chief risk is a low stock within {words.years(len(exact[0].stock), fishery.step)}: its chance is "
+        f"{simulations.worst_risk(exact)} if the stock is known exactly, and {simulations.worst_risk(noisy)} if "
+        f"estimates err by {_SURVEY_ERROR:.0%}."
+    )
 
 
 def _gain(fishery: Fishery, courses: list[_Course], likeliest: str) -> Iterator[Piece]:
@@ -200,58 +229,26 @@ def _rivals(advice: Advice, courses: list[_Course], played: list[Simulation]) ->
 
 
 def _assumptions(fishery: Fishery, learning: Learning, choice: ReserveAdvice | None) -> Iterator[Piece]:
-    planning = {
-        "active": "The quotas plan for what each catch will teach.",
-        "passive": "The beliefs are updated each year, but the quotas do not plan for that.",
-        "none": "The beliefs are never updated.",
-    }
-    money = fishery.economics
-    several = len(fishery.models) > 1
-    floor = words.amount(fishery.floor, fishery, fishery.stock)
-    lines = [
+    yield [
         f"The stock is {words.amount(fishery.stock, fishery, fishery.stock)}, and is seen exactly before each catch.",
-        f"One of the models below is true. {planning[learning]}" if several else "",
-        f"Growth has {fishery.noise.kind} noise with an SD of {fishery.noise.sd:g}, unless a model has its own.",
-        f"A catch one {fishery.step} later counts {words.percent(fishery.discount)} as much. "
-        + (
-            f"The plan runs for {words.years(fishery.horizon, fishery.step)}."
-            if fishery.horizon
-            else "The plan has no end."
+        *([f"One of the models below is true. {LEARNING[learning]}"] if len(fishery.models) > 1 else ()),
+        *about_growth(fishery),
+        *(
+            [f"No quota takes the stock below {words.amount(fishery.floor, fishery, fishery.stock)}."]
+            if fishery.floor
+            else ()
         ),
-        f"No quota takes the stock below {floor}." if fishery.floor > 0 else "",
-        f"Today's beliefs count {len(fishery.history.stocks)} past {fishery.step}s." if fishery.history else "",
-        (
-            f"A reserve is credited only with what it adds to the {words.value_name(fishery)}. Its migration rate "
-            f"is {choice.leader.reserve.migration:g}."
-        )
-        if choice
-        else "",
+        *([about_reserves(fishery, choice.leader.reserve)] if choice else ()),
     ]
-    yield [line for line in lines if line]
-    rows = [
-        [
-            model.name,
-            model.title,
-            f"{model.r:g}" if hasattr(model, "r") else "",
-            words.amount(model.K, fishery, model.K),
-            f"{noise.sd:g}",
-            words.weight(weight),
-        ]
-        for model, noise, weight in zip(fishery.models, fishery.noises, fishery.weights, strict=True)
-    ]
-    yield Listing(["Model", "Kind", "r", "K", "Noise SD", "Weight"], rows, names=2)
-    yield settings("Economics", {"": money}) if money else ""
+    yield from model_table(fishery, fishery.by_name(np.array(fishery.weights)))
 
 
 def _calculator(policy: Policy, plan: ReservePlan | None) -> Calculator:
     def carried(grids: Policy, curves: Any, **more: Any) -> dict[str, Any]:
         tables = tables_of(grids)
-        beliefs = tables.beliefs
         numbers = np.ascontiguousarray(curves, curves.dtype.newbyteorder("<"))
-        known = np.flatnonzero(beliefs.by_code >= 0)
-        places = {"stocks": tables.stocks.tolist(), "floor": int(tables.floor), "levels": beliefs.levels.tolist()}
-        codes = {"codes": known[beliefs.by_code[known].argsort()].tolist(), "bytes": numbers.itemsize}
-        return places | codes | {"objective": base64.b64encode(numbers.tobytes()).decode(), **more}
+        places = belief_places(tables.beliefs) | {"stocks": tables.stocks.tolist(), "floor": int(tables.floor)}
+        return places | {"bytes": numbers.itemsize, "objective": base64.b64encode(numbers.tobytes()).decode(), **more}
 
     fishery = policy.fishery
     label = "Quota with no reserve" if plan else "Quota"

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdp.core.errors import check_count, check_number
 from sdp.core.types import Floats, Indices, Progress, silent
 from sdp.management.growth_fisheries import Draws, GrowthFisheries
 from sdp.management.loop import manage
+from sdp.model.noise import LARGEST_SD
 from sdp.partial.manager import BeliefManager
 from sdp.partial.policy import BeliefPolicy, solution_of
 from sdp.partial.reserve_plan import BeliefReservePlan, plan_tables_of
@@ -17,6 +19,7 @@ from sdp.simulation.simulate import KNOWN, Simulation
 ANY_MODEL = "Any, by weight"
 _TAIL = 0.02  # the share of the value that the last years stand for
 _LONGEST = 1000  # years
+_MOST_REPLICATES = 20_000
 
 
 class Futures(NamedTuple):
@@ -39,11 +42,18 @@ def started(policy: BeliefPolicy | BeliefReservePlan, replicates: int = 1) -> Be
     return (solution_of(policy) if isinstance(policy, BeliefPolicy) else plan_tables_of(policy)).start(replicates)
 
 
+def last_quota_of(policy: BeliefPolicy | BeliefReservePlan) -> float | None:
+    """Last year's quota, if it is known."""
+    if isinstance(policy, BeliefPolicy):
+        return policy.last_quota
+    last = plan_tables_of(policy).start_state.state.last_quota
+    return None if math.isnan(last) else last
+
+
 def started_fisheries(
-    policy: BeliefPolicy | BeliefReservePlan, manager: BeliefManager, seed: int, observation_sd: float = 0.0
+    policy: BeliefPolicy | BeliefReservePlan, manager: BeliefManager, count: int, seed: int, observation_sd: float = 0.0
 ) -> tuple[GrowthFisheries, Indices]:
-    """Fisheries whose true models and stocks are drawn from what a new `manager` believes, and those models."""
-    count = manager.replicates
+    """So many fisheries, whose true models and stocks are drawn from a new `manager`'s belief; and those models."""
     truths = np.searchsorted(manager.weights[0].cumsum(), (np.arange(count) + 0.5) / count)
     outlook = manager.outlook
     outside = outlook.belief.densities.mean[0, truths]
@@ -74,11 +84,16 @@ def pooled_futures(
     progress: Progress = silent,
 ) -> Futures:
     """As `simulate`, but over the models. Its `low_stock` is the mean of their levels."""
+    check_count("years", years, 2, _LONGEST)
+    check_count("replicates", replicates, 2, _MOST_REPLICATES)
+    check_count("seed", seed, 0, 2**63 - 1)
+    check_number("observation_sd", observation_sd, at_least=0, at_most=LARGEST_SD, hint="Write 20% as 0.2.")
     manager = started(policy, replicates)
     problem = manager.problem
     fishery = problem.fishery
+    fishery.check_stock("low_stock", low_stock or 0.0)
     each = np.arange(replicates)
-    fisheries, truths = started_fisheries(policy, manager, seed, observation_sd)
+    fisheries, truths = started_fisheries(policy, manager, replicates, seed, observation_sd)
     if fishery.horizon:
         run = fishery.horizon - manager.year + 1
     else:

@@ -9,7 +9,7 @@ from cases.render import words
 from cases.render.layout import Listing
 from cases.topics.quotas import belief_answers
 from cases.topics.quotas import belief_words as phrases
-from cases.topics.quotas.futures import pooled_futures, started
+from cases.topics.quotas.futures import last_quota_of, pooled_futures, started
 from cases.topics.quotas.result_figures import plot_paths
 from cases.topics.quotas.solving import Answer
 from sdp.core.types import Progress
@@ -32,14 +32,6 @@ def answer_on_beliefs(policy: BeliefPolicy | BeliefReservePlan, compare: bool, p
 def warnings_of(policy: BeliefPolicy | BeliefReservePlan) -> list[str]:
     """Its warnings that need no simulation."""
     return list(about_policy(policy) if isinstance(policy, BeliefPolicy) else _about_plan(policy))
-
-
-def last_quota_of(policy: BeliefPolicy | BeliefReservePlan) -> float | None:
-    """Last year's quota, if it is known."""
-    if isinstance(policy, BeliefPolicy):
-        return policy.last_quota
-    last = plan_tables_of(policy).start_state.state.last_quota
-    return None if math.isnan(last) else last
 
 
 def _about_plan(plan: BeliefReservePlan) -> Iterator[str]:
@@ -104,7 +96,8 @@ def _beside_reserve(plan: BeliefReservePlan, progress: Progress) -> Answer:
     standing = (
         f"{words.percent(plan.reserve.size)} of the habitat is closed {until}. The stock is estimated at {whole}, of "
         f"which {fished} is outside the reserve. The expected {phrases.value_name(fishery)} is "
-        f"{phrases.value(played.value, fishery)}, with a standard error of {words.figure(played.value_se, 2)}."
+        f"{phrases.value(played.value, fishery)}, with a standard error of "
+        f"{phrases.value(played.value_se, fishery, 2)}."
     )
     named = phrases.heaviest(plan.weights) if len(plan.weights) > 1 else []
     title = f"The {len(named)} likeliest of {len(plan.weights)} models" if len(named) < len(plan.weights) else ""

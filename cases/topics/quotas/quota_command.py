@@ -54,6 +54,7 @@ def quota(
     last_quota: float | None = None,
     quick: Annotated[bool, Parameter(show_default=False)] = False,
     save: Path | None = None,
+    pomdp: Path | None = None,
     exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
@@ -71,10 +72,13 @@ def quota(
         last_quota: Last year's quota, in place of the case's.
         quick: With noisy surveys or limits, leave out the limits' costs, other surveys and the simple rule.
         save: Save the policy to this .npz file, to look quotas up in later years.
+        pomdp: Write the problem to this .pomdp file, for other solvers.
     """
     from cases.io import saved_policy as saved
+    from cases.topics.quotas import pomdp_file
     from cases.topics.quotas.figures import plot_growth
     from cases.topics.quotas.plan_answers import answer_on_beliefs
+    from sdp.partial.pomdp import pomdp_lines
     from sdp.quota.policy import Policy
     from sdp.reserve.plan import ReservePlan
     from sdp.solvers import base_policy
@@ -82,11 +86,17 @@ def quota(
     outputs = Outputs(exports, ["growth"])
     notes = list[str]()
     outputs.expect(save, saved.SUFFIXES)
+    outputs.expect(pomdp, pomdp_file.SUFFIXES)
+    if pomdp and is_saved(case):
+        raise InputError("--pomdp", "is written from a case file, and not from a saved policy.")
     with shared.answering(case, *_Seen._fields, notes=notes, escapement="escaped") as progress:
         seen = _Seen(stock, amounts("weights", weights), escaped, year, outside, inside, was_inside)
         policy = obtain(case, learning, notes, progress, Today(stock, seen.weights, last_quota))
+        fishery = base_policy(policy).fishery
+        if pomdp:
+            pomdp_lines(fishery)  # refuses, before the rest of the work, what the format cannot hold
         if isinstance(policy, Policy | ReservePlan):
-            answer = _exact_answer(policy, seen, is_saved(case), progress)
+            answer = _exact_answer(policy, seen, last_quota, is_saved(case), progress)
         else:
             seen.refuse("escaped", "outside", "inside", "was_inside", because=USE_UPDATE)
             if year not in (None, policy.year):
@@ -96,10 +106,13 @@ def quota(
 
     answer.give(notes, json)
     outputs.write(save, partial(saved.save, warnings=notes), lambda: policy)
-    outputs.export(answer.rows, {"growth": partial(plot_growth, base_policy(policy).fishery), **answer.figures})
+    outputs.write(pomdp, pomdp_file.write_pomdp, lambda: fishery)
+    outputs.export(answer.rows, {"growth": partial(plot_growth, fishery), **answer.figures})
 
 
-def _exact_answer(policy: "Policy | ReservePlan", seen: _Seen, saved: bool, progress: Progress) -> Answer:
+def _exact_answer(
+    policy: "Policy | ReservePlan", seen: _Seen, last: float | None, saved: bool, progress: Progress
+) -> Answer:
     from cases.topics.quotas import answers as told
     from sdp.reserve.plan import ReservePlan, policy_of, reserve_stands
 
@@ -110,8 +123,16 @@ def _exact_answer(policy: "Policy | ReservePlan", seen: _Seen, saved: bool, prog
     if isinstance(policy, ReservePlan) and reserve_stands(policy, learns_from):
         return _told_beside_reserve(policy.policy, _beside_reserve(policy, seen))
     advice = _advice(policy_of(policy), seen, not saved, progress)
+    fishery = advice.policy.fishery
+    if last is not None:
+        fishery.check_stock("--last-quota", last)
+    elif year == 1 and seen.escaped is None and not (saved and seen.stock is not None):
+        last = fishery.last_quota  # in a later year, the case's is out of date
+    fields = told.fields(advice)
+    if last is not None:
+        fields |= {"last_quota": last, "change": advice.quota / last - 1 if last else None}
     blocks = [told.expected_value(advice), *told.by_model(advice)]
-    return Answer(told.verdict(advice, year), blocks, told.accuracy(advice), told.fields(advice), advice.to_dataframe)
+    return Answer(told.verdict(advice, year, last), blocks, told.accuracy(advice), fields, advice.to_dataframe)
 
 
 def _check_year(policy: "Policy | ReservePlan", seen: _Seen, saved: bool) -> None:

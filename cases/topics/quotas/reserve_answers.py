@@ -5,27 +5,25 @@ from typing import Any
 
 from cases.render import words
 from cases.render.layout import Listing
-from cases.topics.quotas.answers import check_fields, on_other_grid, which_quota
+from cases.topics.quotas.answers import change, check_fields, on_other_grid, which_quota
+from cases.topics.quotas.belief_words import MOST_NAMED
+from sdp.partial.reserve_comparison import BeliefReserveAdvice
 from sdp.reserve.comparison import ReserveAdvice, ReserveOption
 from sdp.reserve.plan import ReservePlan
 from sdp.reserve.yearly_quotas import YearlyQuota
+from sdp.solvers import AnyPlan
 
 
 def fields(advice: ReserveAdvice, plan: ReservePlan | None, quotas: tuple[YearlyQuota, ...]) -> dict[str, Any]:
     """The advice for JSON."""
-
-    def option(one: ReserveOption) -> dict[str, Any]:
-        keys = "size", "years", "value", "gain_percent", "value_by_model"
-        return {key: getattr(one, key) for key in keys} | {"permanent": one.years is None}
-
     return {
         "value_without": advice.value_without,
         "quota_without": advice.policy.quota(),
-        "best": advice.best and option(advice.best),
+        "best": advice.best and option_fields(advice.best),
         "gain_error": advice.gain_error,
         "too_small_to_tell": advice.too_small_to_tell,
         "plan": plan and {"size": plan.reserve.size, "years": plan.years, "quotas": [*map(asdict, quotas)]},
-        "options": [option(one) for one in advice.options],
+        "options": [option_fields(one) for one in advice.options],
         "learning": advice.policy.learning,
         "unit": advice.policy.fishery.unit,
         "grid": advice.policy.grid._asdict(),
@@ -33,7 +31,14 @@ def fields(advice: ReserveAdvice, plan: ReservePlan | None, quotas: tuple[Yearly
     }
 
 
-def _closure(advice: ReserveAdvice) -> str:
+def option_fields(option: ReserveOption) -> dict[str, Any]:
+    """One option for JSON."""
+    keys = "size", "years", "value", "gain_percent", "value_by_model"
+    return {key: getattr(option, key) for key in keys} | {"permanent": option.years is None}
+
+
+def closure(advice: ReserveAdvice | BeliefReserveAdvice) -> str:
+    """The leading reserve's size and duration."""
     return (
         f"{words.percent(advice.leader.size)} of the habitat for "
         f"{words.years(advice.leader.years, advice.policy.fishery.step)}"
@@ -45,9 +50,11 @@ def verdict(advice: ReserveAdvice) -> str:
     fishery = advice.policy.fishery
     catch = advice.yearly_quotas[0].quota if advice.best else advice.policy.quota()
     quota = f"set {which_quota(fishery)} at {words.amount(catch, fishery, fishery.stock)}"
+    if fishery.last_quota is not None:
+        quota += f", {change(fishery, catch, fishery.last_quota, fishery.stock)}"
     if advice.best:
         gain = f"That raises the expected {words.value_name(fishery)} by {advice.best.gain_percent:.2f}%"
-        return f"Close {_closure(advice)}, and {quota}. {gain}."
+        return f"Close {closure(advice)}, and {quota}. {gain}."
     return f"No reserve pays for itself in catch: {quota}. The best one tried, {shortfall(advice)}."
 
 
@@ -55,8 +62,8 @@ def shortfall(advice: ReserveAdvice) -> str:
     """The leading reserve, and a clause on why it does not pay."""
     gain = advice.leader.gain_percent
     if advice.too_small_to_tell:
-        return f"{_closure(advice)}, changes the value by {gain:+.3f}%, which is too small to tell from grid error"
-    return f"{_closure(advice)}, loses {-gain:.2f}% of the value"
+        return f"{closure(advice)}, changes the value by {gain:+.3f}%, which is too small to tell from grid error"
+    return f"{closure(advice)}, loses {-gain:.2f}% of the value"
 
 
 def gain_table(advice: ReserveAdvice) -> Listing:
@@ -72,16 +79,16 @@ def gain_table(advice: ReserveAdvice) -> Listing:
     return Listing(["Years", *sizes], [*rows.values()], title)
 
 
-def quota_table(plan: ReservePlan, quotas: tuple[YearlyQuota, ...]) -> Listing:
+def quota_table(plan: AnyPlan, quotas: tuple[YearlyQuota, ...]) -> Listing:
     """The quotas to expect while the reserve stands."""
     fishery = plan.policy.fishery
     places = words.decimals(max(fishery.stock, *(year.high for year in quotas)))
-    rivals = fishery.names if len(fishery.names) > 1 else ()
+    rivals = [*quotas[0].quota_by_model] if 1 < len(fishery.names) <= MOST_NAMED else []
     rows = []
     for year in quotas:
         numbers = year.quota, year.low, year.high, *(year.quota_by_model[name] for name in rivals)
         rows.append([str(year.year), *(words.fixed(number, places) for number in numbers)])
-    headings = ["Year", "Expected", "Low (10%)", "High (90%)", *(f"If {name}" for name in rivals)]
+    headings = [fishery.step.capitalize(), "Expected", "Low (10%)", "High (90%)", *(f"If {name}" for name in rivals)]
     closed = f"{words.percent(plan.reserve.size)} is closed for {words.years(plan.years, plan.policy.fishery.step)}"
     return Listing(headings, rows, f"{words.with_unit('Quota', fishery)} while {closed}")
 

@@ -1,20 +1,27 @@
 """``seaquota reserve``."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
 from cases.io.files import FileError
-from cases.render import terminal
+from cases.render.layout import Block
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, LearningFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
-from cases.topics.quotas.solving import IF_NOT_CONVERGED, is_saved
+from cases.topics.quotas.solving import Answer, is_saved
 from sdp.core.errors import InputError, check_count
 
 if TYPE_CHECKING:
     from sdp.model.reserve import Reserve
+    from sdp.partial.reserve_comparison import BeliefReserveAdvice
+    from sdp.reserve.comparison import ReserveAdvice
+    from sdp.reserve.yearly_quotas import YearlyQuota
+    from sdp.solvers import AnyPlan
+
+    _Planned = tuple[Reserve, int | None, int]  # a reserve to plan, its duration, and the years to give quotas for
 
 
 def reserve(
@@ -28,7 +35,7 @@ def reserve(
     exports: ExportFlags = None,
     json: JsonFlag = False,
 ) -> None:
-    """Whether a no-take reserve teaches enough to pay for itself: how large, and for how long.
+    """Whether a no-take reserve teaches or shelters enough to pay for itself: how large, and for how long.
 
     Args:
         size: Try only this one of the case's sizes.
@@ -38,11 +45,9 @@ def reserve(
     """
     from cases.io import saved_policy as saved
     from cases.topics.common.case import fishery_of
-    from cases.topics.quotas import reserve_answers as told
     from cases.topics.quotas.result_figures import plot_reserves
-    from sdp.reserve.comparison import compare_reserves
-    from sdp.reserve.plan import plan_reserve
-    from sdp.reserve.yearly_quotas import yearly_quotas
+    from sdp.reserve.comparison import ReserveAdvice
+    from sdp.solvers import compare_reserves
 
     outputs = Outputs(exports, ["reserves"])
     notes = list[str]()
@@ -58,27 +63,59 @@ def reserve(
             raise InputError("years", "needs --size too, to say which reserve to plan.")
         how: dict[str, Any] = {"learning": learning or "active", "grid": read.grid, "progress": progress}
         advice = compare_reserves(fishery, reserves, max_years=read.max_years, permanent=read.permanent, **how)
-        plan = advice.plan
-        quotas = advice.yearly_quotas
-        if years is not None:
-            plan = plan_reserve(fishery, reserves[0], duration, **how)
-            quotas = yearly_quotas(plan, duration or read.max_years)
-    converged = advice.converged and (plan is None or plan.converged)
+        planned = None if years is None else (reserves[0], duration, duration or read.max_years)
+        if isinstance(advice, ReserveAdvice):
+            plan, answer = _exact_answer(advice, planned, how)
+        else:
+            plan, answer = _answer_on_beliefs(advice, planned)
 
-    notes += advice.warnings
-    if json:
-        terminal.show_json(told.fields(advice, plan, quotas) | {"converged": converged, "warnings": notes})
-    else:
-        shared.lead(told.verdict(advice), converged)
-        later = (
-            "Later years are simulated: their quotas depend on the stock that is seen by then. Keep the plan "
-            "with --save, and look each one up with `seaquota quota`."
-        )
-        yearly = [told.quota_table(plan, quotas)] if plan else []
-        terminal.show(told.gain_table(advice), *yearly, later if len(quotas) > 1 else "", footing=told.accuracy(advice))
-    shared.conclude(notes, converged, IF_NOT_CONVERGED)
-    outputs.write(save, saved.save, lambda: plan or advice.policy)
-    outputs.export(advice.to_dataframe, {"reserves": plot_reserves}, advice)
+    answer.fields["converged"] = advice.converged and (plan is None or plan.converged)
+    answer.fields["warnings"] = advice.warnings
+    answer.give(notes, json)
+    outputs.write(save, partial(saved.save, warnings=notes), lambda: plan or advice.policy)
+    outputs.export(answer.rows, {"reserves": plot_reserves}, advice)
+
+
+def _exact_answer(
+    advice: "ReserveAdvice", planned: "_Planned | None", how: dict[str, Any]
+) -> tuple["AnyPlan | None", Answer]:
+    from cases.topics.quotas import reserve_answers as told
+    from sdp.reserve.plan import plan_reserve
+    from sdp.reserve.yearly_quotas import yearly_quotas
+
+    plan = advice.plan
+    quotas = advice.yearly_quotas
+    if planned:
+        plan = plan_reserve(advice.policy.fishery, *planned[:2], **how)
+        quotas = yearly_quotas(plan, planned[2])
+    blocks = [told.gain_table(advice), *_yearly(plan, quotas, "look each one up with `seaquota quota`")]
+    fields = told.fields(advice, plan, quotas)
+    return plan, Answer(told.verdict(advice), blocks, told.accuracy(advice), fields, advice.to_dataframe)
+
+
+def _answer_on_beliefs(advice: "BeliefReserveAdvice", planned: "_Planned | None") -> tuple["AnyPlan | None", Answer]:
+    from cases.topics.quotas import belief_reserve_answers as told
+    from sdp.partial.reserve_comparison import yearly_quotas_in
+    from sdp.partial.reserve_plan import ReservePlanner, plan_tables_of
+
+    plan = advice.plan
+    quotas = advice.yearly_quotas
+    if planned:
+        plan = ReservePlanner(advice.policy, planned[0]).plan(planned[1])
+        quotas = tuple(yearly_quotas_in(plan_tables_of(plan).trial, plan, planned[2]))
+    blocks = [told.gain_table(advice), told.sources(advice), *_yearly(plan, quotas, "go on with `seaquota update`")]
+    fields = told.fields(advice, plan, quotas)
+    footing = " ".join([told.accuracy(advice), f"Method: {advice.policy.method}.", *fields["assumptions"]])
+    return plan, Answer(told.verdict(advice), blocks, footing, fields, advice.to_dataframe)
+
+
+def _yearly(plan: "AnyPlan | None", quotas: tuple["YearlyQuota", ...], then: str) -> list[Block]:
+    from cases.topics.quotas.reserve_answers import quota_table
+
+    if plan is None:
+        return []
+    later = "Later years are simulated: their quotas depend on the stock that is seen by then."
+    return [quota_table(plan, quotas), f"{later} Keep the plan with --save, and {then}." if len(quotas) > 1 else ""]
 
 
 def _chosen(reserves: tuple["Reserve", ...], size: float | None) -> list["Reserve"]:

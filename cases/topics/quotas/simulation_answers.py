@@ -5,6 +5,7 @@ from cases.render.layout import Listing
 from sdp.model.fishery import Fishery
 from sdp.simulation.simulate import Simulation
 
+LOW_STOCK = "Chance of a low stock"
 _SLIGHT = 0.001
 
 
@@ -13,22 +14,32 @@ def shown_probability(probability: float) -> str:
     return f"under {_SLIGHT:.1%}" if probability < _SLIGHT else f"{probability:.1%}"
 
 
-def verdict(fishery: Fishery, results: list[Simulation]) -> str:
-    """The catch and the risk."""
+def scope(results: list[Simulation]) -> str:
+    """The start of a sentence about all of `results`."""
+    return f"If {results[0].truth} is true" if len(results) == 1 else "Whichever model is true"
+
+
+def expected_catch(fishery: Fishery, results: list[Simulation]) -> str:
+    """The range of the mean catches, as a clause."""
     catches = sorted(one.mean_catch for one in results)
     shown = dict.fromkeys(words.amount(catch, fishery, catches[-1]) for catch in (catches[0], catches[-1]))
-    riskiest = max(results, key=lambda one: one.risk)
     years = words.years(len(results[0].stock), fishery.step)
-    scope = f"If {riskiest.truth} is true" if len(results) == 1 else "Whichever model is true"
-    risk = shown_probability(riskiest.risk)
-    if len(results) > 1 and riskiest.risk >= _SLIGHT:
-        risk = f"at most {risk}"
-    catch = f"expect a mean catch of {' to '.join(shown)} a {fishery.step} over {years}"
-    return f"{scope}, {catch}. The chance of a low stock is {risk}."
+    return f"expect a mean catch of {' to '.join(shown)} a {fishery.step} over {years}"
 
 
-def table(fishery: Fishery, results: list[Simulation], solved: dict[str, float], error: float) -> Listing:
-    """Each true model's results, beside the `solved` values. `error` is the SD of the stock estimate."""
+def verdict(fishery: Fishery, results: list[Simulation]) -> str:
+    """The catch and the risk."""
+    return f"{scope(results)}, {expected_catch(fishery, results)}. The chance of a low stock is {worst_risk(results)}."
+
+
+def worst_risk(results: list[Simulation]) -> str:
+    """The chance that the stock is ever low, under the riskiest model."""
+    risk = max(one.risk for one in results)
+    return f"at most {shown_probability(risk)}" if len(results) > 1 and risk >= _SLIGHT else shown_probability(risk)
+
+
+def table(fishery: Fishery, results: list[Simulation], solved: dict[str, float] | None, error: float) -> Listing:
+    """Each true model's results, beside any `solved` values. `error` is the SD of the stock estimate."""
     years = len(results[0].stock)
     places = words.decimals(max(one.value for one in results))
     labels = [
@@ -36,7 +47,7 @@ def table(fishery: Fishery, results: list[Simulation], solved: dict[str, float],
         "  its standard error",
         "  the solver's value" + (" (no observation error)" if error else ""),
         words.with_unit("Mean yearly catch", fishery),
-        "Chance of a low stock",
+        LOW_STOCK,
         "  which is one below",
         "Median years until the model is known",
         f"Chance that it is known by year {years}",
@@ -46,7 +57,7 @@ def table(fishery: Fishery, results: list[Simulation], solved: dict[str, float],
         [
             words.fixed(one.value, places),
             words.fixed(one.value_se, places + 1),
-            words.fixed(solved[one.truth], places),
+            words.fixed(solved[one.truth], places) if solved else "",
             words.figure(one.mean_catch),
             f"{one.risk:.1%}",
             words.amount(one.low_stock, fishery, one.low_stock),
@@ -56,7 +67,7 @@ def table(fishery: Fishery, results: list[Simulation], solved: dict[str, float],
         ]
         for one in results
     ]
-    rows = [list(row) for row in zip(labels, *columns, strict=True)]
+    rows = [list(row) for row in zip(labels, *columns, strict=True) if any(row[1:])]
     if len(fishery.models) == 1:
         del rows[-3:]  # there is nothing to learn
     return Listing(["True model", *(one.truth for one in results)], rows, names=1)

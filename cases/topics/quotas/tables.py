@@ -1,26 +1,23 @@
 """Look-up tables: the quota at round stocks, by the weights of the models."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cases.render import words
 from cases.render.layout import Column, Layout, Panel
+from cases.topics.quotas.belief_tables import by_next_survey, by_stock_and_last_quota
+from cases.topics.quotas.look_up import QuotaTable, round_stocks
 from sdp.core.errors import InputError, check_count, check_number
-from sdp.core.results import Result
 from sdp.core.types import Floats
 from sdp.model.fishery import Fishery, from_logs, logarithm
+from sdp.partial.policy import BeliefPolicy
+from sdp.partial.reserve_plan import BeliefReservePlan
 from sdp.quota.policy import Policy, checked_state, tables_of
 from sdp.reserve.plan import ReservePlan, checked_densities, outside_escapements, policy_of, reserve_stands
-
-if TYPE_CHECKING:
-    import pandas
+from sdp.solvers import AnyPolicy
 
 _LADDER = (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)
-_MOST_ROWS = 2000
 _MOST_STEPS = 100
 _MANAGERS = {
     "active": "These quotas plan for what each catch will teach.",
@@ -29,49 +26,8 @@ _MANAGERS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class QuotaTable(Result):
-    """Quotas by stock and weights. `write_table` saves one for a spreadsheet or a document.
-
-    Attributes:
-        names: The models' names.
-        stocks: The stock of each row. While a reserve stands, it is the stock outside.
-        weights: The weights, with the axes (row, column, model).
-        quotas: The quotas, with the axes (row, column).
-
-    Example:
-        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
-        >>> sq.quota_table(sq.solve(fishery), step=300, top=900).to_dataframe()[["stock", "quota"]].round()
-           stock  quota
-        0    0.0    0.0
-        1  300.0    0.0
-        2  600.0  165.0
-        3  900.0  465.0
-    """
-
-    names: tuple[str, ...]
-    stocks: Floats
-    weights: Floats
-    quotas: Floats
-    _layout: Layout = field(repr=False)
-
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """A row for each stock and set of weights."""
-        import pandas
-
-        stocks = np.repeat(self.stocks, self.quotas.shape[1])
-        quotas = self.quotas.ravel()
-        weights = {f"weight of {name}": self.weights[..., model].ravel() for model, name in enumerate(self.names)}
-        return pandas.DataFrame({"stock": stocks, **weights, "quota": quotas, "escapement": stocks - quotas})
-
-
-def layout_of(table: QuotaTable) -> Layout:
-    """How `table` is set out for a reader."""
-    return table._layout
-
-
 def quota_table(
-    policy: Policy | ReservePlan,
+    policy: AnyPolicy,
     *,
     step: float | None = None,
     top: float | None = None,
@@ -80,6 +36,9 @@ def quota_table(
     inside: float | None = None,
 ) -> QuotaTable:
     """The quota at round stocks, as each model's weight runs from 0 to 1 and the rest keep today's proportions.
+
+    For a policy or a plan on beliefs, it is the quota by estimated stock and, under a limit on change, by last year's
+    quota. Only `step` and `top` then apply.
 
     Args:
         policy: A policy, or a plan with a reserve.
@@ -98,6 +57,13 @@ def quota_table(
                [  0., 120.,  90.],
                [240., 620., 590.]])
     """
+    if not isinstance(policy, Policy | ReservePlan):
+        for key, value in (("weight_steps", weight_steps), ("inside", inside), ("year", year != 1 or None)):
+            if value is not None and (key, year) != ("year", policy.year):
+                raise InputError(
+                    key, "does not apply to a policy that holds its own belief. Update that with new data."
+                )
+        return by_stock_and_last_quota(policy, step, top)
     base = policy_of(policy)
     fishery = base.fishery
     _, today = checked_state(fishery, None, None, year)
@@ -110,7 +76,7 @@ def quota_table(
     varied = range(len(today) if len(today) > 2 else 1)
     groups = [varying(today, model, sorted({*ladder, round(today[model], 12)})) for model in varied]
     open_share = 1 - standing.reserve.size if standing else 1.0
-    stocks = _round_stocks(fishery, 0.0, open_share * max(1.2 * fishery.capacity, fishery.stock), step, top)
+    stocks = round_stocks(fishery, 0.0, open_share * max(1.2 * fishery.capacity, fishery.stock), step, top)
 
     weights = np.tile(np.concatenate(groups), (len(stocks), 1, 1))
     each_stock = np.repeat(stocks, weights.shape[1])
@@ -134,11 +100,18 @@ def quota_table(
 
 
 def next_year_table(
-    policy: Policy, escapement: float | None = None, *, step: float | None = None, top: float | None = None
+    policy: Policy | BeliefPolicy | BeliefReservePlan,
+    escapement: float | None = None,
+    *,
+    catch: float | None = None,
+    step: float | None = None,
+    top: float | None = None,
 ) -> QuotaTable:
     """Next year's weights and quota, for each stock that may be seen then.
 
-    `escapement` is the stock left after this year's catch. The default is what this year's quota leaves.
+    `escapement` is the stock left after this year's catch. The default is what this year's quota leaves. Give this
+    year's `catch` in its place for a policy or a plan on beliefs, whose table is by next year's survey and says how
+    likely each result is.
 
     Example:
         >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
@@ -146,7 +119,16 @@ def next_year_table(
         >>> table.stocks, table.quotas[:, 0].round()
         (array([200., 400., 600., 800.]), array([  0.,   0., 165., 365.]))
     """
+    if not isinstance(policy, Policy):
+        if escapement is not None:
+            raise InputError("escapement", "is not known when the stock is uncertain. Give the catch in its place.")
+        return by_next_survey(policy, catch, step, top)
     fishery = policy.fishery
+    if catch is not None:
+        if escapement is not None:
+            raise InputError("catch", "cannot go with an escapement. Give one of them.")
+        check_number("catch", catch, at_least=0, at_most=fishery.stock, hint="It cannot exceed the stock.")
+        escapement = fishery.stock - catch
     escapement = policy.escapement() if escapement is None else escapement
     fishery.check_stock("escapement", escapement)
     if fishery.horizon == 1:
@@ -156,7 +138,7 @@ def next_year_table(
     if expected @ today == 0:
         raise InputError("escapement", f"of {escapement:g} leaves no stock for next year under any model.")
     likely = np.array([noise.factor([-3, 3]) for noise in fishery.noises]) * expected[:, None]
-    stocks = _round_stocks(fishery, likely[today > 0].min(), likely[today > 0].max(), step, top)
+    stocks = round_stocks(fishery, likely[today > 0].min(), likely[today > 0].max(), step, top)
     stocks = stocks[stocks > 0]
 
     evidence = fishery.log_likelihoods(np.full(len(stocks), float(escapement)), stocks)
@@ -207,18 +189,3 @@ def _notes(policy: Policy) -> list[str]:
             "They can jump between columns, from probing a low stock to a high one: do not average across a jump."
         )
     return notes
-
-
-def _round_stocks(fishery: Fishery, low: float, high: float, step: float | None, top: float | None) -> Floats:
-    """The multiples of `step`, or of a round one that gives a dozen or two, that span `low` to `high` or `top`."""
-    if top is not None:
-        check_number("top", top, above=low)
-        fishery.check_stock("top", top)
-    end = high if top is None else top
-    if step is None:
-        rough = max(end - low, 1e-3 * end) / 24
-        power = 10.0 ** math.floor(math.log10(rough))
-        step = next(power * size for size in (1, 2, 2.5, 5, 10) if power * size >= rough * (1 - 1e-9))
-    check_number("step", step, at_least=(end - low) / _MOST_ROWS, at_most=end, hint=f"At most {_MOST_ROWS} rows fit.")
-    last = math.ceil(end / step - 1e-9) if top is None else math.floor(end / step + 1e-9)
-    return np.array([float(f"{count * step:.12g}") for count in range(math.floor(low / step), last + 1)])

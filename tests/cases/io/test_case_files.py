@@ -105,7 +105,7 @@ def test_a_tables_warnings_reach_the_case_in_its_own_terms(run):
 
 
 def test_every_optional_key_of_the_example_works(tmp_path):
-    text = files("cases").joinpath("examples", "quotas.toml").read_text()
+    text = files("cases").joinpath("examples", "exact.toml").read_text()
     text = re.sub(r"(?m)^# (\w+ = |\[\w+\]$)", r"\1", text).replace("\nmigration", "\n# migration")
     (tmp_path / "case.toml").write_text(text)
     case = sq.read_case(tmp_path / "case.toml")

@@ -73,7 +73,7 @@ def test_an_exact_plan_is_written_with_the_keys_of_format_1(tmp_path):
     new = header_of(tmp_path / "a.npz")
     old = header_of(Path(__file__).parents[2] / "released" / "stored" / "format-1-plan.npz")
     assert new["format"] == 1
-    assert new["fishery"].keys() == old["fishery"].keys()
+    assert new["fishery"].keys() == {*old["fishery"], "step"}
     assert new["fishery"]["history"].keys() == {"stocks", "catches"}
     assert new["fishery"]["models"][0].keys() == {"kind", "K", "r", "name", "weight", "sd"}
     assert new["plan"]["reserve"].keys() == old["plan"]["reserve"].keys()

@@ -54,7 +54,7 @@ def test_reserve(run):
     ],
 )
 def test_answers_lead_with_a_sentence_to_act_on(run, line, sentence):
-    run("example")
+    run("example --kind exact")
     result = run(line, "example.toml")
     assert result.status == 0
     assert re.match(sentence, result.out)
@@ -149,7 +149,7 @@ def test_names_stay_text_and_figures_are_drawn(run, tmp_path, command):
 
 
 def test_a_narrow_terminal_cuts_no_number(run, monkeypatch):
-    run("example")
+    run("example --kind exact")
     wide = run("table example.toml").out
     monkeypatch.setenv("COLUMNS", "30")
     narrow = run("table example.toml").out

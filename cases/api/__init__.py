@@ -33,7 +33,7 @@ from cases.topics.quotas.look_up import QuotaTable
 from cases.topics.quotas.pomdp_file import write_pomdp
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
 from cases.topics.quotas.tables import next_year_table, quota_table
-from cases.topics.rules.figures import plot_profiles, plot_rule_paths, plot_surfaces, plot_trade_off
+from cases.topics.rules.figures import plot_profiles, plot_surfaces, plot_trade_off
 from cases.topics.rules.path_figures import plot_kobe_by_year, plot_rule_paths, plot_worms
 from cases.topics.state_space.figures import plot_hindcast, plot_priors
 from cases.topics.surveys.data import read_counts as _read_counts

@@ -45,7 +45,7 @@ def part(case: Case, learning: Learning, progress: Progress) -> Part:
     choice = None
     if case.reserves:
         choice = compare_reserves(fishery, case.reserves, max_years=case.max_years, permanent=case.permanent, **how)
-        assert isinstance(choice, BeliefReserveAdvice)
+    assert isinstance(choice, BeliefReserveAdvice | None)
     policy = choice.policy if choice else solve(fishery, **how)
     assert isinstance(policy, BeliefPolicy)
     advice = advise_on_belief(policy, True, progress)

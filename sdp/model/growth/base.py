@@ -15,7 +15,7 @@ from sdp.model.noise import LARGEST_SD
 
 LARGEST_STOCK = 1e18
 OWN_SURVEY_KEYS = ("stock", "stock_sd", "catchability", "observation_sd")
-SHARED_KEYS = ("K", "name", "weight", "sd", *OWN_SURVEY_KEYS)  # the case keys of every model
+SHARED_KEYS = ("name", "weight", "sd", *OWN_SURVEY_KEYS)  # the case keys of every model that do not shape its curve
 
 
 class FitBounds(NamedTuple):
@@ -50,7 +50,7 @@ class GrowthModel(ABC):
 
     kind: ClassVar[str]
     title: ClassVar[str]
-    case_keys: ClassVar[tuple[str, ...]] = SHARED_KEYS
+    case_keys: ClassVar[tuple[str, ...]] = ("K", *SHARED_KEYS)
     fit_bounds: ClassVar[Mapping[str, FitBounds]] = {}  # of each parameter but K, whose bounds come from the data
 
     K: float

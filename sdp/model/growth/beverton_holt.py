@@ -20,7 +20,7 @@ class BevertonHolt(GrowthModel):
 
     kind = "beverton_holt"
     title = "Beverton-Holt"
-    case_keys = ("r", *SHARED_KEYS)
+    case_keys = ("r", "K", *SHARED_KEYS)
     fit_bounds: ClassVar[Mapping[str, FitBounds]] = {"r": FitBounds(1.001, 1e3, limit=1, upper_with_index=20)}
 
     r: float

@@ -22,7 +22,7 @@ class Depensation(RateModel):
 
     kind = "depensation"
     title = "Depensation"
-    case_keys = ("r", "threshold", *SHARED_KEYS)
+    case_keys = ("r", "K", "threshold", *SHARED_KEYS)
     fit_bounds: ClassVar[Mapping[str, FitBounds]] = {
         **RateModel.fit_bounds,
         "threshold": FitBounds(1e-4, 0.8, share_of_k=True),

@@ -26,7 +26,7 @@ class Fox(RateModel):
 
     kind = "fox"
     title = "Fox"
-    case_keys = ("r", *SHARED_KEYS)
+    case_keys = ("r", "K", *SHARED_KEYS)
 
     def equation(self, escapement: Floats) -> Floats:
         """The next stock."""

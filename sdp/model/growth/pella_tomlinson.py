@@ -27,7 +27,7 @@ class PellaTomlinson(RateModel):
 
     kind = "pella_tomlinson"
     title = "Pella-Tomlinson"
-    case_keys = ("r", "shape", *SHARED_KEYS)
+    case_keys = ("r", "K", "shape", *SHARED_KEYS)
     fit_bounds: ClassVar[Mapping[str, FitBounds]] = {**RateModel.fit_bounds, "shape": FitBounds(-0.9, 8.0, limit=-1)}
 
     shape: float

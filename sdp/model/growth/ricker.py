@@ -21,7 +21,7 @@ class Ricker(RateModel):
 
     kind = "ricker"
     title = "Ricker"
-    case_keys = ("r", *SHARED_KEYS)
+    case_keys = ("r", "K", *SHARED_KEYS)
 
     def equation(self, escapement: Floats) -> Floats:
         """The next stock."""

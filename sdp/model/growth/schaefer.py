@@ -23,7 +23,7 @@ class Schaefer(RateModel):
 
     kind = "schaefer"
     title = "Schaefer"
-    case_keys = ("r", *SHARED_KEYS)
+    case_keys = ("r", "K", *SHARED_KEYS)
 
     def equation(self, escapement: Floats) -> Floats:
         """The next stock."""

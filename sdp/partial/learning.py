@@ -33,7 +33,7 @@ from sdp.partial.tables import Windows, axes_of, last_quotas, steady_sd, stretch
 
 MOST_IN_FULL = 4  # models
 _GROUPS = 3
-_EDGE_POINTS = {2: 31, 3: 11, 4: 7}  # by number of models
+EDGE_POINTS = {2: 31, 3: 11, 4: 7}  # by number of models. Saved policies rely on them
 _STOCKS = 22
 _OUTCOMES = 12
 
@@ -50,7 +50,7 @@ class Doubt(NamedTuple):
         groups = int(self.group_of.max()) + 1
         weights = belief.weights if groups == len(self.group_of) else belief.weights @ np.eye(groups)[self.group_of]
         means = belief.typical(belief.densities.mean * catchabilities)
-        grid = belief_grid(groups, _EDGE_POINTS[groups])
+        grid = belief_grid(groups, EDGE_POINTS[groups])
         costs = values_at(self.axes, grid, new_cell(groups), self.costs[stage], means, weights)
         return Adjustment(-costs, self.axes.most_share[0] * means)
 
@@ -78,7 +78,7 @@ class DoubtTable:
         self._model_axes = axes
         self._group_of = group_of
         self._models = models
-        self._grid = belief_grid(len(models), _EDGE_POINTS[len(models)])
+        self._grid = belief_grid(len(models), EDGE_POINTS[len(models)])
         self._catchability = problem.catchabilities[models]
         self._axes = _shared_axes(axes, models, self._catchability)
         self._means = self._axes.stocks[0][:, None] / self._catchability  # [stock, model]

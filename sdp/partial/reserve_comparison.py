@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _FINALISTS = 4
 _SURE = 2.0  # standard errors by which a gain must be above zero to count
-_LEAST_ERROR = 0.03  # points of gain: the two solvers' grids differ by about this
+_LEAST_ERROR = 0.1  # points of gain: finer grids have moved a policy's value by nearly this
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +41,7 @@ class BeliefReserveAdvice(Result):
         options: Every reserve for every duration, in order, each with the standard error of its gain.
         leader: The option with the highest value that keeps to any limit on risk, whether or not it pays.
         best: The leader if it gains more than `gain_error`, and otherwise None.
-        gain_error: Twice the standard error of the leader's gain.
+        gain_error: Twice the standard error of the leader's gain, or 0.1 for the grids' error if that is more.
         too_small_to_tell: Whether the leader's gain or loss lies within that error.
         learning_gain: The part of the leader's gain that comes from what the survey inside tells of the models.
         learning_se: Its standard error.

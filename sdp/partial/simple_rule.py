@@ -1,6 +1,6 @@
 """The simplest rule that comes near a policy: a share of the filtered estimate above a threshold, within the limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -59,7 +59,7 @@ def simplest_rule(comparer: Comparer) -> SimpleRule:
         return _rounded(slope), _rounded(max(centre - level / _rounded(slope), 0.0))
 
     @cache
-    def merit(rule: tuple[float, float]) -> float:
+    def priced_value(rule: tuple[float, float]) -> float:
         comparer.progress("Seeking a simple rule", 0, None)
         trial = value_trial(problem, state, starter(*rule), replicates=400, tail=0.1, seed=5)
         later = np.arange(len(trial.low) - 1)
@@ -71,20 +71,22 @@ def simplest_rule(comparer: Comparer) -> SimpleRule:
     for _ in range(_ROUNDS):
         moves = [(0, 0), (steps[0], 0), (-steps[0], 0), (0, steps[1]), (0, -steps[1])]
         tried = [(point[0] + level, point[1] + slope) for level, slope in moves]
-        best = max(tried, key=lambda one: merit(rule_at(one)))
+        best = max(tried, key=lambda one: priced_value(rule_at(one)))
         steps *= 0.5 if best == point else 0.85
         point = best
 
-    meets_risk = None
-    for _ in range(_CUTS if limit else 0):
-        assert limit is not None
+    risk = None
+    for cut in range(_CUTS if limit else 0):
         risks = risk_trial(problem, state, starter(*rule_at(point)), limit, effort=0.5).low
-        excess = risks[covered_years(problem, state, limit)].max() / limit.held_to
-        if (meets_risk := bool(excess <= 1)) or _ == _CUTS - 1:
+        risk = float(risks[covered_years(problem, state, limit)].max())
+        if limit is None or risk <= limit.held_to or cut == _CUTS - 1:
             break
-        point = point[0] - min(0.03 + 0.15 * np.log(excess), 0.3), point[1]
+        point = point[0] - min(0.03 + 0.15 * np.log(risk / limit.held_to), 0.3), point[1]
     rule = rule_at(point)
-    return SimpleRule(*rule, comparer.difference(comparer.trial(problem, starter(*rule))), meets_risk)
+    difference = comparer.difference(comparer.trial(problem, starter(*rule)))
+    if limit is None or risk is None:
+        return SimpleRule(*rule, difference, None)
+    return SimpleRule(*rule, replace(difference, risk=risk), risk <= limit.held_to)
 
 
 def _line_through(comparer: Comparer) -> tuple[float, float, float]:

@@ -32,6 +32,12 @@ _SETTLED = 1e-4  # of the value
 _SETTLED_OF_GAIN = 0.02  # a large gain or loss needs fewer decimals
 
 
+def _flat_from(table: Floats | ShortFloats) -> int:
+    """The point on the last axis from which no row of `table` changes."""
+    changes = (table[..., 1:] != table[..., :-1]).any(axis=tuple(range(table.ndim - 1)))
+    return int(np.flatnonzero(changes).max(initial=0)) + 1
+
+
 class ReservePass:
     """The pass for one reserve, from the fishery's own stock and weights. Each `step` adds a year.
 
@@ -50,7 +56,7 @@ class ReservePass:
         self.values = [self._tables.values(fishery.stock, self._weights, 1)]
         self._level = self.values[0] - fishery.worth(fishery.stock)
         self._above_level = self._on_reopening()
-        self._flat = np.full(len(stocks), len(stocks) - 1)
+        self._flat = np.array([_flat_from(rows[..., : len(stocks)]) for rows in self._above_level.swapaxes(0, 1)])
 
         held = np.vstack([self._beliefs.weights, self._weights])  # today's belief follows those of the grid
         self._mean = aligned_zeros(len(self._weights), len(stocks), padded(len(held)) // LANES, len(stocks), LANES)
@@ -66,11 +72,8 @@ class ReservePass:
         self._moves = moves if moves.corners.nbytes + moves.shares.nbytes <= 2 * self._above_level.nbytes else None
 
         usual = np.zeros((0, 0)) if policy.learning == "active" else self._tables.grid_escapements(self._weights)
-        changes = np.flatnonzero(np.diff(usual).any(axis=0))
-        usual_flat = int(changes.max(initial=0)) + 1
-        self._chooser = Chooser(
-            stocks, self._tables.floor, float(fishery.discount), self._beliefs.weights, usual, usual_flat
-        )
+        shared = stocks, self._tables.floor, float(fishery.discount)
+        self._chooser = Chooser(*shared, self._beliefs.weights, usual, _flat_from(usual))
         self._from_anywhere = self._migration(stocks)
         self._from_today = self._migration(np.array([float(fishery.stock)]))
 
@@ -79,8 +82,11 @@ class ReservePass:
         """The ``[true model, inside, belief, outside]`` net value, with all the years so far still to run."""
         return self._level[:, None, None, None] + self._above_level[..., : len(self._flat)]
 
-    def step(self) -> ShortFloats:
-        """Add a year at the start. Returns its ``escapement_value[inside, belief, escapement]`` if active."""
+    def step(self, plan: ShortFloats | None = None) -> ShortFloats:
+        """Add a year at the start. Returns its ``escapement_value[inside, belief, escapement]`` if active.
+
+        That is written over `plan`, an earlier step's, if one is given.
+        """
         fishery = self.policy.fishery
         table = self._above_level
         _, points, beliefs, _ = table.shape
@@ -94,7 +100,8 @@ class ReservePass:
         shift = fishery.discount * self._level - level
         self._level = level
         self.values.append(np.maximum(fishery.worth(fishery.stock) + level, 0.0))
-        plan = np.empty((0 if len(self._chooser.usual) else points, beliefs, points), dtype=np.float32)
+        if plan is None:
+            plan = np.empty((0 if len(self._chooser.usual) else points, beliefs, points), dtype=np.float32)
         in_threads(
             fish, points, self._from_anywhere, self._chooser, self._mean, shift, table, self._flat, plan, least=8
         )
@@ -103,9 +110,10 @@ class ReservePass:
     def run_for_ever(self, progress: Progress, task: str) -> tuple[Floats, ShortFloats, bool]:
         """Step on to a permanent reserve: its values, its escapement values, and whether they settled."""
         leverage = self.policy.fishery.discount / (1 - self.policy.fishery.discount)
+        escapement_value = None
         while True:
             progress(task, len(self.values), None)
-            escapement_value = self.step()
+            escapement_value = self.step(escapement_value)
             values = np.array(self.values[-5:])
             limits = values[1:] + leverage * np.diff(values, axis=0)
             limit = limits[-1] @ self._weights

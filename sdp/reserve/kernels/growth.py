@@ -157,17 +157,22 @@ def _mix(
     mixed: ShortFloats,
 ) -> None:
     """Fill ``mixed[lane, outside]`` as far as `top`, between two densities inside and over each belief's corners."""
+    count = corners.shape[1]
     for lane in range(min(LANES, len(corners) - block * LANES)):
         belief = block * LANES + lane
         row = mixed[lane]
-        for corner in range(corners.shape[1]):
-            low_row = later[low, corners[belief, corner]]
-            high_row = later[low + 1, corners[belief, corner]]
+        for corner in range(0, count, 2):  # two at a time, which halves the trips to `row`
+            one = corners[belief, corner]
             share = shares[belief, corner]
-            for start in range(0, top + 1, LANES):
+            other = corners[belief, min(corner + 1, count - 1)]
+            other_share = shares[belief, corner + 1] if corner + 1 < count else 0.0
+            for tile in range(top // LANES + 1):
+                start = tile * LANES
                 total = load(row, start) if corner else zeros(row)
-                total = add_share(total, share * (1 - up), load(low_row, start))
-                store(row, start, add_share(total, share * up, load(high_row, start)))
+                total = add_share(total, share * (1 - up), load(later[low, one], start))
+                total = add_share(total, share * up, load(later[low + 1, one], start))
+                total = add_share(total, other_share * (1 - up), load(later[low, other], start))
+                store(row, start, add_share(total, other_share * up, load(later[low + 1, other], start)))
 
 
 @inner

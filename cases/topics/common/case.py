@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, Any
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
 from cases.io.toml import Section, checked, read_toml, within
-from policies.mse.goal import Search
-from policies.mse.trials import Trials
 from sdp.core.errors import InputError, check_name
 from sdp.grids.grid import Grid
 from sdp.model.fishery import Fishery
@@ -22,6 +20,8 @@ if TYPE_CHECKING:
     from policies.assessment.cohorts.model import CohortModel
     from policies.assessment.fitting.series import CatchSeries
     from policies.assessment.production.model import ProductionModel
+    from policies.mse.goal import Search
+    from policies.mse.trials import Trials
     from policies.networks.coast import Coast, Proposal, Species
     from policies.networks.goal import NetworkSearch
     from policies.operating.scenario import Scenario
@@ -41,6 +41,32 @@ TOPICS = {
 
 class _Top(Section):
     title: str | None = None
+
+
+class _LazyDefault:
+    """A field whose default is made when it is first read. Its class is slow to import, and few commands need it."""
+
+    def __init__(self, module: str, kind: str) -> None:
+        self._module = module
+        self._kind = kind
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, case: object, owner: type) -> Any:
+        if case is None:
+            return self
+        if self._name not in vars(case):
+            vars(case)[self._name] = getattr(import_module(self._module), self._kind)()
+        return vars(case)[self._name]
+
+    def __set__(self, case: object, value: Any) -> None:
+        if value is not self:
+            vars(case)[self._name] = value
+
+
+_TRIALS: Any = _LazyDefault("policies.mse.trials", "Trials")
+_SEARCH: Any = _LazyDefault("policies.mse.goal", "Search")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,8 +110,8 @@ class Case:
     permanent: bool = True
     scenarios: "tuple[Scenario, ...]" = ()
     rules: "tuple[Rule, ...]" = ()
-    trials: Trials = field(default_factory=Trials)
-    search: Search = field(default_factory=Search)
+    trials: "Trials" = _TRIALS
+    search: "Search" = _SEARCH
     title: str | None = None
     coast: "Coast | None" = None
     species: "tuple[Species, ...]" = ()

@@ -86,6 +86,12 @@ def test_only_the_topics_of_a_case_are_imported(tmp_path):
     code = "import sys; from cases.topics.common.case import read_case; read_case('case.toml'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
     assert [topic for topic in TOPICS if f"cases.topics.{topic}" in loaded] == ["quotas"]
+    assert "policies.mse" not in loaded
+
+
+def test_a_case_without_rules_has_the_default_trials_and_search():
+    assert (sq.Case().trials, sq.Case().search) == (sq.Trials(), sq.Search())
+    assert sq.Case(trials=sq.Trials(years=7)).trials.years == 7
 
 
 def test_a_tables_warnings_reach_the_case_in_its_own_terms(run):

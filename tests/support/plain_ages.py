@@ -33,24 +33,27 @@ def objective(setting, at, xp=np, scan=_scan):
     )
 
     cohort = [r0 * shares]
-    for _ in ages[1:]:
-        cohort.append(survival * moves @ cohort[-1])
+    for age in ages[:-1]:
+        cohort.append(survival * setting.thinning[age] ** 2 * moves @ cohort[-1])
     start = xp.stack([*cohort[:-1], xp.linalg.solve(xp.eye(areas) - survival * moves, cohort[-1])], axis=1)
     unfished = (start @ setting.spawning).sum()
-    selected = xp.sqrt(survival) * selectivity[0] * setting.weight
+    selected = xp.sqrt(survival) * setting.thinning * selectivity[0] * setting.weight
+    before = 0.9 / (1 + xp.exp(-at[-1 - deviations])) if setting.rate_before < 0 else setting.rate_before
+    steady = before * np.outer(np.arange(years) < setting.before, setting.catch[setting.before] > 0)
 
     def advance(numbers, year):
-        wanted = year[0] / (numbers @ selected)
+        wanted = year[0] / (numbers @ selected) + year[2]
         eggs = (numbers @ setting.spawning).sum() / unfished
         rate = xp.where(wanted < 0.9, wanted, 0.9 + 0.09 * xp.tanh((wanted - 0.9) / 0.09))
-        left = moves @ (survival * numbers * (1 - rate[:, None] * selectivity[0]))
+        left = moves @ (survival * setting.thinning**2 * numbers * (1 - rate[:, None] * selectivity[0]))
         recruits = r0 * shares * year[1] * 4 * h * eggs / (1 - h + (5 * h - 1) * eggs)
         return xp.column_stack([recruits, left[:, :-2], left[:, -2] + left[:, -1]]), (numbers, wanted, rate)
 
-    numbers, wanted, rate = scan(advance, start, (setting.catch, deviation_factors))[1]
+    numbers, wanted, rate = scan(advance, start, (setting.catch, deviation_factors, steady))[1]
     shortfall = 500 * (xp.log(xp.maximum(wanted, 0.9) / xp.maximum(rate, 0.9)) ** 2).sum()
     year, area, gear, is_survey, group = setting.seen.T
     fish = numbers[year, area] * selectivity[gear] * (1 - (is_survey * rate[year, area] / 2)[:, None] * selectivity[0])
+    fish = fish * setting.thinning
     count = len(setting.logs)
     gaps = setting.logs - xp.log(fish[:count] @ setting.weight)
     members = np.unique(group[:count])[:, None] == group[:count]

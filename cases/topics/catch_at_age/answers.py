@@ -129,7 +129,8 @@ def footing(result: AgeAssessment) -> str:
     """What the figures rest on."""
     known = f"steepness ({result.model.steepness:g})"
     if not result.model.estimate_mortality:
-        known += f" and natural mortality ({result.model.natural_mortality:g})"
+        rate = result.model.natural_mortality
+        known += " and natural mortality at age" if isinstance(rate, tuple) else f" and natural mortality ({rate:g})"
     text = "Spawning biomass is that of females, taken as half of the mature fish: double it for both sexes. "
     if result.advised_catch is not None:
         text += (

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from cases.render.brief.parts import Part, Picture, settings
 from cases.render.layout import Listing
 from cases.topics.catch_at_age import answers as ages
@@ -25,8 +27,9 @@ def part(result: AgeAssessment, refitted: Callable[..., AgeAssessment | None]) -
     rivals = {name: result if name == chosen else varied(configuration=name) for name in ages.CONFIGURATIONS if several}
     named = {ages.CONFIGURATIONS[name]: one for name, one in rivals.items()} or {"As stated": result}
     for factor in () if result.model.estimate_mortality else (0.8, 1.25):
-        rate = factor * result.model.natural_mortality
-        named[f"Natural mortality {rate:.3g}"] = varied(natural_mortality=rate)
+        rate = np.multiply(factor, result.model.natural_mortality).tolist()
+        name = f"{factor - 1:+.0%} at every age" if isinstance(rate, list) else f"{rate:.3g}"
+        named[f"Natural mortality {name}"] = varied(natural_mortality=rate)
     rows = [
         [
             name if one.supported else f"{name} (not supported)",

@@ -36,7 +36,7 @@ def advised_catch(parts: Sequence[Part]) -> float:
 
 def equilibria(setting: Setting, stock: Stock, rates: Floats) -> tuple[Floats, Floats]:
     """The long-run depletion and catch under each row of the harvest ``rates[row, area]``."""
-    survival = stock.scalars[0] * (1 - rates[:, :, None] * stock.selectivity[0])
+    survival = stock.scalars[0] * setting.thinning**2 * (1 - rates[:, :, None] * stock.selectivity[0])
     numbers = np.empty_like(survival)  # [row, area, age], for R0 recruits
     numbers[:, :, 0] = stock.scalars[1] * stock.shares
     for age in range(1, numbers.shape[2]):
@@ -51,4 +51,4 @@ def equilibria(setting: Setting, stock: Stock, rates: Floats) -> tuple[Floats, F
 
 def _caught(setting: Setting, stock: Stock) -> Floats:
     """The catch from one fish of each age at the year's start, at a harvest rate of 1."""
-    return math.sqrt(stock.scalars[0]) * stock.selectivity[0] * setting.weight
+    return math.sqrt(stock.scalars[0]) * setting.thinning * stock.selectivity[0] * setting.weight

@@ -99,9 +99,10 @@ def about_data(data: AgeData, model: CatchAtAgeModel, parts: Sequence[Part]) -> 
     """What the data, and the way that they are used, say beforehand."""
     total = data.catch.sum(axis=1)
     several = len(data.areas) > 1
-    if total[0] > 0.3 * total.max():
+    if total[0] > 0.3 * total.max() and not model.initial_harvest_rate:
         text = f"The stock is taken to be unfished before {data.first_year}, whose catch is already large."
-        yield Finding("late_start", f"{text} If fishing began earlier, add those catches, however roughly known.")
+        remedy = 'add those catches, however roughly known, or set initial_harvest_rate = "estimate"'
+        yield Finding("late_start", f"{text} If fishing began earlier, the estimates are biased: {remedy}.")
     closed = [
         area for area, own in zip(data.areas, data.catch[-3:].T, strict=True) if total[-3:].any() and not own.any()
     ]

@@ -132,7 +132,7 @@ class AgeData:
     """A fishery's record with ages.
 
     Attributes:
-        first_year: The first year of catch. The stock is taken to be unfished before it.
+        first_year: The first year of catch. The model says whether the stock was fished before it.
         catch: ``catch[year, area]`` by weight, for every year.
         indices: The indices.
         samples: The age samples, all over the same ages.

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from policies.assessment.catch_at_age import likelihood as age_likelihood
 from policies.assessment.catch_at_age.data import FISHERY, AgeData, index_sds
 from policies.assessment.catch_at_age.kernel import Setting, Stock, new_stock, project
-from policies.assessment.catch_at_age.model import CatchAtAgeModel, biomass_at_age
+from policies.assessment.catch_at_age.model import CatchAtAgeModel, biomass_at_age, oldest_mortality
 from policies.assessment.fitting.optimisers import quasi_newton
 from policies.assessment.fitting.parameters import Parameter, Parameters
 from policies.assessment.fitting.starts import Optimum, best_of, spread_starts
@@ -20,6 +20,7 @@ from sdp.core.errors import InputError
 from sdp.core.types import Floats
 
 MOST_LINKED = 6  # areas
+_SETTLING = 100  # years of steady fishing that bring a stock to the equilibrium before its record
 _MOVEMENT_MEAN = -2.5  # of the prior on each logit of moving
 _FINAL_MOVEMENT_SD = 60.0  # of that prior, in the second fit
 
@@ -107,7 +108,7 @@ def first_deviation_of(data: AgeData, model: CatchAtAgeModel) -> int:
     if model.first_deviation is not None:
         return model.first_deviation
     first_sample = min(int(one.years.min()) for one in data.samples)
-    return first_sample - min(model.max_age, math.ceil(3 / model.natural_mortality))
+    return first_sample - min(model.max_age, math.ceil(3 / oldest_mortality(model)))
 
 
 def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
@@ -122,8 +123,12 @@ def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
     gears = {source: aged.index(source) if source in aged else 0 for source in data.sources}
     first_deviation = max(first_deviation_of(data, model), data.first_year - 3 * model.max_age)
     deviations = max(data.last_year + 2 - first_deviation, 0) if model.recruitment_sd else 0
+    if model.initial_harvest_rate and not data.catch[0].any():
+        raise InputError(
+            "initial_harvest_rate", f"needs a catch in {data.first_year}, to show which areas were fished."
+        )
     first = min(
-        data.first_year,
+        data.first_year - (_SETTLING if model.initial_harvest_rate else 0),
         data.last_year + 1 - deviations,
         *(int(one.years.min()) for one in (*data.indices, *data.samples)),
     )
@@ -144,7 +149,10 @@ def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
         spawning / weight[-1],
         weight / weight[-1],
         float(model.steepness),
-        0.0 if model.estimate_mortality else float(model.natural_mortality),
+        0.0 if model.estimate_mortality else float(oldest_mortality(model)),
+        np.exp((oldest_mortality(model) - np.full(len(weight), model.natural_mortality)) / 2),
+        data.first_year - first,
+        -1.0 if model.initial_harvest_rate == "estimate" else float(model.initial_harvest_rate),
         len(aged),
         np.zeros(deviations),
         np.array(seen, dtype=np.int64),
@@ -160,9 +168,10 @@ def problem_of(data: AgeData, model: CatchAtAgeModel) -> Problem:
 def _parameters(data: AgeData, model: CatchAtAgeModel, aged: list[str], deviations: int) -> Parameters:
     """In the kernel's order. The priors' means are the first guess, and all but the deviations' are nearly flat."""
     weight = biomass_at_age(model)[1]
-    mortality = model.natural_mortality
+    mortality = oldest_mortality(model)
     areas = len(data.areas)
-    alive = np.exp(-mortality * np.arange(len(weight)))
+    by_age = np.full(len(weight), model.natural_mortality, dtype=float)
+    alive = np.exp(by_age - by_age.cumsum())
     alive[-1] /= -math.expm1(-mortality)
     halves = []
     for source in aged:  # the age below which a quarter of the sampled fish lie
@@ -182,6 +191,7 @@ def _parameters(data: AgeData, model: CatchAtAgeModel, aged: list[str], deviatio
         Parameter(
             "natural mortality", log_above=0, prior=(math.log(mortality), 2.0), size=int(model.estimate_mortality)
         ),
+        Parameter("initial harvest rate", prior=(-2.0, 2.0), size=int(model.initial_harvest_rate == "estimate")),
         Parameter("recruitment deviations", prior=(0.0, model.recruitment_sd), size=deviations),
     ]
     return Parameters(members)

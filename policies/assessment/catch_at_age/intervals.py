@@ -77,6 +77,8 @@ def _quantities(parts: Sequence[Part], points: Sequence[Floats], stocks: Sequenc
         own = {"R0": per_fish * stock.scalars[1]}
         if problem.model.estimate_mortality:
             own["natural mortality"] = -math.log(stock.scalars[0])
+        if problem.model.initial_harvest_rate == "estimate":
+            own["initial harvest rate"] = stock.harvest[0].max()
         for source in problem.aged:
             half, rise = at[1 + 2 * problem.gears[source] :][:2]
             own |= {f"{source}: age at 50%": half, f"{source}: age at 95%": half + math.exp(min(rise, 30))}

@@ -5,8 +5,9 @@ known; lose the other half; move and age; add the recruits. The gradient is foun
 undoes its namesake, and ``d.x`` is the objective's derivative by ``x``.
 
 The parameters are: log R0; each gear's age at 50% selectivity, and the log of the years from there to 95%; the logits
-of the recruits' shares, against the first area; the logits of moving, against staying; log M, if it is estimated; and
-the recruitment deviations up to the year after the last.
+of the recruits' shares, against the first area; the logits of moving, against staying; log M at the oldest age, and
+the logit of the harvest rate before the record over `MOST_HARVEST`, if they are estimated; and the recruitment deviations
+up to the year after the last.
 """
 
 import math
@@ -33,6 +34,9 @@ class Setting(NamedTuple):
     weight: Floats  # [age]
     steepness: float
     mortality: float  # 0 if it is estimated
+    thinning: Floats  # [age]: the survival of half a year, over that of the oldest age
+    before: int  # years that lead up to the record, at a steady harvest rate in the areas that are fished in its first
+    rate_before: float  # negative if it is estimated
     gears: int
     adjustment: Floats  # [deviation]: what is taken from it to keep the mean
     seen: Indices  # [observation, column]: first the indices, then the age samples
@@ -82,9 +86,13 @@ def project(setting: Setting, at: Floats, stock: Stock) -> float:
         after = stock.numbers[year + 1]
         for area in range(areas):
             wanted = setting.catch[year, area] / _exploitable(setting, stock, now[area])
+            if year < setting.before and setting.catch[setting.before, area]:
+                wanted = setting.rate_before
+                if wanted < 0:
+                    wanted = MOST_HARVEST / (1 + math.exp(min(-at[-1 - len(setting.adjustment)], 300.0)))
             stock.harvest[year, area] = rate = _bent(wanted)
             cost += _SHORTFALL * math.log(wanted / rate) ** 2 if wanted > MOST_HARVEST else 0.0
-        _survive(stock, year)
+        _survive(setting, stock, year)
         recruits = (
             stock.scalars[1]
             * beverton_holt(_depletion(setting, stock, year), setting.steepness)
@@ -180,7 +188,8 @@ def _start(setting: Setting, stock: Stock) -> None:
     for turn in range(oldest + _endless(survival)):
         age = min(turn, oldest - 1)
         for area in range(areas):
-            stock.spare[area, 0] = survival * (numbers[area, age] + (age == oldest - 1) * numbers[area, oldest])
+            plus = numbers[area, oldest] if age == oldest - 1 else 0.0
+            stock.spare[area, 0] = survival * (setting.thinning[age] ** 2 * numbers[area, age] + plus)
         for to in range(areas):
             numbers[to, age + 1] = 0.0
             for area in range(areas):
@@ -203,9 +212,10 @@ def _start_back(setting: Setting, stock: Stock, d: Stock) -> None:
             d.numbers[0, area, oldest] = d.spare[area, 0] + survival * _drawn(stock, d.numbers[0], area, oldest)
     for age in range(oldest - 1, -1, -1):
         for area in range(areas):
-            before = numbers[area, age] + (age == oldest - 1) * numbers[area, oldest]
+            plus = numbers[area, oldest] if age == oldest - 1 else 0.0
+            before = setting.thinning[age] ** 2 * numbers[area, age] + plus
             onward = _drawn(stock, d.numbers[0], area, age + 1)
-            d.numbers[0, area, age] += survival * onward
+            d.numbers[0, area, age] += survival * setting.thinning[age] ** 2 * onward
             d.scalars[0] += before * onward
             for to in range(areas):
                 d.moves[to, area] += survival * before * d.numbers[0, to, age + 1]
@@ -229,13 +239,13 @@ def _drawn(stock: Stock, d_numbers: Floats, area: int, age: int) -> float:
 
 
 @inner
-def _survive(stock: Stock, year: int) -> None:
+def _survive(setting: Setting, stock: Stock, year: int) -> None:
     """Put the survivors in `spare`, with the plus group added to the age before it."""
     for area in range(len(stock.shares)):
         left = stock.spare[area]
         now = stock.numbers[year, area]
-        survival = stock.scalars[0]
         for age in range(len(left)):
+            survival = stock.scalars[0] * setting.thinning[age] ** 2
             left[age] = now[age] * survival * (1 - stock.harvest[year, area] * stock.selectivity[0, age])
         left[-2] += left[-1]
 
@@ -259,7 +269,7 @@ def _year_back(setting: Setting, at: Floats, stock: Stock, d: Stock, year: int, 
         gradient[-ahead] += by_recruits
     by_spawning = by_recruits * (1 - h) / (depletion * (1 - h + (5 * h - 1) * depletion) * stock.scalars[2])
     d.scalars[2] -= by_spawning * depletion
-    _survive(stock, year)
+    _survive(setting, stock, year)
     for area in range(areas):
         now = stock.numbers[year, area]
         by_left = d.spare[area]
@@ -273,11 +283,14 @@ def _year_back(setting: Setting, at: Floats, stock: Stock, d: Stock, year: int, 
         by_left[-1] = by_left[-2]
         lost = stock.spare[area]
         for age in range(ages):
+            by_left[age] *= setting.thinning[age] ** 2
             lost[age] = by_left[age] * now[age] * survival
         exploitable = _exploitable(setting, stock, now)
         wanted = setting.catch[year, area] / exploitable
         by_rate = d.harvest[year, area] - dot(lost, selectivity)
         by_log = by_rate * wanted
+        if year < setting.before and setting.rate_before < 0:
+            gradient[-1 - len(setting.adjustment)] += by_rate * rate * (1 - rate / MOST_HARVEST)
         if wanted > MOST_HARVEST:
             cost = 2 * _SHORTFALL * math.log(wanted / rate)
             by_log = cost + (by_rate - cost / rate) * wanted * (1 - ((rate - MOST_HARVEST) / _BEND) ** 2)
@@ -286,15 +299,16 @@ def _year_back(setting: Setting, at: Floats, stock: Stock, d: Stock, year: int, 
         d_now = d.numbers[year, area]
         for age in range(ages):
             d_now[age] += by_left[age] * survival * (1 - rate * selectivity[age]) + by_spawning * setting.spawning[age]
-            d_now[age] += by_selected * selectivity[age] * setting.weight[age]
-            d.selectivity[0, age] += by_selected * now[age] * setting.weight[age] - lost[age] * rate
+            by_weight = by_selected * setting.weight[age] * setting.thinning[age]
+            d_now[age] += by_weight * selectivity[age]
+            d.selectivity[0, age] += by_weight * now[age] - lost[age] * rate
 
 
 @inner
 def _exploitable(setting: Setting, stock: Stock, numbers: Floats) -> float:
     total = 1e-300
     for age in range(len(numbers)):
-        total += numbers[age] * stock.selectivity[0, age] * setting.weight[age]
+        total += numbers[age] * stock.selectivity[0, age] * setting.weight[age] * setting.thinning[age]
     return math.sqrt(stock.scalars[0]) * total
 
 

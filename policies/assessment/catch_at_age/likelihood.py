@@ -82,7 +82,7 @@ def _available(setting: Setting, stock: Stock, observation: int, fish: Floats) -
     own = stock.selectivity[gear]
     fishery = stock.selectivity[0]
     for age in range(len(fish)):
-        fish[age] = numbers[age] * own[age] * (1 - taken * fishery[age])
+        fish[age] = numbers[age] * setting.thinning[age] * own[age] * (1 - taken * fishery[age])
 
 
 @inner
@@ -98,13 +98,13 @@ def _available_back(setting: Setting, stock: Stock, observation: int, scale: flo
     fishery = stock.selectivity[0]
     d_own = d.selectivity[gear]
     for age in range(len(numbers)):
-        left = scale * by_fish[age] * (1 - taken * fishery[age])
+        left = scale * by_fish[age] * setting.thinning[age] * (1 - taken * fishery[age])
         d_numbers[age] += left * own[age]
         d_own[age] += left * numbers[age]
     if half:
         lost = stock.spare[0]
         for age in range(len(numbers)):
-            lost[age] = scale * by_fish[age] * numbers[age] * own[age]
+            lost[age] = scale * by_fish[age] * setting.thinning[age] * numbers[age] * own[age]
         add(d.selectivity[0], -taken, lost)
         d.harvest[year, area] -= half * dot(lost, fishery)
 

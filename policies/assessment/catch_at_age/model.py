@@ -20,7 +20,8 @@ class CatchAtAgeModel:
 
     Attributes:
         max_age: The plus group.
-        natural_mortality: The instantaneous yearly rate, or where it is estimated, a first guess.
+        natural_mortality: The instantaneous yearly rate, or one for each age. Where it is estimated it is a first
+            guess, and the differences between ages are kept.
         steepness: Of Beverton-Holt recruitment.
         maturity: The ages at which 50% and 95% are mature, or the share at each age.
         growth_rate: The von Bertalanffy k.
@@ -37,6 +38,9 @@ class CatchAtAgeModel:
         estimate_mortality: Whether natural mortality is estimated.
         index_sd: The least SD of the log of an index. Without it, one that has no standard errors has 0.2.
         sample_weight: A multiple of every age sample's effective size.
+        catch_weight: The weight at each age in the catch and the indices. The default is that at mid-year.
+        initial_harvest_rate: The share of the selected fish that was caught each year before the record began, in
+            the areas that have a catch in its first year; or "estimate". With 0, the stock starts unfished.
 
     Example:
         >>> model = sq.CatchAtAgeModel(
@@ -47,7 +51,7 @@ class CatchAtAgeModel:
     """
 
     max_age: int
-    natural_mortality: float
+    natural_mortality: float | Sequence[float]
     steepness: float
     maturity: Sequence[float]
     growth_rate: float | None = None
@@ -62,6 +66,8 @@ class CatchAtAgeModel:
     estimate_mortality: bool = False
     index_sd: float | None = None
     sample_weight: float = 1.0
+    catch_weight: Sequence[float] | None = None
+    initial_harvest_rate: float | Literal["estimate"] = 0.0
 
     def __post_init__(self) -> None:
         check_count("max_age", self.max_age, 2, 200)
@@ -76,10 +82,22 @@ class CatchAtAgeModel:
                 raise InputError(
                     key, f"has {len(values)} numbers. It must have {ages}, for ages 0 to {self.max_age}{pair}."
                 )
+        for key, limits in (("natural_mortality", {"above": 0, "at_most": 10}), ("catch_weight", {"at_least": 0})):
+            given = getattr(self, key)
+            if isinstance(given, list | tuple | np.ndarray) or (key == "catch_weight" and given is not None):
+                object.__setattr__(self, key, listed_numbers(key, given, 1000, **limits))
+                if len(given) != ages:
+                    raise InputError(
+                        key, f"has {len(given)} numbers. It must have {ages}, for ages 0 to {self.max_age}."
+                    )
+        if self.initial_harvest_rate != "estimate":
+            hint = 'Or it may be "estimate".'
+            check_number("initial_harvest_rate", self.initial_harvest_rate, at_least=0, below=0.9, hint=hint)
         if len(self.maturity) > 2 and max(self.maturity) > 1:
             raise InputError("maturity", "must be shares, from 0 to 1.")
-        if self.weight is not None and min(self.weight[1:]) == 0:
-            raise InputError("weight", "must be above 0 from age 1 on.")
+        for key, weights in (("weight", self.weight), ("catch_weight", self.catch_weight)):
+            if weights is not None and min(weights[1:]) == 0:
+                raise InputError(key, "must be above 0 from age 1 on.")
         if not biomass_at_age(self)[0].any():
             raise InputError("maturity", "leaves no fish to spawn.")
         check_choice("configuration", self.configuration, CONFIGURATIONS)
@@ -92,20 +110,25 @@ class CatchAtAgeModel:
         check_number("sample_weight", self.sample_weight, at_least=1e-6, at_most=1e6)
 
 
+def oldest_mortality(model: CatchAtAgeModel) -> float:
+    """The natural mortality of the plus group, which is that of every age unless they differ."""
+    return model.natural_mortality[-1] if isinstance(model.natural_mortality, tuple) else model.natural_mortality  # type: ignore[return-value]
+
+
 def biomass_at_age(model: CatchAtAgeModel) -> tuple[Floats, Floats]:
-    """The spawning biomass that a fish stands for at the start of the year, and its weight at mid-year."""
+    """The female spawning biomass that a fish stands for at the start of the year, and its weight when caught."""
     growth = {key: getattr(model, key) for key in _GROWTH} if model.weight is None else {}
     maturity_ages = tuple(model.maturity) if len(model.maturity) == 2 else (0.0, 1.0)
     life = LifeHistory(
         max_age=model.max_age,
-        natural_mortality=model.natural_mortality,
+        natural_mortality=oldest_mortality(model),
         steepness=model.steepness,
         maturity=maturity_ages,  # type: ignore[arg-type]
         selectivity=(0, 1),
         **growth,
     )
     mature = ogive(model.max_age, life.maturity) if len(model.maturity) == 2 else np.array(model.maturity)
-    if model.weight is None:
-        return 0.5 * mature * life.weight_at_age(), life.weight_at_age(0.5)
     ages = np.arange(model.max_age + 1)
-    return 0.5 * mature * model.weight, np.interp(ages + 0.5, ages, model.weight)
+    weight = life.weight_at_age() if model.weight is None else np.array(model.weight)
+    mid_year = life.weight_at_age(0.5) if model.weight is None else np.interp(ages + 0.5, ages, weight)
+    return 0.5 * mature * weight, mid_year if model.catch_weight is None else np.array(model.catch_weight)

@@ -31,7 +31,11 @@ def test_the_likelihood_and_its_gradient(seed):
             for one in data.samples
         ]
         data = replace(data, samples=samples, indices=[*data.indices, replace(data.indices[-1], source="divers")])
-    problem = problem_of(data, replace(MODEL, estimate_mortality=seed % 2 == 0, first_deviation=[20, None][seed > 4]))
+    model = MODEL
+    if seed in (1, 2, 4):  # natural mortality at age, and a fished start
+        by_age = 0.2 + 0.3 * 0.6 ** np.arange(MODEL.max_age + 1)
+        model = replace(MODEL, natural_mortality=by_age, initial_harvest_rate=0.03 if seed == 4 else "estimate")
+    problem = problem_of(data, replace(model, estimate_mortality=seed % 2 == 0, first_deviation=[20, None][seed > 4]))
     problem.setting.adjustment[:] = rng.uniform(0, 0.1, len(problem.setting.adjustment))
     at = next(problem.starts(False)) + rng.normal(0, 0.2, len(problem.setting.prior_mean))
     at[0] -= 1.9 * (seed > 5)  # too few fish for the catch
@@ -62,6 +66,34 @@ def test_noise_free_data_give_the_true_stock(configuration, changes, estimate):
     assert result.supported
     assert result.to_dataframe().spawning_biomass[:50].to_numpy() == pytest.approx(found.spawning[31:], rel=1e-3)
     assert result.depletion.value == pytest.approx(0.4, rel=1e-3)
+
+
+@pytest.mark.parametrize("rate", [0.15, "estimate"])
+def test_a_stock_that_was_fished_before_its_record_with_biology_at_age(rate):
+    ages = np.arange(11)
+    mortality = 0.2 + 0.6 * 0.5**ages
+    weight = (1 - np.exp(-0.3 * (ages + 0.5))) ** 3
+    maturity = np.clip((ages - 1) / 4, 0, 1)
+    selected = 1 / (1 + 19 ** ((3 - ages) / 2))
+    numbers = 1000 * np.exp(mortality - mortality.cumsum()) / np.where(ages < 10, 1, 1 - np.exp(-0.2))
+    unfished = numbers @ (maturity * weight)
+    record = []
+    for harvest in [0.15] * 300 + [*np.interp(range(25), (0, 10, 24), (0.15, 0.45, 0.1))]:
+        there = numbers * np.exp(-mortality / 2) * selected
+        spawning = numbers @ (maturity * weight)
+        record.append((harvest * there @ (1.2 * weight), there @ weight, spawning / 2, *there))
+        left = numbers * np.exp(-mortality) * (1 - harvest * selected)
+        numbers = np.array([1000 * 3.2 * spawning / (0.2 * unfished + 3 * spawning), *left[:-2], left[-2:].sum()])
+    catch, index, females, *by_age = np.array(record[300:]).T
+    years = np.arange(2000, 2025)
+    samples = sq.AgeSamples(years, np.transpose(by_age), np.full(25, 2000), source="fishery")
+    data = sq.AgeData(2000, catch, [sq.AreaIndex(years, index, np.full(25, 0.02), source="fishery")], [samples])
+    biology = {"natural_mortality": mortality, "maturity": maturity, "weight": weight, "catch_weight": 1.2 * weight}
+    model = sq.CatchAtAgeModel(max_age=10, steepness=0.8, recruitment_sd=0, initial_harvest_rate=rate, **biology)
+    result = sq.assess_ages(data, model)
+    assert result.to_dataframe().spawning_biomass[:25].to_numpy() == pytest.approx(females, rel=2e-3)
+    assert result.unfished_biomass.value == pytest.approx(unfished / 2, rel=2e-3)
+    assert not result.warnings
 
 
 def test_exact_data_give_the_true_recruits_and_movement():

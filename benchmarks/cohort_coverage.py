@@ -17,7 +17,7 @@ from timing import QUICK, show_table
 
 
 def scores(design: Design, seed: int) -> list[float] | None:
-    """The coverage of each quantity over all years and in the last, and the error of the log biomass likewise."""
+    """The coverage of each quantity over all years and in the last (for F, the last of catch), and errors of biomass."""
     truth = simulated(design, seed)
     fit = chosen_fit(truth.data, CohortModel(), silent).kept
     if not fit.converged:
@@ -25,7 +25,13 @@ def scores(design: Design, seed: int) -> list[float] | None:
     true = {"ssb": truth.ssb, "fbar": truth.fishing[:, fit.fbar_ages].mean(axis=1), "recruits": truth.recruits}
     errors = {name: np.log(fit.series[name][0] / values) for name, values in true.items()}
     covered = [np.abs(errors[name]) < Z * fit.series[name][1] for name in true]
-    return [*(one.mean() for one in covered), *(one[-1] for one in covered), errors["ssb"].mean(), abs(errors["ssb"][-1])]
+    last = covered[0][-1], covered[1][len(truth.data.catch) - 1], covered[2][-1]
+    return [
+        *(one.mean() for one in covered),
+        *last,
+        errors["ssb"].mean(),
+        abs(errors["ssb"][-1]),
+    ]
 
 
 def main() -> None:

@@ -38,6 +38,10 @@ def _finish(figure: "Figure", result: CohortAssessment, bottom: Any, title: str)
     return figure
 
 
+def _group_digits(axis: Any) -> None:
+    axis.set_major_formatter("{x:,.10g}")
+
+
 def _draw_series(axes: Any, table: Any, name: str, title: str, **look: Any) -> None:
     axes.plot(table.year, table[name], **look)
     top = table[name].max()
@@ -47,6 +51,7 @@ def _draw_series(axes: Any, table: Any, name: str, title: str, **look: Any) -> N
         )
         top = min(table[f"{name}_upper"].max(), 2 * top)
     axes.set(title=title, ylim=(0, 1.05 * top))
+    _group_digits(axes.yaxis)
 
 
 @styled
@@ -68,7 +73,7 @@ def plot_cohorts(result: CohortAssessment) -> "Figure":
     reported = table.reported_catch.astype(float)
     grid[0, 0].plot(table.year, reported, "o", color="0.25", markersize=2.5, label="Reported")
     grid[0, 0].set_ylim(top=max(grid[0, 0].get_ylim()[1], 1.05 * reported.max()))
-    legend(grid[0, 0])
+    legend(grid[0, 0], frameon=True)
     if points := result.reference_points:
         lines = (
             (0, "F_MSY", points.fmsy, "--"),
@@ -107,7 +112,9 @@ def plot_cohort_residuals(result: CohortAssessment) -> "Figure":
             axes.scatter(one.years, one.ages, 22 * np.minimum(np.abs(one.residuals), 5), colours, linewidths=0)
             axes.set(title=label(one.name), ylabel="Age", ylim=(one.ages.min() - 0.7, one.ages.max() + 0.7))
             axes.set_yticks(np.unique(one.ages))
-    return _finish(figure, result, grid[-1], "Residuals: blue is more fish than the other data predict, by area")
+    return _finish(
+        figure, result, grid[-1], "Residuals: blue is more fish than the other data predict, and orange is fewer"
+    )
 
 
 @styled
@@ -172,7 +179,9 @@ def plot_cohort_biology(result: CohortAssessment) -> "Figure":
         title="Recruitment", xlabel=titles["ssb"], ylabel=titles["recruits"], xlim=(0, None), ylim=(0, None)
     )
     recruitment.locator_params(axis="x", nbins=4)
-    legend(recruitment)
+    _group_digits(recruitment.xaxis)
+    _group_digits(recruitment.yaxis)
+    legend(recruitment, frameon=True, loc="upper left")
     return _finish(figure, result, (), "What the reference points rest on")
 
 

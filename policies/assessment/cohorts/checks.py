@@ -23,6 +23,7 @@ _OUTLIER = 4.5  # standard errors
 _NOISY = 1.0  # the SD of a source's log residuals
 _NOISY_SURVIVAL = 0.5
 _RHO = (-0.15, 0.2)  # Hurtado-Ferro and others (2015), for long-lived stocks
+_USUAL = 0.7  # the least share of the curve's recruits that passes without a warning
 _MOVED = 0.15  # a change in the last biomass that is worth a warning
 
 
@@ -154,14 +155,20 @@ def about_refits(
             yield Finding("plus_group", text)
 
 
+def recent_level(fit: Fit, curve: Recruitment) -> float | None:
+    """The last ten year classes as a share of what the `curve` gives, if they are far from it."""
+    ssb, recruits = spawners_and_recruits(fit)
+    level = math.exp(float(np.log(recruits / curve.median(ssb))[-10:].mean()))
+    return None if _USUAL < level < 1 / _USUAL else level
+
+
 def about_points(fit: Fit, points: CohortReferencePoints, curve: Recruitment) -> Iterator[Finding]:
     """What the reference points rest on."""
-    ssb, recruits = spawners_and_recruits(fit)
+    ssb = spawners_and_recruits(fit)[0]
     if points.blim_basis == "breakpoint" and (ssb < points.blim).mean() > 0.75:
         text = "Recruitment rises with spawning biomass over most of the record, so B_lim and F_MSY are poorly known."
         yield Finding("breakpoint", f"{text} Give agreed values if there are any.")
-    recent = math.exp(float(np.log(recruits / curve.median(ssb))[-10:].mean()))
-    if not 0.7 < recent < 1 / 0.7:
+    if recent := recent_level(fit, curve):
         text = f"The last ten year classes are {recent:.0%} of what the whole record's curve of recruitment gives."
         yield Finding("regime", f"{text} The forecast uses those ten, and B_lim and F_MSY use the whole record.")
     if not points.fmsy:

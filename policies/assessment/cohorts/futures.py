@@ -1,0 +1,110 @@
+"""The assessed stock as a set of possible truths to test rules on, and the time that it needs to rebuild."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from policies.assessment.cohorts.assess import CohortAssessment, workings
+from policies.assessment.cohorts.forecast import Draws
+from policies.assessment.cohorts.outlook import Outlook, outlook_of
+from policies.assessment.cohorts.reference import RISK, Recruitment, hockey_stick, spawners_and_recruits
+from sdp.core.types import Floats
+
+COUNT = 500
+_BLOCK = 5  # years that are resampled together, to keep recruitment's runs
+_HORIZON = 60  # years
+_GENTLE = 0.25  # of F_MSY: fishing that any sound rule can come down to
+
+
+class Futures(NamedTuple):
+    """A stock whose spawners are counted at the start of the year, and a draw of it for each replicate.
+
+    Attributes:
+        outlook: Its biology. Maturity holds the survival to spawning time, at today's F.
+        year: The year of the numbers.
+        numbers: ``numbers[draw, age]``.
+        curves: The recruitment of each draw.
+        effort: The mean F until a rule starts.
+        start: The first year, counted from 1, in which the limit on risk holds.
+        low_depletion: The limit biomass as a share of the unfished one.
+        risk: A limit on the yearly risk that can be met from then on.
+    """
+
+    outlook: Outlook
+    year: int
+    numbers: Floats
+    curves: list[Recruitment]
+    effort: float
+    start: int
+    low_depletion: float
+    risk: float
+
+
+def unfished(outlook: Outlook, curve: Recruitment) -> tuple[float, float]:
+    """The mean recruits and the spawning biomass with no fishing."""
+    recruits = curve.plateau * math.exp(curve.sd**2 / 2)
+    return recruits, recruits * float(outlook.spawning(outlook.per_recruit(0.0), 0.0))
+
+
+def futures_of(result: CohortAssessment) -> Futures:
+    """Those of a supported `result`.
+
+    A stock that is safe from the next year on starts in the interim year, at today's F. A depleted one starts in the
+    year of advice, and is fished at half of F_MSY, or less if need be, until its risk is half of the limit.
+    """
+    choice, curve, _ = workings(result)
+    assert curve
+    assert result.forecast
+    assert result.reference_points
+    today = result.forecast.interim_fbar
+    fmsy = result.reference_points.fmsy
+    timed = outlook_of(choice.kept)
+    draws = Draws(choice.kept, timed, result.seed, COUNT)
+    maturity = timed.spawning(np.eye(len(timed.maturity)), today) / np.maximum(timed.stock_weight, 1e-300)
+    at_start = np.zeros_like(maturity)
+    outlook = timed._replace(
+        maturity=np.where(result.data.ages > 0, maturity, 0.0),
+        f_before_spawning=at_start,
+        m_before_spawning=at_start,
+        plus_group=True,
+    )
+    rng = np.random.default_rng(result.seed)
+    curves = _resampled(*spawners_and_recruits(choice.kept), outlook, rng)
+    low = min(result.reference_points.blim / unfished(outlook, curve)[1], 1.0)
+    safe = Futures(outlook, draws.year, draws.numbers, curves, today, 2, low, RISK)
+    if _risks(safe, _GENTLE * fmsy, result.data.first_age, rng)[1:].max() <= RISK / 2:
+        return safe
+    later = draws.renewed(timed.aged(draws.numbers, today, 0.0), draws.luck())
+    for effort in (fmsy / 2, fmsy / 4, 0.0):
+        depleted = safe._replace(year=draws.year + 1, numbers=later, effort=effort)
+        risks = _risks(depleted, effort, result.data.first_age, rng)
+        worst_from = np.maximum.accumulate(risks[::-1])[::-1][: _HORIZON // 2]
+        if worst_from[-1] <= RISK / 2:
+            return depleted._replace(start=max(int(np.argmax(worst_from <= RISK / 2)) + 1, 2))
+    return depleted._replace(start=len(worst_from), risk=min(math.ceil(20 * worst_from[-1] + 1) / 20, 1))
+
+
+def _resampled(ssb: Floats, recruits: Floats, outlook: Outlook, rng: np.random.Generator) -> list[Recruitment]:
+    """The curve refitted to blocks of years that are drawn with replacement."""
+    per_recruit = float(outlook.spawning(outlook.per_recruit(0.0), 0.0))
+    starts = rng.integers(len(ssb), size=(COUNT, math.ceil(len(ssb) / _BLOCK), 1))
+    years = (starts + np.arange(_BLOCK)).reshape(COUNT, -1)[:, : len(ssb)] % len(ssb)
+    return [hockey_stick(ssb[own], recruits[own], per_recruit) for own in years]
+
+
+def _risks(futures: Futures, effort: float, lag: int, rng: np.random.Generator) -> Floats:
+    """Each year's chance of a low stock, under that `effort` from the second year on."""
+    outlook = futures.outlook
+    curves = Recruitment(*np.array(futures.curves).T)
+    limits = futures.low_depletion * np.array([unfished(outlook, one)[1] for one in futures.curves])
+    numbers = futures.numbers
+    spawned = [outlook.spawning(numbers, 0.0)] * max(lag, 1)
+    error = rng.normal(0, curves.sd)
+    for year in range(_HORIZON):
+        error = curves.correlation * error + rng.normal(0, curves.sd * (1 - curves.correlation**2) ** 0.5)
+        numbers = outlook.aged(numbers, effort if year else futures.effort, 0.0)
+        parents = spawned[-lag] if lag else outlook.spawning(numbers, 0.0)
+        numbers[:, 0] = curves.median(parents) * np.exp(error)
+        spawned.append(outlook.spawning(numbers, 0.0))
+    return (np.array(spawned[-_HORIZON - 1 :]) < limits).mean(axis=1)

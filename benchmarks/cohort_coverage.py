@@ -17,7 +17,7 @@ from timing import QUICK, show_table
 
 
 def scores(design: Design, seed: int) -> list[float] | None:
-    """The coverage of each quantity over all years and in the last (for F, the last of catch), and errors of biomass."""
+    """The coverage over all years and in the last (for F, the last of catch), and errors of biomass."""
     truth = simulated(design, seed)
     fit = chosen_fit(truth.data, CohortModel(), silent).kept
     if not fit.converged:

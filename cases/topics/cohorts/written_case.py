@@ -121,13 +121,11 @@ def _draws(result: CohortAssessment, futures: Futures) -> pandas.DataFrame:
 
 def _past(result: CohortAssessment, futures: Futures, index: _Index) -> pandas.DataFrame:
     """The reported catches, with the model's where there is none."""
-    assert result.forecast
     fit = workings(result)[0].kept
     reported = reported_catch(fit)
     catch = dict(
         zip(result.data.years.tolist(), np.where(np.isnan(reported), fit.series["catch"][0], reported), strict=True)
     )
-    catch[result.forecast.year - 1] = result.forecast.interim_catch
     years = range(result.data.first_year, futures.year)
     columns = {"catch": [catch[year] for year in years], "index": [index.values.get(year, np.nan) for year in years]}
     return pandas.DataFrame(columns, years).map(rounded).reset_index(names="year")
@@ -140,7 +138,6 @@ def _text(result: CohortAssessment, futures: Futures, index: _Index, notes: Iter
     assert points
     assert result.forecast
     files = {key: path.name for key, path in tables_beside(case).items()}
-    rebuilding = futures.year == result.forecast.year
     stock = section(
         {
             "at_age": Noted(files["at_age"], f"effort is the mean F at {fbar_ages(result)}"),
@@ -148,9 +145,7 @@ def _text(result: CohortAssessment, futures: Futures, index: _Index, notes: Iter
             "past": files["past"],
             "recruitment": "hockey_stick",
             **_curve_keys(futures.outlook, curve),
-            "initial_effort": Noted(
-                round(futures.effort, 4), "while the stock rebuilds" if rebuilding else "today's F"
-            ),
+            "initial_effort": Noted(round(futures.effort, 4), "today's F"),
             "catchability": rounded(index.catchability),
         }
     )
@@ -160,21 +155,23 @@ def _text(result: CohortAssessment, futures: Futures, index: _Index, notes: Iter
         "assessment_sd": Noted(round(max(error, 0.2), 2), "that of the forecast's biomass, and at least 0.2"),
         "assessment_autocorrelation": Noted(0.5, "assumed"),
     }
+    rebuilding = futures.rebuilding and max(futures.rebuilding, 2)  # the medium term must follow a short one
     simulation = {
         "replicates": 200,
-        "years": futures.start + _MEASURED_YEARS - 1,
-        "start_year": Noted(
-            futures.start, f"{futures.year + futures.start - 1}: rules and the limit on risk apply from then"
-        ),
+        "years": 1 + rebuilding + _MEASURED_YEARS,
+        "start_year": Noted(2, f"rules set the catch from {futures.year + 1}"),
         "low_depletion": Noted(float(f"{futures.low_depletion:.3g}"), "B_lim, as a share of the unfished biomass"),
     }
-    search = {"maximise": "cumulative_catch", "at_most": _inline({"p_low_biomass_worst_year": futures.risk})}
+    measure = "p_low_biomass_worst_year"
     cautions = [*notes]
     if rebuilding:
+        measure += "_long"
+        simulation["short_term"] = rebuilding // 2
+        simulation["medium_term"] = Noted(rebuilding, "years to rebuild; the limit on risk is on the long term after")
         cautions.append(
-            f"The stock is too near B_lim, or below it, for any rule to be safe at once. It is fished at an F of "
-            f"{futures.effort:.2f} to rebuild, and rules are tested from {futures.year + futures.start - 1}."
+            f"The stock needs time to rebuild, so the limit on risk holds only from {futures.year + 1 + rebuilding}."
         )
+    search = {"maximise": "cumulative_catch", "at_most": _inline({measure: futures.risk})}
     if futures.risk > 0.05:
         cautions.append(f"Even with no fishing the risk stays over 5%, so the limit is {futures.risk:.0%}.")
     if not result.model.plus_group:

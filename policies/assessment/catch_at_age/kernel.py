@@ -6,8 +6,8 @@ undoes its namesake, and ``d.x`` is the objective's derivative by ``x``.
 
 The parameters are: log R0; each gear's age at 50% selectivity, and the log of the years from there to 95%; the logits
 of the recruits' shares, against the first area; the logits of moving, against staying; log M at the oldest age, and
-the logit of the harvest rate before the record over `MOST_HARVEST`, if they are estimated; and the recruitment deviations
-up to the year after the last.
+the logit of the harvest rate before the record over `MOST_HARVEST`, if they are estimated; and the recruitment
+deviations up to the year after the last.
 """
 
 import math

@@ -179,7 +179,7 @@ def _start(likelihood: Likelihood, like: Fit | None) -> tuple[Floats, Floats, Fl
     equations = likelihood.equations
     rows = equations.rows
     entries = equations.parameters.entries
-    start = likelihood.prior_mean.copy()
+    start = likelihood.prior.mean.copy()
     states = equations.guess.copy()
     errors = likelihood.errors(start)
     gaps = likelihood.point(states, errors).residuals
@@ -189,7 +189,7 @@ def _start(likelihood: Likelihood, like: Fit | None) -> tuple[Floats, Floats, Fl
     information = np.bincount(rows.sd, np.where(rows.source == NONE, 0.5, 1.0), len(start)).astype(float)
     information += np.bincount(rows.offset + 1, errors.precision, len(start) + 1)[1:] / 2
     information[[*equations.step_sds, equations.correlation]] = len(states)
-    covariance = np.diag(1 / (information + likelihood.prior_precision.diagonal()))
+    covariance = np.diag(1 / (information + likelihood.prior.precision.diagonal()))
     if like is not None and like.covariance is not None:
         known = {entry.name: place for place, entry in enumerate(like.equations.parameters.entries)}
         ours = [place for place, entry in enumerate(entries) if entry.name in known]

@@ -14,7 +14,7 @@ from sdp.core.types import Floats
 COUNT = 500
 _BLOCK = 5  # years that are resampled together, to keep recruitment's runs
 _HORIZON = 60  # years
-_GENTLE = 0.25  # of F_MSY: fishing that any sound rule can come down to
+_SHARES = (0.5, 0.25, 0.0)  # of F_MSY, at which the stock may rebuild
 
 
 class Futures(NamedTuple):
@@ -22,11 +22,11 @@ class Futures(NamedTuple):
 
     Attributes:
         outlook: Its biology. Maturity holds the survival to spawning time, at today's F.
-        year: The year of the numbers.
+        year: The interim year, which is that of the numbers.
         numbers: ``numbers[draw, age]``.
         curves: The recruitment of each draw.
-        effort: The mean F until a rule starts.
-        start: The first year, counted from 1, in which the limit on risk holds.
+        effort: Today's mean F.
+        rebuilding: The years after the first for which the limit on risk cannot yet hold.
         low_depletion: The limit biomass as a share of the unfished one.
         risk: A limit on the yearly risk that can be met from then on.
     """
@@ -36,7 +36,7 @@ class Futures(NamedTuple):
     numbers: Floats
     curves: list[Recruitment]
     effort: float
-    start: int
+    rebuilding: int
     low_depletion: float
     risk: float
 
@@ -50,8 +50,8 @@ def unfished(outlook: Outlook, curve: Recruitment) -> tuple[float, float]:
 def futures_of(result: CohortAssessment) -> Futures:
     """Those of a supported `result`.
 
-    A stock that is safe from the next year on starts in the interim year, at today's F. A depleted one starts in the
-    year of advice, and is fished at half of F_MSY, or less if need be, until its risk is half of the limit.
+    The time to rebuild is that which the risk takes to fall to half of its limit for good, at half of F_MSY, or at
+    less if that is not enough.
     """
     choice, curve, _ = workings(result)
     assert curve
@@ -72,17 +72,13 @@ def futures_of(result: CohortAssessment) -> Futures:
     rng = np.random.default_rng(result.seed)
     curves = _resampled(*spawners_and_recruits(choice.kept), outlook, rng)
     low = min(result.reference_points.blim / unfished(outlook, curve)[1], 1.0)
-    safe = Futures(outlook, draws.year, draws.numbers, curves, today, 2, low, RISK)
-    if _risks(safe, _GENTLE * fmsy, result.data.first_age, rng)[1:].max() <= RISK / 2:
-        return safe
-    later = draws.renewed(timed.aged(draws.numbers, today, 0.0), draws.luck())
-    for effort in (fmsy / 2, fmsy / 4, 0.0):
-        depleted = safe._replace(year=draws.year + 1, numbers=later, effort=effort)
-        risks = _risks(depleted, effort, result.data.first_age, rng)
+    futures = Futures(outlook, draws.year, draws.numbers, curves, today, 0, low, RISK)
+    for share in _SHARES:
+        risks = _risks(futures, share * fmsy, result.data.first_age, rng)[1:]
         worst_from = np.maximum.accumulate(risks[::-1])[::-1][: _HORIZON // 2]
         if worst_from[-1] <= RISK / 2:
-            return depleted._replace(start=max(int(np.argmax(worst_from <= RISK / 2)) + 1, 2))
-    return depleted._replace(start=len(worst_from), risk=min(math.ceil(20 * worst_from[-1] + 1) / 20, 1))
+            return futures._replace(rebuilding=int(np.argmax(worst_from <= RISK / 2)))
+    return futures._replace(rebuilding=len(worst_from), risk=min(math.ceil(20 * worst_from[-1] + 1) / 20, 1))
 
 
 def _resampled(ssb: Floats, recruits: Floats, outlook: Outlook, rng: np.random.Generator) -> list[Recruitment]:

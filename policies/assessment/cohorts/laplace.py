@@ -74,7 +74,7 @@ class Likelihood:
         self._in_states = year * self._size + own
         self._in_gradients = terms.row * self._size + own
         self._in_blocks = self._in_states[:, None] * self._size + own
-        self.prior_mean, self.prior_precision = equations.parameters.prior()
+        self.prior = equations.parameters.prior()
 
     def errors(self, parameters: Floats) -> Errors:
         """The errors under those `parameters`."""
@@ -130,8 +130,7 @@ class Likelihood:
 
     def value(self, parameters: Floats, mode: Mode) -> float:
         """The negative log of the likelihood and the prior, less constants."""
-        away = parameters - self.prior_mean
-        return mode.point.value + 0.5 * (mode.factor.log_determinant() + float(away @ self.prior_precision @ away))
+        return mode.point.value + 0.5 * mode.factor.log_determinant() + self.prior.penalty(parameters)[0]
 
     def gradient(self, parameters: Floats, mode: Mode) -> Floats:
         """That of the `value`. It allows for the mode's movement, which changes the determinant."""
@@ -148,7 +147,7 @@ class Likelihood:
         count = len(parameters)
         gradient = _summed(rows.sd, by_sd, (count,)) + _summed(rows.offset + 1, by_offset, (count + 1,))[1:]
         gradient += self._by_steps(parameters, mode, covariance, shift)
-        return gradient + self.prior_precision @ (parameters - self.prior_mean)
+        return gradient + self.prior.penalty(parameters)[1]
 
     def scores(self, mode: Mode) -> Floats:
         """Each residual from what all the other equations predict, in standard errors."""

@@ -11,6 +11,7 @@ from sdp.core.types import Floats
 Scale = Literal["log", "inverse log", "correlation", "catchability"]
 _NEIGHBOURING_SDS = 0.7  # the prior SD of the difference between the log SDs of neighbouring groups of ages
 _OLDEST_CATCHABILITIES = 0.2  # that between the log catchabilities of a survey's two oldest ages
+_WALLS = {"log": (math.log(0.01), -4.0), "correlation": (math.atanh(0.999), 4.0)}  # each one's place and steepness
 
 
 class Entry(NamedTuple):
@@ -26,6 +27,21 @@ class Entry(NamedTuple):
         if self.scale == "correlation":
             return math.tanh(value)
         return math.exp(min(-value if self.scale == "inverse log" else value, 700))
+
+
+class Prior(NamedTuple):
+    """A normal prior, with soft walls, without which exact data would take an SD to 0 or a correlation to 1."""
+
+    mean: Floats
+    precision: Floats
+    walls: Floats
+    steepness: Floats
+
+    def penalty(self, parameters: Floats) -> tuple[float, Floats]:
+        """The negative log of its density, less constants, and the gradient of that."""
+        pull = self.precision @ (parameters - self.mean)
+        pushes = np.exp(self.steepness * (parameters - self.walls))
+        return float(0.5 * pull @ (parameters - self.mean) + pushes.sum()), pull + self.steepness * pushes
 
 
 class Catalogue:
@@ -55,12 +71,13 @@ class Catalogue:
             self._ties.append((places[-2], places[-1], _OLDEST_CATCHABILITIES))
         return dict(zip(ages, places, strict=True))
 
-    def prior(self) -> tuple[Floats, Floats]:
-        """Its mean, and its matrix of precisions."""
+    def prior(self) -> Prior:
+        """That of them all."""
         precision = np.diag([one.sd**-2 for one in self.entries])
         for first, second, sd in self._ties:
             precision[np.ix_([first, second], [first, second])] += np.array([[1, -1], [-1, 1]]) / sd**2
-        return np.array([one.mean for one in self.entries]), precision
+        walls, steepness = np.array([_WALLS.get(one.scale, (0.0, 0.0)) for one in self.entries]).T
+        return Prior(np.array([one.mean for one in self.entries]), precision, walls, steepness)
 
 
 def age_groups(ages: list[int], young: int, old: bool) -> list[list[int]]:

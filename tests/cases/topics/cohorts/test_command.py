@@ -90,4 +90,5 @@ def test_the_written_case_lets_a_depleted_stock_rebuild_and_tunes(run):
     assert all(any(text in own for own in case.warnings) for text in answer["warnings"])
     past = pandas.read_csv("rules-past.csv")
     assert past.catch[:20].tolist() == pytest.approx([one["reported_catch"] for one in answer["years"][:20]])
-    assert run("tune rules.toml --replicates 40 --json").json["feasible"]
+    assert [*case.search.at_most] == ["p_low_biomass_worst_year_long"]
+    assert any(rule["feasible"] for rule in run("tune rules.toml --replicates 40 --json").json["rules"])

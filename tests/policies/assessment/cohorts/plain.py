@@ -41,7 +41,9 @@ def derivatives(equations):
     """A compiled function of the flat states and the parameters: the joint's value, its slope and its Hessian."""
 
     def slope_twice(states, parameters):
-        value, slope = jax.value_and_grad(lambda at: joint(equations, at.reshape(equations.guess.shape), parameters))(states)
+        value, slope = jax.value_and_grad(lambda at: joint(equations, at.reshape(equations.guess.shape), parameters))(
+            states
+        )
         return slope, (value, slope)
 
     quickly = {"xla_backend_optimization_level": 0, "xla_llvm_disable_expensive_passes": True}

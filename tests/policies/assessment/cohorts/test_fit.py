@@ -49,11 +49,11 @@ def test_the_likelihood_its_gradient_and_the_selected_inverse_are_those_of_jax()
     value, hessian = approximation(at)
     gradient = [(approximation(at + step)[0] - approximation(at - step)[0]) / 2e-5 for step in 1e-5 * np.eye(len(at))]
 
-    away = at - likelihood.prior_mean
+    prior, by_prior = likelihood.prior.penalty(at)
     densities = len(mode.point.residuals) + np.diff(states[:, 5:], axis=0).size + states.shape[1]
     constants = densities * np.log(2 * np.pi) / 2 + states.shape[1] * np.log(5)
-    assert likelihood.value(at, mode) + constants == pytest.approx(value + away @ likelihood.prior_precision @ away / 2)
-    assert likelihood.gradient(at, mode) == pytest.approx(gradient + likelihood.prior_precision @ away, abs=1e-5)
+    assert likelihood.value(at, mode) + constants == pytest.approx(value + prior)
+    assert likelihood.gradient(at, mode) == pytest.approx(gradient + by_prior, abs=1e-5)
     years = np.arange(len(states))
     inverse = np.linalg.inv(hessian).reshape(*states.shape, *states.shape)
     blocks = mode.factor.selected_inverse()
@@ -74,6 +74,14 @@ def test_each_kind_of_stock_is_recovered_from_precise_data_with_gaps(kind):
     true = {"ssb": truth.ssb, "fbar": truth.fishing[:, fit.fbar_ages].mean(axis=1), "recruits": truth.recruits}
     for name, values in true.items():
         assert np.median(np.abs(fit.series[name][0] / values - 1)) < 0.06
+
+
+def test_data_with_no_noise_give_the_true_stock():
+    surveys = [SurveyDesign("census", (1, 6), 20, 0.5, sd=0)]
+    truth = simulated(replace(SMALL, catch_sd=0, survival_sd=0, surveys=surveys), 1)
+    fit = fit_of(truth.data)
+    assert fit.converged
+    assert fit.series["ssb"][0] == pytest.approx(truth.ssb, rel=0.01)
 
 
 def test_intervals_cover_the_truth_and_residuals_are_standard():

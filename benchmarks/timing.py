@@ -53,9 +53,14 @@ def timed(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
 
 def run_command(command: str, case: str, repeats: int) -> Run:
     """The median run of ``seaquota COMMAND CASE --json``, from start-up to exit, with its peak memory."""
+    return run_on_file(command, "case.toml", case, repeats)
+
+
+def run_on_file(command: str, name: str, text: str, repeats: int) -> Run:
+    """The same for any file."""
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "case.toml")
-        path.write_text(case)
+        path = Path(folder, name)
+        path.write_text(text)
         runs = sorted(_run_once(command, path) for _ in range(1 if QUICK else repeats))
         return runs[len(runs) // 2]
 

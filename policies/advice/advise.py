@@ -23,6 +23,7 @@ from policies.assessment.state_space.assess import (
 from policies.assessment.state_space.checks import about_stated_biomass
 from policies.assessment.state_space.posterior import Posterior
 from policies.assessment.state_space.priors import Resilience, Stated, family, widened
+from policies.assessment.state_space.surveys import followed_index
 from sdp.core.errors import InputError, NotConvergedError, check_count, check_number
 from sdp.core.types import Progress, silent
 from sdp.model.fishery import Fishery
@@ -130,9 +131,8 @@ def _on_catches(
         found["held_by"] = "tail"
     if wider:
         found["wider_quota"] = quota_for_other(found["policy"], fishery_on(wider)[0], progress)
-    followed = rivals.followed_index(posterior)
-    if followed is not None:
-        index = fit.series.indices[followed]
+    if series.indices:
+        index = series.indices[followed_index(posterior)]
         is_seen = bool(index.years[-1] > series.last_year)
         found["look_up"] = by_next_index(found["policy"], index.name, series.last_year + 1, is_seen)
     found["warnings"] = (*fit.warnings, *found["warnings"])

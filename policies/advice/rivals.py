@@ -1,6 +1,5 @@
 """A few draws that stand for a whole posterior, as the solver's rival models."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,10 +8,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from policies.advice.precautions import Precautions
-from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.state_space.posterior import Posterior
-from policies.assessment.state_space.record import views_of
 from policies.assessment.state_space.sampler import paths_given
+from policies.assessment.state_space.surveys import survey_of
 from policies.biology.production import FISHED, depletion_at_msy
 from sdp.core.types import Floats, Indices
 from sdp.model.fishery import Fishery
@@ -49,18 +47,6 @@ def representative(features: Sequence[Floats], count: int) -> Indices:
     return chosen[scores[0, chosen].argsort()]
 
 
-def followed_index(posterior: Posterior) -> int | None:
-    """The index that later quotas are to follow: the most exact of those that run latest."""
-    series = posterior.series
-    views = views_of(series, posterior.model)
-
-    def merit(place: int) -> tuple[int, float]:
-        sd = math.hypot(posterior.estimates[views[place].error].value, _recent_error(series, place))
-        return min(int(series.indices[place].years[-1]), series.last_year), -sd
-
-    return max(range(len(views)), key=merit, default=None)
-
-
 def fishery_of(posterior: Posterior, precautions: Precautions, last_quota: float, seed: int) -> Fishery:
     """The fitted dynamics, with draws of the parameters as rivals.
 
@@ -77,13 +63,11 @@ def fishery_of(posterior: Posterior, precautions: Precautions, last_quota: float
     stock_sd = np.minimum(np.sqrt(np.log1p(densities.var(axis=1) / depletion**2)), LARGEST_SD)
     own: dict[str, Floats] = {key: drawn[key] for key in ("r", "K", "shape") if key in drawn}
     own |= {"sd": np.minimum(drawn["process_sd"], LARGEST_SD), "stock": stock, "stock_sd": stock_sd}
-    followed = followed_index(posterior)
     survey_sd = np.full(CANDIDATES, LARGEST_SD)  # with no index, surveys that say next to nothing
-    if followed is not None:
-        view = views_of(series, posterior.model)[followed]
-        survey_sd = np.minimum(np.hypot(drawn[view.error], _recent_error(series, followed)), LARGEST_SD)
+    if series.indices:
+        catchability, survey_sd = (values[picked] for values in survey_of(posterior))
         # The fit's error has a median of 1, and the solver's a mean of 1.
-        own |= {"observation_sd": survey_sd, "catchability": drawn[view.catchability] * np.exp(survey_sd**2 / 2)}
+        own |= {"observation_sd": survey_sd, "catchability": catchability * np.exp(survey_sd**2 / 2)}
 
     features = stock * drawn["f_msy"], stock, depletion, drawn["msy"], drawn["r"], drawn["K"], own["sd"], survey_sd
     chosen = representative(features, RIVALS)
@@ -127,8 +111,3 @@ def held_under(fishery: Fishery, most: float) -> Fishery:
     if rate * fishery.stock <= most:
         return fishery
     return replace(fishery, limits=replace(fishery.limits, max_harvest_rate=most / fishery.stock))
-
-
-def _recent_error(series: CatchSeries, place: int) -> float:
-    errors = series.indices[place].standard_errors
-    return 0.0 if errors is None else float(np.median(errors[-5:]))

@@ -171,14 +171,15 @@ def assess(
             dialect=dialect,
         )
         notes += series.warnings
-        outputs.expect_figures(bayes.FIGURES if method == "bayes" else _drawings(series))
         how: dict[str, Any] = {"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels}
         steady = flags.amounts("catches", catches)
         if method == "bayes":
+            bayes.expect_files(outputs, out, chosen)
             how = {"priors": stated_priors(prior), "resilience": resilience, "index_is_biomass": index_is_biomass}
             how |= {"seed": seed, "peels": peels}
             sampled = assess_bayes(series, chosen, catches=steady, years=years, progress=progress, **how)
         else:
+            outputs.expect_figures(_drawings(series))
             result = fitting.assess(series, chosen, catches=steady, years=years, progress=progress, **how)
     if method == "bayes":
         bayes.answer(sampled, notes, outputs, out, draws, json)

@@ -15,7 +15,7 @@ from sdp.partial.manager import BeliefManager
 from sdp.partial.policy import BeliefPolicy, solution_of
 from sdp.partial.problem import Problem
 from sdp.partial.risk import covered_years, risk_trial
-from sdp.partial.trial import Starter
+from sdp.partial.trial import Starter, Trial
 
 ADVISED, AT_FMSY, LAST_CATCH = "advice", "f_msy", "last_catch"
 _QUANTILES = [0.1, 0.5, 0.9]
@@ -73,22 +73,21 @@ def courses_beside(policy: BeliefPolicy, last_catch: float | None, progress: Pro
     solution = solution_of(policy)
     plain = Problem(replace(policy.fishery, limits=Limits(max_harvest_rate="msy"), min_escapement=0.0))
     starters: dict[str, Starter] = {
-        ADVISED: solution.start,
         AT_FMSY: partial(BeliefManager, plain, solution.state, _highest_allowed),
     }
     if last_catch is not None:
         starters[LAST_CATCH] = partial(_SteadyCatch, last_catch)
-    courses = {}
-    for done, (name, start) in enumerate(starters.items()):
-        progress("Simulating the years ahead", done, len(starters))
-        courses[name] = _course(policy, start)
-    return courses
+
+    def tried(start: Starter) -> Trial:
+        return risk_trial(solution.problem, solution.state, start, policy.risk_limit)
+
+    progress("Simulating the years ahead", 0, None)
+    courses = {ADVISED: _course(policy, solution.checked or tried(solution.start))}
+    return courses | {name: _course(policy, tried(start)) for name, start in starters.items()}
 
 
-def _course(policy: BeliefPolicy, start: Starter) -> Course:
-    solution = solution_of(policy)
-    problem = solution.problem
-    trial = risk_trial(problem, solution.state, start, policy.risk_limit)
+def _course(policy: BeliefPolicy, trial: Trial) -> Course:
+    problem = solution_of(policy).problem
     first, last = risk_years(policy)
     sample = trial.sample
     at_msy = problem.msy.stock if problem.grows_first else problem.msy.stock - problem.msy.catch

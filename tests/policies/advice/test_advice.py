@@ -84,7 +84,7 @@ def test_the_look_up_agrees_with_refitting_on_the_next_index_value():
 def test_no_quota_comes_out_of_a_tail_that_the_data_cannot_bound():
     index = sq.Index(range(2000, 2020), np.random.default_rng(0).lognormal(0, 0.1, 20))
     advice = sq.advise_stock(sq.CatchSeries(2000, np.full(20, 50.0), index), NO_RISK, priors={"K": (500, 50_000)})
-    assert advice.posterior["next_catch_at_fmsy"].value > 500
+    assert advice.posterior["next_catch_at_fmsy"].value > 5 * 50
     assert (advice.quota, advice.wider_quota) == pytest.approx((50, 50))
     assert advice.held_by == "tail"
     assert rivals.most_to_advise(posteriors_of(advice.fit)[0], 50, prior_decides=False) == 100

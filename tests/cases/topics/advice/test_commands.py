@@ -39,9 +39,11 @@ def test_a_fallback_says_so_first_and_exits_0(run):
 
 
 def test_one_stock_that_fails_does_not_stop_the_others(run):
-    rows = [f"{name},{year},100,1" for name in ("cod", "hake", "ling") for year in (2021, 2022, 2023)]
+    rows = [
+        f"{name},{year},100,{3 - year / 1000:.3f}" for name in ("cod", "hake", "ling") for year in (2021, 2022, 2023)
+    ]
     rows[4] = "hake,2022,-5,1"
-    Path("all.csv").write_text("\n".join(["stock,year,catch,index", *rows]))
+    Path("all.csv").write_text("\n".join(["stock,year,catch,cpue", *rows]))
     stocks = run("advise all.csv --stock all --rows out.csv --json").json["stocks"]
     assert [(one["name"], one["quota"]) for one in stocks] == [("cod", 80), ("hake", None), ("ling", 80)]
     assert "row 6" in stocks[1]["error"]

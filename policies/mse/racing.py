@@ -38,7 +38,7 @@ _MOST_MOVES = 12
 
 
 class Outcome(NamedTuple):
-    """The `point` that won, with its `result` in the last round that it ran.
+    """The `point` that won, with its `result` in the round that it passed, or else in the last that it ran.
 
     Attributes:
         is_shown: Whether it was shown to meet the limits. If not, it is the best that seems to, or the nearest miss.
@@ -69,7 +69,7 @@ class Race:
         self._entered = set[int]()
         self._assured = set[Point]()  # these leave only on strong evidence
         self._failed = set[Point]()
-        self._passed = list[Point]()
+        self._passed: dict[Point, RuleResult] = {}
         self._leader: Point | None = None
         self._unbound: Point | None = None  # the search's winner, if it would have won without the limits too
         self._abreast = 1
@@ -95,7 +95,9 @@ class Race:
         undecided = self._undecided()
         winner = self._leader if self._leader is not None else min(self._results, key=self._promise)
         doubt = next((point for point in undecided if point != winner), None)
-        return Outcome(winner, self._results[winner][-1], self._leader is not None, doubt)
+        if self._leader is None:
+            return Outcome(winner, self._results[winner][-1], False, doubt)
+        return Outcome(winner, self._passed[winner], True, doubt)
 
     def _enter(self, points: Iterable[Point], *, assured: bool) -> None:
         for point in points:
@@ -153,7 +155,7 @@ class Race:
             if point == self._leader:
                 self._leader = None
         elif len(self._results[point]) > 1 and point not in self._passed and self._meets_limits(result):
-            self._passed.append(point)
+            self._passed[point] = result
 
     def _is_open(self, point: Point, last: int) -> bool:
         """Whether more replicates of it could change the answer."""

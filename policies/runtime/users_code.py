@@ -219,4 +219,4 @@ def _is_importable(definition: type | FunctionType) -> bool:
         return False
     for name in definition.__qualname__.split("."):
         found = getattr(found, name, None)
-    return found is definition
+    return found is definition or inspect.getattr_static(found, "__wrapped__", None) is definition

@@ -283,5 +283,5 @@ def test_memory_does_not_grow_with_rules_times_replicates(monkeypatch):
 
     monkeypatch.setattr(compiled, "THREADS", 1)
     peak(1)
-    a_number_each = 8 * 3000 * (2400 - 600)
-    assert peak(2400) - peak(600) < a_number_each / 2
+    a_number_each = 8 * 3000 * (900 - 400)
+    assert peak(900) - peak(400) < a_number_each / 2

@@ -1,7 +1,7 @@
 """400 rules x 1,000 replicates x 50 years, with one cell and ten ages: `evaluate` against NumPy, and on Dask.
 
-The rules set a TAC, so that each year solves Baranov's equation for F. The baseline plays a sample of them on
-ready-made draws and keeps only the catch, and its time is scaled up. `evaluate` also pays for the reference points,
+The rules set a TAC, so that each year solves Baranov's equation for F. The baselines play a sample of them on
+ready-made draws and keep only the catch, and their time is scaled up. `evaluate` also pays for the reference points,
 the draws and every measure. It is timed once compiled, without start-up.
 """
 
@@ -11,7 +11,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import itertools
 import time
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -41,49 +43,54 @@ RULES = [
 SAMPLE = RULES[:: len(RULES) // 16]
 
 
-def baseline(size: int) -> Floats:
-    """The sample's mean cumulative catches, `size` rules at a time, in single precision and in place.
+class Blocked:
+    """A few rules' fisheries, by whole-array steps over (age, fishery) in double precision, with Newton's method."""
 
-    It takes the same quick steps to F as seaquota does, from last year's, and to the same tolerance.
-    """
-    stock, points, start = start_of(MODEL)
-    noise = noise_for(MODEL, sq.Survey(), RandomStreams(YEARS, 1, range(REPLICATES)))
-    single = partial(np.asarray, dtype=np.float32)
-    mortality, selectivity = single(stock.mortality), single(stock.selectivity)
-    sums = single([stock.spawning[:, 0] / points.unfished_biomass, stock.surveyed[:, 0]])
-    selected, twice_selected = single(stock.selected[:, 0]), single((stock.selected * stock.selectivity)[:, 0])
-    errors = single(noise.counts[:, 0])
-    found = []
-    for first in range(0, len(SAMPLE), size):
-        rules = SAMPLE[first : first + size]
-        target, gain = (
-            single([rule.parameters[key] for rule in rules]).repeat(REPLICATES) for key in ("target", "gain")
-        )
-        numbers = single(start).repeat(size * REPLICATES, axis=1)
-        total, alive, dying, mean, spare = (np.empty_like(numbers) for _ in range(5))
-        effort = np.full(size * REPLICATES, points.initial_effort[0], dtype=np.float32)
-        baseline, catches, tac = np.zeros((3, size * REPLICATES), dtype=np.float32)
+    precision: type = np.float64
 
-        def rate() -> Floats:
-            np.multiply(selectivity, effort, out=total)  # noqa: B023
-            np.subtract(-mortality, total, out=total)  # noqa: B023
-            np.multiply(np.exp(total, out=alive), numbers, out=alive)  # noqa: B023
-            np.divide(np.subtract(alive, numbers, out=dying), total, out=mean)  # noqa: B023
-            return selected @ mean  # noqa: B023
+    def __init__(self, rules: Sequence[sq.IndexTarget]) -> None:
+        stock, points, start = start_of(MODEL)
+        self.cast: Callable[[Any], Any] = partial(np.asarray, dtype=self.precision)
+        self.rules = rules
+        self.mortality = self.cast(stock.mortality)
+        self.selectivity = self.cast(stock.selectivity)
+        self.selected = self.cast(stock.selected[:, 0])
+        self.twice_selected = self.cast((stock.selected * stock.selectivity)[:, 0])
+        self.sums = self.cast([stock.spawning[:, 0] / points.unfished_biomass, stock.surveyed[:, 0]])
+        self.numbers = self.cast(start).repeat(len(rules) * REPLICATES, axis=1)
+        self.effort = self.cast(points.initial_effort).repeat(len(rules) * REPLICATES)
+        self.total, self.alive, self.mean, self.spare = (np.empty_like(self.numbers) for _ in range(4))
 
+    def catch_rate(self) -> Any:
+        """The catch for each unit of the effort. It leaves the survivors in `alive`."""
+        self.total = self.mortality + self.selectivity * self.effort
+        self.alive = self.numbers * np.exp(-self.total)
+        self.mean = (self.numbers - self.alive) / self.total
+        return self.selected @ self.mean
+
+    def better_effort(self, tac: Any) -> Any:
+        """One step towards the effort that takes `tac`."""
+        rate = self.catch_rate()
+        slope = rate + self.effort * (self.twice_selected @ ((self.alive - self.mean) / self.total))
+        return np.clip(self.effort + (tac - self.effort * rate) / (slope + 1e-30), 0, 5)
+
+    def catches(self) -> Floats:
+        """Each rule's mean cumulative catch."""
+        noise = noise_for(MODEL, sq.Survey(), RandomStreams(YEARS, 1, range(REPLICATES)))
+        errors = self.cast(noise.counts[:, 0])
+        target = self.cast([rule.target for rule in self.rules]).repeat(REPLICATES)
+        gain = self.cast([rule.gain for rule in self.rules]).repeat(REPLICATES)
+        baseline, catches, tac = self.cast(np.zeros((3, len(gain))))
+        numbers = self.numbers
         for year in range(YEARS):
-            spawners, index = sums @ numbers
-            index = (index.reshape(size, -1) * errors[year]).ravel()
+            spawners, index = self.sums @ numbers
+            index = (index.reshape(-1, REPLICATES) * errors[year]).ravel()
             for _ in range(40 if year >= 5 else 0):
-                rates = rate() + np.float32(1e-30)
-                bend = twice_selected @ np.divide(np.subtract(alive, mean, out=spare), total, out=spare) / rates
-                room = rates - tac * bend
-                better = np.where(room > 0, np.clip(tac * (1 - effort * bend) / room, 0, 5), 5)
-                moved = np.abs(better - effort).max()
-                effort = better
-                if moved < 1e-3:
+                before = self.effort
+                self.effort = self.better_effort(tac)
+                if np.abs(self.effort - before).max() < 1e-3:
                     break
-            catch = effort * rate()
+            catch = self.effort * self.catch_rate()
             if year < 5:
                 baseline += index / 5
                 tac = catch
@@ -91,13 +98,43 @@ def baseline(size: int) -> Floats:
                 catches += catch
             if year >= 4:
                 tac = tac * np.clip(1 + gain * (index / baseline / target - 1), 0.8, 1.2)
-            numbers[1:] = alive[:-1]
-            numbers[-1] += alive[-1]
+            numbers[1:] = self.alive[:-1]
+            numbers[-1] += self.alive[-1]
             numbers[numbers < 1e-13] = 0  # numbers near underflow would slow it many times over
             recruits = 3200 * spawners / (0.2 + 3 * spawners)
-            numbers[0] = (recruits.reshape(size, -1) * noise.recruitment[year, 0]).ravel()
-        found += catches.reshape(size, -1).mean(axis=1, dtype=float).tolist()
-    return np.array(found)
+            numbers[0] = (recruits.reshape(-1, REPLICATES) * noise.recruitment[year, 0]).ravel()
+        return np.array(catches.reshape(-1, REPLICATES).mean(axis=1, dtype=float))
+
+
+class Tuned(Blocked):
+    """The same in single precision and in place, with the quicker steps to F that seaquota takes."""
+
+    precision = np.float32
+
+    def catch_rate(self) -> Any:
+        np.multiply(self.selectivity, self.effort, out=self.total)
+        np.subtract(-self.mortality, self.total, out=self.total)
+        np.multiply(np.exp(self.total, out=self.alive), self.numbers, out=self.alive)
+        np.divide(np.subtract(self.alive, self.numbers, out=self.mean), self.total, out=self.mean)
+        return self.selected @ self.mean
+
+    def better_effort(self, tac: Any) -> Any:
+        rate = self.catch_rate() + 1e-30
+        np.divide(np.subtract(self.alive, self.mean, out=self.spare), self.total, out=self.spare)
+        bend = self.twice_selected @ self.spare / rate
+        room = rate - tac * bend
+        return np.where(room > 0, np.clip(tac * (1 - self.effort * bend) / room, 0, 5), 5)
+
+
+def baseline_seconds(kind: type[Blocked], expected: sq.Evaluation) -> float:
+    """Its CPU time for all the rules, at the best size of block. Its catches must be the `expected` ones."""
+    times = []
+    for size in (4,) if QUICK else (1, 2, 4, 8):
+        before = time.process_time()
+        catches = [kind(SAMPLE[first : first + size]).catches() for first in range(0, len(SAMPLE), size)]
+        times.append((time.process_time() - before) * len(RULES) / len(SAMPLE))
+        assert np.allclose(np.hstack(catches), [one.metrics["cumulative_catch"] for one in expected.rules], rtol=1e-4)
+    return min(times)
 
 
 def on_cluster(workers: int, expected: sq.Evaluation) -> float:
@@ -119,15 +156,10 @@ def main() -> None:
     seconds, result = timed(partial(sq.evaluate, MODEL, RULES, TRIALS), 1)
     work = time.process_time() - before
 
-    best = np.inf
-    for size in (1, 2, 4, 8):
-        before = time.process_time()
-        catches = baseline(size)
-        best = min(best, (time.process_time() - before) * len(RULES) / len(SAMPLE))
-        assert np.allclose(catches, [one.metrics["cumulative_catch"] for one in sample.rules], rtol=1e-3)
+    blocked, tuned = (baseline_seconds(kind, sample) for kind in (Blocked, Tuned))
     show_table(
-        ["`evaluate` (s)", "Its CPU time (s)", "Blocked NumPy, one thread (s)", "Ratio", "Ratio of CPU time"],
-        [[seconds, work, best, best / seconds, best / work]],
+        ["`evaluate` (s)", "Its CPU time (s)", "Blocked NumPy (s)", "Ratio", "Tuned NumPy (s)", "Ratio"],
+        [[seconds, work, blocked, blocked / seconds, tuned, tuned / seconds]],
     )
     rows = []
     for workers in (1, 2):

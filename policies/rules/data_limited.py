@@ -56,10 +56,6 @@ class SafeguardedRule(PeriodicRule):
         check_parameter(self, "max_rise", at_least=0, at_most=1000, hint="Write 20% as 0.2.")
         check_parameter(self, "max_cut", at_least=0, at_most=1, hint="Write 30% as 0.3.")
 
-    @property
-    def title(self) -> str:
-        return f"ICES {self.kind}"
-
     def _factors(self, values: Values, seen: Seen) -> dict[str, Floats]:
         raise NotImplementedError
 

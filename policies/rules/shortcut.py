@@ -93,7 +93,7 @@ class IcesAdvice(AssessedRule):
 
     @property
     def title(self) -> str:
-        return "ICES advice"
+        return "Standard ICES advice"
 
     def workings(self, values: Values, seen: Seen) -> dict[str, Floats]:
         found = self._assessment(seen)

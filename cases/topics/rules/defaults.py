@@ -1,12 +1,16 @@
 """The defaults that an operating model's case leans on, and that move its answer."""
 
+from collections.abc import Iterator, Sequence
+
 from cases.io.toml import Table
 from policies.biology.life import LIFE_KEYS
 from policies.operating.at_age.model import AtAgeModel
 from policies.operating.grid import GriddedStock
 from policies.operating.kinds import OperatingModel, simulator_of
 from policies.operating.stock import AssessedStock
+from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
+from policies.rules.base import Rule
 
 _SET_THE_START = {"initial_biomass", "initial_depletion", "past_catch"}
 
@@ -28,12 +32,25 @@ def unstated(model: OperatingModel, keys: Table) -> tuple[str, ...]:
     return tuple(warnings)
 
 
+def unstated_errors(rules: Sequence[Rule], surveys: Sequence[Table]) -> Iterator[str]:
+    """Warnings for what `rules` read and some of the case's `surveys` leave at its default."""
+    if any(rule.needs.assessment for rule in rules) and not all("assessment_sd" in one for one in surveys):
+        yield f"[survey] has no `assessment_sd`, so simulated assessments err with a log SD of {Survey.assessment_sd:g}."
+    if any(rule.needs.lengths for rule in rules) and not all("first_capture" in one for one in surveys):
+        yield (
+            "[survey] has no `first_capture`, so the simulated mean length counts every fish in the catch. Give the "
+            "length at first capture that the rule's reference_length was worked out from."
+        )
+
+
 def _defaults(model: OperatingModel, keys: Table) -> list[str]:
     found = []
     has_numbers = isinstance(model, AtAgeModel) and model.at_age.numbers is not None
     if not keys.keys() & _SET_THE_START and not has_numbers:
         if depletion := getattr(model, "initial_depletion", None):
             found.append(f"initial_depletion = {depletion:g}")
+        elif isinstance(model, AtAgeModel):
+            found.append(f"initial_biomass = {model.stated_start()[1]:g} of B_MSY")
         elif biomass := getattr(model, "initial_biomass", None):
             found.append(f"initial_biomass = {biomass:g} of B_MSY")
     has_reserve = simulator_of(model).reserve()

@@ -7,7 +7,7 @@ from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.tables.in_case import beside
 from cases.io.toml import Section, Table, built, kind_in, ranged, table_in, within
-from cases.topics.rules.defaults import unstated
+from cases.topics.rules.defaults import unstated, unstated_errors
 from cases.topics.rules.model_keys import ModelReader, drawn_keys, laid_over, model_of
 from policies.biology.life import LifeHistory
 from policies.mse.goal import Search
@@ -38,13 +38,13 @@ def read(path: Location, keys: Keys, log: ReadLog) -> dict[str, Any]:
     with within(path, "simulation"):
         trials = built(Trials, keys.simulation or {}, "the simulation")
     reader = ModelReader(path, log)
-    return {
-        "trials": trials,
-        "scenarios": _scenarios(reader, keys.operating_model, keys.survey, keys.scenarios),
-        "rules": _rules(path, keys.rules or [], reader.files),
-        "search": _search(path, keys.search or {}),
-        "files": reader.files,
-    }
+    scenarios = _scenarios(reader, keys.operating_model, keys.survey, keys.scenarios)
+    rules = _rules(path, keys.rules or [], reader.files)
+    if scenarios:
+        surveys = [(keys.survey or {}) | one.get("survey", {}) for one in keys.scenarios or [{}]]
+        log.warn(*unstated_errors(rules, surveys))
+    search = _search(path, keys.search or {})
+    return {"trials": trials, "scenarios": scenarios, "rules": rules, "search": search, "files": reader.files}
 
 
 def section_of(key: str) -> str | None:

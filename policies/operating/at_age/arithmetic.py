@@ -7,13 +7,18 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
+from sdp.core.compiled import UNCOMPILED
 from sdp.core.lanes import LANES
 
-_operation: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
+
+def _or_plain(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make an operation of numba's, or give `plain` where kernels run as plain Python."""
+    return lambda compiled: plain if UNCOMPILED else intrinsic(compiled)
 
 
 def _is_lanes(kind: Any) -> bool:
@@ -41,7 +46,7 @@ def _define(instruction: str, *operators: Any) -> None:
     def code(builder: Any, left: Any, right: Any) -> Any:
         return getattr(builder, instruction)(left, right, flags=["contract"])
 
-    @_operation
+    @_or_plain(operators[0])
     def operation(_: Any, left: Any, right: Any) -> Any:
         return _typed(code, left, right)
 
@@ -63,19 +68,19 @@ def _select(builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> A
     return builder.select(builder.fcmp_ordered(">", left, right), then, otherwise)
 
 
-@_operation
+@_or_plain(lambda left, right, then, otherwise: np.where(left > right, then, otherwise))
 def if_above(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """``then if left > right else otherwise``, lane by lane."""
     return _typed(_select, left, right, then, otherwise)
 
 
-@_operation
+@_or_plain(np.fmin)
 def least(_: Any, left: Any, right: Any) -> Any:
     """The lesser in each lane, or `right` where `left` is NaN."""
     return _typed(lambda builder, left, right: _select(builder, right, left, left, right), left, right)
 
 
-@_operation
+@_or_plain(lambda left, right: np.any(left > right))
 def any_above(_: Any, left: Any, right: Any) -> Any:
     """Whether ``left > right`` in any lane."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from policies.biology.recruitment import Curve, steady_recruits
 from policies.operating.at_age.model import MOST_F, AtAgeModel
-from policies.operating.simulator import PointsByReplicate, stated_start
+from policies.operating.simulator import PointsByReplicate
 from policies.operating.stock import in_draw, members_of
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -108,9 +108,9 @@ def _schedules(members: tuple[AtAgeModel, ...]) -> Schedules:
 def _stated_numbers(model: AtAgeModel, stock: Schedules, at_msy: Floats, unfished: Floats) -> Floats:
     """The numbers that have the stated spawning biomass."""
     members = members_of(model)
-    key, _ = stated_start(members[0])
+    key, _ = members[0].stated_start()
     unit = stock.spawners(at_msy) if key == "initial_biomass" else unfished
-    wanted = unit * np.array([stated_start(one)[1] for one in members])
+    wanted = unit * np.array([one.stated_start()[1] for one in members])
     if model.depleted_by == "recruitment":
         return at_msy * wanted / stock.spawners(at_msy)
     least = stock.spawners(stock.steady(np.full(len(members), MOST_F)))

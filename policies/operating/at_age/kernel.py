@@ -176,7 +176,9 @@ def _sum(by_age: Slab, numbers: Slab, cell: int, column: int) -> Lanes:
 
 @inner
 def _count(by_age: Slab, numbers: Slab, space: Space, growth: float, eggs: Slab, totals: Slab, at: int) -> None:
-    spawners = outside = inside = zeros(numbers)
+    spawners = zeros(numbers)
+    outside = zeros(numbers)
+    inside = zeros(numbers)
     for cell in range(len(space.open)):
         own = _sum(by_age, numbers, cell, SPAWNING)
         store(eggs, cell * LANES, growth * own)
@@ -216,7 +218,8 @@ def _deaths(rate: Lanes) -> Lanes:
 @inner
 def _catch_rate(by_age: Slab, numbers: Slab, share: Slab, mortality: float, effort: Lanes) -> tuple[Lanes, Lanes]:
     """The catch for each unit of `effort`, and how fast that falls as the effort rises."""
-    rate = fall = zeros(numbers)
+    rate = zeros(numbers)
+    fall = zeros(numbers)
     for slot in range(0, len(share), LANES):
         own = load(share, slot)
         for age in range(len(numbers)):
@@ -259,7 +262,8 @@ def _fish(
     by_age: Slab, numbers: Slab, share: Slab, mortality: float, effort: Lanes, totals: Slab, caught: Slab, at: int
 ) -> None:
     """Take all ages through the year, and make them a year older. The exploitable biomass is the year's mean."""
-    rate = exploitable = zeros(numbers)
+    rate = zeros(numbers)
+    exploitable = zeros(numbers)
     oldest = len(numbers) - 1
     for slot in range(0, len(share), LANES):
         own = load(share, slot)

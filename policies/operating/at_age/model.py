@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Literal, Self
 from policies.biology.recruitment import CURVES, Curve
 from policies.operating.at_age.table import COLUMNS, AtAge
 from policies.operating.grid import GRID_KEYS, GriddedStock
-from policies.operating.simulator import check_start
 from policies.operating.stock import ASSESSED_KEYS, AssessedStock
 from sdp.core.errors import InputError, check_choice, check_number
 
 MOST_F = 5.0
+_USUAL_START = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +31,8 @@ class AtAgeModel(GriddedStock, AssessedStock):
         mortality_scale: A factor on the table's natural mortality, for scenarios and distributions.
         weight_scale: The same on its weights.
         numbers_scale: The same on its numbers.
-        initial_biomass: Without numbers, the stock starts at the equilibrium that has this share of B_MSY.
+        initial_biomass: Without numbers, the stock starts at the equilibrium that has this share of B_MSY. The
+            default is 0.25.
         initial_depletion: The same as a share of the unfished biomass. If given, it takes the other's place.
         depleted_by: Whether "fishing" led there, or poor "recruitment", which thins every age at MSY alike.
         initial_effort: The F until a rule starts. The default takes the past's last catch, or else is the F whose
@@ -59,7 +60,7 @@ class AtAgeModel(GriddedStock, AssessedStock):
     mortality_scale: float = 1.0
     weight_scale: float = 1.0
     numbers_scale: float = 1.0
-    initial_biomass: float = 0.25
+    initial_biomass: float | None = None
     initial_depletion: float | None = None
     depleted_by: Literal["fishing", "recruitment"] = "fishing"
     initial_effort: float | None = None
@@ -84,8 +85,15 @@ class AtAgeModel(GriddedStock, AssessedStock):
         self._check_grid()
         self._check_shared_keys()
 
+    def stated_start(self) -> tuple[str, float]:
+        """The key that sets the spawning biomass in year 1 where the table has no numbers, and its value."""
+        if self.initial_depletion is not None:
+            return "initial_depletion", self.initial_depletion
+        return "initial_biomass", _USUAL_START if self.initial_biomass is None else self.initial_biomass
+
     def _check_start(self) -> None:
-        check_start(self)
+        key, share = self.stated_start()
+        check_number(key, share, above=0, at_most=1 if key == "initial_depletion" else None)
         check_choice("depleted_by", self.depleted_by, ("fishing", "recruitment"))
         if self.initial_effort is not None:
             check_number("initial_effort", self.initial_effort, at_least=0, at_most=10)

@@ -195,6 +195,11 @@ class AtAgeSimulator(Simulator[AtAgeModel]):
         model = self.model
         start = start_of(model)
         found = list(super().warnings())
+        if np.median(start.schedules.spawners(start.schedules.steady(1.01 * start.points.effort_at_msy))) == 0:
+            found.append(
+                "F_MSY is at the edge of collapse, at the bend of the hockey stick: 1% more would empty the stock in "
+                "the end. Do not take it, or B_MSY, for a safe target."
+            )
         depletion = np.median(start.schedules.spawners(start.numbers) / start.points.unfished_biomass)
         if not 0.002 < depletion < 3:
             found.append(

@@ -235,3 +235,14 @@ def test_distributions_have_their_moments():
     values = np.array([list(row.values()) for row in sq.Draws(columns).rows(2000)])
     assert values.mean(axis=0) == pytest.approx([2 * np.exp(0.045), np.sqrt(2 / np.pi), 2], rel=1e-3)
     assert np.corrcoef(values.T) == pytest.approx(np.eye(3), abs=0.07)
+
+
+def test_warnings_of_a_cliff_and_of_mixed_units():
+    assert not sq.Scenario(CALM).warnings
+    for changes, words in (
+        ({"recruitment": "hockey_stick"}, "edge of collapse"),
+        ({"numbers_scale": 1000}, "in the same unit"),
+        ({"past": sq.Past([1e6])}, "would take an F of 5"),
+    ):
+        (warning,) = sq.Scenario(replace(CALM, **changes)).warnings
+        assert words in warning

@@ -118,3 +118,13 @@ def test_a_rule_sees_the_real_past_and_then_the_late_surveys():
 def test_a_lag_that_leaves_no_survey_is_refused():
     with pytest.raises(sq.InputError, match="Raise start_year to 4"):
         sq.evaluate(sq.Scenario(PATCHES, sq.Survey(lag=2)), sq.IndexTarget(target=1), sq.Trials(start_year=3))
+
+
+def test_a_refitted_assessment_gets_the_record_as_it_was_reported():
+    model = replace(PATCHES, unreported=1)
+    needs = Needs(record=True)
+    true = years_of(PATCHES, needs=needs)[-1].data.record
+    record = years_of(model, replace(EXACT, lag=2, every=2, creep=0.1), needs)[-1].data.record
+    assert record.catch / true.catch.clip(1e-9) == pytest.approx(np.outer([0] + [1] * 19 + [0.5] * 8, [1, 1]))
+    seen = (record.outside / true.outside)[20:, 0]
+    assert seen == pytest.approx([1, np.nan, 1.21, np.nan, 1.4641, np.nan, np.nan, np.nan], nan_ok=True)

@@ -35,7 +35,7 @@ def unstated(model: OperatingModel, keys: Table) -> tuple[str, ...]:
 def unstated_errors(rules: Sequence[Rule], surveys: Sequence[Table]) -> Iterator[str]:
     """Warnings for what `rules` read and some of the case's `surveys` leave at its default."""
     if any(rule.needs.assessment for rule in rules) and not all("assessment_sd" in one for one in surveys):
-        yield f"[survey] has no `assessment_sd`, so simulated assessments err with a log SD of {Survey.assessment_sd:g}."
+        yield f"[survey] has no `assessment_sd`, so assessments err with a log SD of {Survey.assessment_sd:g}."
     if any(rule.needs.lengths for rule in rules) and not all("first_capture" in one for one in surveys):
         yield (
             "[survey] has no `first_capture`, so the simulated mean length counts every fish in the catch. Give the "

@@ -1,5 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALLED_FROM := pyproject.toml $(wildcard cases/api/*.py)
+# Most of an install is spent compiling modules that are never used. Python compiles the rest as it needs them.
+INSTALL := $(BIN)/pip install --quiet --no-compile --editable
+unexport PYTHONDONTWRITEBYTECODE
 LOWEST := .venv/lowest
 BENCHMARKS := no_reserve noisy_surveys reserve small_runs rules production coast catch_at_age portfolio
 STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
@@ -12,12 +16,13 @@ demo: .venv/installed
 		echo "$$ seaquota $$command example.toml"; "$(CURDIR)/$(BIN)/seaquota" $$command example.toml || exit; \
 	done
 
+# Workers share the cores, so each keeps its linear algebra to one thread.
 test: .venv/checkers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4 --dist=loadfile
+	$(BIN)/mypy
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses=auto --maxprocesses=4 --dist=loadgroup --no-loadscope-reorder
 
 # The tests, with every library at the lowest version that pyproject.toml declares. TESTS="..." picks some of them.
 test-lowest:
@@ -27,7 +32,7 @@ test-lowest:
 	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/kernels" $(LOWEST)/bin/pytest -q $(TESTS)
 
 benchmarks: .venv/installed
-	$(BIN)/pip install --quiet --editable ".[benchmarks]"
+	$(INSTALL) ".[benchmarks]"
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
 # Every published study at full size. It takes about ten minutes.
@@ -38,11 +43,12 @@ clean:
 	rm -rf .venv
 
 # An editable install copies cases/api, so a change to it needs another install.
-.venv/installed: pyproject.toml $(wildcard cases/api/*.py)
+.venv/installed: $(INSTALLED_FROM)
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[all]"
+	$(INSTALL) ".[all]"
 	touch $@
 
-.venv/checkers: .venv/installed
-	$(BIN)/pip install --quiet --editable ".[all,dev]"
-	touch $@
+.venv/checkers: $(INSTALLED_FROM)
+	$(PYTHON) -m venv .venv
+	$(INSTALL) ".[all,dev]"
+	touch $@ .venv/installed

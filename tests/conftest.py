@@ -1,4 +1,5 @@
 import json
+import re
 from typing import NamedTuple
 
 import pytest
@@ -9,6 +10,26 @@ from tests.support.fisheries import PAPER_CASE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+# Tests that need the same compiled kernels go to one worker, so that no two workers compile the same ones at once.
+# The rest, which need those of several subjects, come after.
+SUBJECTS = {
+    "quotas": "tests/sdp/|topics/quotas/|/advice/",
+    "rules": "policies/(operating|rules|mse|runtime)/|topics/rules/",
+    "assessment": "/assessment/|topics/(catch_at_age|cohorts)/",
+    "networks": "/networks/",
+}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    def subject(item):
+        return next((name for name, paths in SUBJECTS.items() if re.search(paths, item.nodeid)), None)
+
+    items.sort(key=lambda item: [*SUBJECTS, None].index(subject(item)))
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(subject(item) or item.nodeid.partition("::")[0]))
 
 
 class Result(NamedTuple):

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
+from cases.io.log import columns_read
 from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, ReplicatesFlag, SchedulerFlag, SeedFlag
@@ -53,12 +54,14 @@ def evaluate(
             "replicates": trials.replicates,
             "seed": trials.seed,
         }
-        terminal.show_json(answer | {"converged": result.converged, "warnings": notes})
+        terminal.show_json(answer | {"columns": read.columns, "converged": result.converged, "warnings": notes})
     else:
         shared.lead(scores.verdict(result.rules), result.converged)
         footing = scores.footing(result.rules[0], f"{trials.replicates:,} replicates")
         later = *scores.by_term(result.rules), *scores.about_leads(result.leads)
         terminal.show(scores.numbered(result.rules), scores.table(result.rules), *later, footing=footing)
+        if read.columns:
+            terminal.say(columns_read(read.columns), style="dim")
     shared.conclude(notes, result.converged)
     outputs.write(paths, path_files.write_paths, lambda: result)
     outputs.export(result.to_dataframe, drawings, result)

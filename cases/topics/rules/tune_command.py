@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cases.io.log import columns_read
 from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import CheckpointFlag, JsonFlag, ReplicatesFlag, SchedulerFlag, SeedFlag
@@ -65,10 +66,14 @@ def tune(
 
     notes += [text for text in result.warnings if text not in notes]
     if json:
-        terminal.show_json(told.fields(result) | {"converged": result.converged, "warnings": notes})
+        terminal.show_json(
+            told.fields(result) | {"columns": read.columns, "converged": result.converged, "warnings": notes}
+        )
     else:
         shared.lead(told.verdict(result), result.converged)
         terminal.show(*told.details(result), footing=told.footing(result))
+        if read.columns:
+            terminal.say(columns_read(read.columns), style="dim")
     shared.conclude(notes, result.converged)
     tables = (look_up(one.rule) for one in result.ranking)
     best_table = next(filter(None, tables)) if out else None

@@ -1,5 +1,5 @@
-// The brief's form. For an exact policy it looks the quota up as sdp/quota does. For one on beliefs it goes on a year as
-// sdp/partial does. The tests hold each to the same quotas as the commands.
+// The brief's form. For an exact policy it looks the quota up as sdp/quota does. For one on beliefs it goes on a year
+// as sdp/partial does. The tests hold each to the same quotas as the commands.
 (() => {
   "use strict";
   const data = JSON.parse(document.getElementById("policy").textContent);
@@ -152,7 +152,8 @@
     const nodes = range(NODES).map(node => low + (node - 0.5) * step)
       .map(root => ({ deviate: cut + root * root, width: root * step * sqrt(2 / PI) }));
     const below = -exp(-cut * cut / 2) / (sqrt(2 * PI) * normalCdf(cut));
-    nodes[0] = cut > -REACH ? { deviate: below, width: normalCdf(cut) * exp(below ** 2 / 2) } : { deviate: -REACH, width: 0 };
+    nodes[0] = { deviate: -REACH, width: 0 };
+    if (cut > -REACH) nodes[0] = { deviate: below, width: normalCdf(cut) * exp(below ** 2 / 2) };
     return nodes;
   }
 
@@ -196,12 +197,14 @@
     const parts = nodes.filter(node => node.width > 0 && node.next > -600).flatMap(node => shifts.map((shift, part) => {
       const miss = seen - node.next - shift;
       const prior = logDensity(data.belief.shape[model], node.deviate) + dynamics.noise_log_weights[model][part];
-      return { width: node.width, centre: node.next + shift + noise * precision * miss, fit: prior - precision * miss ** 2 / 2 };
+      const centre = node.next + shift + noise * precision * miss;
+      return { width: node.width, centre, fit: prior - precision * miss ** 2 / 2 };
     }));
     const best = max(IMPOSSIBLE, ...parts.map(part => part.fit));
     if (best < -49 / 2 && (surveyed || best <= IMPOSSIBLE)) {  // the belief starts afresh from the survey
       const logMean = surveyed ? seen - error : 0, shape = Array(NODES).fill(0), sd = max(sqrt(error), LEAST_SD);
-      return { logMean, sd, mean: exp(logMean + error / 2), shape, likelihood: best + scale, surprise: sqrt(-2 * best) };
+      const mean = exp(logMean + error / 2);
+      return { logMean, sd, mean, shape, likelihood: best + scale, surprise: sqrt(-2 * best) };
     }
     for (const part of parts) part.weight = part.width * exp(max(part.fit - best, -100));
     const total = sum(parts.map(part => part.weight));
@@ -214,7 +217,8 @@
       return max(log(density / sqrt(own)) + deviate ** 2 / 2, -15);
     });
     const likelihood = best + log(total), surprise = surveyed ? sqrt(max(-2 * likelihood, 0)) : 0;
-    return { logMean, sd: sqrt(variance), mean: average(exp) * exp(within / 2), shape, likelihood: likelihood + scale, surprise };
+    const mean = average(exp) * exp(within / 2);
+    return { logMean, sd: sqrt(variance), mean, shape, likelihood: likelihood + scale, surprise };
   }
 
   function nextBeliefs(taken, survey) {
@@ -283,10 +287,12 @@
 
   function doubtCurve(beliefs) {
     const { groups, axes, codes } = data.doubt;
-    const weights = range(max(...groups) + 1).map(group => sum(beliefs.map(one => groups[one.model] === group ? one.weight : 0)));
+    const weights = Array(max(...groups) + 1).fill(0);
+    for (const { model, weight } of beliefs) weights[groups[model]] += weight;
     const stock = typical(beliefs, ({ model, mean }) => mean * data.catchabilities[model]);
+    const nearby = corners(data.doubt, weights).filter(([, part]) => part > 0);
     const rows = around(axes.stocks[0], stock).flatMap(([point, share]) =>
-      corners(data.doubt, weights).filter(([, part]) => part > 0).map(([belief, part]) => [point * codes.length + belief, -share * part]));
+      nearby.map(([belief, part]) => [point * codes.length + belief, -share * part]));
     return blended(doubtCosts, rows, axes.most_share[0] * stock);
   }
 
@@ -294,7 +300,8 @@
   function along({ values, spacing }, root) {
     const last = values.length - 1, position = min(root / spacing, last - 1e-9);
     const point = Math.floor(position), fraction = position - point;
-    const bends = [point, point + 1].map(at => clip(at, 1, last - 1)).map(at => values[at - 1] - 2 * values[at] + values[at + 1]);
+    const bends = [point, point + 1].map(at => clip(at, 1, last - 1))
+      .map(at => values[at - 1] - 2 * values[at] + values[at + 1]);
     const most = 4 * min(...bends.map(Math.abs));
     const bend = (1 - fraction) * clip(bends[0], -most, most) + fraction * clip(bends[1], -most, most);
     return values[point] + fraction * (values[point + 1] - values[point]) - fraction * (1 - fraction) / 2 * bend;
@@ -304,8 +311,10 @@
   function bestQuota(beliefs, [lowest, highest]) {
     const own = beliefs.filter(belief => belief.weight > 1e-5).map(modelCurve), beyond = data.doubt ? 4 : 1;
     const curves = data.doubt ? [...own, doubtCurve(beliefs)] : own;
-    const beside = side => own.map(curve => min(highestPlace(curve.values) + side, data.axes.quotas - 1) * curve.spacing);
-    let [low, high] = [min(...beside(-beyond)), max(...beside(beyond))].map(end => clip(end, sqrt(lowest), sqrt(highest)));
+    const beside = side =>
+      own.map(curve => min(highestPlace(curve.values) + side, data.axes.quotas - 1) * curve.spacing);
+    let low = clip(min(...beside(-beyond)), sqrt(lowest), sqrt(highest));
+    let high = clip(max(...beside(beyond)), sqrt(lowest), sqrt(highest));
     for (const finest = min(...own.map(curve => curve.spacing)); ;) {
       const step = (high - low) / 4;
       const pooled = range(5).map(place => sum(curves.map(curve => along(curve, low + place * step))));
@@ -322,25 +331,26 @@
   // Next year's quota and a line about it, or else what is wrong with the entries.
   function nextYear(taken, last, survey) {
     if (!(taken >= 0 && last >= 0)) return { problem: "Type the catch and the quota as numbers of at least 0." };
-    if (max(taken, last) > data.largestStock) return { problem: "That is far beyond the models' range. Check its unit." };
-    if (survey < 0 || stockField.validity.badInput) return { problem: "Type the survey as a number of at least 0, or leave it blank." };
-    if (survey === 0) return { quota: 0, stock: 0, doubt: "A survey of 0 means that no fish are left. Leave it blank if none was made." };
+    if (max(taken, last) > data.largestStock) return { problem: "That is far beyond the models. Check its unit." };
+    if (survey < 0 || stockField.validity.badInput) return { problem: "Type the survey as a number of at least 0." };
+    if (survey === 0) return { quota: 0, stock: 0, doubt: "0 means that no fish are left. For no survey, clear it." };
     const beliefs = nextBeliefs(taken, survey), surprise = min(...beliefs.map(belief => belief.surprise));
     if (Number.isNaN(survey) && surprise >= sqrt(-2 * IMPOSSIBLE)) {
       return { problem: "That catch is more than the stock could give under any model. Check it." };
     }
     const unlikely = "This survey is very unlikely under every model. Check it and the catch, and their units.";
     const stock = typical(beliefs, belief => belief.mean);
-    return { quota: bestQuota(beliefs, allowed(beliefs, last)), stock, doubt: surprise > data.startling ? unlikely : "" };
+    const best = bestQuota(beliefs, allowed(beliefs, last));
+    return { quota: best, stock, doubt: surprise > data.startling ? unlikely : "" };
   }
 
   function goOnAYear() {
     const [output, remark] = form.querySelectorAll("output");
     const found = nextYear(...["catch", "last-quota", "stock"].map(id => document.getElementById(id).valueAsNumber));
-    const shown = () => `Quota: ${amount(found.quota, found.stock)}, for an estimated stock of ${amount(found.stock, found.stock)}`;
+    const [quota, stock] = [found.quota, found.stock].map(number => amount(number ?? 0, found.stock));
     output.dataset.quota = found.quota ?? "";
     output.className = found.problem ? "problem" : "";
-    output.textContent = found.problem ?? shown();
+    output.textContent = found.problem ?? `Quota: ${quota}, for an estimated stock of ${stock}`;
     remark.className = "problem";
     remark.textContent = found.doubt ?? "";
   }

@@ -50,7 +50,7 @@ def part(case: Case, learning: Learning, progress: Progress) -> Part:
     assert isinstance(policy, BeliefPolicy)
     advice = advise_on_belief(policy, True, progress)
     plan = choice.plan if choice else None
-    without = "These figures are for a fishery with no reserve." if plan else ""
+    without = "Unless they name a reserve, these figures are for a fishery without one." if plan else ""
     return Part(
         topic="Quota and reserve" if choice else "Quota",
         recommendation=_recommendation(advice, choice),
@@ -95,7 +95,7 @@ def part(case: Case, learning: Learning, progress: Progress) -> Part:
 
 
 def _recommendation(advice: BeliefAdvice, choice: BeliefReserveAdvice | None) -> str:
-    stock = f"{quotas.rebuilding(advice)} {quotas.standing(advice)}".strip()
+    stock = f"{quotas.standing(advice)} {quotas.rebuilding(advice)}".strip()
     if choice is None:
         return f"{quotas.verdict(advice)} {stock}"
     if choice.plan is None:
@@ -146,6 +146,7 @@ def _rivals(advice: BeliefAdvice, plan: BeliefReservePlan | None, progress: Prog
     if len(fishery.models) == 1:
         yield "The case has one model of growth, so it cannot say what happens if that is wrong. Add rivals to it."
         return
+    yield "With no reserve:" if plan else ""
     yield from quotas.by_model(advice)
     if len(fishery.models) > phrases.MOST_NAMED:
         weights = [advice.weights[name] for name in advice.value_by_model]
@@ -154,6 +155,7 @@ def _rivals(advice: BeliefAdvice, plan: BeliefReservePlan | None, progress: Prog
         yield f"Depending on which is true, the {phrases.value_name(fishery)} is 90% likely to be from {low} to {high}."
         return
     played = simulations.futures_of(plan or advice.policy, None, replicates=_REPLICATES, seed=_SEED, progress=progress)
+    yield "With the reserve:" if plan else ""
     yield simulations.verdict(fishery, played)
     yield simulations.table(fishery, played)
     yield simulations.footing(fishery, played, _SEED, 0.0)

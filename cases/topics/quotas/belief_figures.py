@@ -39,7 +39,7 @@ def policy_figure(policy: BeliefPolicy, rule: SimpleRule | None) -> "Figure":
         held, _ = solution.quotas(policy.year, beliefs, solution.state.last_quota)
         axes.plot(stocks, held, label="Best quota within the limit on change", linewidth=2.2, **line_style(2))
     if rule:
-        name = f"Simple rule: {rule_in_words(fishery, rule)}"
+        name = f"Simple rule, before any limit: {rule_in_words(fishery, rule)}"
         axes.plot(stocks, rule.wanted(stocks), "--", color=line_style(1)["color"], label=words.plain(name))
     axes.plot(policy.estimate, policy.quota(), "o", color="white", markeredgecolor="black", label="Now", clip_on=False)
     axes.set(xlim=(0, stocks[-1]), ylim=(0, None))

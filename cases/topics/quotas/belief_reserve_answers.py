@@ -110,6 +110,6 @@ def accuracy(advice: BeliefReserveAdvice) -> str:
         inside = "The survey inside has the SD that inside_sd gives."
     return (
         "Each gain was simulated on the same draws as having no reserve, and has one standard error after it. One in "
-        "brackets is too small to tell from none. The leader, among those that keep to any limit on risk, was "
-        f"simulated again on many more draws. {inside}"
+        "brackets is too small to tell from none. The leaders, among those that keep to any limit on risk, were "
+        f"simulated again on many more draws, so the one chosen may not have the highest figure here. {inside}"
     )

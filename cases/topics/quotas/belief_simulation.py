@@ -58,6 +58,7 @@ def table(fishery: Fishery, results: list[Futures]) -> Listing:
     shown = simulation_answers.table(fishery, [one.simulation for one in results], None, 0.0)
     place = next(place for place, row in enumerate(shown.rows) if row[0] == simulation_answers.LOW_STOCK)
     shown.rows[place][0] = "Chance that the stock is ever low"
+    shown.rows[place + 1][0] = "  which is below"
     shown.rows[place + 2 : place + 2] = [
         [f"  its highest chance in one {fishery.step}", *(f"{_yearly_risk(one):.1%}" for one in results)],
         ["Chance of collapse", *(f"{one.collapse:.1%}" for one in results)],

@@ -20,6 +20,7 @@ from sdp.partial.reserve_plan import BeliefReservePlan, plan_tables_of
 from sdp.solvers import base_policy
 
 _DRAWS = 100_000  # of next year's survey
+_SMALL_QUOTA = 0.2  # of MSY: a last quota under this is no guide to the usual one
 _LAST_QUOTAS = (0, 0.5, 0.75, 1, 1.25, 1.5, 2)  # as shares of the usual one
 
 
@@ -34,8 +35,9 @@ def by_stock_and_last_quota(
     last = last_quota_of(policy)
     lasts = np.array([np.nan])
     if problem.limits.max_change is not None:
-        usual = last or float(manager.belief.typical(problem.msy.catch[None])[0])
-        rounded = (float(f"{share * usual:.2g}") for share in _LAST_QUOTAS if not (share == 1 and last))
+        lasting = float(manager.belief.typical(problem.msy.catch[None])[0])
+        usual = last if last and last > _SMALL_QUOTA * lasting else lasting
+        rounded = (float(f"{share * usual:.2g}") for share in _LAST_QUOTAS if share * usual != last)
         lasts = np.array(sorted({*rounded, last or 0.0}))
     quotas = np.column_stack([_quotas_at(policy, stocks, one) for one in lasts.tolist()])
 

@@ -58,11 +58,10 @@ def quota_table(
                [240., 620., 590.]])
     """
     if not isinstance(policy, Policy | ReservePlan):
-        for key, value in (("weight_steps", weight_steps), ("inside", inside), ("year", year != 1 or None)):
-            if value is not None and (key, year) != ("year", policy.year):
-                raise InputError(
-                    key, "does not apply to a policy that holds its own belief. Update that with new data."
-                )
+        given = {"weight_steps": weight_steps is not None, "inside": inside is not None}
+        given["year"] = year not in (1, policy.year)
+        for key in filter(given.get, given):
+            raise InputError(key, "does not apply to a policy that holds its own belief. Update that with new data.")
         return by_stock_and_last_quota(policy, step, top)
     base = policy_of(policy)
     fishery = base.fishery

@@ -1,5 +1,6 @@
 """``seaquota update``."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -59,7 +60,7 @@ def update(
     if not is_saved(policy):
         problem = "is not a saved policy. Save one with `seaquota quota CASE --save policy.npz`, and update that."
         raise FileError(policy, "", problem)
-    if no_survey == (survey is not None) or survey != survey:
+    if no_survey == (survey is not None) or math.isnan(survey or 0.0):
         raise InputError("--survey", "must be given as a number, or else --no-survey, and not both.")
     in_place = save is None or save.resolve() == policy.resolve()
     outputs = Outputs(exports, ["outlook"])

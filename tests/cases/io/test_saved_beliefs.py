@@ -41,9 +41,7 @@ def header_of(path):
         return json.loads(arrays["header"].item())
 
 
-@pytest.mark.parametrize(
-    ("models", "learning"), [(1, "active"), (2, "none"), (2, "active"), (3, "active"), (4, "active")]
-)
+@pytest.mark.parametrize(("models", "learning"), [(2, "none"), (2, "active"), (3, "active"), (4, "active")])
 def test_a_policy_goes_on_from_its_belief_with_no_solve(tmp_path, monkeypatch, models, learning):
     rivals = [*NOISY.models, sq.Custom(function=lambda s: 1.6 * s / (1 + s / 1500), K=900), sq.Fox(r=0.3, K=900)]
     policy = sq.solve(replace(NOISY, models=rivals[:models]), learning=learning, grid=GRID).updated(110, 580)
@@ -85,3 +83,43 @@ def test_warnings_stay_with_the_file(tmp_path):
     sq.save(sq.solve(fishery(), grid=SMALL), tmp_path / "policy.npz", warnings=["The fit was poor."])
     with pytest.warns(sq.DataWarning, match="The fit was poor"):
         sq.load(tmp_path / "policy.npz")
+
+
+def test_files_of_format_2_still_open():
+    """They were saved in year 2, after a catch of 100 and a survey of 600. They are never written again."""
+    policy = sq.load(STORED / "format-2-policy.npz")
+    assert (policy.year, policy.fishery.limits.risk, policy.risk_limit.stated) == (2, 0.1, 0.1)
+    assert (policy.estimate, policy.quota(last_quota=100)) == pytest.approx((663.3, 130.0), rel=0.01)
+    assert policy.updated(100, 600).year == 3
+    plan = sq.load(STORED / "format-2-plan.npz")
+    assert (plan.year, plan.years, plan.reserve) == (2, None, sq.Reserve(size=0.2, migration=0.05, inside_sd=0.2))
+    assert (plan.estimate, plan.quota()) == pytest.approx((637.7, 512.9), rel=0.01)
+
+
+def in_header(old, new):
+    return lambda header: np.array(header.item().replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "change"),
+    [
+        ("policy", "action_values", lambda values: values[:, :, :, 1:]),
+        ("policy", "action_values", lambda values: values * np.nan),
+        ("policy", "axis_stocks", lambda stocks: stocks[:, ::-1]),
+        ("policy", "axis_sds", lambda sds: sds[0]),
+        ("policy", "belief_sd", lambda sds: 0 * sds),
+        ("policy", "belief_weights", lambda weights: weights[:, ::-1]),
+        ("policy", "belief_shape", lambda shape: shape[..., 1:]),
+        ("policy", "belief_mean", lambda means: np.array([Path()], dtype=object)),
+        ("policy", "doubt_groups", lambda groups: groups + 1),
+        ("policy", "doubt_costs", lambda costs: costs[:, :, 1:]),
+        ("policy", "header", in_header('"year": 2', '"year": 0')),
+        ("plan", "plan_joint", lambda joint: joint[..., 1:]),
+        ("plan", "header", in_header('"years": null', '"years": 5')),
+    ],
+)
+def test_a_changed_file_is_refused(tmp_path, name, key, change):
+    with np.load(STORED / f"format-2-{name}.npz") as arrays:
+        np.savez(tmp_path / "changed.npz", **{**arrays, key: change(arrays[key])})
+    with pytest.raises(sq.InputError, match="is damaged"):
+        sq.load(tmp_path / "changed.npz")

@@ -11,7 +11,7 @@ from numba.core.caching import UserProvidedCacheLocator
 
 import sdp
 import seaquota as sq
-from sdp.quota import policy
+from sdp import solvers
 from tests.support.fisheries import PAPER_CASE, RESERVE, fishery
 
 GRID = sq.Grid(stock=50, belief=40, noise=20)
@@ -130,7 +130,7 @@ def test_an_earlier_result_is_replaced_only_on_request(run, tmp_path):
 
 @pytest.mark.parametrize("command", ["quota", "table"])
 def test_an_unconverged_answer_says_so_exits_3_and_is_not_saved(run, tmp_path, monkeypatch, command):
-    monkeypatch.setattr(policy, "solve", partial(policy.solve, max_iterations=1))
+    monkeypatch.setattr(solvers, "solve", partial(solvers.solve, max_iterations=1))
     shown, scripted = run(f"{command} case.toml --save policy.npz"), run(f"{command} case.toml --json")
     assert (shown.status, scripted.status) == (3, 3)
     assert shown.out.startswith("NOT CONVERGED")

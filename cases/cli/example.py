@@ -15,7 +15,7 @@ _NEXT = {
     "network": "network {}",
     "ages": "assess {}",
     "cohorts": "assess {}",
-    "catches": "assess {}",
+    "catches": "advise {}",
     "broods": "fit {} --generation 4",
     "counts": "ratio {} --inside A,B,C,D --unit transect",
     "hauls": "index {}",
@@ -37,7 +37,7 @@ def example(
         file: Where to write it. The default is example.toml, or example.csv for data.
         kind: A case for quota, reserve, table and simulate, with a noisy survey and limits (quotas) or with neither
             (exact); for tune (rules), portfolio, network, or assess (ages, cohorts); or data for
-            assess (catches), fit (broods), ratio (counts) or index (hauls).
+            advise (catches), fit (broods), ratio (counts) or index (hauls).
     """
     from importlib.resources import files
 

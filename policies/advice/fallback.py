@@ -28,7 +28,7 @@ class Fallback(NamedTuple):
 
 
 def by_trend(series: CatchSeries, last: float, precautions: Precautions, reason: str) -> Fallback:
-    """ICES's (2012) "two over three" rule: the mean of the last two index values over that of the three before.
+    """ICES's "two over three" rule: the mean of the last two index values over that of the three before.
 
     A rise counts for 20% at most, and a fall in full. Several indices are averaged geometrically.
     """

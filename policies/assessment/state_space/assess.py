@@ -122,7 +122,7 @@ def assess_bayes(
 ) -> BayesianAssessment:
     """Sample the posterior of `model`, by default Schaefer's, with error in both growth and the indices.
 
-    With P = B / K at the start of the year, and e and u standard normal (Meyer and Millar 1999; Winker, Carvalho and
+    With P = B / K at the start of the year, and e and u standard normal (as in JABBA: Winker, Carvalho and
     Kapur 2018):
 
         P' = max(P + (r / p) P (1 - P^p) - C / K, 0.001) exp(process_sd e)

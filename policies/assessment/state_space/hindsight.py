@@ -26,7 +26,7 @@ class Forecast(NamedTuple):
 
 
 class Hindcast(NamedTuple):
-    """Forecasts one year ahead, and their mean absolute scaled error (Kell, Kimoto and Kitakado 2016).
+    """Forecasts one year ahead, and their mean absolute scaled error.
 
     A `mase` under 1 beats "same as last year". It is None if there are no forecasts, or the index never changed.
     """

@@ -17,7 +17,7 @@ from sdp.partial.belief import Belief
 from sdp.partial.kernels.axes import Axes
 from sdp.partial.kernels.filtering import Densities
 from sdp.partial.kernels.nodes import NODES
-from sdp.partial.learning import Doubt
+from sdp.partial.learning import EDGE_POINTS, Doubt
 from sdp.partial.manager import State
 from sdp.partial.policy import BeliefPolicy, PastYear, Solution, solution_of
 from sdp.partial.problem import Problem
@@ -29,7 +29,6 @@ from sdp.partial.strategy import Strategy
 from sdp.partial.tables import BeliefGridSize
 from sdp.reserve.plan import LONGEST_RESERVE
 
-EDGE_POINTS = {2: 31, 3: 11, 4: 7}  # of the grid of weights on which the cost of doubt is stored, by number of groups
 _MOMENTS = 5  # of the densities outside and inside a reserve: two means, two variances and a covariance
 
 

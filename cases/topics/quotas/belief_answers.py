@@ -196,9 +196,10 @@ def by_model(advice: BeliefAdvice) -> list[Block]:
     if count > phrases.MOST_NAMED:
         weights = np.array([*advice.weights.values()])
         low, high = np.quantile([*known.values()], [0.05, 0.95], weights=weights, method="inverted_cdf")
+        ends = " to ".join(dict.fromkeys(_fish(advice, end) for end in (low, high)))
         return [
             f"The {count} models count as {1 / (weights**2).sum():.0f} of equal weight. If the true one were known, "
-            f"the quota is 90% likely to be from {_fish(advice, low)} to {_fish(advice, high)}."
+            f"the quota is 90% likely to be {ends}."
         ]
     places = words.decimals(max(advice.value_by_model.values()))
     values = {name: words.fixed(one, places) for name, one in advice.value_by_model.items()}

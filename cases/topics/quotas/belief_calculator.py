@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from cases.io.saved_beliefs import EDGE_POINTS
 from cases.render import words
 from cases.render.brief.parts import Calculator
 from cases.topics.quotas.belief_tables import coming_surveys
@@ -13,7 +12,7 @@ from sdp.core.types import Floats
 from sdp.grids.beliefs import BeliefGrid, belief_grid
 from sdp.model.fishery import FARTHEST_STOCK
 from sdp.partial.kernels.axes import Axes
-from sdp.partial.learning import Doubt
+from sdp.partial.learning import EDGE_POINTS, Doubt
 from sdp.partial.manager import survey_sds_for
 from sdp.partial.policy import BeliefPolicy, solution_of
 from sdp.partial.problem import Problem

@@ -13,7 +13,7 @@ from sdp.partial.simple_rule import SimpleRule
 
 MOST_NAMED = 6  # models that get a row, a column or a panel of their own
 SURE = 2.0  # standard errors by which a gain must differ from zero to count
-LEAST_GAIN = 0.05  # percent: two solves of one problem can differ by about this
+LEAST_GAIN = 0.1  # percent: a finer grid can move a value by nearly this
 
 
 def heaviest(weights: dict[str, float], most: int = MOST_NAMED) -> list[str]:

@@ -69,6 +69,7 @@ def read_catches(
     first_year: int | None = None,
     last_year: int | None = None,
     accept_outliers: bool = False,
+    needs_index: bool = True,
     dialect: Dialect | None = None,
 ) -> CatchSeries:
     """A catch series from one file or several. Its `columns` say what each column was taken for.
@@ -87,6 +88,7 @@ def read_catches(
         first_year: Leave out the years before this.
         last_year: Leave out the years after this.
         accept_outliers: Go on though a catch is hundreds of times its neighbours.
+        needs_index: Whether to refuse catches that have no index.
         dialect: How the files were saved, where that cannot be detected.
 
     Example:
@@ -140,7 +142,9 @@ def read_catches(
                     is_biomass=is_biomass(one),
                 )
                 indices.append(index_of_stock)
-        indices = indices or [_from_effort(free, tables[-1], years, total)]
+        could_be_index = any(one.kind in ("effort", "index", "recruits", "biomass") and one.glimpse for one in free)
+        if not indices and (needs_index or index or could_be_index):
+            indices = [_from_effort(free, tables[-1], years, total)]
         part = _reserve_catch(inside, years) if inside else None
         warn_of_unused([one for one in every if one not in caught.within], bool(parts), bool(index))
         unit = next((one.heading.unit for one in caught.parts if one.heading.unit), "")[:30]

@@ -7,7 +7,7 @@ from cases.io.files import FileError
 from cases.io.tables.catches import read_catches
 from cases.io.tables.cells import Heading
 from cases.topics.common.data_flags import names
-from cases.topics.growth.data import read_growth_data
+from cases.topics.growth.data import broods_if_any
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from sdp.core.errors import InputError
@@ -17,16 +17,14 @@ def read_stock(paths: list[Path], stock: str | None, **flags: Any) -> CatchSerie
     """The data of one `stock`. The `flags` are those of `read_catches` and `read_broods`, as they were typed."""
     pairs = {key: flags.pop(key) for key in ("spawners", "recruits")}
     flags |= {"stock": stock, "catch": names(flags["catch"]), "index": names(flags["index"])}
-    if any(pairs.values()) or not (paths[1:] or flags["catch"] or flags["index"]):
-        shared = {key: flags[key] for key in ("stock", "year", "zeros", "accept_outliers", "dialect")}
-        found, _ = read_growth_data(paths, pairs, (), None, None, **shared)
-        if isinstance(found, Broods):
-            for key in ("catch", "index", "se", "first_year", "last_year"):
-                if flags[key]:
-                    raise InputError("--" + key.replace("_", "-"), "does not apply to spawners and recruits.")
-            _check_units(paths[0], found)
-            return found
-    return read_catches(paths, **flags)
+    broods = broods_if_any(paths, pairs, [*flags["catch"], *flags["index"]], stock, flags["year"], flags["dialect"])
+    if broods is None:
+        return read_catches(paths, needs_index=False, **flags)
+    for key in ("catch", "index", "se", "first_year", "last_year"):
+        if flags[key]:
+            raise InputError("--" + key.replace("_", "-"), "does not apply to spawners and recruits.")
+    _check_units(paths[0], broods)
+    return broods
 
 
 def _check_units(path: Path, broods: Broods) -> None:

@@ -168,6 +168,7 @@ def assess(
             first_year=first_year,
             last_year=last_year,
             accept_outliers=accept_outliers,
+            needs_index=method != "bayes",
             dialect=dialect,
         )
         notes += series.warnings

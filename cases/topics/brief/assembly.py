@@ -1,11 +1,13 @@
 """The brief: one page, which needs no other file, for whatever a case holds."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cases.io.files import FileError, Location, check_target, writing
 from cases.io.log import ReadLog
 from cases.render.brief.parts import Part
 from cases.topics.common.case import Case, read_case
+from cases.topics.common.misgivings import misgiving_among
 from sdp.core.errors import NotConvergedError
 from sdp.core.types import Learning, Progress, silent
 
@@ -86,7 +88,9 @@ def brief(path: Location, case: Case, learning: Learning, search: bool, how: dic
     if case.data:
         parts.append(assessments.part(case, how["progress"]))
     if case.fishery:
-        parts.append(quotas.part(case, learning, how["progress"]))
+        part = quotas.part(case, learning, how["progress"])
+        misgiving = misgiving_among(case.warnings)
+        parts.append(replace(part, recommendation=f"{misgiving} {part.recommendation}".strip()))
     parts += rules.parts(case, how)
     if case.coast:
         parts.append(networks.part(case, search, how))

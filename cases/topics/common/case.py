@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
 from cases.io.toml import Section, checked, read_toml, within
+from cases.topics.common.misgivings import Record
 from sdp.core.errors import InputError, check_name
 from sdp.grids.grid import Grid
 from sdp.model.fishery import Fishery
@@ -33,6 +34,7 @@ FORMAT = 1
 # schema of those tables, and `read`, which makes fields of a `Case` of them. It is imported only if it is needed.
 TOPICS = {
     "quotas": ("fishery", "models", "limits", "economics", "history", "reserve", "grid"),
+    "growth": ("fitted",),
     "rules": ("operating_model", "survey", "scenarios", "simulation", "rules", "search"),
     "networks": ("coast", "species", "proposals", "network_search"),
     "assessment": ("production", "catch_at_age", "cohorts"),
@@ -80,6 +82,7 @@ class Case:
         reserves: The reserves to compare, one for each size. There are none without a [reserve] table.
         max_years: The longest temporary reserve to try.
         permanent: Whether to try a permanent one too.
+        record: The record catch, or the fewest spawners, in the data that the fishery was fitted to.
         scenarios: The operating models, each with its survey. There are none without an [operating_model] table.
         rules: The harvest control rules to try on them.
         trials: How the rules are simulated and measured.
@@ -108,6 +111,7 @@ class Case:
     reserves: tuple[Reserve, ...] = ()
     max_years: int = 10
     permanent: bool = True
+    record: Record = field(default_factory=Record, repr=False)
     scenarios: "tuple[Scenario, ...]" = ()
     rules: "tuple[Rule, ...]" = ()
     trials: "Trials" = _TRIALS

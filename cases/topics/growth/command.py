@@ -11,6 +11,7 @@ from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
+from cases.topics.common.misgivings import do_not_use, misgiving_among
 from cases.topics.common.outputs import ExportFlags, Outputs
 from sdp.core.errors import InputError
 
@@ -70,7 +71,7 @@ def fit(
     from cases.topics.common import written_cases
     from cases.topics.growth.data import read_growth_data
     from cases.topics.growth.figures import plot_growth_fit
-    from cases.topics.growth.written_case import growth_case
+    from cases.topics.growth.written_case import growth_case, record_of
     from policies.assessment.growth.fit import fit_growth
 
     outputs = Outputs(exports, ["curves"])
@@ -99,19 +100,29 @@ def fit(
         fishery = result.fishery(discount=discount, generation=1 if generation is None else generation, stock=stock)
 
     notes += result.warnings
+    record = record_of(read)
+    if result.doubt:
+        notes.insert(0, do_not_use("a quota from this fit", result.doubt))
+    left = sum((one.model.weight or 0) * one.escapement for one in result.models)
+    far_beyond = record.misgiving(fishery.stock - left, fishery.stock).replace("this quota", "this fit's quota")
     if out and result.step == "generation":
         if generation is None:
             notes.append("One step is a generation, and it is discounted as if it were one year. Give --generation.")
         if stock is None:
             notes.append("The case's stock is the last brood's recruits. Put the coming run there, or give --stock.")
+    of_the_case = list(notes)  # `quota` checks its own quota against the record
+    notes += filter(None, [far_beyond])
     if json:
-        terminal.show_json(_fields(result, fishery) | {"columns": read.columns, "warnings": notes})
+        terminal.show_json(
+            _fields(result, fishery)
+            | {"supported": not misgiving_among(notes), "columns": read.columns, "warnings": notes}
+        )
     else:
-        _show(result, fishery, out)
+        _show(result, fishery, out, notes)
         terminal.say(columns_read(read.columns), style="dim")
     shared.conclude(notes, result.converged)
     source = words.listed(path.name for path in data)
-    outputs.write(out, written_cases.write_case, lambda: growth_case(result, fishery, source, notes))
+    outputs.write(out, written_cases.write_case, lambda: growth_case(result, fishery, source, of_the_case, record))
     outputs.export(result.to_dataframe, {"curves": plot_growth_fit}, result)
 
 
@@ -144,7 +155,7 @@ def _fields(result: "GrowthFit", fishery: "Fishery") -> dict[str, Any]:
     }
 
 
-def _show(result: "GrowthFit", fishery: "Fishery", out: Path | None) -> None:
+def _show(result: "GrowthFit", fishery: "Fishery", out: Path | None, notes: list[str]) -> None:
     def amount(number: float) -> str:
         return f"{words.figure(number, 3)} {result.unit}".rstrip()
 
@@ -163,6 +174,7 @@ def _show(result: "GrowthFit", fishery: "Fishery", out: Path | None) -> None:
         f"{choice}Under {best.model.title}, an escapement of {amount(best.escapement)} (95%: {span}) gives the "
         f"greatest mean yield, {amount(best.msy)} a {result.step}.",
         result.converged,
+        notes,
     )
     rows = [
         [

@@ -66,7 +66,8 @@ def _broods_in(table: Table, stock: str | None, year: str | None, spawners: str 
         table.warn("the fit holds only if spawners and recruits share a unit, and no spawner lives to spawn again")
     before, after = pairs[:, order[complete[order]]]
     unit = (headings[1].unit or headings[0].unit)[:30]
-    return Broods(before, after, unit=unit, columns=table.log.columns, **table.log.fields())
+    unpaired = tuple(pairs[0, ~complete & np.isfinite(pairs[0])].tolist())
+    return Broods(before, after, unit=unit, unpaired_spawners=unpaired, columns=table.log.columns, **table.log.fields())
 
 
 def read_growth_data(
@@ -83,14 +84,9 @@ def read_growth_data(
     dialect: Dialect | None,
 ) -> tuple[Broods | CatchSeries, bool]:
     """Broods if the first file has them, and else a catch series; and whether its index is the biomass itself."""
-    names = year, *pairs.values(), *catch, biomass, index
-    with ReadLog() as log:
-        sought = YEAR, SPAWNERS, RECRUITS, CATCH, INDEX, BIOMASS
-        table = read_tables(paths[0], dialect or Dialect(), sought, names, log)[0]
-        if any(pairs.values()) or (len(paths) == 1 and not (catch or biomass or index) and _has_broods(table)):
-            if len(paths) > 1:
-                raise FileError(paths[1], "", "is one file too many: spawners and recruits come in one.")
-            return _broods_in(table, stock, year, **pairs), False
+    names = [*catch, *listed(biomass), *listed(index)]
+    if broods := broods_if_any(paths, pairs, names, stock, year, dialect):
+        return broods, False
     series = read_catches(
         paths,
         stock=stock,
@@ -102,6 +98,25 @@ def read_growth_data(
         dialect=dialect,
     )
     return series, biomass is not None or (index is None and series.indices[0].is_biomass)
+
+
+def broods_if_any(
+    paths: Sequence[Location],
+    pairs: dict[str, str | None],
+    others: Sequence[str],
+    stock: str | None,
+    year: str | None,
+    dialect: Dialect | None,
+) -> Broods | None:
+    """The broods, if their columns are named in `pairs`; or if one file has them, and no `others` are named."""
+    with ReadLog() as log:
+        sought = YEAR, SPAWNERS, RECRUITS, CATCH, INDEX, BIOMASS
+        table = read_tables(paths[0], dialect or Dialect(), sought, (year, *pairs.values(), *others), log)[0]
+        if not any(pairs.values()) and (len(paths) > 1 or others or not _has_broods(table)):
+            return None
+        if len(paths) > 1:
+            raise FileError(paths[1], "", "is one file too many: spawners and recruits come in one.")
+        return _broods_in(table, stock, year, **pairs)
 
 
 def _has_broods(table: Table) -> bool:

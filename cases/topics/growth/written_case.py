@@ -7,7 +7,10 @@ import tomlkit
 from tomlkit.items import Table
 
 from cases.topics.common.case import FORMAT
-from cases.topics.common.written_cases import Entry, Noted, case_text, rounded, section
+from cases.topics.common.misgivings import Record
+from cases.topics.common.written_cases import Entry, Noted, case_text, reserve_section, rounded, section
+from policies.assessment.fitting.series import CatchSeries
+from policies.assessment.growth.broods import Broods
 from sdp.model.fishery import Fishery
 from sdp.model.growth import GrowthModel
 from sdp.model.growth.base import curve_keys
@@ -16,15 +19,18 @@ if TYPE_CHECKING:
     from policies.assessment.growth.fit import GrowthFit
 
 
-def growth_case(fit: "GrowthFit", fishery: Fishery, source: str, notes: Iterable[str]) -> str:
+def record_of(data: Broods | CatchSeries) -> Record:
+    """The extremes of `data`."""
+    if isinstance(data, Broods):
+        return Record(fewest_spawners=data.fewest_spawners)
+    return Record(record_catch=float(data.catch.max()))
+
+
+def growth_case(fit: "GrowthFit", fishery: Fishery, source: str, notes: Iterable[str], record: Record) -> str:
     """A case for quota, reserve and table, with the `fishery` that was made of `fit`."""
     step = fishery.step
     medians = {one.model.name: one.median for one in fit.models}
-    reserve = {
-        "sizes": Noted([0.01, 0.05, 0.1], "shares of the habitat"),
-        "max_years": Noted(10 if step == "year" else 5, f"the longest duration to try, in {step}s"),
-        "migration": Noted(0.01, f"CHECK: movement over a unit of boundary in one {step}"),
-    }
+    extremes = {key: value for key, value in record._asdict().items() if value is not None}
     return case_text(
         f"Growth models that `seaquota fit` fitted to {source}.",
         *(f"Warning: {note}" for note in notes),
@@ -34,7 +40,8 @@ def growth_case(fit: "GrowthFit", fishery: Fishery, source: str, notes: Iterable
         "lower by the factor exp(-sd^2 / 2). The weights are Akaike's, and already count these data: a [history] may "
         "hold only later ones.",
         {"models": [_model(model, medians.get(model.name)) for model in fishery.models]},
-        {"reserve": section("For `seaquota reserve`. Nothing here comes from the data.", reserve)},
+        {"reserve": reserve_section(step)},
+        {"fitted": section("An answer says first not to use a quota that goes far beyond this.", extremes)},
     )
 
 

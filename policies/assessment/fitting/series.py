@@ -118,7 +118,7 @@ class CatchSeries:
     Attributes:
         first_year: The year of the first catch.
         catch: The catch of the whole stock. A closed year has 0.
-        indices: One or more. They may reach one year beyond the catch.
+        indices: Any number, though only the Bayesian model can do with none. They may reach one year beyond the catch.
         reserve_catch: The part of each catch that came from the reserve's area, if that is known.
         unit: The unit of catch, for display.
         warnings: What the reader of its files left out or assumed, in sentences.
@@ -145,8 +145,8 @@ class CatchSeries:
         if len(self.catch) > MOST_YEARS:
             raise InputError("catch", f"has {len(self.catch):,} years, and the limit is {MOST_YEARS:,}.")
         indices = (self.indices,) if isinstance(self.indices, Index) else tuple(self.indices)
-        if not 1 <= len(indices) <= MOST_INDICES or not all(isinstance(one, Index) for one in indices):
-            raise InputError("indices", f"must be 1 to {MOST_INDICES} of Index.")
+        if len(indices) > MOST_INDICES or not all(isinstance(one, Index) for one in indices):
+            raise InputError("indices", f"must be up to {MOST_INDICES} of Index.")
         object.__setattr__(self, "indices", indices)
         if len({one.name for one in indices}) < len(indices):
             raise InputError("indices", "must each have their own name.")

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import pandas
 
 _FARTHEST_RIVAL = 2  # times the best K or the largest stock: an endless K would swamp the advice and the grid
+_TELLING_WEIGHT = 0.2  # of the models that are at a bound
 _RANKS = {2: "low,high", 3: "low,best fit,high", 4: "lowest,low,high,highest", 5: "lowest,low,best fit,high,highest"}
 
 
@@ -90,6 +91,16 @@ class GrowthFit(Result):
     def best(self) -> FittedGrowth:
         """The model with the most weight."""
         return min(self.models, key=lambda one: one.aicc)
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the data do not support a quota from these models, as a clause, or None if they do."""
+        bounded = [one.model for one in self.models if one.at_bound]
+        if sum(model.weight or 0 for model in bounded) >= _TELLING_WEIGHT:
+            return f"the data do not determine the {bounded[0].title} model"
+        if self.escapement_range[1] is None and self.catchability is not None:
+            return "the data set no upper limit to the size of the stock"
+        return None
 
     def fishery(self, *, discount: float = 0.95, generation: float = 1, stock: float | None = None) -> Fishery:
         """The problem for `solve`. `discount` is for one year, and a `generation` is so many years."""
@@ -226,6 +237,8 @@ def _stocks(
         before = data.spawners
         after = data.recruits
         today = data.recruits[-1]
+    elif not data.indices:
+        raise InputError("index", "is missing, and these models cannot be fitted to catches alone.")
     elif len(data.indices) > 1:
         raise InputError("index", f"must be one of: {', '.join(one.name for one in data.indices)}. A fit uses one.")
     else:

@@ -140,6 +140,8 @@ def problem_of(series: CatchSeries, model: ProductionModel) -> Problem:
     size = float(model.reserve_size)
     indices = series.indices
     check_together(series, model)
+    if not indices:
+        raise InputError("index", "is missing. Only the Bayesian model can be fitted to catches alone.")
     blends = {"fished": 0.0, "reserve": 1.0, "whole": size}
     shares = {"fished": 1 - size, "reserve": size, "whole": 1}
     places = index_places(series)

@@ -21,7 +21,8 @@ from policies.assessment.state_space.sampler import CHAINS
 from sdp.core.errors import InputError, check_count
 from sdp.core.types import Floats, Progress, silent
 
-USUAL_DRAWS = 4000
+_USUAL_DRAWS = 4000
+_MANY_INDICES_DRAWS = 1800  # with over two, each draw costs several times as much
 _WIDER_DRAWS = 900
 _MOST_STORED = 20_000_000  # of effective draws times years
 FEWEST_YEARS = 5
@@ -113,7 +114,7 @@ def assess_bayes(
     priors: Stated | None = None,
     resilience: Resilience | None = None,
     index_is_biomass: bool | None = None,
-    draws: int = USUAL_DRAWS,
+    draws: int | None = None,
     seed: int = 1,
     catches: Sequence[float] | None = None,
     years: int = 10,
@@ -137,7 +138,7 @@ def assess_bayes(
         resilience: "very-low", "low", "medium" or "high". It gives the prior of r, if that is not stated.
         index_is_biomass: Whether the index is the biomass itself, in the unit of catch. By default a lone index is,
             if its `is_biomass` says so.
-        draws: The effective draws to aim at.
+        draws: The effective draws to aim at: by default 4,000, or 1,800 with more than two indices.
         seed: Their seed.
         catches: The steady catches to project. The default is a spread around the last catch and MSY.
         years: How long to project them.
@@ -155,6 +156,8 @@ def assess_bayes(
     if len(used.catch) < FEWEST_YEARS:
         problem = f"has {len(used.catch)} year(s) to fit, from {used.first_year}, and a fit needs {FEWEST_YEARS}."
         raise InputError("catch", problem)
+    if draws is None:
+        draws = _USUAL_DRAWS if len(used.indices) <= 2 else _MANY_INDICES_DRAWS
     check_count("draws", draws, checks.LEAST_EFFECTIVE_DRAWS, _MOST_STORED // max(len(used.catch), 100))
     check_count("seed", seed, 0, 2**63 - 1)
     check_count("peels", peels, 0, 50)

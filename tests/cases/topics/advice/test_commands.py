@@ -93,3 +93,13 @@ def test_chains_that_do_not_converge_exit_3(run, catches, monkeypatch):
     assert result.status == 3
     assert result.out.startswith("NOT CONVERGED")
     assert not Path("draws.csv").exists()
+
+
+def test_catches_alone_need_a_prior_of_depletion(run, catches):
+    pandas.read_csv(catches, comment="#").drop(columns="cpue").to_csv("alone.csv", index=False)
+    assert "has no index column" in run("assess alone.csv").err
+    assert "--prior: must say how depleted" in run("assess alone.csv --method bayes").err
+    answer = run("assess alone.csv --method bayes --prior depletion=0.4:0.7 --json").json
+    assert 0.4 < answer["posterior"]["depletion"]["median"] < 0.7
+    assert answer["prior_decides"]
+    assert run("advise alone.csv --json").json["quota"] == pytest.approx(0.8 * 3411)

@@ -6,8 +6,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import jax
-
 from policies.assessment.catch_at_age.fit import one_blas_thread
 from policies.assessment.cohorts.fit import Fit, fitted
 from policies.assessment.cohorts.model import CohortModel, settled
@@ -16,7 +14,6 @@ from timing import QUICK, run_command, show_table, timed
 
 sys.path.append(str(Path(__file__).parent.parent))
 from tests.cases.topics.cohorts.written import write_lowestoft
-from tests.policies.assessment.cohorts import plain
 
 COD = Design(years=52, ages=(1, 6))  # the size of North Sea cod
 
@@ -30,6 +27,9 @@ def fit_of(years: int) -> partial[Fit]:
 
 def compile_gradient(fit: Fit) -> None:
     """Compile the slope of the log determinant in JAX, which is the part of the gradient that has third derivatives."""
+    import jax  # only now, or its memory would count as the command's
+
+    from tests.policies.assessment.cohorts import plain
 
     def log_determinant(states: jax.Array, parameters: jax.Array) -> jax.Array:
         hessian = jax.hessian(lambda at: plain.joint(fit.equations, at.reshape(fit.states.shape), parameters))(states)
@@ -42,6 +42,10 @@ def compile_gradient(fit: Fit) -> None:
 def main() -> None:
     """Print the table."""
     rows: list[list[str | float]] = []
+    with tempfile.TemporaryDirectory() as folder:
+        write_lowestoft(simulated(COD, 1).data, folder)
+        run = run_command("assess", f"[cohorts]\ndata = '{folder}'\n", 3)
+    rows.append(["`assess`, with its nine fits and its advice", run.seconds, run.megabytes])
     with one_blas_thread():
         for years in (10, 20) if QUICK else (52, 520):
             seconds, fit = timed(fit_of(years), 3)
@@ -49,10 +53,6 @@ def main() -> None:
             rows.append([f"One fit with intervals, {years} years", seconds, ""])
         if not QUICK:
             rows.append(["JAX, compiling alone, 52 years", timed(partial(compile_gradient, fit_of(52)()), 1)[0], ""])
-    with tempfile.TemporaryDirectory() as folder:
-        write_lowestoft(simulated(COD, 1).data, folder)
-        run = run_command("assess", f"[cohorts]\ndata = '{folder}'\n", 3)
-    rows.append(["`assess`, with its nine fits and its advice", run.seconds, run.megabytes])
     show_table(["Run", "Time (s)", "Memory (MB)"], rows)
 
 

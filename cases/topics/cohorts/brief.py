@@ -7,10 +7,12 @@ from functools import partial
 from cases.render.brief.parts import Part, Picture, settings
 from cases.render.layout import Listing
 from cases.topics.cohorts import answers, figures
-from cases.topics.production.answers import in_brackets, number, probability, span
+from cases.topics.production.answers import in_brackets, number, probability
 from policies.assessment.cohorts.assess import CohortAssessment, assess_cohorts, workings
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
+
+_ONE_CHANGE = "Each row changes only the thing that it names. The stock and any estimated reference points follow."
 
 
 def part(result: CohortAssessment, progress: Progress) -> Part:
@@ -18,11 +20,12 @@ def part(result: CohortAssessment, progress: Progress) -> Part:
     unit = in_brackets(result.data.unit)
     named = {"As stated": result, **dict(_rivals(result, progress))}
     rows = [
-        [name, number(one.ssb.value), span(one.ssb), f"{one.fbar.value:.2f}", f"{points.fmsy:.2f}", number(catch)]
+        [name, number(one.ssb.value), number(points.blim), f"{one.fbar.value:.2f}", f"{points.fmsy:.2f}", number(catch)]
         for name, one in named.items()
         if (points := one.reference_points) and (catch := one.advised_catch) is not None
     ]
-    headings = ["", f"Spawners in {result.year}{unit}", "95% interval", "Mean F", "F_MSY", f"Advised catch{unit}"]
+    headings = ["", f"Spawners in {result.year}{unit}", "B_lim", "Mean F", "F_MSY", f"Advised catch{unit}"]
+    years = answers.years_table(result, 10)  # its last column would not fit the page
     advised = result.forecast is not None
     return Part(
         topic="Assessment",
@@ -32,8 +35,8 @@ def part(result: CohortAssessment, progress: Progress) -> Part:
         warnings=result.warnings,
         gain=_gain(result),
         risk=[answers.options_table(result), answers.points_table(result)] if advised else [],
-        rivals=["Each row changes only the thing that it names.", Listing(headings, rows, names=1)] if advised else [],
-        look_up=[answers.years_table(result, 10)],
+        rivals=[_ONE_CHANGE, Listing(headings, rows, names=1)] if advised else [],
+        look_up=[years._replace(headings=years.headings[:-1], rows=[row[:-1] for row in years.rows])],
         figures=[
             Picture(partial(figures.plot_cohorts, result), "The catch, recruits, mean F and spawning biomass."),
             Picture(partial(figures.plot_cohort_biology, result), "Selectivity, and recruits against spawners."),

@@ -162,4 +162,4 @@ def read_indices(source: Source, log: ReadLog) -> Iterator[Index]:
         yield Index(name, AtAge(source, years[0], None if ages[0] < 0 else ages[0], per_effort), (start + end) / 2)
         count += 1
     if reader.codes[:1] not in ([str(100 + count)], [str(count)]):
-        log.warn(f"{source}: line 2 does not give the count of its surveys, {100 + count}. All {count} were read.")
+        log.warn(f"{source}: the count of surveys on line 2 should be {100 + count}. All {count} were read.")

@@ -1,5 +1,6 @@
 """The case file, and the frozen models that it becomes. Each topic reads its own tables."""
 
+import os
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from types import ModuleType
@@ -147,6 +148,9 @@ def read_case(path: Location) -> Case:
         >>> sq.read_case("cod.toml").fishery.names
         ('Schaefer',)
     """
+    if os.path.isdir(path):
+        remedy = 'For a folder of tables at age, write one with [cohorts] and data = "FOLDER" under it.'
+        raise FileError(path, "", f"is a folder. Give the name of a case file. {remedy}")
     with ReadLog() as log:
         tables = read_toml(path, FORMAT, log)
         # An unknown key needs every topic's, to say what was meant or where it belongs.

@@ -22,7 +22,7 @@ _HIGHEST_F = 4.0
 _OUTLIER = 4.5  # standard errors
 _NOISY = 1.0  # the SD of a source's log residuals
 _NOISY_SURVIVAL = 0.5
-_RHO = (-0.15, 0.2)  # Hurtado-Ferro and others (2015), for long-lived stocks
+_RHO = (-0.15, 0.2)  # the usual bounds for a long-lived stock
 _USUAL = 0.7  # the least share of the curve's recruits that passes without a warning
 _MOVED = 0.15  # a change in the last biomass that is worth a warning
 

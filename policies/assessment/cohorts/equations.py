@@ -166,7 +166,7 @@ def spawning_weight(data: CohortData) -> Floats:
 
 
 def _rough_states(data: CohortData, f_state: Indices, fished: Floats) -> Floats:
-    """A cohort analysis (Pope 1972) from an F of 0.3 in the last year and at the oldest ages, with the gaps filled."""
+    """A cohort analysis from an F of 0.3 in the last year and at the oldest ages, with the gaps filled."""
     years = np.arange(len(data.years))
     mortality = data.natural_mortality
     catch = np.zeros_like(mortality)

@@ -39,7 +39,7 @@ class Fit:
 
     @cached_property
     def state_covariance(self) -> Floats:
-        """That of each year's states: given the parameters, plus what their own error adds (Kass and Steffey 1989)."""
+        """That of each year's states: given the parameters, plus what their own error adds."""
         if self.mode is None or self.covariance is None or self.sensitivity is None:
             return np.full((*self.states.shape, self.states.shape[1]), np.nan)
         return self.mode.factor.selected_inverse().within + self.sensitivity @ self.covariance @ self.sensitivity.mT

@@ -1,7 +1,7 @@
 """The likelihood of the parameters, with the states integrated out by Laplace's approximation, and its exact gradient.
 
 With f(u) the negative log density of the states u and the data, and H its Hessian at its minimum, the negative log
-likelihood is f + log det(H) / 2 (Skaug and Fournier 2006; Kristensen and others 2016). An equation has the residual
+likelihood is f + log det(H) / 2. An equation has the residual
 r = left side - m, where m is the log of the sum of the exponentials of its terms t. If p are the terms' shares of that
 sum and g their gradients, then m has the gradient G = sum(p g) and the Hessian M = sum(p (g g' + t'')) - G G'. A term
 depends on two states only, and an equation on two successive years, so H is block-tridiagonal.

@@ -64,7 +64,7 @@ def test_lowestoft_files_as_they_are_really_saved(tmp_path, separator):
         path.with_name(f"HER4{path.name.upper()}").write_bytes(text.encode() + b"\x1a")
     found = read(tmp_path)
     assert_same(found)
-    assert found.warnings == ("HER4SURVEY.DAT: line 2 does not give the count of its surveys, 104. All 4 were read.",)
+    assert found.warnings == ("HER4SURVEY.DAT: the count of surveys on line 2 should be 104. All 4 were read.",)
 
 
 def test_surveys_are_per_effort_and_cut_to_the_catch(tmp_path):

@@ -11,7 +11,7 @@ from cases.render.layout import Block
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, LearningFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
-from cases.topics.quotas.solving import Answer, is_saved
+from cases.topics.quotas.solving import Answer, check_against_record, is_saved
 from sdp.core.errors import InputError, check_count
 
 if TYPE_CHECKING:
@@ -63,6 +63,7 @@ def reserve(
             raise InputError("years", "needs --size too, to say which reserve to plan.")
         how: dict[str, Any] = {"learning": learning or "active", "grid": read.grid, "progress": progress}
         advice = compare_reserves(fishery, reserves, max_years=read.max_years, permanent=read.permanent, **how)
+        check_against_record(read, advice.policy, notes)
         planned = None if years is None else (reserves[0], duration, duration or read.max_years)
         if isinstance(advice, ReserveAdvice):
             plan, answer = _exact_answer(advice, planned, how)

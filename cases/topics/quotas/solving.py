@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 
+    from cases.topics.common.case import Case
     from sdp.model.fishery import Fishery
     from sdp.solvers import AnyPolicy
 
@@ -41,7 +42,7 @@ class Answer(NamedTuple):
         if json:
             terminal.show_json(self.fields | {"warnings": warnings})
         else:
-            lead(self.lead, self.fields["converged"])
+            lead(self.lead, self.fields["converged"], warnings)
             terminal.show(*self.blocks, footing=self.footing)
         conclude(warnings, self.fields["converged"], IF_NOT_CONVERGED)
 
@@ -96,7 +97,24 @@ def obtain(
             raise InputError("--last-quota", error.problem) from None
     if is_for_beliefs(fishery, learning or "active", case.grid):
         fishery = today.applied_to(fishery)
-    return solve(fishery, learning=learning or "active", grid=case.grid, progress=progress)
+    policy = solve(fishery, learning=learning or "active", grid=case.grid, progress=progress)
+    check_against_record(case, policy, notes, today)
+    return policy
+
+
+def check_against_record(case: "Case", policy: "AnyPolicy", notes: list[str], today: Today | None = None) -> None:
+    """Put a warning first among `notes` if today's quota goes far beyond the data that `case` was fitted to."""
+    from sdp.quota.policy import Policy
+    from sdp.solvers import base_policy
+
+    if not any(case.record):
+        return
+    today = today or Today()
+    base = base_policy(policy)
+    stock = base.fishery.stock if today.stock is None else today.stock
+    quota = base.quota(stock, today.weights) if isinstance(base, Policy) else base.quota()
+    if misgiving := case.record.misgiving(quota, stock):
+        notes.insert(0, misgiving)
 
 
 def _saved(source: Path, learning: Learning | None, notes: list[str], today: Today) -> "AnyPolicy":

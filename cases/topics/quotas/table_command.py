@@ -93,7 +93,7 @@ def table(
         tables = {"rows": _rows(made)} | ({"next_year": _rows(coming)} if coming else {})
         terminal.show_json(tables | facts | {"converged": policy.converged, "warnings": warnings})
     else:
-        shared.lead(action, policy.converged)
+        shared.lead(action, policy.converged, warnings)
         for layout in map(layout_of, filter(None, (coming, made))):
             terminal.say(f"{layout.title}:")
             terminal.show_layout(layout)

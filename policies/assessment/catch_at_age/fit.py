@@ -170,8 +170,8 @@ def _parameters(data: AgeData, model: CatchAtAgeModel, aged: list[str], deviatio
     weight = biomass_at_age(model)[1]
     mortality = oldest_mortality(model)
     areas = len(data.areas)
-    by_age = np.full(len(weight), model.natural_mortality, dtype=float)
-    alive = np.exp(by_age - by_age.cumsum())
+    extra = np.full(len(weight), model.natural_mortality) - mortality
+    alive = np.exp(-mortality * np.arange(len(weight)) + extra - extra.cumsum())
     alive[-1] /= -math.expm1(-mortality)
     halves = []
     for source in aged:  # the age below which a quarter of the sampled fish lie

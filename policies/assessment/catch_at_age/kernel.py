@@ -299,16 +299,16 @@ def _year_back(setting: Setting, at: Floats, stock: Stock, d: Stock, year: int, 
         d_now = d.numbers[year, area]
         for age in range(ages):
             d_now[age] += by_left[age] * survival * (1 - rate * selectivity[age]) + by_spawning * setting.spawning[age]
-            by_weight = by_selected * setting.weight[age] * setting.thinning[age]
-            d_now[age] += by_weight * selectivity[age]
-            d.selectivity[0, age] += by_weight * now[age] - lost[age] * rate
+            weight = setting.weight[age] * setting.thinning[age]
+            d_now[age] += by_selected * selectivity[age] * weight
+            d.selectivity[0, age] += by_selected * now[age] * weight - lost[age] * rate
 
 
 @inner
 def _exploitable(setting: Setting, stock: Stock, numbers: Floats) -> float:
     total = 1e-300
     for age in range(len(numbers)):
-        total += numbers[age] * stock.selectivity[0, age] * setting.weight[age] * setting.thinning[age]
+        total += numbers[age] * stock.selectivity[0, age] * (setting.weight[age] * setting.thinning[age])
     return math.sqrt(stock.scalars[0]) * total
 
 

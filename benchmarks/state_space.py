@@ -160,11 +160,12 @@ def advise_row(years: int) -> list[str | float]:
 
 
 def main() -> None:
-    """Print both tables."""
+    """Print both tables. A command's peak memory starts from this process's, so the commands run before JAX loads."""
+    sq.advise_stock(simulated(20, (0.05, 0.2)), sq.Precautions(risk=None))  # compiles the solver
+    commands = [advise_row(years) for years in ((30,) if QUICK else (60, 120, 240))]
     headings = ["Sampler", "Effective draws", "CPU seconds for 1,000", "Ratio", "r", "K", "Last B / K"]
     show_table(headings, sampler_rows())
-    sq.advise_stock(simulated(20, (0.05, 0.2)), sq.Precautions(risk=None))  # compiles the solver
-    show_table(["`advise` on", "Time (s)", "Peak memory (MB)"], map(advise_row, (30,) if QUICK else (60, 120, 240)))
+    show_table(["`advise` on", "Time (s)", "Peak memory (MB)"], commands)
 
 
 if __name__ == "__main__":

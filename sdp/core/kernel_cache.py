@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from numba.core import caching, serialize
+from numba.core.runtime.nrt import rtsys
 
 _IMPORT = re.compile(
     r"^\s*(?:from ((?:sdp|policies)[\w.]*) import (\([^)]*\)|.*)|import ((?:sdp|policies)[\w.]*))", re.MULTILINE
@@ -101,7 +102,9 @@ class KernelCache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # Numba would first load all that compiling needs, in 0.4 s. A cached kernel needs only the runtime.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # as above
             return None
 

@@ -22,15 +22,15 @@ from sdp.partial.strategy import Planner, Strategy
 from sdp.partial.trial import Sample, Starter, Trial, replicates_for, run_trial
 
 _TUNING_SEED, _CHECKING_SEED = 1, 2
-_MARGIN = 1.0  # standard errors under the limit
+_MARGIN = 0.4  # standard errors under the limit
 _LONGEST_REBUILDING = 100  # years
 _LEAST_SPAN = 10  # years for which a postponed limit is still checked
 _SHOWN_YEARS = 30
 _DEAREST = 3000.0  # the highest price, in years of MSY
 _CHECKS = 5
 _STIFFNESS = 3.5  # a risk goes roughly as the price to the power of -1 over this
-_AIM = 0.93  # of the target
-_NEAR = 0.86
+_AIM = 0.96  # of the target
+_NEAR = 0.9
 _COMFORTABLY = 0.6  # of the limit: a plan that could only just meet it would have to give up all catch
 
 

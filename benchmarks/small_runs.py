@@ -34,13 +34,13 @@ def papers_calculation() -> float:
 
 def main() -> None:
     """Print the median times."""
-    example = files("cases").joinpath("examples", "quotas.toml").read_text()
+    example = files("cases").joinpath("examples", "exact.toml").read_text()
     five = CASE + THREE_MORE
     if QUICK:
         five += "[grid]\nstock = 20\nbelief = 4\nnoise = 8\n"
     runs = {
-        "`quota` on the example": ("quota", example, 9),
-        "`reserve` on the example: five sizes": ("reserve", example, 3),
+        "`quota` on the exact example": ("quota", example, 9),
+        "`reserve` on the exact example: five sizes": ("reserve", example, 3),
         "`quota` with five models": ("quota", five, 3),
         "`reserve` with five models, one size": ("reserve", five + "[reserve]\nsizes = 0.05\nmigration = 0.01", 1),
     }

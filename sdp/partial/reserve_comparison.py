@@ -117,9 +117,15 @@ class _Round:
     def risk(self, trial: Trial) -> float:
         return float(trial.low[self._years].max())
 
+    def charge(self, trial: Trial) -> float:
+        """The price of any risk that `trial` adds. Without it, an option could gain merely by being bolder."""
+        prices = solution_of(self._policy).strategy.prices
+        own, without = (one.cost_of_risk(prices, 1, self._policy.fishery.discount) for one in (trial, self.without))
+        return max(own - without, 0.0)
+
     def option(self, plan: BeliefReservePlan, trial: Trial, value_without: float) -> ReserveOption:
         gain = trial.gain_over(self.without)
-        percent = gain.mean * self.per_value
+        percent = (gain.mean - self.charge(trial)) * self.per_value
         by_model = trial.sample.by_model(trial.values, self._policy.fishery.names)
         value = value_without * (1 + percent / 100)
         return ReserveOption(
@@ -191,7 +197,7 @@ def compare_reserves_on_beliefs(
         too_small_to_tell=abs(leader.gain_percent) <= error,
         learning_gain=learning.mean * final.per_value,
         learning_se=learning.se * final.per_value,
-        shelter_gain=shelter.mean * final.per_value,
+        shelter_gain=(shelter.mean - final.charge(trial)) * final.per_value,
         shelter_se=shelter.se * final.per_value,
         plan=plan if pays else None,
         yearly_quotas=tuple(yearly_quotas_in(trial, plan, plan.years or longest)) if pays else (),

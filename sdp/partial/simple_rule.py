@@ -62,9 +62,7 @@ def simplest_rule(comparer: Comparer) -> SimpleRule:
     def priced_value(rule: tuple[float, float]) -> float:
         comparer.progress("Seeking a simple rule", 0, None)
         trial = value_trial(problem, state, starter(*rule), replicates=400, tail=0.1, seed=5)
-        later = np.arange(len(trial.low) - 1)
-        priced = [prices.after(state.year + year) for year in later.tolist()] * trial.low[1:]
-        return trial.value.mean - float(problem.fishery.discount ** (later + 1) @ priced)
+        return trial.value.mean - trial.cost_of_risk(prices, state.year, problem.fishery.discount)
 
     point = (0.0, 0.0)
     steps = np.array([0.12, 0.35])

@@ -17,6 +17,7 @@ from sdp.management.loop import manage
 from sdp.management.manager import Manager
 from sdp.partial.manager import BeliefManager, State
 from sdp.partial.problem import Problem
+from sdp.partial.stages import RiskPrices
 
 COLLAPSED = 0.01  # of K
 _TAIL = 4.6e-4  # a trial lasts until so little of the value is left: 150 years at a discount of 0.95
@@ -94,6 +95,13 @@ class Trial:
     def value(self) -> Estimate:
         """The mean discounted value."""
         return self.sample.estimate(self.values)
+
+    def cost_of_risk(self, prices: RiskPrices, first_year: int, discount: float) -> float:
+        """What its years of low stock cost at those `prices`, discounted."""
+        return sum(
+            discount**later * prices.after(first_year + later - 1) * self.low[later]
+            for later in range(1, len(self.low))
+        )
 
     def gain_over(self, other: "Trial") -> Estimate:
         """How much more it earned than `other`, which met the same draws."""

@@ -5,7 +5,8 @@ INSTALLED_FROM := pyproject.toml $(wildcard cases/api/*.py)
 INSTALL := $(BIN)/pip install --quiet --no-compile --editable
 unexport PYTHONDONTWRITEBYTECODE
 LOWEST := .venv/lowest
-BENCHMARKS := no_reserve noisy_surveys reserve small_runs rules production coast catch_at_age portfolio
+BENCHMARKS := small_runs noisy_surveys no_reserve reserve rules at_age racing state_space production coast cohorts \
+	catch_at_age portfolio
 STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
 
 .PHONY: demo test test-lowest benchmarks reproductions clean

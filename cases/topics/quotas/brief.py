@@ -205,7 +205,7 @@ def _rivals(advice: Advice, courses: list[_Course], played: list[Simulation]) ->
     rows = [
         ["Belief today", *map(words.weight, fishery.weights)],
         *(
-            [f"Value: {one.name[0].lower()}{one.name[1:]}", *(words.fixed(value, places) for value in one.values)]
+            [f"Value: {words.in_sentence(one.name)}", *(words.fixed(value, places) for value in one.values)]
             for one in courses
         ),
         ["Value if this model were known", *(words.fixed(value, places) for value in advice.value_if_known.values())],

@@ -131,12 +131,12 @@ def verdict(results: Sequence[RuleResult]) -> str:
     does = "takes the most catch," if len(catches) == 1 else "gives up the least in its worst scenario, with a catch of"
     does = "takes a cumulative catch of" if len(results) == 1 else does
     catch = " to ".join(dict.fromkeys(map(words.figure, (min(catches), max(catches)))))
-    return f"The {name[0].lower()}{name[1:]} {does} {catch}, and {risk(best)}."
+    return f"The {words.in_sentence(name)} {does} {catch}, and {risk(best)}."
 
 
 def action(results: Sequence[RuleResult]) -> str:
     """What a brief on these rules is about. No limit on risk was set, so it does not say that any is safe to use."""
     name = described(most_catch(results).rule)
     if len(results) == 1:
-        return f"The proposal is to adopt the {name[0].lower()}{name[1:]}."
-    return f"For the most catch of the {len(results)} rules tried, adopt the {name[0].lower()}{name[1:]}."
+        return f"The proposal is to adopt the {words.in_sentence(name)}."
+    return f"For the most catch of the {len(results)} rules tried, adopt the {words.in_sentence(name)}."

@@ -109,7 +109,7 @@ def footing(result: Tuning) -> str:
 
 def _choice(one: TunedRule, result: Tuning) -> str:
     name = described(one.rule)
-    return f"the {name[0].lower()}{name[1:]}{_closing(one, result)}"
+    return f"the {words.in_sentence(name)}{_closing(one, result)}"
 
 
 def _closing(one: TunedRule, result: Tuning) -> str:

@@ -62,7 +62,7 @@ class AgeAssessment(Result):
     spawning_biomass: Estimate
     depletion: Estimate
     unfished_biomass: Estimate
-    advised_catch: float | None
+    advised_catch: float | None = None
     parameters: tuple[ParameterEstimate, ...] = field(repr=False)
     movement: tuple[Rate, ...] = field(repr=False)
     indices: tuple[IndexFit, ...] = field(repr=False)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from policies.assessment.fitting.samples import some
-from policies.assessment.fitting.series import LARGEST_SE, numbers, whole_numbers
+from policies.assessment.fitting.series import LARGEST_SE, drop_masked, numbers, whole_numbers
 from sdp.core.errors import InputError, check_choice, check_count, check_name
 from sdp.core.types import Floats, Indices
 
@@ -55,6 +55,7 @@ class AreaIndex(_Yearly):
     standard_errors: Floats | None = None
 
     def __post_init__(self) -> None:
+        drop_masked(self, ("values", "years"), ("standard_errors",))
         super().__post_init__()
         object.__setattr__(self, "values", numbers("values", self.values, len(self.years)))
         if not self.values.all():
@@ -119,7 +120,7 @@ class AgeSamples(_Yearly):
 
 def _table(key: str, values: Any) -> Floats:
     try:
-        array = np.array(values, dtype=float)
+        array: Any = np.ma.array(values, dtype=float)
     except (TypeError, ValueError):
         array = np.zeros(0)
     if array.ndim not in (1, 2) or not array.size:

@@ -170,3 +170,12 @@ def test_missing_years_are_fine():
     ]
     result = sq.assess_ages(replace(case.data, indices=indices, samples=samples), case.assessment_model)
     assert result.spawning_biomass.lower < 5167 < result.spawning_biomass.upper
+
+
+def test_masked_values_are_never_used():
+    index = sq.AreaIndex([2001, 2002, 2003], np.ma.masked_equal([5.0, 99.0, 4.0], 99))
+    assert (index.years.tolist(), index.values.tolist()) == ([2001, 2003], [5, 4])
+    with pytest.raises(sq.InputError, match="mask"):
+        sq.AgeSamples([2001], np.ma.masked_equal([[3.0, 99.0, 1.0]], 99))
+    with pytest.raises(sq.InputError, match="mask"):
+        sq.AgeData(2001, np.ma.masked_equal([3.0, 99.0, 1.0], 99), [index], [])

@@ -9,7 +9,7 @@ from policies.advice.outlook import ADVISED, courses_beside, risk_years
 from sdp.core.errors import NotConvergedError
 from sdp.core.types import Progress, silent
 from sdp.model.fishery import Fishery
-from sdp.partial.allowed import Outlook, ceiling, most_to_keep_escapement
+from sdp.partial.advice import held_by
 from sdp.partial.belief import todays_belief
 from sdp.partial.policy import MAX_ITERATIONS, TOLERANCE, BeliefPolicy, planned, solution_of, solve_on_beliefs
 from sdp.partial.problem import Problem
@@ -36,7 +36,7 @@ def solved(fishery: Fishery, last_catch: float | None, progress: Progress) -> di
         "quota": policy.quota(),
         "basis": "solved",
         "stock": policy.estimate,
-        "held_by": _held_by(policy),
+        "held_by": held_by(policy),
         "risk": own.risk,
         "risk_years": years,
         "low_now": float(solution.state.belief.chance_below(solution.problem.low_stocks)[0]),
@@ -45,19 +45,6 @@ def solved(fishery: Fishery, last_catch: float | None, progress: Progress) -> di
         "policy": policy,
         "warnings": (*about_policy(policy), *about_outcomes(limit, own.risk, 0.0, years[1])),
     }
-
-
-def _held_by(policy: BeliefPolicy) -> str | None:
-    solution = solution_of(policy)
-    state = solution.state
-    outlook = Outlook(state.belief)
-    quota, window = solution.quotas(1, state.belief, state.last_quota)
-    ends = {"min_escapement": most_to_keep_escapement(solution.problem, outlook)}
-    if solution.problem.limits.max_harvest_rate is not None:
-        ends["max_harvest_rate"] = ceiling(solution.problem, outlook)
-    if quota[0] > 0:
-        ends["max_change"] = np.concatenate(window)
-    return next((key for key, end in ends.items() if np.isclose(quota[0], end, rtol=1e-6, atol=0).any()), None)
 
 
 def quota_for_other(policy: BeliefPolicy, fishery: Fishery, progress: Progress) -> float:

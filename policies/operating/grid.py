@@ -66,7 +66,7 @@ class GriddedStock:
     closed: Sequence[tuple[int, int]] | None = None
     closed_cells: Sequence[tuple[int, int]] = ()
 
-    def _check_grid(self) -> None:
+    def check_grid(self) -> None:
         for count in checked_pair(self, "cells", "alongshore and offshore"):
             check_count("cells", count, 1, _LONGEST_AXIS)
         if self.cell_count > _MOST_CELLS:

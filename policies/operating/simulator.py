@@ -139,7 +139,7 @@ class OperatingFisheries(Fisheries):
         self._implementation = None if (implementation == 1).all() else np.tile(implementation, copies)
         self._copies = copies
         self._past_effort = past_effort
-        self._year = 0
+        self.years_done = 0
         self._biomass_errors: Floats | None = None
 
     def survey_biomass(self, sd: Each, survey: Survey, streams: RandomStreams) -> None:
@@ -148,7 +148,7 @@ class OperatingFisheries(Fisheries):
         self._biomass_errors = np.tile(errors.swapaxes(1, 2).astype(float), self._copies)
 
     def fish(self, amount: Floats, control: Control) -> Year:
-        taken = amount if self._implementation is None else amount * self._implementation[self._year]
+        taken = amount if self._implementation is None else amount * self._implementation[self.years_done]
         return self._fish(taken, control == "catch")
 
     def fish_as_before(self) -> Year:
@@ -175,11 +175,11 @@ class OperatingFisheries(Fisheries):
         raise NotImplementedError
 
     def _fish(self, setting: Floats | float, by_catch: bool) -> Year:
-        year = self.advance(self._year, setting, by_catch)
+        year = self.advance(self.years_done, setting, by_catch)
         if self._biomass_errors is not None:
-            outside, inside = self.biomass() * self._biomass_errors[self._year]
+            outside, inside = self.biomass() * self._biomass_errors[self.years_done]
             year = year._replace(data=replace(year.data, survey=outside + inside, inside=inside))
-        self._year += 1
+        self.years_done += 1
         return year
 
 

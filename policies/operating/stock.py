@@ -38,7 +38,7 @@ class FishedStock:
     changes: Sequence[Change] = ()
     draws: Draws | None = None
 
-    def _check_shared_keys(self) -> None:
+    def check_shared_keys(self) -> None:
         """A model calls this last of all its checks."""
         check_number("unreported", self.unreported, above=-1, at_most=10, hint="Write 20% as 0.2.")
         if self.max_f is not None:
@@ -96,7 +96,7 @@ class AssessedStock(FishedStock):
     catchability: float | None = None
     observation_sd: float | None = None
 
-    def _check_shared_keys(self) -> None:
+    def check_shared_keys(self) -> None:
         if self.past is not None and not isinstance(self.past, Past):
             raise InputError("past", "must be a Past.")
         if self.catchability is not None:
@@ -105,7 +105,7 @@ class AssessedStock(FishedStock):
             raise InputError("catchability", "is needed, since the last surveys of the past found nothing.")
         if self.observation_sd is not None:
             check_number("observation_sd", self.observation_sd, at_least=0, at_most=LARGEST_SD)
-        super()._check_shared_keys()
+        super().check_shared_keys()
 
     def index_scale(self, surveyed: float) -> float:
         """The index of a unit of biomass, where year 1 has that `surveyed` biomass."""

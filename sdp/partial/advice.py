@@ -146,7 +146,7 @@ def advise_on_belief(policy: BeliefPolicy, compare: bool = True, progress: Progr
         quota=quota,
         last_quota=policy.last_quota,
         change=quota / policy.last_quota - 1 if policy.last_quota else None,
-        held_by=_held_by(policy, quota),
+        held_by=held_by(policy),
         stock=_amount(belief.estimate),
         stock_interval=(_amount(belief.quantile(0.05)), _amount(belief.quantile(0.95))),
         low_now=float(belief.chance_below(problem.low_stocks)[0]),
@@ -181,7 +181,9 @@ def _amount(stocks: Floats) -> float:
     return float(stocks[0]) if stocks[0] > 10 * NO_FISH else 0.0
 
 
-def _held_by(policy: BeliefPolicy, quota: float) -> Binding | None:
+def held_by(policy: BeliefPolicy) -> Binding | None:
+    """The limit that holds this year's quota where it is, if one does."""
+    quota = policy.quota()
     solution = solution_of(policy)
     problem = solution.problem
     state = solution.state

@@ -89,7 +89,7 @@ def brief(path: Location, case: Case, learning: Learning, search: bool, how: dic
         parts.append(assessments.part(case, how["progress"]))
     if case.fishery:
         part = quotas.part(case, learning, how["progress"])
-        misgiving = misgiving_among(case.warnings)
+        misgiving = misgiving_among([*part.warnings, *case.warnings])
         parts.append(replace(part, recommendation=f"{misgiving} {part.recommendation}".strip()))
     parts += rules.parts(case, how)
     if case.coast:

@@ -141,9 +141,10 @@ def by_next_survey(
         notes.append(f"The chance that no fish are left is {gone:.1%}.")
     if isinstance(policy, BeliefReservePlan):
         notes.append(f"The table takes {share_inside:.1%} of the survey to be inside the reserve, as is expected.")
+    is_relative = any(model.catchability not in (None, 1) for model in fishery.models)
     layout = Layout(
         f"Next {fishery.step}'s quota by its survey, after a catch of {words.amount(catch, fishery, scale)}",
-        Column.of_round(words.with_unit("Survey", fishery), surveys),
+        Column.of_round("Survey" if is_relative else words.with_unit("Survey", fishery), surveys),
         [Panel("", [Column(name, name, values, decimals) for name, values, decimals in named])],
         notes,
     )

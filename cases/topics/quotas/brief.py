@@ -20,6 +20,7 @@ from cases.topics.quotas.belief_calculator import belief_places
 from cases.topics.quotas.figures import plot_growth, plot_policy
 from cases.topics.quotas.look_up import layout_of
 from cases.topics.quotas.result_figures import plot_paths, plot_reserves
+from cases.topics.quotas.solving import check_against_record
 from cases.topics.quotas.tables import quota_table
 from sdp.core.types import Floats, Learning, Progress
 from sdp.model.fishery import FARTHEST_STOCK, Fishery
@@ -68,12 +69,14 @@ def part(case: Case, learning: Learning, progress: Progress) -> Part:
         [simulate(plan or policy, name, observation_sd=sd, seed=_SEED, progress=progress) for name in fishery.names]
         for sd in (0.0, _SURVEY_ERROR)
     )
+    beyond_the_record: list[str] = []
+    check_against_record(case, policy, beyond_the_record)
     return Part(
         topic="Quota and reserve" if choice else "Quota",
         recommendation=_recommendation(advice, choice, _chief_risk(fishery, exact, noisy)),
         converged=advice.converged and usual.converged and (choice is None or choice.converged),
         seed=_SEED,
-        warnings=[*dict.fromkeys((*advice.warnings, *(choice.warnings if choice else ())))],
+        warnings=[*dict.fromkeys((*beyond_the_record, *advice.warnings, *(choice.warnings if choice else ())))],
         gain=[*_gain(fishery, courses, usual.model), *([reserves.gain_table(choice)] if choice else ())],
         risk=_risk(fishery, exact, noisy),
         rivals=[*_rivals(advice, courses, exact)],

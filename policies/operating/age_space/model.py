@@ -49,14 +49,14 @@ class AgeSpaceModel(FishedStock, GriddedStock, LifeHistory):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check_grid()
+        self.check_grid()
         check_number("recruits_per_cell", self.recruits_per_cell, at_least=1e-9, at_most=1e15)
         check_choice("mid_year_weights", self.mid_year_weights, (False, True))
         check_number("catchability_sd", self.catchability_sd, at_least=0, at_most=LARGEST_SD)
         check_start(self)
         check_count("past_years", self.past_years, 1, 1000)
         check_choice("depleted_by", self.depleted_by, ("fishing", "recruitment"))
-        self._check_shared_keys()
+        self.check_shared_keys()
 
     @classmethod
     def preset(cls, preset: str, **changes: Any) -> "AgeSpaceModel":

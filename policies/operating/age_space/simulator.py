@@ -115,7 +115,7 @@ class _Fisheries(OperatingFisheries):
 
     def mean_length(self, mean_of: Callable[[Floats, Floats], Floats]) -> Floats:
         assert self._numbers is not None
-        growth = self._changes[1][self._year - 1]
+        growth = self._changes[1][self.years_done - 1]
         lengths = lengths_of(self._model, 0.5 if self._model.mid_year_weights else 0.0) * np.cbrt(growth)
         return mean_of(lengths, self._populations.caught(self._numbers))
 

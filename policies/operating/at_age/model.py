@@ -82,8 +82,8 @@ class AtAgeModel(GriddedStock, AssessedStock):
         for key in ("weight_scale", "numbers_scale"):
             check_number(key, getattr(self, key), at_least=1e-9, at_most=1e9)
         self._check_start()
-        self._check_grid()
-        self._check_shared_keys()
+        self.check_grid()
+        self.check_shared_keys()
 
     def stated_start(self) -> tuple[str, float]:
         """The key that sets the spawning biomass in year 1 where the table has no numbers, and its value."""

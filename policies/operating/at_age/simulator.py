@@ -121,8 +121,8 @@ class _Fisheries(OperatingFisheries):
         precision = self._precision
         numbers = self._stock.numbers.reshape(blocks, ages, -1, LANES)
         pooled = numbers.sum(axis=2) if self._model.cell_count > 1 else numbers[:, :, 0].copy()
-        mortality = self._mortality[self._year]
-        unit = self._growth[self._year] * self._unfished
+        mortality = self._mortality[self.years_done]
+        unit = self._growth[self.years_done] * self._unfished
 
         def catch_at(effort: Floats) -> Floats:
             efforts, catch = np.zeros((2, blocks * LANES), dtype=precision)
@@ -137,14 +137,14 @@ class _Fisheries(OperatingFisheries):
         self._rows = self._rows._replace(caught=aligned(0.0, self._precision, shape))
 
     def mean_length(self, mean_of: Callable[[Floats, Floats], Floats]) -> Floats:
-        lengths = np.array(self._model.at_age.length) * np.cbrt(self._growth[self._year - 1])
+        lengths = np.array(self._model.at_age.length) * np.cbrt(self._growth[self.years_done - 1])
         return mean_of(lengths, self._rows.caught[:, : self._count])
 
     def _weighed(self, column: int) -> Floats:
         """The coming year's ``biomass[cell, fishery]``, by the weights in that `column`."""
         biomass: Slab = np.empty((self._model.cell_count, len(self._rows.setting)), dtype=self._precision)
         compiled.weigh(self._layout.biology.by_age, self._stock.numbers, column, biomass)
-        weighed: Floats = self._growth[self._year] * self._unfished * biomass[:, : self._count]
+        weighed: Floats = self._growth[self.years_done] * self._unfished * biomass[:, : self._count]
         return weighed
 
 

@@ -85,7 +85,7 @@ class PortfolioModel(FishedStock, LifeHistory, ABC):
         check_number("larval_mixing", self.larval_mixing, at_least=0, at_most=1)
         check_number("implementation_sd", self.implementation_sd, at_least=0, at_most=LARGEST_SD)
         check_start(self)
-        self._check_shared_keys()
+        self.check_shared_keys()
         noise = stated_noise(self)
         if noise is not None:
             check_number(self.noise_key, noise, at_least=0, at_most=self.most_noise)

@@ -88,7 +88,7 @@ class TwoPatchModel(AssessedStock):
         elif self.past is not None:
             raise InputError("past", 'needs dynamics = "state_space". To fish a stock down from K, use past_catch.')
         check_count("reserve_age", self.reserve_age, 0, len(self.past_catch) if self.past_catch else self.past_years)
-        self._check_shared_keys()
+        self.check_shared_keys()
 
     def _check_past_catch(self) -> None:
         try:

@@ -1,5 +1,6 @@
 """`fit` and `quota` say first when a quota must not be used."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,12 @@ def test_a_quota_far_beyond_the_record_catch(run):
     sentence = first_sentence(run("quota usual.toml --stock 70000"))
     assert sentence.startswith("Do not use this quota")
     assert "seaquota advise" in sentence
+    case = Path("usual.toml").read_text().partition("\n[reserve]")[0]
+    Path("large.toml").write_text(re.sub(r"(?m)^stock = \S+", "stock = 70000", case))
+    assert run("report large.toml --out large.html").status == 0
+    assert (
+        "Do not use this quota" in Path("large.html").read_text(encoding="utf-8").partition("Recommendation")[2][:300]
+    )
 
 
 def test_a_fit_that_the_data_do_not_support_is_flagged_wherever_it_goes(run):

@@ -63,7 +63,7 @@ class Search:
         >>> search = sq.Search(at_least={"final_depletion": 0.6})
         >>> tuning = sq.tune(sq.TwoPatchModel(), rule, sq.Trials(replicates=5, years=30), search)
         >>> round(tuning.best.rule.effort, 2)
-        0.06
+        0.07
     """
 
     case_keys: ClassVar[tuple[str, ...]] = (

@@ -1,7 +1,6 @@
 """A program or a stored file that worked with a release works now."""
 
 import json
-import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -43,8 +42,6 @@ def differences(old, new, where=""):
             yield from differences(item, new[place], f"{where}[{place}]")
     elif isinstance(old, str) and isinstance(new, str) and old.endswith("."):
         return  # a sentence
-    elif re.fullmatch(r"\.movement\[\d+\]\.upper", where):  # the end of a flat profile moves with rounding
-        yield from differences(True, new == pytest.approx(old, rel=0.15), where)
     elif new != (pytest.approx(old, rel=2e-4, abs=1e-6) if isinstance(old, float) else old):
         yield f"{where} was {old!r}, and is {new!r}"
 

@@ -130,7 +130,8 @@ def test_every_result_has_a_data_frame_and_a_form_for_notebooks():
 
 
 def test_a_life_history_that_is_only_partly_given(run):
-    case = "[operating_model]\nsteepness = 0.8\nmax_age = 9\ncells = [5, 1]\n" + SMALL["rules"].split("\n", 2)[2]
+    case = "[operating_model]\nsteepness = 0.8\nmax_age = 9\ncells = [5, 1]\nclosed = []\n"
+    case += SMALL["rules"].split("\n", 2)[2]
     Path("stock.toml").write_text(case)
     (warning,) = run("evaluate stock.toml --replicates 2 --json").json["warnings"]
     assert "has no natural_mortality, growth_rate, maturity, selectivity" in warning

@@ -1,6 +1,7 @@
 """Growth models fitted to data."""
 
 import math
+import sys
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from scipy import optimize
 
 import seaquota as sq
+from cases.topics.quotas import keys
 from policies.assessment.growth.likelihood import IndexedStocks
 from sdp.model.growth import BUILT_IN
 from sdp.model.growth.base import FitBounds, RateModel
@@ -140,6 +142,7 @@ class ThetaRicker(RateModel):
 
 
 def test_a_new_model_needs_only_to_be_registered(monkeypatch, tmp_path, run):
+    monkeypatch.delitem(sys.modules, keys.__name__)  # it reads the registry when it is imported
     monkeypatch.setitem(BUILT_IN, ThetaRicker.kind, ThetaRicker)
     truth = ThetaRicker(r=0.8, K=500, theta=2)
     assert (

@@ -79,7 +79,7 @@ def test_a_history_that_no_model_explains_brings_a_warning():
         (lambda: sq.solve(fishery(), learning="activ"), "Did you mean 'active'"),
         (lambda: sq.solve(fishery(), grid=SMALL).quota(weights=[1]), "one number for each"),
         (lambda: sq.solve(fishery(horizon=2), grid=SMALL).quota(year=3), "year: .* from 1 to 2"),
-        (lambda: sq.solve(fishery([sq.Ricker(r=1, K=1)] * 30)), "No grid fits"),
+        (lambda: sq.decision_problem(fishery([sq.Ricker(r=1, K=1)] * 30)), "No grid fits"),
     ],
 )
 def test_bad_input_from_python(make, words):

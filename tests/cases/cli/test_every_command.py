@@ -133,5 +133,6 @@ def test_a_life_history_that_is_only_partly_given(run):
     case = "[operating_model]\nsteepness = 0.8\nmax_age = 9\ncells = [5, 1]\nclosed = []\n"
     case += SMALL["rules"].split("\n", 2)[2]
     Path("stock.toml").write_text(case)
-    (warning,) = run("evaluate stock.toml --replicates 2 --json").json["warnings"]
-    assert "has no natural_mortality, growth_rate, maturity, selectivity" in warning
+    of_life, of_defaults = run("evaluate stock.toml --replicates 2 --json").json["warnings"]
+    assert "has no natural_mortality, growth_rate, maturity, selectivity" in of_life
+    assert "initial_biomass = 0.25" in of_defaults

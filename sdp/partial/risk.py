@@ -209,11 +209,11 @@ class RiskTuner:
                 dear = price, found
             else:
                 cheap = price, found
-            if dear and (dear[1] > _NEAR or (cheap and dear[0] < 1.5 * cheap[0])):
+            if dear and (dear[1] > _NEAR or (cheap and dear[0] < 1.3 * cheap[0])):
                 return dear[0]
             if cheap and dear:
                 share = math.log(cheap[1] / _AIM) / math.log(cheap[1] / dear[1])
-                price = cheap[0] * (dear[0] / cheap[0]) ** min(max(share, 0.2), 0.8)
+                price = cheap[0] * (dear[0] / cheap[0]) ** min(max(share, 0.07), 0.85)
             elif dear and price < 0.02 * self._unit:
                 return 0.0 if excess(0.0) <= 1 else price
             elif price >= _DEAREST * self._unit:

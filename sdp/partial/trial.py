@@ -98,10 +98,9 @@ class Trial:
 
     def cost_of_risk(self, prices: RiskPrices, first_year: int, discount: float) -> float:
         """What its years of low stock cost at those `prices`, discounted."""
-        return sum(
-            discount**later * prices.after(first_year + later - 1) * self.low[later]
-            for later in range(1, len(self.low))
-        )
+        later = np.arange(1, len(self.low))
+        by_year = [prices.after(first_year + year - 1) for year in later.tolist()]
+        return float((discount**later * self.low[1:]) @ by_year)
 
     def gain_over(self, other: "Trial") -> Estimate:
         """How much more it earned than `other`, which met the same draws."""

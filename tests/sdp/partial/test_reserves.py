@@ -62,7 +62,8 @@ def test_a_reserve_of_no_size_gains_nothing_under_a_limit_on_risk():
     limits = sq.Limits(max_change=0.15, low_stock=0.3, risk=0.05)
     fishery = surveyed(last_quota=0.1, discount=0.85, limits=limits)
     advice = sq.compare_reserves(fishery, [sq.Reserve(size=1e-6, migration=0.02)], max_years=1, permanent=False)
-    assert (advice.best, advice.leader.gain_percent) == (None, pytest.approx(0, abs=0.1))
+    assert advice.best is None
+    assert -0.2 < advice.leader.gain_percent < 0.05  # its coarser grid costs a little, and is charged for any risk
 
 
 def test_two_surveys_of_a_mixed_stock_tell_what_one_of_the_whole_would():

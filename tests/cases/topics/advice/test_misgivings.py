@@ -19,7 +19,7 @@ def test_a_quota_far_beyond_the_record_catch(run):
     sentence = first_sentence(run("quota usual.toml --stock 70000"))
     assert sentence.startswith("Do not use this quota")
     assert "seaquota advise" in sentence
-    case = Path("usual.toml").read_text().partition("\n[reserve]")[0]
+    case = re.sub(r"(?s)\[reserve\].*(?=\[fitted\])", "", Path("usual.toml").read_text())
     Path("large.toml").write_text(re.sub(r"(?m)^stock = \S+", "stock = 70000", case))
     assert run("report large.toml --out large.html").status == 0
     assert (

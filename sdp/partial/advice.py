@@ -1,10 +1,12 @@
 """This year's quota from a belief, with its risk, its simulated value, and how it compares."""
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from sdp.core.compiled import THREADS
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
 from sdp.partial.allowed import Outlook, ceiling, most_to_keep_escapement
@@ -129,12 +131,9 @@ def advise_on_belief(policy: BeliefPolicy, compare: bool = True, progress: Progr
     surveys: dict[str, Difference] = {}
     rule = None
     if compare:
-        comparer = Comparer(policy, progress)
-        progress("Costing the limits", 0, None)
-        limit_costs = {key: comparer.solved_for(other) for key, other in without_each_limit(policy.fishery)}
-        progress("Trying other surveys", 0, None)
-        surveys = {key: comparer.solved_for(other) for key, other in with_other_surveys(policy.fishery)}
-        rule = simplest_rule(comparer)
+        comparer = Comparer(policy)
+        progress("Weighing the limits, other surveys and a simple rule", 0, None)
+        rule, limit_costs, surveys = _compared(comparer)
         converged &= comparer.converged
 
     quota = policy.quota()
@@ -175,6 +174,23 @@ def advise_on_belief(policy: BeliefPolicy, compare: bool = True, progress: Progr
         ),
         _paths=paths,
     )
+
+
+def _compared(comparer: Comparer) -> tuple[SimpleRule, dict[str, Difference], dict[str, Difference]]:
+    """The simple rule, the limits' costs and the other surveys' gains. They are found side by side."""
+    fishery = comparer.policy.fishery
+    pool = ThreadPoolExecutor(THREADS, thread_name_prefix="seaquota")
+    try:
+        rule = pool.submit(simplest_rule, comparer)
+        limits = {key: pool.submit(comparer.solved_for, other) for key, other in without_each_limit(fishery)}
+        surveys = {key: pool.submit(comparer.solved_for, other) for key, other in with_other_surveys(fishery)}
+        return rule.result(), _results(limits), _results(surveys)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _results(running: dict[str, Future[Difference]]) -> dict[str, Difference]:
+    return {key: one.result() for key, one in running.items()}
 
 
 def _amount(stocks: Floats) -> float:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from sdp.core.types import Learning, Progress
+from sdp.core.types import Learning, silent
 from sdp.model.fishery import Fishery
 from sdp.model.limits import LOW_DEPLETION
 from sdp.partial.allowed import Allowed, Outlook
@@ -43,10 +43,9 @@ class Difference:
 class Comparer:
     """Tries other managers on the draws on which it tried `policy`."""
 
-    def __init__(self, policy: BeliefPolicy, progress: Progress) -> None:
+    def __init__(self, policy: BeliefPolicy) -> None:
         self.policy = policy
         self.solution = solution_of(policy)
-        self.progress = progress
         self.converged = True
         self.own = self.trial(self.solution.problem, self.solution.start)
 
@@ -78,8 +77,9 @@ class Comparer:
         planner = Planner(
             problem, state, learning, self.policy.grid, 2 * TOLERANCE, MAX_ITERATIONS, checks_learning=False
         )
-        strategy, *_ = planned(planner, state, self.solution.learns, self.progress, like=self.solution.strategy)
-        self.converged &= strategy.converged
+        strategy, *_ = planned(planner, state, self.solution.learns, silent, like=self.solution.strategy)
+        if not strategy.converged:
+            self.converged = False
         start = partial(BeliefManager, problem, state, strategy.chooser(problem), learns=self.solution.learns)
         return self.difference(self.trial(problem, start))
 

@@ -60,7 +60,6 @@ def simplest_rule(comparer: Comparer) -> SimpleRule:
 
     @cache
     def priced_value(rule: tuple[float, float]) -> float:
-        comparer.progress("Seeking a simple rule", 0, None)
         trial = value_trial(problem, state, starter(*rule), replicates=400, tail=0.1, seed=5)
         return trial.value.mean - trial.cost_of_risk(prices, state.year, problem.fishery.discount)
 

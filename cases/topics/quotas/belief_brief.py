@@ -115,7 +115,7 @@ def _against_msy_rate(advice: BeliefAdvice, progress: Progress) -> str:
     def choose(year: int, outlook: Outlook, allowed: Allowed) -> Floats:
         return rate * outlook.estimate
 
-    comparer = Comparer(advice.policy, progress)
+    comparer = Comparer(advice.policy)
     start = partial(BeliefManager, problem, solution.state, choose, learns=solution.learns)
     found = comparer.difference(comparer.trial(problem, start))
     within = ", as far as the limits on a quota allow" if advice.limit_costs.keys() - {"risk"} else ""

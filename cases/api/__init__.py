@@ -10,9 +10,9 @@ from cases.io.files import version
 from cases.io.python_warnings import DataWarning, issuing_warnings
 from cases.io.saved_policy import load, save
 from cases.io.saved_search import SavedSearch
-from cases.io.tables.catches import list_stocks
-from cases.io.tables.catches import read_catches as _read_catches
 from cases.io.tables.dialect import Dialect
+from cases.io.tables.series.catches import list_stocks
+from cases.io.tables.series.catches import read_catches as _read_catches
 from cases.topics.advice.figures import plot_advice
 from cases.topics.brief.assembly import write_report
 from cases.topics.catch_at_age.data import read_ages as _read_ages
@@ -61,10 +61,10 @@ from policies.assessment.surveys.hauls import Habitat, Hauls
 from policies.assessment.surveys.ratio import Counts, DensityRatios, density_ratio
 from policies.assessment.surveys.standardise import Standardisation, standardise
 from policies.mse.evaluation import Evaluation, RuleResult, evaluate
-from policies.mse.goal import Search
 from policies.mse.trials import Trials
-from policies.mse.tuned import TunedRule, Tuning
-from policies.mse.tuning import tune
+from policies.mse.tuning.goal import Search
+from policies.mse.tuning.tune import tune
+from policies.mse.tuning.tuned import TunedRule, Tuning
 from policies.networks.coast import Coast, Proposal, Species, habitat_from_effort
 from policies.networks.equilibrium import Equilibrium, Recovery, equilibrium
 from policies.networks.goal import NetworkSearch
@@ -85,18 +85,18 @@ from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
 from policies.rules.applying import RuleAdvice, apply_rule
-from policies.rules.assessment import AssessmentRule
 from policies.rules.base import Range, Rule
-from policies.rules.constant_catch import ConstantCatch
-from policies.rules.constant_effort import ConstantEffort
+from policies.rules.built_in.assessment import AssessmentRule
+from policies.rules.built_in.constant_catch import ConstantCatch
+from policies.rules.built_in.constant_effort import ConstantEffort
+from policies.rules.built_in.data_limited import Chr, Rb, Rfb
+from policies.rules.built_in.density_ratio import DensityRatio
+from policies.rules.built_in.hockey_stick import HockeyStick
+from policies.rules.built_in.index_target import IndexTarget
+from policies.rules.built_in.index_trend import IndexSlope, TwoOverThree
+from policies.rules.built_in.shortcut import FortyTen, IcesAdvice
+from policies.rules.built_in.solved_policy import PolicyRule
 from policies.rules.custom import CustomRule
-from policies.rules.data_limited import Chr, Rb, Rfb
-from policies.rules.density_ratio import DensityRatio
-from policies.rules.hockey_stick import HockeyStick
-from policies.rules.index_target import IndexTarget
-from policies.rules.index_trend import IndexSlope, TwoOverThree
-from policies.rules.shortcut import FortyTen, IcesAdvice
-from policies.rules.solved_policy import PolicyRule
 from policies.runtime.resuming import Score
 from sdp.core.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError
 from sdp.grids.grid import Grid

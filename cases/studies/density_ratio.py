@@ -15,15 +15,15 @@ from cases.studies.common import Row
 from cases.studies.density_ratio_tables import BEST_EFFORT, MAX_MIN, OTHER_SCENARIOS, TABLES, Published
 from cases.topics.rules.figures import plot_profiles, plot_surfaces
 from policies.mse.evaluation import replicates_of
-from policies.mse.goal import Search
 from policies.mse.scoring import Scorer
 from policies.mse.trials import Trials
-from policies.mse.tuned import TunedRule, Tuning
-from policies.mse.tuning import tune
+from policies.mse.tuning.goal import Search
+from policies.mse.tuning.tune import tune
+from policies.mse.tuning.tuned import TunedRule, Tuning
 from policies.operating.scenario import Scenario
 from policies.rules.base import Range, Rule
-from policies.rules.constant_effort import ConstantEffort
-from policies.rules.density_ratio import DensityRatio
+from policies.rules.built_in.constant_effort import ConstantEffort
+from policies.rules.built_in.density_ratio import DensityRatio
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score
 from sdp.core.types import Progress

@@ -10,8 +10,8 @@ from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.scenario import Scenario
 from policies.operating.survey import Survey
 from policies.rules.base import Rule
-from policies.rules.constant_effort import ConstantEffort
-from policies.rules.density_ratio import DensityRatio
+from policies.rules.built_in.constant_effort import ConstantEffort
+from policies.rules.built_in.density_ratio import DensityRatio
 
 BEST_EFFORT = 11  # the thesis gives efforts as shares of this, and they are all elevenths
 MAX_MIN = ConstantEffort(effort=10), DensityRatio(intercept=14 / 19, slope=4 / 19)

@@ -15,7 +15,7 @@ from policies.operating.kinds import OperatingModel, simulator_of
 from policies.operating.rival import RivalModel
 from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Rule, ranges_of
-from policies.rules.solved_policy import PolicyRule
+from policies.rules.built_in.solved_policy import PolicyRule
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score
 from sdp.core.errors import InputError

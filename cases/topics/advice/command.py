@@ -184,7 +184,7 @@ def _arguments(given: dict[str, Any]) -> dict[str, Any]:
 def _every_stock(
     data: list[Path], reading: dict[str, Any], how: dict[str, Any], scheduler: str | None, progress: Progress
 ) -> dict[str, "StockAdvice | str"]:
-    from cases.io.tables.catches import list_stocks
+    from cases.io.tables.series.catches import list_stocks
     from cases.topics.advice.data import read_stock
     from policies.advice.many import advise_each
 

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from cases.io.files import FileError
-from cases.io.tables.catches import read_catches
 from cases.io.tables.cells import Heading
+from cases.io.tables.series.catches import read_catches
 from cases.topics.common.data_flags import names
 from cases.topics.growth.data import broods_if_any
 from policies.assessment.fitting.series import CatchSeries

@@ -117,7 +117,7 @@ def assess(
         draws: Write the posterior's draws to this .csv file, by chain and draw, as ArviZ takes them.
     """
     given = dict(locals())
-    from cases.io.tables.catches import read_catches
+    from cases.io.tables.series.catches import read_catches
     from cases.topics.assessment import solving
     from cases.topics.cohorts.folder import holds_cohorts
     from cases.topics.state_space import command as bayes

@@ -4,8 +4,8 @@ from typing import Any
 
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
-from cases.io.tables.catches import read_catches
 from cases.io.tables.in_case import beside, dialect_in, in_case_terms
+from cases.io.tables.series.catches import read_catches
 from cases.io.toml import Section, Table, built, table_in, within
 from cases.topics.catch_at_age.data import read_ages_into
 from cases.topics.cohorts.keys import read_section

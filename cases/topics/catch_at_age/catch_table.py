@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cases.io.tables.catch_parts import added
-from cases.io.tables.catches import found_catch, yearly_catch
+from cases.io.tables.series.catch_parts import added
+from cases.io.tables.series.catches import found_catch, yearly_catch
+from cases.io.tables.series.unused import warn_of_unused
+from cases.io.tables.series.yearly import series_in
 from cases.io.tables.table import Table
-from cases.io.tables.unused import warn_of_unused
-from cases.io.tables.yearly import series_in
 
 _ANY_YEAR = range(10_000)
 

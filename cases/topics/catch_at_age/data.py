@@ -10,13 +10,13 @@ import numpy as np
 from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.tables import cells, roles
-from cases.io.tables.catches import CATCH
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
-from cases.io.tables.index_columns import as_log_errors, errors_of
+from cases.io.tables.series.catches import CATCH
+from cases.io.tables.series.index_columns import as_log_errors, errors_of
+from cases.io.tables.series.yearly import Series, column_kind, without_excluded
 from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
-from cases.io.tables.yearly import Series, column_kind, without_excluded
 from cases.topics.catch_at_age.age_table import AGE, AREA, SIZE, SOURCE, counts_by_age
 from cases.topics.catch_at_age.catch_table import catch_in
 from policies.assessment.catch_at_age.data import FISHERY, MOST_YEARS, OLDEST, WHOLE, AgeData, AgeSamples, AreaIndex

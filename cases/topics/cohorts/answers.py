@@ -10,12 +10,12 @@ from cases.render import words
 from cases.render.layout import Listing
 from cases.topics.catch_at_age.answers import change_from
 from cases.topics.production.answers import in_brackets, number, probability, span
+from policies.assessment.cohorts.advice.forecast import RECRUITMENT_YEARS
+from policies.assessment.cohorts.advice.outlook import RECENT
+from policies.assessment.cohorts.advice.reference import LOW_SHARE, RISK
 from policies.assessment.cohorts.assess import CohortAssessment, workings, yearly_rows
 from policies.assessment.cohorts.checks import SourceFit
-from policies.assessment.cohorts.forecast import RECRUITMENT_YEARS
 from policies.assessment.cohorts.model import main_ages
-from policies.assessment.cohorts.outlook import RECENT
-from policies.assessment.cohorts.reference import LOW_SHARE, RISK
 from policies.assessment.cohorts.refits import QUANTITIES, Refit
 
 _SHOWN_YEARS = 5

@@ -8,8 +8,8 @@ import numpy as np
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.cohorts.answers import fbar_ages
 from cases.topics.production.answers import in_brackets
+from policies.assessment.cohorts.advice.reference import spawners_and_recruits
 from policies.assessment.cohorts.assess import CohortAssessment, workings
-from policies.assessment.cohorts.reference import spawners_and_recruits
 from policies.assessment.cohorts.refits import QUANTITIES, Refit
 
 if TYPE_CHECKING:

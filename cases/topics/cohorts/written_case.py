@@ -13,12 +13,12 @@ from cases.topics.cohorts.answers import fbar_ages
 from cases.topics.common.case import FORMAT
 from cases.topics.common.outputs import Outputs
 from cases.topics.common.written_cases import Noted, case_text, rounded, section, write_case
+from policies.assessment.cohorts.advice.forecast import reported_catch
+from policies.assessment.cohorts.advice.outlook import Outlook
+from policies.assessment.cohorts.advice.reference import Recruitment
 from policies.assessment.cohorts.assess import CohortAssessment, workings
 from policies.assessment.cohorts.checks import SourceFit, recent_level
-from policies.assessment.cohorts.forecast import reported_catch
 from policies.assessment.cohorts.futures import Futures, futures_of, unfished
-from policies.assessment.cohorts.outlook import Outlook
-from policies.assessment.cohorts.reference import Recruitment
 from sdp.core.types import Floats
 
 _MEASURED_YEARS = 25

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from policies.assessment.cohorts.model import CohortModel
     from policies.assessment.fitting.series import CatchSeries
     from policies.assessment.production.model import ProductionModel
-    from policies.mse.goal import Search
     from policies.mse.trials import Trials
+    from policies.mse.tuning.goal import Search
     from policies.networks.coast import Coast, Proposal, Species
     from policies.networks.goal import NetworkSearch
     from policies.operating.scenario import Scenario
@@ -69,7 +69,7 @@ class _LazyDefault:
 
 
 _TRIALS: Any = _LazyDefault("policies.mse.trials", "Trials")
-_SEARCH: Any = _LazyDefault("policies.mse.goal", "Search")
+_SEARCH: Any = _LazyDefault("policies.mse.tuning.goal", "Search")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,10 +8,10 @@ import numpy as np
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
 from cases.io.tables import roles
-from cases.io.tables.catches import BIOMASS, CATCH, INDEX, listed, read_catches
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table, read_tables
 from cases.io.tables.roles import kind_of
+from cases.io.tables.series.catches import BIOMASS, CATCH, INDEX, listed, read_catches
 from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.series import CatchSeries

@@ -9,11 +9,11 @@ import numpy as np
 
 from cases.render import words
 from cases.render.layout import Block, Listing
+from cases.topics.common.answer import Answer
 from cases.topics.quotas import belief_words as phrases
 from cases.topics.quotas.belief_figures import plot_outlook
 from cases.topics.quotas.figures import plot_policy
 from cases.topics.quotas.simulation_answers import shown_probability
-from cases.topics.quotas.solving import Answer
 from sdp.core.types import Progress
 from sdp.model.fishery import logarithm
 from sdp.partial.advice import BeliefAdvice, advise_on_belief, paths_of

@@ -7,11 +7,11 @@ from typing import Any
 
 from cases.render import words
 from cases.render.layout import Listing
+from cases.topics.common.answer import Answer
 from cases.topics.quotas import belief_answers
 from cases.topics.quotas import belief_words as phrases
 from cases.topics.quotas.futures import last_quota_of, pooled_futures, started
 from cases.topics.quotas.result_figures import plot_paths
-from cases.topics.quotas.solving import Answer
 from sdp.core.types import Progress
 from sdp.partial.allowed import ceiling
 from sdp.partial.policy import BeliefPolicy, solution_of

@@ -9,10 +9,11 @@ from cyclopts import Parameter
 from cases.render import words
 from cases.render.layout import Listing
 from cases.topics.common import commands as shared
+from cases.topics.common.answer import Answer
 from cases.topics.common.commands import JsonFlag, LearningFlag, Source
 from cases.topics.common.data_flags import amounts
 from cases.topics.common.outputs import ExportFlags, Outputs
-from cases.topics.quotas.solving import NEXT_YEAR, USE_UPDATE, Answer, Today, is_saved, obtain
+from cases.topics.quotas.solving import IF_NOT_CONVERGED, NEXT_YEAR, USE_UPDATE, Today, is_saved, obtain
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
 
@@ -104,7 +105,7 @@ def quota(
             answer = answer_on_beliefs(policy, not quick, progress)
     outputs.expect_figures(answer.figures)
 
-    answer.give(notes, json)
+    answer.give(notes, json, IF_NOT_CONVERGED)
     outputs.write(save, partial(saved.save, warnings=notes), lambda: policy)
     outputs.write(pomdp, pomdp_file.write_pomdp, lambda: fishery)
     outputs.export(answer.rows, {"growth": partial(plot_growth, fishery), **answer.figures})

@@ -9,9 +9,10 @@ from cyclopts import Parameter
 from cases.io.files import FileError
 from cases.render.layout import Block
 from cases.topics.common import commands as shared
+from cases.topics.common.answer import Answer
 from cases.topics.common.commands import JsonFlag, LearningFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
-from cases.topics.quotas.solving import Answer, check_against_record, is_saved
+from cases.topics.quotas.solving import IF_NOT_CONVERGED, check_against_record, is_saved
 from sdp.core.errors import InputError, check_count
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ def reserve(
 
     answer.fields["converged"] = advice.converged and (plan is None or plan.converged)
     answer.fields["warnings"] = advice.warnings
-    answer.give(notes, json)
+    answer.give(notes, json, IF_NOT_CONVERGED)
     outputs.write(save, partial(saved.save, warnings=notes), lambda: plan or advice.policy)
     outputs.export(answer.rows, {"reserves": plot_reserves}, advice)
 

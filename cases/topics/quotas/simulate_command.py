@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from cases.render import words
 from cases.topics.common import commands as shared
+from cases.topics.common.answer import Answer
 from cases.topics.common.commands import JsonFlag, LearningFlag, Source
 from cases.topics.common.outputs import ExportFlags, Outputs
-from cases.topics.quotas.solving import Answer, obtain
+from cases.topics.quotas.solving import IF_NOT_CONVERGED, obtain
 
 if TYPE_CHECKING:
     import pandas
@@ -60,7 +61,7 @@ def simulate(
             outputs.expect_figures(["beliefs"])
             answer = _answer_on_beliefs(policy, truth, settings)
 
-    answer._replace(fields=how | answer.fields | {"converged": policy.converged}).give(notes, json)
+    answer._replace(fields=how | answer.fields | {"converged": policy.converged}).give(notes, json, IF_NOT_CONVERGED)
     outputs.export(answer.rows, answer.figures)
 
 

@@ -1,22 +1,15 @@
 """The policy that a case or a saved file leads to, and the answer that a command gives from it."""
 
-from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from cases.io.files import FileError
-from cases.render import terminal
-from cases.render.layout import Block
-from cases.topics.common.commands import case_at, conclude, lead
+from cases.topics.common.commands import case_at
 from sdp.core.errors import InputError
 from sdp.core.types import Learning, Progress
 
 if TYPE_CHECKING:
-    import pandas
-    from matplotlib.figure import Figure
-
     from cases.topics.common.case import Case
     from sdp.model.fishery import Fishery
     from sdp.solvers import AnyPolicy
@@ -24,27 +17,6 @@ if TYPE_CHECKING:
 IF_NOT_CONVERGED = "A discount further from 1 converges sooner."
 NEXT_YEAR = "To go on a year, give the catch and the survey to `seaquota update`, with a policy that --save wrote."
 USE_UPDATE = f"does not apply to a policy that holds its own belief about the stock. {NEXT_YEAR}"
-
-
-class Answer(NamedTuple):
-    """A quota as a `lead` sentence, further `blocks` and a `footing`; as `fields` for JSON; as `rows` and `figures`."""
-
-    lead: str
-    blocks: Sequence[Block]
-    footing: str
-    fields: dict[str, Any]
-    rows: Callable[[], "pandas.DataFrame"]
-    figures: Mapping[str, Callable[[], "Figure"]] = MappingProxyType({})
-
-    def give(self, notes: Sequence[str], json: bool) -> None:
-        """Print it, with the warnings `notes` before its own, and stop if it did not converge."""
-        warnings = [*dict.fromkeys([*notes, *self.fields["warnings"]])]
-        if json:
-            terminal.show_json(self.fields | {"warnings": warnings})
-        else:
-            lead(self.lead, self.fields["converged"], warnings)
-            terminal.show(*self.blocks, footing=self.footing)
-        conclude(warnings, self.fields["converged"], IF_NOT_CONVERGED)
 
 
 class Today(NamedTuple):

@@ -12,7 +12,7 @@ from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
-from cases.topics.quotas.solving import is_saved, obtain
+from cases.topics.quotas.solving import IF_NOT_CONVERGED, is_saved, obtain
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def update(
         saved.save(new, target, overwrite=in_place or outputs.exports.overwrite, warnings=notes)
         terminal.tell(f"Wrote {target}, for year {year}. Year {old.year} is kept in {kept}.")
         answer.fields.update(file=str(target), kept=str(kept))
-    answer.give([*notes, *doubts], json)
+    answer.give([*notes, *doubts], json, IF_NOT_CONVERGED)
     outputs.export(answer.rows, answer.figures)
 
 

@@ -47,7 +47,7 @@ def apply(
         index: The column of the index of biomass.
         mean_length: The column of the mean length in the catch.
     """
-    from cases.topics.rules.stock_files import read_past
+    from cases.topics.rules.operating_model.files import read_past
 
     notes = list[str]()
     columns = dict[str, str]()

@@ -16,10 +16,10 @@ from cases.topics.rules.answers import described, explained, look_up, with_error
 from cases.topics.rules.figures import plot_trade_off
 from cases.topics.rules.path_figures import plot_kobe_by_year, plot_rule_paths, plot_worms
 from policies.mse.evaluation import Evaluation, RuleResult, at_present_effort, evaluate, reference_scores, trials_of
-from policies.mse.goal import Search
 from policies.mse.measures import MEASURES, worst_of
-from policies.mse.tuned import Tuning
-from policies.mse.tuning import tune
+from policies.mse.tuning.goal import Search
+from policies.mse.tuning.tune import tune
+from policies.mse.tuning.tuned import Tuning
 from policies.operating.portfolio.model import PortfolioModel
 from policies.rules.base import ranges_of
 from policies.runtime.resuming import Score

@@ -7,9 +7,9 @@ import numpy as np
 
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.rules.answers import number
-from policies.mse.candidates import PRETTY_GOOD, Candidate
 from policies.mse.evaluation import Evaluation, reference_scores
-from policies.mse.tuned import TunedRule, Tuning
+from policies.mse.tuning.candidates import PRETTY_GOOD, Candidate
+from policies.mse.tuning.tuned import TunedRule, Tuning
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:

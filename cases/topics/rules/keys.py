@@ -7,16 +7,16 @@ from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.tables.in_case import beside
 from cases.io.toml import Section, Table, built, kind_in, ranged, table_in, within
-from cases.topics.rules.defaults import unstated, unstated_errors
-from cases.topics.rules.model_keys import ModelReader, drawn_keys, laid_over, model_of
+from cases.topics.rules.operating_model.defaults import unstated, unstated_errors
+from cases.topics.rules.operating_model.keys import ModelReader, drawn_keys, laid_over, model_of
 from policies.biology.life import LifeHistory
-from policies.mse.goal import Search
 from policies.mse.trials import Trials
+from policies.mse.tuning.goal import Search
 from policies.operating.scenario import Scenario
 from policies.operating.survey import Survey
 from policies.rules.base import Rule
 from policies.rules.built_in import BUILT_IN
-from policies.rules.solved_policy import PolicyRule
+from policies.rules.built_in.solved_policy import PolicyRule
 from sdp.core.errors import InputError, suggest
 
 _LIFE = ("max_age", "natural_mortality", "steepness", "growth_rate", "maturity", "selectivity")

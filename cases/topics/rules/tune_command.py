@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from cases.topics.common.case import Case
-    from policies.mse.tuned import TunedRule, Tuning
+    from policies.mse.tuning.tuned import TunedRule, Tuning
 
 
 def tune(
@@ -45,7 +45,7 @@ def tune(
     from cases.topics.rules import solving
     from cases.topics.rules import tuning_answers as told
     from cases.topics.rules.answers import look_up
-    from policies.mse import tuning
+    from policies.mse.tuning import tune as tuning
     from policies.rules.base import has_table
 
     outputs = Outputs(exports)

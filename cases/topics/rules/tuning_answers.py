@@ -7,10 +7,10 @@ from cases.render import words
 from cases.render.layout import Block, Heading, Listing
 from cases.topics.rules import score_answers as scores
 from cases.topics.rules.answers import described, look_up, number, point_fields, rule_fields, with_error
-from policies.mse.candidates import Candidate
 from policies.mse.evaluation import reference_scores, replicates_of, trials_of
-from policies.mse.goal import against_target, measures_of
-from policies.mse.tuned import TunedRule, Tuning
+from policies.mse.tuning.candidates import Candidate
+from policies.mse.tuning.goal import against_target, measures_of
+from policies.mse.tuning.tuned import TunedRule, Tuning
 from policies.operating.age_space.model import AgeSpaceModel
 
 _FRONT_ROWS = 6

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from cases.io.files import Location
 from cases.io.log import UNUSED, ReadLog
-from cases.io.tables.catches import Names, listed
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
 from cases.io.tables.roles import kind_of, may_be_effort
+from cases.io.tables.series.catches import Names, listed
 from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.samples import Labels

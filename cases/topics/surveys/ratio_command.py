@@ -128,7 +128,7 @@ def ratio(
 
 def _rule(case: Path | None, stated: dict[str, Any], effort: float | None, notes: list[str]) -> "Rule | None":
     from policies.rules.base import ranges_of
-    from policies.rules.density_ratio import DensityRatio
+    from policies.rules.built_in.density_ratio import DensityRatio
 
     given = {key: value for key, value in stated.items() if value is not None}
     if case is None and not given:

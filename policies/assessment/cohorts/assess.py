@@ -8,14 +8,14 @@ import numpy as np
 
 from policies.assessment.catch_at_age.fit import one_blas_thread
 from policies.assessment.cohorts import checks, refits
+from policies.assessment.cohorts.advice.forecast import Forecast, forecast, reported_catch
+from policies.assessment.cohorts.advice.outlook import outlook_of
+from policies.assessment.cohorts.advice.reference import CohortReferencePoints, Recruitment, reference_points
 from policies.assessment.cohorts.checks import SourceFit
 from policies.assessment.cohorts.data import CohortData
 from policies.assessment.cohorts.fit import Fit
-from policies.assessment.cohorts.forecast import Forecast, forecast, reported_catch
 from policies.assessment.cohorts.model import CohortModel
-from policies.assessment.cohorts.outlook import outlook_of
 from policies.assessment.cohorts.plus_group import Choice, chosen_fit
-from policies.assessment.cohorts.reference import CohortReferencePoints, Recruitment, reference_points
 from policies.assessment.cohorts.refits import Refit
 from policies.assessment.fitting.estimates import Estimate, Finding
 from policies.assessment.fitting.intervals import Z, lognormal_interval

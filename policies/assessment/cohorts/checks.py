@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from policies.assessment.cohorts.advice.reference import CohortReferencePoints, Recruitment, spawners_and_recruits
 from policies.assessment.cohorts.data import CATCH, CohortData
 from policies.assessment.cohorts.fit import Fit
 from policies.assessment.cohorts.model import CohortModel
 from policies.assessment.cohorts.plus_group import Choice
-from policies.assessment.cohorts.reference import CohortReferencePoints, Recruitment, spawners_and_recruits
 from policies.assessment.cohorts.refits import Refit
 from policies.assessment.fitting.estimates import Finding
 from policies.assessment.fitting.samples import some

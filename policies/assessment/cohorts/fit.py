@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 
 from policies.assessment.cohorts.data import CohortData
-from policies.assessment.cohorts.equations import NONE, Equations, equations_of, spawning_weight
-from policies.assessment.cohorts.laplace import Likelihood, Mode
+from policies.assessment.cohorts.likelihood.equations import NONE, Equations, equations_of, spawning_weight
+from policies.assessment.cohorts.likelihood.laplace import Likelihood, Mode
 from policies.assessment.cohorts.model import CohortModel
 from sdp.core.types import Floats, Progress, silent
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from policies.assessment.cohorts.advice.forecast import Draws
+from policies.assessment.cohorts.advice.outlook import Outlook, outlook_of
+from policies.assessment.cohorts.advice.reference import RISK, Recruitment, hockey_stick, spawners_and_recruits
 from policies.assessment.cohorts.assess import CohortAssessment, workings
-from policies.assessment.cohorts.forecast import Draws
-from policies.assessment.cohorts.outlook import Outlook, outlook_of
-from policies.assessment.cohorts.reference import RISK, Recruitment, hockey_stick, spawners_and_recruits
 from sdp.core.types import Floats
 
 COUNT = 500

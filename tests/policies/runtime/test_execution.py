@@ -177,7 +177,7 @@ def test_the_command_resumes_unasked_and_then_clears_its_work(run, tmp_path, tmp
 
     (tmp_path / "rules.toml").write_text(RULES_CASE)
     with monkeypatch.context() as patch:
-        patch.setattr("policies.mse.tuning._report", interrupt)
+        patch.setattr("policies.mse.tuning.tune._report", interrupt)
         stopped = run("tune rules.toml --json")
     assert (stopped.status, stopped.out) == (130, "")
     resumed, afresh = run("tune rules.toml --json"), run("tune rules.toml --json")

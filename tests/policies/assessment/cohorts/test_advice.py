@@ -8,10 +8,10 @@ import pytest
 from scipy.optimize import brentq
 
 import seaquota as sq
+from policies.assessment.cohorts.advice.forecast import forecast
+from policies.assessment.cohorts.advice.outlook import outlook_of
+from policies.assessment.cohorts.advice.reference import Recruitment, hockey_stick, long_run, reference_points
 from policies.assessment.cohorts.assess import workings
-from policies.assessment.cohorts.forecast import forecast
-from policies.assessment.cohorts.outlook import outlook_of
-from policies.assessment.cohorts.reference import Recruitment, hockey_stick, long_run, reference_points
 from policies.assessment.cohorts.simulate import Design, simulated
 
 
@@ -54,7 +54,7 @@ def test_the_points_per_recruit():
 def test_with_no_risk_fmsy_is_that_of_the_most_yield_and_a_limit_lowers_it(monkeypatch):
     fit, outlook = fit_and_outlook()
     curve = Recruitment(1000.0, 100.0, 0.3, 0.4, True)
-    monkeypatch.setattr("policies.assessment.cohorts.reference.hockey_stick", lambda *_: curve)
+    monkeypatch.setattr("policies.assessment.cohorts.advice.reference.hockey_stick", lambda *_: curve)
     points = reference_points(fit, outlook, 1)[0]
     assert points.fmsy_basis == "yield"
     best = max(per_recruit(outlook, fbar)[0] for fbar in np.arange(0.05, 1.5, 0.02))

@@ -3,7 +3,7 @@
 import itertools
 import statistics
 
-from cases.io.tables.yearly import ByYear, Series
+from cases.io.tables.series.yearly import ByYear, Series
 from policies.assessment.fitting.samples import some
 
 _STEP = 200  # from one year to the next. A slip of 1,000 stays above this, though the true catch fell to a fifth

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from policies.rules.base import LookUp, Parameter, check_parameter
-from policies.rules.feedback import RATIO_IN_WORDS, FeedbackRule, limited, percent_change, recent_mean
+from policies.rules.built_in.feedback import RATIO_IN_WORDS, FeedbackRule, limited, percent_change, recent_mean
 from policies.rules.manager import Values
 from sdp.core.errors import check_choice
 from sdp.core.types import Floats

@@ -19,8 +19,8 @@ import numpy as np
 
 from policies.operating.reports import Needs
 from policies.rules.base import LARGEST_SETTING, Parameter, Range, check_parameter
-from policies.rules.feedback import PeriodicRule
-from policies.rules.index_trend import TREND_SURVEYS, two_over_three
+from policies.rules.built_in.feedback import PeriodicRule
+from policies.rules.built_in.index_trend import TREND_SURVEYS, two_over_three
 from policies.rules.manager import Values
 from policies.rules.seen import Seen, latest
 from sdp.core.errors import InputError

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from policies.rules.base import LARGEST_SETTING, LookUp, Parameter, check_parameter
-from policies.rules.feedback import RATIO_IN_WORDS, FeedbackRule, check_ramp, limited, ramp, recent_mean
+from policies.rules.built_in.feedback import RATIO_IN_WORDS, FeedbackRule, check_ramp, limited, ramp, recent_mean
 from policies.rules.manager import Values
 from sdp.core.types import Floats
 from sdp.management.observations import Observations

@@ -9,7 +9,7 @@ import numpy as np
 
 from cases.io.tables import roles
 from cases.io.tables.cells import Heading
-from cases.io.tables.yearly import CAUGHT, ByYear, Series
+from cases.io.tables.series.yearly import CAUGHT, ByYear, Series
 from policies.assessment.fitting.samples import some
 
 _ROUNDING = 0.005  # of a total, by which the sum of its parts may miss it

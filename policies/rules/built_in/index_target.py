@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from policies.rules.base import LookUp, Parameter, check_parameter
-from policies.rules.feedback import FeedbackRule, limited, percent_change, recent_mean
+from policies.rules.built_in.feedback import FeedbackRule, limited, percent_change, recent_mean
 from policies.rules.manager import Values
 from sdp.core.errors import check_choice
 from sdp.core.types import Floats

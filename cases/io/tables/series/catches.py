@@ -11,16 +11,17 @@ import numpy as np
 
 from cases.io.files import Location
 from cases.io.log import ReadLog
-from cases.io.tables import roles, slips
-from cases.io.tables.catch_parts import Catch, added, catch_among, gap_in
+from cases.io.tables import roles
 from cases.io.tables.cells import spelling
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table, read_tables
-from cases.io.tables.index_columns import errors_of, indices_among, is_biomass, standard_errors
+from cases.io.tables.series import slips
+from cases.io.tables.series.catch_parts import Catch, added, catch_among, gap_in
+from cases.io.tables.series.index_columns import errors_of, indices_among, is_biomass, standard_errors
+from cases.io.tables.series.unused import warn_of_unused
+from cases.io.tables.series.yearly import CAUGHT, ByYear, Series, series_in
 from cases.io.tables.stocks import names_in, one_stock, stock_columns
 from cases.io.tables.table import YEAR, Role, Table
-from cases.io.tables.unused import warn_of_unused
-from cases.io.tables.yearly import CAUGHT, ByYear, Series, series_in
 from policies.assessment.fitting.samples import some
 from policies.assessment.fitting.series import Area, CatchSeries, Index
 from sdp.core.errors import InputError, check_choice

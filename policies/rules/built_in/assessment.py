@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from policies.rules.base import Parameter, Range, check_parameter
-from policies.rules.feedback import FeedbackRule, check_ramp, limited, ramp
+from policies.rules.built_in.feedback import FeedbackRule, check_ramp, limited, ramp
 from policies.rules.manager import Values
 from sdp.core.errors import InputError, check_choice
 from sdp.core.types import Floats

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.mse.candidates import RESERVE_KEYS, Candidate, Space
 from policies.mse.cautions import about_rule, about_trials
 from policies.mse.evaluation import (
     RuleResult,
@@ -26,7 +25,12 @@ from policies.mse.evaluation import (
     replicates_of,
     results_of,
 )
-from policies.mse.goal import (
+from policies.mse.measures import measured
+from policies.mse.ranking import about_ranking, leads
+from policies.mse.scoring import Scorer
+from policies.mse.trials import Trials
+from policies.mse.tuning.candidates import RESERVE_KEYS, Candidate, Space
+from policies.mse.tuning.goal import (
     Judge,
     Miss,
     Search,
@@ -38,17 +42,13 @@ from policies.mse.goal import (
     off_target,
     target_tolerance,
 )
-from policies.mse.measures import measured
-from policies.mse.racing import FIRST_DRAW, USUAL_ROUND, Race
-from policies.mse.ranking import about_ranking, leads
-from policies.mse.scoring import Scorer
-from policies.mse.targeting import on_target
-from policies.mse.trials import Trials
-from policies.mse.tuned import TunedRule, Tuning
+from policies.mse.tuning.racing import FIRST_DRAW, USUAL_ROUND, Race
+from policies.mse.tuning.targeting import on_target
+from policies.mse.tuning.tuned import TunedRule, Tuning
 from policies.operating.kinds import simulator_of
 from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Range, Rule
-from policies.rules.constant_effort import ConstantEffort
+from policies.rules.built_in.constant_effort import ConstantEffort
 from policies.runtime import optimise
 from policies.runtime.execution import pool_at
 from policies.runtime.optimise import Point

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from policies.assessment.cohorts.data import CATCH, CohortData, CohortSurvey
+from policies.assessment.cohorts.likelihood.parameters import Catalogue, age_groups
 from policies.assessment.cohorts.model import CohortModel, first_fished_age
-from policies.assessment.cohorts.parameters import Catalogue, age_groups
 from sdp.core.types import Floats, Indices
 
 NONE = -1  # as a parameter's place or a source

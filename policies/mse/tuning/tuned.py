@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from policies.mse.candidates import Candidate
 from policies.mse.evaluation import Evaluation, RuleResult, columns
-from policies.mse.goal import Miss, Search
+from policies.mse.tuning.candidates import Candidate
+from policies.mse.tuning.goal import Miss, Search
 
 if TYPE_CHECKING:
     import pandas

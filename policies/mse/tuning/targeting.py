@@ -8,11 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from policies.mse.candidates import Space
 from policies.mse.evaluation import RuleResult, results_of
-from policies.mse.goal import Judge, off_target, target_tolerance
-from policies.mse.racing import FIRST_DRAW, USUAL_ROUND
 from policies.mse.scoring import Scorer
+from policies.mse.tuning.candidates import Space
+from policies.mse.tuning.goal import Judge, off_target, target_tolerance
+from policies.mse.tuning.racing import FIRST_DRAW, USUAL_ROUND
 from policies.runtime.optimise import Point
 
 _LINES = 8

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 import scipy
 
+from policies.assessment.cohorts.advice.outlook import HIGHEST_F, Outlook
 from policies.assessment.cohorts.fit import Fit
-from policies.assessment.cohorts.outlook import HIGHEST_F, Outlook
 from sdp.core.types import Floats
 
 RISK = 0.05  # the highest long-run chance of a stock below the limit

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.assessment.cohorts.banded import Blocks, Factor, factored
-from policies.assessment.cohorts.equations import NONE, Equations
+from policies.assessment.cohorts.likelihood.banded import Blocks, Factor, factored
+from policies.assessment.cohorts.likelihood.equations import NONE, Equations
 from sdp.core.types import Floats
 
 _NEWTON_STEPS = 100

@@ -31,7 +31,7 @@ class ModelReader:
 
     def keys(self, table: Table, shared: Table) -> Table:
         """`table` with the model's own names for its keys, and with its files read. `shared` is [operating_model]."""
-        from cases.topics.rules import stock_files
+        from cases.topics.rules.operating_model import files as stock_files
 
         keys = _own_names(table, "at_age" in table | shared)
         readers: dict[str, Callable[..., Any]] = {

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from policies.assessment.cohorts.equations import NONE
+from policies.assessment.cohorts.advice.outlook import HIGHEST_F, Outlook, recent_years
+from policies.assessment.cohorts.advice.reference import CohortReferencePoints
 from policies.assessment.cohorts.fit import Fit
-from policies.assessment.cohorts.outlook import HIGHEST_F, Outlook, recent_years
-from policies.assessment.cohorts.reference import CohortReferencePoints
+from policies.assessment.cohorts.likelihood.equations import NONE
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.fitting.intervals import TAILS
 from sdp.core.errors import InputError

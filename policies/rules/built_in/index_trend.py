@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from policies.rules.base import LookUp, Parameter, Range, check_parameter, ends
-from policies.rules.feedback import LimitedRule, limited, percent_change
+from policies.rules.built_in.feedback import LimitedRule, limited, percent_change
 from policies.rules.manager import Values
 from policies.rules.seen import Seen, surveyed_rows
 from sdp.core.types import Floats

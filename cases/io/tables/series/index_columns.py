@@ -9,8 +9,8 @@ import numpy as np
 from cases.io.log import UNUSED
 from cases.io.tables import roles
 from cases.io.tables.cells import Heading
+from cases.io.tables.series.yearly import ByYear, Series
 from cases.io.tables.table import Table
-from cases.io.tables.yearly import ByYear, Series
 from policies.assessment.fitting.series import LARGEST_SE
 from sdp.core.types import Floats
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from policies.operating.reports import Assessed, Needs
 from policies.rules.base import LARGEST_SETTING, LookUp, Parameter, check_parameter
-from policies.rules.feedback import FeedbackRule, check_ramp, limited, ramp
+from policies.rules.built_in.feedback import FeedbackRule, check_ramp, limited, ramp
 from policies.rules.manager import Values
 from policies.rules.seen import Seen
 from sdp.core.errors import InputError

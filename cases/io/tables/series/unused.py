@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cases.io.tables import roles
 from cases.io.tables.cells import Heading
-from cases.io.tables.yearly import CAUGHT, Series
+from cases.io.tables.series.yearly import CAUGHT, Series
 
 
 def warn_of_unused(every: Sequence[Series], catch_named: bool = False, index_named: bool = False) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from policies.mse.evaluation import RuleResult, results_of
-from policies.mse.goal import Search
 from policies.mse.scoring import Scorer
+from policies.mse.tuning.goal import Search
 from policies.operating.kinds import simulator_of
 from policies.operating.scenario import Scenario
 from policies.rules.base import Range, Rule, ranges_of

@@ -15,11 +15,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from policies.mse.candidates import Space
 from policies.mse.confidence import Estimate, bounds, estimate
 from policies.mse.evaluation import RuleResult, replicates_of, results_of
-from policies.mse.goal import Judge, limits_of, shortfall
 from policies.mse.scoring import Scorer
+from policies.mse.tuning.candidates import Space
+from policies.mse.tuning.goal import Judge, limits_of, shortfall
 from policies.runtime import optimise
 from policies.runtime.optimise import Point
 

@@ -1,0 +1,1 @@
+"""A table as series by year: its catches and indices, and the slips in them."""

@@ -1,0 +1,1 @@
+"""The likelihood of a cohort model, with its states integrated out."""

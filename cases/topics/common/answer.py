@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Answer(NamedTuple):
-    """A result as a `lead` sentence, further `blocks` and a `footing`; as `fields` for JSON; as `rows` and `figures`."""
+    """A result as a `lead` sentence, `blocks` and a `footing`; as `fields` for JSON; as `rows` and `figures`."""
 
     lead: str
     blocks: Sequence[Block]

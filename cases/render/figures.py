@@ -1,6 +1,9 @@
 """Figures, in one style. Matplotlib is imported only when one is drawn, and its global state is left alone."""
 
 import functools
+import inspect
+import math
+import textwrap
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +14,7 @@ import numpy as np
 from cases.io.files import Location, writing
 from cases.render.fonts import find_fonts
 from cases.render.words import plain
+from sdp.core.errors import InputError
 from sdp.core.types import Floats
 
 if TYPE_CHECKING:
@@ -20,6 +24,7 @@ if TYPE_CHECKING:
 SUFFIXES = (".png", ".svg", ".pdf")
 PATHS_TITLE = "Simulated paths: the median, the middle 90% and three examples"
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")  # after Okabe and Ito
+KOBE_COLOURS = ("#009E73", "#F0E442", "#E69F00", "#B2182B")  # neither, overfished, overfishing, both
 _STYLE: Any = {
     "axes.formatter.limits": (-4, 7),
     "axes.formatter.useoffset": False,
@@ -36,26 +41,76 @@ _Arguments = ParamSpec("_Arguments")
 
 
 def styled(draw: Callable[_Arguments, "Figure"]) -> Callable[_Arguments, "Figure"]:
-    """Have `draw` use the project's style."""
+    """Have `draw` use the project's style.
+
+    A drawing that can be one panel takes the keyword `ax`, and hands it to `new_figure` or `new_panels`. The titles and
+    legends that it gives the whole figure then go into `ax`. A colour bar must be asked of ``axes.figure``.
+    """
 
     @functools.wraps(draw)
     def in_style(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> "Figure":
         import matplotlib
 
+        ax: Any = keywords.get("ax")
+        if ax is not None and "ax" not in inspect.signature(draw).parameters:
+            raise InputError("ax", f"cannot be given, since {draw.__name__} draws several panels.")
+        theirs = [] if ax is None else list(ax.figure.legends)
         with matplotlib.rc_context(_STYLE):
             figure = draw(*arguments, **keywords)
-            find_fonts(figure)
-            return figure
+            if ax is not None:
+                _gather(ax, figure, [one for one in (*figure.legends, *ax.figure.legends) if one not in theirs])
+            find_fonts(ax or figure)
+        return figure if ax is None else ax.figure.canvas.figure
 
     return in_style
 
 
-def new_figure(rows: int, columns: int, size: tuple[float, float], **layout: Any) -> tuple["Figure", Any]:
-    """A figure and its ``axes[row, column]``, each of about `size` inches."""
+def _gather(ax: Any, spare: "Figure", legends: list[Any]) -> None:
+    """Move the words of the `spare` figure, and the `legends`, into `ax`, clear of its neighbours."""
+    letters = max(int(13 * ax.bbox.width / ax.figure.dpi), 24)
+    lines = f"{spare.get_suptitle()}\n{ax.get_title()}".strip().splitlines()
+    ax.set_title("\n".join(textwrap.fill(line, letters) for line in lines))
+    ax.set_xlabel(f"{ax.get_xlabel()}\n{spare.get_supxlabel()}".strip())
+    ax.set_ylabel(spare.get_supylabel() or ax.get_ylabel())
+    for text in (ax.title, ax.xaxis.label, ax.yaxis.label):
+        text.set(parse_math=False, usetex=False)
+    for one in legends:
+        _named(ax, one.legend_handles, [text.get_text() for text in one.get_texts()], fontsize="small", frameon=True)
+        one.remove()
+    if inside := ax.get_legend():
+        inside.set(bbox_to_anchor=None, loc="best")
+
+
+def new_figure(
+    rows: int, columns: int, size: tuple[float, float], ax: "Axes | None" = None, **layout: Any
+) -> tuple["Figure", Any]:
+    """A figure and its ``axes[row, column]``, each of about `size` inches. Given `ax`, the figure is a spare one."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(size[0] * columns + 0.8, size[1] * rows + 0.6), layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **layout)
+    if ax is None:
+        return figure, figure.subplots(rows, columns, squeeze=False, **layout)
+    if rows * columns > 1:
+        raise InputError("ax", f"holds one panel, and the figure of this result has {rows * columns}. Leave it out.")
+    return figure, np.array([[ax]])
+
+
+def new_panels(
+    count: int, columns: int, size: tuple[float, float], ax: "Axes | None" = None, **layout: Any
+) -> tuple["Figure", list[Any]]:
+    """As `new_figure`, with a list of `count` panels in rows of `columns`."""
+    shape = (math.ceil(max(count, 1) / columns), columns) if ax is None else (count, 1)
+    figure, grid = new_figure(*shape, size, ax, **layout)
+    for spare in grid.flat[count:] if ax is None else ():
+        spare.remove()
+    return figure, list(grid.flat[:count])
+
+
+def years_along(*panels: Any, name: str = "Year", **ticks: int) -> None:
+    """Mark whole years along the foot of each of `panels`."""
+    for axes in panels:
+        axes.set_xlabel(name)
+        axes.locator_params(axis="x", integer=True, **ticks)
 
 
 def line_style(place: int) -> dict[str, Any]:
@@ -76,9 +131,12 @@ def legend(axes: "Axes", below: bool = False, **placing: Any) -> None:
     lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
     if below:
         placing = {"loc": "outside lower center", "ncols": min(max(len(lines), 1), 4)} | placing
-    shown = (axes.figure if below else axes).legend(lines, ["label"] * len(lines), **placing)
-    for text, line in zip(shown.get_texts(), lines, strict=True):
-        text.set_text(str(line.get_label()))
+    _named(axes.figure if below else axes, lines, [str(line.get_label()) for line in lines], **placing)
+
+
+def _named(where: Any, marks: list[Any], names: list[str], **placing: Any) -> None:
+    for text, name in zip(where.legend(marks, ["label"] * len(marks), **placing).get_texts(), names, strict=True):
+        text.set_text(name)
 
 
 def band(axes: "Axes", paths: Floats, colour: str) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from cases.render import words
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _PLAIN_FACES = ("sans", "gothic", "hei", "meiryo")  # those that go with the figures' own
@@ -19,15 +20,15 @@ class FontWarning(UserWarning):
     """A figure has letters that no installed font can draw."""
 
 
-def find_fonts(figure: "Figure") -> None:
+def find_fonts(figure: "Figure | Axes") -> None:
     """Give the texts of `figure` installed fonts for all their letters, and warn of those that none has."""
     from matplotlib import font_manager
+    from matplotlib.axis import Axis
     from matplotlib.text import Text
 
-    for axes in figure.axes:  # labels that are names get their text only when they are asked for
-        for axis in (axes.xaxis, axes.yaxis):
-            if axis.have_units():
-                axis.get_ticklabels()
+    for axis in figure.findobj(Axis):  # labels that are names get their text only when they are asked for
+        if axis.have_units():
+            axis.get_ticklabels()
     texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
     undrawn = []
     for text in texts:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cases.render.figures import label, legend, line_style, new_figure, styled
+from cases.render.figures import label, legend, line_style, new_figure, styled, years_along
 from cases.topics.advice.answers import COURSES
 from cases.topics.production.answers import in_brackets
 from cases.topics.state_space import figures as bayes
@@ -17,13 +17,14 @@ from policies.assessment.production.result import by_year
 from policies.assessment.state_space.assess import BayesianAssessment
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _OF_THE_FIT = ("fit", "kobe", "priors", "retrospective", "hindcast")
 
 
 @styled
-def plot_advice(advice: StockAdvice) -> "Figure":
+def plot_advice(advice: StockAdvice, *, ax: "Axes | None" = None) -> "Figure":
     """The catch, the stock and the risk, in the past and under each course. A fallback has only its catch.
 
     Example:
@@ -32,7 +33,7 @@ def plot_advice(advice: StockAdvice) -> "Figure":
         >>> [axes.get_ylabel() for axes in figure.axes]
         ['Catch']
     """
-    figure, grid = new_figure(3 if advice.courses else 1, 1, (6.4, 2.0), sharex=True)
+    figure, grid = new_figure(3 if advice.courses else 1, 1, (6.4, 2.0), ax, sharex=True)
     catch, *others = grid[:, 0]
     first = advice.year or 1
     if isinstance(advice.data, CatchSeries):
@@ -64,8 +65,7 @@ def plot_advice(advice: StockAdvice) -> "Figure":
         )
     catch.set_ylim(0, None)
     legend(catch, below=True)
-    grid[-1, 0].set_xlabel("Year" if advice.year else "Generation")
-    grid[-1, 0].locator_params(axis="x", integer=True)
+    years_along(grid[-1, 0], name="Year" if advice.year else "Generation")
     return figure
 
 

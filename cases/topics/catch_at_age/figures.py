@@ -1,14 +1,14 @@
 """Figures of a catch-at-age assessment: the stock, and the fits to indices and ages with their residuals."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.catch_at_age.answers import named
 from cases.topics.production.answers import in_brackets
-from cases.topics.production.figures import draw_index, titled
+from cases.topics.production.figures import draw_index, finished
 from policies.assessment.catch_at_age.assess import AgeAssessment, reported_areas
 
 if TYPE_CHECKING:
@@ -17,12 +17,8 @@ if TYPE_CHECKING:
 _MOST_SERIES = 12
 
 
-def _finish(figure: "Figure", result: AgeAssessment, bottom: Any, title: str, count: int = 0) -> "Figure":
-    for axes in bottom:
-        axes.set_xlabel("Year")
-        axes.locator_params(axis="x", integer=True, nbins=6)
-    figure.suptitle(titled(result, f"{title}; the first {_MOST_SERIES}" if count > _MOST_SERIES else title))
-    return figure
+def _first(count: int) -> str:
+    return f"; the first {_MOST_SERIES}" if count > _MOST_SERIES else ""
 
 
 @styled
@@ -57,7 +53,7 @@ def plot_spawning(result: AgeAssessment) -> "Figure":
                 axes.fill_between(own.year, *ends, color=look["color"], alpha=0.15, linewidth=0)
         axes.set(ylabel=label(text), ylim=(0, min(axes.get_ylim()[1], 2.5 * table[name].max() / scale)))
     legend(grid[0, 0], below=True)
-    return _finish(figure, result, grid[-1], "The assessed stock, with 95% bands")
+    return finished(figure, result, grid[-1], "The assessed stock, with 95% bands")
 
 
 @styled
@@ -77,7 +73,7 @@ def plot_index_fits(result: AgeAssessment) -> "Figure":
     for row, one in zip(grid, fits, strict=True):
         draw_index(row, one.series.years, one.series.values, one)
         row[0].set(title=label(named(one)), ylabel="Index")
-    return _finish(figure, result, grid[-1], "The fit to the indices, with 95% bars", len(result.indices))
+    return finished(figure, result, grid[-1], f"The fit to the indices, with 95% bars{_first(len(result.indices))}")
 
 
 @styled
@@ -113,7 +109,7 @@ def plot_age_fits(result: AgeAssessment) -> "Figure":
         bubbles.set_ylabel("Age")
     grid[-1, 0].set_xlabel("Age")
     grid[0, 2].set_title("Residuals: blue is more fish than fitted")
-    return _finish(figure, result, grid[-1, 1:], "The fit to the ages, with 95% bars", len(result.ages))
+    return finished(figure, result, grid[-1, 1:], f"The fit to the ages, with 95% bars{_first(len(result.ages))}")
 
 
 FIGURES: dict[str, Callable[[AgeAssessment], "Figure"]] = {

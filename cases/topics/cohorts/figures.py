@@ -8,11 +8,13 @@ import numpy as np
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.cohorts.answers import fbar_ages
 from cases.topics.production.answers import in_brackets
+from cases.topics.production.figures import finished
 from policies.assessment.cohorts.advice.reference import spawners_and_recruits
 from policies.assessment.cohorts.assess import CohortAssessment, workings
 from policies.assessment.cohorts.refits import QUANTITIES, Refit
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _REFIT_YEARS = 25
@@ -28,14 +30,6 @@ def _titles(result: CohortAssessment) -> dict[str, str]:
         "fbar": f"Mean F, {fbar_ages(result)}",
         "ssb": label(f"Spawning biomass, both sexes{unit}"),
     }
-
-
-def _finish(figure: "Figure", result: CohortAssessment, bottom: Any, title: str) -> "Figure":
-    for axes in bottom:
-        axes.set_xlabel("Year")
-        axes.locator_params(axis="x", integer=True, nbins=6)
-    figure.suptitle(title if result.supported else f"{title}\nThe data do not support this fit: see the warnings")
-    return figure
 
 
 def _group_digits(axis: Any) -> None:
@@ -86,11 +80,11 @@ def plot_cohorts(result: CohortAssessment) -> "Figure":
             axes.set_ylim(top=max(axes.get_ylim()[1], 1.1 * level))
         for axes in grid[1]:
             legend(axes)
-    return _finish(figure, result, grid[-1], "The assessed stock, with 95% bands")
+    return finished(figure, result, grid[-1], "The assessed stock, with 95% bands")
 
 
 @styled
-def plot_cohort_residuals(result: CohortAssessment) -> "Figure":
+def plot_cohort_residuals(result: CohortAssessment, *, ax: "Axes | None" = None) -> "Figure":
     """The residuals of the catch and of each survey, by year and age.
 
     Example:
@@ -102,7 +96,7 @@ def plot_cohort_residuals(result: CohortAssessment) -> "Figure":
     """
     heights = [3 if one.ages is None else int(np.ptp(one.ages)) + 2 for one in result.sources]
     size = (8.2, 0.45 + 0.21 * float(np.mean(heights)))
-    figure, grid = new_figure(len(heights), 1, size, sharex=True, height_ratios=heights)
+    figure, grid = new_figure(len(heights), 1, size, ax, sharex=True, height_ratios=heights)
     for (axes,), one in zip(grid, result.sources, strict=True):
         colours = np.where(one.residuals > 0, _BLUE, _ORANGE)
         if one.ages is None:
@@ -112,7 +106,7 @@ def plot_cohort_residuals(result: CohortAssessment) -> "Figure":
             axes.scatter(one.years, one.ages, 22 * np.minimum(np.abs(one.residuals), 5), colours, linewidths=0)
             axes.set(title=label(one.name), ylabel="Age", ylim=(one.ages.min() - 0.7, one.ages.max() + 0.7))
             axes.set_yticks(np.unique(one.ages))
-    return _finish(
+    return finished(
         figure, result, grid[-1], "Residuals: blue is more fish than the other data predict, and orange is fewer"
     )
 
@@ -143,7 +137,7 @@ def plot_cohort_refits(result: CohortAssessment) -> "Figure":
                 )
                 axes.set_ylim(top=max(axes.get_ylim()[1], 1.05 * values.max(initial=0)))
         legend(row[-1], loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small")
-    return _finish(figure, result, grid[-1], "The same model fitted to less of the data")
+    return finished(figure, result, grid[-1], "The same model fitted to less of the data")
 
 
 @styled
@@ -182,7 +176,7 @@ def plot_cohort_biology(result: CohortAssessment) -> "Figure":
     _group_digits(recruitment.xaxis)
     _group_digits(recruitment.yaxis)
     legend(recruitment, frameon=True, loc="upper left")
-    return _finish(figure, result, (), "What the reference points rest on")
+    return finished(figure, result, (), "What the reference points rest on")
 
 
 FIGURES: dict[str, Callable[[CohortAssessment], "Figure"]] = {

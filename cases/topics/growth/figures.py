@@ -8,13 +8,14 @@ from cases.render import words
 from cases.render.figures import label, legend, line_style, new_figure, styled
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from policies.assessment.growth.fit import GrowthFit
 
 
 @styled
-def plot_growth_fit(fit: "GrowthFit") -> "Figure":
+def plot_growth_fit(fit: "GrowthFit", *, ax: "Axes | None" = None) -> "Figure":
     """Each rival's curve of the mean next stock, over the data.
 
     Example:
@@ -24,7 +25,7 @@ def plot_growth_fit(fit: "GrowthFit") -> "Figure":
     """
     from policies.assessment.growth.fit import observed_pairs
 
-    figure, ((axes,),) = new_figure(1, 1, (6.2, 4.2))
+    figure, ((axes,),) = new_figure(1, 1, (6.2, 4.2), ax)
     before, after = observed_pairs(fit)
     escapements = np.linspace(0, 1.3 * max(before.max(initial=0), fit.best.escapement), 400)
     axes.plot(before, after, "o", color="0.3", markersize=4, label="Data")

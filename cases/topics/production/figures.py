@@ -2,27 +2,39 @@
 
 import math
 from collections.abc import Callable
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cases.render import words
-from cases.render.figures import label, legend, line_style, new_figure, styled
+from cases.render.figures import KOBE_COLOURS, label, legend, line_style, new_figure, styled, years_along
 from cases.topics.production.answers import in_brackets
 from policies.assessment.production.result import ProductionResult, by_year, status_paths
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from policies.assessment.catch_at_age.assess import AgeAssessment
-
 _MOST_INDICES = 12
-_ZONES = ((1, 0, "#009E73"), (0, 0, "#F0E442"), (1, 1, "#E69F00"), (0, 1, "#B2182B"))
 
 
-def titled(result: "ProductionResult | AgeAssessment", text: str) -> str:
+def titled(result: Any, text: str) -> str:
     """A title, with a warning if the data do not support the fit."""
     return text if result.supported else f"{text}\nThe data do not support this fit: see the warnings"
+
+
+def finished(figure: "Figure", result: Any, bottom: Any, title: str) -> "Figure":
+    """`figure`, with years along its `bottom` panels, and the `title` of a fit."""
+    years_along(*bottom, nbins=6)
+    figure.suptitle(titled(result, title))
+    return figure
+
+
+def _finish_status(axes: "Axes", title: str) -> None:
+    axes.axhline(1, color="0.6", linewidth=0.8)
+    axes.set(ylabel="B / B_MSY", ylim=(0, None), title=title)
+    years_along(axes)
 
 
 def draw_index(row: Any, years: Any, values: Any, fit: Any) -> None:
@@ -68,16 +80,12 @@ def plot_fit(result: ProductionResult) -> "Figure":
     for row, one in zip(rows, fits, strict=True):
         draw_index(row, one.index.years, one.index.values, one)
         row[0].set_ylabel(label(one.index.name[:24]))
-    for axes in rows[-1]:
-        axes.set_xlabel("Year")
-        axes.locator_params(axis="x", integer=True)
     more = f"; the first {_MOST_INDICES} indices" if len(result.indices) > _MOST_INDICES else ""
-    figure.suptitle(titled(result, f"The fit, with 95% bands and bars{more}"))
-    return figure
+    return finished(figure, result, rows[-1], f"The fit, with 95% bands and bars{more}")
 
 
 @styled
-def plot_kobe(result: ProductionResult) -> "Figure":
+def plot_kobe(result: ProductionResult, *, ax: "Axes | None" = None) -> "Figure":
     """Fishing against biomass in each year, with the cloud of the bootstrap, or the posterior, for the last.
 
     Example:
@@ -87,12 +95,11 @@ def plot_kobe(result: ProductionResult) -> "Figure":
         >>> sq.plot_kobe(result).axes[0].get_ylabel()
         'F / F_MSY'
     """
-    figure, ((axes,),) = new_figure(1, 1, (5.6, 4.8))
+    figure, ((axes,),) = new_figure(1, 1, (5.6, 4.8), ax)
     biomass, fishing = (values[:, :-1] for values in status_paths(result))
     right = 1.1 * max(2, biomass[0].max(), np.quantile(biomass[:, -1], 0.975))
     top = 1.1 * max(2, fishing[0].max(), min(np.quantile(fishing[:, -1], 0.975), 2 * fishing[0].max()))
-    for high_biomass, high_fishing, colour in _ZONES:
-        across, up = (0, 1, right)[high_biomass:][:2], (0, 1, top)[high_fishing:][:2]
+    for (up, across), colour in zip(product([(0, 1), (1, top)], [(1, right), (0, 1)]), KOBE_COLOURS, strict=True):
         axes.fill_between(across, *up, color=colour, alpha=0.4, linewidth=0)
     axes.plot(biomass[1:1001, -1], fishing[1:1001, -1], ".", color="white", markeredgecolor="0.45", markeredgewidth=0.4)
     axes.plot(biomass[0], fishing[0], ".-", color="black", linewidth=1)
@@ -107,7 +114,7 @@ def plot_kobe(result: ProductionResult) -> "Figure":
 
 
 @styled
-def plot_retrospective(result: ProductionResult) -> "Figure":
+def plot_retrospective(result: ProductionResult, *, ax: "Axes | None" = None) -> "Figure":
     """The status as it would have been estimated in each of the last years.
 
     Example:
@@ -117,22 +124,20 @@ def plot_retrospective(result: ProductionResult) -> "Figure":
         >>> sq.plot_retrospective(result).axes[0].get_legend_handles_labels()[1]
         ['Data up to 2009', '2008', '2007']
     """
-    figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4))
+    figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4), ax)
     years = result.series.years
     axes.plot(years, status_paths(result)[0][0, :-1], color="black", linewidth=2, label=f"Data up to {years[-1]}")
     for place, one in enumerate(result.retrospective):
         own = years[: len(one.b_over_bmsy)]
         axes.plot(own, one.b_over_bmsy, marker="o", markevery=[-1], label=str(one.last_year), **line_style(place))
-    axes.axhline(1, color="0.6", linewidth=0.8)
     legend(axes, loc="upper left", bbox_to_anchor=(1, 1), ncols=math.ceil((len(result.retrospective) + 1) / 14))
     rho = "" if result.mohn_rho is None else f": Mohn's rho is {words.fixed(result.mohn_rho, 2)}"
-    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=titled(result, f"Retrospective analysis{rho}"))
-    axes.locator_params(axis="x", integer=True)
+    _finish_status(axes, titled(result, f"Retrospective analysis{rho}"))
     return figure
 
 
 @styled
-def plot_projections(result: ProductionResult) -> "Figure":
+def plot_projections(result: ProductionResult, *, ax: "Axes | None" = None) -> "Figure":
     """The estimated status under each steady catch.
 
     Example:
@@ -142,7 +147,7 @@ def plot_projections(result: ProductionResult) -> "Figure":
         >>> sq.plot_projections(result).axes[0].get_legend_handles_labels()[1]
         ['50.0', '100']
     """
-    figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4))
+    figure, ((axes,),) = new_figure(1, 1, (6.4, 3.4), ax)
     years = by_year(result)
     axes.plot(years["year"], years["b_over_bmsy"], color="black")
     if "b_over_bmsy_lower" in years:
@@ -150,10 +155,8 @@ def plot_projections(result: ProductionResult) -> "Figure":
     for place, one in enumerate(result.projections[:14]):
         name = label(f"{words.figure(one.catch, 3) if one.catch else 0} {result.series.unit}".rstrip())
         axes.plot(range(one.year - len(one.path) + 1, one.year + 1), one.path, label=name, **line_style(place))
-    axes.axhline(1, color="0.6", linewidth=0.8)
     legend(axes, loc="upper left", bbox_to_anchor=(1, 1), title="Yearly catch")
-    axes.set(xlabel="Year", ylabel="B / B_MSY", ylim=(0, None), title=titled(result, "Projections"))
-    axes.locator_params(axis="x", integer=True)
+    _finish_status(axes, titled(result, "Projections"))
     return figure
 
 

@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases.render.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
+from cases.render.figures import (
+    KOBE_COLOURS,
+    PATHS_TITLE,
+    band,
+    label,
+    legend,
+    line_style,
+    new_figure,
+    styled,
+    years_along,
+)
 from cases.topics.rules.answers import described
 from policies.mse.evaluation import Evaluation, history_of
 from policies.mse.histories import History
@@ -14,18 +24,14 @@ from sdp.core.errors import InputError
 from sdp.core.types import Floats
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_COLUMNS = 5
 _WORMS = 5
 _KOBE_REPLICATES = 1000
 _SERIES = ("Spawning biomass / B_MSY", "Catch / MSY", "Effort / that at MSY")
-_ZONES = {
-    "Green: neither": "#009E73",
-    "Yellow: overfished": "#F0E442",
-    "Orange: overfishing": "#E69F00",
-    "Red: both": "#B2182B",
-}
+_ZONES = ("Green: neither", "Yellow: overfished", "Orange: overfishing", "Red: both")
 
 
 @styled
@@ -68,7 +74,7 @@ def plot_worms(evaluation: Evaluation, scenario: str | None = None) -> "Figure":
 
 
 @styled
-def plot_kobe_by_year(evaluation: Evaluation, scenario: str | None = None) -> "Figure":
+def plot_kobe_by_year(evaluation: Evaluation, scenario: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
     """The chance of each Kobe zone in each year, from up to 1,000 replicates, for the same rules and `scenario`.
 
     A stock is overfished below B_MSY, and there is overfishing at a harvest rate above that at MSY.
@@ -78,26 +84,28 @@ def plot_kobe_by_year(evaluation: Evaluation, scenario: str | None = None) -> "F
         >>> sq.plot_kobe_by_year(result).axes[0].get_ylabel()
         'Chance of each zone (%)'
     """
-    figure, grid = _panels(evaluation, scenario, 1, "The Kobe zones through time")
+    figure, grid = _panels(evaluation, scenario, 1, "The Kobe zones through time", ax)
     for (axes,), history in _columns(evaluation, scenario, grid, _KOBE_REPLICATES):
         zone = (history.b_over_bmsy < 1) + 2 * (history.f_over_fmsy > 1)
         shares = [100 * (zone == number).mean(axis=1) for number in range(len(_ZONES))]
         edges = np.arange(len(zone) + 1) + 0.5
         stepped = [np.append(share, share[-1]) for share in shares]
-        areas = axes.stackplot(edges, stepped, colors=_ZONES.values(), step="post", linewidth=0)
+        areas = axes.stackplot(edges, stepped, colors=KOBE_COLOURS, step="post", linewidth=0)
         axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 100))
     grid[0, 0].set_ylabel("Chance of each zone (%)")
     figure.legend(areas, _ZONES, loc="outside lower center", ncols=4, fontsize="small")
     return figure
 
 
-def _panels(evaluation: Evaluation, scenario: str | None, rows: int, title: str) -> tuple["Figure", Any]:
+def _panels(
+    evaluation: Evaluation, scenario: str | None, rows: int, title: str, ax: Any = None
+) -> tuple["Figure", Any]:
     names = list(evaluation.rules[0].scores)
     if scenario is not None and scenario not in names:
         raise InputError("scenario", f"must be one of: {', '.join(names)}.")
     count = min(len(evaluation.rules), _MOST_COLUMNS)
     size = max(3.4, 6.5 / count), 2.1 if rows > 1 else 3.4
-    figure, grid = new_figure(rows, count, size, sharex=True, sharey="row")
+    figure, grid = new_figure(rows, count, size, ax, sharex=True, sharey="row")
     if count < len(evaluation.rules):
         title += f" (the first {count} of {len(evaluation.rules)} rules)"
     figure.suptitle(title + (f"\n{label(scenario or names[0])}" if len(names) > 1 else ""))
@@ -107,8 +115,7 @@ def _panels(evaluation: Evaluation, scenario: str | None, rows: int, title: str)
 def _columns(evaluation: Evaluation, scenario: str | None, grid: Any, replicates: int) -> Iterator[tuple[Any, History]]:
     for column, result in zip(grid.T, evaluation.rules, strict=False):
         column[0].set_title(textwrap.fill(described(result.rule), 38))
-        column[-1].set_xlabel("Year")
-        column[-1].locator_params(axis="x", integer=True)
+        years_along(column[-1])
         truth = next(one for one in result.scenarios if scenario in (None, one.name))
         yield column, history_of(result, truth, replicates)
 

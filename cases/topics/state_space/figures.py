@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cases.render import words
-from cases.render.figures import label, legend, line_style, new_figure, styled
+from cases.render.figures import label, legend, line_style, new_figure, new_panels, styled
 from cases.topics.production import figures as production
 from cases.topics.state_space.answers import label_of
 from policies.assessment.state_space.assess import BayesianAssessment, posteriors_of
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 15
@@ -20,7 +21,7 @@ _YEARS_SHOWN = 15
 
 
 @styled
-def plot_priors(result: BayesianAssessment) -> "Figure":
+def plot_priors(result: BayesianAssessment, *, ax: "Axes | None" = None) -> "Figure":
     """Each parameter's posterior over its prior. Where the two are alike, the data have said little.
 
     Example:
@@ -30,9 +31,9 @@ def plot_priors(result: BayesianAssessment) -> "Figure":
         ['r', 'K', 'initial_depletion', 'process_sd', 'observation_sd']
     """
     free = [(name, prior) for name, prior in result.priors.items() if not prior.is_fixed][:_MOST_PANELS]
-    figure, grid = new_figure(max(math.ceil(len(free) / 3), 1), 3, (2.8, 1.9))
+    figure, panels = new_panels(len(free), 3, (2.8, 1.9), ax)
     quantities = posteriors_of(result)[0].quantities
-    for axes, (name, prior) in zip(grid.flat, free, strict=False):
+    for axes, (name, prior) in zip(panels, free, strict=True):
         logs = np.log(quantities[name])
         middle = math.log(prior.median)
         low, high = np.quantile(logs, [0.001, 0.999])
@@ -44,14 +45,12 @@ def plot_priors(result: BayesianAssessment) -> "Figure":
         axes.set_xticks(np.log(ticks), [words.figure(tick, 2) for tick in ticks])
         axes.set(xlabel=label(label_of(name, result)), yticks=[])
         axes.spines["left"].set_visible(False)
-    for axes in grid.flat[len(free) :]:
-        axes.remove()
     figure.suptitle(production.titled(result, "Posteriors (shaded) and priors (dashed), on log scales"))
     return figure
 
 
 @styled
-def plot_hindcast(result: BayesianAssessment) -> "Figure":
+def plot_hindcast(result: BayesianAssessment, *, ax: "Axes | None" = None) -> "Figure":
     """The last index values, and what fits to the years before each foretold.
 
     Example:
@@ -63,7 +62,7 @@ def plot_hindcast(result: BayesianAssessment) -> "Figure":
     forecasts, mase = result.hindcast
     names = {one.name for one in forecasts}
     indices = [one for one in result.series.indices if one.name in names][: _MOST_PANELS // 3]
-    figure, grid = new_figure(max(len(indices), 1), 1, (6.4, 2.6), sharex=True)
+    figure, grid = new_figure(max(len(indices), 1), 1, (6.4, 2.6), ax, sharex=True)
     for axes, index in zip(grid.flat, indices, strict=False):
         own = [one for one in forecasts if one.name == index.name]
         years = [one.year for one in own]
@@ -71,13 +70,10 @@ def plot_hindcast(result: BayesianAssessment) -> "Figure":
         axes.plot(years, [one.foretold for one in own], "o", color=line_style(0)["color"], label="Foretold")
         axes.plot(years, [one.last for one in own], "x", color=line_style(1)["color"], label="Same as last year")
         axes.set(ylabel=label(index.name[:24]), ylim=(0, 1.1 * axes.get_ylim()[1]))
-        axes.locator_params(axis="x", integer=True)
-    grid[-1, 0].set_xlabel("Year")
     if indices:
         legend(grid[0, 0], below=True)
     skill = "there are no forecasts to score" if mase is None else f"MASE is {mase:.2f}"
-    figure.suptitle(production.titled(result, f"Forecasts one year ahead: {skill}"))
-    return figure
+    return production.finished(figure, result, grid[-1], f"Forecasts one year ahead: {skill}")
 
 
 FIGURES: dict[str, Callable[[BayesianAssessment], "Figure"]] = {

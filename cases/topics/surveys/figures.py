@@ -1,13 +1,13 @@
 """Figures of surveys: density ratios and standardised indices."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases.render.figures import label, legend, line_style, new_figure, styled
+from cases.render.figures import label, legend, line_style, new_panels, styled, years_along
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from policies.assessment.surveys.ratio import DensityRatios
@@ -16,17 +16,13 @@ if TYPE_CHECKING:
 _MOST_PANELS = 12
 
 
-def _panels(count: int, **layout: Any) -> tuple["Figure", list[Any]]:
+def _panels(count: int, ax: "Axes | None") -> tuple["Figure", list[Any]]:
     columns = min(count, 3 if count != 4 else 2)
-    figure, grid = new_figure(math.ceil(count / columns), columns, (6, 3.4) if count == 1 else (3.6, 2.5), **layout)
-    for spare in grid.ravel()[count:]:
-        spare.set_visible(False)
-    for axes in grid.ravel()[:count]:
-        axes.locator_params(axis="x", integer=True, nbins=5)
-    for axes in grid.ravel()[:count][-columns:]:
-        axes.set_xlabel("Year")
+    figure, panels = new_panels(count, columns, (6, 3.4) if count == 1 else (3.6, 2.5), ax, sharex=True)
+    for axes in panels[-columns:]:
+        years_along(axes, nbins=5)
         axes.tick_params(labelbottom=True)
-    return figure, list(grid.ravel()[:count])
+    return figure, panels
 
 
 def _points(axes: Any, years: Any, values: Any, lower: Any, upper: Any, name: str) -> None:
@@ -36,7 +32,7 @@ def _points(axes: Any, years: Any, values: Any, lower: Any, upper: Any, name: st
 
 
 @styled
-def plot_ratios(ratios: "DensityRatios") -> "Figure":
+def plot_ratios(ratios: "DensityRatios", *, ax: "Axes | None" = None) -> "Figure":
     """The ratio by year, for all species and for each, with the years of a young reserve shaded.
 
     Example:
@@ -46,7 +42,7 @@ def plot_ratios(ratios: "DensityRatios") -> "Figure":
         'Density outside / inside'
     """
     shown = [("All species" if ratios.species else "", ratios.years), *ratios.species.items()][:_MOST_PANELS]
-    figure, panels = _panels(len(shown), sharex=True)
+    figure, panels = _panels(len(shown), ax)
     first, last = ratios.years[0].year - 0.5, ratios.years[-1].year + 0.5
     for axes, (name, years) in zip(panels, shown, strict=True):
         year, ratio, lower, upper = np.array([(one.year, one.ratio, one.lower, one.upper) for one in years], float).T
@@ -63,7 +59,7 @@ def plot_ratios(ratios: "DensityRatios") -> "Figure":
 
 
 @styled
-def plot_indices(result: "Standardisation") -> "Figure":
+def plot_indices(result: "Standardisation", *, ax: "Axes | None" = None) -> "Figure":
     """Each index with its intervals, beside the raw mean.
 
     Example:
@@ -73,7 +69,7 @@ def plot_indices(result: "Standardisation") -> "Figure":
     """
     shown = result.series[:_MOST_PANELS]
     unnamed = "All regions" if len(shown) > 1 else ""
-    figure, panels = _panels(len(shown), sharex=True)
+    figure, panels = _panels(len(shown), ax)
     for axes, one in zip(panels, shown, strict=True):
         year, index, lower, upper, raw = np.array([(y.year, y.index, y.lower, y.upper, y.raw) for y in one.years]).T
         _points(axes, year, index, lower, upper, "Standardised")

@@ -2,8 +2,10 @@
 
 The compiler keeps such a value in vector registers, of whatever width the processor has. Left to itself it would
 write a running sum back to memory at each term, which makes movement about twice as slow.
+Kernels may use + - * / between lanes, or between lanes and a number, and so read like their equations.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
 
 from sdp.core.compiled import UNCOMPILED
@@ -78,23 +80,78 @@ def zeros(_: Any, slab: Any) -> Any:
     )
 
 
+def _typed(code: Callable[..., Any], *kinds: Any, result: Any = None) -> Any:
+    """The signature and the emitter of `code`, with any single number among its arguments spread over the lanes."""
+    lanes = next(kind for kind in kinds if isinstance(kind, _Lanes))
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def spread(kind: Any, value: Any) -> Any:
+            if isinstance(kind, _Lanes):
+                return value
+            number = context.cast(builder, value, kind, lanes.number)
+            first = builder.insert_element(context.get_constant_null(lanes), number, ir.IntType(32)(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+        return code(builder, *map(spread, signature.args, arguments))
+
+    return (result or lanes)(*kinds), emit
+
+
+def _define(instruction: str, *operators: Any) -> None:
+    def code(builder: Any, left: Any, right: Any) -> Any:
+        return getattr(builder, instruction)(left, right, flags=["contract"])
+
+    @_operation(operators[0])
+    def operation(_: Any, left: Any, right: Any) -> Any:
+        return _typed(code, left, right)
+
+    def choose(left: Any, right: Any) -> Any:
+        on_lanes = isinstance(left, _Lanes) or isinstance(right, _Lanes)
+        return (lambda left, right: operation(left, right)) if on_lanes else None
+
+    choose.__annotations__ = {}  # numba wants the same signature as the lambda's
+    for one in operators:
+        overload(one, jit_options={"forceinline": True})(choose)
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)
+
+
 @_operation(lambda total, share, lanes: total + total.dtype.type(share) * lanes)
 def add_share(_: Any, total: Any, share: Any, lanes: Any) -> Any:
-    """``total + share * lanes``, for one number `share`."""
+    """``total + share * lanes`` as one operation, where `share` is one number or lanes."""
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(arguments[0], arguments[1], ir.IntType(32)(0))
-        shares = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
-        return builder.fadd(arguments[0], builder.fmul(shares, arguments[2], flags=["contract"]), flags=["contract"])
+    def code(builder: Any, total: Any, share: Any, lanes: Any) -> Any:
+        return builder.fadd(total, builder.fmul(share, lanes, flags=["contract"]), flags=["contract"])
 
-    return total(total, total.number, total), emit
+    return _typed(code, total, share, lanes)
 
 
-@_operation(lambda total, left, right: total + left * right)
-def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
-    """``total + left * right``, lane by lane."""
+def _select(builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", left, right), then, otherwise)
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.fadd(arguments[0], builder.fmul(*arguments[1:], flags=["contract"]), flags=["contract"])
 
-    return total(total, total, total), emit
+@_operation(lambda left, right, then, otherwise: np.where(left > right, then, otherwise))
+def if_above(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """``then if left > right else otherwise``, lane by lane."""
+    return _typed(_select, left, right, then, otherwise)
+
+
+@_operation(np.fmin)
+def least(_: Any, left: Any, right: Any) -> Any:
+    """The lesser in each lane, or `right` where `left` is NaN."""
+    return _typed(lambda builder, left, right: _select(builder, right, left, left, right), left, right)
+
+
+@_operation(lambda left, right: np.any(left > right))
+def any_above(_: Any, left: Any, right: Any) -> Any:
+    """Whether ``left > right`` in any lane."""
+
+    def code(builder: Any, left: Any, right: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(">", left, right), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, ir.IntType(LANES)(0))
+
+    return _typed(code, left, right, result=types.boolean)

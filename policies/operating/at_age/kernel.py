@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 
 from policies.biology.movement import Movement, move
 from policies.biology.recruitment import BEVERTON_HOLT, RICKER
-from policies.operating.at_age.arithmetic import any_above, if_above, least
 from sdp.core.compiled import inner, kernel, step
-from sdp.core.lanes import LANES, Slab, load, store, zeros
+from sdp.core.lanes import LANES, Slab, any_above, if_above, least, load, store, zeros
 from sdp.core.types import Floats, ShortFloats
 
 Lanes = Any

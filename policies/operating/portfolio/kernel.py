@@ -10,7 +10,7 @@ import numpy as np
 
 from policies.biology.life import beverton_holt
 from sdp.core.compiled import add, inner, kernel, step
-from sdp.core.lanes import LANES, add_product, add_share, load, store, zeros
+from sdp.core.lanes import LANES, add_share, load, store, zeros
 from sdp.core.types import Floats
 
 SPAWNING, BIOMASS, CATCH, RECRUITS, VIABLE = range(5)  # the rows of the totals; the last is the eggs that live
@@ -82,10 +82,10 @@ def _grow_older(
         eggs = biology.eggs[age]
         spawning = add_share(spawning, eggs, fish)
         biomass = add_share(biomass, biology.weight[age], fish)
-        viable = add_product(viable, add_share(none, eggs, fish), load(deviations[min(age, last_row)], first))
-        catch = add_product(catch, fish, load(taken[age], first))
+        viable = add_share(viable, add_share(none, eggs, fish), load(deviations[min(age, last_row)], first))
+        catch = add_share(catch, fish, load(taken[age], first))
         store(numbers[age], first, younger)
-        younger = add_product(younger if age == oldest else none, fish, load(survival[age], first))
+        younger = add_share(younger if age == oldest else none, fish, load(survival[age], first))
     store(numbers[oldest], first, younger)
     store(sums[SPAWNING], first, spawning)
     store(sums[BIOMASS], first, biomass)

@@ -7,7 +7,7 @@ from cases.io.files import FileError, Location, check_target, writing
 from cases.io.log import ReadLog
 from cases.render.brief.parts import Part
 from cases.topics.common.case import Case, read_case
-from cases.topics.common.misgivings import misgiving_among
+from cases.topics.common.cautions import caution_among
 from sdp.core.errors import NotConvergedError
 from sdp.core.types import Learning, Progress, silent
 
@@ -89,8 +89,8 @@ def brief(path: Location, case: Case, learning: Learning, search: bool, how: dic
         parts.append(assessments.part(case, how["progress"]))
     if case.fishery:
         part = quotas.part(case, learning, how["progress"])
-        misgiving = misgiving_among([*part.warnings, *case.warnings])
-        parts.append(replace(part, recommendation=f"{misgiving} {part.recommendation}".strip()))
+        caution = caution_among([*part.warnings, *case.warnings])
+        parts.append(replace(part, recommendation=f"{caution} {part.recommendation}".strip()))
     parts += rules.parts(case, how)
     if case.coast:
         parts.append(networks.part(case, search, how))

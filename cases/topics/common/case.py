@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
 from cases.io.toml import Section, checked, read_toml, within
-from cases.topics.common.misgivings import Record
+from cases.topics.common.cautions import Record
 from sdp.core.errors import InputError, check_name
 from sdp.grids.grid import Grid
 from sdp.model.fishery import Fishery

@@ -12,7 +12,7 @@ from cases.io.files import FileError
 from cases.io.log import warnings_on
 from cases.io.tables.dialect import Dialect
 from cases.render import terminal
-from cases.topics.common.misgivings import misgiving_among
+from cases.topics.common.cautions import caution_among
 from sdp.core.errors import InputError, NotConvergedError
 from sdp.core.types import Learning, Progress
 
@@ -106,4 +106,4 @@ def conclude(notes: Iterable[str], converged: bool, remedy: str = "") -> None:
 
 def lead(sentence: str, converged: bool, warnings: Iterable[str] = ()) -> None:
     """Begin an answer with the sentence to act on, unless one of its `warnings` says not to."""
-    terminal.say("" if converged else "NOT CONVERGED.", misgiving_among(warnings), sentence, style="bold")
+    terminal.say("" if converged else "NOT CONVERGED.", caution_among(warnings), sentence, style="bold")

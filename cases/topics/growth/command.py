@@ -9,9 +9,9 @@ from cases.io.log import columns_read
 from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
+from cases.topics.common.cautions import caution_among, do_not_use
 from cases.topics.common.commands import JsonFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
-from cases.topics.common.misgivings import do_not_use, misgiving_among
 from cases.topics.common.outputs import ExportFlags, Outputs
 from sdp.core.errors import InputError
 
@@ -104,7 +104,7 @@ def fit(
     if result.doubt:
         notes.insert(0, do_not_use("a quota from this fit", result.doubt))
     left = sum((one.model.weight or 0) * one.escapement for one in result.models)
-    far_beyond = record.misgiving(fishery.stock - left, fishery.stock).replace("this quota", "this fit's quota")
+    far_beyond = record.caution(fishery.stock - left, fishery.stock).replace("this quota", "this fit's quota")
     if out and result.step == "generation":
         if generation is None:
             notes.append("One step is a generation, and it is discounted as if it were one year. Give --generation.")
@@ -115,7 +115,7 @@ def fit(
     if json:
         terminal.show_json(
             _fields(result, fishery)
-            | {"supported": not misgiving_among(notes), "columns": read.columns, "warnings": notes}
+            | {"supported": not caution_among(notes), "columns": read.columns, "warnings": notes}
         )
     else:
         _show(result, fishery, out, notes)

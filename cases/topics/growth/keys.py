@@ -5,7 +5,7 @@ from typing import Any
 from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.toml import Section, within
-from cases.topics.common.misgivings import Record
+from cases.topics.common.cautions import Record
 from sdp.core.errors import check_number
 
 

@@ -7,7 +7,7 @@ import tomlkit
 from tomlkit.items import Table
 
 from cases.topics.common.case import FORMAT
-from cases.topics.common.misgivings import Record
+from cases.topics.common.cautions import Record
 from cases.topics.common.written_cases import Entry, Noted, case_text, reserve_section, rounded, section
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods

@@ -85,8 +85,8 @@ def check_against_record(case: "Case", policy: "AnyPolicy", notes: list[str], to
     base = base_policy(policy)
     stock = base.fishery.stock if today.stock is None else today.stock
     quota = base.quota(stock, today.weights) if isinstance(base, Policy) else base.quota()
-    if misgiving := case.record.misgiving(quota, stock):
-        notes.insert(0, misgiving)
+    if caution := case.record.caution(quota, stock):
+        notes.insert(0, caution)
 
 
 def _saved(source: Path, learning: Learning | None, notes: list[str], today: Today) -> "AnyPolicy":

@@ -74,12 +74,12 @@ def source_fits(fit: Fit) -> Iterator[SourceFit]:
         )
 
 
-def strain(sources: Sequence[SourceFit]) -> str:
+def worst_fit(sources: Sequence[SourceFit]) -> str:
     """Which data the model fits worst, in a sentence."""
     worst = max(sources, key=lambda one: one.scatter)
     cells = [worst.cell(place) for place in np.argsort(-np.abs(np.log(worst.observed / worst.expected)))[:3]]
     return (
-        f"The model strains most against {_called(worst)}, whose logs are {worst.scatter:.2g} from the fit on "
+        f"The worst fit is to {_called(worst)}, whose logs are {worst.scatter:.2g} from the fit on "
         f"average, and most of all in {', '.join(cells)}."
     )
 
@@ -109,18 +109,18 @@ def about_fit(fit: Fit, sources: Sequence[SourceFit]) -> Iterator[Finding]:
     """What the fit says of itself."""
     if not fit.converged:
         remedy = "Check those values and their units, or leave them out."
-        yield Finding("not_converged", f"The search found no minimum. {strain(sources)} {remedy}", True)
+        yield Finding("not_converged", f"The search found no minimum. {worst_fit(sources)} {remedy}", True)
         return
     error = float(fit.series["ssb"][1][-1])
     highest = float(fit.series["fbar"][0].max())
     if not error <= _WIDEST_ERROR or not _LOWEST_F < highest < _HIGHEST_F:
         text = f"The data do not determine the stock's size: the log of its biomass has a standard error of {error:.2g}"
-        yield Finding("flat_ridge", f"{text}, and the mean F peaks at {highest:.2g}. {strain(sources)}", True)
+        yield Finding("flat_ridge", f"{text}, and the mean F peaks at {highest:.2g}. {worst_fit(sources)}", True)
     entries = fit.equations.parameters.entries
     survival = math.exp(fit.parameters[[one.name for one in entries].index("SD of log survival")])
     if survival > _NOISY_SURVIVAL:
         text = f"Year classes cannot be followed from age to age: their log survival has an SD of {survival:.2g}."
-        yield Finding("cohorts", f"{text} Check the ages and years of the tables. {strain(sources)}")
+        yield Finding("cohorts", f"{text} Check the ages and years of the tables. {worst_fit(sources)}")
     for one in sources:
         if one.scatter > _NOISY:
             text = f"The model hardly fits {_called(one)}, whose logs are {one.scatter:.2g} from the fit on average."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.assessment.cohorts.advice.forecast import Draws
+from policies.assessment.cohorts.advice.forecast import InterimStock
 from policies.assessment.cohorts.advice.outlook import Outlook, outlook_of
 from policies.assessment.cohorts.advice.reference import RISK, Recruitment, hockey_stick, spawners_and_recruits
 from policies.assessment.cohorts.assess import CohortAssessment, workings
@@ -60,7 +60,7 @@ def futures_of(result: CohortAssessment) -> Futures:
     today = result.forecast.interim_fbar
     fmsy = result.reference_points.fmsy
     timed = outlook_of(choice.kept)
-    draws = Draws(choice.kept, timed, result.seed, COUNT)
+    draws = InterimStock(choice.kept, timed, result.seed, COUNT)
     maturity = timed.spawning(np.eye(len(timed.maturity)), today) / np.maximum(timed.stock_weight, 1e-300)
     at_start = np.zeros_like(maturity)
     outlook = timed._replace(

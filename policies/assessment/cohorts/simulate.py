@@ -77,13 +77,13 @@ def simulated(design: Design, seed: int) -> Truth:
     numbers = np.empty_like(total)
     numbers[0] = 1e5 * np.exp(total[0, 0] - total[0].cumsum())
     half = 0.3 * numbers[0] @ spawning[0]
-    luck = np.exp(_wander(rng, years, design.recruitment_sd, 0.3))
+    deviates = np.exp(_wander(rng, years, design.recruitment_sd, 0.3))
     for year in range(1, years):
         left = numbers[year - 1] * np.exp(-total[year - 1])
         left[-2] += left[-1]
         numbers[year, 1:] = left[:-1] * rng.lognormal(0, design.survival_sd, len(ages) - 1)
         parents = numbers[year - 1] @ spawning[year - 1]
-        numbers[year, 0] = 1.3e5 * luck[year] * parents / (half + parents)
+        numbers[year, 0] = 1.3e5 * deviates[year] * parents / (half + parents)
     ssb = (numbers * spawning).sum(axis=1)
 
     surveys = []

@@ -15,7 +15,7 @@ from policies.assessment.state_space.diagnostics import Mixing
 from policies.assessment.state_space.kernel import CAPACITY, MIGRATION, SHAPE, R, Record
 from policies.assessment.state_space.priors import Prior
 from policies.assessment.state_space.record import View, parameter_names, record_of, views_of
-from policies.assessment.state_space.sampler import Draws, sample
+from policies.assessment.state_space.sampler import PosteriorSample, sample
 from policies.biology.production import FISHED, depletion_at_msy, harvest_rate_at_msy
 from sdp.core.types import Floats, Indices, Progress, silent
 
@@ -30,7 +30,7 @@ class Posterior:
     model: ProductionModel
     priors: Mapping[str, Prior]
     record: Record
-    draws: Draws
+    draws: PosteriorSample
     mixing: Mapping[str, Mixing]
 
     @property
@@ -111,14 +111,14 @@ def posterior_of(
     seed: int,
     progress: Progress = silent,
     until: int | None = None,
-    like: Draws | None = None,
+    like: PosteriorSample | None = None,
 ) -> Posterior:
     """Aim at the `wanted` effective draws. The chains may begin where those of a `like` posterior ended."""
     record = record_of(series, model, priors, until)
     names = parameter_names(series, model)
     kept = [*(names[free] for free in record.free), *_WATCHED]
 
-    def watched(draws: Draws) -> dict[str, Floats]:
+    def watched(draws: PosteriorSample) -> dict[str, Floats]:
         quantities = Posterior(series, model, priors, record, draws, {}).quantities
         return {name: quantities[name].reshape(len(draws.values), -1) for name in kept}
 

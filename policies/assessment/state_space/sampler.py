@@ -26,7 +26,7 @@ _SMOOTH = 0.6  # the share of the deviates' moves that are accepted, where the l
 _LOST = 12.0  # a chain whose log posterior stays this far below the best one's is in a mode of no account
 
 
-class Draws(NamedTuple):
+class PosteriorSample(NamedTuple):
     """What the chains drew, with the `proposal` that they had learnt."""
 
     values: Floats  # [chain, draw, parameter]
@@ -90,12 +90,12 @@ class _Chains:
 
 def sample(
     record: Record,
-    watched: Callable[[Draws], Mapping[str, Floats]],
+    watched: Callable[[PosteriorSample], Mapping[str, Floats]],
     wanted: int,
     seed: int,
     progress: Progress = silent,
-    like: Draws | None = None,
-) -> tuple[Draws, dict[str, Mixing]]:
+    like: PosteriorSample | None = None,
+) -> tuple[PosteriorSample, dict[str, Mixing]]:
     """Draw until each `watched` quantity has the `wanted` effective draws, or until it is plain that it will not.
 
     Each round learns from the one before, and only the last is kept, so the draws come from one fixed Markov kernel.
@@ -121,7 +121,7 @@ def sample(
         chains.run(proposal, length // 20, thin)
         run = chains.run(proposal, length, thin)
         left -= thin * length
-        draws = Draws(_values(record, run.at), run.paths, proposal)
+        draws = PosteriorSample(_values(record, run.at), run.paths, proposal)
         found = {name: mixing(values) for name, values in watched(draws).items()}
         least = min(one.effective_draws for one in found.values())
         agree = max(one.r_hat for one in found.values()) <= 1 + (MOST_R_HAT - 1) * max(1500 / wanted, 1)

@@ -24,7 +24,7 @@ _LOCAL, _GLOBAL, _CATCHABILITY, _IMPLEMENTATION, _SITES, _COUNTS = range(6)
 _biology_of = functools.lru_cache(maxsize=8)(biology_of)
 
 
-class Draws(NamedTuple):
+class Deviates(NamedTuple):
     """The random draws of some replicates. Factors have a mean of 1."""
 
     design: Design
@@ -46,7 +46,7 @@ def recruitment_factors(model: AgeSpaceModel, streams: RandomStreams) -> ShortFl
 
 
 @functools.lru_cache(maxsize=4)
-def draws_for(model: AgeSpaceModel, survey: Survey, streams: RandomStreams) -> Draws:
+def draws_for(model: AgeSpaceModel, survey: Survey, streams: RandomStreams) -> Deviates:
     """What `streams` mean for this model and survey."""
     closed = model.closed_map()
     years = streams.years
@@ -62,7 +62,7 @@ def draws_for(model: AgeSpaceModel, survey: Survey, streams: RandomStreams) -> D
     else:
         by_stratum = factors(_COUNTS, survey.sd, years, len(design.samples), survey.autocorrelation)
         error = np.ascontiguousarray(by_stratum[..., stratum])
-    return Draws(
+    return Deviates(
         design,
         factors(_CATCHABILITY, model.catchability_sd, 1, cells)[0].astype(float) * ~closed.ravel(),
         streams.yearly_factors(_IMPLEMENTATION, model.implementation_sd),
@@ -74,7 +74,7 @@ def draws_for(model: AgeSpaceModel, survey: Survey, streams: RandomStreams) -> D
 
 
 class _Fisheries(OperatingFisheries):
-    def __init__(self, model: AgeSpaceModel, populations: Populations, draws: Draws, copies: int) -> None:
+    def __init__(self, model: AgeSpaceModel, populations: Populations, draws: Deviates, copies: int) -> None:
         super().__init__(draws.implementation, copies, start_of(model).points.initial_effort)
         self._closed = model.closed_map().ravel()
         self._populations = populations

@@ -67,7 +67,7 @@ class Forecast:
     basis: str
 
 
-class Draws:
+class InterimStock:
     """The stock in the interim year, drawn with the errors of its estimate, its recruits and its survival."""
 
     def __init__(self, fit: Fit, outlook: Outlook, seed: int, count: int = DRAWS) -> None:
@@ -85,20 +85,20 @@ class Draws:
                 fbar *= 0
         else:
             own = outlook._replace(selectivity=fishing, natural_mortality=data.natural_mortality[-1])
-            self.numbers = self.renewed(own.aged(self.numbers, 1.0, 0.0), self.luck())
+            self.numbers = self.renewed(own.aged(self.numbers, 1.0, 0.0), self.deviates())
         self.year = max(data.last_year, data.last_catch_year + 1)
         self.fbar = fbar
 
-    def luck(self) -> Floats:
+    def deviates(self) -> Floats:
         """One year's recruits, and the factors on the survivors of each older age."""
-        luck = self._rng.lognormal(0, self._survival_sd, self.numbers.shape)
-        luck[:, 0] = self._rng.choice(self._recruits, len(luck))
-        return luck
+        deviates = self._rng.lognormal(0, self._survival_sd, self.numbers.shape)
+        deviates[:, 0] = self._rng.choice(self._recruits, len(deviates))
+        return deviates
 
     @staticmethod
-    def renewed(survivors: Floats, luck: Floats) -> Floats:
-        """The numbers that the `survivors` come to with that `luck`."""
-        return np.hstack([luck[:, :1], survivors[:, 1:] * luck[:, 1:]])
+    def renewed(survivors: Floats, deviates: Floats) -> Floats:
+        """The numbers that the `survivors` come to with those `deviates`."""
+        return np.hstack([deviates[:, :1], survivors[:, 1:] * deviates[:, 1:]])
 
 
 def forecast(fit: Fit, outlook: Outlook, points: CohortReferencePoints, seed: int) -> Forecast:
@@ -108,14 +108,14 @@ def forecast(fit: Fit, outlook: Outlook, points: CohortReferencePoints, seed: in
     the limit a year later, the catch is the one that reaches the limit, or none. Each option is a fixed catch, as a
     quota is, so its F is higher in the draws with fewer fish.
     """
-    draws = Draws(fit, outlook, seed)
+    draws = InterimStock(fit, outlook, seed)
     stated = fit.equations.model.interim_catch
     interim = draws.fbar if stated is None else outlook.fbar_for(draws.numbers, stated)
     today = float(np.median(interim))
     if stated is not None and today > 0.99 * HIGHEST_F:
         raise InputError("interim_catch", "is more than the stock can give. Check its unit.")
-    numbers = draws.renewed(outlook.aged(draws.numbers, interim, 0.0), draws.luck())
-    luck = draws.luck()
+    numbers = draws.renewed(outlook.aged(draws.numbers, interim, 0.0), draws.deviates())
+    deviates = draws.deviates()
     recent = recent_years(fit)
     fleets = {name: shares[recent].mean(axis=0) for name, shares in fit.equations.data.fleets.items()}
 
@@ -124,7 +124,7 @@ def forecast(fit: Fit, outlook: Outlook, points: CohortReferencePoints, seed: in
 
     def option(name: str, catch: float) -> CatchOption:
         fbar = outlook.fbar_for(numbers, catch)
-        after = outlook.spawning(draws.renewed(outlook.aged(numbers, fbar, 0.0), luck), fbar)
+        after = outlook.spawning(draws.renewed(outlook.aged(numbers, fbar, 0.0), deviates), fbar)
         by_age = outlook.caught(numbers, fbar).mean(axis=0)
         by_age *= catch / max(by_age.sum(), 1e-300)
         parts = {fleet: float(by_age @ shares) for fleet, shares in fleets.items()}

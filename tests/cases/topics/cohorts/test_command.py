@@ -53,14 +53,14 @@ def test_the_brief_leads_with_the_advice_and_varies_only_natural_mortality(tmp_p
     assert len(case.files) == 8
 
 
-def test_a_fit_that_fails_names_its_strain_and_exits_3(run, monkeypatch):
+def test_a_fit_that_fails_names_its_worst_fit_and_exits_3(run, monkeypatch):
     noisy = replace(TRUTH.data.surveys[1], values=TRUTH.data.surveys[1].values * 50.0 ** (np.arange(20) % 2)[:, None])
     write_lowestoft(replace(TRUTH.data, surveys=[TRUTH.data.surveys[0], noisy]), "stock")
     monkeypatch.setattr("policies.assessment.cohorts.fit._STEPS", 0)
     result = run("assess stock --json --rows years.csv")
     answer = json.loads(result.out)
     assert (result.status, answer["converged"], answer["forecast"]) == (3, False, None)
-    assert "strains most against autumn trawl" in result.err
+    assert "worst fit is to autumn trawl" in result.err
     assert not Path("years.csv").exists()
 
 

@@ -16,7 +16,7 @@ class Record(NamedTuple):
     record_catch: float | None = None
     fewest_spawners: float | None = None
 
-    def misgiving(self, quota: float, stock: float) -> str:
+    def caution(self, quota: float, stock: float) -> str:
         """The sentence against a `quota` from that `stock`, if it is beyond all experience."""
         if self.record_catch and quota > _FAR_BEYOND * self.record_catch:
             times = words.figure(quota / self.record_catch, 2)
@@ -31,6 +31,6 @@ def do_not_use(what: str, reason: str) -> str:
     return f"{_OPENING} {what}, as {reason}: {_INSTEAD} instead."
 
 
-def misgiving_among(warnings: Iterable[str]) -> str:
+def caution_among(warnings: Iterable[str]) -> str:
     """The first such sentence, if there is one. It may have come through a case's comments or a saved policy."""
     return next((text[text.index(_OPENING) :] for text in warnings if _OPENING in text and _INSTEAD in text), "")

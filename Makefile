@@ -9,7 +9,7 @@ BENCHMARKS := small_runs noisy_surveys no_reserve reserve rules at_age racing st
 	catch_at_age portfolio
 STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
 
-.PHONY: demo test test-lowest benchmarks reproductions clean
+.PHONY: demo docs test test-lowest benchmarks reproductions clean
 
 demo: .venv/installed
 	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && cd "$$folder" && \
@@ -32,6 +32,10 @@ test-lowest:
 	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/floors.txt ".[all,dev]"
 	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/kernels" $(LOWEST)/bin/pytest -q $(TESTS)
 
+# The manual as a site, which opens from site/index.html. A broken link fails the build.
+docs: .venv/manual
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
 benchmarks: .venv/installed
 	$(INSTALL) ".[benchmarks]"
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
@@ -41,12 +45,16 @@ reproductions: .venv/installed
 	for study in $(STUDIES); do $(BIN)/seaquota reproduce $$study --figures reproductions --overwrite || exit; done
 
 clean:
-	rm -rf .venv
+	rm -rf .venv site
 
 # An editable install copies cases/api, so a change to it needs another install.
 .venv/installed: $(INSTALLED_FROM)
 	$(PYTHON) -m venv .venv
 	$(INSTALL) ".[all]"
+	touch $@
+
+.venv/manual: .venv/installed
+	$(INSTALL) ".[docs]"
 	touch $@
 
 .venv/checkers: $(INSTALLED_FROM)

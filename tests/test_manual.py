@@ -13,6 +13,9 @@ In shown output, a line of ``...`` stands for a cut, and white space does not co
 import contextlib
 import io
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -135,5 +138,54 @@ def test_every_page_is_linked_from_another():
 
 
 def test_every_supported_name_is_listed():
-    manual = "\n".join(PAGES.values())
-    assert [name for name in sq.__all__ if f"`{name}`" not in manual] == []
+    assert [name for name in sq.__all__ if f"`{name}`" not in PAGES["docs/api.md"]] == []
+
+
+def test_every_page_is_in_the_navigation_once():
+    navigation = (ROOT / "mkdocs.yml").read_text(encoding="utf-8").partition("\nnav:\n")[2]
+    written = [page.removeprefix("docs/") for page in PAGES if page != "README.md"]
+    generated = ["overview.md", *(f"{notebook.stem}.md" for notebook in ROOT.glob("docs/*.ipynb"))]
+    assert sorted(re.findall(r"\S+\.md", navigation)) == sorted(written + generated)
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The site, built as strictly as by `make docs`."""
+    pytest.importorskip("mkdocs", reason='The site needs `pip install ".[docs]"`.')
+    folder = tmp_path_factory.mktemp("site")
+    command = [sys.executable, "-m", "mkdocs", "build", "--site-dir", folder]
+    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr
+    return folder
+
+
+@pytest.mark.slow
+def test_the_site_shows_every_name_with_its_example(site):
+    reference = "".join(page.read_text(encoding="utf-8") for page in site.glob("api/*.html"))
+    entries = dict(re.findall(r'(?s)<h2 id="seaquota\.(\w+)"(.*?)(?=<h2 |</article>)', reference))
+    assert sorted(entries) == sorted(sq.__all__)
+    assert [name for name, entry in entries.items() if "&gt;&gt;&gt;" not in entry] == []
+
+
+@pytest.mark.slow
+def test_the_site_loads_nothing_from_outside_and_holds_no_path(site):
+    for file in (*site.rglob("*.html"), *site.glob("search/*")):
+        text = file.read_text(encoding="utf-8")
+        assert not re.findall(r'<(?!a )\w+ [^>]*(?:src|href)="(?:https?:)?//[^"]*', text), file
+        assert not [path for path in (ROOT, Path(sys.prefix), site) if f"{path}/" in text], file
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium"), reason="It needs chromium.")
+def test_the_site_is_searched_from_disk_with_no_outside_request(site):
+    from playwright.sync_api import sync_playwright
+
+    requests = []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((site / "index.html").as_uri())
+        page.get_by_placeholder("Search").press_sequentially("hyperstability")
+        page.locator(".md-search-result__link[href*='real-loop']").first.click()
+        page.wait_for_url("**/rules/real-loop.html*")
+    assert [address for address in requests if not address.startswith(("file:", "data:"))] == []

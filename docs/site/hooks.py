@@ -1,0 +1,82 @@
+"""The pages of the site that MkDocs does not find in docs/: the project's README, the notebook and the API reference."""
+
+import json
+import re
+from pathlib import Path
+
+from mkdocs.exceptions import PluginError
+from mkdocs.structure.files import File
+
+import seaquota
+
+DOCS = Path(__file__).parent.parent
+NAMES = "api.md"
+NAME = re.compile(r"`(\w+)`")
+
+
+def jobs():
+    """The exported names under each heading of the page of names. Each goes to the first heading that has it."""
+    left = set(seaquota.__all__)
+    found = {}
+    for section in (DOCS / NAMES).read_text(encoding="utf-8").split("\n## ")[1:]:
+        title, _, text = section.partition("\n")
+        found[title] = [name for name in dict.fromkeys(NAME.findall(text)) if name in left]
+        left -= set(found[title])
+    if left:
+        raise PluginError(f"docs/{NAMES} must list {', '.join(sorted(left))} under a heading.")
+    return found
+
+
+def reference_page(title):
+    return "api/" + re.sub(r"\W+", "-", title.lower()) + ".md"
+
+
+def reference(title, names):
+    preamble = "The examples assume `import numpy as np` and `import seaquota as sq`."
+    return "\n\n".join([f"# {title}", preamble, *(f"::: seaquota.{name}" for name in names)])
+
+
+def notebook(path):
+    """A notebook as Markdown, with the results that were saved in it."""
+    parts = []
+    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+        source = "".join(cell["source"])
+        parts.append(f"```python\n{source}\n```" if cell["cell_type"] == "code" else source)
+        parts += map(cell_output, cell.get("outputs", ()))
+    parts.insert(1, f'<a href="{path.name}" download>Download this notebook</a> to run it.')
+    return "\n\n".join(parts)
+
+
+def cell_output(output):
+    forms = output.get("data") or {"text/plain": output["text"]}
+    if "image/png" in forms:
+        return f"![The cell's figure](data:image/png;base64,{''.join(forms['image/png']).strip()})"
+    return f"```output\n{''.join(forms['text/plain']).rstrip()}\n```"
+
+
+def on_config(config):
+    entry = next(entry for part in config.nav for entry in next(iter(part.values())) if NAMES in entry.values())
+    (label,) = entry
+    entry[label] = [{"All names": NAMES}, *({title: reference_page(title)} for title in jobs())]
+
+
+def on_files(files, config):
+    readme = (DOCS.parent / "README.md").read_text(encoding="utf-8")
+    pages = {"overview.md": re.sub(r'(?<=[("])docs/', "", readme)}
+    pages |= {path.with_suffix(".md").name: notebook(path) for path in DOCS.glob("*.ipynb")}
+    pages |= {reference_page(title): reference(title, names) for title, names in jobs().items()}
+    for path, text in pages.items():
+        files.append(File.generated(config, path, content=text))
+    return files
+
+
+def on_page_markdown(markdown, page, **_):
+    """Lead each link to the README or a notebook, and each name in the page of names, to its generated page."""
+    if page.file.src_uri == NAMES:
+        exported = seaquota.__all__
+        markdown = NAME.sub(
+            lambda name: f"[{name[0]}][seaquota.{name[1]}]" if name[1] in exported else name[0], markdown
+        )
+    if "/" not in page.file.src_uri:
+        markdown = markdown.replace("](../README.md", "](overview.md")
+    return markdown.replace(".ipynb)", ".md)")

@@ -16,9 +16,9 @@ from quantecon.markov import DiscreteDP
 import seaquota as sq
 from cases.studies.learning_reserve import paper_fishery
 from sdp.core.types import Floats, silent
-from sdp.quota.bellman import Bellman
-from sdp.quota.policy import tables_of
-from sdp.quota.tensors import DecisionProblem
+from sdp.exact.quota.bellman import Bellman
+from sdp.exact.quota.policy import tables_of
+from sdp.exact.quota.tensors import DecisionProblem
 from timing import QUICK, show_table, timed
 
 Result = tuple[str, float, Floats]

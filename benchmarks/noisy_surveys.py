@@ -8,7 +8,7 @@ import numpy as np
 
 import seaquota as sq
 from plain_beliefs import PlainPolicy, grow
-from sdp.partial.policy import solution_of
+from sdp.beliefs.policy.policy import solution_of
 from timing import QUICK, run_command, show_table, timed
 
 RICKER = sq.Ricker(r=1, K=1)

@@ -15,7 +15,7 @@ import numpy as np
 import seaquota as sq
 from cases.studies.learning_reserve import paper_fishery
 from sdp.core.types import Floats
-from sdp.quota.policy import tables_of
+from sdp.exact.quota.policy import tables_of
 from timing import CASE, QUICK, run_command, show_table
 
 SIZE = 0.05

@@ -9,25 +9,25 @@ from typing import get_args
 
 from numpy.typing import ArrayLike
 
+from sdp.beliefs.advice.advice import BeliefAdvice, advise_on_belief
+from sdp.beliefs.policy import policy as on_beliefs
+from sdp.beliefs.policy.policy import BeliefPolicy, solve_on_beliefs
+from sdp.beliefs.reserve.comparison import BeliefReserveAdvice, compare_reserves_on_beliefs
+from sdp.beliefs.reserve.plan import BeliefReservePlan, ReservePlanner
 from sdp.core.errors import GridTooLargeError, InputError, check_choice, check_count, check_number
 from sdp.core.types import Learning, Progress, silent
+from sdp.exact.quota import advice as exact_advice
+from sdp.exact.quota import policy as exact
+from sdp.exact.quota.advice import Advice
+from sdp.exact.quota.policy import MAX_ITERATIONS, TOLERANCE, Policy
+from sdp.exact.reserve import comparison as exact_comparison
+from sdp.exact.reserve import plan as exact_plan
+from sdp.exact.reserve.comparison import ReserveAdvice, check_options
+from sdp.exact.reserve.plan import LONGEST_RESERVE, ReservePlan
 from sdp.grids.grid import Grid, resolve
 from sdp.grids.memory import check_fits, policy_needs
 from sdp.model.fishery import Fishery, needs_beliefs
 from sdp.model.reserve import Reserve
-from sdp.partial import policy as on_beliefs
-from sdp.partial.advice import BeliefAdvice, advise_on_belief
-from sdp.partial.policy import BeliefPolicy, solve_on_beliefs
-from sdp.partial.reserve_comparison import BeliefReserveAdvice, compare_reserves_on_beliefs
-from sdp.partial.reserve_plan import BeliefReservePlan, ReservePlanner
-from sdp.quota import advice as exact_advice
-from sdp.quota import policy as exact
-from sdp.quota.advice import Advice
-from sdp.quota.policy import MAX_ITERATIONS, TOLERANCE, Policy
-from sdp.reserve import comparison as exact_comparison
-from sdp.reserve import plan as exact_plan
-from sdp.reserve.comparison import ReserveAdvice, check_options
-from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan
 
 AnyPlan = ReservePlan | BeliefReservePlan
 AnyPolicy = Policy | BeliefPolicy | AnyPlan

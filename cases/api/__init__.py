@@ -98,7 +98,16 @@ from policies.rules.built_in.shortcut import FortyTen, IcesAdvice
 from policies.rules.built_in.solved_policy import PolicyRule
 from policies.rules.custom import CustomRule
 from policies.runtime.resuming import Score
+from sdp.beliefs.advice.advice import BeliefAdvice
+from sdp.beliefs.policy.policy import BeliefPolicy
+from sdp.beliefs.reserve.comparison import BeliefReserveAdvice
+from sdp.beliefs.reserve.plan import BeliefReservePlan
 from sdp.core.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError
+from sdp.exact.quota.advice import Advice
+from sdp.exact.quota.policy import Policy
+from sdp.exact.quota.tensors import decision_problem, long_run, transition_tensor
+from sdp.exact.reserve.comparison import ReserveAdvice, ReserveOption
+from sdp.exact.reserve.plan import ReservePlan
 from sdp.grids.grid import Grid
 from sdp.management.manager import Manager
 from sdp.management.observations import Observations
@@ -109,15 +118,6 @@ from sdp.model.history import History
 from sdp.model.limits import Limits
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve, migration_bound
-from sdp.partial.advice import BeliefAdvice
-from sdp.partial.policy import BeliefPolicy
-from sdp.partial.reserve_comparison import BeliefReserveAdvice
-from sdp.partial.reserve_plan import BeliefReservePlan
-from sdp.quota.advice import Advice
-from sdp.quota.policy import Policy
-from sdp.quota.tensors import decision_problem, long_run, transition_tensor
-from sdp.reserve.comparison import ReserveAdvice, ReserveOption
-from sdp.reserve.plan import ReservePlan
 from sdp.simulation.simulate import Simulation, simulate
 from sdp.solvers import advise, compare_reserves, plan_reserve, solve
 

@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cases.io import saved_beliefs
 from cases.io.files import FileError, Location, reading, version, writing
 from cases.io.python_warnings import issue
-from cases.io.saved_fishery import Arrays, Header, checked, fits_format_1, pack_fishery, packed, unpack_fishery
+from sdp.beliefs.policy import saved as saved_beliefs
 from sdp.core.errors import InputError
 from sdp.core.memory import fits
+from sdp.exact.quota.bellman import Solution
+from sdp.exact.quota.policy import Policy, tables_of
+from sdp.exact.quota.solved_tables import SolvedTables
+from sdp.exact.quota.valuation import Valuation
+from sdp.exact.reserve.plan import LONGEST_RESERVE, ReservePlan, escapement_values_of, policy_of
 from sdp.grids.beliefs import belief_count, belief_grid
 from sdp.grids.grid import Grid, resolve
 from sdp.model.reserve import Reserve
-from sdp.quota.bellman import Solution
-from sdp.quota.policy import Policy, tables_of
-from sdp.quota.solved_tables import SolvedTables
-from sdp.quota.valuation import Valuation
-from sdp.reserve.plan import LONGEST_RESERVE, ReservePlan, escapement_values_of, policy_of
+from sdp.model.saved import Arrays, Header, checked, fits_format_1, pack_fishery, packed, unpack_fishery
 from sdp.solvers import AnyPolicy
 
 FORMAT = 2  # format 1 is still written for whatever it can hold, so that the first release can open that

@@ -17,13 +17,13 @@ from cases.studies.common import Row
 from cases.topics.quotas.figures import plot_growth
 from cases.topics.quotas.result_figures import plot_gain_surface
 from sdp.core.types import Floats, Learning, Progress, silent
+from sdp.exact.quota.policy import solve_on, tables_of
+from sdp.exact.reserve.induction import ReservePass
 from sdp.grids.grid import Resolution
 from sdp.model.fishery import Fishery
 from sdp.model.growth import BevertonHolt, Ricker
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve
-from sdp.quota.policy import solve_on, tables_of
-from sdp.reserve.induction import ReservePass
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdp.beliefs.filter.belief import Belief, updated
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
 from sdp.core.types import Floats
 from sdp.model.fishery import survey_sds_in
-from sdp.partial.belief import Belief, updated
-from sdp.partial.policy import BeliefPolicy, solution_of
 
 _ROWS = 12
 _REACH = 2.5  # SDs of the next index value

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdp.beliefs.managing.allowed import Allowed, Outlook
+from sdp.beliefs.managing.manager import BeliefManager
+from sdp.beliefs.managing.origin import Starter, Trial
+from sdp.beliefs.models.problem import Problem
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.risk.price import covered_years, risk_trial
 from sdp.core.types import Floats, Progress
 from sdp.management.manager import Manager
 from sdp.management.observations import YearlyData
 from sdp.model.limits import Limits
-from sdp.partial.allowed import Allowed, Outlook
-from sdp.partial.manager import BeliefManager
-from sdp.partial.policy import BeliefPolicy, solution_of
-from sdp.partial.problem import Problem
-from sdp.partial.risk import covered_years, risk_trial
-from sdp.partial.trial import Starter, Trial
 
 ADVISED, AT_FMSY, LAST_CATCH = "advice", "f_msy", "last_catch"
 _QUANTILES = [0.1, 0.5, 0.9]

@@ -12,8 +12,8 @@ from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from policies.assessment.state_space.assess import BayesianAssessment
+from sdp.beliefs.policy.policy import BeliefPolicy
 from sdp.core.results import Result
-from sdp.partial.policy import BeliefPolicy
 
 if TYPE_CHECKING:
     import pandas

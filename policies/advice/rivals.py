@@ -12,11 +12,11 @@ from policies.assessment.state_space.posterior import Posterior
 from policies.assessment.state_space.sampler import paths_given
 from policies.assessment.state_space.surveys import survey_of
 from policies.biology.production import FISHED, depletion_at_msy
+from sdp.beliefs.models.problem import Problem
 from sdp.core.types import Floats, Indices
 from sdp.model.fishery import Fishery
 from sdp.model.growth import BUILT_IN
 from sdp.model.noise import LARGEST_SD, Noise
-from sdp.partial.problem import Problem
 
 RIVALS = 24
 CANDIDATES = 320

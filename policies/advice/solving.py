@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from policies.advice.outlook import ADVISED, courses_beside, risk_years
+from sdp.beliefs.advice.advice import held_by
+from sdp.beliefs.filter.belief import todays_belief
+from sdp.beliefs.models.problem import Problem
+from sdp.beliefs.policy.policy import MAX_ITERATIONS, TOLERANCE, BeliefPolicy, planned, solution_of, solve_on_beliefs
+from sdp.beliefs.policy.warnings import about_outcomes, about_policy
+from sdp.beliefs.programme.strategy import Planner
 from sdp.core.errors import NotConvergedError
 from sdp.core.types import Progress, silent
 from sdp.model.fishery import Fishery
-from sdp.partial.advice import held_by
-from sdp.partial.belief import todays_belief
-from sdp.partial.policy import MAX_ITERATIONS, TOLERANCE, BeliefPolicy, planned, solution_of, solve_on_beliefs
-from sdp.partial.problem import Problem
-from sdp.partial.strategy import Planner
-from sdp.partial.warnings import about_outcomes, about_policy
 
 _LOW_ALREADY = 0.5  # the chance of a low stock, now or soon, from which the advice is a rebuilding plan
 

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sdp.beliefs.managing.manager import BeliefManager
+from sdp.beliefs.models.problem import Problem
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.reserve.plan import BeliefReservePlan, plan_tables_of
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
-from sdp.management.exact_manager import ExactManager
+from sdp.exact.manager import ExactManager
+from sdp.exact.reserve.plan import ReservePlan, closure_of, policy_of
 from sdp.management.growth_fisheries import Draws, GrowthFisheries
 from sdp.management.loop import manage
 from sdp.model.noise import LARGEST_SD
-from sdp.partial.manager import BeliefManager
-from sdp.partial.policy import BeliefPolicy, solution_of
-from sdp.partial.problem import Problem
-from sdp.partial.reserve_plan import BeliefReservePlan, plan_tables_of
-from sdp.reserve.plan import ReservePlan, closure_of, policy_of
 from sdp.solvers import AnyPolicy, base_policy
 
 if TYPE_CHECKING:

@@ -123,7 +123,7 @@
     });
   }
 
-  // The filter of sdp/partial/kernels/filtering.py: one model's belief through a catch, growth and a survey.
+  // The filter of sdp/beliefs/filter/filtering.py: one model's belief through a catch, growth and a survey.
   const NODES = 24, REACH = 4.6, SHAPE_STEP = 2 * REACH / (NODES - 1), IMPOSSIBLE = -1e9, LEAST_SD = 1e-7;
   const { exp, sqrt, min, max, PI } = Math;
   const log = value => Math.log(max(value, 1e-300));
@@ -240,7 +240,7 @@
     }));
   }
 
-  // The least and the greatest quota, as in sdp/partial/allowed.py.
+  // The least and the greatest quota, as in sdp/beliefs/managing/allowed.py.
   function allowed(beliefs, last) {
     let lowest = 0, highest = Infinity, most = Infinity;
     if (limits.maxChange !== null) {
@@ -307,7 +307,7 @@
     return values[point] + fraction * (values[point + 1] - values[point]) - fraction * (1 - fraction) / 2 * bend;
   }
 
-  // The search of sdp/partial/kernels/decision.py: scans of five quotas close in on the best, and a parabola ends it.
+  // The search of sdp/beliefs/programme/kernels/decision.py: scans of five quotas close in on the best, and a parabola ends it.
   function bestQuota(beliefs, [lowest, highest]) {
     const own = beliefs.filter(belief => belief.weight > 1e-5).map(modelCurve), beyond = data.doubt ? 4 : 1;
     const curves = data.doubt ? [...own, doubtCurve(beliefs)] : own;

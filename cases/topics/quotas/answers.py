@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 from cases.render import words
 from cases.render.layout import Block, Listing
+from sdp.exact.quota.advice import Advice
 from sdp.grids.accuracy import GridCheck
 from sdp.model.fishery import Fishery
-from sdp.quota.advice import Advice
 
 if TYPE_CHECKING:
     import pandas

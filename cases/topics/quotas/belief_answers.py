@@ -14,11 +14,11 @@ from cases.topics.quotas import belief_words as phrases
 from cases.topics.quotas.belief_figures import plot_outlook
 from cases.topics.quotas.figures import plot_policy
 from cases.topics.quotas.simulation_answers import shown_probability
+from sdp.beliefs.advice.advice import BeliefAdvice, advise_on_belief, paths_of
+from sdp.beliefs.advice.comparisons import Difference
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
 from sdp.core.types import Progress
 from sdp.model.fishery import logarithm
-from sdp.partial.advice import BeliefAdvice, advise_on_belief, paths_of
-from sdp.partial.comparisons import Difference
-from sdp.partial.policy import BeliefPolicy, solution_of
 
 _HELD_BY = {
     "min_escapement": "The minimum escapement holds it there.",

@@ -23,14 +23,14 @@ from cases.topics.quotas.reserve_answers import quota_table as yearly_table
 from cases.topics.quotas.result_figures import plot_reserves
 from cases.topics.quotas.simulation_answers import shown_probability
 from cases.topics.quotas.tables import next_year_table, quota_table
+from sdp.beliefs.advice.advice import BeliefAdvice, advise_on_belief
+from sdp.beliefs.advice.comparisons import Comparer
+from sdp.beliefs.managing.allowed import Allowed, Outlook
+from sdp.beliefs.managing.manager import BeliefManager
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.reserve.comparison import BeliefReserveAdvice
+from sdp.beliefs.reserve.plan import BeliefReservePlan
 from sdp.core.types import Floats, Learning, Progress
-from sdp.partial.advice import BeliefAdvice, advise_on_belief
-from sdp.partial.allowed import Allowed, Outlook
-from sdp.partial.comparisons import Comparer
-from sdp.partial.manager import BeliefManager
-from sdp.partial.policy import BeliefPolicy, solution_of
-from sdp.partial.reserve_comparison import BeliefReserveAdvice
-from sdp.partial.reserve_plan import BeliefReservePlan
 from sdp.solvers import compare_reserves, solve
 
 _SEED = 1

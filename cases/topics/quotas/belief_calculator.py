@@ -8,15 +8,15 @@ import numpy as np
 from cases.render import words
 from cases.render.brief.parts import Calculator
 from cases.topics.quotas.belief_tables import coming_surveys
+from sdp.beliefs.managing.manager import survey_sds_for
+from sdp.beliefs.models.problem import Problem
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.policy.warnings import STARTLING
+from sdp.beliefs.programme.kernels.axes import Axes
+from sdp.beliefs.programme.learning import EDGE_POINTS, Doubt
 from sdp.core.types import Floats
 from sdp.grids.beliefs import BeliefGrid, belief_grid
 from sdp.model.fishery import FARTHEST_STOCK
-from sdp.partial.kernels.axes import Axes
-from sdp.partial.learning import EDGE_POINTS, Doubt
-from sdp.partial.manager import survey_sds_for
-from sdp.partial.policy import BeliefPolicy, solution_of
-from sdp.partial.problem import Problem
-from sdp.partial.warnings import STARTLING
 
 
 def belief_places(grid: BeliefGrid) -> dict[str, Any]:

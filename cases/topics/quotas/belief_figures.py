@@ -8,12 +8,12 @@ from cases.render import words
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.quotas.belief_words import rule_in_words
 from cases.topics.quotas.futures import started, started_fisheries
+from sdp.beliefs.advice.advice import BeliefAdvice, paths_of
+from sdp.beliefs.advice.simple_rule import SimpleRule
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.reserve.plan import BeliefReservePlan
 from sdp.core.errors import InputError, check_count
 from sdp.management.loop import manage
-from sdp.partial.advice import BeliefAdvice, paths_of
-from sdp.partial.policy import BeliefPolicy, solution_of
-from sdp.partial.reserve_plan import BeliefReservePlan
-from sdp.partial.simple_rule import SimpleRule
 from sdp.solvers import base_policy
 
 if TYPE_CHECKING:

@@ -8,12 +8,12 @@ from cases.render.layout import Listing
 from cases.topics.quotas import belief_words as phrases
 from cases.topics.quotas.belief_answers import policy_fields
 from cases.topics.quotas.reserve_answers import closure, option_fields
-from sdp.partial.policy import solution_of
-from sdp.partial.reserve_comparison import BeliefReserveAdvice
-from sdp.partial.reserve_plan import BeliefReservePlan
-from sdp.partial.risk import covered_years
-from sdp.reserve.comparison import ReserveOption
-from sdp.reserve.yearly_quotas import YearlyQuota
+from sdp.beliefs.policy.policy import solution_of
+from sdp.beliefs.reserve.comparison import BeliefReserveAdvice
+from sdp.beliefs.reserve.plan import BeliefReservePlan
+from sdp.beliefs.risk.price import covered_years
+from sdp.exact.reserve.comparison import ReserveOption
+from sdp.exact.reserve.yearly_quotas import YearlyQuota
 
 
 def _risk(advice: BeliefReserveAdvice) -> float:

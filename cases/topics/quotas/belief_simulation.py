@@ -11,10 +11,10 @@ from cases.topics.quotas import simulation_answers
 from cases.topics.quotas.belief_words import MOST_NAMED
 from cases.topics.quotas.futures import ANY_MODEL, Futures, pooled_futures
 from cases.topics.quotas.simulation_answers import shown_probability
+from sdp.beliefs.managing.origin import COLLAPSED
+from sdp.beliefs.policy.policy import BeliefPolicy
+from sdp.beliefs.reserve.plan import BeliefReservePlan
 from sdp.model.fishery import Fishery
-from sdp.partial.policy import BeliefPolicy
-from sdp.partial.reserve_plan import BeliefReservePlan
-from sdp.partial.trial import COLLAPSED
 from sdp.simulation.simulate import simulate
 from sdp.solvers import base_policy
 

@@ -9,14 +9,14 @@ from cases.render.layout import Column, Layout, Panel
 from cases.topics.quotas.belief_words import MOST_NAMED
 from cases.topics.quotas.futures import last_quota_of, started, started_fisheries
 from cases.topics.quotas.look_up import QuotaTable, round_stocks
+from sdp.beliefs.filter.belief import NO_FISH, Belief
+from sdp.beliefs.managing.manager import State, survey_sds_for
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.reserve.manager import TwoAreaState
+from sdp.beliefs.reserve.plan import BeliefReservePlan, plan_tables_of
+from sdp.beliefs.reserve.two_areas import MEAN_IN, MEAN_OUT
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
-from sdp.partial.belief import NO_FISH, Belief
-from sdp.partial.kernels.two_areas import MEAN_IN, MEAN_OUT
-from sdp.partial.manager import State, survey_sds_for
-from sdp.partial.policy import BeliefPolicy, solution_of
-from sdp.partial.reserve_manager import TwoAreaState
-from sdp.partial.reserve_plan import BeliefReservePlan, plan_tables_of
 from sdp.solvers import base_policy
 
 _DRAWS = 100_000  # of next year's survey

@@ -7,9 +7,9 @@ import numpy as np
 from cases.render import words
 from cases.topics.quotas.answers import change, which_quota
 from cases.topics.quotas.simulation_answers import shown_probability
+from sdp.beliefs.advice.simple_rule import SimpleRule
 from sdp.model.fishery import Fishery, has_uncertain_stock
 from sdp.model.limits import LOW_DEPLETION, Limits
-from sdp.partial.simple_rule import SimpleRule
 
 MOST_NAMED = 6  # models that get a row, a column or a panel of their own
 SURE = 2.0  # standard errors by which a gain must differ from zero to count

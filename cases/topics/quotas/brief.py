@@ -23,12 +23,12 @@ from cases.topics.quotas.result_figures import plot_paths, plot_reserves
 from cases.topics.quotas.solving import check_against_record
 from cases.topics.quotas.tables import quota_table
 from sdp.core.types import Floats, Learning, Progress
+from sdp.exact.quota.advice import Advice, advise
+from sdp.exact.quota.alternatives import msy_harvest_rate
+from sdp.exact.quota.policy import Policy, solve, tables_of
+from sdp.exact.reserve.comparison import ReserveAdvice, compare_reserves
+from sdp.exact.reserve.plan import ReservePlan, escapement_values_of
 from sdp.model.fishery import FARTHEST_STOCK, Fishery
-from sdp.quota.advice import Advice, advise
-from sdp.quota.alternatives import msy_harvest_rate
-from sdp.quota.policy import Policy, solve, tables_of
-from sdp.reserve.comparison import ReserveAdvice, compare_reserves
-from sdp.reserve.plan import ReservePlan, escapement_values_of
 from sdp.simulation.simulate import Simulation, simulate
 from sdp.solvers import is_for_beliefs
 

@@ -10,11 +10,11 @@ from cases.render.words import with_unit
 from cases.topics.quotas.belief_figures import policy_figure
 from cases.topics.quotas.belief_words import MOST_NAMED
 from cases.topics.quotas.tables import varying
+from sdp.beliefs.advice.advice import BeliefAdvice
+from sdp.beliefs.policy.policy import BeliefPolicy
 from sdp.core.errors import InputError
+from sdp.exact.quota.policy import Policy, checked_state, tables_of
 from sdp.model.fishery import Fishery
-from sdp.partial.advice import BeliefAdvice
-from sdp.partial.policy import BeliefPolicy
-from sdp.quota.policy import Policy, checked_state, tables_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

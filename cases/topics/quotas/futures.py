@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdp.beliefs.managing.manager import BeliefManager
+from sdp.beliefs.managing.origin import COLLAPSED
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.reserve.plan import BeliefReservePlan, plan_tables_of
 from sdp.core.errors import check_count, check_number
 from sdp.core.types import Floats, Indices, Progress, silent
 from sdp.management.growth_fisheries import Draws, GrowthFisheries
 from sdp.management.loop import manage
 from sdp.model.noise import LARGEST_SD
-from sdp.partial.manager import BeliefManager
-from sdp.partial.policy import BeliefPolicy, solution_of
-from sdp.partial.reserve_plan import BeliefReservePlan, plan_tables_of
-from sdp.partial.trial import COLLAPSED
 from sdp.simulation.simulate import KNOWN, Simulation
 
 ANY_MODEL = "Any, by weight"

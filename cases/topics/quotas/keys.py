@@ -9,6 +9,7 @@ from cases.io.log import ReadLog
 from cases.io.toml import Section, built, kind_in, within
 from cases.topics.common.case import Case, in_case
 from sdp.core.errors import InputError, check_count
+from sdp.exact.reserve.plan import LONGEST_RESERVE
 from sdp.grids.grid import Grid
 from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery
@@ -17,7 +18,6 @@ from sdp.model.history import History
 from sdp.model.limits import Limits
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve, migration_bound
-from sdp.reserve.plan import LONGEST_RESERVE
 
 _Numbers = Annotated[list[float], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
 

@@ -12,14 +12,14 @@ from cases.topics.quotas import belief_answers
 from cases.topics.quotas import belief_words as phrases
 from cases.topics.quotas.futures import last_quota_of, pooled_futures, started
 from cases.topics.quotas.result_figures import plot_paths
+from sdp.beliefs.managing.allowed import ceiling
+from sdp.beliefs.managing.origin import replicates_for
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.policy.warnings import STARTLING, about_outcomes, about_policy, about_risk_limit
+from sdp.beliefs.reserve.plan import BeliefReservePlan, plan_tables_of
+from sdp.beliefs.risk.price import covered_years
 from sdp.core.types import Progress
-from sdp.partial.allowed import ceiling
-from sdp.partial.policy import BeliefPolicy, solution_of
-from sdp.partial.reserve_plan import BeliefReservePlan, plan_tables_of
-from sdp.partial.risk import covered_years
-from sdp.partial.trial import replicates_for
-from sdp.partial.warnings import STARTLING, about_outcomes, about_policy, about_risk_limit
-from sdp.quota.warnings import about_steps_and_noise
+from sdp.exact.quota.warnings import about_steps_and_noise
 
 
 def answer_on_beliefs(policy: BeliefPolicy | BeliefReservePlan, compare: bool, progress: Progress) -> Answer:

@@ -1,8 +1,8 @@
 """A fishery as a ``.pomdp`` file, for other solvers."""
 
 from cases.io.files import Location, writing
+from sdp.beliefs.pomdp import pomdp_lines
 from sdp.model.fishery import Fishery
-from sdp.partial.pomdp import pomdp_lines
 
 SUFFIXES = (".pomdp",)
 

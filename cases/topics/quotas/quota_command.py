@@ -18,9 +18,9 @@ from sdp.core.errors import InputError
 from sdp.core.types import Progress
 
 if TYPE_CHECKING:
-    from sdp.quota.advice import Advice
-    from sdp.quota.policy import Policy
-    from sdp.reserve.plan import ReservePlan
+    from sdp.exact.quota.advice import Advice
+    from sdp.exact.quota.policy import Policy
+    from sdp.exact.reserve.plan import ReservePlan
 
 
 class _Seen(NamedTuple):
@@ -79,9 +79,9 @@ def quota(
     from cases.topics.quotas import pomdp_file
     from cases.topics.quotas.figures import plot_growth
     from cases.topics.quotas.plan_answers import answer_on_beliefs
-    from sdp.partial.pomdp import pomdp_lines
-    from sdp.quota.policy import Policy
-    from sdp.reserve.plan import ReservePlan
+    from sdp.beliefs.pomdp import pomdp_lines
+    from sdp.exact.quota.policy import Policy
+    from sdp.exact.reserve.plan import ReservePlan
     from sdp.solvers import base_policy
 
     outputs = Outputs(exports, ["growth"])
@@ -115,7 +115,7 @@ def _exact_answer(
     policy: "Policy | ReservePlan", seen: _Seen, last: float | None, saved: bool, progress: Progress
 ) -> Answer:
     from cases.topics.quotas import answers as told
-    from sdp.reserve.plan import ReservePlan, policy_of, reserve_stands
+    from sdp.exact.reserve.plan import ReservePlan, policy_of, reserve_stands
 
     _check_year(policy, seen, saved)
     year = seen.year or 1
@@ -139,7 +139,7 @@ def _exact_answer(
 def _check_year(policy: "Policy | ReservePlan", seen: _Seen, saved: bool) -> None:
     """Where the quota depends on the year, a later year's look-up must not pass for the first."""
     from sdp.core.errors import check_count
-    from sdp.quota.policy import Policy
+    from sdp.exact.quota.policy import Policy
 
     later = seen.escaped is not None or (saved and (seen.stock, seen.outside) != (None, None))
     if seen.year is not None:
@@ -149,7 +149,7 @@ def _check_year(policy: "Policy | ReservePlan", seen: _Seen, saved: bool) -> Non
 
 
 def _advice(policy: "Policy", seen: _Seen, check_grid: bool, progress: Progress) -> "Advice":
-    from sdp.quota.advice import advise
+    from sdp.exact.quota.advice import advise
 
     seen.refuse("outside", "inside", "was_inside", because="applies only to a reserve plan, while the reserve stands.")
     weights: Any = seen.weights
@@ -161,7 +161,7 @@ def _advice(policy: "Policy", seen: _Seen, check_grid: bool, progress: Progress)
 
 
 def _beside_reserve(plan: "ReservePlan", seen: _Seen) -> dict[str, Any]:
-    from sdp.reserve.plan import reserve_stands
+    from sdp.exact.reserve.plan import reserve_stands
 
     seen.refuse("stock", because="does not say where the fish are. With this reserve, give --outside and --inside.")
     fishery = plan.policy.fishery

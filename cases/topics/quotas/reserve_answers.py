@@ -7,10 +7,10 @@ from cases.render import words
 from cases.render.layout import Listing
 from cases.topics.quotas.answers import change, check_fields, on_other_grid, which_quota
 from cases.topics.quotas.belief_words import MOST_NAMED
-from sdp.partial.reserve_comparison import BeliefReserveAdvice
-from sdp.reserve.comparison import ReserveAdvice, ReserveOption
-from sdp.reserve.plan import ReservePlan
-from sdp.reserve.yearly_quotas import YearlyQuota
+from sdp.beliefs.reserve.comparison import BeliefReserveAdvice
+from sdp.exact.reserve.comparison import ReserveAdvice, ReserveOption
+from sdp.exact.reserve.plan import ReservePlan
+from sdp.exact.reserve.yearly_quotas import YearlyQuota
 from sdp.solvers import AnyPlan
 
 

@@ -16,10 +16,10 @@ from cases.topics.quotas.solving import IF_NOT_CONVERGED, check_against_record, 
 from sdp.core.errors import InputError, check_count
 
 if TYPE_CHECKING:
+    from sdp.beliefs.reserve.comparison import BeliefReserveAdvice
+    from sdp.exact.reserve.comparison import ReserveAdvice
+    from sdp.exact.reserve.yearly_quotas import YearlyQuota
     from sdp.model.reserve import Reserve
-    from sdp.partial.reserve_comparison import BeliefReserveAdvice
-    from sdp.reserve.comparison import ReserveAdvice
-    from sdp.reserve.yearly_quotas import YearlyQuota
     from sdp.solvers import AnyPlan
 
     _Planned = tuple[Reserve, int | None, int]  # a reserve to plan, its duration, and the years to give quotas for
@@ -47,7 +47,7 @@ def reserve(
     from cases.io import saved_policy as saved
     from cases.topics.common.case import fishery_of
     from cases.topics.quotas.result_figures import plot_reserves
-    from sdp.reserve.comparison import ReserveAdvice
+    from sdp.exact.reserve.comparison import ReserveAdvice
     from sdp.solvers import compare_reserves
 
     outputs = Outputs(exports, ["reserves"])
@@ -82,8 +82,8 @@ def _exact_answer(
     advice: "ReserveAdvice", planned: "_Planned | None", how: dict[str, Any]
 ) -> tuple["AnyPlan | None", Answer]:
     from cases.topics.quotas import reserve_answers as told
-    from sdp.reserve.plan import plan_reserve
-    from sdp.reserve.yearly_quotas import yearly_quotas
+    from sdp.exact.reserve.plan import plan_reserve
+    from sdp.exact.reserve.yearly_quotas import yearly_quotas
 
     plan = advice.plan
     quotas = advice.yearly_quotas
@@ -97,8 +97,8 @@ def _exact_answer(
 
 def _answer_on_beliefs(advice: "BeliefReserveAdvice", planned: "_Planned | None") -> tuple["AnyPlan | None", Answer]:
     from cases.topics.quotas import belief_reserve_answers as told
-    from sdp.partial.reserve_comparison import yearly_quotas_in
-    from sdp.partial.reserve_plan import ReservePlanner, plan_tables_of
+    from sdp.beliefs.reserve.comparison import yearly_quotas_in
+    from sdp.beliefs.reserve.plan import ReservePlanner, plan_tables_of
 
     plan = advice.plan
     quotas = advice.yearly_quotas
@@ -130,7 +130,7 @@ def _chosen(reserves: tuple["Reserve", ...], size: float | None) -> list["Reserv
 
 
 def _duration(years: str | None) -> int | None:
-    from sdp.reserve.plan import LONGEST_RESERVE
+    from sdp.exact.reserve.plan import LONGEST_RESERVE
 
     if years is None or years == "permanent":
         return None

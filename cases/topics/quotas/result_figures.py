@@ -14,8 +14,8 @@ from sdp.model.fishery import Fishery
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sdp.partial.reserve_comparison import BeliefReserveAdvice
-    from sdp.reserve.comparison import ReserveAdvice
+    from sdp.beliefs.reserve.comparison import BeliefReserveAdvice
+    from sdp.exact.reserve.comparison import ReserveAdvice
     from sdp.simulation.simulate import Simulation
 
 

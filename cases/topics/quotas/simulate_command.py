@@ -15,10 +15,10 @@ from cases.topics.quotas.solving import IF_NOT_CONVERGED, obtain
 if TYPE_CHECKING:
     import pandas
 
-    from sdp.partial.policy import BeliefPolicy
-    from sdp.partial.reserve_plan import BeliefReservePlan
-    from sdp.quota.policy import Policy
-    from sdp.reserve.plan import ReservePlan
+    from sdp.beliefs.policy.policy import BeliefPolicy
+    from sdp.beliefs.reserve.plan import BeliefReservePlan
+    from sdp.exact.quota.policy import Policy
+    from sdp.exact.reserve.plan import ReservePlan
     from sdp.simulation.simulate import Simulation
 
 
@@ -46,8 +46,8 @@ def simulate(
         low_stock: The level of a low stock. The default is the case's, or 20% of the true model's K.
         seed: The seed of the random draws.
     """
-    from sdp.quota.policy import Policy
-    from sdp.reserve.plan import ReservePlan
+    from sdp.exact.quota.policy import Policy
+    from sdp.exact.reserve.plan import ReservePlan
 
     outputs = Outputs(exports, ["paths"])
     notes = list[str]()
@@ -68,8 +68,8 @@ def simulate(
 def _exact_answer(policy: "Policy | ReservePlan", truth: str | None, settings: dict[str, Any]) -> Answer:
     from cases.topics.quotas import simulation_answers as told
     from cases.topics.quotas.result_figures import plot_paths
-    from sdp.quota.warnings import about_fishery
-    from sdp.reserve.plan import ReservePlan, policy_of
+    from sdp.exact.quota.warnings import about_fishery
+    from sdp.exact.reserve.plan import ReservePlan, policy_of
     from sdp.simulation.simulate import simulate
 
     base = policy_of(policy)
@@ -103,7 +103,7 @@ def _answer_on_beliefs(
     from cases.topics.quotas.belief_figures import plot_beliefs
     from cases.topics.quotas.plan_answers import warnings_of
     from cases.topics.quotas.result_figures import plot_paths
-    from sdp.partial.policy import BeliefPolicy
+    from sdp.beliefs.policy.policy import BeliefPolicy
 
     base = policy if isinstance(policy, BeliefPolicy) else policy.policy
     fishery = base.fishery

@@ -76,7 +76,7 @@ def obtain(
 
 def check_against_record(case: "Case", policy: "AnyPolicy", notes: list[str], today: Today | None = None) -> None:
     """Put a warning first among `notes` if today's quota goes far beyond the data that `case` was fitted to."""
-    from sdp.quota.policy import Policy
+    from sdp.exact.quota.policy import Policy
     from sdp.solvers import base_policy
 
     if not any(case.record):
@@ -91,7 +91,7 @@ def check_against_record(case: "Case", policy: "AnyPolicy", notes: list[str], to
 
 def _saved(source: Path, learning: Learning | None, notes: list[str], today: Today) -> "AnyPolicy":
     from cases.io.saved_policy import read_saved
-    from sdp.partial.policy import BeliefPolicy
+    from sdp.beliefs.policy.policy import BeliefPolicy
     from sdp.solvers import base_policy
 
     saved, warnings = read_saved(source)

@@ -58,8 +58,8 @@ def table(
     from cases.topics.quotas.figures import plot_policy
     from cases.topics.quotas.look_up import layout_of
     from cases.topics.quotas.tables import next_year_table, quota_table
-    from sdp.quota.policy import Policy
-    from sdp.reserve.plan import ReservePlan
+    from sdp.exact.quota.policy import Policy
+    from sdp.exact.reserve.plan import ReservePlan
     from sdp.solvers import base_policy
 
     outputs = Outputs(exports, ["policy"])
@@ -110,10 +110,10 @@ def _today(policy: "AnyPolicy", is_for_today: bool) -> tuple[str, dict[str, Any]
     from cases.topics.quotas.belief_answers import policy_fields
     from cases.topics.quotas.futures import last_quota_of
     from cases.topics.quotas.plan_answers import warnings_of
-    from sdp.partial.policy import BeliefPolicy
-    from sdp.quota.policy import Policy
-    from sdp.quota.warnings import about_today
-    from sdp.reserve.plan import ReservePlan, policy_of
+    from sdp.beliefs.policy.policy import BeliefPolicy
+    from sdp.exact.quota.policy import Policy
+    from sdp.exact.quota.warnings import about_today
+    from sdp.exact.reserve.plan import ReservePlan, policy_of
 
     quota = policy.quota()
     if not isinstance(policy, Policy | ReservePlan):

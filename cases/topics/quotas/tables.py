@@ -8,13 +8,13 @@ from cases.render import words
 from cases.render.layout import Column, Layout, Panel
 from cases.topics.quotas.belief_tables import by_next_survey, by_stock_and_last_quota
 from cases.topics.quotas.look_up import QuotaTable, round_stocks
+from sdp.beliefs.policy.policy import BeliefPolicy
+from sdp.beliefs.reserve.plan import BeliefReservePlan
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.types import Floats
+from sdp.exact.quota.policy import Policy, checked_state, tables_of
+from sdp.exact.reserve.plan import ReservePlan, checked_densities, outside_escapements, policy_of, reserve_stands
 from sdp.model.fishery import Fishery, from_logs, logarithm
-from sdp.partial.policy import BeliefPolicy
-from sdp.partial.reserve_plan import BeliefReservePlan
-from sdp.quota.policy import Policy, checked_state, tables_of
-from sdp.reserve.plan import ReservePlan, checked_densities, outside_escapements, policy_of, reserve_stands
 from sdp.solvers import AnyPolicy
 
 _LADDER = (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)

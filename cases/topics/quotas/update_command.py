@@ -16,8 +16,8 @@ from cases.topics.quotas.solving import IF_NOT_CONVERGED, is_saved, obtain
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
-    from sdp.partial.policy import BeliefPolicy
-    from sdp.partial.reserve_plan import BeliefReservePlan
+    from sdp.beliefs.policy.policy import BeliefPolicy
+    from sdp.beliefs.reserve.plan import BeliefReservePlan
     from sdp.solvers import AnyPolicy
 
 _OVERSHOOT = 1.25  # a catch of so many times the quota is likelier a slip, or a sign of another quota
@@ -87,8 +87,8 @@ def update(
 
 
 def _on_beliefs(path: Path, policy: "AnyPolicy") -> "BeliefPolicy | BeliefReservePlan":
-    from sdp.partial.policy import BeliefPolicy
-    from sdp.partial.reserve_plan import BeliefReservePlan
+    from sdp.beliefs.policy.policy import BeliefPolicy
+    from sdp.beliefs.reserve.plan import BeliefReservePlan
 
     if not isinstance(policy, BeliefPolicy | BeliefReservePlan):
         problem = "is for exact surveys and no limits, so it holds no belief to update."
@@ -136,8 +136,8 @@ def _copy(path: Path, kept: Path) -> None:
 def _updated(
     old: "BeliefPolicy | BeliefReservePlan", catch: float, survey: float | None, inside: float | None, **more: Any
 ) -> "BeliefPolicy | BeliefReservePlan":
-    from sdp.partial.belief import NO_FISH
-    from sdp.partial.policy import BeliefPolicy
+    from sdp.beliefs.filter.belief import NO_FISH
+    from sdp.beliefs.policy.policy import BeliefPolicy
 
     if survey is None:
         for flag, value in (("inside", inside), ("survey_sd", more["survey_sd"])):
@@ -154,8 +154,8 @@ def _updated(
 def _about_entry(
     old: "BeliefPolicy | BeliefReservePlan", catch: float, survey: float | None, last_quota: float | None
 ) -> Iterator[str]:
-    from sdp.partial.policy import BeliefPolicy, solution_of
-    from sdp.partial.reserve_plan import plan_tables_of
+    from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+    from sdp.beliefs.reserve.plan import plan_tables_of
 
     past = (solution_of(old) if isinstance(old, BeliefPolicy) else plan_tables_of(old)).past
     if past and (past[-1].catch, past[-1].survey) == (catch, survey):

@@ -7,7 +7,7 @@ from typing import Any, Self
 from policies.rules.base import Rule
 from sdp.core.errors import InputError, check_count
 from sdp.core.types import Floats
-from sdp.management.exact_manager import ExactManager
+from sdp.exact.manager import ExactManager
 from sdp.management.manager import Manager
 from sdp.management.observations import YearlyData
 from sdp.solvers import AnyPlan, AnyPolicy

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import seaquota as sq
-from sdp.partial.strategy import Planner
+from sdp.beliefs.programme.strategy import Planner
 from tests.support.fisheries import RESERVE, SMALL, fishery
 
 STORED = Path(__file__).parent / "stored"

@@ -6,8 +6,8 @@ import pytest
 
 import seaquota as sq
 from cases.io.files import writing
-from sdp.quota.bellman import Bellman
-from sdp.quota.valuation import Valuer
+from sdp.exact.quota.bellman import Bellman
+from sdp.exact.quota.valuation import Valuer
 from tests.support.fisheries import MODELS, PRICED, RESERVE, SMALL, fishery
 
 DATA = Path(__file__).parents[2] / "released" / "stored"

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seaquota as sq
+from sdp.exact.quota.bellman import Bellman
+from sdp.exact.quota.escapement import curve_at, on_grid
 from sdp.grids.beliefs import belief_count, belief_grid
 from sdp.grids.grid import stock_points
 from sdp.grids.outcomes import outcomes
 from sdp.grids.transitions import expect
-from sdp.quota.bellman import Bellman
-from sdp.quota.escapement import curve_at, on_grid
 from tests.support.fisheries import MODELS, fishery
 
 

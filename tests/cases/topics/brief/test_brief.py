@@ -11,7 +11,7 @@ import pytest
 import seaquota as sq
 from cases.topics.assessment.brief import part as assessment_part
 from sdp.core.types import silent
-from sdp.quota.alternatives import msy_harvest_rate
+from sdp.exact.quota.alternatives import msy_harvest_rate
 from tests.support.fisheries import PAPER_CASE
 
 FISHERY = '[fishery]\nstock = 25000\nunit = "t"\ndiscount = 0.95\nnoise = { kind = "lognormal", sd = 0.15 }\n'

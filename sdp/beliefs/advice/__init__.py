@@ -1,0 +1,1 @@
+"""This year's quota with its risk and value, and the alternatives that it is weighed against."""

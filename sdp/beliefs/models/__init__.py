@@ -1,0 +1,1 @@
+"""The rival models as arrays: growth, noise, surveys and earnings."""

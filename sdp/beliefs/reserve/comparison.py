@@ -1,0 +1,216 @@
+"""Which reserve, if any, pays when the surveys are noisy, and whether by teaching or by sheltering.
+
+Every option is simulated on the same draws as the policy without a reserve. The few that lead are simulated again on
+more draws, and the winner once more, so that its gain does not owe anything to having been picked.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sdp.beliefs.managing.origin import Trial, value_trial
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.policy.warnings import about_policy
+from sdp.beliefs.reserve.plan import BeliefReservePlan, ReservePlanner, plan_tables_of
+from sdp.beliefs.risk.price import covered_years
+from sdp.core.results import Result
+from sdp.core.types import Progress
+from sdp.exact.reserve.comparison import ReserveOption, about_best
+from sdp.exact.reserve.yearly_quotas import YearlyQuota
+from sdp.model.reserve import Reserve
+
+if TYPE_CHECKING:
+    import pandas
+
+_FINALISTS = 4
+_SURE = 2.0  # standard errors by which a gain must be above zero to count
+_LEAST_ERROR = 0.1  # points of gain: finer grids have moved a policy's value by nearly this
+
+
+@dataclass(frozen=True, kw_only=True)
+class BeliefReserveAdvice(Result):
+    """Reserves and durations, weighed against having none, in simulation. Gains are in percent.
+
+    Attributes:
+        policy: The policy without a reserve.
+        value_without: Its value.
+        risk_without: Its highest yearly chance of a low stock, on the draws on which the leader's was measured.
+        options: Every reserve for every duration, in order, each with the standard error of its gain.
+        leader: The option with the highest value that keeps to any limit on risk, whether or not it pays.
+        best: The leader if it gains more than `gain_error`, and otherwise None.
+        gain_error: Twice the standard error of the leader's gain, or 0.1 for the grids' error if that is more.
+        too_small_to_tell: Whether the leader's gain or loss lies within that error.
+        learning_gain: The part of the leader's gain that comes from what the survey inside tells of the models.
+        learning_se: Its standard error.
+        shelter_gain: The rest: what is saved when a quota is too high, less the catch forgone inside.
+        shelter_se: Its standard error.
+        plan: The quotas for the best option, if there is one.
+        yearly_quotas: The quota to expect in each year of that plan.
+        converged: Whether every solver reached its tolerance.
+        warnings: Reasons for caution, in sentences.
+
+    Example:
+        >>> fishery = sq.Fishery(
+        ...     [sq.Schaefer(r=0.35, K=1000)], stock=700, discount=0.7, noise=sq.Noise("lognormal", 0.15),
+        ...     observation_sd=0.1,
+        ... )
+        >>> advice = sq.compare_reserves(fishery, [sq.Reserve(size=0.3, migration=0.01)], max_years=1, permanent=False)
+        >>> advice.best is None  # one model and a good survey leave nothing to learn, and little to guard against
+        True
+    """
+
+    policy: BeliefPolicy = field(repr=False)
+    value_without: float
+    risk_without: float
+    options: tuple[ReserveOption, ...] = field(repr=False)
+    leader: ReserveOption = field(repr=False)
+    best: ReserveOption | None
+    gain_error: float
+    too_small_to_tell: bool
+    learning_gain: float
+    learning_se: float
+    shelter_gain: float
+    shelter_se: float
+    plan: BeliefReservePlan | None = field(repr=False)
+    yearly_quotas: tuple[YearlyQuota, ...]
+    converged: bool
+    warnings: tuple[str, ...]
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each option. A permanent reserve has no `years`."""
+        import pandas
+
+        names = ["size", "years", "value", "gain_percent", "gain_se", "risk"]
+        rows = [[getattr(option, name) for name in names] for option in self.options]
+        return pandas.DataFrame(rows, columns=names).astype({"years": "Int64"})
+
+
+class _Round:
+    """One set of draws, on which the policy without a reserve has been tried."""
+
+    def __init__(self, policy: BeliefPolicy, replicates: int, seed: int, longest: int) -> None:
+        self._policy = policy
+        solution = solution_of(policy)
+        self._years = covered_years(solution.problem, solution.state, policy.risk_limit)
+        least = max(self._years.stop, longest + 25)
+        self._run = partial(
+            value_trial,
+            solution.problem,
+            solution.state,
+            replicates=replicates,
+            tail=0.03,
+            seed=seed,
+            least_years=least,
+        )
+        self._recorded = longest
+        self.without = self._run(solution.start)
+        self.per_value = 100 / self.without.value.mean if self.without.value.mean > 0 else 0.0
+
+    def trial(self, plan: BeliefReservePlan, inside_teaches: bool = True) -> Trial:
+        tables = plan_tables_of(plan)
+        start = partial(tables.start, inside_teaches=inside_teaches)
+        return self._run(start, closure=tables.closure, recorded=self._recorded)
+
+    def risk(self, trial: Trial) -> float:
+        return float(trial.low[self._years].max())
+
+    def charge(self, trial: Trial) -> float:
+        """The price of any risk that `trial` adds. Without it, an option could gain merely by being bolder."""
+        prices = solution_of(self._policy).strategy.prices
+        own, without = (one.cost_of_risk(prices, 1, self._policy.fishery.discount) for one in (trial, self.without))
+        return max(own - without, 0.0)
+
+    def option(self, plan: BeliefReservePlan, trial: Trial, value_without: float) -> ReserveOption:
+        gain = trial.gain_over(self.without)
+        percent = (gain.mean - self.charge(trial)) * self.per_value
+        by_model = trial.sample.by_model(trial.values, self._policy.fishery.names)
+        value = value_without * (1 + percent / 100)
+        return ReserveOption(
+            plan.reserve, plan.years, value, percent, by_model, gain.se * self.per_value, self.risk(trial)
+        )
+
+    def is_safe(self, option: ReserveOption) -> bool:
+        """Whether the option keeps to the limit on risk as well as these draws can tell."""
+        limit = self._policy.risk_limit
+        if limit is None or option.risk is None:
+            return True
+        error = np.sqrt(limit.held_to / len(self.without.values))
+        return bool(option.risk <= max(limit.held_to, self.risk(self.without)) + error)
+
+    def ranked(self, option: ReserveOption) -> tuple[bool, float]:
+        return self.is_safe(option), option.gain_percent
+
+
+def compare_reserves_on_beliefs(
+    policy: BeliefPolicy, reserves: Sequence[Reserve], durations: Sequence[int | None], progress: Progress
+) -> BeliefReserveAdvice:
+    """`compare_reserves`, for a policy on beliefs, with None among the `durations` for a permanent reserve."""
+    longest = max((years for years in durations if years), default=10)
+    without = policy.value()
+    screening = _Round(policy, 1600, 6, longest)
+    options: dict[tuple[Reserve, int | None], ReserveOption] = {}
+    finalists: list[BeliefReservePlan] = []
+    converged = True
+    for reserve in reserves:
+        planner = ReservePlanner(policy, reserve)
+        for years in durations:
+            progress(f"Reserve of {100 * reserve.size:g}%", len(options), len(reserves) * len(durations))
+            plan = planner.plan(years)
+            converged &= plan.converged
+            options[reserve, years] = screening.option(plan, screening.trial(plan), without)
+            finalists.append(plan)
+            finalists.sort(key=lambda one: screening.ranked(options[one.reserve, one.years]), reverse=True)
+            del finalists[_FINALISTS:]
+        del planner  # before the next takes as much memory again
+
+    progress("Simulating the leaders again", 0, None)
+    plan = finalists[0]
+    if len(finalists) > 1:
+        second = _Round(policy, 6000, 7, longest)
+        plan = max(finalists, key=lambda one: second.ranked(second.option(one, second.trial(one), without)))
+    final = _Round(policy, 16_000, 8, longest)
+    trial = final.trial(plan)
+    leader = options[plan.reserve, plan.years] = final.option(plan, trial, without)
+    can_learn = len(policy.fishery.models) > 1 and policy.learning != "none"
+    untaught = final.trial(plan, inside_teaches=False) if can_learn else trial
+    learning = trial.gain_over(untaught)
+    shelter = untaught.gain_over(final.without)
+    error = max(_SURE * (leader.gain_se or 0.0), _LEAST_ERROR)
+    pays = leader.gain_percent > error
+    warnings = [*about_policy(policy), *(about_best(leader, reserves, longest) if pays else ())]
+    limit = policy.risk_limit
+    if pays and limit and not final.is_safe(leader):
+        warnings.append(
+            f"With this reserve the yearly risk reaches {leader.risk:.1%}, over the limit of {limit.held_to:.1%}."
+        )
+    return BeliefReserveAdvice(
+        policy=policy,
+        value_without=without,
+        risk_without=final.risk(final.without),
+        options=tuple(options.values()),
+        leader=leader,
+        best=leader if pays else None,
+        gain_error=error,
+        too_small_to_tell=abs(leader.gain_percent) <= error,
+        learning_gain=learning.mean * final.per_value,
+        learning_se=learning.se * final.per_value,
+        shelter_gain=(shelter.mean - final.charge(trial)) * final.per_value,
+        shelter_se=shelter.se * final.per_value,
+        plan=plan if pays else None,
+        yearly_quotas=tuple(yearly_quotas_in(trial, plan, plan.years or longest)) if pays else (),
+        converged=converged,
+        warnings=tuple(warnings),
+    )
+
+
+def yearly_quotas_in(trial: Trial, plan: BeliefReservePlan, years: int) -> Iterator[YearlyQuota]:
+    """The quotas that `plan` set in the first `years` of `trial`."""
+    sample = trial.sample
+    for year, quotas in enumerate(trial.quota[:years], start=1):
+        low, high = sample.quantiles(quotas, [0.1, 0.9]).tolist()
+        yield YearlyQuota(
+            year, float(sample.shares @ quotas), low, high, sample.by_model(quotas, plan.policy.fishery.names)
+        )

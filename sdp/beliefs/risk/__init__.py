@@ -1,0 +1,1 @@
+"""The limit on risk, and the price that meets it."""

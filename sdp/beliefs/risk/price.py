@@ -1,0 +1,245 @@
+"""A limit on risk, met by putting a price on each year of low stock and raising it until simulation meets the limit.
+
+One price holds in all years from the first that the limit covers, and stays after the last: a plan that ran the stock
+down as soon as the limit ended could not be defended. If the early years need more care, they get a higher price.
+Prices are tuned on one set of draws, to a little under the limit, and checked on another.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from sdp.beliefs.managing.allowed import Allowed, Outlook
+from sdp.beliefs.managing.manager import BeliefManager, Closed, State
+from sdp.beliefs.managing.origin import Sample, Starter, Trial, replicates_for, run_trial
+from sdp.beliefs.models.problem import Problem
+from sdp.beliefs.programme.stages import RiskPrices
+from sdp.beliefs.programme.strategy import Planner, Strategy
+from sdp.core.types import Floats, Progress
+
+_TUNING_SEED, _CHECKING_SEED = 1, 2
+_MARGIN = 0.4  # standard errors under the limit
+_LONGEST_REBUILDING = 100  # years
+_LEAST_SPAN = 10  # years for which a postponed limit is still checked
+_SHOWN_YEARS = 30
+_DEAREST = 3000.0  # the highest price, in years of MSY
+_CHECKS = 5
+_STIFFNESS = 3.5  # a risk goes roughly as the price to the power of -1 over this
+_AIM = 0.96  # of the target
+_NEAR = 0.9
+_COMFORTABLY = 0.6  # of the limit: a plan that could only just meet it would have to give up all catch
+
+
+@dataclass(frozen=True)
+class RiskLimit:
+    """How a limit on risk was applied. Years are counted from 1 for the year after the case's own.
+
+    Attributes:
+        stated: The limit that was asked for.
+        held_to: The limit that was applied. It is higher only if the stock is low too often even with no fishing:
+            fishing may then add the stated limit to that chance.
+        first: The first year in which it holds.
+        last: The last in which it was checked.
+        obstacle: Why it could not be applied as stated: the stock needs "rebuilding", even under a closure; or
+            "max_change" bars cuts that are fast enough; or it is low too often even when "unfished".
+        closure_years: The years that a closure would need to meet it, if that is later than it should hold from.
+        met: Whether the policy met it on fresh draws.
+    """
+
+    stated: float
+    held_to: float
+    first: int
+    last: int
+    obstacle: Literal["rebuilding", "max_change", "unfished"] | None = None
+    closure_years: int | None = None
+    met: bool = True
+
+
+Tuned = tuple[Strategy, RiskLimit | None, Trial | None]
+
+
+def covered_years(problem: Problem, state: State, limit: RiskLimit | None) -> slice:
+    """The places in a trial's yearly chances, from `state` on, that the limit covers or that the case asks about."""
+    first, last = (limit.first, limit.last) if limit else (problem.limits.risk_from, problem.limits.risk_years)
+    passed = state.year - 1
+    end = max(last - passed, min(last - first + 1, _LEAST_SPAN))
+    if problem.fishery.horizon:
+        end = min(end, problem.fishery.horizon - passed)
+    return slice(min(max(first - passed, 1), end), end + 1)
+
+
+def risk_trial(problem: Problem, state: State, start: Starter, limit: RiskLimit | None, effort: float = 1.0) -> Trial:
+    """The trial on fresh draws in which a manager's risk is measured."""
+    years = max(covered_years(problem, state, limit).stop - 1, _SHOWN_YEARS)
+    if problem.fishery.horizon:
+        years = min(years, problem.fishery.horizon - state.year + 1)
+    sample = Sample.of(state.belief.weights[0], round(effort * replicates_for(problem, 8000, least=1200)))
+    return run_trial(problem, state, start, sample, years, _CHECKING_SEED, recorded=years)
+
+
+def lowest_allowed(year: int, outlook: Outlook, quotas: Allowed) -> Floats:
+    """The choice of a manager who cuts as fast as the limits allow."""
+    return quotas.lowest
+
+
+class RiskTuner:
+    """Finds the strategy that meets the limit on risk, with the least price."""
+
+    def __init__(self, planner: Planner, state: State, learns: bool, progress: Progress, effort: float = 1.0) -> None:
+        self._planner = planner
+        self._problem = problem = planner.problem
+        self._state = state
+        self._learns = learns
+        self._progress = progress
+        self._sample = Sample.of(state.belief.weights[0], round(effort * replicates_for(problem, 3000, least=800)))
+        self._unit = float(state.belief.typical(problem.yearly_values[None])[0])
+        self._risks_at: dict[RiskPrices, Floats] = {}
+        self._latest: Strategy | None = None
+
+    def tune(self, guess: RiskPrices | None = None, check: bool = True) -> Tuned:
+        """The strategy, how the limit was applied, and the trial that checked it. `guess` is from a like problem."""
+        limits = self._problem.limits
+        assert limits.risk is not None
+        limit = RiskLimit(limits.risk, limits.risk, limits.risk_from, limits.risk_years)
+        years = covered_years(self._problem, self._state, limit)
+        floor = np.zeros(years.stop)
+        free = RiskPrices()
+        if (guess and guess.price + guess.early_price) or self._risks(free, years).max() > self._target(limit):
+            limit, floor = self._applicable(limit)
+            years = covered_years(self._problem, self._state, limit)
+
+        prices = self._prices(limit, years, np.maximum(self._target(limit), floor[years]), guess or free)
+        for attempt in range(_CHECKS if check else 0):
+            self._progress("Checking the risk on fresh draws", 0, None)
+            trial = risk_trial(self._problem, self._state, self._starter(self._strategy(prices)), limit)
+            excess = trial.low[years] / limit.held_to
+            if excess.max() <= 1 or attempt == _CHECKS - 1:
+                return self._strategy(prices), replace(limit, met=bool(excess.max() <= 1)), trial
+            prices = self._raised(prices, limit, years, excess)
+        return self._strategy(prices), limit, None
+
+    def _raised(self, prices: RiskPrices, limit: RiskLimit, years: slice, excess: Floats) -> RiskPrices:
+        """Higher prices for the years whose risks had that `excess` over the limit."""
+        half = len(excess) // 2
+        factor = 1.3 * float(excess.max()) ** _STIFFNESS
+        if excess[half:].max() > 1:
+            price = max(prices.price * factor, 0.1 * self._unit)
+            return prices._replace(first=limit.first, price=price, early_price=prices.early_price * factor)
+        whole = max((prices.price + prices.early_price) * factor, 0.1 * self._unit)
+        return RiskPrices(limit.first, prices.price, whole - prices.price, self._early_last(years))
+
+    def _early_last(self, years: slice) -> int:
+        """The last year of the first half of `years`."""
+        return self._state.year - 2 + years.start + (years.stop - years.start) // 2
+
+    def _target(self, limit: RiskLimit) -> float:
+        return limit.held_to - _MARGIN * math.sqrt(limit.held_to * (1 - limit.held_to) / len(self._sample.truths))
+
+    def _applicable(self, limit: RiskLimit) -> tuple[RiskLimit, Floats]:
+        """The limit as it can be met, and the least yearly risks that any manager could have."""
+        problem = self._problem
+        passed = self._state.year - 1
+        longest = problem.fishery.horizon - passed if problem.fishery.horizon else 2 * _LONGEST_REBUILDING + 20
+        sample = Sample.of(self._state.belief.weights[0], 4000)
+        closed = run_trial(problem, self._state, Closed, sample, longest, _TUNING_SEED, recorded=0).low
+        changes: dict[str, Any] = {}
+        held_to = limit.stated
+        unfished = float(closed[len(closed) // 2 :].max())
+        if unfished > 0.9 * held_to:
+            held_to = min(unfished + limit.stated, 0.999)
+            changes = {"held_to": held_to, "obstacle": "unfished"}
+        first = limit.first
+        if (needed := _years_to_meet(closed, held_to)) + passed > max(first, passed + 1):
+            first = passed + 2 * needed
+            changes = {"obstacle": "rebuilding"} | changes | {"closure_years": needed}
+        last = max(limit.last, first + min(limit.last - limit.first, _LEAST_SPAN))
+
+        fastest = partial(BeliefManager, problem, self._state, lowest_allowed, learns=self._learns)
+        is_held_back = problem.limits.max_change is not None and self._state.last_quota > 0
+        years = min(max(last - passed, _LEAST_SPAN) + 3 * _LEAST_SPAN * is_held_back, longest)
+        start = fastest if is_held_back else Closed
+        floor = run_trial(problem, self._state, start, self._sample, years, _TUNING_SEED, recorded=0).low
+        if is_held_back and (
+            needed := _years_to_meet(floor, self._target(replace(limit, held_to=held_to)))
+        ) + passed > max(first, passed + 1):
+            first = passed + min(_years_to_meet(floor, _COMFORTABLY * held_to), 2 * needed, years)
+            last = max(last, min(first + _LEAST_SPAN, passed + years))
+            changes = {"obstacle": "max_change"} | changes
+        return replace(limit, **changes, first=first, last=last), floor + 1e-9
+
+    def _prices(self, limit: RiskLimit, years: slice, targets: Floats, guess: RiskPrices) -> RiskPrices:
+        """The least prices at which no year's risk is above its target."""
+        half = len(targets) // 2
+
+        def steady(price: float) -> RiskPrices:
+            return RiskPrices(limit.first, price) if price else RiskPrices()
+
+        def late_excess(price: float) -> float:
+            return float((self._risks(steady(price), years) / targets)[half:].max())
+
+        price = self._least(late_excess, guess.price)
+        over = np.flatnonzero((self._risks(steady(price), years) > targets)[:half])
+        if not over.size:
+            return steady(price)
+
+        def early(extra: float) -> RiskPrices:
+            return RiskPrices(limit.first, price, extra, self._early_last(years))
+
+        def early_excess(extra: float) -> float:
+            return float((self._risks(early(extra) if extra else steady(price), years) / targets)[:half].max())
+
+        return early(self._least(early_excess, guess.early_price or 2 * price or self._unit))
+
+    def _least(self, excess: Callable[[float], float], guess: float) -> float:
+        """About the least price at which `excess` is at most 1, by the secant method on the logs of both.
+
+        A rough price serves, since the value changes little near the right one.
+        """
+        if not guess and excess(0.0) <= 1:
+            return 0.0
+        cheap = dear = None  # each a price and its excess
+        price = guess or self._unit / 2
+        for _ in range(12):
+            found = max(excess(price), 0.05)
+            if found <= 1:
+                dear = price, found
+            else:
+                cheap = price, found
+            if dear and (dear[1] > _NEAR or (cheap and dear[0] < 1.3 * cheap[0])):
+                return dear[0]
+            if cheap and dear:
+                share = math.log(cheap[1] / _AIM) / math.log(cheap[1] / dear[1])
+                price = cheap[0] * (dear[0] / cheap[0]) ** min(max(share, 0.07), 0.85)
+            elif dear and price < 0.02 * self._unit:
+                return 0.0 if excess(0.0) <= 1 else price
+            elif price >= _DEAREST * self._unit:
+                break
+            else:
+                price = min(price * min(max((found / _AIM) ** _STIFFNESS, 0.1), 10), _DEAREST * self._unit)
+        return dear[0] if dear else price
+
+    def _strategy(self, prices: RiskPrices) -> Strategy:
+        if self._latest is None or self._latest.prices != prices:
+            self._latest = self._planner.solve(prices)
+        return self._latest
+
+    def _risks(self, prices: RiskPrices, years: slice) -> Floats:
+        if len(self._risks_at.get(prices, ())) < years.stop:
+            self._progress("Meeting the limit on risk", 0, None)
+            start = self._starter(self._strategy(prices))
+            trial = run_trial(self._problem, self._state, start, self._sample, years.stop - 1, _TUNING_SEED, recorded=0)
+            self._risks_at[prices] = trial.low
+        return self._risks_at[prices][years]
+
+    def _starter(self, strategy: Strategy) -> Starter:
+        return partial(BeliefManager, self._problem, self._state, strategy.chooser(self._problem), learns=self._learns)
+
+
+def _years_to_meet(risks: Floats, limit: float) -> int:
+    """The first year after the first place from which all `risks` are within `limit`."""
+    over = np.flatnonzero(risks > limit)
+    return int(over[-1]) + 1 if over.size else 1

@@ -1,0 +1,1 @@
+"""The solver for a stock that is known exactly."""

@@ -1,1 +1,0 @@
-"""The compiled loops of the solver for noisy surveys. They know only arrays."""

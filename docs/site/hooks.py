@@ -1,4 +1,4 @@
-"""The pages of the site that MkDocs does not find in docs/: the project's README, the notebook and the API reference."""
+"""The pages of the site that are generated: the project's README, the notebook and the API reference."""
 
 import json
 import re

@@ -1,6 +1,6 @@
 """What a reader has to tell of the files that it read. It travels on what was read, or on the error."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 from sdp.core.errors import SeaquotaError
@@ -31,8 +31,9 @@ class ReadLog:
             found[heading if first.get(heading, UNUSED) == role else f"{heading} in {file}"] = role
         return found
 
-    def add_columns(self, columns: Mapping[str, str]) -> None:
-        """Add the `columns` of another reading."""
+    def add(self, warnings: Iterable[str], columns: Mapping[str, str]) -> None:
+        """Add those of another reading."""
+        self.warn(*warnings)
         self.roles |= {("another table", heading): role for heading, role in columns.items()}
 
     def warn(self, *texts: str) -> None:
@@ -41,7 +42,7 @@ class ReadLog:
 
     def fields(self) -> dict[str, Any]:
         """The log, as the keyword arguments of the data or the case that was read."""
-        return {"warnings": self.warnings}
+        return {"warnings": self.warnings, "columns": self.columns}
 
     def __enter__(self) -> Self:
         return self

@@ -3,11 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.types import Floats
+
+if TYPE_CHECKING:
+    import pandas
 
 SERIES = ("catch", "index", "mean_length", "effort", "ratio", "quota")
 _MOST_YEARS = 1000
@@ -66,6 +70,13 @@ class Past:
         """The same without its gaps."""
         values = self.series(key)
         return values[~np.isnan(values)]
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each year. With no `last_year`, they count from 1."""
+        import pandas
+
+        years = np.arange(-len(self.catch), 0) + 1 + (self.last_year or len(self.catch))
+        return pandas.DataFrame({"year": years} | {key: self.series(key) for key in SERIES if getattr(self, key)})
 
     def recent_index(self) -> float | None:
         """The mean of the last three surveys, if there are any."""

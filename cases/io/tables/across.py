@@ -22,13 +22,16 @@ def years_across(row: list[Cell]) -> dict[int, int]:
     return years if len(years) >= _FEWEST_YEARS and is_run and not has_other_numbers else {}
 
 
-def turned(table: Table, years: dict[int, int]) -> Table:
-    """`table` with its `years` down a column: a column for each row, or a long table if several columns label rows."""
+def turned(table: Table, years: dict[int, int], top: int | str) -> Table:
+    """`table` with its `years` down a column: a column for each row, or a long table if several columns label rows.
+
+    `top` is the row of the years.
+    """
     others = [column for column in range(len(table.headings)) if column not in years]
     labels = [column for column in others if table.is_text(column) or column < min(years)]
     units = [column for column in labels if table.headings[column].name in ("unit", "units")]
     naming = [column for column in labels if column not in units and len(set(table.columns[column])) > 1]
-    naming = [column for column in naming if table.headings[column].text or table.is_text(column)]
+    naming = [one for one in naming if table.headings[one].text not in cells.NAMELESS or table.is_text(one)]
     naming = naming or [column for column in labels if column not in units][-1:]
     if not naming:
         raise table.error("has years across its columns, and no name for its rows. Add a first column of names.")
@@ -42,7 +45,7 @@ def turned(table: Table, years: dict[int, int]) -> Table:
             headings=[Heading.of(name) for name in ("year", *names)],
             rows=[table.rows[0]] * len(years),
             columns=[[*years.values()], *values],
-            heading_rows=[table.rows[0] - 1, *table.rows],
+            heading_rows=[top, *table.rows],
         )
     headings = [table.headings[column].text or "series" for column in naming]
     return replace(

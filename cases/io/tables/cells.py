@@ -9,6 +9,7 @@ from typing import NamedTuple
 Cell = str | float | int | bool | datetime.datetime | datetime.date | datetime.time | datetime.timedelta
 
 UNCOMPUTED = "a formula with no saved value"
+NAMELESS = ("", "Unnamed: 0")  # the headings of an index that pandas wrote, and of one that it then read
 
 _MISSING = {"", *"na n/a n.a. #n/a <na> nan nd n.d. null none missing tbd tba pending .. ... \u2026 - -- . ?".split()}  # noqa: SIM905
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905

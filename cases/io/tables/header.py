@@ -4,6 +4,8 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import NamedTuple
 
 from cases.io.files import FileError, Location
@@ -12,7 +14,9 @@ from cases.io.tables import cells
 from cases.io.tables.across import turned, years_across
 from cases.io.tables.cells import Cell, Heading
 from cases.io.tables.dialect import Dialect, check_dialect
+from cases.io.tables.frames import frame_sheet
 from cases.io.tables.sheets import HEAD, Row, Sheet, evenness, sheets_of
+from cases.io.tables.sources import Frame, Tabular, error_in, source_of
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.samples import some
 
@@ -31,23 +35,25 @@ class _Header(NamedTuple):
 
 
 def read_tables(
-    path: Location, dialect: Dialect, roles: Sequence[Role], names: Iterable[str | None], log: ReadLog
+    path: Tabular, dialect: Dialect | None, roles: Sequence[Role], names: Iterable[str | None], log: ReadLog
 ) -> list[Table]:
     """The table in `path`, or one for each sheet that `dialect` names.
 
     The header is the row with the most of the wanted columns: those that fit `roles`, and those called `names`.
     """
+    path = source_of("path", path)
+    dialect = dialect or Dialect()
     check_dialect(dialect)
+    if isinstance(path, Frame):
+        dialect = replace(dialect, sheet=(), header_row=None)
     wanted = [
         *roles,
         *(Role("", (Heading.of(name).full, Heading.of(name).name), loose=False) for name in names if name),
     ]
-    with sheets_of(path, dialect, log) as sheets:
+    with nullcontext([frame_sheet(path)]) if isinstance(path, Frame) else sheets_of(path, dialect, log) as sheets:
         headers = [header for sheet in sheets if (header := _header(sheet, wanted, dialect.header_row))]
         if not headers or (dialect.sheet and len(headers) < len(sheets)):
-            raise FileError(
-                path, "", f"has nothing in row {dialect.header_row}." if dialect.header_row else "is empty."
-            )
+            raise error_in(path, "", f"has nothing in row {dialect.header_row}." if dialect.header_row else "is empty.")
         if not dialect.sheet:
             best = max(headers, key=_merit)
             rivals = [repr(one.sheet.name) for one in headers if one.sheet.name and one.matches == best.matches]
@@ -61,12 +67,12 @@ def read_tables(
 
 
 def read_table(
-    path: Location, dialect: Dialect, roles: Sequence[Role], names: Iterable[str | None], log: ReadLog
+    path: Tabular, dialect: Dialect | None, roles: Sequence[Role], names: Iterable[str | None], log: ReadLog
 ) -> Table:
     """The same, where there must be just one."""
     table, *others = read_tables(path, dialect, roles, names, log)
     if others:
-        raise FileError(path, "", "is read from one sheet here. Give --sheet once.")
+        raise FileError(table.path, "", "is read from one sheet here. Give --sheet once.")
     return table
 
 
@@ -145,7 +151,7 @@ def _table(path: Location, header: _Header, dialect: Dialect, log: ReadLog) -> T
     while body and _is_footer(body[-1][1]):
         footer.append(body.pop())
 
-    table = Table(path, sheet.name, headings, [number for number, _ in body], [], sheet.delimiter, dialect, log)
+    table = Table(path, sheet.name, headings, [sheet.label(row[0]) for row in body], [], sheet.delimiter, dialect, log)
     if unseen:
         table.warn(f"the hidden rows {some(unseen)} are left out. Unhide them if they belong, or delete them")
     for name in hidden:
@@ -158,11 +164,11 @@ def _table(path: Location, header: _Header, dialect: Dialect, log: ReadLog) -> T
     padded = (row if len(row) == len(top) else (row + [""] * len(top))[: len(top)] for _, row in body)
     table.columns.extend(zip(*padded, strict=True))
     if footer:
-        table.warn(f"the totals or notes from row {footer[-1][0]} on are left out")
+        table.warn(f"the totals or notes from row {sheet.label(footer[-1][0])} on are left out")
     if struck:
-        table.warn(f"data that are marked as a comment are left out (row {some(struck)})")
+        table.warn(f"data that are marked as a comment are left out (row {some(map(sheet.label, struck))})")
     years = years_across(top) if header.is_across else {}
-    return turned(table, years) if years else _without_placeholders(table)
+    return turned(table, years, sheet.label(start)) if years else _without_placeholders(table)
 
 
 def _shown(row: list[Cell], sheet: Sheet) -> list[Cell]:

@@ -1,18 +1,15 @@
 """Reading a table that a case points at. There, keys of the case settle what flags settle for a command."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields
 from pathlib import Path
 
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog, warnings_on
 from cases.io.tables.dialect import Dialect, check_dialect
+from cases.io.tables.sources import without_flags
 from cases.io.toml import built, table_in
 from sdp.core.errors import InputError
-
-_OF_DIALECT = {field.name for field in fields(Dialect)}
 
 
 def beside(case: Location, key: str, name: object) -> Path:
@@ -42,29 +39,14 @@ def in_case_terms(log: ReadLog, headings_only: bool = False) -> Iterator[ReadLog
 
     With `headings_only`, the case has no keys that name columns.
     """
-
-    def key(flag: re.Match[str]) -> str:
-        name = flag[1].replace("-", "_").replace("stock_name", "stock")
-        value = flag[2]
-        if name == "accept_outliers":
-            return f"{name} = true"
-        return (f"dialect.{name}" if name in _OF_DIALECT else name) + (f' = "{value.strip()}"' if value else "")
-
-    def reworded(text: str) -> str:
-        if headings_only:
-            text = re.sub(r"Name it with --\S+", "Head one so:", text)
-            text = re.sub(r"(give|name it with) --(catch|index)( or --index)?", "change the headings", text)
-            text = re.sub(r"Choose with --\S+", "Rename the others.", text)
-        return re.sub(r"(?<= )--([a-z][a-z-]+)( (?:point|comma|NA)\b)?", key, text)
-
     tables = ReadLog()
     try:
         yield tables
     except InputError as error:
         tables.warn(*warnings_on(error))
         if isinstance(error, FileError):
-            raise FileError(error.path, error.key, reworded(error.problem)) from None
+            raise FileError(error.path, error.key, without_flags(error.problem, headings_only)) from None
         raise InputError(error.key, error.problem) from None
     finally:
         log.roles |= tables.roles
-        log.warn(*(type(text)(reworded(text)) for text in tables.warnings))
+        log.warn(*(type(text)(without_flags(text, headings_only)) for text in tables.warnings))

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import BinaryIO, NamedTuple
 
@@ -13,6 +13,7 @@ from cases.io.files import FileError, Location, read_text, reading
 from cases.io.log import ReadLog
 from cases.io.tables.cells import Cell
 from cases.io.tables.dialect import Dialect
+from cases.io.tables.sources import error_in
 from cases.io.tables.workbooks import Worksheet, xls_sheets, zipped_sheets
 from sdp.core.errors import suggest
 
@@ -35,6 +36,11 @@ class Sheet(NamedTuple):
     delimiter: str = ""
     hidden_rows: frozenset[int] = frozenset()  # by their numbers
     hidden_columns: frozenset[int] = frozenset()  # by their places
+    labels: Sequence[str] = ()  # of a DataFrame's rows
+
+    def label(self, number: int) -> int | str:
+        """What the user calls a row."""
+        return self.labels[number] if self.labels else number
 
 
 @contextmanager
@@ -51,10 +57,10 @@ def sheets_of(path: Location, dialect: Dialect, log: ReadLog) -> Iterator[list[S
 
 
 def _too_large(path: Location, limit: str) -> FileError:
-    return FileError(path, "", f"is over the limit of {limit}. Keep only the rows and columns that are needed.")
+    return error_in(path, "", f"is over the limit of {limit}. Keep only the rows and columns that are needed.")
 
 
-def _limited(path: Location, rows: Iterator[Row]) -> Iterator[Row]:
+def limited(path: Location, rows: Iterator[Row]) -> Iterator[Row]:
     """`rows` without the empty ones and without empty cells at their ends, within the limits."""
     cells = 0
     for count, (number, row) in enumerate(rows):
@@ -87,7 +93,7 @@ def _text_sheets(path: Location, dialect: Dialect, log: ReadLog) -> list[Sheet]:
                 problem = "has a quotation mark that is never closed, or an endless cell."
                 raise FileError(path, f"line {reader.line_num} or before", problem) from None
 
-        return Sheet(lambda: _limited(path, rows()), delimiter=delimiter)
+        return Sheet(lambda: limited(path, rows()), delimiter=delimiter)
 
     head = "\n".join(text[:200_000].split("\n")[: 2 * HEAD])
     return [parted(one) for one in ([given] if given else [one for one in "\t;,| " if one in head] or [","])]
@@ -129,7 +135,7 @@ def _sheet_of(path: Location, sheet: Worksheet) -> Sheet:
         values[row] += [""] * (column + 1 - len(values[row]))
         values[row][column] = text
     return Sheet(
-        lambda: _limited(path, enumerate(values, start=1)),
+        lambda: limited(path, enumerate(values, start=1)),
         sheet.name,
         hidden_rows=frozenset(row + 1 for row in marks.hidden_rows),
         hidden_columns=frozenset(marks.hidden_columns),

@@ -32,6 +32,7 @@ def names_in(table: Table, column: int) -> list[str]:
 
 def one_stock(tables: Sequence[Table], name: str | None, species: bool = True) -> list[Table]:
     """`tables` with only the rows of the stock `name`, which may be None if they hold no more than one."""
+    name = None if name is None else cells.tidy(name)
     columns = [stock_columns(table, species) for table in tables]
     if name is not None and not any(columns):
         columns = [_holding(table, name) for table in tables]

@@ -18,6 +18,7 @@ from cases.io.tables import cells
 from cases.io.tables.cells import UNCOMPUTED, Cell, Heading, Readings
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.roles import kind_of
+from cases.io.tables.sources import Frame, error_in, in_terms_of
 from policies.assessment.fitting.samples import Labels, some
 from sdp.core.errors import suggest
 from sdp.core.types import Floats, Indices
@@ -51,14 +52,14 @@ class Role(NamedTuple):
 _YEAR_WORDS = "year years yr yyyy ano anio annee jahr anno ar aar jaar rok vuosi год 年 年度 年份"
 _NOT_YEARS = "per catch index cpue day assessment young old"
 YEAR = Role("year", tuple(_YEAR_WORDS.split()), tuple(_NOT_YEARS.split()))
-_DATE = Role("year", ("date", "datetime", "season", "time", "fecha", "datum", "temporada", "saison"))
+DATE = Role("year", ("date", "datetime", "season", "time", "fecha", "datum", "temporada", "saison"))
 _COMPUTE = "Open the workbook in a spreadsheet, recalculate it, and save it."
 _NUMERIC = re.compile(r"[-+<>~(]? ?[.,]?\d")
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The cells of each column under its heading. `rows` holds the number that a spreadsheet gives each row.
+    """The cells of each column under its heading. `rows` holds each row's number in a file, or label in a DataFrame.
 
     A table whose years run across the file is turned, and has the number of each heading's row in `heading_rows`.
     """
@@ -66,12 +67,12 @@ class Table:
     path: Location
     sheet: str
     headings: list[Heading]
-    rows: list[int]
+    rows: list[int | str]
     columns: list[Sequence[Cell]]
     delimiter: str
     dialect: Dialect
     log: ReadLog
-    heading_rows: list[int] = field(default_factory=list)
+    heading_rows: list[int | str] = field(default_factory=list)
     whole: "Table | None" = None  # that of which this has some of the rows
 
     def list_columns(self) -> None:
@@ -116,28 +117,28 @@ class Table:
     def lacks(self, flag: str) -> FileError:
         """The error for a table with no column for `flag`."""
         problem = f"has no {flag} column. Name it with --{flag}: the headings are {some(self._names(), 30)}."
-        return self.error(f"{problem} If those are not the headings, give --header-row or --delimiter.")
+        hint = " If those are not the headings, give --header-row or --delimiter."
+        return self.error(problem if isinstance(self.path, Frame) else problem + hint)
 
     def error(self, problem: str, place: int | None = None, column: int | None = None) -> FileError:
         """The error for a `problem` with the table, with one `column`, or with its cell at `place`."""
         if self.heading_rows and column is not None:
             year = "" if place is None else f", under {cells.tidy(self.columns[0][place])}"
-            return FileError(
-                self.path, f"row {self.heading_rows[column]} ({self.headings[column].text!r}){year}", problem
-            )
+            row = f"row {self.heading_rows[column]} ({self.headings[column].text!r})"
+            return error_in(self.path, row + year, problem)
         where = (
             self.sheet and f"sheet {self.sheet!r}",
             place is not None and f"row {self.rows[place]}",
             column is not None and f"column {self.headings[column].text!r}",
         )
-        return FileError(self.path, ", ".join(str(part) for part in where if part), problem)
+        return error_in(self.path, ", ".join(str(part) for part in where if part), problem)
 
     def warn(self, text: str, places: Iterable[int] = ()) -> None:
         """Tell the user of something, and of the rows at `places`."""
         rows = [self.rows[place] for place in places]
         noun = "rows" if len(rows) > 1 else "row"
         where = f" ({noun} {some(rows)})" if rows else ""
-        self.log.warn(f"{os.fspath(self.path)}: {text}{where}.")
+        self.log.warn(f"{os.fspath(self.path)}: {in_terms_of(self.path, text)}{where}.")
 
     def named(self, name: str) -> int | None:
         """The column that the user calls `name`, whatever its case, spaces and unit."""
@@ -158,14 +159,14 @@ class Table:
         """The same, for a column that `flag` asked for."""
         column = self.named(name)
         if column is None:
-            raise self.error(f"has no column {name!r} for --{flag}. {suggest(name, self._names())}")
+            raise self.error(f"has no column {name!r} for --{flag}. {suggest(str(name), self._names())}")
         self.use(column, flag)
         return column
 
     def find(self, role: Role, name: str | None = None) -> int | None:
         """The column `name`, or else the one that its heading marks for `role`, if any."""
         if name is not None:
-            return None if name.casefold() == NONE and self.named(name) is None else self.need(name, role.flag)
+            return None if str(name).casefold() == NONE and self.named(name) is None else self.need(name, role.flag)
         fitting = [place for place, one in enumerate(self.headings) if role.fits(one)]
         fitting = [place for place in fitting if not (role.numeric and self.is_text(place))] or fitting
         fitting = [place for place in fitting if self.headings[place].name in role.words] or fitting
@@ -188,7 +189,7 @@ class Table:
     def year_column(self, name: str | None = None) -> int | None:
         """The column of years, or failing that of dates."""
         column = self.find(YEAR, name)
-        return self.find(_DATE) if column is None and name is None else column
+        return self.find(DATE) if column is None and name is None else column
 
     def years(self, column: int) -> Indices:
         """The year in each row."""

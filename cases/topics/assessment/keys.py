@@ -7,7 +7,7 @@ from cases.io.log import ReadLog
 from cases.io.tables.in_case import beside, dialect_in, in_case_terms
 from cases.io.tables.series.catches import read_catches
 from cases.io.toml import Section, Table, built, table_in, within
-from cases.topics.catch_at_age.data import read_ages_into
+from cases.topics.catch_at_age.data import read_ages
 from cases.topics.cohorts.keys import read_section
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
 from policies.assessment.production.model import ProductionModel
@@ -61,7 +61,9 @@ def _catch_at_age(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
     if "area_sizes" in given:
         table_in("area_sizes", given["area_sizes"], "{ north = 40, reserve = 25 }")
     given |= files | {"dialect": dialect_in(given.get("dialect", {})), "max_age": model.max_age}
-    return {"data": read_ages_into(log, **given), "assessment_model": model, "files": files.values()}
+    data = read_ages(**given)
+    log.add(data.warnings, data.columns)
+    return {"data": data, "assessment_model": model, "files": files.values()}
 
 
 def _production(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
@@ -81,8 +83,7 @@ def _production(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
     errors = {"se": beside(path, "se", given["se"])} if "se" in given else {}
     given |= errors | {"dialect": dialect_in(given.get("dialect", {}))}
     data = read_catches(files, **given)
-    log.warn(*data.warnings)
-    log.add_columns(data.columns)
+    log.add(data.warnings, data.columns)
     return {
         "data": data,
         "assessment_model": model,

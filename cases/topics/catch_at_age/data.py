@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.tables import cells, roles
 from cases.io.tables.dialect import Dialect
@@ -15,6 +14,7 @@ from cases.io.tables.header import read_table
 from cases.io.tables.series.catches import CATCH
 from cases.io.tables.series.index_columns import as_log_errors, errors_of
 from cases.io.tables.series.yearly import Series, column_kind, without_excluded
+from cases.io.tables.sources import Tabular, source_of
 from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
 from cases.topics.catch_at_age.age_table import AGE, AREA, SIZE, SOURCE, counts_by_age
@@ -28,6 +28,7 @@ from sdp.core.types import Floats
 _VALUE = Role("index", (), kinds=("index", "estimate", "biomass"))
 _OF_FISHERY = ("fishery", "commercial", "catch", "cpue", "lpue", "landings")
 _LARGEST_SAMPLE = 5000
+_WHOSE = {"ages": None, "fishery_ages": FISHERY, "survey_ages": "survey"}
 
 Key = tuple[str, str]  # source and area
 
@@ -40,12 +41,12 @@ class _Sample(NamedTuple):
 
 
 def read_ages(
-    catch: Location,
-    index: Location,
-    ages: Location | None = None,
+    catch: Tabular,
+    index: Tabular,
+    ages: Tabular | None = None,
     *,
-    fishery_ages: Location | None = None,
-    survey_ages: Location | None = None,
+    fishery_ages: Tabular | None = None,
+    survey_ages: Tabular | None = None,
     sample_size: float | None = None,
     area_sizes: Mapping[str, float] | None = None,
     max_age: int = OLDEST,
@@ -53,7 +54,7 @@ def read_ages(
     accept_outliers: bool = False,
     dialect: Dialect | None = None,
 ) -> AgeData:
-    """The data for `assess_ages`. Each table has columns for the year and, if there are several, the area.
+    """The data for `assess_ages`. Each table, a file or a DataFrame, has columns for the year and any areas.
 
     Args:
         catch: The catch by weight, in every year.
@@ -76,36 +77,17 @@ def read_ages(
         >>> sq.read_ages("catch.csv", "index.csv", fishery_ages="ages.csv").samples[0].shares
         array([[0.2, 0.6, 0.2]])
     """
-    return read_ages_into(ReadLog(), **dict(locals()))
-
-
-def read_ages_into(
-    log: ReadLog,
-    catch: Location,
-    index: Location,
-    ages: Location | None = None,
-    *,
-    fishery_ages: Location | None = None,
-    survey_ages: Location | None = None,
-    sample_size: float | None = None,
-    area_sizes: Mapping[str, float] | None = None,
-    max_age: int = OLDEST,
-    stock: str | None = None,
-    accept_outliers: bool = False,
-    dialect: Dialect | None = None,
-) -> AgeData:
-    """The same, with its warnings and the roles of its columns entered in `log`."""
-    dialect = dialect or Dialect()
-    given = {None: ages, FISHERY: fishery_ages, "survey": survey_ages}
-    files = {source: path for source, path in given.items() if path}
+    given = {"catch": catch, "index": index, "ages": ages, "fishery_ages": fishery_ages, "survey_ages": survey_ages}
+    paths = {key: source_of(key, one, key, True) for key, one in given.items() if one is not None or key not in _WHOSE}
+    files = {source: paths[key] for key, source in _WHOSE.items() if paths.get(key)}
     if not files:
         raise InputError("ages", "is missing. Give it, or fishery_ages or survey_ages.")
     if sample_size is not None:
         check_number("sample_size", sample_size, above=0, at_most=1e9)
-    with log:
+    with ReadLog() as log:
         tables = [
-            read_table(catch, dialect, (YEAR, AREA, CATCH), (), log),
-            read_table(index, dialect, (YEAR, AREA, SOURCE, _VALUE), (), log),
+            read_table(paths["catch"], dialect, (YEAR, AREA, CATCH), (), log),
+            read_table(paths["index"], dialect, (YEAR, AREA, SOURCE, _VALUE), (), log),
             *(read_table(path, dialect, (YEAR, AREA, SOURCE, AGE, SIZE), (), log) for path in files.values()),
         ]
         catch_table, index_table, *age_tables = one_stock(tables, stock)
@@ -119,8 +101,8 @@ def read_ages_into(
         if not samples:
             raise table.error("has no sample with any fish in it.")
         record.check_seen({one.area for one in indices} | {area for _, area in samples})
-        found = _over_the_same_ages(samples, sample_size)
-        return AgeData(record.years[0], record.catch, indices, [*found], record.areas, record.unit, **log.fields())
+        found = [*_over_the_same_ages(samples, sample_size)]
+        return AgeData(record.years[0], record.catch, indices, found, record.areas, record.unit, **log.fields())
 
 
 class _Record:

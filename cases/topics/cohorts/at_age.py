@@ -7,12 +7,13 @@ import numpy as np
 
 from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
+from cases.io.tables.sources import error_in
 from policies.assessment.fitting.samples import some
 from sdp.core.types import Floats, Indices
 
 
 class Source(NamedTuple):
-    """A file, or one `sheet` of a workbook."""
+    """A file or a DataFrame, or one `sheet` of a workbook."""
 
     path: Location
     sheet: str = ""
@@ -22,7 +23,7 @@ class Source(NamedTuple):
 
     def error(self, problem: str, where: str = "") -> FileError:
         """The error for a `problem` with it."""
-        return FileError(self.path, ", ".join(filter(None, (self.sheet and f"sheet {self.sheet!r}", where))), problem)
+        return error_in(self.path, ", ".join(filter(None, (self.sheet and f"sheet {self.sheet!r}", where))), problem)
 
 
 class AtAge(NamedTuple):

@@ -1,6 +1,7 @@
 """Reading a stock's folder into the data of a cohort assessment."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from cases.io.tables.dialect import Dialect
 from cases.topics.cohorts import lowestoft, spreadsheets
 from cases.topics.cohorts.at_age import AtAge, Index, Source
 from cases.topics.cohorts.catches import Tables, numbers_tables, whole_catch
-from cases.topics.cohorts.folder import BY_FLEET, NAMES, Found, tables_in
+from cases.topics.cohorts.folder import BY_FLEET, NAMES, Folder, Found, folder_error, tables_in
 from policies.assessment.cohorts.data import LARGEST, MOST_YEARS, MOST_YEARS_AHEAD, CohortData, CohortSurvey
 from policies.assessment.fitting.samples import some
 from sdp.core.errors import InputError, check_choice, check_name
@@ -30,7 +31,7 @@ _SLIP = 200.0  # times the neighbouring years' catch
 
 
 def read_cohorts(
-    folder: Location,
+    folder: Folder,
     *,
     total_biomass: Sequence[str] = (),
     unit: str = "",
@@ -40,7 +41,7 @@ def read_cohorts(
     """The data for `assess_cohorts`, from Lowestoft files or spreadsheets named cn, cw, sw, mo, nm, survey and so on.
 
     Args:
-        folder: The folder of those tables, or a workbook that has them as sheets.
+        folder: The folder of those tables, a workbook that has them as sheets, or a dict of DataFrames by name.
         total_biomass: The surveys with no ages that index the whole stock. The others index its spawning biomass.
         unit: That of numbers times weights, for the answer: "t" for thousands and kilograms.
         accept_outliers: Go on though a year's catch is hundreds of times its neighbours'.
@@ -66,15 +67,14 @@ def read_cohorts(
             surveys = list(_surveys(indices, years, ages, total_biomass, log))
             last = max([years[-1], *(one.years[-1] for one in surveys)])
             biology = _biology(tables, np.arange(years[0], last + 1), ages, catch["catch_weight"], log)
-            read = {"files": roles, "columns": log.columns, **log.fields()}
             firsts = {"first_year": int(years[0]), "first_age": int(ages[0])}
-            return CohortData(**firsts, **catch, **biology, **read, surveys=surveys, unit=unit)  # type: ignore[arg-type]
+            return CohortData(**firsts, **catch, **biology, **log.fields(), surveys=surveys, unit=unit, files=roles)  # type: ignore[arg-type]
         except InputError as error:
             if isinstance(error, FileError) or error.key == "total_biomass":
                 raise
             role = _BIOLOGY.get(error.key, error.key.replace("_", " "))
-            source = next((one.source for one in found if one.role == role), Source(folder))
-            raise source.error(f"the {role} {error.problem}") from None
+            blame = next((one.source.error for one in found if one.role == role), partial(folder_error, folder))
+            raise blame(f"the {role} {error.problem}") from None
 
 
 def files_of(folder: Location) -> list[Location]:
@@ -82,13 +82,13 @@ def files_of(folder: Location) -> list[Location]:
     return list(dict.fromkeys(one.source.path for one in tables_in(folder, ReadLog())[0]))
 
 
-def _check_present(folder: Location, found: list[Found]) -> None:
+def _check_present(folder: Folder, found: list[Found]) -> None:
     roles = {one.role for one in found}
     roles |= {"catch"} if "landings" in roles else set()
     lacking = [role for role in ("catch", "natural mortality", "maturity", "surveys") if role not in roles]
     if lacking:
         wanted = ", ".join(f"{role} ({NAMES[role][0]}.dat)" for role in lacking)
-        raise FileError(folder, "", f"has no table of {wanted}. Add each, or a spreadsheet of the same name.")
+        raise folder_error(folder, f"has no table of {wanted}. Add each, or a spreadsheet of the same name.")
 
 
 def _read_all(found: list[Found], dialect: Dialect, log: ReadLog) -> tuple[Tables, list[Index]]:

@@ -1,7 +1,8 @@
 """Finding a stock's tables in a folder or a workbook, by the names that assessors give them."""
 
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,8 +10,12 @@ from cases.io.files import FileError, Location
 from cases.io.log import UNUSED, ReadLog
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.sheets import sheets_of
+from cases.io.tables.sources import Frame, Tabular, source_of
 from cases.topics.cohorts.at_age import Source
 from policies.assessment.fitting.samples import some
+from sdp.core.errors import InputError
+
+Folder = Location | Mapping[str, Tabular]
 
 # Each table's names: SAM's, the Lowestoft suite's, FLR's, and plain words.
 NAMES = {
@@ -50,9 +55,9 @@ def holds_cohorts(path: Path) -> bool:
     return "natural mortality" in roles and bool(roles & {"catch", "landings"})
 
 
-def tables_in(path: Location, log: ReadLog) -> tuple[list[Found], dict[str, str]]:
+def tables_in(path: Folder, log: ReadLog) -> tuple[list[Found], dict[str, str]]:
     """The tables to read, and the role of every file or sheet that could have been one."""
-    named = dict(_candidates(Path(path)))
+    named = dict(_candidates(path))
     prefix = _shared_prefix(list(named.values()))
     every = [
         Found(source, *_role(name[len(prefix) :] if name.lower().startswith(prefix) else name))
@@ -63,19 +68,35 @@ def tables_in(path: Location, log: ReadLog) -> tuple[list[Found], dict[str, str]
     for one in every:
         twins = [str(other.source) for other in kept if other[1:] == one[1:]]
         if twins:
-            raise FileError(path, "", f"has two tables of {one.role}: {twins[0]} and {one.source}. Keep one.")
+            raise folder_error(path, f"has two tables of {one.role}: {twins[0]} and {one.source}. Keep one.")
         whole = one.role in plain if one.role == "surveys" else bool(plain & {"catch", "landings"})
         if one.role != UNUSED and not (one.label and whole):
             kept.append(one)
     roles = {str(one.source): one.role if one in kept else UNUSED for one in every}
-    doubtful = [one for one in every if one not in kept and (one.role != UNUSED or str(one.source).endswith(".dat"))]
+    doubtful = [one for one in every if one not in kept and (one.role != UNUSED or _is_meant(one.source))]
     if doubtful:
         log.warn(f"Not read: {some(one.source for one in doubtful)}. If they hold data for this fit, rename them.")
     return kept, roles
 
 
-def _candidates(path: Path) -> Iterator[tuple[Source, str]]:
-    """Each file or sheet, with its name."""
+def _is_meant(source: Source) -> bool:
+    return isinstance(source.path, Frame) or str(source).endswith(".dat")
+
+
+def folder_error(folder: Folder, problem: str) -> InputError:
+    """The error for a `problem` with the tables as a whole."""
+    return InputError("folder", problem) if isinstance(folder, Mapping) else FileError(folder, "", problem)
+
+
+def _candidates(folder: Folder) -> Iterator[tuple[Source, str]]:
+    """Each file, sheet or DataFrame, with its name."""
+    if isinstance(folder, Mapping):
+        for name, one in folder.items():  # as `CohortData` has it, "landed" is a share
+            yield Source(source_of(name, one, name, True)), "landed share" if name == "landed" else str(name)
+        return
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError("folder", 'must be a path, or DataFrames by name, such as {"cn": catch, "survey": indices}.')
+    path = Path(folder)
     if not path.exists():
         raise FileError(path, "", "does not exist. Give the folder that holds cn.dat and the other tables.")
     try:

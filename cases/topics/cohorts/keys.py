@@ -30,6 +30,5 @@ def read_section(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
     folder = beside(path, "data", given.pop("data"))
     given["dialect"] = dialect_in(given.get("dialect", {}))
     data = read_cohorts(folder, **given)
-    log.warn(*data.warnings)
-    log.add_columns(data.columns)
+    log.add(data.warnings, data.columns)
     return {"data": data, "assessment_model": model, "assessment_options": options, "files": files_of(folder)}

@@ -166,7 +166,7 @@ def read_case(path: Location) -> Case:
         for topic in topics:
             parts |= topic.read(path, stated, log)
             files += parts.pop("files", ())
-        return Case(title=stated.title, files=tuple(files), columns=log.columns, **parts, **log.fields())
+        return Case(title=stated.title, files=tuple(files), **parts, **log.fields())
 
 
 def in_case(path: Location, error: InputError) -> FileError:

@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
 from cases.io.tables import roles
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table, read_tables
 from cases.io.tables.roles import kind_of
 from cases.io.tables.series.catches import BIOMASS, CATCH, INDEX, listed, read_catches
+from cases.io.tables.sources import Paths, Tabular, error_in, sources_of
 from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.series import CatchSeries
@@ -25,7 +25,7 @@ RECRUITS = Role("recruits", ("recruits", "recruit", "recruitment", "returns", "r
 
 
 def read_broods(
-    path: Location,
+    path: Tabular,
     *,
     stock: str | None = None,
     year: str | None = None,
@@ -33,7 +33,7 @@ def read_broods(
     recruits: str | None = None,
     dialect: Dialect | None = None,
 ) -> Broods:
-    """Spawners and their recruits, from a file with a row for each brood.
+    """Spawners and their recruits, from a file or a DataFrame with a row for each brood.
 
     `stock` picks one from a file of many. The other arguments name columns.
 
@@ -44,7 +44,7 @@ def read_broods(
         array([610., 900.])
     """
     with ReadLog() as log:
-        table = read_table(path, dialect or Dialect(), (YEAR, SPAWNERS, RECRUITS), (year, spawners, recruits), log)
+        table = read_table(path, dialect, (YEAR, SPAWNERS, RECRUITS), (year, spawners, recruits), log)
         return _broods_in(table, stock, year, spawners, recruits)
 
 
@@ -67,11 +67,11 @@ def _broods_in(table: Table, stock: str | None, year: str | None, spawners: str 
     before, after = pairs[:, order[complete[order]]]
     unit = (headings[1].unit or headings[0].unit)[:30]
     unpaired = tuple(pairs[0, ~complete & np.isfinite(pairs[0])].tolist())
-    return Broods(before, after, unit=unit, unpaired_spawners=unpaired, columns=table.log.columns, **table.log.fields())
+    return Broods(before, after, unit=unit, unpaired_spawners=unpaired, **table.log.fields())
 
 
 def read_growth_data(
-    paths: Sequence[Location],
+    paths: Paths,
     pairs: dict[str, str | None],
     catch: Sequence[str],
     biomass: str | None,
@@ -101,7 +101,7 @@ def read_growth_data(
 
 
 def broods_if_any(
-    paths: Sequence[Location],
+    paths: Paths,
     pairs: dict[str, str | None],
     others: Sequence[str],
     stock: str | None,
@@ -109,13 +109,14 @@ def broods_if_any(
     dialect: Dialect | None,
 ) -> Broods | None:
     """The broods, if their columns are named in `pairs`; or if one file has them, and no `others` are named."""
+    paths = sources_of(paths)
     with ReadLog() as log:
         sought = YEAR, SPAWNERS, RECRUITS, CATCH, INDEX, BIOMASS
-        table = read_tables(paths[0], dialect or Dialect(), sought, (year, *pairs.values(), *others), log)[0]
+        table = read_tables(paths[0], dialect, sought, (year, *pairs.values(), *others), log)[0]
         if not any(pairs.values()) and (len(paths) > 1 or others or not _has_broods(table)):
             return None
         if len(paths) > 1:
-            raise FileError(paths[1], "", "is one file too many: spawners and recruits come in one.")
+            raise error_in(paths[1], "", "is one file too many: spawners and recruits come in one.")
         return _broods_in(table, stock, year, **pairs)
 
 

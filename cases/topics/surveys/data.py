@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.io.files import Location
 from cases.io.log import UNUSED, ReadLog
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
 from cases.io.tables.roles import kind_of, may_be_effort
 from cases.io.tables.series.catches import Names, listed
+from cases.io.tables.sources import Tabular
 from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.samples import Labels
@@ -33,7 +33,7 @@ _EFFORT = Role("effort", ("effort",), loose=False)
 
 
 def read_counts(
-    path: Location,
+    path: Tabular,
     *,
     stock: str | None = None,
     year: str | None = None,
@@ -45,7 +45,7 @@ def read_counts(
     area: str | None = None,
     dialect: Dialect | None = None,
 ) -> Counts:
-    """A reserve survey. Columns called year, site, count and species are found by their headings.
+    """A reserve survey, from a file or a DataFrame. Columns called year, site, count and species need no argument.
 
     Args:
         stock: The stock to read, from a file of many.
@@ -64,13 +64,13 @@ def read_counts(
     """
     names = [year, species, area, *listed(site), *listed(count), *listed(unit)]
     with ReadLog() as log:
-        table = read_table(path, dialect or Dialect(), (YEAR, _SITE, _COUNT), names, log)
+        table = read_table(path, dialect, (YEAR, _SITE, _COUNT), names, log)
         (table,) = one_stock([table], stock, species=False)
         years = table.years(table.require(YEAR, year))
         places = [table.require(_SITE, name) for name in listed(site)] or [table.require(_SITE)]
         sites = np.array([*map(" ".join, zip(*(_full(table, one) for one in places), strict=True))], dtype=object)
         parts = [_full(table, table.need(name, "unit")).tolist() for name in listed(unit)]
-        units = np.array([*map(repr, zip(*parts, strict=True))], dtype=object) if parts else None
+        units = np.array([*map(_unit, zip(*parts, strict=True))], dtype=object) if parts else None
         columns = [table.need(name, "count") for name in listed(count)] or [_counted(table, None)]
         counted = np.concatenate([table.numbers(column) for column in columns])
         areas = _areas(table, area)
@@ -88,7 +88,11 @@ def read_counts(
             kinds, counted = _chosen(table, kind, counted, listed(only))
         elif listed(only):
             raise table.error("has no species column for --only. Name it with --species.")
-        return Counts(years, sites, counted, unit=units, species=kinds, area=areas, columns=log.columns, **log.fields())
+        return Counts(years, sites, counted, unit=units, species=kinds, area=areas, **log.fields())
+
+
+def _unit(names: tuple[str, ...]) -> str:
+    return repr(names) if names[1:] else names[0]
 
 
 def _counted(table: Table, name: str | None) -> int:
@@ -131,7 +135,7 @@ def _chosen(table: Table, column: int, counts: Floats, only: list[str]) -> tuple
 
 
 def read_hauls(
-    path: Location,
+    path: Tabular,
     *,
     stock: str | None = None,
     year: str | None = None,
@@ -144,7 +148,7 @@ def read_hauls(
     covariates: Names = (),
     dialect: Dialect | None = None,
 ) -> Hauls:
-    """A survey's hauls. Each argument names a column; one that has the argument's own name is found without that.
+    """A survey's hauls, from a file or a DataFrame. Each argument names a column that is not headed as it is.
 
     The name "none" leaves such a column out. Hauls that lack a value are left out, with a warning. `count` may
     also be a column of weights or densities. `stock` picks one stock or species from a file of many.
@@ -158,7 +162,7 @@ def read_hauls(
     roles = {_SITE: site, _MONTH: month, _REGION: region, _GEAR: gear}
     names = [year, count, effort, *roles.values(), *listed(covariates)]
     with ReadLog() as log:
-        table = read_table(path, dialect or Dialect(), (YEAR, _COUNT, _AMOUNT, _EFFORT, *roles), names, log)
+        table = read_table(path, dialect, (YEAR, _COUNT, _AMOUNT, _EFFORT, *roles), names, log)
         (table,) = one_stock([table], stock)
         years = table.years(table.require(YEAR, year))
         counted = _counted(table, count)
@@ -196,7 +200,6 @@ def read_hauls(
             effort=None if efforts is None else efforts[kept],
             covariates={key: values[kept] for key, values in others.items()},
             **{key: values[kept] for key, values in terms.items()},
-            columns=log.columns,
             **log.fields(),
         )
 
@@ -219,7 +222,7 @@ def _variables(table: Table, names: Iterable[str], flag: str) -> dict[str, Float
 
 
 def read_habitat(
-    path: Location,
+    path: Tabular,
     variables: Names,
     *,
     stock: str | None = None,
@@ -228,7 +231,7 @@ def read_habitat(
     month: str | None = None,
     dialect: Dialect | None = None,
 ) -> Habitat:
-    """The columns `variables`, from the hauls' own file or from one with a row for each year and region.
+    """The columns `variables`, from the hauls' own table or from one with a row for each year and region.
 
     Example:
         >>> from pathlib import Path
@@ -237,7 +240,7 @@ def read_habitat(
         {'temperature': array([11.5, 12.1])}
     """
     with ReadLog() as log:
-        table = read_table(path, dialect or Dialect(), (YEAR, _REGION), [year, region, month, *listed(variables)], log)
+        table = read_table(path, dialect, (YEAR, _REGION), [year, region, month, *listed(variables)], log)
         (table,) = [table] if stock is None else one_stock([table], stock)
         regions = table.find(_REGION, region)
         months = table.find(_MONTH, month)
@@ -248,6 +251,5 @@ def read_habitat(
             measured,
             region=None if regions is None else table.labels(regions),
             month=None if months is None else table.months(months),
-            columns=log.columns,
             **log.fields(),
         )

@@ -1,16 +1,19 @@
 """What a catch-at-age model is fitted to: catches, indices and age samples, by area."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from policies.assessment.fitting.samples import some
-from policies.assessment.fitting.series import LARGEST_SE, drop_masked, numbers, whole_numbers
+from policies.assessment.fitting.samples import by_age, some
+from policies.assessment.fitting.series import LARGEST_SE, drop_masked, numbers, whole_numbers, with_unit
 from sdp.core.errors import InputError, check_choice, check_count, check_name
 from sdp.core.types import Floats, Indices
+
+if TYPE_CHECKING:
+    import pandas
 
 FISHERY = "fishery"
 WHOLE = "all"
@@ -140,6 +143,7 @@ class AgeData:
         areas: The names of the areas.
         unit: That of the catch.
         warnings: What the reader of its files left out or assumed, in sentences.
+        columns: What that reader took each column for, by heading, or "unused".
 
     Example:
         >>> index = sq.AreaIndex([2001, 2003], [950, 870])
@@ -157,6 +161,7 @@ class AgeData:
     unit: str = ""
     _: KW_ONLY
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    columns: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_count("first_year", self.first_year, 0, 3000)
@@ -198,6 +203,24 @@ class AgeData:
     def sources(self) -> list[str]:
         """The fishery, and then the surveys."""
         return [*dict.fromkeys((FISHERY, *(one.source for one in (*self.indices, *self.samples))))]
+
+    def to_dataframe(self, table: str = "catch") -> "pandas.DataFrame":
+        """One of the tables that `read_ages` takes: "catch", "index" or "ages"."""
+        import pandas
+
+        years = range(self.first_year, self.last_year + 1)
+        weight = with_unit("catch", self.unit)
+        tables: dict[str, list[dict[Any, Any]]] = {
+            "catch": [{"year": years, "area": one, weight: self.catch[:, at]} for at, one in enumerate(self.areas)],
+            "index": [_placed(one) | {"index": one.values, "log se": one.standard_errors} for one in self.indices],
+            "ages": [_placed(one) | {"n": one.sizes} | by_age(one.ages, one.counts) for one in self.samples],
+        }
+        check_choice("table", table, tables)
+        return pandas.concat(map(pandas.DataFrame, tables[table]), ignore_index=True)
+
+
+def _placed(one: _Yearly) -> dict[Any, Any]:
+    return {"year": one.years, "area": one.area, "source": one.source}
 
 
 def of_area(data: AgeData, area: str) -> AgeData:

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from policies.assessment.fitting.samples import by_age
 from sdp.core.errors import InputError, check_choice, check_count, check_name, check_number
 from sdp.core.types import Floats, Indices
+
+if TYPE_CHECKING:
+    import pandas
 
 CATCH = "catch"
 MOST_YEARS = 1000
@@ -205,6 +209,21 @@ class CohortData:
     def years(self) -> Indices:
         """Those from the first to the last."""
         return np.arange(self.first_year, self.last_year + 1)
+
+    def to_dataframe(self, table: str = "catch") -> "pandas.DataFrame":
+        """One of its tables by year and age, named as its attribute is. `read_cohorts` takes a dict of them back."""
+        import pandas
+
+        check_choice("table", table, (CATCH, "surveys", *LARGEST))
+        if table != "surveys":
+            values = getattr(self, table)
+            return pandas.DataFrame({"year": self.years[: len(values)]} | by_age(self.ages, values))
+        own = [
+            {"survey": one.name, "time": one.time, "year": one.years}
+            | (by_age(one.ages, one.values) if one.kind == "numbers" else {"biomass": one.values[:, 0]})
+            for one in self.surveys
+        ]
+        return pandas.concat(map(pandas.DataFrame, own), ignore_index=True)
 
 
 def peeled(data: CohortData, years: int) -> CohortData:

@@ -1,15 +1,31 @@
 """What surveys share: labels for their rows, and the numbering of those labels."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdp.core.errors import InputError
-from sdp.core.types import Indices
+from sdp.core.types import Floats, Indices
+
+if TYPE_CHECKING:
+    import pandas
 
 Labels = NDArray[np.object_]
+
+
+class Rows:
+    """Data with one entry in each list for each row."""
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A column for each list. Its reader takes it back, once told of any unit, area, covariates or variables."""
+        import pandas
+
+        lists = dict[str, Any]()
+        for key, own in vars(self).items():
+            lists |= own if isinstance(own, Mapping) and key != "columns" else {key: own}
+        return pandas.DataFrame({key: own for key, own in lists.items() if isinstance(own, np.ndarray)})
 
 
 def labels(key: str, values: Iterable[Any], length: int) -> Labels:
@@ -23,6 +39,11 @@ def labels(key: str, values: Iterable[Any], length: int) -> Labels:
     if len(texts) != length or isinstance(values, str):
         raise InputError(key, f"must be a list of {length} labels, one for each row.")
     return np.array(texts, dtype=object)
+
+
+def by_age(ages: Indices, table: Floats) -> dict[int, Floats]:
+    """The columns of ``table[year, age]``."""
+    return dict(zip(ages.tolist(), table.T, strict=True))
 
 
 def numbered(*columns: Labels | Indices) -> tuple[Indices, Indices]:

@@ -1,9 +1,10 @@
 """A fishery's record: its catch in every year, and indices of its abundance."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,9 @@ from numpy.typing import ArrayLike
 from sdp.core.errors import InputError, check_choice, check_count
 from sdp.core.types import Floats, Indices
 from sdp.model.growth import LARGEST_STOCK
+
+if TYPE_CHECKING:
+    import pandas
 
 Area = Literal["fished", "reserve", "whole"]
 MOST_YEARS = 1000
@@ -170,6 +174,30 @@ class CatchSeries:
     def years(self) -> Indices:
         """The years of the catch."""
         return np.arange(self.first_year, self.last_year + 1)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each year. `read_catches` takes it back, once told of any `reserve_catch` and `whole_index`."""
+        import pandas
+
+        years = self.years
+        lists = {with_unit("catch", self.unit): (self.catch, years), "reserve catch": (self.reserve_catch, years)}
+        for one in self.indices:
+            heading = _heading(one)
+            lists |= {heading: (one.values, one.years), f"log se {heading}": (one.standard_errors, one.years)}
+        columns = {heading: pandas.Series(*own) for heading, own in lists.items() if own[0] is not None}
+        return pandas.DataFrame(columns).rename_axis("year").reset_index()
+
+
+def with_unit(heading: str, unit: str) -> str:
+    """`heading` with any `unit` in brackets."""
+    return f"{heading} ({unit})" if unit else heading
+
+
+def _heading(index: Index) -> str:
+    """Its name, with any word that a reader needs to know what it is."""
+    is_plain = index.is_biomass or re.search(r"(?i)(?<![a-z])(index|[cl]pue|survey)", index.name)
+    name = index.name if is_plain else f"{index.name} index"
+    return f"reserve {name}" if index.area == "reserve" and not re.search("(?i)reserve|inside|mpa", name) else name
 
 
 def begins_unfished(series: CatchSeries) -> bool:

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from policies.assessment.fitting.series import MOST_YEARS, drop_masked, numbers
+from policies.assessment.fitting.series import MOST_YEARS, drop_masked, numbers, with_unit
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,3 +51,10 @@ class Broods:
     def fewest_spawners(self) -> float:
         """The fewest that were ever seen."""
         return float(min([self.spawners.min(), *self.unpaired_spawners]))
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each brood, with the unpaired last. `read_broods` takes it back."""
+        import pandas
+
+        lists = {"spawners": [*self.spawners, *self.unpaired_spawners], "recruits": self.recruits}
+        return pandas.DataFrame({with_unit(key, self.unit): pandas.Series(own) for key, own in lists.items()})

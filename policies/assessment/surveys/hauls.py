@@ -5,14 +5,14 @@ from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
-from policies.assessment.fitting.samples import Labels, labels
+from policies.assessment.fitting.samples import Labels, Rows, labels
 from policies.assessment.fitting.series import LARGEST_SE, Index, drop_masked, numbers, whole_numbers
 from sdp.core.errors import InputError
 from sdp.core.types import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)
-class Hauls:
+class Hauls(Rows):
     """One entry in each list for each haul. Each term that is given goes into the model.
 
     A haul with a value that NumPy masks is left out.
@@ -70,7 +70,7 @@ class Hauls:
 
 
 @dataclass(frozen=True, eq=False)
-class Habitat:
+class Habitat(Rows):
     """Measurements of habitat `variables`, NaN where missing. Those of one year and `region` are averaged.
 
     With a `month`, each month is averaged first, so that a much-sampled one does not outweigh the others. `warnings`

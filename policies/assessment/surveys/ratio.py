@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 import numpy as np
 import scipy
 
-from policies.assessment.fitting.samples import Labels, labels, numbered, some
+from policies.assessment.fitting.samples import Labels, Rows, labels, numbered, some
 from policies.assessment.fitting.series import drop_masked, numbers, whole_numbers
 from sdp.core.errors import InputError, check_count, check_number, suggest
 from sdp.core.results import Result
@@ -34,7 +34,7 @@ class RatioRule(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Counts:
+class Counts(Rows):
     """A reserve survey, with one entry in each list for each row.
 
     Attributes:

@@ -122,7 +122,7 @@ def _one_measure(found: list[Series]) -> list[Series]:
         first = kept.setdefault((roles.UNITS.without(one.heading.full), one.label), one)
         if first is not one and roles.tonnes_in(first.heading) == roles.tonnes_in(one.heading):
             if first.table is not one.table:
-                raise one.table.error("has a catch column, as another file does. Keep one, or name them with --catch.")
+                raise one.table.error("has a catch column, as another table does. Keep one, or name them with --catch.")
             raise _rivals([first, one])
     return [*kept.values()]
 

@@ -3,13 +3,12 @@
 import re
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.tables import roles
 from cases.io.tables.cells import spelling
@@ -20,11 +19,12 @@ from cases.io.tables.series.catch_parts import Catch, added, catch_among, gap_in
 from cases.io.tables.series.index_columns import errors_of, indices_among, is_biomass, standard_errors
 from cases.io.tables.series.unused import warn_of_unused
 from cases.io.tables.series.yearly import CAUGHT, ByYear, Series, series_in
+from cases.io.tables.sources import Paths, Tabular, source_of, sources_of
 from cases.io.tables.stocks import names_in, one_stock, stock_columns
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.samples import some
 from policies.assessment.fitting.series import Area, CatchSeries, Index
-from sdp.core.errors import InputError, check_choice
+from sdp.core.errors import check_choice
 from sdp.core.types import Floats
 
 CATCH = Role("catch", (), kinds=CAUGHT)
@@ -37,11 +37,13 @@ Names = str | Sequence[str]
 
 def listed(names: Names | None) -> list[str]:
     """One name or several, as a list."""
-    return [names] if isinstance(names, str) else list(names or ())
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        return [] if names is None else [str(names)]
+    return [*map(str, names)]
 
 
-def list_stocks(paths: Location | Sequence[Location], *, dialect: Dialect | None = None) -> list[str]:
-    """The stocks that one file or several name, in their order there. It is empty if no column names any.
+def list_stocks(paths: Paths, *, dialect: Dialect | None = None) -> list[str]:
+    """The stocks that one table or several name, in their order there. It is empty if no column names any.
 
     Example:
         >>> from pathlib import Path
@@ -49,19 +51,19 @@ def list_stocks(paths: Location | Sequence[Location], *, dialect: Dialect | None
         >>> sq.list_stocks("all.csv")
         ['cod', 'hake']
     """
-    tables = _tables(paths, dialect or Dialect(), (), ReadLog())
+    tables = _tables(paths, dialect, (), ReadLog())
     names = (name for table in tables for column in stock_columns(table)[:1] for name in names_in(table, column))
     return [*dict.fromkeys(names)]
 
 
 def read_catches(
-    paths: Location | Sequence[Location],
+    paths: Paths,
     *,
     stock: str | None = None,
     year: str | None = None,
     catch: Names = (),
     index: Names = (),
-    se: Location | None = None,
+    se: Tabular | None = None,
     se_scale: Literal["log", "natural"] = "log",
     zeros: Literal["refuse", "drop", "half"] = "refuse",
     reserve_index: Names = (),
@@ -73,14 +75,14 @@ def read_catches(
     needs_index: bool = True,
     dialect: Dialect | None = None,
 ) -> CatchSeries:
-    """A catch series from one file or several. Its `columns` say what each column was taken for.
+    """A catch series from one table or several, each a file or a DataFrame. Its `columns` give each column's role.
 
     Args:
         stock: The stock to read, from a file of many.
         year: The column of years.
         catch: The column of catches, or several to add up. By default landings, discards and the like are added.
         index: The columns of indices. In a file with no catch, one with an unknown heading is one by default.
-        se: A file with the indices' standard errors, under the same headings.
+        se: A table with the indices' standard errors, under the same headings.
         se_scale: Whether standard errors are those of the logs (nearly CVs), or in the indices' own units.
         zeros: An index of 0 has no log: "refuse" it, "drop" it, or make it "half" of that index's least other value.
         reserve_index: Indices from inside a reserve, if their headings do not say reserve, inside or MPA.
@@ -101,15 +103,15 @@ def read_catches(
     """
     check_choice("se_scale", se_scale, ("log", "natural"))
     check_choice("zeros", zeros, ("refuse", "drop", "half"))
+    index = listed(index)
     areas: dict[Area, list[str]] = {"reserve": listed(reserve_index), "whole": listed(whole_index)}
-    names = [*listed(reserve_catch), *listed(catch), *listed(index), *areas["reserve"], *areas["whole"]]
-    dialect = dialect or Dialect()
+    names = [*listed(reserve_catch), *listed(catch), *index, *areas["reserve"], *areas["whole"]]
     span = range(first_year or 0, 10_000 if last_year is None else last_year + 1)
     with ReadLog() as log:
         tables = _tables(paths, dialect, [*listed(year), *names], log)
         of_errors = [_holds_errors(table, tables) for table in tables]
         if se is not None:
-            tables.append(read_table(se, dialect, _SOUGHT, [year, *names], log))
+            tables.append(read_table(source_of("se", se, "se"), dialect, _SOUGHT, [year, *names], log))
             of_errors.append(True)
         every = list[Series]()
         errors = list[Series]()
@@ -119,7 +121,7 @@ def read_catches(
 
         inside = _named(every, tables, listed(reserve_catch), "reserve-catch")
         marked = {one: area for area, own in areas.items() for one in _named(every, tables, own, f"{area}-index")}
-        chosen = _named(every, tables, listed(index), "index")
+        chosen = _named(every, tables, index, "index")
         free = [one for one in every if one not in (*inside, *marked, *chosen)]
         parts = _named(every, tables, listed(catch), "catch")
         caught = _as_named(parts, span) if parts else found_catch(free, tables[0])
@@ -149,9 +151,7 @@ def read_catches(
         part = _reserve_catch(inside, years) if inside else None
         warn_of_unused([one for one in every if one not in caught.within], bool(parts), bool(index))
         unit = next((one.heading.unit for one in caught.parts if one.heading.unit), "")[:30]
-        return CatchSeries(
-            years.start, total, indices, reserve_catch=part, unit=unit, columns=log.columns, **log.fields()
-        )
+        return CatchSeries(years.start, total, indices, reserve_catch=part, unit=unit, **log.fields())
 
 
 def found_catch(every: Sequence[Series], table: Table) -> Catch:
@@ -182,11 +182,8 @@ def yearly_catch(caught: Catch, span: range, accept_outliers: bool) -> tuple[ran
     return years, np.array([*total.values()])
 
 
-def _tables(paths: Location | Sequence[Location], dialect: Dialect, names: Sequence[str], log: ReadLog) -> list[Table]:
-    files = list(paths) if isinstance(paths, Sequence) and not isinstance(paths, str) else [paths]
-    if not files:
-        raise InputError("paths", "must name at least one file.")
-    return [table for path in files for table in read_tables(path, dialect, _SOUGHT, names, log)]
+def _tables(paths: Paths, dialect: Dialect | None, names: Sequence[str], log: ReadLog) -> list[Table]:
+    return [table for path in sources_of(paths) for table in read_tables(path, dialect, _SOUGHT, names, log)]
 
 
 def _named(every: list[Series], tables: list[Table], names: list[str], flag: str) -> list[Series]:
@@ -195,7 +192,7 @@ def _named(every: list[Series], tables: list[Table], names: list[str], flag: str
     for name in names:
         found = [one for one in every if one.table.named(name) == one.column]
         if len({one.table for one in found}) > 1:
-            raise found[-1].table.error(f"has a column {name!r}, as another file does. Give each its own heading.")
+            raise found[-1].table.error(f"has a column {name!r}, as another table does. Give each its own heading.")
         labelled = [one for one in every if one.label and spelling(name) in map(spelling, (one.label, one.name))]
         kinds = CAUGHT if flag.endswith("catch") else ("index", "estimate", "biomass", "recruits")
         found = found or [one for one in labelled if one.kind in kinds] or labelled[:1]
@@ -244,7 +241,9 @@ def _found_indices(free: list[Series], every: list[Series], with_catch: set[Tabl
             raise table.error("has no column of catches or of an index. Name them with --catch or --index.")
         headings = {one.heading.full for one in own}
         if headings in seen and any(one.kind == "unknown" for one in own):
-            raise table.error("has the same headings as an earlier file. If it holds standard errors, give it to --se.")
+            raise table.error(
+                "has the same headings as an earlier table. If it holds standard errors, give it to --se."
+            )
         seen.append(headings)
     return found
 

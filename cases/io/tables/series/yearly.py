@@ -113,7 +113,7 @@ def column_kind(table: Table, column: int) -> Kind:
         has_values = any(kind_of(one) in ("estimate", "index", "biomass") for one in table.headings if one != heading)
         if table.is_text(column) or (has_values and _is_code(table, column)):
             return "fleet"
-        if has_values and [*map(cells.tidy, table.columns[column])] in _row_numbers(table):
+        if has_values and _counts_rows(table, column):
             return "other"
     if heading.full == "obs" and any(one.full == "ret bio" for one in table.headings):
         return "catch"  # in the table of catches that Stock Synthesis reports
@@ -138,9 +138,10 @@ def _as_bound(table: Table, heading: Heading, kind: Kind) -> Kind:
     return "bound" if upper != heading.full and upper in (one.full for one in table.headings) else kind
 
 
-def _row_numbers(table: Table) -> list[list[str]]:
-    """The rows' numbers from 0, as pandas writes them under "index", and from 1."""
-    return [[str(place + first) for place in range(len(table.rows))] for first in (0, 1) if len(table.rows) > 4]
+def _counts_rows(table: Table, column: int) -> bool:
+    """Whether `column` rises by one in each row, as the numbers do that pandas writes under "index"."""
+    texts = [*map(cells.tidy, table.columns[column])]
+    return len(texts) > 4 and texts[0].isdecimal() and texts == [str(int(texts[0]) + at) for at in range(len(texts))]
 
 
 def _is_code(table: Table, column: int) -> bool:

@@ -110,6 +110,18 @@ def test_only_cuts_and_white_space_are_forgiven(shown, expected):
     assert agrees(shown, "Catch 15 t of 20 t.\n\nDone\n") is expected
 
 
+@pytest.mark.usefixtures("run")
+def test_the_readmes_quota_is_held_by_no_limit():
+    """At a limit, its worked run would pass whatever optimum the solver found."""
+    writing, solving = [step for step in steps(PAGES["README.md"]) if step.kind == "command"]
+    perform(writing, {})
+    fishery = sq.read_case(solving.text.split()[1]).fishery
+    quota = float(re.search(r"quota at ([\d,]+) t", PAGES["README.md"][solving.shown])[1].replace(",", ""))
+    assert abs(quota / fishery.last_quota - 1) < fishery.limits.max_change - 0.05
+    assert fishery.limits.max_harvest_rate is None
+    assert not fishery.min_escapement
+
+
 def test_every_shown_command_is_run():
     for page, text in PAGES.items():
         commands = [step for step in steps(text) if step.kind == "command" and step.shown]

@@ -12,7 +12,7 @@ import seaquota as sq
 from sdp.beliefs.programme.strategy import Planner
 from tests.support.fisheries import RESERVE, SMALL, fishery
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[2] / "released" / "stored"
 GRID = sq.Grid(stock=20, noise=8)
 NOISY = sq.Fishery(
     [sq.Schaefer(r=0.3, K=1000), sq.Ricker(r=0.7, K=800, catchability=0.9)],
@@ -69,7 +69,7 @@ def test_an_exact_plan_is_written_with_the_keys_of_format_1(tmp_path):
         tmp_path / "a.npz",
     )
     new = header_of(tmp_path / "a.npz")
-    old = header_of(Path(__file__).parents[2] / "released" / "stored" / "format-1-plan.npz")
+    old = header_of(STORED / "format-1-plan.npz")
     assert new["format"] == 1
     assert new["fishery"].keys() == {*old["fishery"], "step"}
     assert new["fishery"]["history"].keys() == {"stocks", "catches"}

@@ -13,7 +13,9 @@ from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from policies.assessment.state_space.assess import BayesianAssessment
 from sdp.beliefs.policy.policy import BeliefPolicy
+from sdp.core.errors import InputError
 from sdp.core.results import Result
+from sdp.model.fishery import Fishery
 
 if TYPE_CHECKING:
     import pandas
@@ -80,6 +82,12 @@ class StockAdvice(Result):
     def change(self) -> float | None:
         """The quota over the last catch, less 1. It is None if there was no catch."""
         return self.quota / self.last_catch - 1 if self.last_catch else None
+
+    def operating_model(self) -> Fishery:
+        """The fishery that was solved, for `evaluate` and `tune` to try each of its draws as the truth."""
+        if self.policy is None:
+            raise InputError("advice", "fell back on a rule, so it has no fitted fishery to be an operating model.")
+        return self.policy.fishery
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year ahead: the median and the 80% range of the status and the catch, and the risk."""

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from policies.advice.precautions import Precautions
+from policies.assessment.fitting.series import year_of_advice
 from policies.assessment.state_space.posterior import Posterior
 from policies.assessment.state_space.sampler import paths_given
 from policies.assessment.state_space.surveys import survey_of
@@ -83,6 +84,7 @@ def fishery_of(posterior: Posterior, precautions: Precautions, last_quota: float
         noise=Noise("lognormal_median", float(np.median(own["sd"]))),
         min_escapement=precautions.min_escapement or 0.0,
         unit=series.unit,
+        year=year_of_advice(series),
         observation_sd=float(np.median(survey_sd)),
         last_quota=last_quota,
         catch_power=precautions.catch_power,

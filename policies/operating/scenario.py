@@ -5,8 +5,11 @@ from dataclasses import KW_ONLY, dataclass, field
 from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.kinds import OperatingModel, simulator_of
 from policies.operating.simulator import ReferencePoints
+from policies.operating.stock import origin_of
 from policies.operating.survey import Survey
 from sdp.core.errors import InputError, check_choice, check_name
+
+_UNSTATED = Survey()
 
 
 def reference_points(model: OperatingModel) -> ReferencePoints:
@@ -24,6 +27,7 @@ class Scenario:
     """A stock that the fishery might be, the survey of it, and a name for the pair.
 
     Attributes:
+        survey: By default, the one that the model's fit implies, or else ``Survey()``.
         robustness: Whether it is only reported, and rules are not tuned on it.
         notes: Warnings about how it was stated, such as the defaults that a case file leaned on.
 
@@ -34,13 +38,15 @@ class Scenario:
     """
 
     model: OperatingModel = field(default_factory=AgeSpaceModel)
-    survey: Survey = field(default_factory=Survey)
+    survey: Survey = field(default_factory=lambda: _UNSTATED)
     name: str = "Base case"
     _: KW_ONLY
     robustness: bool = False
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        if self.survey is _UNSTATED:
+            object.__setattr__(self, "survey", origin_of(self.model).survey or Survey())
         if not isinstance(self.survey, Survey):
             raise InputError("scenarios", "must each be made of an operating model and a Survey.")
         simulator_of(self.model).check(self.survey)
@@ -50,4 +56,5 @@ class Scenario:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What must be said wherever its results go."""
-        return (*self.notes, *simulator_of(self.model).warnings())
+        of_fit = (f"From the fit: {text}" for text in origin_of(self.model).warnings)
+        return (*of_fit, *self.notes, *simulator_of(self.model).warnings())

@@ -1,22 +1,30 @@
 """The keys that operating models share: how quotas are kept to, what changes, and what is drawn for each replicate."""
 
 import functools
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from numbers import Real
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from policies.operating.changes import PROCESSES, Change, Process
 from policies.operating.draws import Draws
 from policies.operating.past import Past
+from policies.operating.survey import Survey
 from sdp.core.errors import InputError, check_number, suggest
 from sdp.core.types import Floats, Indices
 from sdp.model.noise import LARGEST_SD
 
 STOCK_KEYS = ("unreported", "max_f", "changes", "draws")
-ASSESSED_KEYS = (*STOCK_KEYS, "past", "catchability", "observation_sd")
+ASSESSED_KEYS = (*STOCK_KEYS, "past", "catchability", "observation_sd", "unit")
+
+
+class Origin(NamedTuple):
+    """What a model keeps of the fit that it came from: its `warnings`, and the `survey` that it implies, if any."""
+
+    warnings: tuple[str, ...] = ()
+    survey: Survey | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,12 +69,12 @@ class FishedStock:
     def _drawable(self) -> list[str]:
         """The names that draws may have."""
         names = []
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if field.type in (float, float | None):
-                names.append(field.name)
-            elif isinstance(value, tuple) and field.name != "cells" and all(isinstance(one, Real) for one in value):
-                names += [f"{field.name}_{place}" for place in range(1, len(value) + 1)]
+        for key in fields(self):
+            value = getattr(self, key.name)
+            if key.type in (float, float | None):
+                names.append(key.name)
+            elif isinstance(value, tuple) and key.name != "cells" and all(isinstance(one, Real) for one in value):
+                names += [f"{key.name}_{place}" for place in range(1, len(value) + 1)]
         return names
 
     def _with_draw(self, draw: Mapping[str, Any]) -> Self:
@@ -90,13 +98,18 @@ class AssessedStock(FishedStock):
         catchability: The index over the surveyed biomass. Without it, the past's last three surveys are taken to
             show the biomass of year 1.
         observation_sd: The SD of the log of the index, in the place of the survey's `sd`. It can be drawn.
+        unit: The unit of biomass and catch. It changes no number.
     """
 
     past: Past | None = None
     catchability: float | None = None
     observation_sd: float | None = None
+    unit: str = field(default="", compare=False, metadata={"label": True})
+    _origin: Origin = field(default=Origin(), compare=False, repr=False, metadata={"label": True})
 
     def check_shared_keys(self) -> None:
+        if not isinstance(self.unit, str):
+            raise InputError("unit", 'must be text, such as "t".')
         if self.past is not None and not isinstance(self.past, Past):
             raise InputError("past", "must be a Past.")
         if self.catchability is not None:
@@ -114,6 +127,17 @@ class AssessedStock(FishedStock):
 
 
 Stock = TypeVar("Stock", bound=FishedStock)
+Assessed = TypeVar("Assessed", bound=AssessedStock)
+
+
+def from_fit(model: Assessed, warnings: Iterable[str], survey: Survey | None = None) -> Assessed:
+    """`model`, with the `warnings` of its fit, and the `survey` that a scenario has unless it is given another."""
+    return replace(model, _origin=Origin(tuple(warnings), survey))
+
+
+def origin_of(model: object) -> Origin:
+    """What `from_fit` gave to `model`, if anything."""
+    return model._origin if isinstance(model, AssessedStock) else Origin()
 
 
 def members_of(model: Stock) -> tuple[Stock, ...]:

@@ -3,6 +3,7 @@
 A class of ours is known by its name and its fields' names, wherever it lives. Saved searches rely on those names.
 When the same inputs come to give other numbers, a changed default included, give the model, rule or other class that
 is to blame a class attribute ``results_version`` of 2, or raise it. Only the scores that involve it are then lost.
+A field that changes no number, such as a calendar year, is left out if its metadata has ``"label": True``.
 
 A user's code is known by its bytecode and all that it reads, through any wrapper. Code that cannot be followed has no
 fingerprint.
@@ -90,9 +91,9 @@ def _of_our_object(value: Any, within: tuple[Any, ...]) -> Any:
 
 
 def _stated(value: Any) -> dict[str, Any]:
-    """A dataclass's fields, but for those at their defaults, and for caches, which are private and start empty."""
+    """A dataclass's fields, but for those at their defaults, labels, and caches, which are private and start empty."""
     stated = {}
-    for field in fields(value):
+    for field in (one for one in fields(value) if one.metadata.get("label") is not True):
         given = getattr(value, field.name)
         is_cache = field.default_factory is dict and (field.name.startswith("_") or not field.compare)
         if not is_cache and (field.default is MISSING or isinstance(given, np.ndarray) or given != field.default):

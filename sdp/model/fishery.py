@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import Literal
@@ -23,6 +23,7 @@ from sdp.model.noise import LARGEST_SD, SMALLEST_SD, Noise
 LONGEST_HORIZON = 1000
 LARGEST_DISCOUNT = 0.9999
 LEAST_LEFT = 0.001  # of K, by a catch that is taken after growth
+CALENDAR_YEARS = (1000, 9999)  # a smaller number is a count of years
 FARTHEST_STOCK = 100  # times the largest carrying capacity; beyond it the units must be mixed up
 
 
@@ -52,6 +53,7 @@ class Fishery:
         min_escapement_chance: Where the stock is uncertain, the least chance that a quota leaves `min_escapement`.
         catch_timing: Whether each year's catch is taken "before_growth", or "after_growth" as in a production
             model. A catch after growth leaves at least a thousandth of K.
+        year: The calendar year of this year's quota. It changes no number.
 
     Example:
         >>> models = [sq.Ricker(r=1, K=1000), sq.BevertonHolt(r=2, K=2000)]
@@ -81,12 +83,15 @@ class Fishery:
     limits: Limits | None = None
     min_escapement_chance: float = 0.95
     catch_timing: Literal["before_growth", "after_growth"] = "before_growth"
+    year: int | None = field(default=None, metadata={"label": True})
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "models", _told_apart(self.models))
         if not isinstance(self.noise, Noise):
             raise InputError("noise", 'must be a Noise, such as Noise("lognormal", 0.2).')
         check_choice("step", self.step, ("year", "generation"))
+        if self.year is not None:
+            check_count("year", self.year, *CALENDAR_YEARS)
         self.check_stock("stock", self.stock)
         self.check_stock("min_escapement", self.min_escapement)
         if self.horizon is not None:

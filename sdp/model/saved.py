@@ -57,6 +57,8 @@ def pack_fishery(fishery: Fishery, largest_stock: float) -> tuple[Header, Arrays
             escapements = np.concatenate(([0.0], np.geomspace(1e-9 * model.K, top, 20_000)))
             arrays[f"curve_{place}"] = np.stack([escapements, model(escapements)])
     parts = packed(fishery)
+    if year := parts.pop("year"):
+        arrays["calendar_year"] = np.array(year)  # a reader that does not know it passes over an array, but not a key
     parts |= {key: packed(parts[key]) for key in _TABLES if parts.get(key)}
     return parts | {"models": models}, arrays
 
@@ -72,7 +74,7 @@ def unpack_fishery(parts: Header, arrays: Arrays) -> Fishery:
         models.append(BUILT_IN.get(kind, Custom)(**model))
     parts |= {key: kind(**parts[key]) for key, kind in _TABLES.items() if parts.get(key)}
     parts["models"] = models
-    return Fishery(**parts)
+    return Fishery(**parts, year=arrays["calendar_year"].item() if "calendar_year" in arrays else None)
 
 
 def checked(array: NDArray[Any], *shape: int, dtype: type = np.float64) -> NDArray[Any]:

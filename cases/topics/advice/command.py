@@ -239,7 +239,7 @@ def _answer(advice: "StockAdvice", given: dict[str, Any], notes: list[str], outp
         terminal.say(columns_read(advice.data.columns), style="dim")
     terminal.warn(*notes)
     source = words.listed(path.name for path in given["data"])
-    outputs.write(out, write_case, partial(advice_case, advice, source, of_data))
+    outputs.write(out, write_case, partial(advice_case, advice, source, of_data, given["stock"]))
     if given["report"]:
         files = [*given["data"], *filter(None, [given["se"]])]
         title = given["stock"] or given["data"][0].name

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable
 
-import tomlkit
 from tomlkit.items import Table
 
-from cases.topics.common.case import FORMAT
-from cases.topics.common.written_cases import Entry, Noted, case_text, reserve_section, rounded, section
+from cases.topics.common.written_cases import Noted, fitted_case, inline, reserve_section, rounded, section, stated
 from policies.advice.result import StockAdvice
 from sdp.model.fishery import Fishery
 from sdp.model.growth import GrowthModel
@@ -14,20 +12,19 @@ from sdp.model.growth.base import OWN_SURVEY_KEYS, curve_keys
 from sdp.model.limits import Limits
 
 
-def advice_case(advice: StockAdvice, source: str, notes: Iterable[str]) -> str:
+def advice_case(advice: StockAdvice, source: str, notes: Iterable[str], title: str | None) -> str:
     """A case for quota, reserve, table and simulate, with the very fishery that was solved."""
-    assert advice.policy is not None
-    fishery = advice.policy.fishery
-    limits = {key: _written(getattr(fishery.limits, key)) for key in Limits.case_keys}
+    fishery = advice.operating_model()
+    limits = stated(fishery.limits, *Limits.case_keys)
+    limits |= {key: getattr(fishery.limits, key) for key in ("risk_from", "risk_years")}  # even at their defaults
     about = "Draws of the posterior, of equal weight. Each curve gives the median of the next stock."
     if advice.look_up and advice.year:
         about += f" A survey is a value of {advice.look_up.name}, at the start of its year."
-    return case_text(
-        f"The fishery that `seaquota advise` fitted to {source}."
-        + (f" Year 1 is {advice.year}." if advice.year else ""),
-        *(f"Warning: {note}" for note in notes),
-        {"format": FORMAT, "fishery": _fishery(fishery)},
-        {"limits": section({key: value for key, value in limits.items() if value is not None})},
+    return fitted_case(
+        f"The fishery that `seaquota advise` fitted to {source}.",
+        notes,
+        title,
+        {"fishery": _fishery(fishery), "limits": section(limits)},
         {"reserve": reserve_section(fishery.step)},
         "",
         about,
@@ -35,19 +32,14 @@ def advice_case(advice: StockAdvice, source: str, notes: Iterable[str]) -> str:
     )
 
 
-def _written(value: object) -> object:
-    return rounded(value) if isinstance(value, float) else value
-
-
 def _fishery(fishery: Fishery) -> Table:
-    noise = tomlkit.inline_table()
-    noise.update(kind=fishery.noise.kind, sd=rounded(fishery.noise.sd))
-    entries: list[Entry] = [{"stock": Noted(rounded(fishery.stock), f"before this {fishery.step}'s catch")}]
-    entries.append({"discount": rounded(fishery.discount), "noise": noise})
-    for key in ("unit", "step", "catch_timing", "observation_sd", "last_quota", "catch_power", "min_escapement"):
-        if getattr(fishery, key) != getattr(Fishery, key):
-            entries.append({key: _written(getattr(fishery, key))})
-    return section(*entries)
+    noise = inline({"kind": fishery.noise.kind, "sd": rounded(fishery.noise.sd)})
+    keys = "unit", "year", "step", "catch_timing", "observation_sd", "last_quota", "catch_power", "min_escapement"
+    return section(
+        {"stock": Noted(rounded(fishery.stock), f"before this {fishery.step}'s catch")},
+        {"discount": rounded(fishery.discount), "noise": noise},
+        stated(fishery, *keys),
+    )
 
 
 def _model(model: GrowthModel) -> Table:

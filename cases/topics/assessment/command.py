@@ -126,13 +126,14 @@ def assess(
     from policies.assessment.production.model import ProductionModel
     from policies.assessment.state_space.assess import assess_bayes
 
-    outputs = Outputs(exports)
+    outputs = Outputs(exports, title=stock)
     notes = list[str]()
     outputs.expect(out, [".toml"])
     if data[0].suffix.lower() == ".toml":
         _check_only(given, "a case", "Set it as a key there.")
         with shared.answering(data[0], notes=notes) as progress:
             read = shared.case_at(data[0], notes)
+            outputs.title = read.title
             outputs.expect_figures(_drawings(read.data))
             stated = solving.assessed(read, progress)
         if isinstance(stated, CohortAssessment):
@@ -229,16 +230,14 @@ def _answer(
     json: bool,
 ) -> None:
     from cases.topics.catch_at_age import answers as ages
-    from cases.topics.common import written_cases
     from cases.topics.production import answers as production
-    from cases.topics.production.written_case import operating_case
+    from cases.topics.production.written_case import write_best_fit
     from policies.assessment.production.assess import Assessment
 
     notes += result.warnings
     if isinstance(result, Assessment):
         usual = inspect.signature(assess).parameters
         how = {key: options.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
-        case = operating_case(result, notes) if out and result.converged else ""
         fields = production.fields(result) | how
         verdict = production.verdict(result)
         tables = production.tables(result)
@@ -259,7 +258,8 @@ def _answer(
         terminal.show(*tables, footing=footing)
         terminal.say(columns_read(columns), style="dim")
     shared.conclude(notes, result.converged)
-    outputs.write(out, written_cases.write_case, lambda: case)
+    if out and isinstance(result, Assessment):
+        write_best_fit(result, notes, out, outputs)
     outputs.export(result.to_dataframe, _drawings(getattr(result, "data", None)), result)
 
 

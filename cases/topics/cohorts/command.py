@@ -135,11 +135,7 @@ def answer(result: "CohortAssessment", notes: list[str], outputs: Outputs, out: 
         terminal.say(answers.files_read(result), columns_read(result.data.columns), style="dim")
     shared.conclude(notes, result.converged)
     if out:
-        from cases.topics.cohorts.written_case import tables_beside, write_operating_case
+        from cases.topics.cohorts.written_case import write_operating_case
 
-        if not result.supported:
-            raise InputError("--out", "was not written, since the data do not determine the stock's size.")
-        for table in tables_beside(out).values():
-            outputs.expect(table, [".csv"])
         write_operating_case(result, notes, out, outputs)
     outputs.export(result.to_dataframe, FIGURES, result)

@@ -39,9 +39,13 @@ ExportFlags = Annotated[Exports | None, Parameter(name="*", group=Group("Files",
 
 
 class Outputs:
-    """What `exports` ask for, the `figures` of those names, and any file that the command `expect`s."""
+    """What `exports` ask for, the `figures` of those names, and any file that the command `expect`s.
 
-    def __init__(self, exports: Exports | None, figures: Iterable[str] = ()) -> None:
+    `title` is the stock's name, if it is known, for a case that is written.
+    """
+
+    def __init__(self, exports: Exports | None, figures: Iterable[str] = (), title: str | None = None) -> None:
+        self.title = title
         self.exports = exports or Exports()
         self._paths = list[Path]()
         self._figures = dict[str, Path]()

@@ -1,14 +1,16 @@
 """Writing cases, or parts of them, with comments."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import tomlkit
-from tomlkit.items import Item, Table
+from tomlkit.items import InlineTable, Item, Table
 
 from cases.io.files import Location, writing
 from cases.render import words
+from cases.topics.common.case import FORMAT
+from sdp.core.errors import LONGEST_NAME
 
 _COMMENT_COLUMN = 40
 
@@ -35,6 +37,26 @@ def case_text(*entries: Entry) -> str:
     document = tomlkit.document()
     _fill(document, entries)
     return tomlkit.dumps(document)
+
+
+def fitted_case(about: str, notes: Iterable[str], title: str | None, *entries: Entry) -> str:
+    """A case that opens with what it is `about`, the warnings of its fit, and the stock's name if that is known."""
+    warnings = (f"Warning: {note}" for note in dict.fromkeys(notes))
+    named = {"title": title[:LONGEST_NAME]} if title and title.strip() else {}
+    return case_text(about, *warnings, {"format": FORMAT, **named}, *entries)
+
+
+def inline(keys: Mapping[str, Any]) -> InlineTable:
+    """A table in curly brackets."""
+    table = tomlkit.inline_table()
+    table.update(keys)
+    return table
+
+
+def stated(model: object, *keys: str) -> dict[str, Any]:
+    """Those `keys` of a `model` that are not at their defaults, with each estimate rounded."""
+    values = {key: value for key in keys if (value := getattr(model, key)) != getattr(type(model), key, None)}
+    return {key: rounded(value) if isinstance(value, float) else value for key, value in values.items()}
 
 
 def section(*entries: Entry) -> Table:

@@ -122,7 +122,9 @@ def fit(
         terminal.say(columns_read(read.columns), style="dim")
     shared.conclude(notes, result.converged)
     source = words.listed(path.name for path in data)
-    outputs.write(out, written_cases.write_case, lambda: growth_case(result, fishery, source, of_the_case, record))
+    outputs.write(
+        out, written_cases.write_case, lambda: growth_case(result, fishery, source, of_the_case, record, stock_name)
+    )
     outputs.export(result.to_dataframe, {"curves": plot_growth_fit}, result)
 
 

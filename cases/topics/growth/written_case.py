@@ -3,12 +3,19 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-import tomlkit
 from tomlkit.items import Table
 
-from cases.topics.common.case import FORMAT
 from cases.topics.common.cautions import Record
-from cases.topics.common.written_cases import Entry, Noted, case_text, reserve_section, rounded, section
+from cases.topics.common.written_cases import (
+    Entry,
+    Noted,
+    fitted_case,
+    inline,
+    reserve_section,
+    rounded,
+    section,
+    stated,
+)
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from sdp.model.fishery import Fishery
@@ -26,15 +33,18 @@ def record_of(data: Broods | CatchSeries) -> Record:
     return Record(record_catch=float(data.catch.max()))
 
 
-def growth_case(fit: "GrowthFit", fishery: Fishery, source: str, notes: Iterable[str], record: Record) -> str:
+def growth_case(
+    fit: "GrowthFit", fishery: Fishery, source: str, notes: Iterable[str], record: Record, title: str | None
+) -> str:
     """A case for quota, reserve and table, with the `fishery` that was made of `fit`."""
     step = fishery.step
     medians = {one.model.name: one.median for one in fit.models}
     extremes = {key: value for key, value in record._asdict().items() if value is not None}
-    return case_text(
+    return fitted_case(
         f"Growth models that `seaquota fit` fitted to {source}.",
-        *(f"Warning: {note}" for note in notes),
-        {"format": FORMAT, "fishery": _fishery(fishery, fit.catchability)},
+        notes,
+        title,
+        {"fishery": _fishery(fishery, fit.catchability)},
         "",
         "Each curve gives the mean of the next stock, as the solver needs. A fit to logs gives the median, which is "
         "lower by the factor exp(-sd^2 / 2). The weights are Akaike's, and already count these data: a [history] may "
@@ -50,12 +60,10 @@ def _fishery(fishery: Fishery, catchability: float | None) -> Table:
     entries: list[Entry] = [{"stock": Noted(rounded(fishery.stock), f"CHECK: the stock before this {step}'s catch")}]
     if catchability is not None:
         entries.append(f"A later stock is its index times {1 / catchability:.6g}.")
-    if fishery.unit:
-        entries.append({"unit": fishery.unit})
+    entries.append(stated(fishery, "unit", "year"))
     if step != "year":
         entries.append({"step": Noted(step, "from spawners to their recruits; every duration counts these")})
-    noise = tomlkit.inline_table()
-    noise.update(kind="lognormal", sd=rounded(fishery.noise.sd))
+    noise = inline({"kind": fishery.noise.kind, "sd": rounded(fishery.noise.sd)})
     return section(*entries, {"discount": Noted(rounded(fishery.discount), f"CHECK: for one {step}"), "noise": noise})
 
 

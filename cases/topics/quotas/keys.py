@@ -34,6 +34,7 @@ class _Fishery(Section):
     min_escapement: float | None = None
     horizon: int | None = None
     unit: str | None = None
+    year: int | None = None
     step: str | None = None
     observation_sd: _Numbers | None = None
     survey_every: int | None = None

@@ -7,22 +7,22 @@ from cases.io.log import columns_read
 from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.outputs import Outputs
-from cases.topics.common.written_cases import write_case
-from cases.topics.state_space import answers, written_case
+from cases.topics.common.written_models import table_beside
+from cases.topics.production.written_case import write_posterior
+from cases.topics.state_space import answers
 from cases.topics.state_space.figures import FIGURES
 from policies.assessment.production.model import ProductionModel
 from policies.assessment.state_space.assess import BayesianAssessment
-from sdp.core.errors import InputError
+from policies.assessment.state_space.conditioning import check_no_reserve
 
 
 def expect_files(outputs: Outputs, out: Path | None, model: ProductionModel) -> None:
     """Check the figures, and the tables that go with a case, before the work."""
     outputs.expect_figures(FIGURES)
-    if out and model.reserve_size:
-        problem = "cannot carry on a posterior with a reserve, as an operating model starts evenly spread."
-        raise InputError("--out", f"{problem} The best fit, with no --method, can.")
-    for path in written_case.tables_beside(out).values() if out else ():
-        outputs.expect(path, [".csv"])
+    if out:
+        check_no_reserve("--out", model)
+        for key in ("draws", "past"):
+            outputs.expect(table_beside(out, key), [".csv"])
 
 
 def answer(
@@ -38,13 +38,10 @@ def answer(
         terminal.show(*answers.tables(result), footing=answers.footing(result))
         terminal.say(columns_read(columns), style="dim")
     shared.conclude(notes, result.converged)
-    if draws or out:
+    if draws:
         from cases.render.table_files import write_rows
 
         outputs.write(draws, write_rows, partial(answers.draws_table, result))
     if out:
-        tables = written_case.tables_beside(out)
-        outputs.write(tables["draws"], write_rows, partial(written_case.operating_draws, result))
-        outputs.write(tables["past"], write_rows, partial(written_case.past_table, result))
-        outputs.write(out, write_case, partial(written_case.operating_case, result, out, notes))
+        write_posterior(result, notes, out, outputs)
     outputs.export(result.to_dataframe, FIGURES, result)

@@ -12,13 +12,16 @@ from policies.assessment.cohorts.advice.forecast import Forecast, forecast, repo
 from policies.assessment.cohorts.advice.outlook import outlook_of
 from policies.assessment.cohorts.advice.reference import CohortReferencePoints, Recruitment, reference_points
 from policies.assessment.cohorts.checks import SourceFit
+from policies.assessment.cohorts.conditioning import Conditioned, conditioned
 from policies.assessment.cohorts.data import CohortData
 from policies.assessment.cohorts.fit import Fit
+from policies.assessment.cohorts.futures import futures_of
 from policies.assessment.cohorts.model import CohortModel
 from policies.assessment.cohorts.plus_group import Choice, chosen_fit
 from policies.assessment.cohorts.refits import Refit
 from policies.assessment.fitting.estimates import Estimate, Finding
 from policies.assessment.fitting.intervals import Z, lognormal_interval
+from policies.operating.at_age.model import AtAgeModel
 from sdp.core.errors import InputError, check_choice, check_count
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
@@ -83,11 +86,24 @@ class CohortAssessment(Result):
     _choice: Choice = field(repr=False)
     _recruitment: Recruitment | None = field(repr=False)
 
+    def operating_model(self) -> AtAgeModel:
+        """500 draws of the stock, with its real past, survey and this fit's warnings, for `evaluate` and `tune`."""
+        return conditioning_of(self).model
+
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year: the spawning biomass, mean F, recruits and catch, with their intervals."""
         import pandas
 
         return pandas.DataFrame(yearly_rows(self))
+
+
+def conditioning_of(result: CohortAssessment, key: str = "operating_model") -> Conditioned:
+    """The operating model of `result`, with what it is made of. An error names the `key` that asked for it."""
+    if not (result._recruitment and result.reference_points and result.forecast):
+        raise InputError(key, "cannot carry on this fit, since the data do not determine the stock's size.")
+    fit = result._choice.kept
+    futures = futures_of(fit, result._recruitment, result.reference_points, result.forecast.interim_fbar, result.seed)
+    return conditioned(fit, futures, result.sources[1:], result.forecast, result.warnings)
 
 
 def workings(result: CohortAssessment) -> tuple[Choice, Recruitment | None, tuple[Finding, ...]]:

@@ -7,8 +7,14 @@ import numpy as np
 
 from policies.assessment.cohorts.advice.forecast import InterimStock
 from policies.assessment.cohorts.advice.outlook import Outlook, outlook_of
-from policies.assessment.cohorts.advice.reference import RISK, Recruitment, hockey_stick, spawners_and_recruits
-from policies.assessment.cohorts.assess import CohortAssessment, workings
+from policies.assessment.cohorts.advice.reference import (
+    RISK,
+    CohortReferencePoints,
+    Recruitment,
+    hockey_stick,
+    spawners_and_recruits,
+)
+from policies.assessment.cohorts.fit import Fit
 from sdp.core.types import Floats
 
 COUNT = 500
@@ -24,7 +30,8 @@ class Futures(NamedTuple):
         outlook: Its biology. Maturity holds the survival to spawning time, at today's F.
         year: The interim year, which is that of the numbers.
         numbers: ``numbers[draw, age]``.
-        curves: The recruitment of each draw.
+        curve: The recruitment that was fitted.
+        curves: That of each draw.
         effort: Today's mean F.
         rebuilding: The years after the first for which the limit on risk cannot yet hold.
         low_depletion: The limit biomass as a share of the unfished one.
@@ -34,6 +41,7 @@ class Futures(NamedTuple):
     outlook: Outlook
     year: int
     numbers: Floats
+    curve: Recruitment
     curves: list[Recruitment]
     effort: float
     rebuilding: int
@@ -47,34 +55,29 @@ def unfished(outlook: Outlook, curve: Recruitment) -> tuple[float, float]:
     return recruits, recruits * float(outlook.spawning(outlook.per_recruit(0.0), 0.0))
 
 
-def futures_of(result: CohortAssessment) -> Futures:
-    """Those of a supported `result`.
+def futures_of(fit: Fit, curve: Recruitment, points: CohortReferencePoints, today: float, seed: int) -> Futures:
+    """Those of a `fit` with that `curve` of recruitment, whose mean F is `today` in the interim year.
 
     The time to rebuild is that which the risk takes to fall to half of its limit for good, at half of F_MSY, or at
     less if that is not enough.
     """
-    choice, curve, _ = workings(result)
-    assert curve
-    assert result.forecast
-    assert result.reference_points
-    today = result.forecast.interim_fbar
-    fmsy = result.reference_points.fmsy
-    timed = outlook_of(choice.kept)
-    draws = InterimStock(choice.kept, timed, result.seed, COUNT)
+    data = fit.equations.data
+    timed = outlook_of(fit)
+    draws = InterimStock(fit, timed, seed, COUNT)
     maturity = timed.spawning(np.eye(len(timed.maturity)), today) / np.maximum(timed.stock_weight, 1e-300)
     at_start = np.zeros_like(maturity)
     outlook = timed._replace(
-        maturity=np.where(result.data.ages > 0, maturity, 0.0),
+        maturity=np.where(data.ages > 0, maturity, 0.0),
         f_before_spawning=at_start,
         m_before_spawning=at_start,
         plus_group=True,
     )
-    rng = np.random.default_rng(result.seed)
-    curves = _resampled(*spawners_and_recruits(choice.kept), outlook, rng)
-    low = min(result.reference_points.blim / unfished(outlook, curve)[1], 1.0)
-    futures = Futures(outlook, draws.year, draws.numbers, curves, today, 0, low, RISK)
+    rng = np.random.default_rng(seed)
+    curves = _resampled(*spawners_and_recruits(fit), outlook, rng)
+    low = min(points.blim / unfished(outlook, curve)[1], 1.0)
+    futures = Futures(outlook, draws.year, draws.numbers, curve, curves, today, 0, low, RISK)
     for share in _SHARES:
-        risks = _risks(futures, share * fmsy, result.data.first_age, rng)[1:]
+        risks = _risks(futures, share * points.fmsy, data.first_age, rng)[1:]
         worst_from = np.maximum.accumulate(risks[::-1])[::-1][: _HORIZON // 2]
         if worst_from[-1] <= RISK / 2:
             return futures._replace(rebuilding=int(np.argmax(worst_from <= RISK / 2)))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from sdp.core.errors import InputError, check_choice, check_count
 from sdp.core.types import Floats, Indices
+from sdp.model.fishery import CALENDAR_YEARS
 from sdp.model.growth import LARGEST_STOCK
 
 if TYPE_CHECKING:
@@ -198,6 +199,11 @@ def _heading(index: Index) -> str:
     is_plain = index.is_biomass or re.search(r"(?i)(?<![a-z])(index|[cl]pue|survey)", index.name)
     name = index.name if is_plain else f"{index.name} index"
     return f"reserve {name}" if index.area == "reserve" and not re.search("(?i)reserve|inside|mpa", name) else name
+
+
+def year_of_advice(series: CatchSeries) -> int | None:
+    """The calendar year after the last catch, or None if the years are only counted."""
+    return series.last_year + 1 if CALENDAR_YEARS[0] <= series.last_year + 1 <= CALENDAR_YEARS[1] else None
 
 
 def begins_unfished(series: CatchSeries) -> bool:

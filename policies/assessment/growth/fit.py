@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from policies.assessment.fitting.series import CatchSeries, begins_unfished
+from policies.assessment.fitting.series import CatchSeries, begins_unfished, year_of_advice
 from policies.assessment.growth.broods import Broods
 from policies.assessment.growth.likelihood import IMPOSSIBLE, LEAST_PROCESS_SD, IndexedStocks, KnownStocks
 from policies.assessment.growth.search import Found, GrowthSearch, curve_values
@@ -86,6 +86,7 @@ class GrowthFit(Result):
     converged: bool
     warnings: tuple[str, ...]
     _pairs: tuple[Floats, Floats] = field(repr=False)
+    _year: int | None = field(default=None, repr=False)  # that of `stock`, if it is the one after the last catch
 
     @property
     def best(self) -> FittedGrowth:
@@ -115,7 +116,12 @@ class GrowthFit(Result):
             noise=Noise("lognormal", self.best.model.sd or 0.0),
             unit=self.unit,
             step=self.step,
+            year=self._year if stock is None else None,
         )
+
+    def operating_model(self) -> Fishery:
+        """The `fishery`, for `evaluate` and `tune` to try each of its rival models as the truth."""
+        return self.fishery()
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, with the parameters of its mean curve."""
@@ -201,6 +207,7 @@ def fit_growth(
         parts = zip(edges, (shares / shares.sum()).tolist(), _RANKS[rivals].split(","), strict=True)
         by_kind[first] = [_model(kinds[first], edge, unit, weights[first] * share, rank) for edge, share, rank in parts]
         capped = "K" in edges[-1].at_bounds
+    is_old = absolute and isinstance(data, CatchSeries) and data.indices[0].years[-1] <= data.last_year
     result = GrowthFit(
         models=models,
         rivals=tuple(model for own in by_kind for model in own),
@@ -212,6 +219,7 @@ def fit_growth(
         converged=all(one.converged for one in found),
         warnings=(),
         _pairs=pairs,
+        _year=None if isinstance(data, Broods) or is_old else year_of_advice(data),
     )
     return replace(result, warnings=tuple(_warnings(result, found, rivals, capped)))
 

@@ -17,6 +17,7 @@ from policies.assessment.production.model import Problem, ProductionModel, index
 from policies.assessment.production.projections import Curves, check_projections, msy_outside, project, usual_catches
 from policies.assessment.production.result import IndexFit, Peel, ProductionResult, mohn_rho
 from policies.biology.production import RESERVE, depletion_at_msy
+from policies.operating.stock import from_fit
 from policies.operating.two_patch.model import TwoPatchModel
 from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count
 from sdp.core.types import Floats, Progress, silent
@@ -65,7 +66,7 @@ class Assessment(ProductionResult):
         best = self._fitted.best
         inside = self._fitted.problem.catch[0, :, RESERVE]
         closed = (inside[::-1] == 0).cumprod().sum() if self.model.reserve_size else 0
-        return TwoPatchModel(
+        model = TwoPatchModel(
             r=self.r,
             K=self.K,
             shape=float(best[SHAPE]),
@@ -74,7 +75,9 @@ class Assessment(ProductionResult):
             past_catch=self.series.catch.tolist(),
             past_depletion=math.exp(best[LOG_START]),
             reserve_age=int(closed),
+            unit=self.series.unit,
         )
+        return from_fit(model, self.warnings)
 
 
 def fit_of(result: Assessment) -> Fitted:

@@ -11,6 +11,7 @@ from policies.assessment.production.model import ProductionModel, check_together
 from policies.assessment.production.projections import Projection, check_projections, project, usual_catches
 from policies.assessment.production.result import IndexFit, ProductionResult, mohn_rho
 from policies.assessment.state_space import checks
+from policies.assessment.state_space.conditioning import conditioned
 from policies.assessment.state_space.diagnostics import Mixing
 from policies.assessment.state_space.hindsight import Hindcast, looking_back
 from policies.assessment.state_space.kernel import FLOOR, PROCESS_SD
@@ -18,6 +19,7 @@ from policies.assessment.state_space.posterior import Posterior, from_first_inde
 from policies.assessment.state_space.priors import ASSUMED, BY_HEADING, Prior, Resilience, Stated, priors_for, widened
 from policies.assessment.state_space.record import views_of
 from policies.assessment.state_space.sampler import CHAINS
+from policies.operating.two_patch.model import TwoPatchModel
 from sdp.core.errors import InputError, check_count
 from sdp.core.types import Floats, Progress, silent
 
@@ -86,6 +88,10 @@ class BayesianAssessment(ProductionResult):
         biomass = posterior.curves.paths(self.series.catch, np.exp(posterior.log_densities))["biomass"]
         named = posterior.quantities | {"biomass": biomass}
         return {name: values.reshape(CHAINS, -1, *values.shape[1:]).copy() for name, values in named.items()}
+
+    def operating_model(self) -> TwoPatchModel:
+        """500 draws of the stock, with its real past and this fit's warnings, for `evaluate` and `tune`."""
+        return conditioned(self._posterior, self.seed, self.warnings)
 
 
 def posteriors_of(result: BayesianAssessment) -> tuple[Posterior, Posterior | None]:

@@ -86,7 +86,7 @@ def test_a_new_rule_in_a_new_operating_model(monkeypatch, tmp_path):
     "kind", [*BUILT_IN.values(), *(kind.model for kind in KINDS.values()), sq.Survey, sq.Trials, sq.Search]
 )
 def test_every_released_field_is_a_case_key(kind):
-    assert sorted(kind.case_keys) == sorted(field.name for field in fields(kind))
+    assert sorted(kind.case_keys) == sorted(field.name for field in fields(kind) if not field.name.startswith("_"))
 
 
 def test_presets_and_tables():

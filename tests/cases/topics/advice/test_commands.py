@@ -22,6 +22,7 @@ def test_the_written_case_and_the_brief_hold_the_advice(run, catches):
     with pytest.warns(sq.DataWarning):
         policy = sq.solve(sq.read_case("stock.toml").fishery)
     assert (policy.quota(), policy.estimate) == pytest.approx((answer["quota"], answer["stock"]), rel=1e-3)
+    assert (policy.fishery.year, policy.fishery.unit) == (2026, "t")
     page = Path("brief.html").read_text(encoding="utf-8")
     assert f"Set the quota for 2026 at {answer['quota']:,.0f} t" in page
     assert "seaquota advise catches.csv --model fox --prior r=0.1:0.4 --max-change none --risk none" in page

@@ -13,6 +13,9 @@ NAMELESS = ("", "Unnamed: 0")  # the headings of an index that pandas wrote, and
 
 _MISSING = {"", *"na n/a n.a. #n/a <na> nan nd n.d. null none missing tbd tba pending .. ... \u2026 - -- . ?".split()}  # noqa: SIM905
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_AGE = re.compile(
+    r"(?:ages?|[axnp])?[ _.]?(\d{1,4})(?:\.0*|[, ]0)?[ _]?(?:\+|plus|gp|(?:and|or) (?:over|older|under|younger))?"
+)
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _TIDY = _DASHES | dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad")) | {0x2019: "'"}
 _NUMBERS = {
@@ -90,6 +93,12 @@ def year_in(cell: Cell) -> int | None:
     named = _named_month(parts)
     is_date = len(numbers) == 3 or (named and len(numbers) <= 2) or re.fullmatch(r"\d\d?[-/]\d{4}", text)
     return years[0] if is_date and len(years) == 1 and sum(int(part) > 31 for part in numbers) == 1 else None
+
+
+def age_in(cell: Cell) -> int | None:
+    """The age of a cell or a heading such as 3, age 3, X3 or 10+."""
+    match = _AGE.fullmatch(tidy(cell).casefold())
+    return int(match[1]) if match else None
 
 
 def months_in(cell: Cell) -> set[int]:

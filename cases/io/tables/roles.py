@@ -81,7 +81,7 @@ VERSIONS = Words(
     r"old new revised previous original updated corrected adjusted alt\w* scenario raw v version prelim\w*"
 )
 BEST = Words(r"ices wg estimated? estimates? est obs observed annual yearly dead weight wt live round whole biomass")
-IN_NUMBERS = Words(r"numbers? num nos? n individuals pieces")
+IN_NUMBERS = Words(r"numbers? num nos? n individuals pieces (?:1?_000_s?|thousands?|millions?)_(?:of_)?fish")
 INDEX = Words(
     r"ind(?:ex|exes|ices?|eks|ici) idx [cln]pue\w* wpue cpua catch_rates? surveys? densit(?:y|e|at) densidad "
     r"campanas? campagnes? rendimientos? \w+index индекс",

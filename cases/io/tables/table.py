@@ -4,7 +4,7 @@ import datetime
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -53,6 +53,9 @@ _YEAR_WORDS = "year years yr yyyy ano anio annee jahr anno ar aar jaar rok vuosi
 _NOT_YEARS = "per catch index cpue day assessment young old"
 YEAR = Role("year", tuple(_YEAR_WORDS.split()), tuple(_NOT_YEARS.split()))
 DATE = Role("year", ("date", "datetime", "season", "time", "fecha", "datum", "temporada", "saison"))
+AGE = Role("age", ("age", "ages", "age class", "age group"), loose=False)
+EFFORT = Role("effort", ("effort",), loose=False)
+MONTH = Role("month", ("month",), loose=False)
 _COMPUTE = "Open the workbook in a spreadsheet, recalculate it, and save it."
 _NUMERIC = re.compile(r"[-+<>~(]? ?[.,]?\d")
 
@@ -195,9 +198,7 @@ class Table:
         """The year in each row."""
         found = {cell: cells.year_in(cell) for cell in set(self.columns[column])}
         for place in self._places(column, [cell for cell, year in found.items() if year is None]):
-            text = cells.tidy(self.columns[column][place])
-            if text == UNCOMPUTED:
-                raise self.error(f"is {text}: it was never computed. {_COMPUTE}", place, column)
+            text = self._unread(place, column)
             problem = f"{text[:40]!r} is not a year, or a date with a four-digit year." if text else "is blank."
             raise self.error(f"{problem} Give every row its year, such as 1985.", place, column)
         return np.array([found[cell] for cell in self.columns[column]], dtype=np.int64)
@@ -205,20 +206,21 @@ class Table:
     def distinct_years(self, column: int) -> Indices:
         """The same, where each year may have only one row."""
         years = self.years(column)
-        first = dict[int, int]()
-        for place, year in enumerate(years.tolist()):
-            if first.setdefault(year, place) != place:
-                problem = f"is a duplicate: {year} is also in row {self.rows[first[year]]}. Give each year one row."
-                raise self.error(problem, place, column)
+        self.refuse_repeats(years.tolist(), column, "Give each year one row.")
         return years
+
+    def ages(self, column: int, no_age: Container[str] = ()) -> Indices:
+        """The age in each row, or -1 where the cell is one of the words for `no_age`."""
+        texts = ["" if cells.is_missing(text := cells.tidy(cell)) else text.lower() for cell in self.columns[column]]
+        ages = np.array([-1 if text in no_age else cells.age_in(text) for text in texts], dtype=float)
+        self.refuse(np.isnan(ages), column, "is not a whole age.")
+        return ages.astype(np.int64)
 
     def numbers(self, column: int, *, signed: bool = False) -> Floats:
         """The number in each row, or NaN where it is missing."""
         read = self._readings(column)
         for place in self._places(column, [cell for cell, both in read.items() if both == (None, None)]):
-            text = cells.tidy(self.columns[column][place])
-            if text == UNCOMPUTED:
-                raise self.error(f"is {text}: it was never computed. {_COMPUTE}", place, column)
+            text = self._unread(place, column)
             raise self.error(
                 f"{text[:40]!r} is not a number. If it marks a missing value, give it to --missing.", place, column
             )
@@ -241,6 +243,12 @@ class Table:
         )
         return values
 
+    def complete(self, column: int, problem: str, *, signed: bool = False) -> Floats:
+        """The same, where a missing number is a `problem`."""
+        values = self.numbers(column, signed=signed)
+        self.refuse(np.isnan(values), column, problem)
+        return values
+
     def labels(self, column: int) -> Labels:
         """The name in each row, or "" where it is missing. Spellings that differ only in form are one name."""
         counts = Counter(self.columns[column])
@@ -258,6 +266,12 @@ class Table:
                 f"NA in column {self.headings[column].text!r} is read as a name. If it is none, give --missing NA"
             )
         return np.array([found[cell] for cell in self.columns[column]], dtype=object)
+
+    def complete_labels(self, column: int, problem: str) -> Labels:
+        """The same, where a missing name is a `problem`."""
+        names = self.labels(column)
+        self.refuse(names == "", column, problem)
+        return names
 
     def months(self, column: int) -> Labels:
         """The same for months, which may be named, numbered or part of dates."""
@@ -278,6 +292,14 @@ class Table:
             more = f" The same holds in {others:,} more row(s)." if others else ""
             raise self.error(f"{text or 'the cell'} {problem}{more}", place, column)
 
+    def refuse_repeats(self, keys: Iterable[object], column: int | None, remedy: str) -> None:
+        """Stop at the first row whose key, among `keys`, an earlier row has."""
+        first = dict[object, int]()
+        for place, key in enumerate(keys):
+            if first.setdefault(key, place) != place:
+                problem = f"is a duplicate: {key} is also in row {self.rows[first[key]]}."
+                raise self.error(f"{problem} {remedy}", place, column)
+
     @property
     def file(self) -> str:
         """What tells it from the other tables of a reading."""
@@ -293,6 +315,13 @@ class Table:
 
     def _names(self) -> list[str]:
         return [one.text[:40] for one in self.headings if one.text]
+
+    def _unread(self, place: int, column: int) -> str:
+        """The text of a cell that could not be read, unless that is because it was never computed."""
+        text = cells.tidy(self.columns[column][place])
+        if text == UNCOMPUTED:
+            raise self.error(f"is {text}: it was never computed. {_COMPUTE}", place, column)
+        return text
 
     def _places(self, column: int, wanted: Iterable[Cell]) -> Iterable[int]:
         among = set(wanted)

@@ -1,42 +1,29 @@
 """The counts in a table of age samples, which has a column for each age, or a column of ages."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from cases.io.tables import cells
-from cases.io.tables.table import Role, Table
+from cases.io.tables.table import AGE, Role, Table
 
 AREA = Role("area", ("area", "region", "zone", "stratum"), ("size", "km", "swept"))
 SOURCE = Role("source", ("source", "fleet", "series", "gear"), loose=False)
-AGE = Role("age", ("age",), loose=False)
 _COUNT = Role("count", ("count", "number", "fish", "proportion", "share"))
 SIZE = Role("sample_size", ("n", "ess", "neff", "n eff", "nsamp", "sample size", "effective sample size"), loose=False)
-_AGE_HEADING = re.compile(r"(?:ages?|a|x|n|p)? ?(\d{1,4})(?: 0)?(?: (?:plus|(?:and|or) (?:over|older|under|younger)))?")
 
 
 def counts_by_age(table: Table, max_age: int) -> Iterator[tuple[int, dict[int, float]]]:
     """Each row's counts by age."""
     too_old = f"is beyond max_age, which is {max_age}. Raise that, or pool the oldest fish."
     if (column := table.find(AGE)) is not None:
-        texts = [cells.tidy(cell).rstrip("+") for cell in table.columns[column]]
-        table.columns[column] = texts
-        ages = table.numbers(column)
-        counted = table.require(_COUNT)
-        counts = table.numbers(counted)
-        table.refuse(~(ages == ages.round()), column, "is not a whole age.")
+        ages = table.ages(column)
+        counts = table.complete(table.require(_COUNT), "has no count. Give 0 for no fish.")
         table.refuse(ages > max_age, column, too_old)
-        table.refuse(np.isnan(counts), counted, "has no count. Give 0 for no fish.")
-        yield from (
-            (place, {int(age): count}) for place, (age, count) in enumerate(zip(ages, counts.tolist(), strict=True))
-        )
+        yield from enumerate({age: count} for age, count in zip(ages.tolist(), counts.tolist(), strict=True))
         return
-    headed = sorted(
-        (int(match[1]), place)
-        for place, one in enumerate(table.headings)
-        if (match := _AGE_HEADING.fullmatch(one.name))
-    )
+    found = ((cells.age_in(one.name), place) for place, one in enumerate(table.headings))
+    headed = sorted((age, place) for age, place in found if age is not None)
     if len(headed) < 2:
         raise table.error("has neither a column for each age, headed such as 3 or age 3, nor columns of age and count.")
     for place, (age, column) in enumerate(headed):

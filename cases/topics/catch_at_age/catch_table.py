@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from cases.io.tables.series.catch_parts import added
 from cases.io.tables.series.catches import found_catch, yearly_catch
 from cases.io.tables.series.unused import warn_of_unused
-from cases.io.tables.series.yearly import series_in
+from cases.io.tables.series.yearly import ANY_YEAR, series_in
 from cases.io.tables.table import Table
-
-_ANY_YEAR = range(10_000)
 
 
 def catch_in(table: Table, year: int, area: str, accept_outliers: bool) -> tuple[dict[int, float], str]:
@@ -17,13 +14,11 @@ def catch_in(table: Table, year: int, area: str, accept_outliers: bool) -> tuple
     caught = found_catch(every, table)
     first = next(iter(caught.parts))
     years = table.years(year)
-    known = added(caught, _ANY_YEAR)
-    table.refuse(
-        ~np.isin(years, [*known]), first.column, "has no catch. Give 0 for a closed year, or your best estimate."
-    )
+    known = yearly_catch(caught, ANY_YEAR, accept_outliers)
+    problem = "has no catch. Give 0 for a closed year, or your best estimate."
+    table.refuse(~np.isin(years, [*known]), first.column, problem)
     for missing in sorted(set(range(min(known), max(known))) - known.keys())[:1]:
         problem = f"is followed by a gap: {area} has no catch for {missing}. Add it, or 0 for a closed year."
         raise table.error(problem, years.tolist().index(missing - 1), year)
-    span, catch = yearly_catch(caught, _ANY_YEAR, accept_outliers)
     warn_of_unused([one for one in every if one not in caught.within])
-    return dict(zip(span, catch.tolist(), strict=True)), first.heading.unit
+    return known, first.heading.unit

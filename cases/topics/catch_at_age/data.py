@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
 from cases.io.tables.series.catches import CATCH
 from cases.io.tables.series.index_columns import as_log_errors, errors_of
-from cases.io.tables.series.yearly import Series, column_kind, without_excluded
+from cases.io.tables.series.yearly import Series, column_kind, whole_columns, without_excluded
 from cases.io.tables.sources import Tabular, source_of
 from cases.io.tables.stocks import one_stock
-from cases.io.tables.table import YEAR, Role, Table
-from cases.topics.catch_at_age.age_table import AGE, AREA, SIZE, SOURCE, counts_by_age
+from cases.io.tables.table import AGE, YEAR, Role, Table
+from cases.topics.catch_at_age.age_table import AREA, SIZE, SOURCE, counts_by_age
 from cases.topics.catch_at_age.catch_table import catch_in
 from policies.assessment.catch_at_age.data import FISHERY, MOST_YEARS, OLDEST, WHOLE, AgeData, AgeSamples, AreaIndex
 from policies.assessment.fitting.samples import some
@@ -161,11 +161,7 @@ class _Record:
         """Those in `table`."""
         table, source = _without_recruits(table)
         year, areas = self._placed(table)
-        every = [
-            Series(table, place, year, range(len(table.rows)), one, column_kind(table, place))
-            for place, one in enumerate(table.headings)
-            if place not in (year, source) and not table.is_text(place)
-        ]
+        every = [one for one in whole_columns(table, year) if one.column != source]
         chosen = [one for one in every if one.kind in _VALUE.kinds or one.heading.name in _OF_FISHERY[:2]]
         if not chosen:
             raise table.lacks("index")
@@ -173,6 +169,7 @@ class _Record:
             choices = some(repr(one.name) for one in chosen)
             raise table.error(f"has several columns that could be the index: {choices}. Keep one.")
         found = dict[Key, AreaIndex]()
+        years = table.years(year)
         for one in chosen:
             column = one.column
             one.use("index")
@@ -180,12 +177,14 @@ class _Record:
             sds = _errors(one, chosen, every)
             table.refuse(values == 0, column, "is zero, which has no log. Leave the cell blank, or give a small value.")
             named = [_source(table.headings[column].name)] * len(values) if source is None else _sources(table, source)
-            for (name, area), rows in _distinct(table, year, named, areas).items():
-                if kept := [place for _, place in sorted(rows.items()) if not np.isnan(values[place])]:
+            keys = [*zip(named, areas, strict=True)]
+            table.refuse_repeats(map("{} ({}, {})".format, years, named, areas), year, "Keep one.")
+            for name, area in dict.fromkeys(keys):
+                if kept := [at for at in years.argsort() if keys[at] == (name, area) and not np.isnan(values[at])]:
                     if (name, area) in found:
                         raise table.error(f"is a second index of the {name}. Keep one.", column=column)
                     scaled = values[kept] * (1 if name == FISHERY else sizes[area])
-                    found[name, area] = AreaIndex(table.years(year)[kept], scaled, sds[kept], source=name, area=area)
+                    found[name, area] = AreaIndex(years[kept], scaled, sds[kept], source=name, area=area)
         if not found:
             raise table.error("has no value of any index.")
         sources = sorted({name for name, _ in found})
@@ -252,17 +251,6 @@ class _Record:
         return year, [known[cells.spelling(name)] for name in names]
 
 
-def _distinct(table: Table, year: int, *labels: Any) -> dict[tuple[str, ...], dict[int, int]]:
-    """The place of each year, for each combination of `labels`."""
-    found: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
-    for place, (when, *key) in enumerate(zip(table.years(year).tolist(), *labels, strict=True)):
-        if (first := found[tuple(key)].setdefault(when, place)) != place:
-            raise table.error(
-                f"is a duplicate: {when} ({', '.join(key)}) is also in row {table.rows[first]}.", place, year
-            )
-    return found
-
-
 def _source(name: str) -> str:
     heading = cells.Heading.of(name)
     if heading.has(_OF_FISHERY) and not heading.has(("survey", "independent")):
@@ -271,8 +259,7 @@ def _source(name: str) -> str:
 
 
 def _sources(table: Table, column: int) -> list[str]:
-    names = table.labels(column)
-    table.refuse(names == "", column, "has no source. Write fishery, or the name of a survey.")
+    names = table.complete_labels(column, "has no source. Write fishery, or the name of a survey.")
     found = {name: _source(name) for name in set(names)}
     return [found[name] for name in names]
 

@@ -11,8 +11,9 @@ from cases.io.files import FileError, Location
 from cases.io.log import ReadLog
 from cases.io.tables import cells
 from cases.io.tables.dialect import Dialect
+from cases.io.tables.series import slips
 from cases.topics.cohorts import lowestoft, spreadsheets
-from cases.topics.cohorts.at_age import AtAge, Index, Source
+from cases.topics.cohorts.at_age import AtAge, Index, Weighed
 from cases.topics.cohorts.catches import Tables, numbers_tables, whole_catch
 from cases.topics.cohorts.folder import BY_FLEET, NAMES, Folder, Found, folder_error, tables_in
 from policies.assessment.cohorts.data import LARGEST, MOST_YEARS, MOST_YEARS_AHEAD, CohortData, CohortSurvey
@@ -27,7 +28,6 @@ _BIOLOGY = {
     "f_before_spawning": "F before spawning",
     "m_before_spawning": "M before spawning",
 }
-_SLIP = 200.0  # times the neighbouring years' catch
 
 
 def read_cohorts(
@@ -61,8 +61,9 @@ def read_cohorts(
         tables, indices = _read_all(found, dialect or Dialect(), log)
         years, ages = _span(tables, indices)
         catch = whole_catch(tables, years, ages, log)
-        if not accept_outliers:
-            _check_slips(numbers_tables(tables)[0].source, years, np.nansum(catch["catch"] * catch["catch_weight"], 1))
+        weights = dict(zip(years.tolist(), np.nansum(catch["catch"] * catch["catch_weight"], 1), strict=True))
+        weighed = Weighed(numbers_tables(tables)[0].source, log)
+        slips.check(weighed, weights, slips.usual_of(weights), accept_outliers, may_spike=False)
         try:
             surveys = list(_surveys(indices, years, ages, total_biomass, log))
             last = max([years[-1], *(one.years[-1] for one in surveys)])
@@ -137,16 +138,6 @@ def _span(tables: Tables, indices: list[Index]) -> tuple[Indices, Indices]:
             break
         last -= 1
     return np.arange(first, last + 1), ages
-
-
-def _check_slips(source: Source, years: Indices, weights: Floats) -> None:
-    known = np.flatnonzero(weights > 0)
-    for order, place in enumerate(known):
-        neighbours = [weights[other] for other in known[max(order - 1, 0) : order + 2] if other != place]
-        if neighbours and weights[place] > _SLIP * max(neighbours):
-            problem = f"has a catch {weights[place] / max(neighbours):,.0f} times its neighbours'."
-            remedy = "Check the unit of its numbers and weights, or give --accept-outliers to go on."
-            raise source.error(f"{problem} {remedy}", f"year {years[place]}")
 
 
 def _surveys(

@@ -1,6 +1,5 @@
 """Tables at age in spreadsheets: wide, with a column for each age or each year; or long, with a row for each value."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,22 +9,18 @@ from cases.io.log import ReadLog
 from cases.io.tables import cells
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
-from cases.io.tables.table import YEAR, Role, Table
+from cases.io.tables.table import AGE, EFFORT, MONTH, YEAR, Role, Table
 from cases.topics.cohorts.at_age import AtAge, Index, Source
 from policies.assessment.cohorts.data import MOST_YEARS
 from policies.assessment.fitting.samples import some
 from sdp.core.types import Floats
 
-_AGE = Role("age", ("age", "ages", "age class", "age group"), loose=False)
 _GROUP = Role("fleet or survey", ("fleet", "survey", "name", "source", "gear", "series", "qname"), loose=False)
 _VALUE = Role("value", ("value", "data", "index", "number", "numbers", "biomass", "ssb"), loose=False)
-_EFFORT = Role("effort", ("effort",), loose=False)
 _TIME = Role("time of year", ("time", "timing", "time of year"), loose=False)
 _START = Role("start in the year", ("start", "startf", "time start", "start time"), loose=False)
 _END = Role("end in the year", ("end", "endf", "time end", "end time"), loose=False)
-_MONTH = Role("month", ("month",), loose=False)
-_AGE_TEXT = re.compile(r"(?:ages?|a|x)?[ _.]?(\d{1,3})(?:\.0*)?[ _]?(?:\+|plus|gp)?", re.IGNORECASE)
-_OF_BIOMASS = ("-1", "all", "biomass", "ssb")
+_OF_BIOMASS = ("", "-1", "all", "biomass", "ssb")
 _ALL = -1  # as a year or an age
 
 
@@ -39,7 +34,7 @@ def read_sheet_of_indices(source: Source, name: str, dialect: Dialect, log: Read
     """The surveys in a table, which has the one of that `name` unless a column names them."""
     table = _table(source, dialect, log)
     times = _times(table)
-    effort = table.find(_EFFORT)
+    effort = table.find(EFFORT)
     for group, places, own in _by_group(source, table, None if effort is None else table.numbers(effort, signed=True)):
         if own.first_year is None:
             raise table.lacks("year")
@@ -51,7 +46,7 @@ def read_sheet_of_indices(source: Source, name: str, dialect: Dialect, log: Read
 
 def _table(source: Source, dialect: Dialect, log: ReadLog) -> Table:
     own = replace(dialect, sheet=(source.sheet,) if source.sheet else ())
-    return read_table(source.path, own, (YEAR, _AGE, _GROUP, _VALUE), (), log)
+    return read_table(source.path, own, (YEAR, AGE, _GROUP, _VALUE), (), log)
 
 
 def _times(table: Table) -> Floats:
@@ -61,7 +56,7 @@ def _times(table: Table) -> Floats:
         if (column := table.find(role)) is not None:
             shares.append(table.numbers(column))
             table.refuse(shares[-1] > 1, column, "must be a share of the year, from 0 to 1.")
-    if not shares and (column := table.find(_MONTH)) is not None:
+    if not shares and (column := table.find(MONTH)) is not None:
         months = table.numbers(column)
         table.refuse((months < 1) | (months > 12), column, "must be a month, from 1 to 12.")
         shares.append((months - 0.5) / 12)
@@ -70,23 +65,19 @@ def _times(table: Table) -> Floats:
 
 def _by_group(source: Source, table: Table, effort: Floats | None = None) -> Iterator[tuple[str, np.ndarray, AtAge]]:
     """Each fleet or survey, its rows, and its values over any `effort`."""
-    count = len(table.rows)
     group = table.find(_GROUP)
-    names = np.full(count, "", dtype=object) if group is None else table.labels(group)
-    if group is not None:
-        table.refuse(names == "", group, "has no name. Give every row its fleet or survey.")
+    nameless = "has no name. Give every row its fleet or survey."
+    names = np.full(len(table.rows), "", dtype=object) if group is None else table.complete_labels(group, nameless)
     years = _years(table)
     ages, values = _ages_and_values(table)
     values = np.where(values >= 0, values, np.nan)
     if effort is not None:
         values /= np.where(effort > 0, effort, np.nan)[:, None]
+    labels = zip(names, years, ages[:, 0] if table.find(AGE) is not None else np.full(len(years), _ALL), strict=True)
+    keys = (", ".join(str(part) for part in row if part not in ("", _ALL)) or "it" for row in labels)
+    table.refuse_repeats(keys, None, "Give each year and age once for a fleet or survey.")
     for name in dict.fromkeys(names):
         places = np.flatnonzero(names == name)
-        first = dict[tuple[int, int], int]()
-        for place in places.tolist():
-            if first.setdefault((years[place], ages[place, 0]), place) != place:
-                earlier = table.rows[first[years[place], ages[place, 0]]]
-                raise table.error(f"repeats row {earlier}. Give each year and age once for a fleet or survey.", place)
         # Surveys share a table's columns, so each keeps only the ages that it has.
         held = ~np.isnan(values[places]) if group is not None else np.ones(ages[places].shape, dtype=bool)
         own_ages = ages[places][held]
@@ -113,10 +104,9 @@ def _years(table: Table) -> np.ndarray:
 
 def _ages_and_values(table: Table) -> tuple[np.ndarray, Floats]:
     """Both as ``[row, column of values]``."""
-    age = table.find(_AGE)
-    headed = {
-        column: int(match[1]) for column, one in enumerate(table.headings) if (match := _AGE_TEXT.fullmatch(one.text))
-    }
+    age = table.find(AGE)
+    found = {column: cells.age_in(one.text) for column, one in enumerate(table.headings)}
+    headed = {column: own for column, own in found.items() if own is not None and own < MOST_YEARS}
     if age is None and headed:
         if len(set(headed.values())) < len(headed):
             raise table.error("has two columns for one age. Give each age one.")
@@ -126,13 +116,8 @@ def _ages_and_values(table: Table) -> tuple[np.ndarray, Floats]:
             headed[whole] = _ALL
         ages = np.tile(list(headed.values()), (len(table.rows), 1))
         return ages, np.column_stack([table.numbers(column, signed=True) for column in headed])
-    ages = np.full((len(table.rows), 1), _ALL)
-    for place, text in enumerate(map(cells.tidy, table.columns[age]) if age is not None else ()):
-        if match := _AGE_TEXT.fullmatch(text):
-            ages[place] = int(match[1])
-        elif text.lower() not in _OF_BIOMASS and not cells.is_missing(text):
-            raise table.error(f"{text[:40]!r} is not a whole age.", place, age)
-    return ages, table.numbers(_value_column(table), signed=True)[:, None]
+    ages = np.full(len(table.rows), _ALL) if age is None else table.ages(age, _OF_BIOMASS)
+    return ages[:, None], table.numbers(_value_column(table), signed=True)[:, None]
 
 
 def _value_column(table: Table) -> int:

@@ -14,7 +14,6 @@ from cases.io.tables.table import Role
 from cases.topics.networks import maps
 from policies.assessment.fitting.samples import some
 from policies.networks.coast import MOST_CELLS, Stretches, stretches_of
-from sdp.core.types import Floats
 
 _CELL = Role("cell", ("cell", "cells", "cell id", "cell no", "cell number", "cell index"), loose=False)
 HABITAT = Role("habitat", ("habitat", "quality"), ("type",))
@@ -25,6 +24,7 @@ _MARKS = {
     **dict.fromkeys(("1", "x", "y", "yes", "true", "closed", "reserve", "mpa"), True),
     **dict.fromkeys(("0", "n", "no", "false", "open", "fished"), False),
 }
+_BLANK = "has no value. Every cell needs one."
 _MAKE_A_LINE = (
     "A coast is one line of cells: give one row to each place along the coast, with the mean of the habitat across it, "
     "and number the rows in a column headed cell."
@@ -43,11 +43,10 @@ class CoastSheet:
         self._order = np.arange(self.cells)
         self._cell = column = table.find(_CELL)
         if column is not None:
-            numbers = self._complete(column)
+            numbers = table.complete(column, _BLANK)
             self._order = numbers.argsort(kind="stable")
-            repeated = np.zeros(self.cells, dtype=bool)
-            repeated[self._order[1:]] = np.diff(numbers[self._order]) == 0
-            table.refuse(repeated, column, "is a duplicate. Give each cell one row: a coast is a line, not a map.")
+            remedy = "Give each cell one row: a coast is a line, not a map."
+            table.refuse_repeats(map(cells.tidy, numbers), column, remedy)
             problem = f"is not a cell from 1 to {self.cells:,}. Number the cells from 1, and give each a row."
             table.refuse((numbers < 1) | (numbers > self.cells) | (numbers != numbers.round()), column, problem)
 
@@ -108,7 +107,7 @@ class CoastSheet:
     def numbers(self, name: str, key: str) -> list[float]:
         """The column `name` by cell, for the case's `key`."""
         column = self._column(name, key)
-        values = self._complete(column)
+        values = self._table.complete(column, _BLANK)
         if key == HABITAT.flag:
             self._table.refuse(values > 1, column, "is above 1, the best habitat. Divide the column by its greatest.")
         return values[self._order].tolist()
@@ -132,11 +131,6 @@ class CoastSheet:
     def _unused(self, role: Role) -> list[str]:
         headings = enumerate(self._table.headings)
         return [one.text for column, one in headings if column not in self._used and role.fits(one)]
-
-    def _complete(self, column: int) -> Floats:
-        values = self._table.numbers(column)
-        self._table.refuse(np.isnan(values), column, "has no value. Every cell needs one.")
-        return values
 
 
 def _mark(text: str) -> int:

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from cases.io.log import ReadLog, columns_read
-from cases.io.tables.dialect import Dialect
 from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag
-from cases.topics.common.data_flags import ColumnFlag, DialectFlags
+from cases.topics.common.data_flags import ColumnFlag, DialectFlags, OutliersFlag, StockFlag
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,17 +26,19 @@ def apply(
     rule: int | None = None,
     last_quota: float | None = None,
     first_year: int | None = None,
+    stock: StockFlag = None,
     year: ColumnFlag = None,
     catch: ColumnFlag = None,
     index: ColumnFlag = None,
     mean_length: ColumnFlag = None,
+    accept_outliers: OutliersFlag = False,
     dialect: DialectFlags = None,
     json: JsonFlag = False,
 ) -> None:
     """Next year's quota from a harvest control rule and the fishery's real data, with the working.
 
     Args:
-        data: A table with the columns year, catch and index, and any of mean_length, quota, effort and ratio. The
+        data: A table of catches and an index by year, with any of mean_length, quota, effort and ratio. The
             default is the past of the case's operating model.
         rule: The number of one of the case's rules, from 1. The default is all of them.
         last_quota: The last TAC or effort that was set, if the data do not have it.
@@ -58,7 +59,7 @@ def apply(
         past = None
         if data is not None:
             with ReadLog() as log:
-                past = read_past(data, dialect or Dialect(), log, given)
+                past = read_past(data, dialect, log, given, stock, accept_outliers)
             notes += log.warnings
             columns = log.columns
         elif given:

@@ -13,7 +13,7 @@ from cases.io.tables.roles import kind_of, may_be_effort
 from cases.io.tables.series.catches import Names, listed
 from cases.io.tables.sources import Tabular
 from cases.io.tables.stocks import one_stock
-from cases.io.tables.table import YEAR, Role, Table
+from cases.io.tables.table import EFFORT, MONTH, YEAR, Role, Table
 from policies.assessment.fitting.samples import Labels
 from policies.assessment.surveys.hauls import Habitat, Hauls
 from policies.assessment.surveys.ratio import Counts
@@ -24,12 +24,11 @@ _COUNT = Role("count", ("count", "counts", "number", "catch", "abundance"), loos
 _AMOUNT = Role("count", ("weight", "kg"), loose=False, kinds=("index", "catch", "biomass"), numeric=True)
 _FEW = 0.1  # of the hauls: fewer fractions than this among counts are slips, and not densities
 _SITE = Role("site", ("site", "station"), loose=False)
-_MONTH = Role("month", ("month",), loose=False)
 _REGION = Role("region", ("region",), loose=False)
 _GEAR = Role("gear", ("gear",), loose=False)
 _SPECIES = Role("species", ("species",), loose=False)
 _AREA = Role("area", ("area",), loose=False)
-_EFFORT = Role("effort", ("effort",), loose=False)
+_MISSING = "is missing. Fill it in, or take the row out."
 
 
 def read_counts(
@@ -68,8 +67,9 @@ def read_counts(
         (table,) = one_stock([table], stock, species=False)
         years = table.years(table.require(YEAR, year))
         places = [table.require(_SITE, name) for name in listed(site)] or [table.require(_SITE)]
-        sites = np.array([*map(" ".join, zip(*(_full(table, one) for one in places), strict=True))], dtype=object)
-        parts = [_full(table, table.need(name, "unit")).tolist() for name in listed(unit)]
+        of_sites = [table.complete_labels(one, _MISSING) for one in places]
+        sites = np.array([*map(" ".join, zip(*of_sites, strict=True))], dtype=object)
+        parts = [table.complete_labels(table.need(name, "unit"), _MISSING) for name in listed(unit)]
         units = np.array([*map(_unit, zip(*parts, strict=True))], dtype=object) if parts else None
         columns = [table.need(name, "count") for name in listed(count)] or [_counted(table, None)]
         counted = np.concatenate([table.numbers(column) for column in columns])
@@ -99,12 +99,6 @@ def _counted(table: Table, name: str | None) -> int:
     """The column of counts, or failing that the one of weights or densities."""
     column = table.find(_COUNT, name)
     return table.require(_AMOUNT, name) if column is None else column
-
-
-def _full(table: Table, column: int) -> Labels:
-    names = table.labels(column)
-    table.refuse(names == "", column, "is missing. Fill it in, or take the row out.")
-    return names
 
 
 def _areas(table: Table, name: str | None) -> Floats | None:
@@ -159,14 +153,14 @@ def read_hauls(
         >>> sq.read_hauls("tows.csv", count="cod", effort="minutes").effort
         array([20., 30.])
     """
-    roles = {_SITE: site, _MONTH: month, _REGION: region, _GEAR: gear}
+    roles = {_SITE: site, MONTH: month, _REGION: region, _GEAR: gear}
     names = [year, count, effort, *roles.values(), *listed(covariates)]
     with ReadLog() as log:
-        table = read_table(path, dialect, (YEAR, _COUNT, _AMOUNT, _EFFORT, *roles), names, log)
+        table = read_table(path, dialect, (YEAR, _COUNT, _AMOUNT, EFFORT, *roles), names, log)
         (table,) = one_stock([table], stock)
         years = table.years(table.require(YEAR, year))
         counted = _counted(table, count)
-        spent = table.find(_EFFORT, effort)
+        spent = table.find(EFFORT, effort)
         if spent is not None and effort is None and kind_of(table.headings[counted]) == "index":
             table.warn(
                 f"{table.headings[counted].text!r} is a rate already, so the effort is not used. Or give --effort"
@@ -185,7 +179,7 @@ def read_hauls(
         terms: dict[str, Any] = {}
         for role, name in roles.items():
             if (column := table.find(role, name)) is not None:
-                terms[role.flag] = table.months(column) if role is _MONTH else table.labels(column)
+                terms[role.flag] = table.months(column) if role is MONTH else table.labels(column)
         others = _variables(table, listed(covariates), "covariates")
 
         lacking = {"a count": np.isnan(counts), **{f"a {key}": values == "" for key, values in terms.items()}}
@@ -243,7 +237,7 @@ def read_habitat(
         table = read_table(path, dialect, (YEAR, _REGION), [year, region, month, *listed(variables)], log)
         (table,) = [table] if stock is None else one_stock([table], stock)
         regions = table.find(_REGION, region)
-        months = table.find(_MONTH, month)
+        months = table.find(MONTH, month)
         years = table.years(table.require(YEAR, year))
         measured = _variables(table, listed(variables), "habitat")
         return Habitat(

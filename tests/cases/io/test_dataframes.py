@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import seaquota as sq
+from cases.io.log import ReadLog
+from cases.topics.rules.operating_model.files import read_past
 
 pytestmark = pytest.mark.filterwarnings("ignore::seaquota.DataWarning")
 
@@ -161,6 +163,11 @@ def test_a_series_reads_back():
 )
 def test_rows_read_back(data, reader, named):
     np.testing.assert_equal(plain(reader(data.to_dataframe(), **named)), plain(data))
+
+
+def test_a_past_reads_back():
+    past = sq.Past([90, None, 80], [1.2, 0, None], mean_length=[30, 31, 32], quota=[None, 95, 85], last_year=2024)
+    assert read_past(past.to_dataframe(), None, ReadLog()) == past
 
 
 def test_ages_read_back(run):

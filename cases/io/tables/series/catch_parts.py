@@ -59,9 +59,9 @@ def added(catch: Catch, span: range) -> ByYear:
         if gaps and one in main and not one.label:
             raise one.error(gap_in(gaps), gaps[0])
         if alone := [year for year, value in values.items() if value and year in span and year not in years]:
-            one.table.warn(f"{one.name!r} is left out for {some(alone)}, where {_names(main)} has no value")
+            one.warn(f"is left out for {some(alone)}, where {_names(main)} has no value")
         if lacking:
-            one.table.warn(f"{one.name!r} has no value for {some(lacking)}, and counts as 0 there")
+            one.warn(f"has no value for {some(lacking)}, and counts as 0 there")
     return {year: sum(values.get(year, 0.0) for values in catch.parts.values()) for year in years}
 
 
@@ -111,11 +111,11 @@ def _one_measure(found: list[Series]) -> list[Series]:
     weighed = [one for one in found if one.label or not roles.IN_NUMBERS(one.heading.full)] or found
     for one in found:
         if one not in weighed and all(one.kind != other.kind for other in weighed):
-            one.table.warn(f"{one.name!r} is in numbers, so it is not added to the catch. Give it by weight")
+            one.warn("is in numbers, so it is not added to the catch. Give it by weight")
     discards = [one for one in weighed if one.kind == "extra" and roles.DISCARDS(one.heading.full)]
     if dead := [one for one in discards if one.heading.has(("dead", "mortality"))]:
         for one in (one for one in discards if one not in dead and roles.DISCARDS.only(roles.qualifier(one.heading))):
-            one.table.warn(f"{one.name!r} is left out, as only {_names(dead)} leaves the stock")
+            one.warn(f"is left out, as only {_names(dead)} leaves the stock")
             weighed = [other for other in weighed if other is not one]
     kept = dict[tuple[str, str], Series]()
     for one in weighed:
@@ -135,7 +135,7 @@ def _in_one_unit(found: list[Series]) -> dict[Series, ByYear]:
     for one in found:
         factor = 1.0 if first is None else (units[one] or units[first] or 1.0) / (units[first] or 1.0)
         if first is not None and factor != 1:
-            one.table.warn(f"{one.name!r} is multiplied by {factor:g}, to be in the unit of {first.name!r}")
+            one.warn(f"is multiplied by {factor:g}, to be in the unit of {first.name!r}")
         amounts[one] = {year: value * factor for year, value in one.values.items()}
     return amounts
 
@@ -167,9 +167,9 @@ def _parts_of(total: Series, amounts: dict[Series, ByYear], taken: list[Series])
             has_main = any(one.kind != "extra" for one in parts) or roles.TOTAL(total.heading.full)
             if has_main and agrees[known].mean() >= 0.9 and (is_summary or known.sum() > 3):
                 if not is_summary:
-                    total.table.warn(f"{total.name!r} is the sum of {_names(parts)}, and is taken for their total")
+                    total.warn(f"is the sum of {_names(parts)}, and is taken for their total")
                 if odd := [year for year, wrong in zip(years, known & ~agrees, strict=True) if wrong]:
-                    total.table.warn(f"{total.name!r} is used, but is not the sum of {_names(parts)} in {some(odd)}")
+                    total.warn(f"is used, but is not the sum of {_names(parts)} in {some(odd)}")
                 return [*parts, *_subtotals(parts, others, table, slack)]
     return []
 
@@ -200,7 +200,7 @@ def _fill_in(total: Series, parts: list[Series], amounts: dict[Series, ByYear]) 
     """Give `total` the sum of its `parts` in the years that it lacks, as where discards were not yet recorded."""
     years = sorted({year for one in parts if one.kind != "extra" for year in amounts[one]} - amounts[total].keys())
     if years:
-        total.table.warn(f"{total.name!r} has no value for {some(years)}, so {_names(parts)} stands in")
+        total.warn(f"has no value for {some(years)}, so {_names(parts)} stands in")
         filled = {year: sum(amounts[one].get(year, 0.0) for one in parts) for year in years}
         amounts[total] = dict(sorted((amounts[total] | filled).items()))
 
@@ -237,7 +237,7 @@ def _by_heading(left: list[Series], sums: list[Series], amounts: dict[Series, By
     inside = [one for one in others if one not in extras and not roles.OFFICIAL(one.heading.full)]
     inside = [one for one in inside if not (roles.DISCARDS(whole.heading.full) and roles.DISCARDS(one.heading.full))]
     if inside:
-        whole.table.warn(f"{whole.name!r} is taken to include {_names(inside)}. If it does not, give --catch")
+        whole.warn(f"is taken to include {_names(inside)}. If it does not, give --catch")
         if any(one in plain for one in inside) and whole not in sums:
             _fill_in(whole, [one for one in inside if one in plain or one.kind == "extra"], amounts)
     return [whole, *extras]

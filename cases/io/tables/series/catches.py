@@ -1,7 +1,6 @@
 """Catches with their indices, from one file or several."""
 
 import re
-import statistics
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -30,7 +29,7 @@ from sdp.core.types import Floats
 CATCH = Role("catch", (), kinds=CAUGHT)
 INDEX = Role("index", (), kinds=("index", "estimate"))
 BIOMASS = Role("biomass", (), kinds=("biomass",))
-_SOUGHT = YEAR, CATCH, INDEX, BIOMASS
+SOUGHT = YEAR, CATCH, INDEX, BIOMASS
 
 Names = str | Sequence[str]
 
@@ -111,7 +110,7 @@ def read_catches(
         tables = _tables(paths, dialect, [*listed(year), *names], log)
         of_errors = [_holds_errors(table, tables) for table in tables]
         if se is not None:
-            tables.append(read_table(source_of("se", se, "se"), dialect, _SOUGHT, [year, *names], log))
+            tables.append(read_table(source_of("se", se, "se"), dialect, SOUGHT, [year, *names], log))
             of_errors.append(True)
         every = list[Series]()
         errors = list[Series]()
@@ -119,13 +118,17 @@ def read_catches(
             (errors if holds_errors else every).extend(series_in(table, year, names))
         tables = [table for table, holds_errors in zip(tables, of_errors, strict=True) if not holds_errors]
 
-        inside = _named(every, tables, listed(reserve_catch), "reserve-catch")
-        marked = {one: area for area, own in areas.items() for one in _named(every, tables, own, f"{area}-index")}
-        chosen = _named(every, tables, index, "index")
+        inside = named_series(every, tables, listed(reserve_catch), "reserve-catch")
+        marked = {one: area for area, own in areas.items() for one in named_series(every, tables, own, f"{area}-index")}
+        chosen = named_series(every, tables, index, "index")
         free = [one for one in every if one not in (*inside, *marked, *chosen)]
-        parts = _named(every, tables, listed(catch), "catch")
-        caught = _as_named(parts, span) if parts else found_catch(free, tables[0])
-        years, total = yearly_catch(caught, span, accept_outliers)
+        parts = named_series(every, tables, listed(catch), "catch")
+        caught = as_named(parts, span) if parts else found_catch(free, tables[0])
+        first = next(iter(caught.parts))
+        if not (by_year := yearly_catch(caught, span, accept_outliers)):
+            raise first.error("has no values in the years asked for.")
+        years = range(min(by_year), max(by_year) + 1)
+        total = _unbroken(first, by_year, years)
         free = [one for one in free if one not in (*caught.parts, *caught.within)]
         with_catch = {one.table for one in (*caught.parts, *caught.within)}
         chosen = chosen or _found_indices([*free, *marked], every, with_catch)
@@ -166,27 +169,33 @@ def found_catch(every: Sequence[Series], table: Table) -> Catch:
     return caught
 
 
-def yearly_catch(caught: Catch, span: range, accept_outliers: bool) -> tuple[range, Floats]:
-    """The years from the first catch in `span` to the last, and the catch in each."""
+def yearly_catch(caught: Catch, span: range, accept_outliers: bool) -> ByYear:
+    """The catch in each year of `span` that has one, once its parts are checked for slips."""
     total = added(caught, span)
-    first = next(iter(caught.parts))
-    if not total:
-        raise first.error("has no values in the years asked for.")
-    years = range(min(total), max(total) + 1)
-    if gaps := [year for year in years if year not in total]:
-        raise first.error(gap_in(gaps), gaps[0])
-    usual = statistics.median([value for value in total.values() if value > 0] or [0.0])
     for one, values in caught.parts.items():
-        slips.check_catch(one, {year: values[year] for year in values if year in years}, usual, accept_outliers)
+        own = {year: values[year] for year in values if year in total}
+        slips.check(one, own, slips.usual_of(total), accept_outliers, may_dip=one.kind == "extra" or bool(one.label))
         one.use("catch")
-    return years, np.array([*total.values()])
+    return total
+
+
+def check_index(index: Series, values: ByYear) -> None:
+    """Warn of any slip among the `values` of an index."""
+    slips.check(index, values, slips.usual_of(values), accept=True, may_dip=bool(index.label))
+
+
+def _unbroken(series: Series, values: ByYear, years: Iterable[int]) -> Floats:
+    """The `values` of a catch in `years`, of which none may lack one."""
+    if gaps := [year for year in years if year not in values]:
+        raise series.error(gap_in(gaps), gaps[0])
+    return np.array([values[year] for year in years])
 
 
 def _tables(paths: Paths, dialect: Dialect | None, names: Sequence[str], log: ReadLog) -> list[Table]:
-    return [table for path in sources_of(paths) for table in read_tables(path, dialect, _SOUGHT, names, log)]
+    return [table for path in sources_of(paths) for table in read_tables(path, dialect, SOUGHT, names, log)]
 
 
-def _named(every: list[Series], tables: list[Table], names: list[str], flag: str) -> list[Series]:
+def named_series(every: list[Series], tables: list[Table], names: list[str], flag: str) -> list[Series]:
     """The series that the user `names`, by their column or, in a long table, by their label."""
     chosen = []
     for name in names:
@@ -212,12 +221,12 @@ def _holds_errors(table: Table, tables: list[Table]) -> bool:
     )
 
 
-def _as_named(parts: list[Series], span: range) -> Catch:
+def as_named(parts: list[Series], span: range) -> Catch:
     """The catch that the user named. Each column must have every year that another has."""
     years = sorted({year for one in parts for year in one.values if year in span})
     for one in parts:
-        if not one.label and (gaps := [year for year in years if year not in one.values]):
-            raise one.error(gap_in(gaps), gaps[0])
+        if not one.label:
+            _unbroken(one, one.values, years)
     if parts[0].label and len({one.column for one in parts}) == 1 and parts[0].kind in CAUGHT:
         return catch_among(parts)  # one label may be the total of the others
     return Catch({one: one.values for one in parts}, [])
@@ -225,10 +234,8 @@ def _as_named(parts: list[Series], span: range) -> Catch:
 
 def _reserve_catch(parts: list[Series], years: range) -> Floats:
     for one in parts:
-        if gaps := [year for year in years if year not in one.values]:
-            raise one.error(gap_in(gaps), gaps[0])
         one.use("reserve catch")
-    return np.array([sum(one.values[year] for one in parts) for year in years])
+    return np.sum([_unbroken(one, one.values, years) for one in parts], axis=0)
 
 
 def _found_indices(free: list[Series], every: list[Series], with_catch: set[Table]) -> list[Series]:
@@ -269,10 +276,10 @@ def _index_values(index: Series, span: range, years: range, zeros: str, beside_c
         if not beside_catch:
             remedy = "Add the missing catches (0 for a closed year), or use --first-year or --last-year."
             raise index.error(f"has a value for {beyond[0]}, and {runs}. {remedy}", beyond[0])
-        index.table.warn(f"{index.name!r} is left out for {some(beyond)}, since {runs}")
+        index.warn(f"is left out for {some(beyond)}, since {runs}")
         values = {year: value for year, value in values.items() if year not in beyond}
     if values:
-        slips.check_index(index, values)
+        check_index(index, values)
         index.use("biomass" if is_biomass(index) else "index")
     elif not index.label:
         index.table.warn(f"column {index.name!r} has no values, and is left out")

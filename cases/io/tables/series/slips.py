@@ -2,8 +2,9 @@
 
 import itertools
 import statistics
+from typing import Protocol
 
-from cases.io.tables.series.yearly import ByYear, Series
+from cases.io.tables.series.yearly import ByYear
 from policies.assessment.fitting.samples import some
 
 _STEP = 200  # from one year to the next. A slip of 1,000 stays above this, though the true catch fell to a fifth
@@ -11,26 +12,39 @@ _FEWEST_YEARS = 6
 _LASTING = 3  # years on each side of a step, which make it a change of unit and not a fishery's first trials
 
 
-def check_catch(series: Series, values: ByYear, usual: float, accept: bool) -> None:
-    """Refuse a part of the catch that leaps far above its neighbours and the `usual` whole, unless told to `accept`."""
-    years, factor = _leap(values, usual)
+class Suspect(Protocol):
+    """What holds the values, and tells the user of them."""
+
+    def error(self, problem: str, year: int, /) -> Exception:
+        """The error for a `problem` in one `year`."""
+
+    def warn(self, text: str, /) -> None:
+        """Warn that `text` is true of it."""
+
+
+def usual_of(values: ByYear) -> float:
+    """The median of those above 0."""
+    return statistics.median([value for value in values.values() if value > 0] or [0.0])
+
+
+def check(
+    suspect: Suspect, values: ByYear, usual: float, accept: bool, may_dip: bool = False, may_spike: bool = True
+) -> None:
+    """Refuse `values` that leap far above their neighbours and the `usual`, unless told to `accept`. Warn of dips.
+
+    Unless they `may_spike`, a single year that leaps is refused even among small values.
+    """
+    runs = _runs(values)
+    years, factor = _leap(runs, usual, may_spike)
     if years:
         problem = f"is {factor:,.0f} times its neighbours in {some(years)}"
         if not accept:
             remedy = "If it is in another unit, correct it. If it is right, give --accept-outliers."
-            raise series.error(f"{problem}. {remedy}", years[0])
-        series.table.warn(f"{series.name!r} {problem}, and is used as it stands")
-    elif series.kind != "extra":
-        _warn_of_dips(series, values)
-
-
-def check_index(series: Series, values: ByYear) -> None:
-    """Warn of an index that leaps or dips so."""
-    years, factor = _leap(values, statistics.median(values.values()))
-    if years:
-        series.table.warn(f"{series.name!r} is {factor:,.0f} times its neighbours in {some(years)}. Check its unit")
-    else:
-        _warn_of_dips(series, values)
+            raise suspect.error(f"{problem}. {remedy}", years[0])
+        suspect.warn(f"{problem}, and is used as it stands. Check its unit")
+    for before, run in itertools.pairwise(() if years or may_dip else runs):
+        if run[min(run)] < before[max(before)]:
+            suspect.warn(f"is under 1/{_STEP} of what went before in {some(run)}. Check its unit")
 
 
 def _runs(values: ByYear) -> list[ByYear]:
@@ -46,9 +60,8 @@ def _runs(values: ByYear) -> list[ByYear]:
     return runs
 
 
-def _leap(values: ByYear, usual: float) -> tuple[list[int], float]:
+def _leap(runs: list[ByYear], usual: float, may_spike: bool) -> tuple[list[int], float]:
     """The years of the first run that stands far above those beside it, and by what factor."""
-    runs = _runs(values)
     for place, run in enumerate(runs):
         sides = [(run[min(run)] / one[max(one)], len(one)) for one in runs[max(place - 1, 0) : place]]
         sides += [(run[max(run)] / one[min(one)], len(one)) for one in runs[place + 1 : place + 2]]
@@ -56,13 +69,7 @@ def _leap(values: ByYear, usual: float) -> tuple[list[int], float]:
             continue
         factor = statistics.geometric_mean(step for step, _ in sides)
         is_lasting = min(len(run), *(length for _, length in sides)) >= _LASTING and 500 < factor < 2000
-        if max(run.values()) > 20 * usual or (is_lasting and max(run.values()) > usual / 2):
+        is_high = max(run.values()) > 20 * usual or (len(run) == 1 and not may_spike)
+        if is_high or (is_lasting and max(run.values()) > usual / 2):
             return [*run], factor
     return [], 1.0
-
-
-def _warn_of_dips(series: Series, values: ByYear) -> None:
-    runs = _runs(values)
-    for before, run in itertools.pairwise(runs):
-        if run[min(run)] < before[max(before)] and not series.label:
-            series.table.warn(f"{series.name!r} is under 1/{_STEP} of what went before in {some(run)}. Check its unit")

@@ -14,13 +14,13 @@ def warn_of_unused(every: Sequence[Series], catch_named: bool = False, index_nam
             continue
         is_output = one.heading.name == "recruitment" or one.is_constant  # of an assessment, and no survey
         if one.kind == "recruits" and not (is_output or index_named):
-            one.table.warn(f"{one.name!r} is left out: it is an index of recruits, and not of the stock")
+            one.warn("is left out: it is an index of recruits, and not of the stock")
         elif one.kind == "share" and not catch_named:
-            one.table.warn(f"{one.name!r} is left out: it is a share. If it adds to the catch, give it by weight")
+            one.warn("is left out: it is a share. If it adds to the catch, give it by weight")
         elif one.kind == "error" and not index_named and _is_stray(one, every):
-            one.table.warn(f"{one.name!r} is not used. If it is an index's error, put that index's name in its heading")
+            one.warn("is not used. If it is an index's error, put that index's name in its heading")
         elif _has_no_role(one, every) and not (one.is_constant or (catch_named and index_named)):
-            one.table.warn(f"{one.name!r} is not used. If it is catch or an index, name it with --catch or --index")
+            one.warn("is not used. If it is catch or an index, name it with --catch or --index")
 
 
 def _has_no_role(series: Series, every: Sequence[Series]) -> bool:

@@ -18,6 +18,7 @@ from cases.io.tables.table import YEAR, Table
 CAUGHT = ("catch", "landings", "extra")
 _LABELS = ("fleet", "area", "time")
 _MOST_LABELS = 200
+ANY_YEAR = range(10_000)
 
 ByYear = dict[int, float]
 
@@ -68,6 +69,10 @@ class Series:
         """Record what it is used as."""
         self.table.use(self.column, role, self.label)
 
+    def warn(self, text: str) -> None:
+        """Tell the user that `text` is true of it."""
+        self.table.warn(f"{self.name!r} {text}")
+
     def error(self, problem: str, year: int | None = None) -> FileError:
         """The error for a `problem` with it, or with its cell for `year`."""
         years = self.table.years(self.year)
@@ -102,6 +107,16 @@ def series_in(table: Table, year: str | None = None, named: Iterable[str] = ()) 
         else:
             found.append(once)
     return found
+
+
+def whole_columns(table: Table, year: int, named: Iterable[str] = ()) -> list[Series]:
+    """Each column of numbers as one series, whatever labels its rows have. So is each that is `named`."""
+    wanted = {table.named(name) for name in named}
+    return [
+        Series(table, column, year, range(len(table.rows)), one, column_kind(table, column))
+        for column, one in enumerate(table.headings)
+        if column != year and (column in wanted or not table.is_text(column))
+    ]
 
 
 def column_kind(table: Table, column: int) -> Kind:
@@ -215,7 +230,7 @@ def _once_a_year(series: Series, kinds: Iterable[Kind]) -> Series | None:
     if any(len(places) > 1 for places in rows.values()):
         if {"index", "estimate"}.isdisjoint(kinds) or any(np.ptp(amounts[places]) for places in rows.values()):
             return None
-        series.table.warn(f"{series.name!r} is the same in all rows of a year, so it is counted once")
+        series.warn("is the same in all rows of a year, so it is counted once")
     return replace(series, places=[places[0] for places in rows.values()])
 
 

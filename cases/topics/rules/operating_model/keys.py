@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +38,7 @@ class ModelReader:
         readers: dict[str, Callable[..., Any]] = {
             "at_age": stock_files.read_at_age,
             "draws": stock_files.read_draws,
-            "past": stock_files.read_past,
+            "past": partial(stock_files.read_past, accept_outliers=True),  # a case has no key for that
         }
         stated = dialect_in(keys.pop("dialect", shared.get("dialect", {})))
         for key, reader in readers.items():

@@ -168,7 +168,7 @@ def test_landings_discards_and_fleets_add_up(tmp_path, form):
         ("cn", "\n-1 -1", "\n-1", "line 10: has 8 numbers, and should have 9"),
         ("cn", "\n-1 -1", "\n-1 1O0", "line 10"),
         ("cn", "\n-1 -1 -1", "\n-1 -1 1,5", "line 10: has a comma inside a number"),
-        ("cn", "\n-1 -1 -1", "\n-1 -1 4e+09", "year 2017: has a catch"),
+        ("cn", "\n-1 -1 -1", "\n-1 -1 4e+09", "year 2017: the catch by weight is"),
         ("cn", "\n1\n", "\n4\n", "line 5: the format code must be 1"),
         ("nm", "0 8", "8 0", "line 4: must give the first and last age"),
         ("mo", "0 8", "0 7", "mo.dat: has no value for age 8"),

@@ -33,8 +33,7 @@ def test_the_quota_and_what_it_rests_on(run):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("data.csv", "data.csv: has no column 'catch'"),
-        ("data.csv --catch Landings", "data.csv: has 0 values of index"),
+        ("data.csv --catch Boat", "data.csv: has no column 'Boat' for --catch. Did you mean 'boats'?"),
         ("", "operating_model.past: is missing"),
         (f"{FLAGS} --rule 3", "--rule: must be from 1 to 2"),
         (f"{FLAGS} --first-year 1990", "--first-year: must be"),
@@ -44,6 +43,56 @@ def test_bad_input(run, flags, message):
     refused = run(f"apply case.toml {flags}")
     assert refused.status == 2
     assert message in " ".join(refused.err.split())
+
+
+def table(headings, *columns):
+    rows = zip(range(2019, 2025), *columns, strict=True)
+    return "\n".join([headings, *(",".join(map(str, row)) for row in rows)])
+
+
+INDEX = [10, 10, 10, 10, 9, 8]  # the last two are 0.85 of the three before
+LONG = "\n".join(
+    f"{2019 + at},{name},{value}" for at in range(6) for name, value in [("catch", 100), ("cpue", INDEX[at])]
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        (table("Year,Landings (t),CPUE", [100] * 6, INDEX), ""),
+        (table("year,catch,discards,index", [70] * 6, [30] * 6, INDEX), ""),
+        (table("year,catch,landings,discards,index", [100] * 6, [70] * 6, [30] * 6, INDEX), ""),
+        (table("year,catch,yield,index,cpue", [90, "", 90, 90, 90, 100], [7] * 6, INDEX, [3, 1] * 3), ""),
+        (table("year,catch,index,index (se)", [100] * 6, INDEX, [0.2] * 6), ""),
+        (table("year,landings (t),recreational catch (1000 fish),cpue", [100] * 6, [30] * 6, INDEX), ""),
+        (table("year,survey,catch,index", "AAABBB", [100] * 6, INDEX), ""),
+        (table("year,index,catch,cpue", range(6), [100] * 6, INDEX), ""),
+        (table("year,catch,cpue 1,cpue 2", [100] * 6, [3, 1] * 3, INDEX), "--index cpue2"),
+        (table("year,catch,index", [90, 9e4, 90, 90, 90, 100], INDEX), "--accept-outliers"),
+        (
+            table("year,stock,catch,index", ["cod"] * 6, [100] * 6, INDEX) + "\n2023,ling,5,1\n2024,ling,5,1",
+            "--stock cod",
+        ),
+        (f"year,variable,value\n{LONG}", ""),
+    ],
+)
+def test_a_table_is_read_by_the_roles_of_its_columns(run, text, flags):
+    Path("data.csv").write_text(text)
+    assert run(f"apply case.toml data.csv --rule 1 --json {flags}").json["quota"] == pytest.approx(85)
+
+
+def test_slips_and_rival_indices(run):
+    def said(text):
+        Path("data.csv").write_text(text)
+        answer = run("apply case.toml data.csv --rule 1")
+        return answer.status, " ".join(answer.err.split())
+
+    status, text = said(table("year,catch,index", [100] * 5 + [1e5], INDEX))
+    assert (status, "row 7, column 'catch': is 1,000 times its neighbours in 2024" in text) == (2, True)
+    status, text = said(table("year,catch,index", [100] * 6, [*INDEX[:5], 9000]))
+    assert (status, "'index' is 1,000 times its neighbours in 2024" in text) == (0, True)
+    status, text = said(table("year,catch,cpue 1,cpue 2", [100] * 6, INDEX, INDEX))
+    assert (status, "not used: 'cpue 1', 'cpue 2'" in text, "has 0 values of index" in text) == (2, True, True)
 
 
 def test_a_saved_policy_is_a_rule(run):

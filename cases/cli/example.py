@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from cases.io.files import FileError, check_target, writing
-from cases.render import terminal
+from cases.topics.common.answer import Answer
 from cases.topics.common.commands import JsonFlag, OverwriteFlag
 
 _NEXT = {
@@ -75,10 +75,6 @@ def example(
     for path, ending, content in targets:
         with writing(path, [ending], overwrite) as written:
             written.write(content.encode())
-    if json:
-        terminal.show_json({"file": str(file)})
-    else:
-        beside = {"ages": " and its three tables", "cohorts": " and its folder of tables"}.get(kind, "")
-        terminal.say(
-            f"Wrote {file}{beside}. Edit it for your fishery, or try it as it is: seaquota {_NEXT[kind].format(file)}"
-        )
+    beside = {"ages": " and its three tables", "cohorts": " and its folder of tables"}.get(kind, "")
+    wrote = f"Wrote {file}{beside}. Edit it for your fishery, or try it as it is: seaquota {_NEXT[kind].format(file)}"
+    Answer("", [wrote], "", {"file": str(file)}).give((), json)

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from cases.render import terminal, words
+from cases.render import words
 from cases.topics.common import commands as shared
+from cases.topics.common.answer import Answer
 from cases.topics.common.commands import CheckpointFlag, JsonFlag, SchedulerFlag
 from cases.topics.common.data_flags import amounts
 from cases.topics.common.outputs import ExportFlags, Outputs
@@ -70,14 +71,13 @@ def reproduce(
         given["saved"] = saved
         result = module.run(progress, **{key: given[key] for key in module.OPTIONS if key in given})
 
-    if json:
-        more = result.more() if hasattr(result, "more") else {}
-        terminal.show_json(
-            {"study": study, "rows": result.rows(), **more, "converged": result.converged, "warnings": notes}
-        )
-    else:
-        result.show()
-        if outputs.exports.figures is None:
-            terminal.say("Add --figures FOLDER to draw the figures.", style="dim")
-    shared.conclude(notes, result.converged)
-    outputs.export(lambda: pandas.DataFrame(result.rows()), dict(zip(names, result.figures(), strict=True)))
+    told = Answer(
+        *result.told(),
+        fields={"converged": result.converged, "warnings": ()},
+        rows=lambda: pandas.DataFrame(result.rows()),
+        figures=dict(zip(names, result.figures(), strict=True)),
+        details=lambda: {"study": study, "rows": result.rows(), **getattr(result, "more", dict)()},
+        sources="" if outputs.exports.figures else "Add --figures FOLDER to draw the figures.",
+    )
+    told.give(notes, json)
+    outputs.export(told.rows, told.figures)

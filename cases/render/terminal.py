@@ -1,10 +1,12 @@
 """Answers on standard output; progress, warnings and errors on standard error. Users' text stays text."""
 
+import io
 import json
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from rich import box
@@ -18,6 +20,7 @@ from cases.render.words import plain
 from sdp.core.types import Progress, silent
 
 _WIDEST_TEXT = 100
+_capturing = ContextVar[Console | None]("capturing", default=None)
 
 
 class _Console(Console):
@@ -80,7 +83,8 @@ def show(*blocks: Block, footing: str = "") -> None:
         if isinstance(block, Layout):
             show_layout(block)
         elif isinstance(block, Heading):
-            say(block.text, style="bold")
+            if block.text:
+                say(block.text, style="bold")
         elif isinstance(block, Listing):
             if block.rows:
                 show_table(*block)
@@ -161,8 +165,19 @@ def _bar() -> Iterator[Progress]:
         yield advance
 
 
+@contextmanager
+def captured() -> Iterator[io.StringIO]:
+    """Gather as plain text all that this thread would print."""
+    text = io.StringIO()
+    token = _capturing.set(Console(file=text, width=_WIDEST_TEXT, force_terminal=False, force_jupyter=False))
+    try:
+        yield text
+    finally:
+        _capturing.reset(token)
+
+
 def _console(errors: bool = False) -> Console:
-    return _Console(stderr=errors, markup=False, emoji=False, highlight=False)
+    return _capturing.get() or _Console(stderr=errors, markup=False, emoji=False, highlight=False)
 
 
 def _lines(heading: str) -> list[str]:

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases.render import terminal, words
+from cases.render import words
 from cases.render.figures import legend, new_figure, styled
-from cases.studies.common import MEASURES, Row, as_rows, draw_spread, show_errors
+from cases.render.layout import Block, Listing
+from cases.studies.common import MEASURES, Row, Told, as_rows, draw_spread, error_table
 from policies.assessment.catch_at_age.experiment import (
     ASSESSED,
     MOVEMENTS,
@@ -146,21 +147,21 @@ class Reproduction:
         counts = {"failed": self.failed, "replicates": self.replicates, "seed": self.seed}
         return {"min_max": self.min_max(), "sensitivity": [*_rows(self.sensitivity)], "readings": readings, **counts}
 
-    def show(self) -> None:
-        """Print the comparison."""
+    def told(self) -> Told:
+        """The comparison."""
         choices = self.min_max()
         worst = [f"{_NAMES[name].lower()} {figure:.0f}%" for name, figure in choices[0]["worst_mare"].items()]
         safest = _NAMES[choices[0]["computed"]].lower()
-        terminal.say(
-            f"Thirty years after a reserve closes, the {safest} assessment is the safest.",
-            f"The median absolute error in spawning biomass, under the worst movement, is: {words.listed(worst)}.",
-            style="bold",
+        lead = (
+            f"Thirty years after a reserve closes, the {safest} assessment is the safest. "
+            f"The median absolute error in spawning biomass, under the worst movement, is: {words.listed(worst)}."
         )
-        terminal.say("Errors are in percent. Where there are two, the published one is first.")
+        blocks = list[Block]()
+        blocks.append("Errors are in percent. Where there are two, the published one is first.")
         for reserve, measure in itertools.product((True, False), MEASURES):
             own = [one for one in self.errors if one.trial.reserve == reserve]
             title = f"{'With' if reserve else 'Without'} the reserve: {MEASURES[measure]}"
-            _show_block(own, measure, title, "Year")
+            blocks.append(_block(own, measure, title, "Year"))
         rows = [
             [
                 "With" if one["reserve"] else "Without",
@@ -171,41 +172,42 @@ class Reproduction:
             + [f"{figure:.1f}" for figure in one["worst_mare"].values()]
             for one in choices
         ]
-        terminal.show_table(
-            ["Reserve", "Year", "Published", "Ours", *_NAMES.values()],
-            rows,
-            "The min-max choice, and our worst MAREs",
-            4,
+        blocks.append(
+            Listing(
+                ["Reserve", "Year", "Published", "Ours", *_NAMES.values()],
+                rows,
+                "The min-max choice, and our worst MAREs",
+                4,
+            )
         )
         if self.sensitivity:
             for measure in MEASURES:
-                _show_block(self.sensitivity, measure, f"Sensitivity runs, year 81: {measure.upper()}", "Run")
+                blocks.append(_block(self.sensitivity, measure, f"Sensitivity runs, year 81: {measure.upper()}", "Run"))
         rows = [
             [movement, name, *(words.fixed(error, 1) for error in own[place])]
             for place, movement in enumerate(MOVEMENTS)
             for name, own in self.readings.items()
         ]
         if rows:
-            terminal.show_table(
-                ["Movement", "Reading", *_NAMES.values()], rows, "Without noise, year 81, with the reserve", 2
+            blocks.append(
+                Listing(["Movement", "Reading", *_NAMES.values()], rows, "Without noise, year 81, with the reserve", 2)
             )
-        terminal.say(
-            f"Simulated: {self.replicates:,} replicates from seed {self.seed}; the thesis had 300.",
-            f"{self.failed:,} assessments failed, and are left out. Each is given the true steepness, and in the base",
-            "case the true natural mortality. The thesis's effort series is known only in shape, and it used",
-            "Stock Synthesis, so expect its pattern and not its digits.",
-            ""
-            if self.readings
-            else "--sensitivity adds its other runs, and shows how far other readings move the errors.",
-            style="dim",
+        footing = (
+            f"Simulated: {self.replicates:,} replicates from seed {self.seed}; the thesis had 300. "
+            f"{self.failed:,} assessments failed, and are left out. Each is given the true steepness, and in the base "
+            "case the true natural mortality. The thesis's effort series is known only in shape, and it used "
+            "Stock Synthesis, so expect its pattern and not its digits."
         )
+        if not self.readings:
+            footing += " --sensitivity adds its other runs, and shows how far other readings move the errors."
+        return lead, blocks, footing
 
     def figures(self) -> list[Callable[[], "Figure"]]:
         """A way to draw each of `FIGURES`."""
         return [partial(_plot_errors, self.errors)]
 
 
-def _show_block(errors: list[Errors], measure: str, title: str, heading: str) -> None:
+def _block(errors: list[Errors], measure: str, title: str, heading: str) -> Listing:
     ordered = sorted(errors, key=lambda one: MOVEMENTS.index(one.trial.movement))
     rows = [
         row | {"Year": str(one.year), "Run": _run(one.trial)}
@@ -213,7 +215,9 @@ def _show_block(errors: list[Errors], measure: str, title: str, heading: str) ->
         for row in _rows([one])
         if row["measure"] == measure
     ]
-    show_errors(rows, ["Movement", heading, *_NAMES.values()], lambda row: [row["movement"], row[heading]], title, 2)
+    return error_table(
+        rows, ["Movement", heading, *_NAMES.values()], lambda row: [row["movement"], row[heading]], title, 2
+    )
 
 
 @styled

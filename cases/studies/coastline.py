@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from cases.render import terminal, words
+from cases.render import words
 from cases.render.figures import legend, line_style, new_figure, styled
-from cases.studies.common import Row, as_rows
+from cases.render.layout import Block, Listing
+from cases.studies.common import Row, Told, as_rows
 from cases.topics.networks.figures import plot_coast, shade
 from policies.networks.coast import PRESETS, Coast, Proposal, Species
 from policies.networks.equilibrium import Equilibrium, equilibrium
@@ -112,23 +113,23 @@ class Reproduction:
             yield "eggs", name, "eggs_per_recruit_factor", (1 + rate / mortality) / kept, 6.6 / 0.5
             yield "eggs", name, "mean_fecundity_factor", 1 / kept, 0.05 / 0.01
 
-    def show(self) -> None:
-        """Print the findings."""
+    def told(self) -> Told:
+        """The findings."""
         rows = self.rows()
         effect, spread = ([row["computed"] for row in rows if row["measure"] == key] for key in [*_MEASURES][:2])
-        terminal.say(
-            f"On three made-up layouts, good management outside adds {min(effect):.0f} to {max(effect):.0f} points",
-            f"of the unfished stock, and the choice of layout at most {max(spread):.0f}.",
-            style="bold",
+        lead = (
+            f"On three made-up layouts, good management outside adds {min(effect):.0f} to {max(effect):.0f} points "
+            f"of the unfished stock, and the choice of layout at most {max(spread):.0f}."
         )
+        blocks = list[Block]()
         for finding, title in _FINDINGS.items():
             own = [row for row in rows if row["finding"] == finding]
             measures, names = (dict.fromkeys(row[key] for row in own) for key in ("measure", "species"))
             cells = [[name, *(_cell(row) for row in own if row["species"] == name)] for name in names]
-            terminal.show_table(["", *(_MEASURES[key] for key in measures)], cells, f"The paper: {title}", names=1)
-        terminal.say("These published figures cannot be checked:")
-        for text in UNCHECKED:
-            terminal.say(text, style="dim")
+            blocks.append(Listing(["", *(_MEASURES[key] for key in measures)], cells, f"The paper: {title}", names=1))
+        blocks.append("These published figures cannot be checked:")
+        blocks += UNCHECKED
+        return lead, blocks, ""
 
     def figures(self) -> list[Callable[[], "Figure"]]:
         """A way to draw each of `FIGURES`."""

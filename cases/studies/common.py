@@ -5,10 +5,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from cases.render import terminal, words
+from cases.render import words
 from cases.render.figures import line_style
+from cases.render.layout import Block, Listing
 
 Row = dict[str, Any]
+Told = tuple[str, Sequence[Block], str]
+"""The lead, the blocks and the footing of a study's answer."""
 
 MEASURES = {"mre": "median relative error", "mare": "median absolute relative error"}
 
@@ -18,15 +21,15 @@ def as_rows(keys: Sequence[str], values: Iterable[Sequence[Any]]) -> list[Row]:
     return [dict.fromkeys(keys) | dict(zip(keys, own, strict=False)) for own in values]
 
 
-def show_errors(
+def error_table(
     rows: Sequence[Row], headings: Sequence[str], labels: Callable[[Row], list[str]], title: str, names: int = 0
-) -> None:
-    """Print a line for each three `rows`, which are the three estimators': its `labels`, errors and failed fits."""
+) -> Listing:
+    """A line for each three `rows`, which are the three estimators': its `labels`, errors and failed fits."""
     lines = []
     for first in range(0, len(rows), 3):
         three = rows[first : first + 3]
         lines.append([*labels(three[0]), *map(_cell, three), str(sum(row["failed"] for row in three))])
-    terminal.show_table([*headings, "Failed"], lines, title, names=names)
+    return Listing([*headings, "Failed"], lines, title, names=names)
 
 
 def _cell(row: Row) -> str:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from cases.render import terminal
-from cases.studies.common import Row
+from cases.render.layout import Block, Listing
+from cases.studies.common import Row, Told
 from cases.studies.density_ratio_tables import BEST_EFFORT, MAX_MIN, OTHER_SCENARIOS, TABLES, Published
 from cases.topics.rules.figures import plot_profiles, plot_surfaces
 from policies.mse.evaluation import replicates_of
@@ -100,8 +100,8 @@ class Reproduction:
         numbers = {"published": published, "computed": computed, "standard_error": error}
         return {"table": table, "measure": measure, **numbers, "matches": abs(computed - published) <= allowed}
 
-    def show(self) -> None:
-        """Print the comparison."""
+    def told(self) -> Told:
+        """The comparison."""
         rows = self.rows()
         compared = [row for row in rows if row["published"] is not None and row["measure"] in _MEASURES]
         matching = {
@@ -109,13 +109,13 @@ class Reproduction:
         }
         constant, ratio = (f"{sum(own)} of {len(own)}" for own in matching.values())
         share = max(one.relative_yield for one in self.base_case.candidates)
-        terminal.say(
-            f"The best density-ratio rule takes {share:.0%} of the best constant effort's catch (published: 90%).",
-            f"Of the published measures, {constant} match for constant effort and {ratio} for the rule.",
-            style="bold",
+        lead = (
+            f"The best density-ratio rule takes {share:.0%} of the best constant effort's catch (published: 90%). "
+            f"Of the published measures, {constant} match for constant effort and {ratio} for the rule."
         )
-        terminal.say("Constant effort uses no survey, so its figures for other survey SDs repeat the base case's.")
-        terminal.say("Each cell is published, then ours. ! marks a gap beyond the Monte Carlo error.")
+        blocks = list[Block]()
+        blocks.append("Constant effort uses no survey, so its figures for other survey SDs repeat the base case's.")
+        blocks.append("Each cell is published, then ours. ! marks a gap beyond the Monte Carlo error.")
         places = {
             "effort": "Effort / base",
             "intercept": "Intercept",
@@ -129,7 +129,9 @@ class Reproduction:
                 ("Table 4, the published max-min rule over the best (P(low) as it is)", 4, _MEASURES),
             ):
                 own = [row for row in rows if row["rule"] == rule.kind and row["measure"] in headings]
-                _show_rows([row for row in own if table in (None, row["table"])], headings, f"{rule.title}: {title}")
+                shown = [row for row in own if table in (None, row["table"])]
+                blocks.append(_listing(shown, headings, f"{rule.title}: {title}"))
+        return lead, blocks, ""
 
     def figures(self) -> list[Callable[[], "Figure"]]:
         """A way to draw each of `FIGURES`, for the base case."""
@@ -191,11 +193,11 @@ def _optimum(tuned: TunedRule, name: str | None, theirs: Rule, base_effort: floa
     yield {"measure": "catch_share", "published": None, "computed": share, "matches": share >= _NEAR_BEST}
 
 
-def _show_rows(rows: list[Row], headings: dict[str, str], title: str) -> None:
+def _listing(rows: list[Row], headings: dict[str, str], title: str) -> Listing:
     by_scenario: dict[str, list[str]] = {}
     for row in rows:
         published = "" if row["published"] is None else f"{row['published']:.2f} "
         cell = f"{'' if row['matches'] else '!'}{published}{row['computed']:.2f}"
         by_scenario.setdefault(row["scenario"], [row["scenario"]]).append(cell)
     shown = [headings[measure] for measure in dict.fromkeys(row["measure"] for row in rows)]
-    terminal.show_table(["Scenario", *shown], by_scenario.values(), title, names=1)
+    return Listing(["Scenario", *shown], [*by_scenario.values()], title, names=1)

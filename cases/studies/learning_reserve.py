@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cases.render import terminal, words
-from cases.studies.common import Row
+from cases.render import words
+from cases.render.layout import Block, Listing
+from cases.studies.common import Row, Told
 from cases.topics.quotas.figures import plot_growth
 from cases.topics.quotas.result_figures import plot_gain_surface
 from sdp.core.types import Floats, Learning, Progress, silent
@@ -99,23 +100,23 @@ class Reproduction:
             rows.append({"figure": figure, "measure": "peak_gain_percent", **peak, **where})
         return rows
 
-    def show(self) -> None:
-        """Print the comparison."""
+    def told(self) -> Told:
+        """The comparison."""
         rows = self.rows()[:4]
-        terminal.say(
-            f"The value of perfect information is {rows[1]['computed']:.1f}% here and 8% in the paper.",
-            f"The peak gains from a reserve are {rows[2]['computed']:.1f}% and {rows[3]['computed']:.1f}% here,",
-            "against 1.5% and 0.75%: the paper does not give the noise SD or the discount that they depend on.",
-            style="bold",
+        lead = (
+            f"The value of perfect information is {rows[1]['computed']:.1f}% here and 8% in the paper. "
+            f"The peak gains from a reserve are {rows[2]['computed']:.1f}% and {rows[3]['computed']:.1f}% here, "
+            "against 1.5% and 0.75%: the paper does not give the noise SD or the discount that they depend on."
         )
+        blocks = list[Block]()
         labels = ["Stock with the best mean yield", "Value of perfect information (%)"]
         labels += [f"Peak gain (%), {one.learning} manager" for one in _EXPERIMENTS]
         table = [
-            (label, str(row["figure"]), f"{row['published']:g}", f"{row['computed']:.2f}")
+            [label, str(row["figure"]), f"{row['published']:g}", f"{row['computed']:.2f}"]
             for label, row in zip(labels, rows, strict=True)
         ]
         title = f"Hartmann, Bode and Armsworth (2007), with noise SD {SD} and discount {DISCOUNT}"
-        terminal.show_table(["", "Figure", "Published", "Ours"], table, title, names=1)
+        blocks.append(Listing(["", "Figure", "Published", "Ours"], table, title, names=1))
 
         for one in _EXPERIMENTS:
             sweep = [
@@ -123,7 +124,8 @@ class Reproduction:
                 for sd in _SDS
             ]
             title = f"Figure {one.figure}'s peak gain (%) over stocks from 0.1 to 2, by discount"
-            terminal.show_table(["Noise SD", *map(str, _DISCOUNTS)], sweep, title)
+            blocks.append(Listing(["Noise SD", *map(str, _DISCOUNTS)], sweep, title))
+        return lead, blocks, ""
 
     def figures(self) -> list[Callable[[], "Figure"]]:
         """A way to draw each of `FIGURES`."""

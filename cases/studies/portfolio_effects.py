@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases.render import terminal, words
+from cases.render import words
 from cases.render.figures import legend, line_style, new_figure, styled
-from cases.studies.common import Row, as_rows
+from cases.render.layout import Block, Listing
+from cases.studies.common import Row, Told, as_rows
 from cases.topics.portfolio.figures import plot_policies
 from policies.operating.portfolio.calibration import calibrate, meets_targets, steady, stock_of, unreserved
 from policies.operating.portfolio.comparison import (
@@ -118,45 +119,47 @@ class Reproduction:
         draws = {"replicates": self.compared[0].replicates, "seed": self.compared[0].seed}
         return {"starvation": self.starvation, "exchange": self.exchange, "noise_first": self.noise_first, **draws}
 
-    def show(self) -> None:
-        """Print the comparison."""
+    def told(self) -> Told:
+        """The comparison."""
         rows = self.rows()
         first = self.compared[0]
-        terminal.say(
-            f"Old spawners cut the variability of unfished recruitment by {rows[0]['computed']:.0f}% through spawning",
-            f"sites and {rows[1]['computed']:.0f}% through offspring size.",
-            f"A reserve gives at most {first.best_catch(SEDENTARY):.0%} of the best catch with sedentary larvae,",
-            f"and {first.best_catch(MOBILE):.0%} with mobile ones.",
-            style="bold",
+        lead = (
+            f"Old spawners cut the variability of unfished recruitment by {rows[0]['computed']:.0f}% through spawning "
+            f"sites and {rows[1]['computed']:.0f}% through offspring size. "
+            f"A reserve gives at most {first.best_catch(SEDENTARY):.0%} of the best catch with sedentary larvae, "
+            f"and {first.best_catch(MOBILE):.0%} with mobile ones."
         )
+        blocks = list[Block]()
         for measure, title in _MEASURES.items():
             cells = [
                 [row["mechanism"].replace("_", " "), row["scenario"], _published(row), _cell(row["computed"])]
                 for row in rows
                 if row["measure"] == measure
             ]
-            terminal.show_table(["Mechanism", "Scenario", "Published", "Ours"], cells, title, names=2)
+            blocks.append(Listing(["Mechanism", "Scenario", "Published", "Ours"], cells, title, names=2))
         headings = ["SD of days", "Width", "CV below the control's (%)", "Steepness", "Rise in CV (%)"]
         cells = [
             [f"{value:g}" if place < 2 else _cell(value) for place, value in enumerate(row.values())]
             for row in self.starvation
         ]
-        terminal.show_table(
-            headings, cells, "What the thesis leaves out: starvation. The curves are exponential, linear, linear"
+        blocks.append(
+            Listing(
+                headings, cells, "What the thesis leaves out: starvation. The curves are exponential, linear, linear"
+            )
         )
         cells = [
             [row["mothers"], f"{row['larval_mixing']:g}", _cell(row["best_catch_percent"])] for row in self.exchange
         ]
-        terminal.show_table(
-            ["Mothers", "Mixing", _MEASURES["best_catch_percent"]], cells, "The exchange of larvae", names=1
+        blocks.append(
+            Listing(["Mothers", "Mixing", _MEASURES["best_catch_percent"]], cells, "The exchange of larvae", names=1)
         )
-        terminal.say(
-            f"Simulated: {first.replicates:,} replicates from seed {first.seed}.",
-            "Ours are for an SD of 0.5, a width of 2 days",
-            "and full mixing. With starvation before density dependence, the thesis needed 119 days or more.",
-            self.noise_first,
-            style="dim",
+        footing = (
+            f"Simulated: {first.replicates:,} replicates from seed {first.seed}. "
+            "Ours are for an SD of 0.5, a width of 2 days "
+            "and full mixing. With starvation before density dependence, the thesis needed 119 days or more. "
+            f"{self.noise_first}"
         )
+        return lead, blocks, footing.rstrip()
 
     def figures(self) -> list[Callable[[], "Figure"]]:
         """A way to draw each of `FIGURES`."""

@@ -3,16 +3,17 @@ area". The paper's fishing series is given only as a figure, so ours is reconstr
 """
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases.render import terminal, words
+from cases.render import words
 from cases.render.figures import legend, line_style, new_figure, styled
-from cases.studies.common import MEASURES, Row, draw_spread, show_errors
+from cases.render.layout import Block, Listing
+from cases.studies.common import MEASURES, Row, Told, draw_spread, error_table
 from cases.studies.production_models_table import TABLE
 from policies.assessment.production.experiment import (
     CONFIGURATIONS,
@@ -110,35 +111,35 @@ class Reproduction:
         counts = {"failed": self.failed, "replicates": self.replicates, "seed": self.seed}
         return {"shorter_series": _rows(self.shorter), **counts}
 
-    def show(self) -> None:
-        """Print the comparison."""
+    def told(self) -> Told:
+        """The comparison."""
         blind = [one.mre for one in self.errors if one.configuration == "no_reserve_survey" and one.mre is not None]
         seeing = [abs(one.mre) for one in self.errors if one.configuration == "explicit" and one.mre is not None]
-        terminal.say(
-            f"Without a survey in the reserve, the median error in biomass is {min(blind, default=0):+.0f}% to",
-            f"{max(blind, default=0):+.0f}%. A model of both regions keeps it within {max(seeing, default=0):.0f}%.",
-            _tally(self.rows()),
-            style="bold",
+        lead = (
+            f"Without a survey in the reserve, the median error in biomass is {min(blind, default=0):+.0f}% to "
+            f"{max(blind, default=0):+.0f}%. A model of both regions keeps it within {max(seeing, default=0):.0f}%. "
+            f"{_tally(self.rows())}"
         )
-        terminal.say("Errors are in percent. Where there are two, the published one is first; ! marks a miss.")
+        blocks = list[Block]()
+        blocks.append("Errors are in percent. Where there are two, the published one is first; ! marks a miss.")
         for _, own in itertools.groupby(self.errors, lambda one: (one.setting.r, one.setting.effort, one.setting.sd)):
-            _show_block(list(own))
+            blocks += _tables(list(own))
         rows = [
             [f"{effort}, {years - OPEN_YEARS}", *(_span(self._pooled(effort, years, name)) for name in CONFIGURATIONS)]
             for effort, years in itertools.product(("decreased", "redistributed"), (*_SHORTER, 50))
         ]
         title = f"Shorter records, at r = 0.2 and SD {self._least_sd:g}: the median error, and the middle 95%"
-        terminal.show_table(["Effort, years closed", *_NAMES.values()], rows, title, names=1)
+        blocks.append(Listing(["Effort, years closed", *_NAMES.values()], rows, title, names=1))
         every = [*self.errors, *self.shorter]
-        terminal.say(
-            f"Simulated: {self.replicates:,} replicates from seed {self.seed}, with a reconstructed fishing series.",
-            f"Of {self.replicates * len(every):,} fits, {self.failed:,} failed and are left out.",
-            f"{sum(one.at_bound for one in every):,} ended with r at its bound,",
-            f"{MOST_R} times the true one, and are kept.",
-            "At SD 0.2, a match is within 2.5 points, or 6 with redistributed effort. That effort's no-survey",
-            "columns, and all rows at SD 1, agree only in pattern.",
-            style="dim",
+        footing = (
+            f"Simulated: {self.replicates:,} replicates from seed {self.seed}, with a reconstructed fishing series. "
+            f"Of {self.replicates * len(every):,} fits, {self.failed:,} failed and are left out. "
+            f"{sum(one.at_bound for one in every):,} ended with r at its bound, "
+            f"{MOST_R} times the true one, and are kept. "
+            "At SD 0.2, a match is within 2.5 points, or 6 with redistributed effort. That effort's no-survey "
+            "columns, and all rows at SD 1, agree only in pattern."
         )
+        return lead.rstrip(), blocks, footing
 
     def figures(self) -> list[Callable[[], "Figure"]]:
         """A way to draw each of `FIGURES`."""
@@ -161,14 +162,14 @@ class Reproduction:
         return np.quantile(found, [0.025, 0.5, 0.975]) if len(found) else np.full(3, np.nan)
 
 
-def _show_block(errors: list[Errors]) -> None:
+def _tables(errors: list[Errors]) -> Iterator[Listing]:
     """The tables of one fishing series and survey SD."""
     first = errors[0].setting
     headings = ["Migration", "Size", *_NAMES.values()]
     for measure, name in MEASURES.items():
         rows = [row for row in _rows(errors) if row["measure"] == measure]
         title = f"r = {first.r:g}, {first.effort} effort, survey SD {first.sd:g}: {name}"
-        show_errors(rows, headings, lambda row: [f"{row['migration']:g}", words.percent(row["size"])], title)
+        yield error_table(rows, headings, lambda row: [f"{row['migration']:g}", words.percent(row["size"])], title)
 
 
 def _span(quantiles: Any) -> str:

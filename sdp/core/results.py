@@ -16,10 +16,10 @@ class Result:
         """Its figures in a row."""
         import pandas
 
-        return pandas.DataFrame([_figures(self)])
+        return pandas.DataFrame([single_figures(self)])
 
     def _repr_html_(self) -> str:
-        figures = _figures(self).items()
+        figures = single_figures(self).items()
         single = "; ".join(
             f"{name} {value:.6g}" if isinstance(value, float) else f"{name} {value}" for name, value in figures
         )
@@ -28,12 +28,12 @@ class Result:
         return f'<div class="tex2jax_ignore"><p><b>{type(self).__name__}</b>: {escape(single)}</p>{notes}{table}</div>'
 
 
-def _figures(result: Any, within: str = "") -> dict[str, Any]:
+def single_figures(result: Any, within: str = "") -> dict[str, Any]:
     """The single numbers and names that its ``repr`` shows, with those of the dataclasses that it holds directly."""
     found = {}
     for name, value in ((one.name, getattr(result, one.name)) for one in fields(result) if one.repr):
         if value is None or isinstance(value, str | Real):
             found[within + name] = value
         elif is_dataclass(value) and not within:
-            found |= {key: own for key, own in _figures(value, f"{name}.").items() if own is not None}
+            found |= {key: own for key, own in single_figures(value, f"{name}.").items() if own is not None}
     return found

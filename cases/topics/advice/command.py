@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Group, Parameter
 
-from cases.io.log import columns_read
 from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
@@ -207,21 +206,13 @@ def _every_stock(
 def _answer_every(outcomes: dict[str, "StockAdvice | str"], outputs: Outputs, json: bool) -> None:
     from cases.topics.advice import stocks
 
-    notes = stocks.warnings_by_stock(outcomes)
-    if json:
-        columns = {key: role for one in stocks.fields(outcomes) for key, role in one.get("columns", {}).items()}
-        terminal.show_json({"stocks": stocks.fields(outcomes), "columns": columns, "warnings": notes})
-    else:
-        terminal.say(stocks.verdict(outcomes), style="bold")
-        terminal.show(stocks.table(outcomes))
-    terminal.warn(*notes)
-    outputs.export(partial(stocks.rows, outcomes), {})
+    told = stocks.answer_of(outcomes)
+    told.give((), json)
+    outputs.export(told.rows, told.figures)
 
 
 def _answer(advice: "StockAdvice", given: dict[str, Any], notes: list[str], outputs: Outputs) -> None:
-    from cases.topics.advice import answers
-    from cases.topics.advice.brief import brief_page
-    from cases.topics.advice.figures import drawings
+    from cases.topics.advice.results import answer_of, brief_page
     from cases.topics.advice.written_case import advice_case
     from cases.topics.brief.assembly import write_page
     from cases.topics.common.written_cases import write_case
@@ -231,13 +222,8 @@ def _answer(advice: "StockAdvice", given: dict[str, Any], notes: list[str], outp
     notes += advice.warnings
     if given["out"] and not out:
         notes.append(f"{given['out']} is not written, since a fallback has no fitted fishery.")
-    if given["json"]:
-        terminal.show_json(answers.fields(advice) | {"warnings": notes})
-    else:
-        terminal.say(answers.verdict(advice), style="bold")
-        terminal.show(*answers.blocks(advice), footing=answers.footing(advice))
-        terminal.say(columns_read(advice.data.columns), style="dim")
-    terminal.warn(*notes)
+    told = answer_of(advice)
+    told.give(notes, given["json"])
     source = words.listed(path.name for path in given["data"])
     outputs.write(out, write_case, partial(advice_case, advice, source, of_data, given["stock"]))
     if given["report"]:
@@ -247,7 +233,7 @@ def _answer(advice: "StockAdvice", given: dict[str, Any], notes: list[str], outp
             page, late = brief_page(advice, title, notes, _command_line(given), files, given["seed"], progress)
         terminal.warn(*late)
         outputs.write(given["report"], write_page, lambda: page)
-    outputs.export(advice.to_dataframe, drawings(advice))
+    outputs.export(told.rows, told.figures)
 
 
 def _command_line(given: dict[str, Any]) -> str:

@@ -1,10 +1,12 @@
 """The advice on every stock in a file, in one table."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cases.render.layout import Listing
 from cases.topics.advice import answers
+from cases.topics.common.answer import Answer
 from cases.topics.production.answers import probability
 from policies.advice.result import StockAdvice
 
@@ -13,6 +15,14 @@ if TYPE_CHECKING:
 
 Outcomes = Mapping[str, StockAdvice | str]
 """By the stock's name, its advice or what went wrong."""
+
+
+def answer_of(outcomes: Outcomes) -> Answer:
+    """All that is said of them."""
+    stocks = fields(outcomes)
+    columns = {key: role for one in stocks for key, role in one.get("columns", {}).items()}
+    own = {"stocks": stocks, "columns": columns, "warnings": warnings_by_stock(outcomes)}
+    return Answer(verdict(outcomes), [table(outcomes)], "", own, partial(rows, outcomes))
 
 
 def warnings_of(outcome: StockAdvice | str) -> list[str]:

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from cases.io.log import columns_read
 from cases.io.tables.dialect import Dialect
-from cases.render import terminal
 from cases.topics.cohorts import command as cohorts
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
@@ -139,7 +137,7 @@ def assess(
         if isinstance(stated, CohortAssessment):
             cohorts.answer(stated, notes, outputs, out, json)
         else:
-            _answer(stated, read.assessment_options, read.columns, notes, outputs, out, json)
+            _answer(stated, read.columns, notes, outputs, out, json)
         return
     if holds_cohorts(data[0]):
         _check_only(given, "a folder of tables at age", "Leave it out.", "at_age", *cohorts.SHARED_FLAGS)
@@ -186,7 +184,7 @@ def assess(
     if method == "bayes":
         bayes.answer(sampled, notes, outputs, out, draws, json)
     else:
-        _answer(result, how, series.columns, notes, outputs, out, json)
+        _answer(result, series.columns, notes, outputs, out, json)
 
 
 def _check_method(given: dict[str, Any]) -> None:
@@ -222,45 +220,26 @@ def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:
 
 def _answer(
     result: "Assessment | AgeAssessment",
-    options: dict[str, Any],
     columns: Mapping[str, str],
     notes: list[str],
     outputs: Outputs,
     out: Path | None,
     json: bool,
 ) -> None:
-    from cases.topics.catch_at_age import answers as ages
-    from cases.topics.production import answers as production
+    from cases.topics.catch_at_age import results as ages
+    from cases.topics.production import results as production
     from cases.topics.production.written_case import write_best_fit
     from policies.assessment.production.assess import Assessment
 
-    notes += result.warnings
-    if isinstance(result, Assessment):
-        usual = inspect.signature(assess).parameters
-        how = {key: options.get(key, usual[key].default) for key in ("intervals", "replicates", "seed", "peels")}
-        fields = production.fields(result) | how
-        verdict = production.verdict(result)
-        tables = production.tables(result)
-        footing = production.footing(result, options)
-    elif out:
+    if out and not isinstance(result, Assessment):
         raise InputError(
             "--out", "writes an operating model, but not from a model of areas. For the years, use --rows."
         )
-    else:
-        fields = ages.fields(result)
-        verdict = ages.verdict(result)
-        tables = ages.tables(result)
-        footing = ages.footing(result)
-    if json:
-        terminal.show_json(fields | {"columns": dict(columns), "warnings": notes})
-    else:
-        terminal.say(verdict, style="bold")
-        terminal.show(*tables, footing=footing)
-        terminal.say(columns_read(columns), style="dim")
-    shared.conclude(notes, result.converged)
+    told = production.answer_of(result) if isinstance(result, Assessment) else ages.answer_of(result)
+    told.reading(columns).give(notes, json)
     if out and isinstance(result, Assessment):
-        write_best_fit(result, notes, out, outputs)
-    outputs.export(result.to_dataframe, _drawings(getattr(result, "data", None)), result)
+        write_best_fit(result, told.warnings(notes), out, outputs)
+    outputs.export(told.rows, told.figures)
 
 
 def _start(text: str | None) -> float | Literal["estimate"] | None:

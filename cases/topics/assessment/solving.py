@@ -1,6 +1,5 @@
 """The assessment that a case leads to, for the command and the brief alike."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sdp.core.errors import InputError
@@ -13,8 +12,8 @@ if TYPE_CHECKING:
     from policies.assessment.production.assess import Assessment
 
 
-def assessed(read: "Case", progress: Progress, **changes: Any) -> "Assessment | AgeAssessment | CohortAssessment":
-    """The assessment that a case states, with any `changes` to its model."""
+def assessed(read: "Case", progress: Progress) -> "Assessment | AgeAssessment | CohortAssessment":
+    """The assessment that a case states."""
     from policies.assessment.catch_at_age.assess import assess_ages
     from policies.assessment.catch_at_age.data import AgeData
     from policies.assessment.cohorts.assess import assess_cohorts
@@ -23,13 +22,13 @@ def assessed(read: "Case", progress: Progress, **changes: Any) -> "Assessment | 
 
     if read.data is None:
         raise InputError("catch_at_age", "is missing. Add it or [production], as `seaquota example --kind ages` shows.")
+    model: Any = read.assessment_model
     try:
-        model = replace(read.assessment_model, **changes)  # type: ignore[type-var]
         if isinstance(read.data, AgeData):
-            return assess_ages(read.data, model, progress=progress)  # type: ignore[arg-type]
+            return assess_ages(read.data, model, progress=progress)
         if isinstance(read.data, CohortData):
-            return assess_cohorts(read.data, model, progress=progress, **read.assessment_options)  # type: ignore[arg-type]
-        return assess(read.data, model, progress=progress, **read.assessment_options)  # type: ignore[arg-type]
+            return assess_cohorts(read.data, model, progress=progress, **read.assessment_options)
+        return assess(read.data, model, progress=progress, **read.assessment_options)
     except InputError as error:
         section = {AgeData: "catch_at_age", CohortData: "cohorts"}.get(type(read.data), "production")
         raise InputError(f"{section}.{error.key}", error.problem) from None

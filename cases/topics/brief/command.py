@@ -6,8 +6,9 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from cases.io.files import FileError
-from cases.render import terminal
+from cases.render.layout import Heading
 from cases.topics.common import commands as shared
+from cases.topics.common.answer import Answer
 from cases.topics.common.commands import JsonFlag, LearningFlag, OverwriteFlag, SchedulerFlag
 from cases.topics.common.outputs import Exports, Outputs
 
@@ -46,13 +47,8 @@ def report(
     notes = list(dict.fromkeys([*made.warnings, *(text for one in made.parts for text in one.warnings)]))
     if made.converged:
         outputs.write(out, write_page, lambda: made.page)
-    if json:
-        found = [{"topic": one.topic, "recommendation": one.recommendation} for one in made.parts]
-        file = str(out) if made.converged else None
-        answer = {"file": file, "parts": found, "columns": read.columns}
-        terminal.show_json(answer | {"converged": made.converged, "warnings": notes})
-    elif made.converged:
-        for one in made.parts:
-            terminal.say(one.recommendation, style="bold")
-    terminal.warn(*notes)
+    found = [{"topic": one.topic, "recommendation": one.recommendation} for one in made.parts]
+    fields = {"file": str(out) if made.converged else None, "parts": found, "columns": read.columns}
+    leads = [Heading(one.recommendation) for one in made.parts if made.converged]
+    Answer("", leads, "", fields | {"converged": made.converged, "warnings": ()}).show(notes, json)
     made.check_converged()

@@ -246,7 +246,6 @@ def fields(result: CohortAssessment) -> dict[str, Any]:
         "without_surveys": [_listed(one) for one in result.without_surveys],
         "unit": result.data.unit,
         "files": dict(result.data.files),
-        "columns": dict(result.data.columns),
     }
 
 

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Group, Parameter
 
-from cases.io.log import columns_read
-from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.data_flags import names
 from cases.topics.common.outputs import Outputs
@@ -114,28 +112,12 @@ def assess_folder(folder: Path, choices: Choices, given: dict[str, Any], outputs
 
 def answer(result: "CohortAssessment", notes: list[str], outputs: Outputs, out: Path | None, json: bool) -> None:
     """Show the `result`, and write its files."""
-    from cases.topics.cohorts import answers
-    from cases.topics.cohorts.figures import FIGURES
+    from cases.topics.cohorts.results import answer_of
 
-    notes += result.warnings
-    if json:
-        terminal.show_json(answers.fields(result) | {"warnings": notes})
-    else:
-        terminal.say(answers.action(result), style="bold")
-        terminal.show(
-            answers.status(result),
-            answers.options_table(result),
-            answers.points_table(result),
-            answers.years_table(result),
-            answers.parameters_table(result, "catch multiplier", "True catch over reported"),
-            answers.sources_table(result),
-            answers.retrospective(result),
-            footing=answers.footing(result),
-        )
-        terminal.say(answers.files_read(result), columns_read(result.data.columns), style="dim")
-    shared.conclude(notes, result.converged)
+    told = answer_of(result)
+    told.give(notes, json)
     if out:
         from cases.topics.cohorts.written_case import write_operating_case
 
-        write_operating_case(result, notes, out, outputs)
-    outputs.export(result.to_dataframe, FIGURES, result)
+        write_operating_case(result, told.warnings(notes), out, outputs)
+    outputs.export(told.rows, told.figures)

@@ -1,25 +1,15 @@
 """``seaquota network``."""
 
-from collections.abc import Callable
 from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from cases.io.log import columns_read
-from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import CheckpointFlag, JsonFlag, SchedulerFlag, SeedFlag
 from cases.topics.common.outputs import TABLES, ExportFlags, Outputs
 from sdp.core.errors import InputError
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from cases.topics.common.case import Case
-    from policies.networks.screening import Screening
 
 
 def network(
@@ -47,9 +37,9 @@ def network(
     from cases.render.table_files import write_rows
     from cases.topics.common.case import coast_of
     from cases.topics.common.written_cases import write_case
-    from cases.topics.networks import answers as told
-    from cases.topics.networks import solving
-    from policies.networks.screening import MANAGEMENTS, screen_networks
+    from cases.topics.networks import results, solving
+    from cases.topics.networks.answers import as_proposals
+    from policies.networks.screening import screen_networks
 
     outputs = Outputs(exports)
     notes = list[str]()
@@ -63,8 +53,8 @@ def network(
     with shared.answering(case, "scheduler", "seed", "time_limit", notes=notes) as progress:
         read = shared.case_at(case, notes)
         coast = coast_of(read)
-        drawings = _drawings(read, search)
-        outputs.expect_figures(drawings)
+        stated = [one.name for one in read.proposals]
+        outputs.expect_figures([*results.drawings(stated, ""), "front"] if search else results.drawings(stated))
         how: dict[str, Any] = {"scheduler": scheduler, "progress": progress}
         with shared.resuming(str(case.resolve()), checkpoint) if search else nullcontext() as saved:
             if search:
@@ -72,47 +62,10 @@ def network(
         shown = (*read.proposals, *(one.proposal for one in advice.layouts)) if advice else read.proposals
         result = screen_networks(coast, read.species, shown, **how)
 
-    notes += [*result.warnings, *(advice.warnings if advice else ())]
-    lines = told.as_proposals([one.proposal for one in advice.layouts]) if advice else []
-    if json:
-        found = {"search": told.search_fields(advice)} if advice else {}
-        terminal.show_json(told.fields(result) | found | {"columns": read.columns, "warnings": notes})
-    elif advice:
-        shared.lead(told.search_verdict(advice), result.converged)
-        pasting = "To see these layouts in full, paste them into the case:"
-        terminal.show(*told.search_tables(advice), pasting, lines, footing=told.search_footing(advice))
-    else:
-        shared.lead(told.verdict(result), result.converged)
-        tables = [
-            table
-            for kind in MANAGEMENTS
-            for table in (*told.outcome_tables(result, kind), told.path_table(result, kind))
-        ]
-        terminal.show(*tables, told.sensitivity_table(result), footing=told.footing(result))
-    if read.columns and not json:
-        terminal.say(columns_read(read.columns), style="dim")
-    shared.conclude(notes, result.converged, "A larger effort_spread settles more readily.")
-    outputs.write(out, write_case, lambda: "\n".join(["", *lines, ""]))
+    told = results.answer_of_both(result, advice, stated) if advice else results.answer_of(result)
+    told.reading(read.columns).give(notes, json, "A larger effort_spread settles more readily.")
+    if advice:
+        lines = as_proposals([one.proposal for one in advice.layouts])
+        outputs.write(out, write_case, lambda: "\n".join(["", *lines, ""]))
     outputs.write(profiles, write_rows, result.profiles)
-    outputs.export((advice or result).to_dataframe, drawings, result, advice)
-
-
-def _drawings(read: "Case", search: bool) -> dict[str, Callable[["Screening", Any], "Figure"]]:
-    from cases.topics.networks import figures as drawn
-
-    def of_proposal(name: str, result: "Screening", _: Any) -> "Figure":
-        return drawn.plot_coast(result, name)
-
-    drawings: dict[str, Callable[[Screening, Any], Figure]] = {
-        f"coast-{place}": partial(of_proposal, one.name) for place, one in enumerate(read.proposals, start=1)
-    }
-    if search:
-        drawings["coast-found"] = lambda result, advice: drawn.plot_coast(result, advice.best.proposal.name)
-        drawings["front"] = lambda _, advice: drawn.plot_front(advice)
-    if not drawings:
-        return {"coast": lambda result, _: drawn.plot_coast(result)}
-    return drawings | {
-        "recovery": lambda result, _: drawn.plot_recovery(result),
-        "recovery-failed": lambda result, _: drawn.plot_recovery(result, "failed"),
-        "sensitivity": lambda result, _: drawn.plot_sensitivity(result),
-    }
+    outputs.export(told.rows, told.figures)

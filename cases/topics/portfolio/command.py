@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from cases.render import terminal
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag, SchedulerFlag, SeedFlag
 from cases.topics.common.data_flags import amounts
@@ -29,9 +28,8 @@ def portfolio(
         rates: The fishing mortalities, with commas between. The default is 0 to 0.2, or to about twice F_MSY.
         replicates: For each rate and policy.
     """
-    from cases.topics.portfolio import answers as told
     from cases.topics.portfolio import solving
-    from cases.topics.portfolio.figures import plot_policies
+    from cases.topics.portfolio.results import answer_of
 
     outputs = Outputs(exports, ["policies"])
     notes = list[str]()
@@ -40,11 +38,6 @@ def portfolio(
         how: dict[str, Any] = {"replicates": replicates, "scheduler": scheduler, "progress": progress}
         result = solving.compared(shared.case_at(case, notes), seed, rates=fishing, **how)
 
-    notes += result.warnings
-    if json:
-        terminal.show_json(told.fields(result) | {"converged": result.converged, "warnings": notes})
-    else:
-        shared.lead(told.verdict(result), result.converged)
-        terminal.show(*told.tables(result), footing=told.footing(result))
-    shared.conclude(notes, result.converged)
-    outputs.export(result.to_dataframe, {"policies": plot_policies}, result)
+    told = answer_of(result)
+    told.give(notes, json)
+    outputs.export(told.rows, told.figures)

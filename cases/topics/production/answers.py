@@ -7,7 +7,7 @@ from typing import Any
 from cases.render import words
 from cases.render.layout import Listing
 from policies.assessment.fitting.estimates import Estimate
-from policies.assessment.production.assess import Assessment, bootstrap_count, fit_of
+from policies.assessment.production.assess import Assessment, bootstrap_count, fit_of, options_of
 from policies.assessment.production.kernel import LOG_START, MIGRATION, SHAPE
 from policies.assessment.production.model import KINDS
 from policies.assessment.production.result import ProductionResult, by_year, findings_of, status_paths
@@ -29,6 +29,7 @@ def fields(result: Assessment) -> dict[str, Any]:
         "log_likelihood": result.log_likelihood,
         "aic": result.aic,
         **shared_fields(result),
+        **options_of(result),
     }
 
 
@@ -132,17 +133,18 @@ def fit_tables(result: ProductionResult) -> list[Listing]:
     return found
 
 
-def footing(result: Assessment, options: dict[str, Any]) -> str:
-    """What the figures rest on, under those `options` of `assess`."""
+def footing(result: Assessment) -> str:
+    """What the figures rest on."""
+    options = options_of(result)
     start = math.exp(fit_of(result).best[LOG_START])
     refits = bootstrap_count(result)
-    method = "bootstrap" if refits and options.get("intervals") == "bootstrap" else "profile likelihood"
+    method = "bootstrap" if refits and options["intervals"] == "bootstrap" else "profile likelihood"
     sentences = [] if "initial_depletion" in result.estimates else [f"The stock is taken to start at {start:g} K."]
     sentences.append("B is at the start of the year, and F is the catch over it.")
     if result.converged:
         sentences.append(f"Intervals are by {method}.")
     if refits:
-        sentences.append(f"Probabilities are from {refits:,} bootstrap fits (seed {options.get('seed', 1)}).")
+        sentences.append(f"Probabilities are from {refits:,} bootstrap fits (seed {options['seed']}).")
     sentences.append(f"Growth is taken to be free of noise, so real risks are wider. AIC {result.aic:.1f}.")
     return " ".join(sentences)
 

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
-from cases.io.log import ReadLog, columns_read
-from cases.render import terminal, words
+from cases.io.log import ReadLog
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag
 from cases.topics.common.data_flags import ColumnFlag, DialectFlags, OutliersFlag, StockFlag
@@ -48,6 +47,7 @@ def apply(
         index: The column of the index of biomass.
         mean_length: The column of the mean length in the catch.
     """
+    from cases.topics.rules.applied import answer_of
     from cases.topics.rules.operating_model.files import read_past
 
     notes = list[str]()
@@ -68,16 +68,7 @@ def apply(
 
     if any(advice.rule.needs.assessment for advice in found.values()):
         notes += read.scenarios[0].warnings
-    notes += dict.fromkeys(text for advice in found.values() for text in advice.warnings)
-    if json:
-        rules = [*map(_fields, found.values())]
-        only = {"quota": rules[0]["quota"] if len(rules) == 1 else None}
-        terminal.show_json(only | {"rules": rules, "columns": columns, "converged": True, "warnings": notes})
-    else:
-        for advice in found.values():
-            _show(advice)
-        terminal.say(columns_read(columns), style="dim")
-    terminal.warn(*notes)
+    answer_of(*found.values()).reading(columns).give(notes, json)
 
 
 def _applied(
@@ -108,30 +99,3 @@ def _applied(
             is_own = error.key in (*rule.case_keys, "kind")
             raise InputError(f"rules[{place}].{error.key}" if is_own else error.key, error.problem) from None
     return found
-
-
-def _fields(advice: "RuleAdvice") -> dict[str, Any]:
-    from cases.topics.rules.answers import parameters
-
-    rule = advice.rule
-    stated = {"kind": rule.kind, "parameters": parameters(rule), "control": rule.control, "years": rule.interval}
-    return stated | {"year": advice.year, "quota": advice.quota, "last": advice.last, "workings": advice.workings}
-
-
-def _show(advice: "RuleAdvice") -> None:
-    from cases.topics.rules.answers import described, explained, number
-
-    rule = advice.rule
-    what = "a TAC" if rule.control == "catch" else "an effort"
-    when = f"for {advice.year}" if advice.year else "for next year"
-    if rule.interval > 1:
-        when = f"for each of the {rule.interval} years from {advice.year or 'next year'}"
-    change = ""
-    if advice.last:
-        share = advice.quota / advice.last - 1
-        change = f", {abs(share):.0%} {'more' if share > 0 else 'less'} than the last ({words.figure(advice.last)})"
-    terminal.say(f"{rule.title} rule: {what} of {words.figure(advice.quota)} {when}{change}.", style="bold")
-    terminal.say(f"{described(rule)}.", explained(rule))
-    if advice.workings:
-        rows = [[name, number(value)] for name, value in advice.workings.items()]
-        terminal.show_table(["Step", "Value"], rows, "The working, before any limit on change", names=1)

@@ -1,6 +1,7 @@
 """The brief's parts on a simulated fishery: harvest control rules, and whether old spawners justify a reserve."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,7 +9,8 @@ from cases.render import words
 from cases.render.brief.parts import Part, Picture, Piece, settings
 from cases.render.layout import Listing
 from cases.topics.common.case import Case
-from cases.topics.portfolio.brief import portfolio_part
+from cases.topics.portfolio import results as portfolio
+from cases.topics.portfolio.solving import compared
 from cases.topics.rules import from_today, solving
 from cases.topics.rules import score_answers as scores
 from cases.topics.rules import tuning_answers as tuning
@@ -30,28 +32,33 @@ def parts(case: Case, how: dict[str, Any]) -> Iterator[Part]:
     model = case.scenarios[0].model if case.scenarios else None
     compares = isinstance(model, PortfolioModel) and model.reserve_size > 0
     if case.rules or (model and not compares):
-        yield _rules(case, how)
+        trials = solving.trials(case)
+        if case.search != Search() or any(ranges_of(rule) for rule in case.rules):
+            yield part_of(tune(case.scenarios, case.rules, trials, case.search, **how), how["scheduler"])
+        else:
+            yield part_of(evaluate(case.scenarios, case.rules, trials, **how), how["scheduler"])
     if compares:
-        yield portfolio_part(case, how)
+        part = portfolio.part_of(compared(case, **how))
+        yield replace(part, assumptions=()) if case.rules else part
 
 
-def _rules(case: Case, how: dict[str, Any]) -> Part:
-    trials = solving.trials(case)
-    result = Evaluation(rules=())
-    if case.search != Search() or any(ranges_of(rule) for rule in case.rules):
-        result = tuned = tune(case.scenarios, case.rules, trials, case.search, **how)
-        best: RuleResult = tuned.best
-        action = tuning.action(tuned)
-        standing = tuning.standing(tuned)
-        footing = tuning.footing(tuned)
+def part_of(result: Evaluation, scheduler: str | None = None) -> Part:
+    """The best of the rules, beside today's effort."""
+    trials = trials_of(result.rules[0])
+    today = {one.name: one for one in result.rules[0].scenarios}
+    if isinstance(result, Tuning):
+        best: RuleResult = result.best
+        action = tuning.action(result)
+        standing = tuning.standing(result)
+        footing = tuning.footing(result)
+        today |= {name: one.scenarios[0] for name, one in result.best_efforts.items()}  # a search moves the reserve
     else:
-        result = evaluate(case.scenarios, case.rules, trials, **how)
         best = scores.most_catch(result.rules)
         action = scores.action(result.rules)
         standing = scores.verdict(result.rules)
         footing = scores.footing(best, f"{trials.replicates:,} replicates")
-    present = at_present_effort(best, case.scenarios, how["scheduler"])
-    outlooks = from_today.outlooks(best, {one.name: one for one in case.scenarios})
+    present = at_present_effort(best, [*today.values()], scheduler)
+    outlooks = from_today.outlooks(best, today)
     risk_today = max(present[name].metrics["p_low_biomass"] for name in reference_scores(best))
     lead = [action, from_today.change(best, outlooks), from_today.chief_risk(best, outlooks, risk_today)]
     table = look_up(best.rule)
@@ -65,11 +72,11 @@ def _rules(case: Case, how: dict[str, Any]) -> Part:
         topic="Control rule",
         recommendation=" ".join(lead),
         seed=trials.seed,
-        warnings=[text for text in result.warnings if text not in case.warnings],
+        warnings=result.warnings,
         converged=result.converged,
         gain=[f"{explained(best.rule)} {standing}".strip(), *_gain(result, best, present)],
         risk=[*_risk(best, present), *scores.by_term(result.rules)],
-        rivals=[scores.numbered(result.rules), scores.by_scenario(result.rules)] if case.scenarios[1:] else alone,
+        rivals=[scores.numbered(result.rules), scores.by_scenario(result.rules)] if len(today) > 1 else alone,
         look_up=[table] if table else [f"{described(best.rule)}: there is nothing to look up."],
         figures=[
             Picture(partial(plot_rule_paths, result), "Simulated futures under each rule."),

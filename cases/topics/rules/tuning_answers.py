@@ -83,8 +83,7 @@ def details(result: Tuning) -> list[Block]:
     blocks += [*scores.by_term(result.rules), *scores.about_leads(result.leads)]
     for place, one in enumerate(result.rules, start=1):
         sentences = [f"{_on_target(one, result)} {_standing(one)}".strip()]
-        if one.misses:
-            sentences.append(_missed(one) if one.feasible else f"This is its nearest miss: {_missed(one)}")
+        sentences += filter(None, [shortfall(one)])
         if one.searched:
             sentences.append(_region(one))
         blocks.append(Heading(f"Rule {place}: {described(one.rule)}{_closing(one, result)}"))
@@ -94,6 +93,13 @@ def details(result: Tuning) -> list[Block]:
         if table := look_up(one.rule):
             blocks.append(table)
     return blocks
+
+
+def shortfall(one: TunedRule) -> str:
+    """The constraints that it misses, if any."""
+    if not one.misses:
+        return ""
+    return _missed(one) if one.feasible else f"This is its nearest miss: {_missed(one)}"
 
 
 def footing(result: Tuning) -> str:

@@ -1,17 +1,14 @@
 """``seaquota index``."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
-from cases.io.log import UNUSED, columns_read
+from cases.io.log import UNUSED
 from cases.io.tables.cells import Heading
 from cases.io.tables.roles import kind_of
-from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag
@@ -23,8 +20,6 @@ if TYPE_CHECKING:
     import pandas
 
     from policies.assessment.surveys.hauls import Hauls, IndexSeries
-    from policies.assessment.surveys.standardise import Standardisation
-    from policies.assessment.surveys.trends import Agreement, Regression
 
 _TERMS = "site", "month", "region", "gear"
 
@@ -78,7 +73,7 @@ def index(
     """
     from cases.render.table_files import write_rows
     from cases.topics.surveys.data import read_habitat, read_hauls
-    from cases.topics.surveys.figures import plot_indices
+    from cases.topics.surveys.index_answers import answer_of
     from policies.assessment.surveys.standardise import standardise
 
     outputs = Outputs(exports, ["indices"])
@@ -115,15 +110,10 @@ def index(
     is_rate = any(kind_of(Heading.of(heading)) == "index" for heading, role in columns.items() if role == "count")
     if hauls.effort is None and not is_rate:
         notes.append("There is no effort column, so every haul counts as one unit. Name it with --effort.")
-    notes += result.warnings
-    if json:
-        terminal.show_json(_fields(result) | {"terms": _terms(hauls), "columns": columns, "warnings": notes})
-    else:
-        _show(result, _terms(hauls))
-        terminal.say(columns_read(columns), style="dim")
-    shared.conclude(notes, result.converged)
+    told = answer_of(result, _terms(hauls))
+    told.reading(columns).give(notes, json)
     outputs.write(out, write_rows, lambda: _for_assess(written))
-    outputs.export(result.to_dataframe, {"indices": plot_indices}, result)
+    outputs.export(told.rows, told.figures)
 
 
 def _terms(hauls: "Hauls") -> list[str]:
@@ -139,95 +129,3 @@ def _for_assess(series: Sequence["IndexSeries"]) -> "pandas.DataFrame":
         columns[own.name] = pandas.Series(own.values, own.years)
         columns[f"se {own.name}" if one.name else "se"] = pandas.Series(own.standard_errors, own.years)
     return pandas.DataFrame(columns).sort_index().rename_axis("year").reset_index()
-
-
-def _fields(result: "Standardisation") -> dict[str, Any]:
-    tests = {
-        key: [asdict(one) | {"significant": one.significant} for one in getattr(result, key)]
-        for key in ("trends", "differences", "habitat")
-    }
-    lists = {key: [*map(asdict, getattr(result, key))] for key in ("years", "series", "left_out", "raw_mean", "gears")}
-    first = result.series[0]
-    model = {
-        "model": "negative_binomial" if first.power is None else "tweedie",
-        "alpha": first.alpha,
-        "power": first.power,
-    }
-    return {**lists, **tests, **model, "slopes": result.slopes, "converged": result.converged}
-
-
-def _where(one: "Regression | Agreement") -> str:
-    return " ".join(filter(None, (one.gear, one.region))) or "All"
-
-
-def _show(result: "Standardisation", terms: list[str]) -> None:
-    first = result.years[0]
-    last = result.years[-1]
-    name = result.series[0].gear
-    moving = []
-    for test in result.trends:
-        if test.significant:
-            direction = "rises" if test.slope > 0 else "falls"
-            moving.append(f"{direction} in {_where(test)}" if len(result.trends) > 1 else direction)
-    trend = "No trend is beyond chance." if result.trends else ""
-    if moving:
-        trend = f"It {words.listed(moving)}, beyond chance."
-    subject = f"The {name} index" if name else "The index"
-    shared.lead(
-        f"{subject} is {last.index:.2f} in {last.year}, where {first.year} is 1. {trend}".rstrip(), result.converged
-    )
-    for one in result.series:
-        rows = [
-            [
-                str(own.year),
-                words.figure(own.index, 3),
-                f"{words.figure(own.lower, 3)} to {words.figure(own.upper, 3)}",
-                words.figure(own.raw / one.years[0].raw, 3),
-                f"{own.hauls:,}",
-            ]
-            for own in one.years
-        ]
-        spread = f"alpha {one.alpha:.3f}" if one.power is None else f"{one.alpha:.3g}, power {one.power:.2f}"
-        title = f"{one.name or 'The whole survey'} (dispersion {spread})"
-        terminal.show_table(["Year", "Index", "95% interval", "Raw mean", "Hauls"], rows, title, names=1)
-    if result.left_out:
-        rows = [
-            [" ".join(filter(None, (one.gear, one.region, one.term, one.level))), f"{one.hauls:,}"]
-            for one in result.left_out
-        ]
-        terminal.show_table(["Level", "Hauls"], rows, "Left out, since nothing was caught", names=1)
-
-    _show_tests(
-        result.trends,
-        "Trends",
-        "Change a year",
-        [(_where(one), f"{math.expm1(one.slope):+.1%}") for one in result.trends],
-    )
-    pairs = [(f"{_where(one)} over {one.term}", words.figure(math.exp(one.slope), 3)) for one in result.differences]
-    _show_tests(result.differences, "Regions", "Ratio of catch rates", pairs)
-    pairs = [(f"{_where(one)} on {one.term}", words.figure(one.slope, 3)) for one in result.habitat]
-    _show_tests(result.habitat, "Habitat", "Slope of the log index", pairs)
-    if agreements := (*result.raw_mean, *result.gears):
-        rows = [
-            [f"{_where(one)} with {one.other}", f"{one.first_year}-{one.last_year}", f"{one.correlation:.2f}"]
-            for one in agreements
-        ]
-        terminal.show_table(["Index", "Years", "Correlation"], rows, "Agreement, in logs", names=1)
-    model = "negative binomial" if result.series[0].power is None else "Tweedie"
-    terminal.say(
-        f"A {model} model of {words.listed(terms)}.",
-        "Each interval is for that year against the mean of all years. Tests take the years as independent.",
-        style="dim",
-    )
-
-
-def _show_tests(tests: Sequence["Regression"], title: str, heading: str, effects: list[tuple[str, str]]) -> None:
-    if tests:
-        rows = [
-            [*effect, f"{one.p:.2g}", "yes" if one.significant else "no"]
-            for one, effect in zip(tests, effects, strict=True)
-        ]
-        title += f": significant below p = {tests[0].threshold:.2g}"
-        if tests[0].threshold < 0.05:
-            title += " (Bonferroni)"
-        terminal.show_table(["Index", heading, "p", "Significant"], rows, title, names=1)

@@ -1,14 +1,12 @@
 """``seaquota ratio``."""
 
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Group, Parameter
 
 from cases.io.files import FileError
-from cases.io.log import columns_read
-from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag
@@ -17,7 +15,7 @@ from cases.topics.common.outputs import ExportFlags, Outputs
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
-    from policies.assessment.surveys.ratio import DensityRatios, YearRatio
+    from policies.assessment.surveys.ratio import DensityRatios
     from policies.rules.base import Rule
 
 _RULE = Group("Next year's effort", sort_key=2)
@@ -82,7 +80,7 @@ def ratio(
         effort: This year's effort.
     """
     from cases.topics.surveys.data import read_counts
-    from cases.topics.surveys.figures import plot_ratios
+    from cases.topics.surveys.ratio_answers import answer_of, fields
     from policies.assessment.surveys.ratio import density_ratio
 
     outputs = Outputs(exports, ["ratios"])
@@ -107,23 +105,10 @@ def ratio(
         notes.append(
             "The rule closes the fishery. Without a floor, a rule that multiplies effort never opens it again."
         )
-    if json:
-        by_species = [{"name": name, "years": [*map(asdict, years)]} for name, years in result.species.items()]
-        facts = {
-            "sites": result.sites,
-            "young_until": result.young_until,
-            "replicates": replicates,
-            "seed": seed,
-            "converged": True,  # means and a fixed number of resamples: nothing here iterates
-            "columns": counts.columns,
-            "warnings": notes,
-        }
-        terminal.show_json({"years": [*map(asdict, result.years)], "species": by_species, "advice": advice, **facts})
-    else:
-        _show(result, chosen, advice)
-        terminal.say(columns_read(counts.columns), style="dim")
-    terminal.warn(*notes)
-    outputs.export(result.to_dataframe, {"ratios": plot_ratios}, result)
+    told = answer_of(result, chosen, advice)
+    told = told._replace(details=partial(fields, result, advice, replicates=replicates, seed=seed))
+    told.reading(counts.columns).give(notes, json)
+    outputs.export(told.rows, told.figures)
 
 
 def _rule(case: Path | None, stated: dict[str, Any], effort: float | None, notes: list[str]) -> "Rule | None":
@@ -165,53 +150,3 @@ def _advice(result: "DensityRatios", rule: "Rule", effort: float | None) -> dict
         "effort": None if effort is None else then,
         "change_percent": 100 * (then / now - 1) if now else None,
     }
-
-
-def _cell(one: "YearRatio") -> list[str]:
-    span = (
-        ""
-        if one.lower is None or one.upper is None
-        else f"{words.figure(one.lower, 2)} to {words.figure(one.upper, 2)}"
-    )
-    return ["none" if one.ratio is None else f"{one.ratio:.2f}", span]
-
-
-def _show(result: "DensityRatios", rule: "Rule | None", advice: dict[str, Any] | None) -> None:
-    from cases.topics.rules.answers import described, number
-    from policies.assessment.fitting.samples import some
-
-    last = result.years[-1]
-    action = ""
-    value, span = _cell(last)
-    interval = f" (95%: {span})" if span else ""
-    seen = f"In {last.year} the density outside was {value} of that inside{interval}."
-    if rule and advice:
-        change = advice["change_percent"]
-        moved = "" if change is None else f"{abs(change):.1f}% {'more' if change > 0 else 'less'} than in {last.year}"
-        effort = "" if advice["effort"] is None else number(advice["effort"])
-        setting = ", ".join(filter(None, (effort, moved)))
-        action = f"The {described(rule).lower()} sets effort in {advice['year']} at {setting}."
-    young = "The reserve may be too young for the ratio to be trusted." if last.year <= result.young_until else ""
-    terminal.say(f"There is no ratio for {last.year}." if last.ratio is None else seen, action, young, style="bold")
-
-    rows = [
-        [
-            f"{one.year}*" if one.year <= result.young_until else str(one.year),
-            *_cell(one),
-            *("" if mean is None else words.figure(mean, 3) for mean in (one.outside, one.inside)),
-            f"{one.sites_outside}, {one.sites_inside}",
-        ]
-        for one in result.years
-    ]
-    title = "All species, each scaled by its mean density inside" if result.species else ""
-    terminal.show_table(["Year", "Ratio", "95% interval", "Outside", "Inside", "Sites out, in"], rows, title, names=1)
-    if result.species:
-        rows = [[name, *_cell(years[-1])] for name, years in result.species.items()]
-        terminal.show_table(["Species", "Ratio", "95% interval"], rows, f"By species, in {last.year}", names=1)
-    inside, outside = (some((site for site, own in result.sites.items() if own == side), 40) for side in (True, False))
-    terminal.say(
-        f"Inside: {inside}. Outside: {outside}.",
-        "* The stock inside is taken to be still rebuilding." if result.years[0].year <= result.young_until else "",
-        "Intervals come from resampling whole sites, and are wide where sites are few.",
-        style="dim",
-    )

@@ -87,6 +87,7 @@ class GrowthFit(Result):
     warnings: tuple[str, ...]
     _pairs: tuple[Floats, Floats] = field(repr=False)
     _year: int | None = field(default=None, repr=False)  # that of `stock`, if it is the one after the last catch
+    _data: Broods | CatchSeries | None = field(default=None, repr=False)
 
     @property
     def best(self) -> FittedGrowth:
@@ -134,6 +135,12 @@ class GrowthFit(Result):
                 for one in self.models
             ]
         )
+
+
+def data_of(fit: GrowthFit) -> Broods | CatchSeries:
+    """What was fitted."""
+    assert fit._data is not None
+    return fit._data
 
 
 def observed_pairs(fit: GrowthFit) -> tuple[Floats, Floats]:
@@ -220,6 +227,7 @@ def fit_growth(
         warnings=(),
         _pairs=pairs,
         _year=None if isinstance(data, Broods) or is_old else year_of_advice(data),
+        _data=data,
     )
     return replace(result, warnings=tuple(_warnings(result, found, rivals, capped)))
 

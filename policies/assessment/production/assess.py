@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -60,6 +60,7 @@ class Assessment(ProductionResult):
     aic: float
     _fitted: Fitted = field(repr=False)
     _fits: Floats = field(repr=False)  # the best, and then the bootstrap's
+    _options: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def operating_model(self) -> TwoPatchModel:
         """The fitted stock and its past catches, for `evaluate` and `tune` to carry on from."""
@@ -83,6 +84,11 @@ class Assessment(ProductionResult):
 def fit_of(result: Assessment) -> Fitted:
     """The best fit behind `result`."""
     return result._fitted
+
+
+def options_of(result: Assessment) -> dict[str, Any]:
+    """The intervals, replicates, seed and peels that `assess` was given."""
+    return result._options
 
 
 def bootstrap_count(result: Assessment) -> int:
@@ -186,6 +192,7 @@ def assess(
         _paths=curves.paths(series.catch, density),
         _fitted=fitted,
         _fits=fits,
+        _options={"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels},
     )
 
 

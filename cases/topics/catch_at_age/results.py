@@ -1,8 +1,8 @@
-"""The brief's part on a catch-at-age assessment."""
+"""A catch-at-age assessment as an answer, and as a part of the brief."""
 
 import math
-from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,20 +10,34 @@ from cases.render.brief.parts import Part, Picture, settings
 from cases.render.layout import Listing
 from cases.topics.catch_at_age import answers as ages
 from cases.topics.catch_at_age import figures as age_figures
+from cases.topics.common.answer import Answer
 from cases.topics.production.answers import in_brackets, number, probability, span
+from cases.topics.production.results import refitted
 from policies.assessment.catch_at_age.advice import TARGET
-from policies.assessment.catch_at_age.assess import AgeAssessment, first_deviation, log_error
+from policies.assessment.catch_at_age.assess import AgeAssessment, assess_ages, first_deviation, log_error
+from sdp.core.types import Progress, silent
 
 _LIMIT = 0.2  # a low depletion
 
 
-def part(result: AgeAssessment, refitted: Callable[..., AgeAssessment | None]) -> Part:
-    """The `result`, beside the same data `refitted` in other configurations and with other natural mortalities."""
+def answer_of(result: AgeAssessment) -> Answer:
+    """All that is said of `result`."""
+    verdict = ages.verdict(result)
+    told = Answer.of(result, verdict, ages.tables(result), ages.footing(result), ages.fields, age_figures.FIGURES)
+    return told.reading({}, result.data.warnings)
+
+
+def part_of(result: AgeAssessment, progress: Progress = silent) -> Part:
+    """The `result`, beside the same data in other configurations and with other natural mortalities."""
+
+    def varied(**changes: Any) -> Any:
+        changes["first_deviation"] = first_deviation(result)  # its default would move with the rest
+        return refitted(partial(assess_ages, result.data, progress=progress), result.model, changes)
+
     status, *others = ages.tables(result)
     unit = f" {result.data.unit}".rstrip()
     chosen = result.model.configuration
     several = len(result.data.areas) > 1
-    varied = partial(refitted, first_deviation=first_deviation(result))  # its default would move with the rest
     rivals = {name: result if name == chosen else varied(configuration=name) for name in ages.CONFIGURATIONS if several}
     named = {ages.CONFIGURATIONS[name]: one for name, one in rivals.items()} or {"As stated": result}
     for factor in () if result.model.estimate_mortality else (0.8, 1.25):

@@ -1,6 +1,8 @@
-"""The brief that `advise` writes."""
+"""The advice on one stock as an answer, and as a brief."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from cases.render.brief import page
@@ -8,6 +10,7 @@ from cases.render.brief.parts import Part, Picture, Piece
 from cases.topics.advice import answers
 from cases.topics.advice.figures import drawings
 from cases.topics.brief import record
+from cases.topics.common.answer import Answer
 from cases.topics.production import answers as production
 from cases.topics.state_space import answers as bayes
 from policies.advice.result import StockAdvice
@@ -24,6 +27,35 @@ _CAPTIONS = {
 }
 
 
+def answer_of(advice: StockAdvice) -> Answer:
+    """All that is said of `advice`. A fallback is an answer too, though its JSON says that nothing converged."""
+    words = answers.verdict(advice), [*answers.blocks(advice)], answers.footing(advice)
+    details = partial(answers.fields, advice)
+    told = Answer(*words, {"warnings": advice.warnings}, advice.to_dataframe, drawings(advice), details)
+    return told.reading(advice.data.columns, advice.data.warnings)
+
+
+def part_of(advice: StockAdvice) -> Part:
+    """The whole of its brief."""
+    ahead, *pictures = (Picture(draw, _CAPTIONS[name]) for name, draw in drawings(advice).items())
+    status: list[Piece] = []
+    accuracy: list[Piece] = []
+    if isinstance(advice.fit, BayesianAssessment):
+        status = [bayes.status_table(advice.fit)] if advice.fit.supported else []
+        accuracy = [bayes.footing(advice.fit), *production.fit_tables(advice.fit), bayes.hindcast_table(advice.fit)]
+    return Part(
+        topic="Advice",
+        recommendation=" ".join([answers.verdict(advice), answers.fallback_rule(advice), answers.standing(advice)]),
+        seed=getattr(advice.fit, "seed", None),
+        gain=[answers.course_table(advice)] if advice.courses else (),
+        risk=[ahead, answers.path_table(advice)] if advice.courses else (),
+        look_up=[answers.look_up_table(advice)] if advice.look_up else (),
+        figures=[*status, *pictures] if advice.courses else [ahead, *status, *pictures],
+        assumptions=[answers.precaution_table(advice), answers.prior_table(advice), answers.footing(advice)],
+        accuracy=accuracy,
+    )
+
+
 def brief_page(
     advice: StockAdvice,
     title: str,
@@ -34,22 +66,6 @@ def brief_page(
     progress: Progress,
 ) -> tuple[str, list[str]]:
     """The page for `advice`, which `command` made from `files`, and any warnings from drawing it."""
-    ahead, *pictures = (Picture(draw, _CAPTIONS[name]) for name, draw in drawings(advice).items())
-    status: list[Piece] = []
-    accuracy: list[Piece] = []
-    if isinstance(advice.fit, BayesianAssessment):
-        status = [bayes.status_table(advice.fit)] if advice.fit.supported else []
-        accuracy = [bayes.footing(advice.fit), *production.fit_tables(advice.fit), bayes.hindcast_table(advice.fit)]
-    part = Part(
-        topic="Advice",
-        recommendation=" ".join([answers.verdict(advice), answers.fallback_rule(advice), answers.standing(advice)]),
-        seed=seed,
-        gain=[answers.course_table(advice)] if advice.courses else (),
-        risk=[ahead, answers.path_table(advice)] if advice.courses else (),
-        look_up=[answers.look_up_table(advice)] if advice.look_up else (),
-        figures=[*status, *pictures] if advice.courses else [ahead, *status, *pictures],
-        assumptions=[answers.precaution_table(advice), answers.prior_table(advice), answers.footing(advice)],
-        accuracy=accuracy,
-    )
+    part = replace(part_of(advice), seed=seed)
     to_repeat = record.of_run(command, record.checksums_of(files), advice.data.columns, [part])
     return page.laid_out(title, [part], notes, to_repeat, progress)

@@ -1,20 +1,31 @@
-"""The brief's part on a production model."""
+"""A production model's assessment as an answer, and as a part of the brief."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from cases.render import words
 from cases.render.brief.parts import Part, Picture, Piece, settings
 from cases.render.layout import Listing
+from cases.topics.common.answer import Answer
 from cases.topics.production import answers as production
 from cases.topics.production.answers import in_brackets, number, span
-from cases.topics.production.figures import plot_fit, plot_kobe, plot_projections
-from policies.assessment.production.assess import Assessment
+from cases.topics.production.figures import FIGURES, plot_fit, plot_kobe, plot_projections
+from policies.assessment.production.assess import Assessment, assess, options_of
 from policies.assessment.production.model import KINDS
+from sdp.core.errors import InputError
+from sdp.core.types import Progress, silent
 
 _GREEN = 0.6  # the least probability of the Kobe green zone for a catch to be named
+
+
+def answer_of(result: Assessment) -> Answer:
+    """All that is said of `result`."""
+    verdict = production.verdict(result)
+    told = Answer.of(result, verdict, production.tables(result), production.footing(result), production.fields, FIGURES)
+    return told.reading(result.series.columns, result.series.warnings)
 
 
 def _lead(result: Assessment) -> str:
@@ -76,17 +87,32 @@ def _rival_row(kind: str, one: Assessment | None) -> list[str]:
     ]
 
 
-def part(result: Assessment, options: dict[str, Any], refitted: Callable[..., Assessment | None]) -> Part:
-    """The `result` of `assess` with those `options`, beside the same data `refitted` under the other curves."""
-    # The rivals' intervals are by profile likelihood, and only the curve may differ between the rows.
-    own = refitted() if options.get("intervals") == "bootstrap" else result
-    rows = [_rival_row(kind, own if kind == result.model.kind else refitted(kind=kind, shape=None)) for kind in KINDS]
+def refitted(fit: Callable[[Any], Any], model: Any, changes: dict[str, Any]) -> Any:
+    """The `fit` of `model` with those `changes`, or None if the data do not allow it."""
+    try:
+        found = fit(replace(model, **changes))
+    except InputError:
+        return None
+    return found if found.converged else None
+
+
+def part_of(result: Assessment, progress: Progress = silent) -> Part:
+    """The `result`, beside the same data under the other curves."""
+
+    def under(kind: Any) -> Assessment | None:
+        """The rivals' intervals are by profile likelihood, and only the curve may differ between the rows."""
+        if kind == result.model.kind and options_of(result)["intervals"] == "profile":
+            return result
+        changes = {} if kind == result.model.kind else {"kind": kind, "shape": None}
+        return refitted(partial(assess, result.series, replicates=0, peels=0, progress=progress), result.model, changes)
+
+    rows = [_rival_row(kind, under(kind)) for kind in KINDS]
     projections: list[Piece] = [production.projection_table(result)] if result.projections else []
     return Part(
         topic="Assessment",
         recommendation=f"{_lead(result)} {production.verdict(result)}",
         converged=result.converged,
-        seed=options.get("seed", 1),
+        seed=options_of(result)["seed"],
         warnings=result.warnings,
         gain=[_alternative(result)],
         risk=[
@@ -110,6 +136,6 @@ def part(result: Assessment, options: dict[str, Any], refitted: Callable[..., As
             Picture(partial(plot_kobe, result), "The stock's path. Lower right is a healthy stock, lightly fished."),
             Picture(partial(plot_projections, result), "The stock under each steady catch."),
         ],
-        assumptions=[production.footing(result, options), settings("The model", {"": result.model})],
+        assumptions=[production.footing(result), settings("The model", {"": result.model})],
         accuracy=["The fit converged.", *production.fit_tables(result)],
     )

@@ -1,21 +1,38 @@
-"""The brief's part on a cohort assessment."""
+"""A cohort assessment as an answer, and as a part of the brief."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 from cases.render.brief.parts import Part, Picture, settings
-from cases.render.layout import Listing
+from cases.render.layout import Block, Listing
 from cases.topics.cohorts import answers, figures
+from cases.topics.common.answer import Answer
 from cases.topics.production.answers import in_brackets, number, probability
 from policies.assessment.cohorts.assess import CohortAssessment, assess_cohorts, workings
 from sdp.core.errors import InputError
-from sdp.core.types import Progress
+from sdp.core.types import Progress, silent
 
 _ONE_CHANGE = "Each row changes only the thing that it names. The stock and any estimated reference points follow."
 
 
-def part(result: CohortAssessment, progress: Progress) -> Part:
+def answer_of(result: CohortAssessment) -> Answer:
+    """All that is said of `result`."""
+    blocks: list[Block] = [
+        answers.status(result),
+        answers.options_table(result),
+        answers.points_table(result),
+        answers.years_table(result),
+        answers.parameters_table(result, "catch multiplier", "True catch over reported"),
+        answers.sources_table(result),
+        answers.retrospective(result),
+    ]
+    told = Answer.of(result, answers.action(result), blocks, answers.footing(result), answers.fields, figures.FIGURES)
+    told = told.reading(result.data.columns, result.data.warnings)
+    return told._replace(sources=f"{answers.files_read(result)} {told.sources}".strip())
+
+
+def part_of(result: CohortAssessment, progress: Progress = silent) -> Part:
     """The `result`, beside the same data under other natural mortalities and another F at the oldest age."""
     unit = in_brackets(result.data.unit)
     named = {"As stated": result, **dict(_rivals(result, progress))}

@@ -1,20 +1,23 @@
-"""The brief's part on whether old spawners justify a reserve."""
+"""Whether old spawners justify a reserve, as an answer and as a part of the brief."""
 
 from functools import partial
-from typing import Any
 
 from cases.render import words
 from cases.render.brief.parts import Part, Picture, settings
-from cases.topics.common.case import Case
+from cases.topics.common.answer import Answer
 from cases.topics.portfolio import answers as portfolios
-from cases.topics.portfolio import solving
 from cases.topics.portfolio.figures import plot_policies
 from policies.operating.portfolio.comparison import MOBILE, NO_RESERVE, SEDENTARY, PolicyComparison
 
 
-def portfolio_part(case: Case, how: dict[str, Any]) -> Part:
-    """Steady fishing with and without the case's reserve."""
-    result = solving.compared(case, **how)
+def answer_of(result: PolicyComparison) -> Answer:
+    """All that is said of `result`."""
+    said = portfolios.verdict(result), portfolios.tables(result), portfolios.footing(result)
+    return Answer.of(result, *said, portfolios.fields, {"policies": plot_policies})
+
+
+def part_of(result: PolicyComparison) -> Part:
+    """Steady fishing with and without the reserve."""
     equal, best = portfolios.tables(result)
     return Part(
         topic="Old spawners and a reserve",
@@ -25,7 +28,7 @@ def portfolio_part(case: Case, how: dict[str, Any]) -> Part:
         gain=["The alternative to a reserve is to fish less everywhere.", equal],
         risk=["Risk is the chance of ever being below 20% of the unfished spawning biomass, in 100 years.", best],
         figures=[Picture(partial(plot_policies, result), "Catch, risk and recruitment, with and without the reserve.")],
-        assumptions=[] if case.rules else [settings("The stock", {"": result.model})],
+        assumptions=[settings("The stock", {"": result.model})],
         accuracy=[portfolios.footing(result)],
     )
 

@@ -14,7 +14,6 @@ from cases.io.tables.dialect import Dialect
 from cases.io.tables.series.catches import list_stocks
 from cases.io.tables.series.catches import read_catches as _read_catches
 from cases.topics.advice.figures import plot_advice
-from cases.topics.brief.assembly import write_report
 from cases.topics.catch_at_age.data import read_ages as _read_ages
 from cases.topics.catch_at_age.figures import plot_age_fits, plot_index_fits, plot_spawning
 from cases.topics.cohorts.data import read_cohorts as _read_cohorts
@@ -120,6 +119,8 @@ from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve, migration_bound
 from sdp.simulation.simulate import Simulation, simulate
 from sdp.solvers import advise, compare_reserves, plan_reserve, solve
+
+from ._results import write_report
 
 __version__ = version()
 

@@ -46,6 +46,8 @@ def reproduce(
     """
     import pandas
 
+    from cases.studies.common import Told
+
     module = importlib.import_module(f"cases.studies.{study.replace('-', '_')}")
     notes = list[str]()
     names = [f"{study}-{name}" for name in module.FIGURES]
@@ -71,8 +73,9 @@ def reproduce(
         given["saved"] = saved
         result = module.run(progress, **{key: given[key] for key in module.OPTIONS if key in given})
 
+    said: Told = result.told()
     told = Answer(
-        *result.told(),
+        *said,
         fields={"converged": result.converged, "warnings": ()},
         rows=lambda: pandas.DataFrame(result.rows()),
         figures=dict(zip(names, result.figures(), strict=True)),

@@ -4,15 +4,14 @@ import functools
 import inspect
 import math
 import textwrap
-import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, ParamSpec
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 import numpy as np
 
 from cases.io.files import Location, writing
-from cases.render.fonts import find_fonts
+from cases.render.fonts import find_fonts, render
 from cases.render.words import plain
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -85,9 +84,9 @@ def new_figure(
     rows: int, columns: int, size: tuple[float, float], ax: "Axes | None" = None, **layout: Any
 ) -> tuple["Figure", Any]:
     """A figure and its ``axes[row, column]``, each of about `size` inches. Given `ax`, the figure is a spare one."""
-    from matplotlib.figure import Figure
+    from cases.render.shown_figure import ShownFigure
 
-    figure = Figure(figsize=(size[0] * columns + 0.8, size[1] * rows + 0.6), layout="constrained")
+    figure = ShownFigure(figsize=(size[0] * columns + 0.8, size[1] * rows + 0.6), layout="constrained")
     if ax is None:
         return figure, figure.subplots(rows, columns, squeeze=False, **layout)
     if rows * columns > 1:
@@ -153,10 +152,3 @@ def save(figure: "Figure", path: Location, *, overwrite: bool = False) -> None:
     """Write `figure` to `path`, in the format that its ending names."""
     with writing(path, SUFFIXES, overwrite) as file:
         render(figure, file, format=Path(path).suffix.lower()[1:], dpi=150)
-
-
-def render(figure: "Figure", file: BinaryIO, **options: Any) -> None:
-    """Write `figure` to `file`, with no warning for each missing letter. It had one for them all when drawn."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(file, **options)

@@ -4,8 +4,8 @@ import functools
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from cases.render import words
 
@@ -18,6 +18,23 @@ _PLAIN_FACES = ("sans", "gothic", "hei", "meiryo")  # those that go with the fig
 
 class FontWarning(UserWarning):
     """A figure has letters that no installed font can draw."""
+
+
+def render(figure: "Figure", file: BinaryIO, **options: Any) -> None:
+    """Write `figure` to `file`."""
+    with drawing_warnings() as caught:
+        figure.savefig(file, **options)
+    for one in caught:
+        warnings.warn(one.message, stacklevel=2)
+
+
+@contextmanager
+def drawing_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    """Gather those of drawing, but for one on each missing letter. A figure has one for them all."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FontWarning)
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield caught
 
 
 def find_fonts(figure: "Figure | Axes") -> None:

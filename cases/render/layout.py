@@ -1,5 +1,6 @@
 """Tables as a person reads them, in a terminal, a page or a file."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from cases.render import words
@@ -47,6 +48,13 @@ class Layout(NamedTuple):
     key: Column  # what is looked up
     panels: list[Panel]
     notes: list[str]
+
+    def listings(self) -> Iterator[Listing]:
+        """Each panel as a table, beside the key."""
+        for panel in self.panels:
+            columns = [self.key, *panel.columns]
+            rows = [*map(list, zip(*map(Column.cells, columns), strict=True))]
+            yield Listing([column.heading for column in columns], rows, panel.title)
 
 
 class Heading(NamedTuple):

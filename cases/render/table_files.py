@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from cases.io.files import FileError, Location, check_target, writing
 from cases.render import words
-from cases.render.layout import Column, Layout
+from cases.render.layout import Layout
 
 if TYPE_CHECKING:
     import pandas
@@ -100,12 +100,9 @@ def _csv(layout: Layout) -> bytes:
 
 def _markdown(layout: Layout) -> bytes:
     blocks = [f"# {_escaped(layout.title)}"]
-    for panel in layout.panels:
-        columns = [layout.key, *panel.columns]
-        rows = [[_escaped(column.heading) for column in columns]]
-        rows += [list(row) for row in zip(*map(Column.cells, columns), strict=True)]
-        blocks += [f"## {_escaped(panel.title)}"] if panel.title else []
-        blocks.append(_piped(rows))
+    for table in layout.listings():
+        blocks += [f"## {_escaped(table.title)}"] if table.title else []
+        blocks.append(_piped([[*map(_escaped, table.headings)], *table.rows]))
     blocks += [_escaped(" ".join(layout.notes))] if layout.notes else []
     return ("\n\n".join(blocks) + "\n").encode()
 

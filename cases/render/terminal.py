@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from cases.render.layout import Block, Column, Heading, Layout, Listing
+from cases.render.layout import Block, Heading, Layout, Listing
 from cases.render.words import plain
 from sdp.core.types import Progress, silent
 
@@ -96,11 +96,7 @@ def show(*blocks: Block, footing: str = "") -> None:
 
 def show_layout(layout: Layout) -> None:
     """Print a look-up table's panels and notes."""
-    for panel in layout.panels:
-        columns = [layout.key, *panel.columns]
-        show_table([column.heading for column in columns], zip(*map(Column.cells, columns), strict=True), panel.title)
-    if layout.notes:
-        say(*layout.notes, style="dim")
+    show(*layout.listings(), footing=" ".join(layout.notes))
 
 
 def show_json(answer: dict[str, Any]) -> None:

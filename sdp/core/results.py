@@ -1,16 +1,20 @@
 """What every result shares."""
 
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
-from html import escape
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_answer_of: Callable[["Result"], Any] | None = None
 
 
 class Result:
-    """A dataclass that has a data frame. A notebook shows its single figures, its warnings and that frame."""
+    """A dataclass that prints as its command's answer, shows itself in a notebook, and has figures and a data frame."""
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """Its figures in a row."""
@@ -18,14 +22,28 @@ class Result:
 
         return pandas.DataFrame([single_figures(self)])
 
-    def _repr_html_(self) -> str:
-        figures = single_figures(self).items()
-        single = "; ".join(
-            f"{name} {value:.6g}" if isinstance(value, float) else f"{name} {value}" for name, value in figures
-        )
-        notes = "".join(f"<p><b>Warning:</b> {escape(text)}</p>" for text in getattr(self, "warnings", ()))
-        table = self.to_dataframe().to_html(index=False, max_rows=20, max_cols=16, float_format="{:.6g}".format)
-        return f'<div class="tex2jax_ignore"><p><b>{type(self).__name__}</b>: {escape(single)}</p>{notes}{table}</div>'
+    def plot(self, name: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        """Its main figure, or another.
+
+        Args:
+            name: One of those that its command's ``--figures`` writes, in any letter case. A wrong one lists them.
+            ax: The axes to draw in, for a figure of one panel.
+        """
+        if _answer_of is None:
+            raise ImportError("Import seaquota to draw a result.")
+        return _answer_of(self).plot(name, ax)
+
+    def __str__(self) -> str:
+        return _answer_of(self).text() if _answer_of else repr(self)
+
+    def _repr_html_(self) -> str | None:
+        return _answer_of(self).html() if _answer_of else None
+
+
+def show_results_by(answer_of: Callable[[Result], Any]) -> None:
+    """Have results show themselves by what `answer_of` makes of them, since nothing here prints or plots."""
+    global _answer_of
+    _answer_of = answer_of
 
 
 def single_figures(result: Any, within: str = "") -> dict[str, Any]:

@@ -5,7 +5,6 @@ import io
 import json
 import math
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
@@ -13,13 +12,13 @@ from importlib.resources import files
 from rich.cells import cell_len
 
 from cases.render.brief.parts import Calculator, Part, Picture, Piece, Verbatim
-from cases.render.figures import render
-from cases.render.fonts import FontWarning
-from cases.render.layout import Column, Heading, Layout, Listing
+from cases.render.fonts import drawing_warnings
+from cases.render.layout import Heading, Layout, Listing
 from cases.render.words import plain
 from sdp.core.types import Progress
 
 _SECTIONS = {
+    "details": "The result",
     "gain": "What it gains",
     "risk": "The risk",
     "rivals": "If each rival model is the true one",
@@ -47,8 +46,7 @@ def laid_out(
         return _piece(Heading(part.topic)) if several else ""
 
     sections: dict[str, tuple[str, str]] = {}
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", FontWarning)
+    with drawing_warnings() as caught:
         for key, heading in _SECTIONS.items():
             progress("Laying out the page", len(sections), len(_SECTIONS))
             having = [one for one in parts if getattr(one, key)]
@@ -89,6 +87,14 @@ def laid_out(
     return page, of_drawing
 
 
+def for_notebook(lead: str, cautions: Sequence[str], pieces: Sequence[Piece]) -> str:
+    """An answer as a piece of a notebook's page. Its classes keep dollar signs from being read as formulas."""
+    notes = "".join(f"<p><b>Warning:</b> {_text(text)}</p>" for text in cautions)
+    style = "<style>.seaquota .name { text-align: left } .seaquota .caption { font-weight: bold }</style>"
+    body = _lead(lead) + notes + "".join(map(_piece, pieces))
+    return f'<div class="seaquota tex2jax_ignore mathjax_ignore">{style}{body}</div>'
+
+
 def _cautions(kind: str, texts: Sequence[str]) -> str:
     listed = _piece(list(dict.fromkeys(texts)))
     return f'<div class="{kind}" role="note"><h3>Warnings</h3>{listed}</div>' if texts else ""
@@ -114,11 +120,12 @@ def _piece(piece: Piece) -> str:
         case Listing():
             return "".join(map(_table, _narrowed(piece))) if piece.rows else ""
         case Layout():
-            return "".join(map(_piece, _panels(piece)))
+            tables = (table._replace(title=table.title or piece.title) for table in piece.listings())
+            return "".join(map(_piece, [*tables, " ".join(piece.notes)]))
         case Picture(draw, caption):
             figure = draw()
             image = io.BytesIO()
-            render(figure, image, format="png", dpi=140, metadata={"Software": None})
+            figure.savefig(image, format="png", dpi=140, metadata={"Software": None})
             source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
             picture = f'<img src="{source}" alt="{_text(caption)}" width="{96 * figure.get_figwidth():.0f}">'
             return f"<figure>{picture}<figcaption>{_text(caption)}</figcaption></figure>\n"
@@ -129,14 +136,6 @@ def _piece(piece: Piece) -> str:
         case str():
             return f"<p>{_text(piece)}</p>\n" if piece else ""
     return f"<ul>{''.join(f'<li>{_text(line)}</li>' for line in piece)}</ul>\n" if piece else ""
-
-
-def _panels(layout: Layout) -> Iterator[Piece]:
-    for panel in layout.panels:
-        columns = [layout.key, *panel.columns]
-        rows = [*map(list, zip(*map(Column.cells, columns), strict=True))]
-        yield Listing([column.heading for column in columns], rows, panel.title or layout.title)
-    yield " ".join(layout.notes)
 
 
 def _narrowed(table: Listing) -> Iterator[Listing]:

@@ -44,6 +44,7 @@ class Part:
     converged: bool = True
     seed: int | None = None
     warnings: Sequence[str] = ()
+    details: Sequence[Piece] = ()
     gain: Sequence[Piece] = ()
     risk: Sequence[Piece] = ()
     rivals: Sequence[Piece] = ()

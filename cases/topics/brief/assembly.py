@@ -1,15 +1,15 @@
 """The brief: one page, which needs no other file, for whatever a case holds."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from cases.io.files import FileError, Location, check_target, writing
-from cases.io.log import ReadLog
+from cases.io.files import FileError, Location, writing
 from cases.render.brief.parts import Part
-from cases.topics.common.case import Case, read_case
+from cases.topics.common.case import Case
 from cases.topics.common.cautions import caution_among
 from sdp.core.errors import NotConvergedError
-from sdp.core.types import Learning, Progress, silent
+from sdp.core.types import Learning, Progress
 
 SUFFIXES = (".html", ".htm")
 
@@ -31,41 +31,6 @@ class Brief(NamedTuple):
         for one in self.parts:
             if not one.converged:
                 raise NotConvergedError(f"{one.topic}: the calculation did not converge, so no brief was written.")
-
-
-def write_report(
-    case: Location,
-    path: Location,
-    *,
-    learning: Learning = "active",
-    search: bool = False,
-    scheduler: str | None = None,
-    overwrite: bool = False,
-    progress: Progress = silent,
-) -> None:
-    """Write the brief for the case file `case` to `path`, which must end in ``.html``.
-
-    Its warnings, and those from reading the case, stand on the page under the recommendation.
-
-    Args:
-        learning: The manager whose quotas it gives.
-        search: Search for a better network, even if the case has no [network_search].
-        scheduler: The address of a Dask scheduler for the searches.
-
-    Example:
-        >>> from pathlib import Path
-        >>> _ = Path("coast.toml").write_text('coast = { cells = 20 }\\nspecies = [{ preset = "cabezon" }]')
-        >>> sq.write_report("coast.toml", "brief.html")
-        >>> "<h2>Recommendation</h2>" in Path("brief.html").read_text(encoding="utf-8")
-        True
-    """
-    check_target(path, SUFFIXES, overwrite)
-    read = read_case(case)
-    with ReadLog() as log:
-        log.warn(*read.warnings)
-        made = brief(case, read, learning, search, {"scheduler": scheduler, "progress": progress})
-        made.check_converged()
-    write_page(made.page, path, overwrite=overwrite)
 
 
 def write_page(page: str, path: Location, *, overwrite: bool = False) -> None:
@@ -105,3 +70,14 @@ def brief(path: Location, case: Case, learning: Learning, search: bool, how: dic
     to_repeat = record.blocks(inputs, parts, flags)
     html, of_drawing = page.laid_out(case.title or inputs.name, parts, made.warnings, to_repeat, how["progress"])
     return Brief(parts, [*made.warnings, *of_drawing], html)
+
+
+def brief_of(part: Part, notes: list[str], columns: Mapping[str, str], progress: Progress) -> Brief:
+    """The brief for the `part` of a result in Python, whose data had those `columns` and warnings."""
+    from cases.render.brief import page
+    from cases.topics.brief import record
+
+    to_repeat = record.of_run("sq.write_report(result, path), in Python", [], columns, [part])
+    return Brief(
+        [part], notes, page.laid_out(part.topic, [part], notes, to_repeat, progress)[0] if part.converged else ""
+    )

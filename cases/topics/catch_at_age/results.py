@@ -24,7 +24,7 @@ def answer_of(result: AgeAssessment) -> Answer:
     """All that is said of `result`."""
     verdict = ages.verdict(result)
     told = Answer.of(result, verdict, ages.tables(result), ages.footing(result), ages.fields, age_figures.FIGURES)
-    return told.reading({}, result.data.warnings)
+    return told.reading(result.data.columns, result.data.warnings)
 
 
 def part_of(result: AgeAssessment, progress: Progress = silent) -> Part:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cases.io.log import columns_read
 from cases.render import terminal, words
+from cases.render.brief.parts import Part, Picture
 from cases.render.layout import Block, Heading
 from cases.topics.common.cautions import caution_among
 from sdp.core.errors import InputError, NotConvergedError
@@ -63,7 +64,7 @@ class Answer(NamedTuple):
 
     def reading(self, columns: Mapping[str, str], notes: Iterable[str] = ()) -> "Answer":
         """The same, with the `columns` that were read and the warnings `notes` from reading them."""
-        fields = {"columns": {}} | self.fields | {"columns": dict(columns), "warnings": self.warnings(notes)}
+        fields = {"columns": None} | self.fields | {"columns": dict(columns), "warnings": self.warnings(notes)}
         return self._replace(fields=fields, sources=columns_read(columns))
 
     @property
@@ -110,6 +111,16 @@ class Answer(NamedTuple):
 
         return for_notebook(self.opening(), self.warnings(), [*self.blocks, self.footing, self.sources])
 
+    def part(self, topic: str) -> Part:
+        """The same for a brief, where the `topic` has no part of its own."""
+        return Part(
+            topic=topic,
+            recommendation=self.opening(),
+            converged=self.converged,
+            details=[*self.blocks, self.footing],
+            figures=[Picture(draw, _caption(name, draw)) for name, draw in self.figures.items()],
+        )
+
     def plot(self, name: str | None = None, ax: "Axes | None" = None) -> "Figure":
         """The figure of that `name`, or the main one, in `ax` if it has one panel."""
         if not self.figures:
@@ -118,3 +129,9 @@ class Answer(NamedTuple):
         if chosen not in self.figures:
             raise InputError("name", f"must be {words.listed(map(repr, self.figures), 'or')}, not {name!r}.")
         return self.figures[chosen]() if ax is None else self.figures[chosen](ax=ax)
+
+
+def _caption(name: str, draw: Any) -> str:
+    """The first sentence of what the drawing says of itself, unless that speaks of its arguments."""
+    first = (getattr(draw, "func", draw).__doc__ or "").partition(".")[0]
+    return f"{first}." if first and "`" not in first else f"{name.capitalize()}."

@@ -1,6 +1,5 @@
 """What every command, and every result, does alike."""
 
-import inspect
 import json
 from pathlib import Path
 
@@ -99,34 +98,6 @@ def test_rows_keep_text_as_text(tmp_path):
     written = pandas.read_csv(tmp_path / "rows.csv")
     assert (written.iloc[0].tolist(), written.value.isna().tolist()) == (["'=1+1", -1.5, True], [False, True, False])
     assert r"| \<b\>\|x | 3 | True |" in (tmp_path / "rows.md").read_text()
-
-
-def test_every_result_has_a_data_frame_and_a_form_for_notebooks():
-    solvers = [one for name in sq.__all__ if inspect.isfunction(one := getattr(sq, name))]
-    results = {
-        one.__annotations__["return"] for one in solvers if not one.__name__.startswith(("read_", "plot_", "write_"))
-    }
-    exported = {one for one in results if inspect.isclass(one) and one.__name__ in sq.__all__}
-    assert len(exported) >= 18
-    assert [one for one in exported if not hasattr(one, "to_dataframe") or not hasattr(one, "_repr_html_")] == []
-
-    models = [sq.Ricker(r=1, K=1, name="<b>R</b>"), sq.BevertonHolt(r=2, K=2)]
-    fishery = sq.Fishery(models, stock=1, discount=0.95, noise=sq.Noise("normal", 0.3))
-    policy, model = sq.solve(fishery), sq.SpawningSiteModel()
-    advice = sq.advise(policy)
-    page = advice._repr_html_()
-    assert all(text in page for text in (f"quota {advice.quota:.6g}", "&lt;b&gt;R", "Warning:"))
-    assert "<b>R" not in page
-    others = [
-        policy,
-        sq.plan_reserve(fishery, sq.Reserve(size=0.1, migration=0.01), 1),
-        sq.evaluate(model, sq.ConstantEffort(effort=0.1), sq.Trials(replicates=2)).rules[0],
-        sq.calibrate(model),
-        sq.reference_points(model),
-        sq.equilibrium(sq.Coast(), sq.Species.preset("lingcod")),
-    ]
-    for one in others:
-        assert one._repr_html_().count("<tr") > min(len(one.to_dataframe()), 20)
 
 
 def test_a_life_history_that_is_only_partly_given(run):

@@ -1,5 +1,6 @@
 """How each result shows itself, and its brief."""
 
+import re
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -88,7 +89,8 @@ def write_report(
                 raise InputError(key, "goes only with a case file. A result is written as it was found.")
         answer = answer_of(case)
         own = _shown(case).part if answer.converged else ""
-        part = resolve_name(f"cases.topics.{own}")(case) if own else answer.part(type(case).__name__)
+        title = re.sub("(?<=.)(?=[A-Z])", " ", type(case).__name__).capitalize()
+        part = resolve_name(f"cases.topics.{own}")(case) if own else answer.part(title)
         made = assembly.brief_of(part, answer.warnings(), answer.fields.get("columns", {}), progress)
         made.check_converged()
     else:

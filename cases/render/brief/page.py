@@ -90,9 +90,8 @@ def laid_out(
 def for_notebook(lead: str, cautions: Sequence[str], pieces: Sequence[Piece]) -> str:
     """An answer as a piece of a notebook's page. Its classes keep dollar signs from being read as formulas."""
     notes = "".join(f"<p><b>Warning:</b> {_text(text)}</p>" for text in cautions)
-    style = "<style>.seaquota .name { text-align: left } .seaquota .caption { font-weight: bold }</style>"
     body = _lead(lead) + notes + "".join(map(_piece, pieces))
-    return f'<div class="seaquota tex2jax_ignore mathjax_ignore">{style}{body}</div>'
+    return f'<div class="seaquota tex2jax_ignore mathjax_ignore"><style>{_asset("notebook.css")}</style>{body}</div>'
 
 
 def _cautions(kind: str, texts: Sequence[str]) -> str:

@@ -70,7 +70,8 @@ def settings(title: str, columns: dict[str, Any]) -> Listing:
         field.name
         for one in columns.values()
         for field in fields(one)
-        if field.name != "name" and (field.default is MISSING or field.default or getattr(one, field.name))
+        if field.name != "name" and not field.name.startswith("_")
+        if (field.default is MISSING or field.default or getattr(one, field.name))
     )
     rows = [[name.replace("_", " "), *(shown(getattr(one, name, None)) for one in columns.values())] for name in names]
     return Listing(["", *columns], rows, title, 1)

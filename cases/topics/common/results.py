@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cases.render import words
-from cases.render.figures import label, line_style, new_figure, styled
+from cases.render.figures import label, line_style, new_figure, new_panels, styled
 from cases.render.layout import Listing
 from cases.topics.common.answer import Answer
 from sdp.core.results import Result, single_figures
@@ -21,16 +21,18 @@ _MOST_ROWS = 20
 def answer_of(result: Result) -> Answer:
     """All that `result` holds."""
     title = type(result).__name__
-    single = {name.replace("_", " "): value for name, value in single_figures(result).items() if value is not None}
-    listed = ", ".join(f"{name} {_cell(value)}" for name, value in single.items())
     frame = result.to_dataframe()
-    rows = [[*map(_cell, row)] for row in frame.itertuples(index=False)]
-    if len(rows) > _MOST_ROWS:
-        rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["..."] * len(frame.columns)]
-    table = Listing([name.replace("_", " ").capitalize() for name in frame.columns], rows)
-    told = Answer.of(result, f"{title}: {listed}." if listed else f"{title}.", [table], "", single_figures, {})
-    draw = partial(_plot_columns, frame) if len(frame) > 1 else partial(plot_figures, single, title)
-    return told._replace(figures={title.lower(): draw})
+    single = {name: value for name, value in single_figures(result).items() if value is not None}
+    tables = [Listing(["", "Value"], [[name, _cell(value)] for name, value in single.items()], names=1)]
+    draw = partial(plot_figures, single, title)
+    if len(frame) > 1:
+        rows = [[*map(_cell, row)] for row in frame.itertuples(index=False)]
+        if len(rows) > _MOST_ROWS:
+            rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["..."] * len(frame.columns)]
+        tables.append(Listing([*frame.columns], rows))
+        draw = partial(_plot_columns, frame)
+    about = (type(result).__doc__ or f"{title}.").partition("\n")[0].replace("`", "")
+    return Answer.of(result, about, tables, "", single_figures, {})._replace(figures={title.lower(): draw})
 
 
 def _cell(value: Any) -> str:
@@ -48,16 +50,16 @@ def plot_figures(figures: Mapping[str, Any], title: str, *, ax: "Axes | None" = 
     axes.bar_label(bars, [*map(_cell, numbers.values())], padding=3)
     axes.set(title=label(title))
     axes.invert_yaxis()
+    axes.margins(x=0.1)
     return figure
 
 
 @styled
 def _plot_columns(frame: "pandas.DataFrame") -> "Figure":
-    """Each column against the first."""
+    """Each measure against the first."""
     across, *others = frame.columns
-    figure, grid = new_figure(len(others), 1, (5.5, 1.3), sharex=True)
-    for axes, name in zip(grid.ravel(), others, strict=True):
+    figure, panels = new_panels(len(others), 2, (4, 2))
+    for axes, name in zip(panels, others, strict=True):
         axes.plot(frame[across], frame[name], **line_style(0))
-        axes.set_title(name.replace("_", " ").capitalize(), loc="left")
-    grid[-1, 0].set_xlabel(across.replace("_", " ").capitalize())
+        axes.set(xlabel=across, ylabel=name)
     return figure

@@ -120,6 +120,7 @@ from sdp.model.reserve import Reserve, migration_bound
 from sdp.simulation.simulate import Simulation, simulate
 from sdp.solvers import advise, compare_reserves, plan_reserve, solve
 
+from . import _door
 from ._results import write_report
 
 __version__ = version()
@@ -324,3 +325,5 @@ __all__ = [
     "write_report",
     "write_table",
 ]
+
+_door.guard(globals())

@@ -1,6 +1,7 @@
 """The readers' warnings as Python's own, for those who call `seaquota.read_*` or `seaquota.load`."""
 
 import functools
+import inspect
 import warnings
 from collections.abc import Callable, Iterable
 from typing import ParamSpec, Protocol, TypeVar
@@ -46,11 +47,20 @@ def issuing_warnings(reader: Callable[_Arguments, _Read]) -> Callable[_Arguments
         issue(found.warnings)
         return found
 
-    read.__module__ = "seaquota"  # where pickle will look for it
     return read
 
 
 def issue(texts: Iterable[str]) -> None:
-    """Issue `texts` as warnings of the line that called the caller."""
+    """Issue `texts` as warnings of the user's own line."""
     for text in texts:
-        warnings.warn(str(text), UnicodeWarning if isinstance(text, GuessedEncoding) else DataWarning, stacklevel=3)
+        warn(str(text), UnicodeWarning if isinstance(text, GuessedEncoding) else DataWarning)
+
+
+def warn(text: str, category: type[Warning]) -> None:
+    """Issue a warning of the nearest line that is not seaquota's."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("cases", "sdp", "seaquota"):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(text, category, stacklevel=level)

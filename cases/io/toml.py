@@ -128,14 +128,14 @@ def built(kind: type[Built], table: Table, what: str, more: Iterable[str] = ()) 
     for key, field in known.items():
         if key not in table and field.default is MISSING and field.default_factory is MISSING:
             raise InputError(key, f"is missing, and {what} needs it.")
-    return kind(**{key: respelt(value, _choices_in(known[key].type)) for key, value in table.items()})
+    return kind(**{key: respelt(value, choices_in(known[key].type)) for key, value in table.items()})
 
 
-def _choices_in(annotation: Any) -> list[Any]:
+def choices_in(annotation: Any) -> list[Any]:
     """The fixed choices that a field's type offers."""
     if get_origin(annotation) is Literal:
         return list(get_args(annotation))
-    return [choice for part in get_args(annotation) for choice in _choices_in(part)]
+    return [choice for part in get_args(annotation) for choice in choices_in(part)]
 
 
 def kind_in(table: Table, kinds: Mapping[str, type[Built]]) -> tuple[type[Built], Table]:

@@ -2,11 +2,11 @@
 
 import functools
 import logging
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, BinaryIO
 
+from cases.io.python_warnings import warn
 from cases.render import words
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def find_fonts(figure: "Figure | Axes") -> None:
         names = words.listed(list(dict.fromkeys(undrawn))[:3])
         remedy = "Install a font that has them, such as Noto Sans CJK, or use names in Latin letters."
         message = f"No installed font has all the letters of {names}, so a figure shows boxes in their place. {remedy}"
-        warnings.warn(message, FontWarning, stacklevel=3)
+        warn(message, FontWarning)
 
 
 @functools.cache

@@ -10,8 +10,10 @@ fingerprint.
 """
 
 import hashlib
+import inspect
 import io
 import pickle
+import sys
 from abc import ABC
 from collections.abc import Iterator
 from dataclasses import MISSING, fields, is_dataclass
@@ -67,6 +69,8 @@ def _described(value: Any, within: tuple[Any, ...]) -> Any:
     within = (*within, value)
     if isinstance(value, np.ndarray) and any(isinstance(outer, Result) for outer in within):
         return value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()  # a policy's may be large
+    if isinstance(value, FunctionType) and value is getattr(sys.modules.get("seaquota"), value.__name__, None):
+        value = inspect.unwrap(value)  # how an exported function checks its arguments does not bear on its results
     if isinstance(value, type | FunctionType) and is_ours(value):
         return value.__qualname__, _described(captured(value), within)
     if _extends_ours(value):

@@ -6,6 +6,8 @@ These names are the supported interface. The packages behind them (`sdp`, `polic
 from . import _shadowing  # noqa: F401 (it must come first)
 
 # isort: split
+from functools import partial
+
 from cases.io.files import version
 from cases.io.python_warnings import DataWarning, issuing_warnings
 from cases.io.saved_policy import load, save
@@ -20,6 +22,7 @@ from cases.topics.cohorts.data import read_cohorts as _read_cohorts
 from cases.topics.cohorts.figures import plot_cohort_biology, plot_cohort_refits, plot_cohort_residuals, plot_cohorts
 from cases.topics.common.case import Case
 from cases.topics.common.case import read_case as _read_case
+from cases.topics.from_tables import advise, advise_stock, growth_in, past_in, taking_tables
 from cases.topics.growth.data import read_broods as _read_broods
 from cases.topics.growth.figures import plot_growth_fit
 from cases.topics.look_up_tables import write_table
@@ -39,26 +42,32 @@ from cases.topics.surveys.data import read_counts as _read_counts
 from cases.topics.surveys.data import read_habitat as _read_habitat
 from cases.topics.surveys.data import read_hauls as _read_hauls
 from cases.topics.surveys.figures import plot_indices, plot_ratios
-from policies.advice.advise import advise_stock
 from policies.advice.precautions import Precautions
 from policies.advice.result import StockAdvice
-from policies.assessment.catch_at_age.assess import AgeAssessment, assess_ages
+from policies.assessment.catch_at_age.assess import AgeAssessment
+from policies.assessment.catch_at_age.assess import assess_ages as _assess_ages
 from policies.assessment.catch_at_age.data import AgeData, AgeSamples, AreaIndex
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
-from policies.assessment.cohorts.assess import CohortAssessment, assess_cohorts
+from policies.assessment.cohorts.assess import CohortAssessment
+from policies.assessment.cohorts.assess import assess_cohorts as _assess_cohorts
 from policies.assessment.cohorts.data import CohortData, CohortSurvey
 from policies.assessment.cohorts.model import CohortModel
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.fitting.series import CatchSeries, Index
 from policies.assessment.growth.broods import Broods
-from policies.assessment.growth.fit import GrowthFit, fit_growth
-from policies.assessment.production.assess import Assessment, assess
+from policies.assessment.growth.fit import GrowthFit
+from policies.assessment.growth.fit import fit_growth as _fit_growth
+from policies.assessment.production.assess import Assessment
+from policies.assessment.production.assess import assess as _assess
 from policies.assessment.production.model import ProductionModel
-from policies.assessment.state_space.assess import BayesianAssessment, assess_bayes
+from policies.assessment.state_space.assess import BayesianAssessment
+from policies.assessment.state_space.assess import assess_bayes as _assess_bayes
 from policies.assessment.state_space.priors import Prior
 from policies.assessment.surveys.hauls import Habitat, Hauls
-from policies.assessment.surveys.ratio import Counts, DensityRatios, density_ratio
-from policies.assessment.surveys.standardise import Standardisation, standardise
+from policies.assessment.surveys.ratio import Counts, DensityRatios
+from policies.assessment.surveys.ratio import density_ratio as _density_ratio
+from policies.assessment.surveys.standardise import Standardisation
+from policies.assessment.surveys.standardise import standardise as _standardise
 from policies.mse.evaluation import Evaluation, RuleResult, evaluate
 from policies.mse.trials import Trials
 from policies.mse.tuning.goal import Search
@@ -83,7 +92,8 @@ from policies.operating.scenario import Scenario, reference_points
 from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
-from policies.rules.applying import RuleAdvice, apply_rule
+from policies.rules.applying import RuleAdvice
+from policies.rules.applying import apply_rule as _apply_rule
 from policies.rules.base import Range, Rule
 from policies.rules.built_in.assessment import AssessmentRule
 from policies.rules.built_in.constant_catch import ConstantCatch
@@ -118,7 +128,7 @@ from sdp.model.limits import Limits
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve, migration_bound
 from sdp.simulation.simulate import Simulation, simulate
-from sdp.solvers import advise, compare_reserves, plan_reserve, solve
+from sdp.solvers import compare_reserves, plan_reserve, solve
 
 from . import _door
 from ._results import write_report
@@ -133,6 +143,15 @@ read_catches = issuing_warnings(_read_catches)
 read_counts = issuing_warnings(_read_counts)
 read_habitat = issuing_warnings(_read_habitat)
 read_hauls = issuing_warnings(_read_hauls)
+
+apply_rule = taking_tables(_apply_rule, past_in, place=1)
+assess = taking_tables(_assess, _read_catches)
+assess_ages = taking_tables(_assess_ages, partial(_read_ages, index=None))
+assess_bayes = taking_tables(_assess_bayes, partial(_read_catches, needs_index=False))
+assess_cohorts = taking_tables(_assess_cohorts, _read_cohorts)
+density_ratio = taking_tables(_density_ratio, _read_counts)
+fit_growth = taking_tables(_fit_growth, growth_in, _read_catches)
+standardise = taking_tables(_standardise, _read_hauls)
 
 __all__ = [
     "Advice",

@@ -30,8 +30,8 @@ def _behind_door(function: Callable[..., Any]) -> Callable[..., Any]:
     @functools.cache
     def choices() -> dict[int | str, list[Any]]:
         """By each argument's place, and by its name."""
-        listed = enumerate(inspect.signature(function).parameters.values())
-        return {key: choices_in(one.annotation) for place, one in listed for key in (place, one.name)}
+        named: dict[int | str, list[Any]] = {key: choices_in(hint) for key, hint in function.__annotations__.items()}
+        return named | {place: named.get(key, []) for place, key in enumerate(inspect.signature(function).parameters)}
 
     def spelt(key: int | str, value: Any) -> Any:
         return respelt(value, choices().get(key, ())) if isinstance(value, str) else value
@@ -47,7 +47,7 @@ def _behind_door(function: Callable[..., Any]) -> Callable[..., Any]:
 
             given = dict(zip(inspect.signature(function).parameters, arguments, strict=False)) | keywords
             if clearer := wrong_type(function, given, error):
-                raise clearer from None
+                raise clearer from error
             raise
 
     return entered

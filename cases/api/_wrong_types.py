@@ -44,6 +44,10 @@ def wrong_type(function: Callable[..., Any], given: dict[str, Any], failure: Exc
         remedy = next(_remedies(given[key], hints[key], function.__name__), "")
         if remedy or not isinstance(failure, InputError):
             return InputError(key, f"must be {_wanted(hints[key])}, not {_shown(given[key])}. {remedy}".strip())
+    for key, value in given.items():  # some classes check their fields only when they are used
+        held = _fields(value) if key != "self" else {}
+        if held and not isinstance(failure, InputError) and (error := wrong_type(type(value).__init__, held, failure)):
+            return InputError(f"{key}.{error.key}", error.problem)
     return None
 
 
@@ -143,9 +147,14 @@ def _remedies(value: Any, hint: Any, called: str) -> Iterator[str]:
     yield from (f"Did you mean sq.{key}?" for key in takers if not key.startswith(("plot", "write", "save")))
 
 
+def _fields(value: Any) -> dict[str, Any]:
+    names = getattr(value, "__dataclass_fields__", ()) if is_ours(type(value)) else ()
+    return {key: getattr(value, key) for key in names if key[0] != "_"}
+
+
 def _parts(name: str, value: Any) -> dict[str, Any]:
     """The public fields that hold something of ours, by the way to write them."""
-    held = {key: getattr(value, key) for key in getattr(value, "__dataclass_fields__", ()) if key[0] != "_"}
+    held = _fields(value)
     first = {key: part[0] if isinstance(part, tuple) and part else part for key, part in held.items()}
     return {f"{name}.{key}": part for key, part in held.items() if is_ours(type(first[key]))}
 

@@ -21,7 +21,7 @@ from policies.networks.coast import (
 from policies.networks.equilibrium import Equilibrium, Recovery, equilibrium, recovery, without_ages
 from policies.networks.stock import stock_of
 from policies.runtime.execution import pool_at
-from sdp.core.errors import InputError, NotConvergedError, check_choice
+from sdp.core.errors import InputError, NotConvergedError, check_choice, respelt
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
 
@@ -94,7 +94,7 @@ class Screening(Result):
 
     def outcome(self, proposal: str, species: str, management: Management = "good") -> Outcome:
         """The outcome by its names."""
-        wanted = proposal, species, management
+        wanted = proposal, species, respelt(management, MANAGEMENTS)
         if wanted not in self._by_names:
             for key, name in zip(_NAMES, wanted, strict=True):
                 check_choice(key, name, dict.fromkeys(getattr(one, key) for one in self.outcomes))

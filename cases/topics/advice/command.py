@@ -16,8 +16,7 @@ from cases.topics.common.commands import JsonFlag, SchedulerFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag, YearFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
 from cases.topics.state_space.flags import BiomassFlag, PriorFlag, ResilienceFlag, stated_priors
-from sdp.core.errors import InputError, SeaquotaError
-from sdp.core.types import Progress
+from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     from policies.advice.result import StockAdvice
@@ -121,7 +120,7 @@ def advise(
         report: Write a brief for a manager to this .html file.
     """
     given = dict(locals())
-    from cases.topics.advice.data import read_stock
+    from cases.topics.advice.data import every_stock, read_stock
     from cases.topics.advice.figures import drawings
     from cases.topics.brief.assembly import SUFFIXES
     from policies.advice.advise import advise_stock
@@ -135,15 +134,16 @@ def advise(
     outputs.expect(report, SUFFIXES)
     notes = list[str]()
     reading = {key: given[key] for key in _READING}
+    reading |= {key: flags.names(given[key]) or None for key in ("catch", "index")}
     named = {"priors": "prior", "kind": "model"}
     with shared.answering(
         data[0], *_SETTINGS, *_OF_ADVISE, "model", "scheduler", notes=notes, is_data=True, **named
     ) as progress:
         how = _arguments(given)
         if is_every:
-            outcomes = _every_stock(data, reading, how, scheduler, progress)
+            outcomes = every_stock(data, reading, how, scheduler, progress)
         else:
-            read = read_stock(data, stock, **reading)
+            read = read_stock(data, stock=stock, **reading)
             notes += read.warnings
             advice = advise_stock(read, progress=progress, **how)
             outputs.expect_figures(drawings(advice))
@@ -157,7 +157,7 @@ def _check_together(given: dict[str, Any], is_every: bool) -> None:
     if not is_every and given["scheduler"] is not None:
         raise InputError("--scheduler", "goes only with --stock all.")
     asked = given | {"figures": given["exports"] and given["exports"].figures}
-    for name in ("out", "report", "figures", "last_quota", "run", "min_escapement") if is_every else ():
+    for name in ("out", "report", "figures") if is_every else ():
         if asked[name] is not None:
             raise InputError("--" + name.replace("_", "-"), "is for one stock, and cannot go with --stock all.")
 
@@ -178,29 +178,6 @@ def _arguments(given: dict[str, Any]) -> dict[str, Any]:
         "priors": stated_priors(given["prior"]),
         "model": given["model"].lower().replace("-", "_"),
     }
-
-
-def _every_stock(
-    data: list[Path], reading: dict[str, Any], how: dict[str, Any], scheduler: str | None, progress: Progress
-) -> dict[str, "StockAdvice | str"]:
-    from cases.io.tables.series.catches import list_stocks
-    from cases.topics.advice.data import read_stock
-    from policies.advice.many import advise_each
-
-    names = list_stocks(data, dialect=reading["dialect"])
-    if not names:
-        raise InputError("data", "has no column that names stocks. Leave out --stock all.")
-    outcomes: dict[str, StockAdvice | str] = {}
-    readable = {}
-    for name in names:
-        try:
-            readable[name] = read_stock(data, name, **reading), how
-        except SeaquotaError as error:
-            outcomes[name] = str(error)
-    outcomes.update(advise_each(readable, scheduler, progress))
-    if all(isinstance(one, str) for one in outcomes.values()):
-        raise SeaquotaError(f"No stock could be advised on. {names[0]}: {outcomes[names[0]]}")
-    return {name: outcomes[name] for name in names}
 
 
 def _answer_every(outcomes: dict[str, "StockAdvice | str"], outputs: Outputs, json: bool) -> None:

@@ -12,7 +12,6 @@ from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
-from sdp.core.errors import InputError
 
 _FLAGS = "initial_depletion", "rivals", "discount", "generation", "stock", "index"
 
@@ -72,15 +71,13 @@ def fit(
     notes = list[str]()
     outputs.expect(out, [".toml"])
     with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kinds="models") as progress:
-        if biomass and index:
-            raise InputError("index", "cannot go with --biomass. Keep one of them.")
-        pairs = {"spawners": spawners, "recruits": recruits}
         read, absolute = read_growth_data(
             data,
-            pairs,
-            flags.names(catch),
-            biomass,
-            index,
+            spawners=spawners,
+            recruits=recruits,
+            catch=flags.names(catch),
+            biomass=biomass,
+            index=index,
             stock=stock_name,
             year=year,
             zeros=zeros,

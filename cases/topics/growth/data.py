@@ -1,7 +1,6 @@
 """The data that growth models are fitted to: spawners with their recruits, or catch with biomass or an index."""
 
-from collections.abc import Sequence
-from typing import Literal
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from cases.io.tables.stocks import one_stock
 from cases.io.tables.table import YEAR, Role, Table
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
+from sdp.core.errors import InputError
 
 _NOT_AMOUNTS = ("year", "per", "age", "id", "name", "key")
 SPAWNERS = Role(
@@ -72,52 +72,35 @@ def _broods_in(table: Table, stock: str | None, year: str | None, spawners: str 
 
 def read_growth_data(
     paths: Paths,
-    pairs: dict[str, str | None],
-    catch: Sequence[str],
-    biomass: str | None,
-    index: str | None,
     *,
-    stock: str | None,
-    year: str | None,
-    zeros: Literal["refuse", "drop", "half"],
-    accept_outliers: bool,
-    dialect: Dialect | None,
+    spawners: str | None = None,
+    recruits: str | None = None,
+    biomass: str | None = None,
+    index: str | None = None,
+    **flags: Any,
 ) -> tuple[Broods | CatchSeries, bool]:
     """Broods if the first file has them, and else a catch series; and whether its index is the biomass itself."""
-    names = [*catch, *listed(biomass), *listed(index)]
-    if broods := broods_if_any(paths, pairs, names, stock, year, dialect):
+    if biomass and index:
+        raise InputError("index", "cannot go with --biomass. Keep one of them.")
+    if broods := broods_if_any(paths, spawners, recruits, index=biomass or index, **flags):
         return broods, False
-    series = read_catches(
-        paths,
-        stock=stock,
-        year=year,
-        catch=catch,
-        index=listed(biomass or index),
-        zeros=zeros,
-        accept_outliers=accept_outliers,
-        dialect=dialect,
-    )
+    series = read_catches(paths, index=listed(biomass or index), **flags)
     return series, biomass is not None or (index is None and series.indices[0].is_biomass)
 
 
-def broods_if_any(
-    paths: Paths,
-    pairs: dict[str, str | None],
-    others: Sequence[str],
-    stock: str | None,
-    year: str | None,
-    dialect: Dialect | None,
-) -> Broods | None:
-    """The broods, if their columns are named in `pairs`; or if one file has them, and no `others` are named."""
+def broods_if_any(paths: Paths, spawners: str | None, recruits: str | None, **flags: Any) -> Broods | None:
+    """The broods, if their columns are named; or if one file has them, and `read_catches`' `flags` name no series."""
     paths = sources_of(paths)
+    year = flags.get("year")
+    others = [*listed(flags.get("catch")), *listed(flags.get("index"))]
     with ReadLog() as log:
         sought = YEAR, SPAWNERS, RECRUITS, CATCH, INDEX, BIOMASS
-        table = read_tables(paths[0], dialect, sought, (year, *pairs.values(), *others), log)[0]
-        if not any(pairs.values()) and (len(paths) > 1 or others or not _has_broods(table)):
+        table = read_tables(paths[0], flags.get("dialect"), sought, (year, spawners, recruits, *others), log)[0]
+        if not (spawners or recruits) and (len(paths) > 1 or others or not _has_broods(table)):
             return None
         if len(paths) > 1:
             raise error_in(paths[1], "", "is one file too many: spawners and recruits come in one.")
-        return _broods_in(table, stock, year, **pairs)
+        return _broods_in(table, flags.get("stock"), year, spawners, recruits)
 
 
 def _has_broods(table: Table) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from policies.assessment.fitting.samples import by_age, some
 from policies.assessment.fitting.series import LARGEST_SE, drop_masked, numbers, whole_numbers, with_unit
-from sdp.core.errors import InputError, check_choice, check_count, check_name
+from sdp.core.errors import InputError, check_choice, check_count, check_name, respelt
 from sdp.core.types import Floats, Indices
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class _Yearly:
         if len(set(self.years.tolist())) < len(self.years):
             raise InputError("years", "must each be listed once.")
         check_name("source", self.source)
+        object.__setattr__(self, "source", respelt(self.source, [FISHERY]))
         check_name("area", self.area)
 
 

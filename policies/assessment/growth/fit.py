@@ -11,7 +11,7 @@ from policies.assessment.fitting.series import CatchSeries, begins_unfished, yea
 from policies.assessment.growth.broods import Broods
 from policies.assessment.growth.likelihood import IMPOSSIBLE, LEAST_PROCESS_SD, IndexedStocks, KnownStocks
 from policies.assessment.growth.search import Found, GrowthSearch, curve_values
-from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count, check_number
+from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count, check_number, respelt
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
 from sdp.model.fishery import Fishery, from_logs
@@ -233,7 +233,7 @@ def fit_growth(
 
 
 def _checked(kinds: Sequence[str]) -> list[str]:
-    listed = [kinds] if isinstance(kinds, str) else list(kinds)
+    listed = [respelt(kind, BUILT_IN) for kind in ([kinds] if isinstance(kinds, str) else kinds)]
     for kind in listed:
         check_choice("kinds", kind, BUILT_IN)
     if len(set(listed)) < len(listed):

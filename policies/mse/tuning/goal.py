@@ -13,7 +13,7 @@ from policies.mse.ranking import Objective
 from policies.mse.trials import MOST_REPLICATES
 from policies.rules.base import Range, ends
 from policies.runtime.resuming import Score
-from sdp.core.errors import InputError, check_choice, check_count, check_number
+from sdp.core.errors import InputError, check_choice, check_count, check_number, keep_choice, respelt
 
 
 @dataclass(frozen=True)
@@ -85,12 +85,15 @@ class Search:
     def __post_init__(self) -> None:
         if self.maximise is not None and self.minimise is not None:
             raise InputError("minimise", "cannot go with maximise. Keep one, and make the other a constraint.")
-        check_choice("maximise" if self.minimise is None else "minimise", self.measure, ALL_MEASURES)
+        for key in ("maximise", "minimise"):
+            if getattr(self, key) is not None:
+                keep_choice(self, key, ALL_MEASURES)
         if not isinstance(self.target, Mapping) or len(self.target) > 1:
             raise InputError("target", "must be one measure and its value, such as { p_kobe_green = 0.6 }.")
         for bound in ("at_most", "at_least", "target"):
-            object.__setattr__(self, bound, dict(getattr(self, bound)))
-            for measure, limit in getattr(self, bound).items():
+            limits = {respelt(measure, ALL_MEASURES): limit for measure, limit in dict(getattr(self, bound)).items()}
+            object.__setattr__(self, bound, limits)
+            for measure, limit in limits.items():
                 check_choice(bound, measure, ALL_MEASURES)
                 most, hint = (1, "It is a chance: write 5% as 0.05.") if measure.startswith("p_") else (None, "")
                 check_number(f"{bound}.{measure}", limit, at_least=0, at_most=most, hint=hint)

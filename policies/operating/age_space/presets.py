@@ -5,7 +5,7 @@ Table B1 counts cells' centres from 0.5, and gives variances. Here cells count f
 
 from typing import Any
 
-from sdp.core.errors import check_choice
+from sdp.core.errors import check_choice, respelt
 
 _CHAPTER_2 = {
     "cells": (18, 5),
@@ -45,6 +45,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 def preset_keys(preset: str, changes: dict[str, Any]) -> dict[str, Any]:
     """The keys of a preset with `changes`. Another start or reserve takes the place of the preset's."""
+    preset = respelt(preset, PRESETS)
     check_choice("preset", preset, PRESETS)
     replaced = {"initial_depletion": "initial_biomass", "closed": "closed_cells"}
     return {key: value for key, value in PRESETS[preset].items() if replaced.get(key) not in changes} | changes

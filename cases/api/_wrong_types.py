@@ -4,6 +4,7 @@ import builtins
 import inspect
 import os
 import re
+import sys
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
@@ -12,8 +13,6 @@ from types import NoneType, UnionType
 from typing import Any, ForwardRef, Literal, Union, get_args, get_origin
 
 import numpy as np
-from matplotlib.axes import Axes
-from pandas import DataFrame
 
 from cases.io.saved_search import SavedSearch
 from policies.operating.kinds import KINDS, OperatingModel
@@ -33,6 +32,7 @@ _SERVING: dict[Any, Any] = {
 _LISTS = "Sequence", "Iterable", "list", "tuple"
 _WORDS = {"int": "a whole number", "float": "a number", "bool": "True or False", "str": "text", "PathLike": "a path"}
 _WORDS |= {"Callable": "a function", "ndarray": "an array", "Saved": "a SavedSearch"}
+_LIBRARIES = {"Axes": "matplotlib.axes", "DataFrame": "pandas"}
 _READERS = {".toml": "read_case", ".npz": "load", ".csv": "advise", ".xlsx": "advise"}
 
 
@@ -55,11 +55,16 @@ def _exported() -> dict[str, Any]:
     return vars(__import__(__package__, fromlist=["__all__"]))
 
 
+def _library(name: str) -> Any:
+    """A class of a library that is slow to import. Until it has been, nothing is of that class."""
+    return getattr(sys.modules.get(_LIBRARIES[name]), name, type(name, (), {}))
+
+
 def _options(hint: Any) -> list[Any]:
     """The types of which `hint` allows any one. A name that is neither exported nor built in stands for any."""
     if isinstance(hint, str | ForwardRef):
         text = str(getattr(hint, "__forward_arg__", hint)).replace("pandas.", "")
-        known = vars(builtins) | _exported() | {"Axes": Axes, "DataFrame": DataFrame}
+        known = vars(builtins) | _exported() | {name: _library(name) for name in _LIBRARIES}
         return _options(eval(text, known)) if known.keys() >= set(re.findall(r"\w+", text)) else [Any]
     if get_origin(hint) in (Union, UnionType):
         return [one for part in get_args(hint) for one in _options(part)]
@@ -78,7 +83,7 @@ def _is(value: Any, kind: Any, parts: tuple[Any, ...]) -> bool:
     if kind in (Mapping, dict):
         return hasattr(value, "items") and all(_fits(item, parts[1]) for _, item in value.items())
     if kind.__name__ in _LISTS:
-        is_list = isinstance(value, Collection) and not isinstance(value, str | Mapping | DataFrame)
+        is_list = isinstance(value, Collection) and not isinstance(value, str | Mapping | _library("DataFrame"))
         return is_list and np.iterable(value) and all(_fits(item, parts[0]) for item in value)
     return kind is Any or isinstance(value, _SERVING.get(kind, kind))
 
@@ -124,7 +129,7 @@ def _remedies(value: Any, hint: Any, called: str) -> Iterator[str]:
     """Ways from `value` to the type `hint` of the function `called`, or to another function. The best is first."""
     if not (wanted := _ours_in(hint)):
         return
-    if isinstance(value, DataFrame):
+    if isinstance(value, _library("DataFrame")):
         yield "For a quota from a table of data, use sq.advise."
     if isinstance(value, str | os.PathLike) and (reader := _READERS.get(os.path.splitext(value)[1].lower())):
         yield f"Give that file to sq.{reader}."

@@ -81,7 +81,7 @@ def _is(value: Any, kind: Any, parts: tuple[Any, ...]) -> bool:
             return np.asarray(value, object if "object" in str(parts) else float).ndim > 0
         return False
     if kind in (Mapping, dict):
-        return hasattr(value, "items") and all(_fits(item, parts[1]) for _, item in value.items())
+        return isinstance(value, Mapping) and all(_fits(item, parts[1]) for item in value.values())
     if kind.__name__ in _LISTS:
         is_list = isinstance(value, Collection) and not isinstance(value, str | Mapping | _library("DataFrame"))
         return is_list and np.iterable(value) and all(_fits(item, parts[0]) for item in value)
@@ -90,7 +90,7 @@ def _is(value: Any, kind: Any, parts: tuple[Any, ...]) -> bool:
 
 def _wanted(hint: Any) -> str:
     """A type, in words."""
-    words = []
+    words = list[str]()
     for one in _options(hint):
         kind = get_origin(one) or one
         if kind is Literal:

@@ -4,11 +4,12 @@ import functools
 import inspect
 import os
 import sys
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, ParamSpec, Protocol, TypeVar, Union, overload
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, ParamSpec, Protocol, TypeVar, overload
 
 from numpy.typing import ArrayLike
 
+from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.python_warnings import issue, issuing_warnings
 from cases.io.tables.dialect import Dialect
@@ -23,26 +24,40 @@ from policies.advice.precautions import Precautions
 from policies.advice.result import StockAdvice
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
+from policies.rules.base import Rule
 from sdp import solvers
+from sdp.beliefs.advice.advice import BeliefAdvice
+from sdp.beliefs.policy.policy import BeliefPolicy
 from sdp.core.errors import InputError
 from sdp.core.types import Progress, silent
-from sdp.solvers import Advice, BeliefAdvice, BeliefPolicy, Policy
+from sdp.exact.quota.advice import Advice
+from sdp.exact.quota.policy import Policy
 
 if TYPE_CHECKING:
     import pandas
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result", covariant=True)
-_Data = CatchSeries | Broods | Paths
+
+
+class _Frame(Protocol):
+    """A DataFrame, for a type checker that knows nothing of pandas and would take anything for one."""
+
+    columns: Any
+    to_csv: Any
+
+
+_Data = CatchSeries | Broods
+_Table = Location | _Frame | Sequence[Location | _Frame] | Mapping[str, Location | _Frame]
 
 
 class _TakingTables(Protocol[_Arguments, _Result]):
     @overload
     def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result: ...
     @overload
-    def __call__(self, table: Paths | Mapping[str, Tabular], /, *arguments: Any, **keywords: Any) -> _Result: ...
+    def __call__(self, table: _Table, /, *arguments: Any, **keywords: Any) -> _Result: ...
     @overload
-    def __call__(self, rule: Any, table: Tabular, /, **keywords: Any) -> _Result: ...
+    def __call__(self, rule: Rule, table: _Table, /, **keywords: Any) -> _Result: ...
 
 
 class _Read(NamedTuple):
@@ -67,8 +82,8 @@ def taking_tables(
     """
     own = inspect.signature(function)
     key = list(own.parameters)[place]
-    offered = [one for reader in (read, *like) for one in list(inspect.signature(reader).parameters.values())[1:]]
-    of_reader = {one.name: one.annotation for one in offered if one.name not in own.parameters}
+    tables, *offered = (one for reader in (read, *like) for one in inspect.signature(reader).parameters.values())
+    of_reader = {one.name: one.annotation for one in offered if one.name not in (*own.parameters, "paths")}
 
     @functools.wraps(function)
     def either(*arguments: Any, **keywords: Any) -> Any:
@@ -85,8 +100,8 @@ def taking_tables(
         object.__setattr__(result, "warnings", tuple(dict.fromkeys((*found.warnings, *result.warnings))))
         return result
 
-    widened = Union[own.parameters[key].annotation, Paths, Mapping[str, Tabular]]  # type: ignore[name-defined] # noqa: UP007
-    either.__annotations__ = function.__annotations__ | of_reader | {key: widened}
+    either.__annotations__ = function.__annotations__ | of_reader
+    either.__annotations__[key] |= tables.annotation
     summary, _, rest = inspect.cleandoc(function.__doc__ or "").partition("\n")
     either.__doc__ = f"{summary}\n\n`{key}` may be a DataFrame or a table's path, with its reader's keywords.\n{rest}"
     return either
@@ -128,11 +143,11 @@ def advise(
     progress: Progress = silent,
 ) -> Advice | BeliefAdvice: ...
 @overload
-def advise(policy: Paths, stock: Literal["all"], **options: Any) -> "pandas.DataFrame": ...
+def advise(policy: _Table, stock: Literal["all"], **options: Any) -> "pandas.DataFrame": ...
 @overload
-def advise(policy: _Data, stock: Precautions | str | None = None, **options: Any) -> StockAdvice: ...
+def advise(policy: _Data | _Table, stock: Precautions | str | None = None, **options: Any) -> StockAdvice: ...
 def advise(
-    policy: Policy | BeliefPolicy | _Data,
+    policy: Policy | BeliefPolicy | _Data | Paths,
     stock: float | Precautions | str | None = None,
     weights: ArrayLike | None = None,
     *,
@@ -165,7 +180,7 @@ def advise(
         165
     """
     given: Any = policy
-    if not (_is_table(given) or isinstance(given, CatchSeries | Broods)):
+    if not (_is_table(given) or isinstance(given, _Data)):
         options |= {"stock": stock, "year": year, "check_grid": check_grid, "compare": compare}
         return solvers.advise(given, weights=weights, progress=progress, **options)
     if weights is not None:

@@ -85,7 +85,7 @@ class Past:
 
 
 def _checked(key: str, values: Series) -> tuple[float | None, ...]:
-    if not isinstance(values, Sequence | np.ndarray) or not 1 <= len(values) <= _MOST_YEARS:
+    if not (isinstance(values, Sequence) or np.ndim(values) == 1) or not 1 <= len(values) <= _MOST_YEARS:
         raise InputError(key, f"must be a list of 1 to {_MOST_YEARS:,} yearly values.")
     found: list[float | None] = []
     for year, value in enumerate(values, start=1):

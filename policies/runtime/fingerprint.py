@@ -69,7 +69,7 @@ def _described(value: Any, within: tuple[Any, ...]) -> Any:
     within = (*within, value)
     if isinstance(value, np.ndarray) and any(isinstance(outer, Result) for outer in within):
         return value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()  # a policy's may be large
-    if isinstance(value, FunctionType) and value is getattr(sys.modules.get("seaquota"), value.__name__, None):
+    if isinstance(value, FunctionType) and getattr(sys.modules.get("seaquota"), value.__name__, ...) == value:
         value = inspect.unwrap(value)  # how an exported function checks its arguments does not bear on its results
     if isinstance(value, type | FunctionType) and is_ours(value):
         return value.__qualname__, _described(captured(value), within)

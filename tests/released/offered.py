@@ -252,7 +252,7 @@ def fields(kind):
     declared = (
         name for name, hint in getattr(kind, "__dataclass_fields__", {}).items() if "ClassVar" not in str(hint.type)
     )
-    makers = (base.__init__ for base in kind.__mro__ if inspect.isfunction(base.__init__))
+    makers = (inspect.unwrap(base.__init__) for base in kind.__mro__ if inspect.isfunction(base.__init__))
     assigned = (step.argval for maker in makers for step in dis.get_instructions(maker) if step.opname == "STORE_ATTR")
     return {name for name in (*declared, *assigned, *getattr(kind, "_fields", ())) if not name.startswith("_")}
 

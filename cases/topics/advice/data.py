@@ -21,7 +21,7 @@ def read_stock(
     """The data of one stock. The `flags` are those of `read_catches`."""
     broods = broods_if_any(paths, spawners, recruits, **flags)
     if broods is None:
-        return read_catches(paths, **{"needs_index": False} | flags)
+        return read_catches(paths, needs_index=flags.pop("needs_index", False), **flags)
     for key in ("catch", "index", "se", "first_year", "last_year"):
         if flags.get(key) is not None:
             raise InputError("--" + key.replace("_", "-"), "does not apply to spawners and recruits.")

@@ -119,13 +119,15 @@ def past_in(
     catch: str | None = None,
     index: str | None = None,
     mean_length: str | None = None,
+    stock: str | None = None,
+    accept_outliers: bool = False,
     dialect: Dialect | None = None,
 ) -> _Read:
-    """What `apply_rule` takes from a table, whose columns the others name."""
+    """What `apply_rule` takes from a table, as ``seaquota apply`` reads it."""
     named = {"year": year, "catch": catch, "index": index, "mean_length": mean_length}
+    given = {key: name for key, name in named.items() if name is not None}
     with ReadLog() as log:
-        past = read_past(table, dialect or Dialect(), log, {key: name for key, name in named.items() if name})
-        return _Read({"past": past}, log.warnings)
+        return _Read({"past": read_past(table, dialect, log, given, stock, accept_outliers)}, log.warnings)
 
 
 advise_stock = taking_tables(from_data.advise_stock, read_stock, read_catches)

@@ -16,7 +16,7 @@ from policies.assessment.catch_at_age.assess import (
 )
 from policies.assessment.catch_at_age.checks import AgeFit, IndexFit, misfit
 from policies.assessment.catch_at_age.data import WHOLE
-from policies.assessment.catch_at_age.intervals import WIDEST_RATE
+from policies.assessment.catch_at_age.movement import WIDEST_RATE
 from policies.assessment.fitting.estimates import Estimate
 
 CONFIGURATIONS = {"single": "One pooled area", "separate": "Separate areas", "multi_area": "Linked areas"}

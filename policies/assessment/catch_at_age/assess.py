@@ -10,8 +10,9 @@ from policies.assessment.catch_at_age.advice import advised_catch
 from policies.assessment.catch_at_age.checks import AgeFit, IndexFit, about_data, about_fit, fits_of
 from policies.assessment.catch_at_age.data import WHOLE, AgeData, of_area, pooled
 from policies.assessment.catch_at_age.fit import check_ages, first_deviation_of, one_blas_thread, problem_of
-from policies.assessment.catch_at_age.intervals import ParameterEstimate, Part, Rate, movement_rates, with_errors
+from policies.assessment.catch_at_age.intervals import ParameterEstimate, Part, with_errors
 from policies.assessment.catch_at_age.model import CatchAtAgeModel, biomass_at_age
+from policies.assessment.catch_at_age.movement import Rate, movement_rates
 from policies.assessment.fitting.estimates import Estimate, Finding
 from policies.assessment.fitting.intervals import lognormal_interval
 from sdp.core.errors import InputError
@@ -152,7 +153,6 @@ def assess_ages(data: AgeData, model: CatchAtAgeModel, *, progress: Progress = s
     elif model.configuration == "separate":
         pieces = [of_area(data, area) for area in data.areas]
     parts: list[Part] = []
-    rates: list[Rate] = []
     with one_blas_thread():
         for problem in [problem_of(piece, model) for piece in pieces]:
             progress("Fitting", len(parts), len(pieces))
@@ -160,9 +160,7 @@ def assess_ages(data: AgeData, model: CatchAtAgeModel, *, progress: Progress = s
             if fit.converged:
                 fit = fit._replace(hessian=problem.hessian(fit.at, exact=True))
             parts.append((problem, fit))
-        for rate in movement_rates(*parts[0]):
-            progress("Profiling the movement", len(rates), len(data.areas) * (len(data.areas) - 1))
-            rates.append(rate)
+        rates = movement_rates(*parts[0], progress)
         values, errors = with_errors(parts)
 
     fitted = [fits_of(part) for part in parts]

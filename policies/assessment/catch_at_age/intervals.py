@@ -1,28 +1,18 @@
-"""How well a catch-at-age fit is determined: standard errors by the delta method, and profiles of movement."""
+"""How well a catch-at-age fit is determined: standard errors by the delta method."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from policies.assessment.catch_at_age.fit import Problem
 from policies.assessment.catch_at_age.kernel import Stock
 from policies.assessment.catch_at_age.model import biomass_at_age
-from policies.assessment.fitting.estimates import Estimate
-from policies.assessment.fitting.intervals import Z, log_variances
-from policies.assessment.fitting.optimisers import descend
-from policies.assessment.fitting.profiles import ProfilePoint, profile_end
+from policies.assessment.fitting.intervals import log_variances
 from policies.assessment.fitting.starts import Optimum
 from sdp.core.types import Floats
-
-WIDEST_RATE = 0.15  # a movement rate whose interval is wider is not determined
-_FARTHEST = 7.0  # in logits
-_PULL = 1000.0  # the weight that holds a rate in place
-_DEEPEST = 3.0  # a profile is followed to this depth, in case it falls again
-_TRIES = 3  # descents to check an end
 
 Part = tuple[Problem, Optimum]
 
@@ -33,15 +23,6 @@ class ParameterEstimate(NamedTuple):
     name: str
     value: float
     standard_error: float | None
-
-
-class Rate(NamedTuple):
-    """The yearly share of the fish that move from one area to another, and whether the data determine it."""
-
-    origin: str
-    destination: str
-    estimate: Estimate
-    determined: bool
 
 
 def with_errors(parts: Sequence[Part]) -> tuple[dict[str, Floats], dict[str, Floats]]:
@@ -89,70 +70,3 @@ def _quantities(parts: Sequence[Part], points: Sequence[Floats], stocks: Sequenc
     by_year = [np.hstack(each) for each in (spawning, unfished, recruits)]
     now, before, born = (np.concatenate([one.sum(axis=-1, keepdims=True), one], axis=-1) for one in by_year)
     return {"spawning_biomass": now, "depletion": now / before, "recruits": born, "unfished": before, **found}
-
-
-def movement_rates(problem: Problem, fit: Optimum) -> Iterator[Rate]:
-    """Each rate with its profile interval. Near 0 or on a ridge, a standard error would mislead."""
-    areas = problem.data.areas
-    moves = problem.stock(fit.at).moves
-    for origin, name in enumerate(areas):
-        own = np.arange(problem.moving.start, problem.moving.stop).reshape(len(areas), -1)[origin]
-        for place, to in enumerate(to for to in range(len(areas)) if to != origin):
-            ends = [_profile_end(problem, fit, own, place, side) for side in (-1, 1) if fit.converged]
-            determined = bool(ends) and ends[1] - ends[0] <= WIDEST_RATE
-            yield Rate(name, areas[to], Estimate(float(moves[to, origin]), *ends), determined)
-
-
-def _profile_end(problem: Problem, fit: Optimum, own: np.ndarray, place: int, side: int) -> float:
-    """Walk the logit of the rate ``own[place]`` to one `side`, to find where the best fit is worse by 1.92."""
-    assert fit.hessian is not None
-    at = fit.at
-    hessian = fit.hessian
-
-    def logit(at: Floats) -> tuple[float, Floats]:
-        others = np.exp(np.minimum(at[own], 300))
-        slope = np.zeros(len(at))
-        others[place] = 0
-        slope[own] = -others / (1 + others.sum())
-        slope[own[place]] = 1
-        return at[own[place]] - math.log1p(others.sum()), slope
-
-    def penalised(target: float, at: Floats) -> tuple[float, Floats]:
-        value, gradient = problem.objective(at)
-        reached, slope = logit(at)
-        return value + 0.5 * _PULL * (reached - target) ** 2, gradient + _PULL * (reached - target) * slope
-
-    def depth_at(at: Floats) -> float:
-        return math.sqrt(2 * max(problem.objective(at)[0] - fit.value, 0))
-
-    def stiffened(at: Floats, hessian: Floats) -> Floats:
-        return hessian + _PULL * np.outer(logit(at)[1], logit(at)[1])
-
-    def refit(distance: float) -> ProfilePoint:
-        nonlocal at, hessian
-        held = partial(penalised, centre + side * distance)
-        was_inside = depth_at(at) < Z
-        at = descend(held, at, stiffened(at, hessian))[0]
-        if was_inside and depth_at(at) >= Z:  # make sure: a rate of next to 0 has no slope by which to come back
-            again = at.copy()
-            again[problem.moving] = np.maximum(again[problem.moving], -5)
-            for _ in range(_TRIES):
-                hessian = problem.hessian(again)
-                again = descend(held, again, stiffened(again, hessian))[0]
-            at = min(at, again, key=lambda one: held(one)[0])
-        return ProfilePoint(side * (logit(at)[0] - centre), depth_at(at))
-
-    estimate, slope = logit(at)
-    centre = min(max(estimate, -_FARTHEST), _FARTHEST)
-    error = math.sqrt(slope @ np.linalg.solve(hessian, slope))
-    end = profile_end(refit, _distances(error, _FARTHEST - side * centre), Z, deepest=_DEEPEST)
-    return float(scipy.special.expit(centre + side * end.distance)) if end.closed else float(side > 0)
-
-
-def _distances(stride: float, farthest: float) -> Iterator[float]:
-    """Strides that grow from the first by a fifth each time, up to one logit."""
-    distance = 0.0
-    while distance < farthest:
-        distance += min(stride, 1.0)
-        stride *= 1.2
-        yield distance

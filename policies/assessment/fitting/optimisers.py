@@ -51,7 +51,7 @@ def quasi_newton(
     at = start
     value = math.inf
     for _ in range(_CYCLES):
-        at, lower = descend(objective, at, hessian_at(at) if hessian is None else hessian)
+        at, lower = _descend(objective, at, hessian_at(at) if hessian is None else hessian)
         hessian = hessian_at(at)
         if not np.isfinite(hessian).all():
             break
@@ -68,7 +68,7 @@ def quasi_newton(
     return Optimum(at, objective(at)[0], False)
 
 
-def descend(objective: Objective, start: Floats, hessian: Floats) -> tuple[Floats, float]:
+def _descend(objective: Objective, start: Floats, hessian: Floats) -> tuple[Floats, float]:
     """One run of L-BFGS steps, along axes on which the `hessian` is about 1."""
     if not np.isfinite(hessian).all():
         return start, math.inf

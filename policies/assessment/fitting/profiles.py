@@ -24,17 +24,15 @@ def profile_end(
     distances: Iterable[float],
     cutoff: float,
     *,
-    deepest: float = 0.0,
     tolerance: float | None = None,
     farthest: float = math.inf,
 ) -> ProfileEnd:
-    """Walk out from the estimate until the fit is too poor, and interpolate where its depth last crosses `cutoff`.
+    """Walk out from the estimate until the fit is too poor, and interpolate where its depth crosses `cutoff`.
 
     Args:
         refit: Gives the best fit with the quantity held at a distance from its estimate.
         distances: The walk, in rising order.
         cutoff: The depth at the interval's end.
-        deepest: The walk goes on to this depth, in case the profile falls again.
         tolerance: If given, the crossing is first bisected to within this share of its distance.
         farthest: The search stops once the interval is known to reach so far.
     """
@@ -48,16 +46,13 @@ def profile_end(
         if point.depth <= cutoff:
             near = distance
             inside = max(inside, point)
-            if distance > far:  # the profile has fallen again
-                far = math.inf
-                outside = None
-        elif distance < far:
+        else:
             far = distance
             outside = point if point.depth < math.inf else outside
         return point.depth
 
     for distance in distances:
-        if not depth_at(distance) <= max(cutoff, deepest) or near >= farthest:
+        if not depth_at(distance) <= cutoff or near >= farthest:
             break
     while tolerance and near < farthest and 1e-7 <= far < math.inf and far - near >= tolerance * near:
         depth_at((near + far) / 2)

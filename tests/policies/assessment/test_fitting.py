@@ -39,7 +39,7 @@ def test_both_optimisers_find_rosenbrocks_minimum():
         assert found.at == pytest.approx([1, 1], abs=1e-3)
 
 
-def test_a_profile_ends_at_its_last_crossing():
+def test_a_profile_ends_at_its_crossing():
     def end(depth, **options):
         return profile_end(lambda distance: ProfilePoint(distance, depth(distance)), range(1, 10), 2, **options)
 
@@ -47,7 +47,6 @@ def test_a_profile_ends_at_its_last_crossing():
     assert end(math.tanh) == (9, False)
     two_humps = {1: 2.5, 2: 1.5, 3: 3.5}.get
     assert end(two_humps) == (0.8, True)
-    assert end(two_humps, deepest=3) == (2.25, True)
 
 
 def test_the_delta_method_is_exact_for_a_product_of_lognormals():

@@ -1,7 +1,8 @@
 """`advise_stock`: from catches and indices, or spawners and recruits, to a quota."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from policies.advice import rivals, spawners
 from policies.advice.fallback import Fallback, by_trend, by_usual_escapement
@@ -80,8 +81,21 @@ def advise_stock(
     if not isinstance(data, CatchSeries):
         raise InputError("data", "must be a CatchSeries or Broods, as read_catches and read_broods give.")
     _refuse("spawners and recruits", run=run, generation=generation)
-    how = {"priors": priors or {}, "resilience": resilience, "index_is_biomass": index_is_biomass}
-    return _on_catches(data, ProductionModel(model), precautions, last_quota, how | {"seed": seed}, progress)
+    if data.reserve_catch is not None or any(one.area == "reserve" for one in data.indices):
+        problem = "has a reserve, and the advice is for a stock with none. Choose the indices of the fished stock,"
+        raise InputError("data", f"{problem} or use `assess --method bayes`, which fits both areas.")
+    last = _last_quota(data, last_quota)
+    production = ProductionModel(model)
+    fit, reason = _believed_fit(data, production, priors or {}, resilience, index_is_biomass, seed, progress)
+    try:
+        if reason or fit is None:
+            raise NotConvergedError(reason)
+        advice = _on_fit(data, fit, precautions, last, seed, progress)
+    except NotConvergedError as error:
+        fallback = by_trend(data, last, precautions, str(error))
+        advice = _fallen_back(fallback, data, precautions, fit.warnings if fit else ())
+    advice = replace(advice, year=data.last_year + 1, last_catch=float(data.catch[-1]), last_quota=last)
+    return replace(advice, fit=fit, posterior=fit.estimates) if fit else advice
 
 
 def _refuse(owner: str, **given: object) -> None:
@@ -90,71 +104,64 @@ def _refuse(owner: str, **given: object) -> None:
             raise InputError(key, f"applies only to {owner}.")
 
 
-def _fallen_back(fallback: Fallback, known: dict[str, Any], *warnings: str) -> StockAdvice:
-    notes = dict.fromkeys((fallback.reason, *warnings))
-    return StockAdvice(quota=fallback.quota, basis="fallback", fallback=fallback, warnings=tuple(notes), **known)
+def _fallen_back(rule: Fallback, data: CatchSeries | Broods, kept: Precautions, notes: Iterable[str]) -> StockAdvice:
+    told = tuple(dict.fromkeys((rule.reason, *notes)))
+    return StockAdvice(quota=rule.quota, basis="fallback", data=data, precautions=kept, fallback=rule, warnings=told)
 
 
-def _on_catches(
-    series: CatchSeries,
-    model: ProductionModel,
-    precautions: Precautions,
-    last_quota: float | None,
-    how: dict[str, Any],
-    progress: Progress,
-) -> StockAdvice:
-    if series.reserve_catch is not None or any(one.area == "reserve" for one in series.indices):
-        problem = "has a reserve, and the advice is for a stock with none. Choose the indices of the fished stock,"
-        raise InputError("data", f"{problem} or use `assess --method bayes`, which fits both areas.")
-    last_catch = float(series.catch[-1])
-    last = last_catch if last_quota is None else float(last_quota)
+def _last_quota(series: CatchSeries, given: float | None) -> float:
+    """What the limit on change starts from."""
+    last = float(series.catch[-1] if given is None else given)
     if last > 10 * series.catch.max() > 0:
         raise InputError("last_quota", f"is over ten times the largest catch, {series.catch.max():g}. Check its unit.")
-    fit, reason = _believed_fit(series, model, how, progress)
-    known: dict[str, Any] = {"data": series, "precautions": precautions, "year": series.last_year + 1}
-    known |= {"last_catch": last_catch, "last_quota": last, "fit": fit, "posterior": fit.estimates if fit else None}
-    if reason or fit is None:
-        return _fallen_back(by_trend(series, last, precautions, reason), known, *(fit.warnings if fit else ()))
+    return last
 
+
+def _on_fit(
+    series: CatchSeries, fit: BayesianAssessment, precautions: Precautions, last: float, seed: int, progress: Progress
+) -> StockAdvice:
     def fishery_on(posterior: Posterior) -> tuple[Fishery, bool]:
-        free = rivals.fishery_of(posterior, precautions, last, how["seed"])
+        free = rivals.fishery_of(posterior, precautions, last, seed)
         held = rivals.held_under(free, rivals.most_to_advise(posterior, float(series.catch.max()), fit.prior_decides))
         return held, held is not free
 
     posterior, wider = posteriors_of(fit)
     fishery, is_lowered = fishery_on(posterior)
-    try:
-        found = solved(fishery, last_catch, progress)
-    except NotConvergedError as error:
-        return _fallen_back(by_trend(series, last, precautions, str(error)), known, *fit.warnings)
-    if is_lowered and found["held_by"] == "max_harvest_rate":
-        found["held_by"] = "tail"
+    advice, policy = solved(fishery, series, precautions, progress)
+    if is_lowered and advice.held_by == "max_harvest_rate":
+        advice = replace(advice, held_by="tail")
     if wider:
-        found["wider_quota"] = quota_for_other(found["policy"], fishery_on(wider)[0], progress)
+        advice = replace(advice, wider_quota=quota_for_other(policy, fishery_on(wider)[0], progress))
     if series.indices:
         index = series.indices[followed_index(posterior)]
         is_seen = bool(index.years[-1] > series.last_year)
-        found["look_up"] = by_next_index(found["policy"], index.name, series.last_year + 1, is_seen)
-    found["warnings"] = (*fit.warnings, *found["warnings"])
-    return StockAdvice(**known, **found)
+        advice = replace(advice, look_up=by_next_index(policy, index.name, series.last_year + 1, is_seen))
+    return replace(advice, warnings=(*fit.warnings, *advice.warnings))
 
 
 def _believed_fit(
-    series: CatchSeries, model: ProductionModel, how: dict[str, Any], progress: Progress
+    series: CatchSeries,
+    model: ProductionModel,
+    stated: Stated,
+    resilience: Resilience | None,
+    is_biomass: bool | None,
+    seed: int,
+    progress: Progress,
 ) -> tuple[BayesianAssessment | None, str]:
     """The fit, if one can be made, and any reason not to set a quota by it."""
-    if not series.indices and "depletion" not in how["priors"]:
+    if not series.indices and "depletion" not in stated:
         return None, "There is no index, and no prior of depletion, so no model can be fitted."
-    used, priors = prepared(series, model, how["priors"], how["resilience"], how["index_is_biomass"])
+    used, priors = prepared(series, model, stated, resilience, is_biomass)
     values = sum(len(one.years) for one in used.indices)
     if len(used.catch) < FEWEST_YEARS or (values < _FEWEST_VALUES and "depletion" not in priors):
         return None, f"A model needs {_FEWEST_VALUES} years of catch with an index, and these data have fewer."
     reason = next((one.text for one in about_stated_biomass(used, model, priors)), "")
     if reason:
         reason += " The status that is shown takes it as one."
-        unscaled = {name: prior for name, prior in how["priors"].items() if family(name) != "catchability"}
-        how = how | {"priors": unscaled, "index_is_biomass": False}
-    fit = assess_bayes(series, model, catches=[], progress=progress, **how)
+        stated = {name: prior for name, prior in stated.items() if family(name) != "catchability"}
+        is_biomass = False
+    fitted = partial(assess_bayes, priors=stated, resilience=resilience, index_is_biomass=is_biomass)
+    fit = fitted(series, model, catches=[], seed=seed, progress=progress)
     reason = reason or next((one.text for one in findings_of(fit) if one.fatal), "")
     return fit if fit.converged else None, reason
 
@@ -184,7 +191,7 @@ def _on_broods(
         precautions = replace(precautions, min_escapement=broods.fewest_spawners)
     if last_quota is None:
         precautions = replace(precautions, max_change=None)
-    known: dict[str, Any] = {"data": broods, "precautions": precautions, "last_quota": last_quota}
+    fit = None
     try:
         if len(broods.spawners) < _FEWEST_BROODS:
             raise NotConvergedError(f"A curve needs {_FEWEST_BROODS} broods, and these data have fewer.")
@@ -194,13 +201,15 @@ def _on_broods(
         if not weights:
             raise NotConvergedError("The data determine neither curve of recruits on spawners.")
         fit = spawners.brood_posterior(broods, weights, priors, seed)
-        known |= {"fit": fit, "posterior": fit.estimates}
-        found = solved(spawners.brood_fishery(fit, precautions, run, last_quota, generation), None, progress)
+        fishery = spawners.brood_fishery(fit, precautions, run, last_quota, generation)
+        advice, policy = solved(fishery, broods, precautions, progress)
     except NotConvergedError as error:
-        return _fallen_back(by_usual_escapement(broods, run, precautions, str(error)), known | {"stock": run}, *notes)
-    wider = spawners.brood_posterior(broods, weights, widened(priors), seed)
-    other = spawners.brood_fishery(wider, precautions, run, last_quota, generation)
-    found["wider_quota"] = quota_for_other(found["policy"], other, progress)
-    found["look_up"] = by_run(found["policy"], max(run, float(broods.recruits.max())))
-    found["warnings"] = (*notes, *found["warnings"])
-    return StockAdvice(**known, **found)
+        fallback = by_usual_escapement(broods, run, precautions, str(error))
+        advice = replace(_fallen_back(fallback, broods, precautions, notes), stock=run)
+    else:
+        wider = spawners.brood_posterior(broods, weights, widened(priors), seed)
+        other = spawners.brood_fishery(wider, precautions, run, last_quota, generation)
+        advice = replace(advice, wider_quota=quota_for_other(policy, other, progress))
+        look_up = by_run(policy, max(run, float(broods.recruits.max())))
+        advice = replace(advice, look_up=look_up, warnings=(*notes, *advice.warnings))
+    return replace(advice, last_quota=last_quota, fit=fit, posterior=fit.estimates if fit else None)

@@ -97,7 +97,8 @@ def year_in(cell: Cell) -> int | None:
 
 def age_in(cell: Cell) -> int | None:
     """The age of a cell or a heading such as 3, age 3, X3 or 10+."""
-    match = _AGE.fullmatch(tidy(cell).casefold())
+    number = readings(tidy(cell)).point
+    match = _AGE.fullmatch(tidy(cell if number is None else number).casefold())
     return int(match[1]) if match else None
 
 

@@ -5,7 +5,7 @@ import shlex
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Group, Parameter
 
@@ -13,7 +13,7 @@ from cases.render import terminal, words
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag, SchedulerFlag
-from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag, YearFlag
+from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
 from cases.topics.state_space.flags import BiomassFlag, PriorFlag, ResilienceFlag, stated_priors
 from sdp.core.errors import InputError
@@ -50,17 +50,9 @@ def advise(
     /,
     *,
     stock: Annotated[str | None, Parameter(name=["--stock-name", "--stock"], group=COLUMNS)] = None,
-    year: ColumnFlag = None,
-    catch: ColumnFlag = None,
-    index: ColumnFlag = None,
-    se: Annotated[Path | None, Parameter(group=COLUMNS)] = None,
-    se_scale: Annotated[Literal["log", "natural"], Parameter(group=COLUMNS)] = "log",
-    zeros: Annotated[Literal["refuse", "drop", "half"], Parameter(group=COLUMNS)] = "refuse",
+    columns: flags.ColumnsFlags = flags.NO_COLUMNS,
     spawners: ColumnFlag = None,
     recruits: ColumnFlag = None,
-    first_year: YearFlag = None,
-    last_year: YearFlag = None,
-    accept_outliers: flags.OutliersFlag = False,
     model: Annotated[str, Parameter(group=MODEL)] = "schaefer",
     run: _OfBroods = None,
     generation: _OfBroods = None,
@@ -91,16 +83,11 @@ def advise(
     Args:
         data: CSV files or workbooks of catches and indices by year, or one of spawners and recruits.
         stock: The stock to read, from a file of many; or "all", for a table of every one.
-        year: The column of years.
-        catch: The column of catches, or several to add up, with commas between. By default all parts are added.
-        index: The columns of indices.
-        se: A file with the indices' standard errors, under the same headings.
-        se_scale: Whether standard errors are of the logs (nearly CVs), or in the indices' own units.
-        zeros: What to do with an index of 0, which has no log: half is half of that index's least other value.
+        columns.index: The columns of indices.
         spawners: The column of spawners, after the catch.
         recruits: The column of the recruits that each row's spawners gave, before the catch.
-        first_year: Leave out the catches and indices before this.
-        last_year: Leave out those after this.
+        columns.first_year: Leave out the catches and indices before this.
+        columns.last_year: Leave out those after this.
         model: schaefer, fox or pella_tomlinson.
         run: For spawners and recruits, the coming run. The default is the last brood's recruits.
         generation: The years from spawners to their recruits.

@@ -1,19 +1,17 @@
 """``seaquota assess``."""
 
-import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from cases.io.tables.dialect import Dialect
 from cases.topics.cohorts import command as cohorts
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag
-from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag, YearFlag
-from cases.topics.common.outputs import ExportFlags, Outputs
+from cases.topics.common.data_flags import MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
+from cases.topics.common.outputs import ExportFlags, Exports, Outputs
 from cases.topics.state_space.flags import BiomassFlag, PriorFlag, ResilienceFlag, stated_priors
 from sdp.core.errors import InputError
 
@@ -30,8 +28,8 @@ _FLAGS = (
     *("replicates", "seed", "catches", "years", "peels", "index_is_biomass"),
 )
 _ONLY_WITH = {
-    "likelihood": ("max_r", "intervals", "replicates"),
-    "bayes": ("prior", "resilience", "index_is_biomass", "draws"),
+    **dict.fromkeys(("max_r", "intervals", "replicates"), "likelihood"),
+    **dict.fromkeys(("prior", "resilience", "index_is_biomass", "draws"), "bayes"),
 }
 
 
@@ -40,18 +38,10 @@ def assess(
     /,
     *,
     stock: flags.StockFlag = None,
-    year: ColumnFlag = None,
-    catch: ColumnFlag = None,
-    index: ColumnFlag = None,
-    se: Annotated[Path | None, Parameter(group=COLUMNS)] = None,
-    se_scale: Annotated[Literal["log", "natural"], Parameter(group=COLUMNS)] = "log",
-    zeros: Annotated[Literal["refuse", "drop", "half"], Parameter(group=COLUMNS)] = "refuse",
+    columns: flags.ColumnsFlags = flags.NO_COLUMNS,
     reserve_index: ColumnFlag = None,
     whole_index: ColumnFlag = None,
     reserve_catch: ColumnFlag = None,
-    first_year: YearFlag = None,
-    last_year: YearFlag = None,
-    accept_outliers: flags.OutliersFlag = False,
     method: Annotated[Literal["likelihood", "bayes"], Parameter(group=MODEL)] = "likelihood",
     model: Annotated[str, Parameter(group=MODEL)] = "schaefer",
     initial_depletion: Annotated[str | None, Parameter(group=MODEL)] = None,
@@ -84,17 +74,9 @@ def assess(
         data: CSV files or workbooks of catches and indices by year. Usual headings need no flags.
             Or a folder of tables at age, such as Lowestoft files.
             Or a .toml case with [production], [cohorts] or [catch_at_age], whose keys take the place of the flags.
-        year: The column of years.
-        catch: The column of catches, or several to add up, with commas between. By default all parts are added.
-        index: The columns of indices. In a file with no catch, one with an unknown heading is one by default.
-        se: A file with the indices' standard errors, under the same headings.
-        se_scale: Whether standard errors are of the logs (nearly CVs), or in the indices' own units.
-        zeros: What to do with an index of 0, which has no log: half is half of that index's least other value.
         reserve_index: Indices from inside the reserve, if their headings do not say reserve, inside or MPA.
         whole_index: Indices of the reserve and the fished area together.
         reserve_catch: The column of the part of the catch that came from the reserve's area.
-        first_year: Leave out the years before this.
-        last_year: Leave out the years after this.
         method: The best fit with error in the indices alone; or bayes, with priors and error in growth too.
         model: schaefer, fox or pella_tomlinson.
         initial_depletion: The first year's biomass over K, or "estimate". By default it is estimated up to 1.
@@ -114,7 +96,7 @@ def assess(
         out: Write the fitted stock to this .toml file, as a case for evaluate and tune.
         draws: Write the posterior's draws to this .csv file, by chain and draw, as ArviZ takes them.
     """
-    given = dict(locals())
+    changed = flags.changed_flags(assess, locals())
     from cases.io.tables.series.catches import read_catches
     from cases.topics.assessment import solving
     from cases.topics.cohorts.folder import holds_cohorts
@@ -128,7 +110,7 @@ def assess(
     notes = list[str]()
     outputs.expect(out, [".toml"])
     if data[0].suffix.lower() == ".toml":
-        _check_only(given, "a case", "Set it as a key there.")
+        _check_only(data, changed, "a case", "Set it as a key there.")
         with shared.answering(data[0], notes=notes) as progress:
             read = shared.case_at(data[0], notes)
             outputs.title = read.title
@@ -140,12 +122,15 @@ def assess(
             _answer(stated, read.columns, notes, outputs, out, json)
         return
     if holds_cohorts(data[0]):
-        _check_only(given, "a folder of tables at age", "Leave it out.", "at_age", *cohorts.SHARED_FLAGS)
-        cohorts.assess_folder(data[0], at_age or cohorts.Choices(), given, outputs)
+        _check_only(data, changed, "a folder of tables at age", "Leave it out.", *cohorts.FLAGS)
+        choices = at_age or cohorts.Choices()
+        by_age = cohorts.assess_folder(data[0], choices, columns.accept_outliers, dialect, peels, seed, notes, outputs)
+        cohorts.answer(by_age, notes, outputs, out, json)
         return
-    for flag in cohorts.flags_given(at_age)[:1] if data[0].exists() else ():
-        raise InputError("--" + flag.replace("_", "-"), "goes only with a folder of tables at age.")
-    _check_method(given)
+    for name in (name for name in changed if name in cohorts.OWN_FLAGS and data[0].exists()):
+        raise InputError(flags.flag_for(name), "goes only with a folder of tables at age.")
+    for name in (name for name in changed if _ONLY_WITH.get(name, method) != method):
+        raise InputError(flags.flag_for(name), f"goes only with --method {_ONLY_WITH[name]}.")
     outputs.expect(draws, [".csv"])
     with shared.answering(data[0], *_FLAGS, notes=notes, is_data=True, kind="model", priors="prior") as progress:
         kind: Any = model.lower().replace("-", "_")
@@ -155,20 +140,12 @@ def assess(
         series = read_catches(
             data,
             stock=stock,
-            year=year,
-            catch=flags.names(catch),
-            index=flags.names(index),
-            se=se,
-            se_scale=se_scale,
-            zeros=zeros,
             reserve_index=flags.names(reserve_index),
             whole_index=flags.names(whole_index),
             reserve_catch=reserve_catch,
-            first_year=first_year,
-            last_year=last_year,
-            accept_outliers=accept_outliers,
             needs_index=method != "bayes",
             dialect=dialect,
+            **columns.keywords(),
         )
         notes += series.warnings
         how: dict[str, Any] = {"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels}
@@ -187,23 +164,12 @@ def assess(
         _answer(result, series.columns, notes, outputs, out, json)
 
 
-def _check_method(given: dict[str, Any]) -> None:
-    """Refuse the flags of the other method."""
-    usual = inspect.signature(assess).parameters
-    for method, names in _ONLY_WITH.items():
-        for name in names:
-            if method != given["method"] and given[name] != usual[name].default:
-                raise InputError("--" + name.replace("_", "-"), f"goes only with --method {method}.")
-
-
-def _check_only(given: dict[str, Any], what: str, remedy: str, *allowed: str) -> None:
-    """Refuse other files, and any flag but those `allowed`, for `what` was given first."""
-    if given["data"][1:]:
-        raise InputError(str(given["data"][1]), f"cannot go with {what}, which has its own files.")
-    for name, flag in inspect.signature(assess).parameters.items():
-        if name not in ("data", "out", "exports", "json", *allowed) and given[name] not in (flag.default, Dialect()):
-            for stated in cohorts.flags_given(given[name]) if name == "at_age" else [name]:
-                raise InputError("--" + stated.replace("_", "-"), f"cannot go with {what}. {remedy}")
+def _check_only(data: list[Path], changed: Iterable[str], what: str, remedy: str, *allowed: str) -> None:
+    """Refuse other files, and any `changed` flag but those `allowed`, for `what` was given first."""
+    if data[1:]:
+        raise InputError(str(data[1]), f"cannot go with {what}, which has its own files.")
+    for name in (name for name in changed if name not in ("out", "json", *vars(Exports()), *allowed)):
+        raise InputError(flags.flag_for(name), f"cannot go with {what}. {remedy}")
 
 
 def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:

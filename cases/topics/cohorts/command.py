@@ -1,12 +1,13 @@
 """``seaquota assess FOLDER``."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Group, Parameter
 
+from cases.io.tables.dialect import Dialect
 from cases.topics.common import commands as shared
 from cases.topics.common.data_flags import names
 from cases.topics.common.outputs import Outputs
@@ -14,8 +15,6 @@ from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
     from policies.assessment.cohorts.assess import CohortAssessment
-
-SHARED_FLAGS = ("peels", "seed", "accept_outliers", "dialect")  # those of the production model that also serve here
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,11 +51,8 @@ class Choices:
 
 
 CohortFlags = Annotated[Choices | None, Parameter(name="*", group=Group("A folder of tables at age", sort_key=4))]
-
-
-def flags_given(choices: Choices | None) -> list[str]:
-    """The names of those that differ from their defaults."""
-    return [one.name for one in fields(Choices) if choices and getattr(choices, one.name) != one.default]
+OWN_FLAGS = tuple(vars(Choices()))
+FLAGS = (*OWN_FLAGS, "peels", "seed", "accept_outliers", *vars(Dialect()))  # with the production model's that serve
 
 
 def ages_in(key: str, text: str) -> tuple[int, int]:
@@ -78,16 +74,23 @@ def years_in(key: str, text: str) -> list[int]:
     return years
 
 
-def assess_folder(folder: Path, choices: Choices, given: dict[str, Any], outputs: Outputs) -> None:
-    """Assess the stock in `folder`, and answer. `given` has all the command's arguments."""
+def assess_folder(
+    folder: Path,
+    choices: Choices,
+    accept_outliers: bool,
+    dialect: Dialect | None,
+    peels: int,
+    seed: int,
+    notes: list[str],
+    outputs: Outputs,
+) -> "CohortAssessment":
+    """Assess the stock in `folder`. The warnings on its data are added to `notes`."""
     from cases.topics.cohorts.data import read_cohorts
     from cases.topics.cohorts.figures import FIGURES
     from policies.assessment.cohorts.assess import assess_cohorts
     from policies.assessment.cohorts.model import CohortModel
 
-    notes = list[str]()
-    flags = [one.name for one in fields(Choices)]
-    with shared.answering(folder, *flags, *SHARED_FLAGS, notes=notes, is_data=True) as progress:
+    with shared.answering(folder, *FLAGS, notes=notes, is_data=True) as progress:
         spans: dict[str, Any] = {
             key: parse(key, text)
             for key, parse in (("fbar", ages_in), ("catch_multipliers", years_in), ("closed_years", years_in))
@@ -101,13 +104,12 @@ def assess_folder(folder: Path, choices: Choices, given: dict[str, Any], outputs
             folder,
             total_biomass=names(choices.total_biomass),
             unit=choices.unit or "",
-            accept_outliers=given["accept_outliers"],
-            dialect=given["dialect"],
+            accept_outliers=accept_outliers,
+            dialect=dialect,
         )
         notes += data.warnings
         outputs.expect_figures(FIGURES)
-        result = assess_cohorts(data, model, peels=given["peels"], seed=given["seed"], progress=progress)
-    answer(result, notes, outputs, given["out"], given["json"])
+        return assess_cohorts(data, model, peels=peels, seed=seed, progress=progress)
 
 
 def answer(result: "CohortAssessment", notes: list[str], outputs: Outputs, out: Path | None, json: bool) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import seaquota as sq
+from cases.io.tables.cells import age_in
 
 YEARS = np.arange(1990, 2002)
 CATCH = np.array([300.0, 556, 783, 979, 1142, 1274, 1375, 1447, 1490, 1508, 1501, 1471])
@@ -338,3 +339,8 @@ def test_masks_are_gaps():
     assert (hauls.site.tolist(), hauls.warnings) == (list("acd"), ("1 masked haul(s) are left out.",))
     assert np.isnan(sq.Counts(years, list("abcd"), masked).count[1])
     assert np.isnan(sq.Habitat(years, {"depth": masked}).variables["depth"][1])
+
+
+def test_ages_however_they_are_written():
+    assert {age_in(cell) for cell in (3, 3.0, "3.000e+00", "3,0", "Age 3", "X3", "3+", "3 and over")} == {3}
+    assert {age_in(cell) for cell in (2.5, -3, "<3", "", "2-3")} == {None}

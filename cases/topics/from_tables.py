@@ -198,7 +198,8 @@ def advise(
 
 def _on_every_stock(table: Paths, progress: Progress, stock: str, scheduler: str | None = None, **reading: Any) -> Any:
     how = {key: reading.pop(key) for key in reading.keys() & from_data.advise_stock.__annotations__}
-    outcomes = every_stock(table, reading, how, scheduler, progress)
+    advised = functools.partial(from_data.advise_stock, **how)
+    outcomes = every_stock(table, functools.partial(read_stock, **reading), advised, scheduler, progress)
     issue(stocks.warnings_by_stock(outcomes))
     return stocks.rows(outcomes)
 

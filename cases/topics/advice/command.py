@@ -1,8 +1,7 @@
 """``seaquota advise``."""
 
-import inspect
 import shlex
-from dataclasses import asdict
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,11 +13,12 @@ from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag, SchedulerFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
-from cases.topics.common.outputs import ExportFlags, Outputs
+from cases.topics.common.outputs import ExportFlags, Exports, Outputs
 from cases.topics.state_space.flags import BiomassFlag, PriorFlag, ResilienceFlag, stated_priors
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
+    from cases.topics.common.answer import Answer
     from policies.advice.result import StockAdvice
 
 _PRECAUTIONS = Group("Precautions", sort_key=2.7)
@@ -27,21 +27,7 @@ _Years = Annotated[int, Parameter(group=_PRECAUTIONS)]
 _OrNone = Annotated[str, Parameter(group=_PRECAUTIONS)]
 _Amount = Annotated[float | None, Parameter(group=_PRECAUTIONS)]
 _OfBroods = Annotated[float | None, Parameter(group=MODEL)]
-_READING = (
-    *("year", "catch", "index", "se", "se_scale", "zeros", "spawners", "recruits", "first_year", "last_year"),
-    *("accept_outliers", "dialect"),
-)
-_MAY_BE_NONE = "max_change", "max_harvest_rate", "risk"
-_SETTINGS = (
-    *_MAY_BE_NONE,
-    "low_biomass",
-    "risk_from",
-    "risk_years",
-    "catch_power",
-    "discount",
-    "min_escapement",
-    "buffer",
-)
+_OF_WRITING = "out", "report", "json", *vars(Exports())
 _OF_ADVISE = "resilience", "index_is_biomass", "last_quota", "run", "generation", "seed"
 
 
@@ -106,112 +92,104 @@ def advise(
         out: Write the solved fishery to this .toml file, as a case for quota, reserve, table and simulate.
         report: Write a brief for a manager to this .html file.
     """
-    given = dict(locals())
+    changed = flags.changed_flags(advise, locals())
+    from cases.topics.advice import stocks
     from cases.topics.advice.data import every_stock, read_stock
     from cases.topics.advice.figures import drawings
-    from cases.topics.brief.assembly import SUFFIXES
+    from cases.topics.advice.results import brief_page
+    from cases.topics.brief.assembly import SUFFIXES, write_page
     from policies.advice.advise import advise_stock
+    from policies.advice.precautions import Precautions
 
     if data[0].suffix.lower() == ".toml":
         raise InputError(str(data[0]), "is a case, and this command takes data. For a case, use `seaquota quota`.")
     is_every = stock is not None and stock.lower() == "all"
-    _check_together(given, is_every)
-    outputs = Outputs(exports)
+    if not is_every and scheduler is not None:
+        raise InputError("--scheduler", "goes only with --stock all.")
+    for name in (name for name in ("out", "report", "figures") if is_every and name in changed):
+        raise InputError(f"--{name}", "is for one stock, and cannot go with --stock all.")
+    outputs = Outputs(exports, title=stock)
     outputs.expect(out, [".toml"])
     outputs.expect(report, SUFFIXES)
     notes = list[str]()
-    reading = {key: given[key] for key in _READING}
-    reading |= {key: flags.names(given[key]) or None for key in ("catch", "index")}
-    named = {"priors": "prior", "kind": "model"}
-    with shared.answering(
-        data[0], *_SETTINGS, *_OF_ADVISE, "model", "scheduler", notes=notes, is_data=True, **named
-    ) as progress:
-        how = _arguments(given)
+    blamed = *vars(Precautions()), *_OF_ADVISE, "model", "scheduler"
+    with shared.answering(data[0], *blamed, notes=notes, is_data=True, priors="prior", kind="model") as progress:
+        precautions = Precautions(
+            max_change=_share("max_change", max_change),
+            max_harvest_rate=_share("max_harvest_rate", max_harvest_rate),
+            risk=_share("risk", risk),
+            low_biomass=low_biomass,
+            risk_from=risk_from,
+            risk_years=risk_years,
+            catch_power=catch_power,
+            discount=discount,
+            min_escapement=min_escapement,
+            buffer=buffer,
+        )
+        kind: Any = model.lower().replace("-", "_")
+        advised = partial(advise_stock, precautions=precautions, last_quota=last_quota, run=run, generation=generation)
+        advised = partial(advised, model=kind, priors=stated_priors(prior), resilience=resilience)
+        advised = partial(advised, index_is_biomass=index_is_biomass, seed=seed)
+        read = partial(read_stock, spawners=spawners, recruits=recruits, dialect=dialect, **columns.keywords())
         if is_every:
-            outcomes = every_stock(data, reading, how, scheduler, progress)
+            outcomes = every_stock(data, read, advised, scheduler, progress)
         else:
-            read = read_stock(data, stock=stock, **reading)
-            notes += read.warnings
-            advice = advise_stock(read, progress=progress, **how)
+            found = read(paths=data, stock=stock)
+            notes += found.warnings
+            advice = advised(found, progress=progress)
             outputs.expect_figures(drawings(advice))
     if is_every:
-        _answer_every(outcomes, outputs, json)
+        told = stocks.answer_of(outcomes)
+        told.give((), json)
     else:
-        _answer(advice, given, notes, outputs)
-
-
-def _check_together(given: dict[str, Any], is_every: bool) -> None:
-    if not is_every and given["scheduler"] is not None:
-        raise InputError("--scheduler", "goes only with --stock all.")
-    asked = given | {"figures": given["exports"] and given["exports"].figures}
-    for name in ("out", "report", "figures") if is_every else ():
-        if asked[name] is not None:
-            raise InputError("--" + name.replace("_", "-"), "is for one stock, and cannot go with --stock all.")
-
-
-def _arguments(given: dict[str, Any]) -> dict[str, Any]:
-    """Those of `advise_stock`."""
-    from policies.advice.precautions import Precautions
-
-    settings = {key: given[key] for key in _SETTINGS}
-    for key in _MAY_BE_NONE:
-        text = settings[key].strip().lower()
-        try:
-            settings[key] = {"none": None, "msy": "msy"}[text] if text in ("none", "msy") else float(text)
-        except ValueError:
-            raise InputError(key, f"must be a share such as 0.2, or none, not {settings[key]!r}.") from None
-    return {key: given[key] for key in _OF_ADVISE} | {
-        "precautions": Precautions(**settings),
-        "priors": stated_priors(given["prior"]),
-        "model": given["model"].lower().replace("-", "_"),
-    }
-
-
-def _answer_every(outcomes: dict[str, "StockAdvice | str"], outputs: Outputs, json: bool) -> None:
-    from cases.topics.advice import stocks
-
-    told = stocks.answer_of(outcomes)
-    told.give((), json)
+        told = _answer(advice, data, notes, outputs, out, json)
+    if report:
+        files = [*data, *filter(None, [columns.se])]
+        command = _command_line(data, changed)
+        with terminal.working() as progress:
+            page, late = brief_page(advice, stock or data[0].name, notes, command, files, seed, progress)
+        terminal.warn(*late)
+        outputs.write(report, write_page, lambda: page)
     outputs.export(told.rows, told.figures)
 
 
-def _answer(advice: "StockAdvice", given: dict[str, Any], notes: list[str], outputs: Outputs) -> None:
-    from cases.topics.advice.results import answer_of, brief_page
+def _share(key: str, text: str) -> Any:
+    """The setting `key`, which may be a word."""
+    word = text.strip().lower()
+    try:
+        return {"none": None, "msy": "msy"}[word] if word in ("none", "msy") else float(word)
+    except ValueError:
+        raise InputError(key, f"must be a share such as 0.2, or none, not {text!r}.") from None
+
+
+def _answer(
+    advice: "StockAdvice", data: list[Path], notes: list[str], outputs: Outputs, out: Path | None, json: bool
+) -> "Answer":
+    """Give the answer, and write any case."""
+    from cases.topics.advice.results import answer_of
     from cases.topics.advice.written_case import advice_case
-    from cases.topics.brief.assembly import write_page
     from cases.topics.common.written_cases import write_case
 
-    out = given["out"] if advice.policy else None
     of_data = [*notes, *getattr(advice.fit, "warnings", advice.warnings)]  # `quota` gives the solver's own again
     notes += advice.warnings
-    if given["out"] and not out:
-        notes.append(f"{given['out']} is not written, since a fallback has no fitted fishery.")
+    if out and not advice.policy:
+        notes.append(f"{out} is not written, since a fallback has no fitted fishery.")
     told = answer_of(advice)
-    told.give(notes, given["json"])
-    source = words.listed(path.name for path in given["data"])
-    outputs.write(out, write_case, partial(advice_case, advice, source, of_data, given["stock"]))
-    if given["report"]:
-        files = [*given["data"], *filter(None, [given["se"]])]
-        title = given["stock"] or given["data"][0].name
-        with terminal.working() as progress:
-            page, late = brief_page(advice, title, notes, _command_line(given), files, given["seed"], progress)
-        terminal.warn(*late)
-        outputs.write(given["report"], write_page, lambda: page)
-    outputs.export(told.rows, told.figures)
+    told.give(notes, json)
+    source = words.listed(path.name for path in data)
+    case = partial(advice_case, advice, source, of_data, outputs.title)
+    outputs.write(out if advice.policy else None, write_case, case)
+    return told
 
 
-def _command_line(given: dict[str, Any]) -> str:
-    """The command that gives the same advice again."""
-    usual = {name: flag.default for name, flag in inspect.signature(advise).parameters.items()}
-    changed = {name: value for name, value in given.items() if value != usual[name]}
-    if dialect := changed.pop("dialect", None):
-        changed |= {name: value for name, value in asdict(dialect).items() if value}
-    parts = ["seaquota", "advise", *(path.name for path in given["data"])]
-    for name, value in changed.items():
-        flag = "--" + name.replace("_", "-")
+def _command_line(data: list[Path], changed: Mapping[str, Any]) -> str:
+    """The command that gives the same advice again, with the flags that were `changed`."""
+    parts = ["seaquota", "advise", *(path.name for path in data)]
+    for name in (name for name in changed if name not in _OF_WRITING):
+        value = changed[name]
         if isinstance(value, bool):
-            parts += [] if name == "json" else [flag if value else "--index-is-relative"]
-        elif name not in ("data", "out", "report", "exports"):
+            parts.append(flags.flag_for(name) if value else "--index-is-relative")
+        else:
             for one in value if isinstance(value, list | tuple) else [value]:
-                parts += [flag, one.name if isinstance(one, Path) else str(one)]
+                parts += [flags.flag_for(name), one.name if isinstance(one, Path) else str(one)]
     return shlex.join(parts)

@@ -1,5 +1,6 @@
 """The data that `advise` takes, of one stock or of many: catches with any indices, or spawners with their recruits."""
 
+from functools import partial
 from typing import Any
 
 from cases.io.files import Location
@@ -30,23 +31,27 @@ def read_stock(
 
 
 def every_stock(
-    paths: Paths, reading: dict[str, Any], how: dict[str, Any], scheduler: str | None, progress: Progress
+    paths: Paths,
+    read: partial[CatchSeries | Broods],
+    advised: partial[StockAdvice],
+    scheduler: str | None,
+    progress: Progress,
 ) -> dict[str, StockAdvice | str]:
-    """For each stock in `paths`, its advice or what went wrong, by `read_stock` and `advise_stock` with those keys."""
+    """For each stock in `paths`, its advice or what went wrong, by `read_stock` and `advise_stock` as they are set."""
     for key in ("last_quota", "run", "min_escapement"):
-        if how.get(key, getattr(how.get("precautions"), key, None)) is not None:
+        if advised.keywords.get(key, getattr(advised.keywords.get("precautions"), key, None)) is not None:
             raise InputError(key, "is for one stock, and cannot go with --stock all.")
-    names = list_stocks(paths, dialect=reading.get("dialect"))
+    names = list_stocks(paths, dialect=read.keywords.get("dialect"))
     if not names:
         raise InputError("data", "has no column that names stocks. Leave out --stock all.")
     outcomes: dict[str, StockAdvice | str] = {}
     readable = {}
     for name in names:
         try:
-            readable[name] = read_stock(paths, stock=name, **reading), how
+            readable[name] = read(paths, stock=name)
         except SeaquotaError as error:
             outcomes[name] = str(error)
-    outcomes.update(advise_each(readable, scheduler, progress))
+    outcomes.update(advise_each(readable, advised, scheduler, progress))
     if all(isinstance(one, str) for one in outcomes.values()):
         raise SeaquotaError(f"No stock could be advised on. {names[0]}: {outcomes[names[0]]}")
     return {name: outcomes[name] for name in names}

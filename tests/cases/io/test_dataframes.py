@@ -49,7 +49,7 @@ FORMS = {
     "dates": lambda: by_year(pd.date_range("2001", periods=8, freq="YE", tz="Pacific/Auckland")),
     "periods": lambda: by_year(pd.period_range("2001", periods=8, freq="Y")),
     "filtered rows that look like years": lambda: hake().set_axis(range(1950, 1958)),
-    "filtered and reset": lambda: hake().set_axis(range(37, 45)).reset_index(),
+    "filtered and reset": lambda: hake().set_axis([3, 4, 9, 20, 21, 37, 38, 40]).reset_index(),
     "repeated labels": lambda: hake().set_axis([0, 1] * 4),
     "nullable": lambda: hake().convert_dtypes(),
     "categorical": lambda: hake().astype("category"),

@@ -154,9 +154,12 @@ def _as_bound(table: Table, heading: Heading, kind: Kind) -> Kind:
 
 
 def _counts_rows(table: Table, column: int) -> bool:
-    """Whether `column` rises by one in each row, as the numbers do that pandas writes under "index"."""
+    """Whether it holds the row numbers that pandas writes under "index". In a first column, some may be filtered."""
     texts = [*map(cells.tidy, table.columns[column])]
-    return len(texts) > 4 and texts[0].isdecimal() and texts == [str(int(texts[0]) + at) for at in range(len(texts))]
+    if len(texts) <= 4 or not all(map(str.isdecimal, texts)):
+        return False
+    steps = np.diff([*map(float, texts)])
+    return bool((steps > 0).all() if column == 0 else (steps == 1).all() and texts[0] in ("0", "1"))
 
 
 def _is_code(table: Table, column: int) -> bool:

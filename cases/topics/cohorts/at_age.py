@@ -69,21 +69,6 @@ class AtAge(NamedTuple):
         return values
 
 
-class Weighed(NamedTuple):
-    """The weight of each year's catch, for the check of slips, which blames its table of numbers."""
-
-    source: Source
-    log: ReadLog
-
-    def error(self, problem: str, year: int) -> FileError:
-        """The error for a `problem` in one `year`."""
-        return self.source.error(f"the catch by weight {problem}", f"year {year}")
-
-    def warn(self, text: str) -> None:
-        """Warn that `text` is true of it."""
-        self.log.warn(f"{self.source}: the catch by weight {text}.")
-
-
 class Index(NamedTuple):
     """A survey as a file gives it. Its `table` has no first age if it is an index of biomass."""
 

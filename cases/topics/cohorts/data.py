@@ -13,7 +13,7 @@ from cases.io.tables import cells
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.series import slips
 from cases.topics.cohorts import lowestoft, spreadsheets
-from cases.topics.cohorts.at_age import AtAge, Index, Weighed
+from cases.topics.cohorts.at_age import AtAge, Index
 from cases.topics.cohorts.catches import Tables, numbers_tables, whole_catch
 from cases.topics.cohorts.folder import BY_FLEET, NAMES, Folder, Found, folder_error, tables_in
 from policies.assessment.cohorts.data import LARGEST, MOST_YEARS, MOST_YEARS_AHEAD, CohortData, CohortSurvey
@@ -62,8 +62,13 @@ def read_cohorts(
         years, ages = _span(tables, indices)
         catch = whole_catch(tables, years, ages, log)
         weights = dict(zip(years.tolist(), np.nansum(catch["catch"] * catch["catch_weight"], 1), strict=True))
-        weighed = Weighed(numbers_tables(tables)[0].source, log)
-        slips.check(weighed, weights, slips.usual_of(weights), accept_outliers, may_spike=False)
+        source = numbers_tables(tables)[0].source
+        slips.check(
+            weights,
+            None if accept_outliers else lambda text, year: source.error(f"the catch by weight {text}", f"year {year}"),
+            lambda text: log.warn(f"{source}: the catch by weight {text}."),
+            may_spike=False,
+        )
         try:
             surveys = list(_surveys(indices, years, ages, total_biomass, log))
             last = max([years[-1], *(one.years[-1] for one in surveys)])

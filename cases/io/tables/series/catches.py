@@ -174,14 +174,10 @@ def yearly_catch(caught: Catch, span: range, accept_outliers: bool) -> ByYear:
     total = added(caught, span)
     for one, values in caught.parts.items():
         own = {year: values[year] for year in values if year in total}
-        slips.check(one, own, slips.usual_of(total), accept_outliers, may_dip=one.kind == "extra" or bool(one.label))
+        may_dip = one.kind == "extra" or bool(one.label)
+        slips.check(own, None if accept_outliers else one.error, one.warn, whole=total, may_dip=may_dip)
         one.use("catch")
     return total
-
-
-def check_index(index: Series, values: ByYear) -> None:
-    """Warn of any slip among the `values` of an index."""
-    slips.check(index, values, slips.usual_of(values), accept=True, may_dip=bool(index.label))
 
 
 def _unbroken(series: Series, values: ByYear, years: Iterable[int]) -> Floats:
@@ -279,7 +275,7 @@ def _index_values(index: Series, span: range, years: range, zeros: str, beside_c
         index.warn(f"is left out for {some(beyond)}, since {runs}")
         values = {year: value for year, value in values.items() if year not in beyond}
     if values:
-        check_index(index, values)
+        slips.check(values, None, index.warn, may_dip=bool(index.label))
         index.use("biomass" if is_biomass(index) else "index")
     elif not index.label:
         index.table.warn(f"column {index.name!r} has no values, and is left out")

@@ -2,7 +2,7 @@
 
 import itertools
 import statistics
-from typing import Protocol
+from collections.abc import Callable
 
 from cases.io.tables.series.yearly import ByYear
 from policies.assessment.fitting.samples import some
@@ -12,39 +12,31 @@ _FEWEST_YEARS = 6
 _LASTING = 3  # years on each side of a step, which make it a change of unit and not a fishery's first trials
 
 
-class Suspect(Protocol):
-    """What holds the values, and tells the user of them."""
-
-    def error(self, problem: str, year: int, /) -> Exception:
-        """The error for a `problem` in one `year`."""
-
-    def warn(self, text: str, /) -> None:
-        """Warn that `text` is true of it."""
-
-
-def usual_of(values: ByYear) -> float:
-    """The median of those above 0."""
-    return statistics.median([value for value in values.values() if value > 0] or [0.0])
-
-
 def check(
-    suspect: Suspect, values: ByYear, usual: float, accept: bool, may_dip: bool = False, may_spike: bool = True
+    values: ByYear,
+    error: Callable[[str, int], Exception] | None,
+    warn: Callable[[str], None],
+    *,
+    whole: ByYear | None = None,
+    may_dip: bool = False,
+    may_spike: bool = True,
 ) -> None:
-    """Refuse `values` that leap far above their neighbours and the `usual`, unless told to `accept`. Warn of dips.
+    """Raise the `error` for a year in which `values` leap, or with none, `warn` of it. Warn too of dips.
 
-    Unless they `may_spike`, a single year that leaps is refused even among small values.
+    A leap must be large beside the `whole` that they are part of. Unless they `may_spike`, that of one year need not.
     """
+    usual = statistics.median([value for value in (whole or values).values() if value > 0] or [0.0])
     runs = _runs(values)
     years, factor = _leap(runs, usual, may_spike)
     if years:
         problem = f"is {factor:,.0f} times its neighbours in {some(years)}"
-        if not accept:
+        if error:
             remedy = "If it is in another unit, correct it. If it is right, give --accept-outliers."
-            raise suspect.error(f"{problem}. {remedy}", years[0])
-        suspect.warn(f"{problem}, and is used as it stands. Check its unit")
+            raise error(f"{problem}. {remedy}", years[0])
+        warn(f"{problem}, and is used as it stands. Check its unit")
     for before, run in itertools.pairwise(() if years or may_dip else runs):
         if run[min(run)] < before[max(before)]:
-            suspect.warn(f"is under 1/{_STEP} of what went before in {some(run)}. Check its unit")
+            warn(f"is under 1/{_STEP} of what went before in {some(run)}. Check its unit")
 
 
 def _runs(values: ByYear) -> list[ByYear]:

@@ -9,8 +9,9 @@ from cases.io.files import FileError, Location
 from cases.io.log import UNUSED, ReadLog
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
+from cases.io.tables.series import slips
 from cases.io.tables.series.catch_parts import Catch
-from cases.io.tables.series.catches import SOUGHT, as_named, check_index, found_catch, named_series, yearly_catch
+from cases.io.tables.series.catches import SOUGHT, as_named, found_catch, named_series, yearly_catch
 from cases.io.tables.series.index_columns import indices_among
 from cases.io.tables.series.yearly import ANY_YEAR, Series, series_in, whole_columns
 from cases.io.tables.sources import Tabular
@@ -93,8 +94,8 @@ def read_past(
     for key, one in found.items():
         one.use(key)
         values[key] = one.values
-    if "index" in found:
-        check_index(found["index"], values["index"])
+        if key == "index":
+            slips.check(one.values, None, one.warn)
     left = [repr(one.name) for one in every if one.label and not table.is_used(one.column, one.label)]
     _warn_of_unused(table, left + _unused(table), SERIES)
     years = range(table.years(year).min(), table.years(year).max() + 1)

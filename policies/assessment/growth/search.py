@@ -61,13 +61,16 @@ class GrowthSearch:
         return self._least(lambda values: self._likelihood(values).deviance, 1e-9)
 
     def edge(self, best: Found, draw: float) -> Found:
-        """The highest best escapement within a deviance of `draw` squared; for a negative `draw`, the lowest."""
+        """The highest best escapement within a deviance of `draw` squared; for a negative `draw`, the lowest.
+
+        Where a bound on K leaves many sets with that escapement, it gives the likeliest.
+        """
 
         def objective(values: Values) -> Floats:
-            excess = np.maximum(self._likelihood(values).deviance - best.deviance - draw**2, 0)
-            return 10 * excess - math.copysign(1, draw) * np.log(self._peak(values)[0])
+            excess = self._likelihood(values).deviance - best.deviance - draw**2
+            return np.maximum(10 * excess, 1e-3 * excess) - math.copysign(1, draw) * np.log(self._peak(values)[0])
 
-        return self._least(objective, 1e-4, best) if abs(draw) > 1e-9 else best
+        return self._least(objective, 1e-7, best) if abs(draw) > 1e-9 else best
 
     def _of_curve(self, name: str) -> Parameter:
         indexed = isinstance(self.data, IndexedStocks)

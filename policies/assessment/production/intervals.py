@@ -33,6 +33,7 @@ from sdp.core.types import Floats
 
 _MOST_CORRELATION = 0.8
 _FARTHEST = 12.0  # in logs, from the estimate
+_EMPTIED = math.log(100)  # if next year's stock can fall so far and meet no cutoff, the last catch may have taken it all
 
 
 class Fitted(NamedTuple):
@@ -181,4 +182,6 @@ def _end(fitted: Fitted, tie: Floats, centre: float, side: int) -> float:
         return ProfilePoint(side * (fit[QUANTITY] - centre), math.sqrt(max(rise, 0.0)))
 
     doubling = (0.1 * 2**step for step in itertools.count())
-    return centre + side * profile_end(refit, doubling, math.sqrt(cutoff), tolerance=0.02, farthest=_FARTHEST).distance
+    end = profile_end(refit, doubling, math.sqrt(cutoff), tolerance=0.02, farthest=_FARTHEST)
+    emptied = side * tie[BY_DENSITY] < 0 and tie[YEAR] == fitted.problem.catch.shape[1] and end.distance > _EMPTIED
+    return -math.inf if emptied and not end.closed else centre + side * end.distance

@@ -10,7 +10,8 @@ from scipy import optimize
 
 import seaquota as sq
 from cases.topics.quotas import keys
-from policies.assessment.growth.likelihood import IndexedStocks
+from policies.assessment.growth.likelihood import IndexedStocks, KnownStocks
+from policies.assessment.growth.search import GrowthSearch
 from sdp.model.growth import BUILT_IN
 from sdp.model.growth.base import FitBounds, RateModel
 from tests.support.fisheries import MODELS
@@ -96,6 +97,15 @@ def test_the_true_model_wins_and_rivals_span_it():
     assert fit.escapement_range[0] < low < middle < high < fit.escapement_range[1]
     assert middle == pytest.approx(fit.best.escapement, abs=0.2)
     assert fit.fishery(generation=4).discount == 0.95**4
+
+
+def test_a_rival_at_the_bound_on_k_is_the_likeliest_there():
+    data = broods(sq.Schaefer(r=0.5, K=1000), 0.4, 12)
+    stocks = KnownStocks(data.spawners / 1000, data.recruits / 1000, 1.0)
+    best = GrowthSearch("schaefer", stocks).best()
+    most = 1.02 * best.values["K"]  # and the best escapement is half of K, whatever r is
+    rival = GrowthSearch("schaefer", stocks, most_k=most).edge(best, 1.7)
+    assert rival.values == pytest.approx(GrowthSearch("schaefer", stocks, {"K": most}).best().values, rel=0.01)
 
 
 def test_catch_with_known_biomass():

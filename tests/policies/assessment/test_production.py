@@ -190,6 +190,19 @@ def test_profile_ends_lie_on_the_cutoff():
         assert rise == pytest.approx(fit_of(result).cutoff, rel=0.02)
 
 
+def test_a_stock_that_the_last_catch_may_have_emptied_has_an_interval_from_zero():
+    series, _ = record(0.3, 3, knots=(0.02, 0.1, 0.1, 0.2, 0.95), years=20)
+    assert sq.assess(series, UNFISHED, **QUICK).estimates["next_biomass"].lower == 0
+
+
+def test_profile_ends_do_not_hang_on_rounding():
+    series, _ = record(0.15)
+    nudged = replace(series, catch=series.catch * (1 + 1e-12 * np.random.default_rng(1).standard_normal(30)))
+    first, second = (sq.assess(one, UNFISHED, **QUICK).estimates for one in (series, nudged))
+    for name, one in first.items():
+        assert vars(second[name]) == pytest.approx(vars(one), rel=1e-7)
+
+
 def msy_by_profile(series):
     """As `assess` finds it, without the profiles of all its other estimates."""
     problem = problem_of(series, UNFISHED)

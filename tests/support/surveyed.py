@@ -20,8 +20,11 @@ def own(fishery, key, truths, default):
     return np.array(values, dtype=float)[truths]
 
 
-def played(policy, replicates=1000, years=100, seed=11):
-    """The ``stock, quota, catch[year, replicate]`` under `policy`, with equally likely models and a yearly survey."""
+def played(policy, replicates=1000, years=100, seed=11, first_quota=None):
+    """The ``stock, quota, catch[year, replicate]`` under `policy`, with equally likely models and a yearly survey.
+
+    A `first_quota` takes the place of the policy's own in the first year. It is for a policy with no limit on change.
+    """
     fishery = policy.fishery
     rng = np.random.default_rng(seed)
     truths = np.arange(replicates) % len(fishery.models)
@@ -39,7 +42,7 @@ def played(policy, replicates=1000, years=100, seed=11):
     manager = policy.start(replicates)
     paths = []
     for _ in range(years):
-        quota = manager.quota()
+        quota = manager.quota() if paths or first_quota is None else np.full(replicates, first_quota)
         if fishery.catch_timing == "after_growth":
             least = 0.001 * own(fishery, "K", truths, None)
             catch = np.clip(quota, 0, np.maximum(grown(stock) - least, 0))
@@ -57,6 +60,19 @@ def played(policy, replicates=1000, years=100, seed=11):
         stock = expected * np.maximum(factors[fishery.noise.kind], 0)
         manager.update(catch=catch, survey=own(fishery, "catchability", truths, 1) * stock * lognormal(survey_sd))
     return np.array(paths).swapaxes(0, 1)
+
+
+def losses(policy, first_quotas, replicates=4000, years=25):
+    """The share of the value that is lost by starting with each quota, on the same draws, and its standard error."""
+    fishery = policy.fishery
+
+    def values(first_quota):
+        _, _, catch = played(policy, replicates, years, first_quota=first_quota)
+        return fishery.discount ** np.arange(years) @ catch**fishery.catch_power
+
+    best = values(None)
+    lost = np.array([best - values(quota) for quota in first_quotas]) / policy.value()
+    return list(zip(lost.mean(axis=1), lost.std(axis=1) / np.sqrt(replicates), strict=True))
 
 
 def grid_filter(fishery, catches, surveys):

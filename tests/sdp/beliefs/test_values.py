@@ -9,7 +9,7 @@ import pytest
 import seaquota as sq
 from sdp.beliefs.advice.comparisons import upper_bound
 from sdp.beliefs.policy.policy import solution_of
-from tests.support.surveyed import BEVERTON_HOLT, RICKER, SCHAEFER, played, surveyed
+from tests.support.surveyed import BEVERTON_HOLT, RICKER, SCHAEFER, losses, played, surveyed
 
 STEADY = {"max_change": 0.2, "restart": 0.03, "low_stock": 0.25}
 BOTH = RICKER, BEVERTON_HOLT
@@ -25,16 +25,29 @@ BOTH = RICKER, BEVERTON_HOLT
         (surveyed(BOTH, 1, 0.2, 0.2), 6.202, 0.44),
         (surveyed(), 1.835, 0.24),
         (surveyed(catch_power=0.5), 5.823, 0.13),
-        (surveyed(last_quota=0.1, limits=sq.Limits(**STEADY)), 1.738, 0.12),
-        (surveyed(last_quota=0.1, limits=sq.Limits(**STEADY, risk=0.05)), 1.730, 0.12),
     ],
 )
 def test_reference_values(fishery, value, quota):
-    """They are what another solver's policies earned, on a grid of 33 quotas, so they are floors."""
+    """They are what another solver's policies earned, on a grid of 33 quotas, so they are floors.
+
+    Its first quotas are points of that grid, to two decimals, and the optimum is flat: a first quota that is 10% off
+    costs at most about 0.1% of the value. So they fix the best quota only roughly, but must earn what ours does.
+    """
     policy = sq.solve(fishery)
     assert policy.converged
     assert 0.995 * value <= policy.value() <= upper_bound(policy)[0]
-    assert policy.quota() == pytest.approx(quota, abs=0.03)
+    assert policy.quota() == pytest.approx(quota, abs=min(0.08 * quota, 0.03))
+    ((loss, error),) = losses(policy, [quota])
+    assert abs(loss) < 0.0002 + 2 * error < 0.001
+
+
+@pytest.mark.parametrize(("risk", "value"), [(None, 1.738), (0.05, 1.730)])
+def test_reference_values_within_limits(risk, value):
+    """The other solver's first quota is the most that the limit on change allows, so it is known exactly."""
+    policy = sq.solve(surveyed(last_quota=0.1, limits=sq.Limits(**STEADY, risk=risk)))
+    assert policy.converged
+    assert 0.995 * value <= policy.value() <= upper_bound(policy)[0]
+    assert policy.quota() == pytest.approx(0.12, rel=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import pytest
 import seaquota as sq
 from cases.topics.quotas.belief_words import gain
 from cases.topics.quotas.futures import pooled_futures
+from tests.support.surveyed import losses
 
 FISHERY = """
 [fishery]
@@ -111,6 +112,23 @@ def test_quota_leads_with_the_action_and_weighs_the_alternatives(run):
     assert answer["risk"] == max(answer["risk_by_year"][:20])
     assert answer["surveys"]["every_second_year"]["gain_percent"] < 0 < answer["surveys"]["half_sd"]["gain_percent"]
     assert answer["simple_rule"]["rule"] in said
+
+
+def test_a_quota_that_no_limit_holds_earns_more_than_its_neighbours(run):
+    write(ONE, fishery=FISHERY + "catch_power = 0.5\n")
+    answer = run("quota noisy.toml --quick --save policy.npz --json").json
+    assert answer["held_by"] is None
+    for loss, error in losses(sq.load("policy.npz"), [0.95 * answer["quota"], 1.05 * answer["quota"]], 10_000):
+        assert loss > 2 * error
+
+
+def test_a_limit_on_change_holds_the_quota_only_at_its_ends(run):
+    write(LIMITS, ONE, fishery=FISHERY + "catch_power = 0.5\n")
+    low, near, nearer, high = (run(f"quota noisy.toml --quick --last-quota {last} --json").json for last in (100, 180, 220, 300))
+    assert [one["held_by"] for one in (low, near, nearer, high)] == ["max_change", None, None, "max_change"]
+    assert (low["change"], high["change"]) == pytest.approx((0.2, -0.2))
+    assert low["quota"] < near["quota"] == pytest.approx(nearer["quota"], rel=1e-3)
+    assert near["quota"] < high["quota"]
 
 
 def test_a_gain_within_its_error_is_not_shown():

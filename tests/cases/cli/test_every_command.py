@@ -16,6 +16,27 @@ SMALL = {
     "coast": '[coast]\ncells = 20\n[[species]]\npreset = "cabezon"\n',
     "mothers": '[operating_model]\npreset = "black-rockfish"\n',
     "quotas": PAPER_CASE,
+    "agreed": '[[rules]]\nkind = "two_over_three"\n',
+    "noisy": """
+        [fishery]
+        stock = 700
+        discount = 0.7
+        noise = { kind = "lognormal", sd = 0.15 }
+        observation_sd = 0.25
+        [[models]]
+        name = "<b>S</b>"
+        kind = "schaefer"
+        r = 0.35
+        K = 1000
+        [reserve]
+        sizes = [0.2]
+        max_years = 1
+        permanent = false
+        migration = 0.02
+        [grid]
+        stock = 12
+        noise = 8
+    """,
 }
 LINES = {
     **dict.fromkeys(("quota", "reserve", "table", "simulate"), "quotas.toml"),
@@ -27,11 +48,21 @@ LINES = {
     "ratio": "counts.csv --inside A,B",
     "index": "hauls.csv",
     "reproduce": "coastline",
+    "advise": "broods.csv --generation 4",
+    "update": "noisy.npz --year 2 --catch 100 --survey 600",
+}
+# The commands that answer from other results when surveys are noisy.
+NOISY_LINES = {
+    "quota": "noisy.toml --quick",
+    "reserve": "noisy.toml",
+    "table": "noisy.toml",
+    "simulate": "noisy.toml --replicates 50",
 }
 
 
 def test_every_command_is_tried():
-    assert {command.__name__ for command in _COMMANDS} == {*LINES, "example", "advise", "report", "update", "apply"}
+    """`example`, `report` and `apply` have no rows or figures to export."""
+    assert {command.__name__ for command in _COMMANDS} == {*LINES, "example", "report", "apply"}
 
 
 def write_input(run, line):
@@ -39,12 +70,15 @@ def write_input(run, line):
     first = Path(line.split()[0])
     if first.suffix == ".toml":
         first.write_bytes(f"# Cañón\n{SMALL[first.stem]}".encode("cp1252"))
+    elif first.suffix == ".npz":
+        write_input(run, f"{first.stem}.toml")
+        run(f"table {first.stem}.toml --save {first}")
     elif first.suffix:
         run(f"example {first} --kind {first.stem}")
         first.write_bytes(f"# Cañón\n{first.read_text()}".encode("cp1252"))
 
 
-@pytest.mark.parametrize(("command", "line"), LINES.items())
+@pytest.mark.parametrize(("command", "line"), [*LINES.items(), *NOISY_LINES.items()])
 def test_the_same_json_and_exports(run, command, line):
     write_input(run, line)
     first = Path(line.split()[0])
@@ -57,7 +91,22 @@ def test_the_same_json_and_exports(run, command, line):
     assert "rows.xlsx: already exists" in run(line).err
 
 
-# The result that each command's `converged` comes from. Nothing in `ratio` iterates, and each study has its own test.
+@pytest.mark.parametrize(
+    "files", [("agreed.toml", "catches.csv"), ("catches.csv", "agreed.toml")], ids=["case", "data"]
+)
+def test_apply_gives_the_same_json(run, files):
+    write_input(run, files[1])
+    plain = Path(files[1]).read_text("cp1252")
+    Path(files[1]).write_text(plain, "utf-8")
+    write_input(run, files[0])
+    answer = run("apply agreed.toml catches.csv --index cpue --json").json
+    assert answer["converged"] is True
+    (warning,) = (warning for warning in answer["warnings"] if "is not UTF-8" in warning)
+    assert files[0] in warning
+
+
+# The result that each command's `converged` comes from. Nothing in `ratio` or `apply` iterates, each study has its own
+# test, and `advise` falls back.
 SOLVED = {
     "quota": sq.Advice,
     "reserve": sq.ReserveAdvice,
@@ -71,21 +120,43 @@ SOLVED = {
     "fit": sq.GrowthFit,
     "index": sq.Standardisation,
     "report": sq.Screening,
+    "update": sq.BeliefAdvice,
 }
+NOISY_SOLVED = {
+    "quota": sq.BeliefAdvice,
+    "reserve": sq.BeliefReserveAdvice,
+    "table": sq.BeliefPolicy,
+    "simulate": sq.BeliefPolicy,
+}
+NEVER = property(lambda result: False, lambda result, value: None)
 
 
-@pytest.mark.parametrize("command", sorted({*LINES, "report"} - {"ratio", "reproduce"}))
-def test_a_result_that_did_not_converge_exits_3_and_writes_nothing(run, monkeypatch, command):
-    line = "coast.toml" if command == "report" else f"{LINES[command]} --rows rows.csv"
+@pytest.mark.parametrize(
+    ("command", "is_noisy"),
+    [(command, False) for command in sorted({*LINES, "report"} - {"ratio", "reproduce", "advise"})]
+    + [(command, True) for command in NOISY_LINES],
+)
+def test_a_result_that_did_not_converge_exits_3_and_writes_nothing(run, monkeypatch, command, is_noisy):
+    lines, solved = (NOISY_LINES, NOISY_SOLVED) if is_noisy else (LINES, SOLVED)
+    line = "coast.toml" if command == "report" else f"{lines[command]} --rows rows.csv"
     write_input(run, line)
-    files = set(Path().iterdir())
-    never = property(lambda result: False, lambda result, value: None)
-    monkeypatch.setattr(SOLVED[command], "converged", never, raising=False)
+    files = {path: path.read_bytes() for path in Path().iterdir()}
+    monkeypatch.setattr(solved[command], "converged", NEVER, raising=False)
     result = run(f"{command} {line} --json")
     assert result.status == 3
     assert json.loads(result.out)["converged"] is False
     assert "did not converge" in result.err
-    assert set(Path().iterdir()) == files
+    assert {path: path.read_bytes() for path in Path().iterdir()} == files
+
+
+def test_advice_that_did_not_converge_falls_back_and_writes_no_case(run, monkeypatch):
+    write_input(run, LINES["advise"])
+    monkeypatch.setattr(sq.BeliefPolicy, "converged", NEVER)
+    answer = run(f"advise {LINES['advise']} --out advised.toml --json").json
+    assert (answer["converged"], answer["basis"]) == (False, "fallback")
+    assert "did not converge" in answer["fallback"]["reason"]
+    assert answer["fallback"]["reason"] in answer["warnings"]
+    assert not Path("advised.toml").exists()
 
 
 def test_rows_keep_text_as_text(tmp_path):

@@ -124,7 +124,9 @@ def test_a_quota_that_no_limit_holds_earns_more_than_its_neighbours(run):
 
 def test_a_limit_on_change_holds_the_quota_only_at_its_ends(run):
     write(LIMITS, ONE, fishery=FISHERY + "catch_power = 0.5\n")
-    low, near, nearer, high = (run(f"quota noisy.toml --quick --last-quota {last} --json").json for last in (100, 180, 220, 300))
+    low, near, nearer, high = (
+        run(f"quota noisy.toml --quick --last-quota {last} --json").json for last in (100, 180, 220, 300)
+    )
     assert [one["held_by"] for one in (low, near, nearer, high)] == ["max_change", None, None, "max_change"]
     assert (low["change"], high["change"]) == pytest.approx((0.2, -0.2))
     assert low["quota"] < near["quota"] == pytest.approx(nearer["quota"], rel=1e-3)

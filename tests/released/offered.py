@@ -365,6 +365,13 @@ def _redrawn(line, shift):
             return _answer(line)
 
 
+def _least_reach(where, mean):
+    """A few draws understate the spread of a rare event's count, and of a figure in whole years."""
+    if CHANCE.match(where):
+        return RARE + min(mean, 0.01)
+    return 1 if where.endswith(".years_until_known") else 0
+
+
 def _ranges(answers, where=""):
     """The range of each figure that differs between abridged `answers`, and None for anything else that does."""
     first = answers[0]
@@ -376,9 +383,7 @@ def _ranges(answers, where=""):
             yield from _ranges([item for _, item in items], f"{where}[{items[0][0]}]")
     elif all(type(one) in (int, float) for one in answers):
         mean = statistics.mean(answers)
-        reach = SDS * statistics.stdev(answers)
-        if CHANCE.match(where):
-            reach = max(reach, RARE)
+        reach = max(SDS * statistics.stdev(answers), _least_reach(where, mean))
         if reach > 2e-4 * abs(mean):
             yield where, [float(f"{end:.6g}") for end in (mean - reach, mean + reach)]
     elif any(one != first for one in answers):

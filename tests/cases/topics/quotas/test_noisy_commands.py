@@ -129,7 +129,7 @@ def test_a_limit_on_change_holds_the_quota_only_at_its_ends(run):
     )
     assert [one["held_by"] for one in (low, near, nearer, high)] == ["max_change", None, None, "max_change"]
     assert (low["change"], high["change"]) == pytest.approx((0.2, -0.2))
-    assert low["quota"] < near["quota"] == pytest.approx(nearer["quota"], rel=1e-3)
+    assert low["quota"] < near["quota"] == pytest.approx(nearer["quota"], rel=0.005)  # between grid points
     assert near["quota"] < high["quota"]
 
 

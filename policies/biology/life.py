@@ -11,10 +11,6 @@ from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.types import Floats
 
 Pair = tuple[float, float]
-LIFE_KEYS = (
-    "max_age", "natural_mortality", "steepness", "max_length", "growth_rate", "zero_length_age", "weight_scale",
-    "weight_power", "maturity", "selectivity",
-)  # fmt: skip
 
 _MOST_DEATHS = 12  # in logs: about one recruit in 160,000 is left
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from policies.operating.monitoring import monitored
 from policies.operating.scenario import Scenario
 from policies.operating.simulator import RandomStreams
 from policies.rules.base import Rule
+from sdp.core.case_keys import FieldNames
 from sdp.core.errors import check_count, check_number
 from sdp.core.types import Floats
 from sdp.management.loop import manage
@@ -39,10 +40,7 @@ class Trials:
         100
     """
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        "replicates", "seed", "years", "start_year", "discount", "low_biomass", "low_depletion",
-        "short_term", "medium_term",
-    )  # fmt: skip
+    case_keys = FieldNames()
 
     replicates: int = 50
     seed: int = 1

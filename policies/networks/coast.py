@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sdp.core.case_keys import FieldNames
 from sdp.core.errors import InputError, check_choice, check_count, check_name, check_number, keep_choice, listed_numbers
 from sdp.core.types import Floats
 
@@ -68,19 +69,7 @@ class Coast:
     failure: float = 3.0
     years: int = 100
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        "cells",
-        "effort",
-        "effort_spread",
-        "mortality_is",
-        "ends",
-        "habitat",
-        "poaching",
-        "fecundity",
-        "fecundity_power",
-        "failure",
-        "years",
-    )
+    case_keys = FieldNames()
 
     def __post_init__(self) -> None:
         check_count("cells", self.cells, 1, MOST_CELLS)
@@ -176,27 +165,7 @@ class Species:
     growth_rate: float = 0.1
     maturity_weight: float = 0.09
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        "name",
-        "natural_mortality",
-        "fishing_mortality",
-        "compensation",
-        "larval_spread",
-        "adult_movement",
-        "tag_spread",
-        "tag_years",
-        "leaving_rate",
-        "settling_rate",
-        "home_range",
-        "failed_fishing_mortality",
-        "poaching",
-        "habitat",
-        "recruits",
-        "weight",
-        "recruit_age",
-        "growth_rate",
-        "maturity_weight",
-    )
+    case_keys = FieldNames()
 
     def __post_init__(self) -> None:
         check_name("name", self.name)
@@ -286,7 +255,7 @@ class Proposal:
     closed: Stretches
     fishing: float = 1.0
 
-    case_keys: ClassVar[tuple[str, ...]] = ("name", "closed", "fishing")
+    case_keys = FieldNames()
 
     def __post_init__(self) -> None:
         check_name("name", self.name)

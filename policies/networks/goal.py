@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from policies.networks.coast import MOST_CELLS, Proposal, Stretches, joined
 from policies.rules.base import Range, ends
+from sdp.core.case_keys import FieldNames
 from sdp.core.errors import InputError, check_choice, check_count, check_number, keep_choice
 
 USUAL_LOSS = 0.1
@@ -60,24 +61,7 @@ class NetworkSearch:
     time_limit: float = 60.0
     rounds: int | None = None
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        "catch_loss",
-        "abundance",
-        "species",
-        "management",
-        "fishing",
-        "share_closed",
-        "reserves",
-        "least_size",
-        "greatest_spacing",
-        "spacing_at_ends",
-        "locked_in",
-        "locked_out",
-        "layouts",
-        "seed",
-        "time_limit",
-        "rounds",
-    )
+    case_keys = FieldNames()
 
     def __post_init__(self) -> None:
         if self.catch_loss is not None and self.abundance is not None:

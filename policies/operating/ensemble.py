@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from policies.operating.simulator import (
+    DrawnSimulator,
     OperatingFisheries,
     PointsByReplicate,
     RandomStreams,
-    ReferencePoints,
     Simulator,
     Status,
 )
-from policies.operating.stock import draw_of, in_draw, members_of
+from policies.operating.stock import each_draw, members_of
 from policies.operating.survey import Survey
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -84,17 +84,13 @@ class _Fisheries(OperatingFisheries):
 
 
 @dataclass(frozen=True)
-class EnsembleSimulator(Simulator[Any]):
+class EnsembleSimulator(DrawnSimulator[Any]):
     """Runs a model whose `own` simulator cannot vary what is drawn."""
 
     own: Simulator[Any]
 
-    def points(self) -> ReferencePoints:
-        return _points(self).medians()
-
-    def points_by_replicate(self, seed: int, replicates: range) -> PointsByReplicate:
-        draws = draw_of(self.model, replicates)
-        return PointsByReplicate(*(values[draws] for values in _points(self)))
+    def points_by_draw(self) -> PointsByReplicate:
+        return _points(self)
 
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> OperatingFisheries:
         return _Fisheries(self.members(), survey, streams, copies, precision)
@@ -138,10 +134,4 @@ class EnsembleSimulator(Simulator[Any]):
 
 @functools.lru_cache(maxsize=64)
 def _points(simulator: EnsembleSimulator) -> PointsByReplicate:
-    rows = []
-    for place, member in enumerate(simulator.members(), start=1):
-        try:
-            rows.append(astuple(member.points()))
-        except InputError as error:
-            raise in_draw(place, error) from None
-    return PointsByReplicate(*np.transpose(rows))
+    return PointsByReplicate(*np.transpose([*each_draw(lambda one: astuple(one.points()), simulator.members())]))

@@ -13,12 +13,6 @@ from sdp.core.errors import InputError, check_choice, check_count, check_number,
 from sdp.core.types import Floats
 from sdp.model.noise import LARGEST_SD
 
-GRID_KEYS = (
-    "cells", "larval_spread", "adult_spread", "alongshore_pull", "offshore_pull", "density_dependence",
-    "settlement_centre", "settlement_alongshore", "settlement_offshore", "local_recruitment_sd",
-    "global_recruitment_sd", "recruitment_autocorrelation", "effort_distribution", "implementation_sd", "closed",
-    "closed_cells",
-)  # fmt: skip
 _LONGEST_AXIS = 1000
 _MOST_CELLS = 10_000
 _USUAL_RESERVE = 0.2

@@ -28,7 +28,7 @@ class Kind(NamedTuple):
     """One kind of operating model.
 
     Attributes:
-        model: Its class, which declares its `case_keys`.
+        model: Its class, whose fields are its keys in a case.
         simulator: How to run it.
         presets: The names of its published stocks.
         preset_keys: Gives the keys of a preset, with some changes. Without it, a preset is the model's defaults.

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sdp.core.errors import InputError, check_count, check_number
+from sdp.core.errors import InputError, check_count
 from sdp.core.types import Floats
+from sdp.model.history import numbers_with_gaps
 
 if TYPE_CHECKING:
     import pandas
@@ -87,11 +88,5 @@ class Past:
 def _checked(key: str, values: Series) -> tuple[float | None, ...]:
     if not (isinstance(values, Sequence) or np.ndim(values) == 1) or not 1 <= len(values) <= _MOST_YEARS:
         raise InputError(key, f"must be a list of 1 to {_MOST_YEARS:,} yearly values.")
-    found: list[float | None] = []
-    for year, value in enumerate(values, start=1):
-        if value is None or np.ma.is_masked(value) or (isinstance(value, float) and math.isnan(value)):
-            found.append(None)
-        else:
-            check_number(f"{key}[{year}]", value, at_least=0)
-            found.append(float(value))
-    return tuple(found)
+    numbers = numbers_with_gaps(key, [None if np.ma.is_masked(one) else one for one in values], at_least=0)
+    return tuple(None if math.isnan(one) else one for one in numbers)

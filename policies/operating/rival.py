@@ -89,11 +89,5 @@ class RivalSimulator(TwoAreaSimulator[RivalModel]):
     def with_reserve(self, size: float, position: float) -> RivalModel:
         raise InputError("search.reserve_size", "cannot be searched on growth models. Use `compare_reserves`.")
 
-    def sizes(self) -> tuple[int, int]:
-        return 2, 4
-
-    def most_effort(self) -> float:
-        return 1.0
-
     def _truth(self) -> int:
         return self.model.fishery.names.index(self.model.truth)

@@ -8,6 +8,8 @@ from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.operating.grid import GriddedStock
+from policies.operating.stock import draw_of
 from policies.operating.survey import Survey, check_two_counts
 from sdp.core.errors import check_number
 from sdp.core.results import Result
@@ -16,6 +18,7 @@ from sdp.management.loop import Fisheries, Year
 from sdp.management.manager import Control
 
 Model = TypeVar("Model")
+Gridded = TypeVar("Gridded", bound=GriddedStock)
 Each = float | Floats  # one number for all replicates, or one for each
 _BIOMASS_SURVEY = 100  # the purpose of its random stream, clear of any model's own
 
@@ -259,6 +262,34 @@ class Simulator(ABC, Generic[Model]):
         return False
 
 
+class DrawnSimulator(Simulator[Model]):
+    """For a model whose draws each have their own reference points."""
+
+    @abstractmethod
+    def points_by_draw(self) -> PointsByReplicate:
+        """Those of each draw, or of the model alone if it has none."""
+
+    def points(self) -> ReferencePoints:
+        return self.points_by_draw().medians()
+
+    def points_by_replicate(self, seed: int, replicates: range) -> PointsByReplicate:
+        draws = draw_of(self.model, replicates)  # type: ignore[arg-type]
+        return PointsByReplicate(*(values[draws] for values in self.points_by_draw()))
+
+
+class GridSimulator(Simulator[Gridded]):
+    """For a model with cells, whose reserves are of whole columns."""
+
+    def reserve(self) -> Hashable:
+        return np.flatnonzero(self.model.closed_map()).tobytes()
+
+    def with_reserve(self, size: float, position: float) -> Gridded:
+        return self.model.with_reserve(size, position)
+
+    def reserve_step(self) -> float:
+        return 1 / self.model.cells[0]
+
+
 class TwoAreaSimulator(Simulator[Model]):
     """For a model with a fished area and a reserve of any `reserve_size`, and one count in each."""
 
@@ -273,6 +304,12 @@ class TwoAreaSimulator(Simulator[Model]):
 
     def check(self, survey: Survey) -> None:
         check_two_counts(survey, self.described)
+
+    def sizes(self) -> tuple[int, int]:
+        return 2, 4
+
+    def most_effort(self) -> float:
+        return 1.0
 
 
 class Started(Protocol):

@@ -1,7 +1,7 @@
 """The keys that operating models share: how quotas are kept to, what changes, and what is drawn for each replicate."""
 
 import functools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
@@ -12,12 +12,10 @@ from policies.operating.changes import PROCESSES, Change, Process
 from policies.operating.draws import Draws
 from policies.operating.past import Past
 from policies.operating.survey import Survey
+from sdp.core.case_keys import FieldNames
 from sdp.core.errors import InputError, check_number, suggest
 from sdp.core.types import Floats, Indices
 from sdp.model.noise import LARGEST_SD
-
-STOCK_KEYS = ("unreported", "max_f", "changes", "draws")
-ASSESSED_KEYS = (*STOCK_KEYS, "past", "catchability", "observation_sd", "unit")
 
 
 class Origin(NamedTuple):
@@ -38,6 +36,7 @@ class FishedStock:
         draws: Values of other keys that differ between replicates.
     """
 
+    case_keys = FieldNames()
     can_change: ClassVar[tuple[Process, ...]] = PROCESSES
     usual_draws: ClassVar[int] = 25  # from a distribution; each has its own reference points to be found
 
@@ -147,13 +146,16 @@ def members_of(model: Stock) -> tuple[Stock, ...]:
 
 @functools.lru_cache(maxsize=64)
 def _members(model: Any) -> tuple[Any, ...]:
-    members = []
-    for place, row in enumerate(model.draws.rows(model.usual_draws), start=1):
+    return tuple(each_draw(model._with_draw, model.draws.rows(model.usual_draws)))
+
+
+def each_draw(function: Callable[[Any], Any], draws: Iterable[Any]) -> Iterator[Any]:
+    """What `function` gives for each of `draws`. An error names the draw."""
+    for place, draw in enumerate(draws, start=1):
         try:
-            members.append(model._with_draw(row))
+            yield function(draw)
         except InputError as error:
             raise in_draw(place, error) from None
-    return tuple(members)
 
 
 def in_draw(place: int, error: InputError) -> InputError:

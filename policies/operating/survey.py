@@ -1,11 +1,12 @@
 """The stratified survey: which cells are sampled, and what a manager makes of the counts."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sdp.core.case_keys import FieldNames
 from sdp.core.errors import InputError, check_choice, check_count, check_number
 from sdp.core.types import Floats, Indices
 from sdp.model.noise import LARGEST_SD
@@ -42,10 +43,7 @@ class Survey:
         0.22
     """
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        "sd", "fraction", "near", "after_catch", "error", "autocorrelation", "hyperstability", "creep", "every", "lag",
-        "assessment_sd", "assessment_bias", "assessment_autocorrelation", "catch_sd", "first_capture", "length_sd",
-    )  # fmt: skip
+    case_keys = FieldNames()
 
     sd: float = 0.2
     fraction: float = 0.125

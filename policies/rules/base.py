@@ -9,6 +9,7 @@ import numpy as np
 from policies.operating.reports import Needs
 from policies.rules.manager import RuleManager, Timing, Values
 from policies.rules.seen import Seen
+from sdp.core.case_keys import FieldNames
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.types import Floats
 from sdp.management.manager import MOST_REPLICATES, Control, Manager
@@ -49,7 +50,7 @@ class LookUp(NamedTuple):
 class Rule:
     """A harvest control rule: a way to set next year's effort or total allowable catch (TAC).
 
-    A new rule is a frozen dataclass of its parameters, with a `kind`, its `case_keys`, `decide` and `explanation`.
+    A new rule is a frozen dataclass of its parameters, with a `kind`, `decide` and `explanation`.
 
     Example:
         >>> rule = sq.IndexTarget(target=1, gain=0.5)
@@ -61,7 +62,7 @@ class Rule:
     """
 
     kind: ClassVar[str]
-    case_keys: ClassVar[tuple[str, ...]] = ()  # its keys in a case file, other than `kind`
+    case_keys = FieldNames()  # its keys in a case file, other than `kind`
     whole_numbers: ClassVar[tuple[str, ...]] = ()  # the parameters that take no fractions
     reads_biomass: ClassVar[bool] = False  # whether it needs a survey of biomass, and not only an index
     needs_record: ClassVar[bool] = False  # whether it needs the operating model's past

@@ -5,6 +5,7 @@ write a running sum back to memory at each term, which makes movement about twic
 Kernels may use + - * / between lanes, or between lanes and a number, and so read like their equations.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -14,15 +15,26 @@ from llvmlite import ir
 from numba import types
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from sdp.core.compiled import UNCOMPILED
 
 LANES = 16
 ROOMY = "+avx512f" in get_host_cpu_features()  # the registers hold ten such values, not five
+_CACHE_LINE = 64  # bytes
 
 Slab = NDArray[Any]
 """A number for each cell and lane, flat, with the lanes innermost, in single or double precision."""
+
+
+def aligned(values: ArrayLike, precision: Any, shape: tuple[int, ...]) -> Slab:
+    """`values` in an array that starts on a cache line, so that no vector straddles two."""
+    size = math.prod(shape)
+    room = np.zeros(size + _CACHE_LINE, dtype=precision)
+    array = room[-room.ctypes.data % _CACHE_LINE // room.itemsize :][:size].reshape(shape)
+    if np.any(values):
+        array[...] = values
+    return array
 
 
 def _operation(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:

@@ -1,8 +1,9 @@
 """The limits that a fishery's managers work under."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Literal
 
+from sdp.core.case_keys import FieldNames
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.model.growth import LARGEST_STOCK
 
@@ -39,16 +40,7 @@ class Limits:
         120
     """
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        "max_change",
-        "restart",
-        "max_harvest_rate",
-        "low_stock",
-        "low_depletion",
-        "risk",
-        "risk_from",
-        "risk_years",
-    )
+    case_keys = FieldNames()
 
     max_change: float | None = None
     restart: float | None = None

@@ -13,6 +13,7 @@ from policies.assessment.cohorts.advice.reference import (
     Recruitment,
     hockey_stick,
     spawners_and_recruits,
+    years_ahead,
 )
 from policies.assessment.cohorts.fit import Fit
 from sdp.core.types import Floats
@@ -77,7 +78,7 @@ def futures_of(fit: Fit, curve: Recruitment, points: CohortReferencePoints, toda
     low = min(points.blim / unfished(outlook, curve)[1], 1.0)
     futures = Futures(outlook, draws.year, draws.numbers, curve, curves, today, 0, low, RISK)
     for share in _SHARES:
-        risks = _risks(futures, share * points.fmsy, data.first_age, rng)[1:]
+        risks = _risks(futures, share * points.fmsy, data.first_age, rng)
         worst_from = np.maximum.accumulate(risks[::-1])[::-1][: _HORIZON // 2]
         if worst_from[-1] <= RISK / 2:
             return futures._replace(rebuilding=int(np.argmax(worst_from <= RISK / 2)))
@@ -93,17 +94,10 @@ def _resampled(ssb: Floats, recruits: Floats, outlook: Outlook, rng: np.random.G
 
 
 def _risks(futures: Futures, effort: float, lag: int, rng: np.random.Generator) -> Floats:
-    """Each year's chance of a low stock, under that `effort` from the second year on."""
+    """The chance of a low stock in each year from the second, under that `effort` from then on."""
     outlook = futures.outlook
     curves = Recruitment(*np.array(futures.curves).T)
     limits = futures.low_depletion * np.array([unfished(outlook, one)[1] for one in futures.curves])
-    numbers = futures.numbers
-    spawned = [outlook.spawning(numbers, 0.0)] * max(lag, 1)
-    error = rng.normal(0, curves.sd)
-    for year in range(_HORIZON):
-        error = curves.correlation * error + rng.normal(0, curves.sd * (1 - curves.correlation**2) ** 0.5)
-        numbers = outlook.aged(numbers, effort if year else futures.effort, 0.0)
-        parents = spawned[-lag] if lag else outlook.spawning(numbers, 0.0)
-        numbers[:, 0] = curves.median(parents) * np.exp(error)
-        spawned.append(outlook.spawning(numbers, 0.0))
-    return (np.array(spawned[-_HORIZON - 1 :]) < limits).mean(axis=1)
+    fbars = [futures.effort] + [effort] * (_HORIZON - 1)
+    years = years_ahead(outlook, curves, futures.numbers, fbars, lag, rng)
+    return np.array([(ssb < limits).mean() for _, ssb in years])

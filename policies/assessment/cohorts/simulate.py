@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from policies.assessment.cohorts.data import CohortData, CohortSurvey
+from policies.operating.simulator import correlated
 from sdp.core.types import Floats
 
 LAST_YEAR = 2024
@@ -119,10 +120,7 @@ def simulated(design: Design, seed: int) -> Truth:
 
 def _wander(rng: np.random.Generator, years: int, sd: float, correlation: float) -> Floats:
     """A stationary autoregressive series."""
-    series = rng.normal(0, sd, years)
-    for year in range(1, years):
-        series[year] = correlation * series[year - 1] + (1 - correlation**2) ** 0.5 * series[year]
-    return series
+    return correlated(rng.normal(0, sd, years), correlation)
 
 
 DESIGNS = {

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from policies.assessment.fitting.estimates import Estimate, Finding
+from policies.assessment.fitting.estimates import Estimate, Finding, rough
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.production.intervals import Fitted
 from policies.assessment.production.kernel import LOG_K, LOG_START
@@ -73,7 +73,7 @@ def _about_ridges(estimates: Mapping[str, Estimate]) -> Iterator[Finding]:
     for name, most in _RIDGE.items():
         one = estimates[name]
         if one.lower is not None and one.upper is not None and one.upper > most * one.lower:
-            spans.append(f"{name.upper() if name == 'msy' else name} from {_rough(one.lower)} to {_rough(one.upper)}")
+            spans.append(f"{name.upper() if name == 'msy' else name} from {rough(one.lower)} to {rough(one.upper)}")
     if spans:
         text = "The fit lies on a flat ridge, where a large, slow stock explains the data as well as a small, fast one:"
         yield Finding("flat_ridge", f"{text} {', '.join(spans)}.", True)
@@ -147,7 +147,3 @@ def about_staleness(series: CatchSeries) -> Iterator[Finding]:
     latest = max((int(one.years[-1]) for one in series.indices), default=series.last_year)
     if series.last_year - latest >= _STALE:
         yield Finding("stale_index", f"The last index value is from {latest}. Since then the status is a projection.")
-
-
-def _rough(number: float) -> str:
-    return np.format_float_positional(number, 2, fractional=False, trim="-")

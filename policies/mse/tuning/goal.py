@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
 
 from policies.mse.confidence import Estimate
 from policies.mse.evaluation import RuleResult, reference_scores, replicates_of
@@ -13,6 +12,7 @@ from policies.mse.ranking import Objective
 from policies.mse.trials import MOST_REPLICATES
 from policies.rules.base import Range, ends
 from policies.runtime.resuming import Score
+from sdp.core.case_keys import FieldNames
 from sdp.core.errors import InputError, check_choice, check_count, check_number, keep_choice, respelt
 
 
@@ -66,10 +66,7 @@ class Search:
         0.07
     """
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        "maximise", "minimise", "at_most", "at_least", "reserve_size", "reserve_position", "refine", "final_replicates",
-        "target", "most_replicates",
-    )  # fmt: skip
+    case_keys = FieldNames()
 
     maximise: str | None = None
     minimise: str | None = None

@@ -1,13 +1,13 @@
 """A stock by age on a grid of cells: the operating model of chapters 1 and 2 of McGilliard (2012)."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
-from policies.biology.life import LIFE_KEYS, LifeHistory
+from policies.biology.life import LifeHistory
 from policies.operating.age_space.presets import preset_keys
-from policies.operating.grid import GRID_KEYS, GriddedStock
+from policies.operating.grid import GriddedStock
 from policies.operating.simulator import check_start
-from policies.operating.stock import STOCK_KEYS, FishedStock
+from policies.operating.stock import FishedStock
 from sdp.core.errors import check_choice, check_count, check_number
 from sdp.core.types import Floats
 from sdp.model.noise import LARGEST_SD
@@ -33,11 +33,6 @@ class AgeSpaceModel(FishedStock, GriddedStock, LifeHistory):
         >>> model.closed_map().astype(int)
         array([[0, 0, 0, 0, 1, 1, 0, 0, 0, 0]])
     """
-
-    case_keys: ClassVar[tuple[str, ...]] = (
-        *LIFE_KEYS, *GRID_KEYS, "recruits_per_cell", "mid_year_weights", "catchability_sd", "initial_biomass",
-        "initial_depletion", "past_years", "depleted_by", *STOCK_KEYS,
-    )  # fmt: skip
 
     recruits_per_cell: float = 1.0
     mid_year_weights: bool = False

@@ -11,8 +11,7 @@ from policies.operating.age_space import kernel as compiled
 from policies.operating.age_space.kernel import Biology, Stock, YearDraws
 from policies.operating.age_space.model import AgeSpaceModel, catch_weights
 from policies.operating.grid import pulls_of, settlement_of, spread_by_age
-from policies.operating.slabs import aligned
-from sdp.core.lanes import LANES
+from sdp.core.lanes import LANES, aligned
 from sdp.core.types import Floats, Indices
 
 MOST_EFFORT = 1e20  # far beyond what takes every fish, and within single precision

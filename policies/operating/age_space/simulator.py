@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from policies.operating.age_space.model import AgeSpaceModel, exhausting_effort
 from policies.operating.age_space.populations import Populations, biology_of
 from policies.operating.age_space.start import start_of
 from policies.operating.changes import factors_of
-from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Simulator, Status
+from policies.operating.simulator import GridSimulator, OperatingFisheries, RandomStreams, ReferencePoints, Status
 from policies.operating.survey import Design, Survey
 from sdp.core.types import Floats, Indices, ShortFloats
 from sdp.management.loop import Fisheries, Year
@@ -126,7 +126,7 @@ class _Fisheries(OperatingFisheries):
             self._populations.change(mortality, growth)
 
 
-class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
+class AgeSpaceSimulator(GridSimulator[AgeSpaceModel]):
     """Runs an `AgeSpaceModel`."""
 
     def points(self) -> ReferencePoints:
@@ -153,12 +153,6 @@ class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
         )
         return (f"{default} For no reserve, give `closed = []`.", *super().warnings())
 
-    def reserve(self) -> Hashable:
-        return np.flatnonzero(self.model.closed_map()).tobytes()
-
-    def with_reserve(self, size: float, position: float) -> AgeSpaceModel:
-        return self.model.with_reserve(size, position)
-
     def sizes(self) -> tuple[int, int]:
         return self.model.cell_count * (self.model.max_age + 2), self.model.cell_count
 
@@ -167,6 +161,3 @@ class AgeSpaceSimulator(Simulator[AgeSpaceModel]):
 
     def has_lengths(self) -> bool:
         return True
-
-    def reserve_step(self) -> float:
-        return 1 / self.model.cells[0]

@@ -16,7 +16,7 @@ from policies.operating.age_space.populations import (
     unfished_spawning,
 )
 from policies.operating.simulator import ReferencePoints, stated_start
-from policies.operating.stock import STOCK_KEYS
+from policies.operating.stock import FishedStock
 from sdp.core.errors import InputError, NotConvergedError
 from sdp.core.lanes import LANES
 from sdp.core.types import Floats
@@ -25,7 +25,7 @@ _STRETCH = 25  # years between looks at an equilibrium
 _MOST_STRETCHES = 4000
 _LONGEST_PAST = 1000
 _PRECISION = 2e-5  # of the effort
-_NOT_READ = ("_sd", "_autocorrelation", "closed", "closed_cells", *STOCK_KEYS)
+_NOT_READ = ("_sd", "_autocorrelation", "closed", "closed_cells", *FishedStock.case_keys)
 
 
 class Start(NamedTuple):

@@ -11,9 +11,8 @@ from policies.operating.at_age.equilibrium import start_of
 from policies.operating.at_age.kernel import Biology, Space, Stock
 from policies.operating.at_age.model import MOST_F, AtAgeModel
 from policies.operating.grid import pulls_of, settlement_of, spread_by_age
-from policies.operating.slabs import aligned
 from policies.operating.stock import draw_of, members_of
-from sdp.core.lanes import LANES, Slab
+from sdp.core.lanes import LANES, Slab, aligned
 from sdp.core.types import Floats, Indices
 
 

@@ -6,8 +6,8 @@ from typing import Any, ClassVar, Literal, Self
 
 from policies.biology.recruitment import CURVES, Curve
 from policies.operating.at_age.table import COLUMNS, AtAge
-from policies.operating.grid import GRID_KEYS, GriddedStock
-from policies.operating.stock import ASSESSED_KEYS, AssessedStock
+from policies.operating.grid import GriddedStock
+from policies.operating.stock import AssessedStock
 from sdp.core.errors import InputError, check_choice, check_number
 
 MOST_F = 5.0
@@ -47,10 +47,6 @@ class AtAgeModel(GriddedStock, AssessedStock):
         0.54
     """
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        "at_age", "steepness", "unfished_recruits", "recruitment", "mortality_scale", "weight_scale", "numbers_scale",
-        "initial_biomass", "initial_depletion", "depleted_by", "initial_effort", *GRID_KEYS, *ASSESSED_KEYS,
-    )  # fmt: skip
     usual_draws: ClassVar[int] = 1000
 
     at_age: AtAge

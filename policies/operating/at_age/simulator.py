@@ -1,7 +1,7 @@
 """A stock at age in the management loop, with its random draws."""
 
 import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +12,17 @@ from policies.operating.at_age.layout import layout_of
 from policies.operating.at_age.model import MOST_F, AtAgeModel
 from policies.operating.changes import factors_of
 from policies.operating.simulator import (
+    DrawnSimulator,
+    GridSimulator,
     OperatingFisheries,
     PointsByReplicate,
     RandomStreams,
-    ReferencePoints,
-    Simulator,
     Status,
 )
-from policies.operating.slabs import aligned
 from policies.operating.stock import by_replicate, draw_of, members_of, survey_sd
 from policies.operating.survey import Survey, check_two_counts, ratio_or_zero
 from sdp.core.errors import InputError
-from sdp.core.lanes import LANES, Slab
+from sdp.core.lanes import LANES, Slab, aligned
 from sdp.core.types import Floats, ShortFloats
 from sdp.management.loop import Year
 from sdp.management.observations import YearlyData
@@ -148,27 +147,17 @@ class _Fisheries(OperatingFisheries):
         return weighed
 
 
-class AtAgeSimulator(Simulator[AtAgeModel]):
+class AtAgeSimulator(DrawnSimulator[AtAgeModel], GridSimulator[AtAgeModel]):
     """Runs an `AtAgeModel`."""
 
     def can_draw(self, name: str) -> bool:
         return not name.startswith((*_OF_THE_GRID, "length_"))
 
-    def points(self) -> ReferencePoints:
-        return start_of(self.model).points.medians()
-
-    def points_by_replicate(self, seed: int, replicates: range) -> PointsByReplicate:
-        draws = draw_of(self.model, replicates)
-        return PointsByReplicate(*(values[draws] for values in start_of(self.model).points))
+    def points_by_draw(self) -> PointsByReplicate:
+        return start_of(self.model).points
 
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> OperatingFisheries:
         return _Fisheries(self.model, survey, streams, copies, precision)
-
-    def reserve(self) -> Hashable:
-        return np.flatnonzero(self.model.closed_map()).tobytes()
-
-    def with_reserve(self, size: float, position: float) -> AtAgeModel:
-        return self.model.with_reserve(size, position)
 
     def sizes(self) -> tuple[int, int]:
         model = self.model
@@ -177,9 +166,6 @@ class AtAgeSimulator(Simulator[AtAgeModel]):
 
     def most_effort(self) -> float:
         return MOST_F
-
-    def reserve_step(self) -> float:
-        return 1 / self.model.cells[0]
 
     def check(self, survey: Survey) -> None:
         check_two_counts(survey, "a stock at age")

@@ -20,7 +20,7 @@ from policies.operating.portfolio.model import OffspringSizeModel, PortfolioMode
 from policies.operating.portfolio.simulator import at_msy, normals_for
 from policies.operating.portfolio.stock import BURN_IN, MEASURED, Stock, between_years
 from policies.operating.simulator import RandomStreams
-from policies.operating.stock import STOCK_KEYS
+from policies.operating.stock import FishedStock
 from policies.operating.survey import ratio_or_zero
 from policies.runtime.execution import Pool, pool_at
 from sdp.core.errors import InputError, check_count, listed_numbers
@@ -275,7 +275,7 @@ def compare_policies(
 
 
 def _warnings(model: PortfolioModel, calibration: Calibration, sweeps: dict[str, Sweep]) -> Iterator[str]:
-    for key in STOCK_KEYS:
+    for key in FishedStock.case_keys:
         if getattr(model, key):
             yield f"`{key}` bears only on `evaluate` and `tune`. This comparison of steady fishing leaves it out."
     if not meets_targets(model) or (CONTROL in sweeps and not meets_targets(model.control())):

@@ -14,10 +14,10 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from policies.biology.life import LIFE_KEYS, LifeHistory, Pair
+from policies.biology.life import LifeHistory, Pair
 from policies.biology.per_recruit import numbers_per_recruit
 from policies.operating.simulator import check_start, correlated, lognormal
-from policies.operating.stock import STOCK_KEYS, FishedStock
+from policies.operating.stock import FishedStock
 from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
 from sdp.core.types import Floats
 from sdp.model.noise import LARGEST_SD
@@ -48,11 +48,6 @@ class PortfolioModel(FishedStock, LifeHistory, ABC):
     noise_key: ClassVar[str]
     most_noise: ClassVar[float]
     can_change = ("recruitment",)
-
-    case_keys: ClassVar[tuple[str, ...]] = (
-        *LIFE_KEYS, "recruits", "order", "recruitment_cv", "keep_mean", "keep_steepness", "reserve_size",
-        "larval_mixing", "implementation_sd", "initial_biomass", "initial_depletion", *STOCK_KEYS,
-    )  # fmt: skip
 
     max_age: int = 50
     natural_mortality: float = 0.12
@@ -147,11 +142,6 @@ class SpawningSiteModel(PortfolioModel):
     noise_key = "environment_sd"
     most_noise = 5.0
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        *PortfolioModel.case_keys, "sites", "site_use", "stages", "site_variance", "site_correlation",
-        "density_dependence", "environment_sd",
-    )  # fmt: skip
-
     sites: int = 10
     site_use: Literal["age", "stage"] = "age"
     stages: Sequence[float] = (8, 11, 13, 15, 17, 21, 28)
@@ -228,11 +218,6 @@ class OffspringSizeModel(PortfolioModel):
 
     noise_key = "starvation_days"
     most_noise = LONGEST_FAST
-
-    case_keys: ClassVar[tuple[str, ...]] = (
-        *PortfolioModel.case_keys, "curve", "starvation_width", "starvation_sd", "starvation_days", "offspring_age",
-        "mothers",
-    )  # fmt: skip
 
     keep_mean: bool = True
     keep_steepness: bool = True

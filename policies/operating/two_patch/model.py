@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Literal
 
 from policies.operating.simulator import check_start
-from policies.operating.stock import ASSESSED_KEYS, AssessedStock
-from sdp.core.errors import InputError, check_choice, check_count, check_number
+from policies.operating.stock import AssessedStock
+from sdp.core.errors import InputError, check_choice, check_count, check_number, listed_numbers
 from sdp.model.growth import LARGEST_STOCK
 from sdp.model.noise import LARGEST_SD
 
@@ -42,10 +42,6 @@ class TwoPatchModel(AssessedStock):
         50
     """
 
-    case_keys: ClassVar[tuple[str, ...]] = (
-        "r", "K", "shape", "reserve_size", "migration", "process_sd", "implementation_sd", "past_depletion",
-        "past_years", "initial_biomass", "initial_depletion", "past_catch", "reserve_age", "dynamics", *ASSESSED_KEYS,
-    )  # fmt: skip
     can_change = ("growth",)
     usual_draws = 200
 
@@ -91,14 +87,7 @@ class TwoPatchModel(AssessedStock):
         self.check_shared_keys()
 
     def _check_past_catch(self) -> None:
-        try:
-            catches = tuple(self.past_catch)  # type: ignore[arg-type]
-        except TypeError:
-            catches = ()
-        if not 1 <= len(catches) <= _MOST_PAST:
-            raise InputError("past_catch", f"must be a list of 1 to {_MOST_PAST:,} yearly catches.")
-        for year, catch in enumerate(catches, start=1):
-            check_number(f"past_catch[{year}]", catch, at_least=0, at_most=LARGEST_STOCK)
+        catches = listed_numbers("past_catch", self.past_catch, _MOST_PAST, at_least=0, at_most=LARGEST_STOCK)
         object.__setattr__(self, "past_catch", catches)
         for key in ("past_years", "initial_biomass", "initial_depletion"):
             if getattr(self, key) != getattr(TwoPatchModel, key):

@@ -9,14 +9,14 @@ import numpy as np
 from policies.biology.production import FISHED, RESERVE, depletion_at_msy, harvest_rate_at_msy
 from policies.operating.changes import factors_of
 from policies.operating.simulator import (
+    DrawnSimulator,
     Each,
     OperatingFisheries,
     PointsByReplicate,
     RandomStreams,
-    ReferencePoints,
     TwoAreaSimulator,
 )
-from policies.operating.stock import by_replicate, draw_of, in_draw, members_of, survey_sd
+from policies.operating.stock import by_replicate, draw_of, each_draw, members_of, survey_sd
 from policies.operating.survey import Survey
 from policies.operating.two_patch.dynamics import Stocks, effort_for, fished, history_of
 from policies.operating.two_patch.model import TwoPatchModel
@@ -41,12 +41,7 @@ class _Start(NamedTuple):
 @functools.lru_cache(maxsize=256)
 def _start_of(model: TwoPatchModel) -> _Start:
     members = members_of(model)
-    histories = []
-    for place, member in enumerate(members, start=1):
-        try:
-            histories.append(history_of(member))
-        except InputError as error:
-            raise (in_draw(place, error) if model.draws else error) from None
+    histories = each_draw(history_of, members) if model.draws else [history_of(model)]
     density, catch, effort = (np.stack(part, axis=-1) for part in zip(*histories, strict=True))
     (r, shape, _), capacity, size, _ = Stocks.of(model, range(len(members)))
     biomass = capacity * depletion_at_msy(shape)
@@ -125,29 +120,19 @@ class _Fisheries(OperatingFisheries):
         return Record(catch, outside, inside, float(model.reserve_size), self._past - model.reserve_age)
 
 
-class TwoPatchSimulator(TwoAreaSimulator[TwoPatchModel]):
+class TwoPatchSimulator(DrawnSimulator[TwoPatchModel], TwoAreaSimulator[TwoPatchModel]):
     """Runs a `TwoPatchModel`."""
 
     described = "a two-patch model"
 
-    def points(self) -> ReferencePoints:
-        return _start_of(self.model).points.medians()
-
-    def points_by_replicate(self, seed: int, replicates: range) -> PointsByReplicate:
-        draws = draw_of(self.model, replicates)
-        return PointsByReplicate(*(values[draws] for values in _start_of(self.model).points))
+    def points_by_draw(self) -> PointsByReplicate:
+        return _start_of(self.model).points
 
     def can_draw(self, name: str) -> bool:
         return name not in ("reserve_size", "max_f")
 
     def begin(self, survey: Survey, streams: RandomStreams, copies: int, precision: type) -> Fisheries:
         return _Fisheries(self.model, survey, streams, copies)
-
-    def sizes(self) -> tuple[int, int]:
-        return 2, 4
-
-    def most_effort(self) -> float:
-        return 1.0
 
     def check_new_reserve(self) -> None:
         if self.model.reserve_age:

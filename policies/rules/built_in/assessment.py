@@ -34,9 +34,6 @@ class AssessmentRule(FeedbackRule):
     """
 
     kind = "assessment"
-    case_keys = (
-        *FeedbackRule.case_keys, "harvest", "limit", "target", "configuration", "initial_depletion",
-    )  # fmt: skip
     control = "catch"
     needs_record = True
 

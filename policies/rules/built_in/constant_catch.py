@@ -19,7 +19,6 @@ class ConstantCatch(Rule):
     """
 
     kind = "constant_catch"
-    case_keys = ("catch",)
     control = "catch"
     waits = False
 

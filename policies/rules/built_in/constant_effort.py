@@ -20,7 +20,6 @@ class ConstantEffort(Rule):
     """
 
     kind = "constant_effort"
-    case_keys = ("effort",)
     waits = False
 
     effort: Parameter

@@ -40,7 +40,6 @@ class SafeguardedRule(PeriodicRule):
         max_cut: The same for a fall.
     """
 
-    case_keys = (*PeriodicRule.case_keys, "multiplier", "trigger_index", "max_rise", "max_cut")
     control = "catch"
 
     multiplier: Parameter = 0.5
@@ -114,7 +113,6 @@ class Rfb(Rb):
     """
 
     kind = "rfb"
-    case_keys = (*Rb.case_keys, "reference_length")
 
     reference_length: Parameter
     multiplier: Parameter = 0.95
@@ -153,7 +151,6 @@ class Chr(SafeguardedRule):
     """
 
     kind = "chr"
-    case_keys = (*SafeguardedRule.case_keys, "harvest_rate", "reference_length")
 
     harvest_rate: Parameter | None = None
     reference_length: Parameter | None = None

@@ -28,7 +28,6 @@ class DensityRatio(FeedbackRule):
     """
 
     kind = "density_ratio"
-    case_keys = (*FeedbackRule.case_keys, "intercept", "slope", "change")
 
     intercept: Parameter
     slope: Parameter

@@ -25,7 +25,6 @@ class PeriodicRule(Rule):
     """
 
     whole_numbers: ClassVar[tuple[str, ...]] = ("every",)
-    case_keys: ClassVar[tuple[str, ...]] = ("every", "floor")
 
     every: int | Range | None = None
     floor: Parameter = 0.0
@@ -44,8 +43,6 @@ class PeriodicRule(Rule):
 class LimitedRule(PeriodicRule):
     """One whose setting may change by at most the share `max_change` from one decision to the next."""
 
-    case_keys: ClassVar[tuple[str, ...]] = (*PeriodicRule.case_keys, "max_change")
-
     max_change: Parameter | None = None
 
     def __post_init__(self) -> None:
@@ -59,7 +56,6 @@ class FeedbackRule(LimitedRule):
     """One that answers the mean of the last `average_years` surveys."""
 
     whole_numbers: ClassVar[tuple[str, ...]] = ("average_years", "every")
-    case_keys: ClassVar[tuple[str, ...]] = (*LimitedRule.case_keys, "average_years")
 
     average_years: int | Range = 1
 

@@ -27,7 +27,6 @@ class HockeyStick(FeedbackRule):
     """
 
     kind = "hockey_stick"
-    case_keys = (*FeedbackRule.case_keys, "effort", "limit", "target", "assumed_depletion")
 
     effort: Parameter
     limit: Parameter = 0.1

@@ -28,7 +28,6 @@ class IndexTarget(FeedbackRule):
     """
 
     kind = "index_target"
-    case_keys = (*FeedbackRule.case_keys, "target", "gain", "control")
 
     target: Parameter
     gain: Parameter = 0.2

@@ -36,7 +36,6 @@ class TwoOverThree(LimitedRule):
     """
 
     kind = "two_over_three"
-    case_keys = (*LimitedRule.case_keys, "buffer")
     control = "catch"
 
     every: int | Range | None = 2
@@ -87,7 +86,6 @@ class IndexSlope(LimitedRule):
     """
 
     kind = "index_slope"
-    case_keys = (*LimitedRule.case_keys, "gain", "surveys", "first_share")
     whole_numbers = ("every", "surveys")
     control = "catch"
 

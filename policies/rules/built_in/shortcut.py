@@ -21,7 +21,6 @@ from sdp.core.types import Floats
 class AssessedRule(FeedbackRule):
     """A TAC from an assessment, at an F of up to `harvest` times F_MSY, or up to `f_target` if that is given."""
 
-    case_keys = (*FeedbackRule.case_keys, "harvest", "f_target")
     control = "catch"
 
     harvest: Parameter | None = None
@@ -79,7 +78,6 @@ class IcesAdvice(AssessedRule):
     """
 
     kind = "ices"
-    case_keys = (*AssessedRule.case_keys, "trigger", "trigger_biomass", "limit_biomass")
 
     trigger: Parameter | None = None
     trigger_biomass: Parameter | None = None
@@ -147,7 +145,6 @@ class FortyTen(AssessedRule):
     """
 
     kind = "forty_ten"
-    case_keys = (*AssessedRule.case_keys, "limit", "target", "buffer")
 
     limit: Parameter = 0.1
     target: Parameter = 0.4

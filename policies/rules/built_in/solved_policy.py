@@ -33,7 +33,6 @@ class PolicyRule(Rule):
     """
 
     kind = "policy"
-    case_keys = ("policy", "every")
     control = "catch"
     reads_biomass = True
 

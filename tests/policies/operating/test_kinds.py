@@ -1,9 +1,8 @@
 """A new rule, or a new operating model, is one definition and one entry in its registry."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pytest
 
 import seaquota as sq
 from policies.operating.kinds import KINDS, Kind, kinds_by_preset
@@ -19,7 +18,6 @@ class Taper(sq.Rule):
     """Each year's TAC is a `share` of the last."""
 
     kind = "taper"
-    case_keys = ("share",)
     control = "catch"
 
     share: float
@@ -31,8 +29,6 @@ class Taper(sq.Rule):
 @dataclass(frozen=True, kw_only=True)
 class Pond:
     """It is restocked with the same biomass every year."""
-
-    case_keys = ("stocked",)
 
     stocked: float
 
@@ -82,11 +78,19 @@ def test_a_new_rule_in_a_new_operating_model(monkeypatch, tmp_path):
     assert result.metrics["cumulative_catch"] == 4 + 2 + 1
 
 
-@pytest.mark.parametrize(
-    "kind", [*BUILT_IN.values(), *(kind.model for kind in KINDS.values()), sq.Survey, sq.Trials, sq.Search]
-)
-def test_every_released_field_is_a_case_key(kind):
-    assert sorted(kind.case_keys) == sorted(field.name for field in fields(kind) if not field.name.startswith("_"))
+def test_a_models_keys_are_its_public_fields_with_those_that_it_inherits():
+    assert (Taper.case_keys, sq.Rule.case_keys) == (("share",), ())
+    assert set(sq.IndexTarget.case_keys) == {
+        "every",
+        "floor",
+        "max_change",
+        "average_years",
+        "target",
+        "gain",
+        "control",
+    }
+    assert {"r", "past", "max_f"} <= set(sq.TwoPatchModel.case_keys)
+    assert not {"_origin", "can_change"} & set(sq.TwoPatchModel.case_keys)
 
 
 def test_presets_and_tables():

@@ -1,9 +1,10 @@
 """The defaults that an operating model's case leans on, and that move its answer."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
 
 from cases.io.toml import Table
-from policies.biology.life import LIFE_KEYS
+from policies.biology.life import LifeHistory
 from policies.operating.at_age.model import AtAgeModel
 from policies.operating.grid import GriddedStock
 from policies.operating.kinds import OperatingModel, simulator_of
@@ -24,7 +25,7 @@ def unstated(model: OperatingModel, keys: Table) -> tuple[str, ...]:
             f"The operating model has no `reserve_size`, so {size:.0%} of the habitat is a reserve, by default. "
             "For no reserve, give `reserve_size = 0`."
         )
-    is_published = "preset" in keys and not keys.keys() & set(LIFE_KEYS)
+    is_published = "preset" in keys and not any(one.name in keys for one in fields(LifeHistory))
     defaults = [] if is_published else _defaults(model, keys)
     if defaults:
         listed = "; ".join(defaults)

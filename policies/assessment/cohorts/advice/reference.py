@@ -1,8 +1,10 @@
 """Reference points from a fitted stock, in the manner of ICES: a hockey stick, and a long simulation at each F."""
 
+import itertools
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import scipy
@@ -148,20 +150,28 @@ def long_run(
 
     Fish recruit `lag` years after they are spawned. Every rate meets the same draws.
     """
-    rng = np.random.default_rng(seed)
     fbar = rates[:, None]
-    numbers = curve.plateau * outlook.per_recruit(fbar) * np.ones((_REPLICATES, 1))
-    spawned = [outlook.spawning(numbers, fbar)] * max(lag, 1)
-    error = rng.normal(0, curve.sd, _REPLICATES)
+    start = curve.plateau * outlook.per_recruit(fbar) * np.ones((_REPLICATES, 1))
+    years = years_ahead(outlook, curve, start, [fbar] * 2 * _SETTLING, lag, np.random.default_rng(seed))
     landings = np.zeros(len(rates))
     risk = np.zeros(len(rates))
-    for year in range(2 * _SETTLING):
-        error = curve.correlation * error + rng.normal(0, curve.sd * (1 - curve.correlation**2) ** 0.5, _REPLICATES)
+    for numbers, ssb in itertools.islice(years, _SETTLING, None):
+        landings += (outlook.caught(numbers, fbar) @ outlook.landed).mean(axis=1)
+        risk += (ssb < blim).mean(axis=1)
+    return landings / _SETTLING, risk / _SETTLING
+
+
+def years_ahead(
+    outlook: Outlook, curve: Recruitment, numbers: Floats, fbars: Sequence[Any], lag: int, rng: np.random.Generator
+) -> Iterator[tuple[Floats, Floats]]:
+    """The ``numbers[..., replicate, age]`` and the spawning biomass after each year's mean F, with random recruits."""
+    count = numbers.shape[-2]
+    spawned = [outlook.spawning(numbers, fbars[0])] * max(lag, 1)
+    error = rng.normal(0, curve.sd, count)
+    for fbar in fbars:
+        error = curve.correlation * error + rng.normal(0, curve.sd * (1 - curve.correlation**2) ** 0.5, count)
         numbers = outlook.aged(numbers, fbar, 0.0)
         parents = spawned[-lag] if lag else outlook.spawning(numbers, fbar)
         numbers[..., 0] = curve.median(parents) * np.exp(error)
         spawned.append(outlook.spawning(numbers, fbar))
-        if year >= _SETTLING:
-            landings += (outlook.caught(numbers, fbar) @ outlook.landed).mean(axis=1)
-            risk += (spawned[-1] < blim).mean(axis=1)
-    return landings / _SETTLING, risk / _SETTLING
+        yield numbers, spawned[-1]

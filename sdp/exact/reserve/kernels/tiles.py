@@ -10,10 +10,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from sdp.core.compiled import UNCOMPILED, step
-from sdp.core.lanes import LANES
+from sdp.core.lanes import LANES, aligned
 from sdp.core.types import ShortFloats
-
-_CACHE_LINE = 64  # bytes
 
 
 def padded(count: int) -> int:
@@ -23,10 +21,7 @@ def padded(count: int) -> int:
 
 def aligned_zeros(*shape: int) -> ShortFloats:
     """Zeros that start on a cache line, so that no row of a tile lies across two."""
-    size = math.prod(shape)
-    room = np.zeros(size + _CACHE_LINE, dtype=np.float32)
-    start = -room.ctypes.data % _CACHE_LINE // room.itemsize
-    return room[start : start + size].reshape(shape)
+    return aligned(0.0, np.float32, shape)
 
 
 def _plain_tile(source: ShortFloats, target: ShortFloats, row: int, column: int) -> None:

@@ -14,7 +14,12 @@ def catches(run):
     return "catches.csv"
 
 
-def test_the_written_case_and_the_brief_hold_the_advice(run, catches):
+def test_the_written_case_and_the_brief_hold_the_advice(run, catches, monkeypatch):
+    advised = []
+    advise = sq.advise_stock
+    monkeypatch.setattr(
+        "policies.advice.advise.advise_stock", lambda *data, **how: advised.append(advise(*data, **how)) or advised[0]
+    )
     line = f"advise {catches} --model fox --max-change none --risk none --prior r=0.1:0.4"
     answer = run(f"{line} --out stock.toml --report brief.html --rows years.csv --json").json
     assert (answer["basis"], answer["last_catch"], answer["columns"]["cpue"]) == ("solved", 3411, "index")
@@ -23,6 +28,11 @@ def test_the_written_case_and_the_brief_hold_the_advice(run, catches):
         policy = sq.solve(sq.read_case("stock.toml").fishery)
     assert (policy.quota(), policy.estimate) == pytest.approx((answer["quota"], answer["stock"]), rel=1e-3)
     assert (policy.fishery.year, policy.fishery.unit) == (2026, "t")
+    ours, read = (
+        sq.evaluate(one, sq.IndexTarget(target=1), sq.Trials(replicates=2, years=8)).to_dataframe()
+        for one in (advised[0].operating_model(), policy.fishery)
+    )
+    pandas.testing.assert_frame_equal(ours, read, rtol=1e-2)
     page = Path("brief.html").read_text(encoding="utf-8")
     assert f"Set the quota for 2026 at {answer['quota']:,.0f} t" in page
     assert "seaquota advise catches.csv --model fox --prior r=0.1:0.4 --max-change none --risk none" in page

@@ -1,46 +1,51 @@
-"""The supported solvers. Each hands a fishery to the solver that suits it.
+"""The supported solvers. Each hands a fishery, or a policy, to the solver that suits it. No other module chooses.
 
-A stock that is known exactly, with a linear value and no limits, goes to the exact solvers in `sdp.quota` and
-`sdp.reserve`. Any other goes to those on beliefs in `sdp.partial`, and so does one with too many models for a grid.
+A stock that is known exactly, with a linear value and no limits, goes to `sdp.exact`. Any other goes to `sdp.beliefs`,
+and so does one with too many models for a grid.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import get_args
 
 from numpy.typing import ArrayLike
 
-from sdp.beliefs.advice.advice import BeliefAdvice, advise_on_belief
-from sdp.beliefs.policy import policy as on_beliefs
-from sdp.beliefs.policy.policy import BeliefPolicy, solve_on_beliefs
-from sdp.beliefs.reserve.comparison import BeliefReserveAdvice, compare_reserves_on_beliefs
-from sdp.beliefs.reserve.plan import BeliefReservePlan, ReservePlanner
+from sdp.advice.alternatives import HarvestRate
+from sdp.advice.quota import QuotaAdvice, Seen
+from sdp.advice.reserves import check_options
+from sdp.beliefs import BeliefPolicy, BeliefReserveAdvice, BeliefReservePlan, solve_on_beliefs
+from sdp.beliefs.advice import advice as belief_advice
+from sdp.beliefs.advice import comparisons
+from sdp.beliefs.policy import solving as on_beliefs
+from sdp.beliefs.policy.base import OnBeliefs
+from sdp.beliefs.policy.policy import restored_policy
+from sdp.beliefs.reserve import plan as belief_plan
+from sdp.beliefs.reserve.comparison import compare_reserves_on_beliefs
+from sdp.beliefs.reserve.planner import ReservePlanner
 from sdp.core.errors import GridTooLargeError, InputError, check_choice, check_count, check_number
 from sdp.core.types import Learning, Progress, silent
+from sdp.exact import Policy, ReserveAdvice, ReservePlan
 from sdp.exact.quota import advice as exact_advice
+from sdp.exact.quota import alternatives, saved
 from sdp.exact.quota import policy as exact
-from sdp.exact.quota.advice import Advice
-from sdp.exact.quota.policy import MAX_ITERATIONS, TOLERANCE, Policy
+from sdp.exact.quota.policy import MAX_ITERATIONS, TOLERANCE
 from sdp.exact.reserve import comparison as exact_comparison
 from sdp.exact.reserve import plan as exact_plan
-from sdp.exact.reserve.comparison import ReserveAdvice, check_options
-from sdp.exact.reserve.plan import LONGEST_RESERVE, ReservePlan
+from sdp.exact.reserve.advice import advise_on_plan
+from sdp.exact.reserve.planner import plan_from, reserve_grid
 from sdp.grids.grid import Grid, resolve
-from sdp.grids.memory import check_fits, policy_needs
+from sdp.grids.memory import check_fits, policy_needs, reserve_needs
+from sdp.management.policy import SolvedPolicy
 from sdp.model.fishery import Fishery, needs_beliefs
-from sdp.model.reserve import Reserve
+from sdp.model.reserve import LONGEST_RESERVE, Reserve
+from sdp.model.saved import Arrays, Header, SavedForm
 
-AnyPlan = ReservePlan | BeliefReservePlan
-AnyPolicy = Policy | BeliefPolicy | AnyPlan
+AnyPolicy = Policy | BeliefPolicy | ReservePlan | BeliefReservePlan
 
 _FEW_MODELS = 9  # with no more, a grid that does not fit is refused, since a smaller one would serve
 
 
-def base_policy(plan: AnyPolicy) -> Policy | BeliefPolicy:
-    """The policy that applies where no reserve stands."""
-    return plan.policy if isinstance(plan, AnyPlan) else plan
-
-
-def is_for_beliefs(fishery: Fishery, learning: Learning = "active", grid: Grid | None = None) -> bool:
+def _is_for_beliefs(fishery: Fishery, learning: Learning = "active", grid: Grid | None = None) -> bool:
     """Whether `fishery` goes to the solvers on beliefs."""
     check_choice("learning", learning, get_args(Learning))
     if needs_beliefs(fishery):
@@ -90,19 +95,32 @@ def solve(
         >>> policy.converged, round(policy.quota(), -1), round(policy.value(), -1)
         (True, 620.0, 6650.0)
     """
-    if not is_for_beliefs(fishery, learning, grid):
-        return exact.solve(
-            fishery, learning=learning, grid=grid, tolerance=tolerance, max_iterations=max_iterations, progress=progress
-        )
     check_number("tolerance", tolerance, at_least=1e-12, at_most=0.1)
     check_count("max_iterations", max_iterations, 1, 10**6)
+    if not _is_for_beliefs(fishery, learning, grid):
+        return exact.solve(fishery, learning, grid, tolerance, max_iterations, progress)
     loosened = max(on_beliefs.TOLERANCE * tolerance / TOLERANCE, 1e-6)
     iterations = max_iterations * on_beliefs.MAX_ITERATIONS // MAX_ITERATIONS
     return solve_on_beliefs(fishery, learning, grid, loosened, iterations, progress)
 
 
+def solve_for(
+    fishery: Fishery, seen: Seen, learning: Learning, grid: Grid | None, progress: Progress
+) -> tuple[SolvedPolicy, Seen]:
+    """The policy to answer for what is `seen`, and what of that is still to be looked up in it.
+
+    A policy on beliefs is solved from its own stock and weights, so those go into the fishery.
+    """
+    if seen.last_quota is not None:
+        fishery = replace(fishery, last_quota=seen.last_quota)
+    if _is_for_beliefs(fishery, learning, grid):
+        fishery = seen.applied_to(fishery)
+        seen = seen._replace(stock=None, weights=None, last_quota=None)
+    return solve(fishery, learning=learning, grid=grid, progress=progress), seen
+
+
 def advise(
-    policy: Policy | BeliefPolicy,
+    policy: SolvedPolicy,
     stock: float | None = None,
     weights: ArrayLike | None = None,
     *,
@@ -110,7 +128,7 @@ def advise(
     check_grid: bool = True,
     compare: bool = True,
     progress: Progress = silent,
-) -> Advice | BeliefAdvice:
+) -> QuotaAdvice:
     """This year's quota, and what stands behind it.
 
     For a `Policy`, it is for `stock`, `weights` and `year`, by default today's. With `check_grid`, the fishery is
@@ -119,22 +137,34 @@ def advise(
     For a `BeliefPolicy`, it is for the belief that the policy holds, and its value and risk are simulated. With
     `compare`, it also costs each limit, tries other surveys and seeks the simplest rule that comes near.
 
+    They give an `Advice` and a `BeliefAdvice`. A reserve plan gives this year's quota beside its reserve.
+
     Example:
         >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
         >>> advice = sq.advise(sq.solve(fishery), stock=600)
         >>> round(advice.quota), advice.converged, advice.warnings
         (165, True, ())
     """
-    if not isinstance(policy, BeliefPolicy):
-        return exact_advice.advise(policy, stock, weights, year=year, check_grid=check_grid, progress=progress)
-    for key, is_given in (
-        ("stock", stock is not None),
-        ("weights", weights is not None),
-        ("year", year not in (1, policy.year)),
-    ):
-        if is_given:
-            raise InputError(key, "cannot be given for a policy that holds its own belief. Use its `updated`.")
-    return advise_on_belief(policy, compare, progress)
+    return advise_on(policy, Seen(stock, weights, year), check_grid, compare, progress)
+
+
+def advise_on(policy: SolvedPolicy, seen: Seen, check_grid: bool, compare: bool, progress: Progress) -> QuotaAdvice:
+    """`advise`, for all that can be `seen`."""
+    if isinstance(policy, OnBeliefs):
+        return belief_advice.advise(policy, seen, compare, progress)
+    if isinstance(policy, ReservePlan):
+        return advise_on_plan(policy, seen, check_grid, progress)
+    if not isinstance(policy, Policy):
+        raise InputError("policy", "must be a policy from `solve`, or a plan from `plan_reserve`.")
+    return exact_advice.advise(policy, seen, check_grid, progress)
+
+
+def msy_harvest_rate(policy: SolvedPolicy) -> HarvestRate:
+    """The obvious alternative to a policy with no reserve, valued as the policy itself is."""
+    if isinstance(policy, BeliefPolicy):
+        return comparisons.msy_harvest_rate(policy)
+    assert isinstance(policy, Policy)
+    return alternatives.msy_harvest_rate(policy)
 
 
 def plan_reserve(
@@ -158,13 +188,24 @@ def plan_reserve(
         >>> round(plan.quota(), -1), round(plan.value, -1)
         (490.0, 6760.0)
     """
-    if not (reserve.inside_sd or is_for_beliefs(fishery, learning, grid)):
-        return exact_plan.plan_reserve(fishery, reserve, years, learning=learning, grid=grid, progress=progress)
     if years is not None:
         check_count("years", years, 1, LONGEST_RESERVE)
-    policy = solve_on_beliefs(fishery, learning, grid, progress=progress)
+    if reserve.inside_sd or _is_for_beliefs(fishery, learning, grid):
+        return plan_beside(solve_on_beliefs(fishery, learning, grid, progress=progress), reserve, years, progress)
+    policy = exact.solve_on(fishery, learning, reserve_grid(fishery, learning, grid, years or 1), progress)
+    return plan_beside(policy, reserve, years, progress)
+
+
+def plan_beside(
+    policy: SolvedPolicy, reserve: Reserve, years: int | None, progress: Progress
+) -> ReservePlan | BeliefReservePlan:
+    """The plan that reopens to `policy`, which was solved for a comparison of reserves."""
     progress("Planning the reserve", 0, None)
-    return ReservePlanner(policy, reserve).plan(years)
+    if isinstance(policy, BeliefPolicy):
+        return ReservePlanner(policy, reserve).plan(years)
+    assert isinstance(policy, Policy)
+    check_fits(reserve_needs(policy.fishery, years or 1), policy.grid)
+    return plan_from(policy, reserve, years, progress, "Planning the reserve")
 
 
 def compare_reserves(
@@ -197,17 +238,24 @@ def compare_reserves(
         (0.01, 3, 1.7)
     """
     check_options(reserves, max_years)
-    if not (any(reserve.inside_sd for reserve in reserves) or is_for_beliefs(fishery, learning, grid)):
+    if not (any(reserve.inside_sd for reserve in reserves) or _is_for_beliefs(fishery, learning, grid)):
         return exact_comparison.compare_reserves(
-            fishery,
-            reserves,
-            max_years=max_years,
-            permanent=permanent,
-            learning=learning,
-            grid=grid,
-            check_grid=check_grid,
-            progress=progress,
+            fishery, reserves, max_years, permanent, learning, grid, check_grid, progress
         )
     durations = [*range(1, max_years + 1), *([None] if permanent else [])]
     policy = solve_on_beliefs(fishery, learning, grid, progress=progress)
     return compare_reserves_on_beliefs(policy, reserves, durations, progress)
+
+
+def saved_form(policy: SolvedPolicy) -> SavedForm:
+    """A header of plain values, and arrays, from which `restored` makes `policy` again."""
+    return policy._saved_form()
+
+
+def restored(header: Header, arrays: Arrays) -> AnyPolicy:
+    """The policy or plan of a `saved_form`."""
+    if header.get("solver") == "beliefs":
+        held = restored_policy(header, arrays)
+        return belief_plan.restored_plan(header["plan"], arrays, held) if "plan" in header else held
+    policy = exact.policy_on(saved.unpack(header, arrays))
+    return exact_plan.restored_plan(header["plan"], arrays, policy) if "plan" in header else policy

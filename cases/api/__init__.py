@@ -29,12 +29,10 @@ from cases.topics.look_up_tables import write_table
 from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery, plot_sensitivity
 from cases.topics.portfolio.figures import plot_policies
 from cases.topics.production.figures import plot_fit, plot_kobe, plot_projections, plot_retrospective
-from cases.topics.quotas.belief_figures import plot_beliefs, plot_outlook
-from cases.topics.quotas.figures import plot_growth, plot_policy
-from cases.topics.quotas.look_up import QuotaTable
+from cases.topics.quotas.figures.futures import plot_beliefs, plot_outlook, plot_paths
+from cases.topics.quotas.figures.policy import plot_growth, plot_policy
+from cases.topics.quotas.figures.reserves import plot_reserves
 from cases.topics.quotas.pomdp_file import write_pomdp
-from cases.topics.quotas.result_figures import plot_paths, plot_reserves
-from cases.topics.quotas.tables import next_year_table, quota_table
 from cases.topics.rules.figures import plot_profiles, plot_surfaces, plot_trade_off
 from cases.topics.rules.path_figures import plot_kobe_by_year, plot_rule_paths, plot_worms
 from cases.topics.state_space.figures import plot_hindcast, plot_priors
@@ -107,19 +105,16 @@ from policies.rules.built_in.shortcut import FortyTen, IcesAdvice
 from policies.rules.built_in.solved_policy import PolicyRule
 from policies.rules.custom import CustomRule
 from policies.runtime.resuming import Score
-from sdp.beliefs.advice.advice import BeliefAdvice
-from sdp.beliefs.policy.policy import BeliefPolicy
-from sdp.beliefs.reserve.comparison import BeliefReserveAdvice
-from sdp.beliefs.reserve.plan import BeliefReservePlan
+from sdp.advice.reserves import ReserveOption
+from sdp.beliefs import BeliefAdvice, BeliefPolicy, BeliefReserveAdvice, BeliefReservePlan
 from sdp.core.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError
-from sdp.exact.quota.advice import Advice
-from sdp.exact.quota.policy import Policy
-from sdp.exact.quota.tensors import decision_problem, long_run, transition_tensor
-from sdp.exact.reserve.comparison import ReserveAdvice, ReserveOption
-from sdp.exact.reserve.plan import ReservePlan
+from sdp.exact import Advice, Policy, ReserveAdvice, ReservePlan, decision_problem, long_run, transition_tensor
 from sdp.grids.grid import Grid
+from sdp.management.look_up import next_year_table, quota_table
 from sdp.management.manager import Manager
 from sdp.management.observations import Observations
+from sdp.management.policy import SolvedPolicy
+from sdp.management.quota_table import QuotaTable
 from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery
 from sdp.model.growth import BevertonHolt, Custom, Depensation, Fox, GrowthModel, PellaTomlinson, Ricker, Schaefer
@@ -255,6 +250,7 @@ __all__ = [
     "SeaquotaError",
     "Search",
     "Simulation",
+    "SolvedPolicy",
     "SpawningSiteModel",
     "Species",
     "Standardisation",

@@ -34,10 +34,15 @@ _SHOWN = {
     "GrowthFit": _Shown("growth.results:answer_of"),
     "NetworkAdvice": _Shown("networks.results:answer_of_search"),
     "PolicyComparison": _Shown("portfolio.results:answer_of", "portfolio.results:part_of"),
+    "QuotaAdvice": _Shown("quotas.answers.quota:answer", "quotas.results:part_of"),
+    "QuotaTable": _Shown("quotas.results:of_table"),
+    "ReserveChoice": _Shown("quotas.answers.reserves:answer", "quotas.results:part_of"),
     "Result": _Shown("common.results:answer_of"),
     "RuleAdvice": _Shown("rules.applied:answer_of"),
     "RuleResult": _Shown("rules.results:answer_of_rule"),
     "Screening": _Shown("networks.results:answer_of", "networks.results:part_of"),
+    "Simulation": _Shown("quotas.results:of_simulation"),
+    "SolvedPolicy": _Shown("quotas.results:of_policy", "quotas.results:part_of"),
     "Standardisation": _Shown("surveys.index_answers:answer_of"),
     "StockAdvice": _Shown("advice.results:answer_of", "advice.results:part_of"),
     "Tuning": _Shown("rules.results:answer_of_tuning", "rules.brief:part_of"),
@@ -90,7 +95,7 @@ def write_report(
         answer = answer_of(case)
         own = _shown(case).part if answer.converged else ""
         title = re.sub("(?<=.)(?=[A-Z])", " ", type(case).__name__).capitalize()
-        part = resolve_name(f"cases.topics.{own}")(case) if own else answer.part(title)
+        part = (own and resolve_name(f"cases.topics.{own}")(case)) or answer.part(title)
         made = assembly.brief_of(part, answer.warnings(), answer.fields.get("columns", {}), progress)
         made.check_converged()
     else:

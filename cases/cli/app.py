@@ -21,11 +21,11 @@ from cases.topics.brief.command import report
 from cases.topics.growth.command import fit
 from cases.topics.networks.command import network
 from cases.topics.portfolio.command import portfolio
-from cases.topics.quotas.quota_command import quota
-from cases.topics.quotas.reserve_command import reserve
-from cases.topics.quotas.simulate_command import simulate
-from cases.topics.quotas.table_command import table
-from cases.topics.quotas.update_command import update
+from cases.topics.quotas.commands.quota import quota
+from cases.topics.quotas.commands.reserve import reserve
+from cases.topics.quotas.commands.simulate import simulate
+from cases.topics.quotas.commands.table import table
+from cases.topics.quotas.commands.update import update
 from cases.topics.rules.apply_command import apply
 from cases.topics.rules.evaluate_command import evaluate
 from cases.topics.rules.tune_command import tune

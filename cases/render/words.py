@@ -44,16 +44,6 @@ def with_unit(label: str, fishery: Fishery) -> str:
     return f"{label} ({fishery.unit})" if fishery.unit else label
 
 
-def value_name(fishery: Fishery) -> str:
-    """What the fishery's values measure."""
-    return "discounted profit" if fishery.economics else "discounted catch"
-
-
-def value(number: float, fishery: Fishery) -> str:
-    """A value, with its unit if it is a catch."""
-    return figure(number) if fishery.economics else f"{figure(number)} {fishery.unit}".rstrip()
-
-
 def weight(share: float) -> str:
     """A weight or a chance, which shows as 0 or 1 only if it is."""
     if 0 < share < 0.0005:

@@ -15,8 +15,8 @@ import numpy as np
 from cases.render import words
 from cases.render.layout import Block, Listing
 from cases.studies.common import Row, Told
-from cases.topics.quotas.figures import plot_growth
-from cases.topics.quotas.result_figures import plot_gain_surface
+from cases.topics.quotas.figures.policy import plot_growth
+from cases.topics.quotas.figures.reserves import plot_gain_surface
 from sdp.core.types import Floats, Learning, Progress, silent
 from sdp.exact.quota.policy import solve_on, tables_of
 from sdp.exact.reserve.induction import ReservePass

@@ -2,10 +2,11 @@
 
 from cases.io.files import Location
 from cases.render.table_files import write_layout
-from cases.topics.quotas.look_up import QuotaTable, layout_of
+from cases.topics.quotas.answers.layout import layout_of
 from cases.topics.rules.answers import look_up
 from policies.rules.base import Rule
 from sdp.core.errors import InputError
+from sdp.management.quota_table import QuotaTable
 
 
 def write_table(table: QuotaTable | Rule, path: Location, *, overwrite: bool = False) -> None:

@@ -9,7 +9,7 @@ from policies.advice.fallback import Fallback, by_trend, by_usual_escapement
 from policies.advice.look_up import by_next_index, by_run
 from policies.advice.precautions import Precautions
 from policies.advice.result import StockAdvice
-from policies.advice.solving import quota_for_other, solved
+from policies.advice.solving import solved
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from policies.assessment.production.model import Kind, ProductionModel
@@ -25,6 +25,7 @@ from policies.assessment.state_space.checks import about_stated_biomass
 from policies.assessment.state_space.posterior import Posterior
 from policies.assessment.state_space.priors import Resilience, Stated, family, widened
 from policies.assessment.state_space.surveys import followed_index
+from sdp.beliefs import quota_for_other
 from sdp.core.errors import InputError, NotConvergedError, check_count, check_number
 from sdp.core.types import Progress, silent
 from sdp.model.fishery import Fishery

@@ -1,21 +1,15 @@
 """What follows from a policy, and from two plainer courses, on the same simulated futures."""
 
-from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from sdp.beliefs.managing.allowed import Allowed, Outlook
-from sdp.beliefs.managing.manager import BeliefManager
-from sdp.beliefs.managing.origin import Starter, Trial
-from sdp.beliefs.models.problem import Problem
-from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
-from sdp.beliefs.risk.price import covered_years, risk_trial
-from sdp.core.types import Floats, Progress
-from sdp.management.manager import Manager
-from sdp.management.observations import YearlyData
-from sdp.model.limits import Limits
+from sdp.beliefs import Futures
+from sdp.core.types import Floats
+from sdp.model.fishery import Fishery
+from sdp.model.levels import msy_points
+from sdp.simulation.risk import yearly_risk
+from sdp.simulation.trial import Trial
 
 ADVISED, AT_FMSY, LAST_CATCH = "advice", "f_msy", "last_catch"
 _QUANTILES = [0.1, 0.5, 0.9]
@@ -45,58 +39,23 @@ class Course(NamedTuple):
     catch: Floats
 
 
-class _SteadyCatch(Manager):
-    def __init__(self, catch: float, replicates: int) -> None:
-        super().__init__(replicates)
-        self._catch = catch
-
-    def quota(self) -> Floats:
-        return np.full(self.replicates, self._catch)
-
-    def learn(self, data: YearlyData) -> None:
-        """It has no use for data."""
-
-
-def _highest_allowed(year: int, outlook: Outlook, quotas: Allowed) -> Floats:
-    return quotas.highest
-
-
-def risk_years(policy: BeliefPolicy) -> tuple[int, int]:
-    """The first and the last year that the limit on risk covers, counted from 1 for the year after the quota's."""
-    solution = solution_of(policy)
-    years = covered_years(solution.problem, solution.state, policy.risk_limit)
-    return years.start, years.stop - 1
-
-
-def courses_beside(policy: BeliefPolicy, last_catch: float | None, progress: Progress) -> dict[str, Course]:
+def courses_in(futures: Futures, fishery: Fishery) -> dict[str, Course]:
     """The policy's own; F_MSY times the estimated stock, with no other limit; and the last catch for good."""
-    solution = solution_of(policy)
-    plain = Problem(replace(policy.fishery, limits=Limits(max_harvest_rate="msy"), min_escapement=0.0))
-    starters: dict[str, Starter] = {
-        AT_FMSY: partial(BeliefManager, plain, solution.state, _highest_allowed),
-    }
-    if last_catch is not None:
-        starters[LAST_CATCH] = partial(_SteadyCatch, last_catch)
-
-    def tried(start: Starter) -> Trial:
-        return risk_trial(solution.problem, solution.state, start, policy.risk_limit)
-
-    progress("Simulating the years ahead", 0, None)
-    courses = {ADVISED: _course(policy, solution.checked or tried(solution.start))}
-    return courses | {name: _course(policy, tried(start)) for name, start in starters.items()}
+    trials = {ADVISED: futures.own, AT_FMSY: futures.at_fmsy, LAST_CATCH: futures.steady}
+    return {name: _course(fishery, trial, *futures.risk_years) for name, trial in trials.items() if trial}
 
 
-def _course(policy: BeliefPolicy, trial: Trial) -> Course:
-    problem = solution_of(policy).problem
-    first, last = risk_years(policy)
+def _course(fishery: Fishery, trial: Trial, first: int, last: int) -> Course:
     sample = trial.sample
-    at_msy = problem.msy.stock if problem.grows_first else problem.msy.stock - problem.msy.catch
-    stock = trial.stock if problem.grows_first else trial.stock - trial.catch  # for broods, B is the spawners
+    msy = msy_points(fishery)
+    grows_first = fishery.catch_timing == "after_growth"
+    at_msy = msy.stock if grows_first else msy.stock - msy.catch
+    stock = trial.stock if grows_first else trial.stock - trial.catch  # for broods, B is the spawners
     return Course(
         quota=float(trial.quota[0, 0]),
         mean_catch=float(trial.catch[:last].mean(axis=0) @ sample.shares),
-        risk=float(trial.low[first : last + 1].max()),
-        early_risk=float(trial.low[1:first].max()) if first > 1 else None,
+        risk=yearly_risk(trial, (first, last)),
+        early_risk=yearly_risk(trial, (1, first - 1)) if first > 1 else None,
         collapse=float(trial.collapsed[last]),
         risk_by_year=trial.low[: len(stock)],
         b_over_bmsy=np.array(sample.quantiles(stock / at_msy[sample.truths], _QUANTILES)),

@@ -12,7 +12,7 @@ from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from policies.assessment.state_space.assess import BayesianAssessment
-from sdp.beliefs.policy.policy import BeliefPolicy
+from sdp.beliefs import BeliefPolicy
 from sdp.core.errors import InputError
 from sdp.core.results import Result
 from sdp.model.fishery import Fishery

@@ -13,10 +13,10 @@ from policies.assessment.state_space.posterior import Posterior
 from policies.assessment.state_space.sampler import paths_given
 from policies.assessment.state_space.surveys import survey_of
 from policies.biology.production import FISHED, depletion_at_msy
-from sdp.beliefs.models.problem import Problem
 from sdp.core.types import Floats, Indices
 from sdp.model.fishery import Fishery
 from sdp.model.growth import BUILT_IN
+from sdp.model.levels import msy_points
 from sdp.model.noise import LARGEST_SD, Noise
 
 RIVALS = 24
@@ -109,7 +109,7 @@ def held_under(fishery: Fishery, most: float) -> Fishery:
     assert fishery.limits is not None
     rate = fishery.limits.max_harvest_rate or 1.0
     if isinstance(rate, str):
-        rate = float(np.exp(np.log(Problem(fishery).msy.harvest_rate).mean()))
+        rate = float(np.exp(np.log(msy_points(fishery).harvest_rate).mean()))
     if rate * fishery.stock <= most:
         return fishery
     return replace(fishery, limits=replace(fishery.limits, max_harvest_rate=most / fishery.stock))

@@ -21,14 +21,14 @@ from policies.runtime.resuming import Saved, Score
 from sdp.core.errors import InputError
 from sdp.core.results import Result
 from sdp.core.types import Progress, silent
+from sdp.management.policy import SolvedPolicy
 from sdp.model.fishery import Fishery
-from sdp.solvers import AnyPolicy
 
 if TYPE_CHECKING:
     import pandas
 
 Scenarios = OperatingModel | Fishery | Scenario | Sequence[Scenario]
-Rules = Rule | AnyPolicy | Sequence[Rule | AnyPolicy]
+Rules = Rule | SolvedPolicy | Sequence[Rule | SolvedPolicy]
 MOST_SCENARIOS = 50
 _MOST_RULES = 10_000
 _PATHS = 200
@@ -243,7 +243,7 @@ def at_present_effort(
 def listed_rules(rules: Rules) -> tuple[Rule, ...]:
     """`rules` from a user, checked."""
     given = rules if isinstance(rules, Sequence) else (rules,)
-    listed = tuple(PolicyRule(rule) if isinstance(rule, AnyPolicy) else rule for rule in given)
+    listed = tuple(PolicyRule(rule) if isinstance(rule, SolvedPolicy) else rule for rule in given)
     if not 1 <= len(listed) <= _MOST_RULES or not all(isinstance(rule, Rule) for rule in listed):
         raise InputError("rules", f"must be 1 to {_MOST_RULES:,} rules. Wrap a function of your own in CustomRule.")
     return listed

@@ -9,10 +9,10 @@ from policies.operating.simulator import RandomStreams, ReferencePoints, Status,
 from policies.operating.survey import Survey
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
-from sdp.management.growth_fisheries import Closure, Draws, GrowthFisheries
+from sdp.management.growth_fisheries import Deviates, GrowthFisheries
 from sdp.management.loop import Fisheries
 from sdp.model.fishery import Fishery
-from sdp.model.reserve import Reserve
+from sdp.model.reserve import Closure, Reserve
 
 _GROWTH, _SURVEY = range(2)
 
@@ -77,7 +77,7 @@ class RivalSimulator(TwoAreaSimulator[RivalModel]):
             self.model.fishery,
             self._truth(),
             copies * len(streams.replicates),
-            Draws(yearly(_GROWTH), yearly(_SURVEY, survey.autocorrelation)),
+            Deviates(yearly(_GROWTH), yearly(_SURVEY, survey.autocorrelation)),
             closure=Closure(self.model.reserve, None) if self.model.reserve else None,
             observation_sd=survey.sd,
             past_effort=self.points().initial_effort,

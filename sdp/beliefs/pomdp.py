@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdp.beliefs.filter.belief import todays_belief
+from sdp.beliefs.filter.history import todays_belief
 from sdp.beliefs.models.problem import Problem
 from sdp.core.errors import InputError, check_count
 from sdp.core.types import Floats
-from sdp.model.fishery import LEAST_LEFT, Fishery, survey_sds_in
+from sdp.model.fishery import LEAST_LEFT, Fishery
 from sdp.model.limits import Limits
 from sdp.model.noise import Noise
 
@@ -54,7 +54,7 @@ def _lines(problem: Problem, stock_count: int, quota_count: int, survey_count: i
     reach = np.maximum(means * np.exp(3 * sds), [_highest(fishery, model) for model in range(len(means))])
     points = reach[:, None] * np.linspace(0, 1, stock_count) ** 2  # [model, stock]
     catches = 0.6 * reach.max() * np.linspace(0, 1, quota_count) ** 1.5
-    results = (reach * problem.catchabilities).max() * np.linspace(0, 1, survey_count) ** 2
+    results = (reach * problem.survey.catchability).max() * np.linspace(0, 1, survey_count) ** 2
 
     yield "# Written by seaquota. State s is stock s % STOCKS under model s // STOCKS, counted from 0."
     for model, own in enumerate(points):
@@ -73,8 +73,8 @@ def _lines(problem: Problem, stock_count: int, quota_count: int, survey_count: i
 
     for model, own in enumerate(points):
         offset = model * stock_count
-        error = Noise("lognormal", float(survey_sds_in(fishery, 2)[model]))
-        for stock, row in enumerate(_shared(results, problem.catchabilities[model] * own, error)):
+        error = Noise("lognormal", float(problem.survey.planned_sds(2)[model]))
+        for stock, row in enumerate(_shared(results, problem.survey.catchability[model] * own, error)):
             yield from _entries(f"O: * : {offset + stock} :", row, 0)
         for action, quota in enumerate(catches):
             rewards, expected = _year(problem, model, own, quota)

@@ -7,18 +7,19 @@ from numpy.typing import ArrayLike
 
 from sdp.core.errors import InputError
 from sdp.core.types import Floats, Learning
-from sdp.management.growth_fisheries import Closure
-from sdp.management.manager import Manager, by_replicate, required
+from sdp.management.manager import LearningManager, by_replicate, required
 from sdp.management.observations import YearlyData
 from sdp.model.fishery import Fishery, from_logs, logarithm
-from sdp.model.reserve import migrate
+from sdp.model.reserve import Closure, migrate
 
 Escapements = Callable[[Floats, Floats, Floats, int], Floats]
 """The density to leave outside, from the densities outside and inside, ``weights[replicate, model]`` and the year."""
 
 
-class ExactManager(Manager):
+class ExactManager(LearningManager):
     """It follows `escapements`, from today's weights and from today's stock or a first `survey` of it."""
+
+    needs_survey = True
 
     def __init__(
         self,
@@ -42,12 +43,10 @@ class ExactManager(Manager):
 
     @property
     def weights(self) -> Floats:
-        """Today's ``weights[replicate, model]``."""
         return from_logs(self._log_weights)
 
     @property
     def estimate(self) -> Floats:
-        """What it takes the whole stock to be in each replicate."""
         return (1 - self._size()) * self._outside + self._size() * self._inside
 
     def quota(self) -> Floats:

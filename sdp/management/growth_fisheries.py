@@ -4,6 +4,7 @@ They use the growth model as it is written, and no grid. They are therefore an i
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,40 +13,32 @@ from sdp.core.types import Floats, Indices
 from sdp.management.loop import Fisheries, Year
 from sdp.management.manager import Control
 from sdp.management.observations import YearlyData
-from sdp.model.fishery import LEAST_LEFT, Fishery, catchabilities, survey_sds_in
-from sdp.model.reserve import Reserve, habitat_mean, migrate, survey_sds
+from sdp.model.fishery import LEAST_LEFT, Fishery
+from sdp.model.reserve import Closure, Reserve, habitat_mean, migrate, survey_sds
+from sdp.model.survey import SurveyModel
 
 OUTSIDE, INSIDE = range(2)
 
 
-class Closure(NamedTuple):
-    """A `reserve` that closes in year 1, for so many `years` or, if that is None, for ever."""
-
-    reserve: Reserve
-    years: int | None
-
-    def stands(self, year: int) -> bool:
-        """Whether it is closed in `year`, counted from 1."""
-        return self.years is None or year <= self.years
-
-
-class Draws(NamedTuple):
-    """Sources of standard normal draws. Each call gives the next year's, with the axes (area, replicate)."""
+class Deviates(NamedTuple):
+    """Sources of standard normal deviates. Each call gives the next year's, with the axes (area, replicate)."""
 
     growth: Callable[[], Floats]
     survey: Callable[[], Floats]
 
     @classmethod
-    def seeded(cls, seed: int, replicates: int) -> "Draws":
-        """Draws that are the same for every manager with that `seed`."""
-        growth, survey = np.random.default_rng(seed).spawn(2)
-        return cls(lambda: growth.standard_normal((2, replicates)), lambda: survey.standard_normal((2, replicates)))
+    def seeded(cls, seed: int, replicates: int, copies: int = 1) -> "Deviates":
+        """Deviates that are the same for every manager with that `seed`, and in each of so many `copies`."""
+
+        def normals(generator: np.random.Generator) -> Floats:
+            return np.tile(generator.standard_normal((2, replicates)), copies)
+
+        return cls(*(partial(normals, one) for one in np.random.default_rng(seed).spawn(2)))
 
     @classmethod
-    def mirrored(cls, seed: Sequence[int], replicates: int) -> "Draws":
-        """The same, in antithetic pairs: each odd replicate has the opposite of the draws of the one before it."""
-        growth, survey = np.random.default_rng(seed).spawn(2)
-        return cls(lambda: mirrored_normals(growth, replicates), lambda: mirrored_normals(survey, replicates))
+    def mirrored(cls, seed: Sequence[int], replicates: int) -> "Deviates":
+        """The same, in antithetic pairs: each odd replicate has the opposite deviates of the one before it."""
+        return cls(*(partial(mirrored_normals, one, replicates) for one in np.random.default_rng(seed).spawn(2)))
 
 
 def mirrored_normals(generator: np.random.Generator, replicates: int) -> Floats:
@@ -73,7 +66,7 @@ class GrowthFisheries(Fisheries):
         fishery: Fishery,
         truth: int | Indices,
         replicates: int,
-        draws: Draws,
+        deviates: Deviates,
         *,
         closure: Closure | None = None,
         start: Floats | None = None,
@@ -81,13 +74,13 @@ class GrowthFisheries(Fisheries):
         observation_sd: float | None = None,
         past_effort: float = 0.0,
     ) -> None:
-        self._fishery = fishery
+        self.fishery = fishery
         self._truths = np.broadcast_to(truth, replicates)
         models, firsts = np.unique(self._truths, return_index=True)
         self._groups = list(zip(models, map(slice, firsts, [*firsts[1:], replicates]), strict=True))
-        self._catchability = catchabilities(fishery)[self._truths]
+        self._survey = SurveyModel.of(fishery)
         self._least = LEAST_LEFT * np.array([model.K for model in fishery.models])[self._truths]
-        self._draws = draws
+        self._deviates = deviates
         self._closure = closure
         self._observation_sd = observation_sd
         self._past_effort = past_effort
@@ -111,7 +104,7 @@ class GrowthFisheries(Fisheries):
         return self.fish(np.full(len(self.earned), self._past_effort), "effort")
 
     def fish(self, amount: Floats, control: Control) -> Year:
-        fishery = self._fishery
+        fishery = self.fishery
         open_area = 1 - self._size()
         outside = self._density[OUTSIDE]
         stock = self.stock
@@ -154,10 +147,10 @@ class GrowthFisheries(Fisheries):
         """The densities as the survey at the start of `year` gives them: NaN if there is none."""
         sds: Floats | float | None = self._observation_sd
         if sds is None:
-            sds = survey_sds_in(self._fishery, year)[self._truths]
+            sds = self._survey.planned_sds(year)[self._truths]
             if reserve := self._reserve():
                 sds = survey_sds(reserve, sds)
-        return self._catchability * self._density * np.exp(sds * self._draws.survey() - sds**2 / 2)
+        return self._survey.seen(self._density, self._truths, sds, self._deviates.survey())
 
     def _ratio(self) -> Floats:
         outside, inside = self._seen
@@ -166,12 +159,12 @@ class GrowthFisheries(Fisheries):
         return np.divide(outside, inside, out=np.zeros_like(outside), where=inside > 0)
 
     def _grown(self, densities: Floats) -> Floats:
-        return np.hstack([self._fishery.models[model](densities[:, own]) for model, own in self._groups])
+        return np.hstack([self.fishery.models[model](densities[:, own]) for model, own in self._groups])
 
     def _noise_factors(self) -> Floats:
         reserve = self._reserve()
-        draws = self._draws.growth()[: 2 if reserve and reserve.independent_noise else 1]
-        return np.hstack([self._fishery.noises[model].factor(draws[:, own]) for model, own in self._groups])
+        deviates = self._deviates.growth()[: 2 if reserve and reserve.independent_noise else 1]
+        return np.hstack([self.fishery.noises[model].factor(deviates[:, own]) for model, own in self._groups])
 
     def _begin_next_year(self) -> None:
         """When the reserve reopens, its fish spread evenly."""

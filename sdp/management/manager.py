@@ -1,6 +1,7 @@
 """The manager: whatever sets each year's catch or effort from what has been observed."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -23,6 +24,7 @@ class Manager(ABC):
         replicates: How many fisheries it manages side by side.
         year: The year that `quota` is for, from 1.
         control: Whether `quota` gives a "catch" or, for some rules, an "effort".
+        needs_survey: Whether `update` must be given a survey every year.
 
     Example:
         >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
@@ -33,6 +35,7 @@ class Manager(ABC):
     """
 
     control: Control = "catch"
+    needs_survey = False
 
     def __init__(self, replicates: int) -> None:
         check_count("replicates", replicates, 1, MOST_REPLICATES)
@@ -96,6 +99,38 @@ class Manager(ABC):
 
     def _checked(self, key: str, values: ArrayLike | None) -> Floats | None:
         return None if values is None else by_replicate(key, values, self.replicates, gaps=True)
+
+
+class LearningManager(Manager):
+    """The manager of a solved policy, who estimates the stock and weighs the rival models."""
+
+    @property
+    @abstractmethod
+    def estimate(self) -> Floats:
+        """What it takes the whole stock to be in each replicate."""
+
+    @property
+    @abstractmethod
+    def weights(self) -> Floats:
+        """This year's ``weights[replicate, model]``."""
+
+
+class SteadyCatch(Manager):
+    """A manager who allows the same `catch` every year."""
+
+    def __init__(self, catch: float, replicates: int) -> None:
+        super().__init__(replicates)
+        self._catch = catch
+
+    def quota(self) -> Floats:
+        return np.full(self.replicates, self._catch)
+
+    def learn(self, data: YearlyData) -> None:
+        """It has no use for data."""
+
+
+Starter = Callable[[int], Manager]
+"""Starts a manager for so many replicates."""
 
 
 def by_replicate(key: str, values: ArrayLike, replicates: int, gaps: bool = False) -> Floats:

@@ -280,18 +280,9 @@ def needs_beliefs(fishery: Fishery) -> bool:
     return has_uncertain_stock(fishery) or has_limits or not is_plain
 
 
-def survey_sds_in(fishery: Fishery, year: int) -> Floats:
-    """Each model's SD of the log of the survey at the start of `year`, counted from 1. It is NaN if there is none."""
-    listed = np.atleast_1d(fishery.observation_sd)
-    skipped = year > len(listed) and (year - len(listed)) % fishery.survey_every
-    usual = math.nan if skipped else float(listed[min(year, len(listed)) - 1])
-    own = [usual if model.observation_sd is None else model.observation_sd for model in fishery.models]
-    return np.where(math.isnan(usual), np.nan, own)
-
-
-def catchabilities(fishery: Fishery) -> Floats:
-    """Each model's catchability."""
-    return np.array([model.catchability or 1.0 for model in fishery.models])
+def final_value(fishery: Fishery, stock: Floats) -> Floats:
+    """What is left after a finite horizon counts as caught, down to the minimum escapement."""
+    return (fishery.worth(stock) - fishery.worth(np.minimum(stock, fishery.floor))) ** fishery.catch_power
 
 
 def logarithm(weights: Floats) -> Floats:

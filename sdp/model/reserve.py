@@ -6,11 +6,14 @@ both sides. A reserve of size a then holds a times its density, and a catch is 1
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sdp.core.errors import check_choice, check_number
 from sdp.core.types import Floats
+
+LONGEST_RESERVE = 200  # years
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +54,17 @@ class Reserve:
         """The share of the gap in density between inside and outside that is left after a year's migration."""
         boundary = 2 * math.sqrt(self.size * math.pi) if self.boundary is None else self.boundary
         return math.exp(-self.migration * boundary / (self.size * (1 - self.size)))
+
+
+class Closure(NamedTuple):
+    """A `reserve` that closes in year 1, for so many `years` or, if that is None, for ever."""
+
+    reserve: Reserve
+    years: int | None
+
+    def stands(self, year: int) -> bool:
+        """Whether it is closed in `year`, counted from 1."""
+        return self.years is None or year <= self.years
 
 
 def habitat_mean(reserve: Reserve, outside: Floats, inside: Floats) -> Floats:

@@ -18,6 +18,7 @@ from sdp.model.noise import Noise
 
 Arrays = dict[str, NDArray[Any]]
 Header = dict[str, Any]
+SavedForm = tuple[Header, Arrays]
 
 _TABLES = {"noise": Noise, "economics": Economics, "history": History, "limits": Limits}
 # The keys that format 1 lacks. They are written only where they are used, so that a file without them is of format 1.
@@ -36,15 +37,16 @@ def packed(model: Any, kind: type | None = None, later: frozenset[str] = _LATER_
     return kept
 
 
-def fits_format_1(parts: Header) -> bool:
-    """Whether a reader of format 1 knows all that the fishery `parts` hold."""
+def fits_format_1(header: Header) -> bool:
+    """Whether a reader of format 1 knows all that `header` holds."""
+    parts = header["fishery"]
     keys = {*parts, *(parts["history"] or ())}
     own = {key for model in parts["models"] for key in model}
-    is_known = parts["noise"]["kind"] in ("normal", "lognormal")
+    is_known = "solver" not in header and parts["noise"]["kind"] in ("normal", "lognormal")
     return is_known and keys.isdisjoint(_LATER_KEYS) and own.isdisjoint(OWN_SURVEY_KEYS)
 
 
-def pack_fishery(fishery: Fishery, largest_stock: float) -> tuple[Header, Arrays]:
+def pack_fishery(fishery: Fishery, largest_stock: float) -> SavedForm:
     """A user's own growth function is stored as a table of its values, at least up to `largest_stock`."""
     arrays: Arrays = {}
     models = []

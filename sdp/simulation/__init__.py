@@ -1,1 +1,1 @@
-"""What a policy or a reserve plan brings in simulated fisheries."""
+"""Following a manager through simulated years, and the catch, value and risk that come of it."""

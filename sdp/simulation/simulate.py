@@ -2,47 +2,55 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sdp.beliefs.managing.manager import BeliefManager
-from sdp.beliefs.models.problem import Problem
-from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
-from sdp.beliefs.reserve.plan import BeliefReservePlan, plan_tables_of
 from sdp.core.errors import InputError, check_count, check_number
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
-from sdp.exact.manager import ExactManager
-from sdp.exact.reserve.plan import ReservePlan, closure_of, policy_of
-from sdp.management.growth_fisheries import Draws, GrowthFisheries
-from sdp.management.loop import manage
+from sdp.management.growth_fisheries import Deviates
+from sdp.management.loop import Year
+from sdp.management.policy import SolvedPolicy
+from sdp.model.levels import COLLAPSED, collapsed_stocks, low_stocks
 from sdp.model.noise import LARGEST_SD
-from sdp.solvers import AnyPolicy, base_policy
+from sdp.simulation.sample import Sample
+from sdp.simulation.trial import follow, years_to_value
 
 if TYPE_CHECKING:
     import pandas
 
 KNOWN = 0.95  # the weight at which a model counts as known
-_TAIL = 1e-3  # a run goes on until so little of the value is left
+ANY_MODEL = "Any, by weight"
 _LONGEST_RUN = 2000  # years
+_MOST_BELIEFS = 4 * 10**6  # replicates times models
 _MOST_RECORDS = 5 * 10**7
+
+
+class Run(NamedTuple):
+    """What was simulated."""
+
+    policy: SolvedPolicy
+    seed: int
+    observation_sd: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Simulation(Result):
-    """The simulated results of one policy under one true model.
+    """The simulated results of one policy, under one true model or over them all.
 
     Attributes:
-        truth: The name of the true model.
+        truth: The name of the true model, or "Any, by weight".
         value: The mean discounted catch, or profit, over the fishery's whole horizon.
         value_se: Its standard error.
         mean_catch: The mean yearly catch over the recorded years.
-        low_stock: The level below which a stock, before the catch, counts as low.
-        risk: The chance of a low stock in any recorded year after the first.
+        low_stock: The level below which a stock, before the catch, counts as low. Over the models, it is their mean.
+        risk: The chance that the stock is ever low in the recorded years after the first. `ever_low` is the same.
         share_known: The chance that the true model's weight reaches 0.95 within the recorded years.
         years_until_known: The median number of years that takes, or None if fewer than half get there.
         share_misled: The chance that a wrong model has such a weight in the last recorded year.
+        risk_by_year: The chance of a low stock in each of those years. The highest is the `yearly_risk`.
+        collapse: The chance that the stock falls under 1% of K in them.
         stock: The stock before the catch, by year and replicate.
         catch: The catch, likewise.
         weight: The true model's weight, likewise.
@@ -69,6 +77,45 @@ class Simulation(Result):
     catch: Floats = field(repr=False)
     weight: Floats = field(repr=False)
     estimate: Floats | None = field(repr=False, default=None)
+    risk_by_year: tuple[float, ...] = field(repr=False, default=())
+    collapse: float = 0.0
+    _run: Run | None = field(repr=False, default=None)
+
+    @property
+    def yearly_risk(self) -> float:
+        """The highest chance of a low stock in one year. This is what a limit on risk holds."""
+        return max(self.risk_by_year, default=0.0)
+
+    @property
+    def ever_low(self) -> float:
+        """The chance that the stock is low in at least one year."""
+        return self.risk
+
+    @property
+    def estimate_error(self) -> float:
+        """The root mean square of the log of the estimate over the true stock, while there is one."""
+        alive = self.stock > COLLAPSED * self.stock[0].mean()
+        if self.estimate is None or not alive.any():
+            return 0.0
+        return float(np.sqrt(np.mean(np.log(self.estimate[alive] / self.stock[alive]) ** 2)))
+
+    @property
+    def solver_value(self) -> float | None:
+        """The solver's own value under the same true model, where it has one that was not simulated."""
+        return self._run.policy._solved_values().get(self.truth) if self._run else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The policy's reasons for caution, and any value of the solver's that the simulation does not bear out."""
+        run = run_of(self)
+        solved = self.solver_value
+        is_test = not run.observation_sd and self.stock.shape[1] >= 100
+        if solved is None or not is_test or abs(self.value - solved) <= 4 * self.value_se + 0.005 * self.value:
+            return run.policy.warnings
+        return *run.policy.warnings, (
+            f"If {self.truth} is true, the solver's value ({solved:,.6g}) differs from the simulated one "
+            f"({self.value:,.6g}) by more than chance. Set a finer grid."
+        )
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year and replicate."""
@@ -79,9 +126,16 @@ class Simulation(Result):
         return pandas.DataFrame({"year": year, "replicate": replicate, **paths})
 
 
+def run_of(simulation: Simulation) -> Run:
+    """What `simulation` was of."""
+    if simulation._run is None:
+        raise InputError("simulation", "must come from `simulate`.")
+    return simulation._run
+
+
 def simulate(
-    policy: AnyPolicy,
-    truth: str,
+    policy: SolvedPolicy,
+    truth: str | None = None,
     *,
     years: int = 30,
     replicates: int = 2000,
@@ -94,7 +148,7 @@ def simulate(
 
     Args:
         policy: A policy, or a plan with a reserve.
-        truth: The name of one of the fishery's models.
+        truth: The name of one of the fishery's models. Without it, each is true in its share of the fisheries.
         years: How many years to record, at most the horizon. The value always covers the whole horizon.
         replicates: How many fisheries to simulate.
         observation_sd: The SD of a lognormal error in each year's stock estimate. The manager takes the
@@ -110,96 +164,49 @@ def simulate(
         >>> round(result.mean_catch, -1), result.risk
         (100.0, 0.0)
     """
-    fishery = base_policy(policy).fishery
-    true_model = fishery.model_index("truth", truth)
-    discount = fishery.discount
-    low_stock = float(Problem(fishery).low_stocks[true_model]) if low_stock is None else low_stock
+    fishery = policy.fishery
+    today = policy.today
+    weights = np.array([*today.weights.values()])
+    if truth is not None:
+        weights = np.eye(len(weights))[fishery.model_index("truth", truth)]
     _check(years, replicates, observation_sd, seed)
-    fishery.check_stock("low_stock", low_stock)
-    manager, fisheries = _started(policy, true_model, replicates, seed, observation_sd)
-    remaining = fishery.horizon - manager.year + 1 if fishery.horizon else None
-    years = min(years, remaining or years)
-    run = remaining or max(years, min(math.ceil(math.log(_TAIL) / math.log(discount)), _LONGEST_RUN))
-    if isinstance(policy, ReservePlan | BeliefReservePlan):
-        run = max(run, (policy.years or 0) + 2)
+    if truth is None and replicates * len(weights) > _MOST_BELIEFS:
+        raise InputError("replicates", f"times models may be at most {_MOST_BELIEFS:,}. Ask for fewer.")
+    sample = Sample.equal(weights, replicates)
+    lows = low_stocks(fishery)[sample.truths]
+    if low_stock is not None:
+        fishery.check_stock("low_stock", low_stock)
+        lows = np.full(replicates, float(low_stock))
+    manager, fisheries = policy._in_simulation(sample.truths, Deviates.seeded(seed, replicates), observation_sd)
+    run = years_to_value(fishery, today.year, policy.closure, least=years)
+    surest = np.zeros(replicates)
 
-    stock, catch, weight, estimate = np.empty((4, years, replicates))
-    value = np.zeros(replicates)
-    misled = np.zeros(replicates, dtype=bool)
-    for done, year in enumerate(manage(manager, fisheries, run)):
-        progress(f"Simulating {truth}", done, run)
-        earned = np.maximum(fisheries.earned, 0) ** fishery.catch_power
-        value += discount**done * earned
-        if done < years:
-            stock[done] = year.exploitable
-            catch[done] = year.catch
-            estimate[done] = manager.estimate
-            weight[done] = manager.weights[:, true_model]
-            misled = (manager.weights.max(axis=1) >= KNOWN) & (weight[done] < KNOWN)
-    if fishery.horizon is None:  # the last year stands for all that follow
-        value += discount**run / (1 - discount) * earned
-    else:
-        value += discount**run * Problem(fishery).final_value(fisheries.stock)
+    def watch(done: int, year: Year) -> None:
+        progress(f"Simulating {truth or 'all models'}", done, run)
+        if done == min(years, run) - 1:
+            surest[:] = manager.weights.max(axis=1)
 
-    known_by_year = np.maximum.accumulate(weight >= KNOWN).mean(axis=1)
+    trial = follow(manager, fisheries, sample, run, years, watch)
+    later = trial.stock[1:]
+    known_by_year = np.maximum.accumulate(trial.weight >= KNOWN).mean(axis=1)
     return Simulation(
-        truth=truth,
-        value=float(value.mean()),
-        value_se=float(value.std(ddof=1) / math.sqrt(replicates)),
-        mean_catch=float(catch.mean()),
-        low_stock=float(low_stock),
-        risk=float((stock[1:] < low_stock).any(axis=0).mean()),
+        truth=ANY_MODEL if truth is None else truth,
+        value=float(trial.values.mean()),
+        value_se=float(trial.values.std(ddof=1) / math.sqrt(replicates)),
+        mean_catch=float(trial.catch.mean()),
+        low_stock=float(lows.mean() if np.ptp(lows) else lows[0]),
+        risk=float((later < lows).any(axis=0).mean()),
+        risk_by_year=tuple((later < lows).mean(axis=1).tolist()),
+        collapse=float((later < collapsed_stocks(fishery)[sample.truths]).any(axis=0).mean()),
         share_known=float(known_by_year[-1]),
         years_until_known=int(np.argmax(known_by_year >= 0.5)) if known_by_year[-1] >= 0.5 else None,
-        share_misled=float(misled.mean()),
-        stock=stock,
-        catch=catch,
-        weight=weight,
-        estimate=estimate,
+        share_misled=float(((surest >= KNOWN) & (trial.weight[-1] < KNOWN)).mean()),
+        stock=trial.stock,
+        catch=trial.catch,
+        weight=trial.weight,
+        estimate=trial.estimate,
+        _run=Run(policy, seed, observation_sd),
     )
-
-
-def _started(
-    plan: AnyPolicy, truth: int, replicates: int, seed: int, observation_sd: float = 0.0
-) -> tuple[ExactManager | BeliefManager, GrowthFisheries]:
-    """The manager and the fisheries in year 1. Plans that share a seed meet the same noise."""
-    draws = Draws.seeded(seed, replicates)
-    if isinstance(plan, BeliefPolicy | BeliefReservePlan):
-        return _started_on_beliefs(plan, truth, replicates, draws, observation_sd or None)
-    fisheries = GrowthFisheries(
-        policy_of(plan).fishery, truth, replicates, draws, closure=closure_of(plan), observation_sd=observation_sd
-    )
-    survey, inside = fisheries.estimates()
-    if isinstance(plan, ReservePlan):
-        manager = plan.start(replicates, survey=survey, inside=inside)
-    else:
-        manager = plan.start(replicates, survey=survey)
-    assert isinstance(manager, ExactManager)
-    return manager, fisheries
-
-
-def _started_on_beliefs(
-    plan: BeliefPolicy | BeliefReservePlan, truth: int, replicates: int, draws: Draws, observation_sd: float | None
-) -> tuple[BeliefManager, GrowthFisheries]:
-    """The true stock is drawn from what the manager believes of it under the true model."""
-    behind = solution_of(plan) if isinstance(plan, BeliefPolicy) else plan_tables_of(plan)
-    manager = behind.start(replicates)
-    outlook = manager.outlook
-    sd = outlook.belief.densities.sd[:, truth]
-    factors = np.exp(sd * draws.growth()[0] - sd**2 / 2)
-    outside = outlook.belief.densities.mean[:, truth]
-    densities = np.array([outside, outside if outlook.inside is None else outlook.inside[:, truth]])
-    fisheries = GrowthFisheries(
-        manager.problem.fishery,
-        truth,
-        replicates,
-        draws,
-        closure=None if isinstance(plan, BeliefPolicy) else plan_tables_of(plan).closure,
-        start=densities * factors,
-        first_year=manager.year,
-        observation_sd=observation_sd,
-    )
-    return manager, fisheries
 
 
 def _check(years: int, replicates: int, observation_sd: float, seed: int) -> None:

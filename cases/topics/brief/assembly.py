@@ -45,7 +45,7 @@ def brief(path: Location, case: Case, learning: Learning, search: bool, how: dic
     from cases.topics.assessment import brief as assessments
     from cases.topics.brief import record
     from cases.topics.networks import results as networks
-    from cases.topics.quotas import brief as quotas
+    from cases.topics.quotas.brief import part as quotas
     from cases.topics.rules import brief as rules
 
     inputs = record.inputs_of(path, case)

@@ -9,7 +9,6 @@ from cases.io.log import ReadLog
 from cases.io.toml import Section, built, kind_in, within
 from cases.topics.common.case import Case, in_case
 from sdp.core.errors import InputError, check_count
-from sdp.exact.reserve.plan import LONGEST_RESERVE
 from sdp.grids.grid import Grid
 from sdp.model.economics import Economics
 from sdp.model.fishery import Fishery
@@ -17,7 +16,7 @@ from sdp.model.growth import BUILT_IN
 from sdp.model.history import History
 from sdp.model.limits import Limits
 from sdp.model.noise import Noise
-from sdp.model.reserve import Reserve, migration_bound
+from sdp.model.reserve import LONGEST_RESERVE, Reserve, migration_bound
 
 _Numbers = Annotated[list[float], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
 

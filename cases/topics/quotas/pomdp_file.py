@@ -1,7 +1,7 @@
 """A fishery as a ``.pomdp`` file, for other solvers."""
 
 from cases.io.files import Location, writing
-from sdp.beliefs.pomdp import pomdp_lines
+from sdp.beliefs import pomdp_lines
 from sdp.model.fishery import Fishery
 
 SUFFIXES = (".pomdp",)

@@ -7,10 +7,9 @@ from typing import Any, Self
 from policies.rules.base import Rule
 from sdp.core.errors import InputError, check_count
 from sdp.core.types import Floats
-from sdp.exact.manager import ExactManager
 from sdp.management.manager import Manager
 from sdp.management.observations import YearlyData
-from sdp.solvers import AnyPlan, AnyPolicy
+from sdp.management.policy import SolvedPolicy
 
 
 @dataclass(frozen=True)
@@ -36,13 +35,13 @@ class PolicyRule(Rule):
     control = "catch"
     reads_biomass = True
 
-    policy: AnyPolicy
+    policy: SolvedPolicy
     every: int = 1
 
     def __post_init__(self) -> None:
-        if not isinstance(self.policy, AnyPolicy):
+        if not isinstance(self.policy, SolvedPolicy):
             raise InputError("policy", "must be a policy from `solve`, or a plan from `plan_reserve`.")
-        if isinstance(self.policy, AnyPlan) and self.policy.years is not None:
+        if self.policy.closure and self.policy.closure.years is not None:
             raise InputError("policy", "is a plan whose reserve reopens, and an operating model's reserve never does.")
         check_count("every", self.every, 1, 1000)
 
@@ -57,7 +56,7 @@ class PolicyRule(Rule):
 
     @property
     def needs_reserve(self) -> bool:
-        return isinstance(self.policy, AnyPlan)
+        return self.policy.closure is not None
 
     @classmethod
     def start_side_by_side(cls, rules: Sequence[Self], replicates: int, start_year: int, years: int) -> Manager:
@@ -86,7 +85,7 @@ class _InTheLoop(Manager):
     def learn(self, data: YearlyData) -> None:
         if data.survey is not None:
             self._surveyed = data
-        elif isinstance(self._manager, ExactManager):
+        elif self._manager.needs_survey:
             if self._surveyed is None:
                 return
             data = replace(data, survey=self._surveyed.survey, inside=self._surveyed.inside)

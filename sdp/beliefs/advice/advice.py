@@ -1,32 +1,35 @@
 """This year's quota from a belief, with its risk, its simulated value, and how it compares."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sdp.beliefs.advice.comparisons import Comparer, Difference, upper_bound, with_other_surveys, without_each_limit
-from sdp.beliefs.advice.simple_rule import SimpleRule, simplest_rule
-from sdp.beliefs.filter.belief import NO_FISH
-from sdp.beliefs.managing.allowed import Outlook, ceiling, most_to_keep_escapement
-from sdp.beliefs.managing.origin import Trial
-from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
-from sdp.beliefs.policy.warnings import about_outcomes, about_policy
-from sdp.beliefs.risk.price import covered_years, risk_trial
+from sdp.advice.alternatives import Difference, SimpleRule
+from sdp.advice.quota import Binding, QuotaAdvice, Seen
+from sdp.beliefs.advice.comparisons import Comparer, upper_bound, with_other_surveys, without_each_limit
+from sdp.beliefs.advice.simple_rule import simplest_rule
+from sdp.beliefs.filter.belief import amount_of
+from sdp.beliefs.managing.allowed import ceiling, most_to_keep_escapement
+from sdp.beliefs.managing.origin import SHOWN_YEARS
+from sdp.beliefs.policy.base import USE_UPDATE, OnBeliefs, workings_of
+from sdp.beliefs.policy.policy import BeliefPolicy
+from sdp.beliefs.risk.warnings import about_outcomes
 from sdp.core.compiled import THREADS
-from sdp.core.results import Result
-from sdp.core.types import Floats, Progress, silent
+from sdp.core.types import Floats, Progress
+from sdp.simulation.risk import Forecast
+from sdp.simulation.sample import SURE
 
 if TYPE_CHECKING:
     import pandas
 
-Binding = Literal["min_escapement", "max_change", "max_harvest_rate"]
-
 
 @dataclass(frozen=True, kw_only=True)
-class BeliefAdvice(Result):
+class BeliefAdvice(QuotaAdvice):
     """A quota and its standing. Every value and chance is one that the policy met in simulation.
+
+    Beside a reserve, `stock_interval`, `low_now` and `upper_bound` are None, and nothing is compared.
 
     Attributes:
         quota: This year's total allowable catch.
@@ -37,7 +40,8 @@ class BeliefAdvice(Result):
         stock_interval: The range that holds the true stock with a chance of 90%.
         low_now: The chance that the stock is low now.
         weights: Each model's weight.
-        risk: The highest yearly chance of a low stock in `risk_years`.
+        quota_if_known: The quota that the policy would set if each model were known to be true.
+        risk: The highest yearly chance of a low stock in `risk_years`. `yearly_risk` is the same.
         risk_se: Its standard error.
         risk_years: The first and the last of those years, counted from 1 for next year.
         risk_by_year: The chance of a low stock in each year from next year on.
@@ -67,150 +71,136 @@ class BeliefAdvice(Result):
         (120, 'max_change', True)
     """
 
-    policy: BeliefPolicy = field(repr=False)
-    quota: float
-    last_quota: float | None
+    policy: OnBeliefs = field(repr=False)
+    last_quota: float | None = field()
     change: float | None
-    held_by: Binding | None
-    stock: float
-    stock_interval: tuple[float, float]
-    low_now: float
-    weights: dict[str, float] = field(repr=False)
+    held_by: Binding | None = field()
+    stock_interval: tuple[float, float] | None = field()
+    low_now: float | None = field()
     risk: float
     risk_se: float
     risk_years: tuple[int, int]
     risk_by_year: tuple[float, ...] = field(repr=False)
     collapse: float
     collapse_years: int
-    value: float
+    value: float = field()
     value_se: float
-    value_by_model: dict[str, float] = field(repr=False)
-    upper_bound: float
+    upper_bound: float | None = field()
     discounted_catch: float
     mean_catch: float
     variation: float
     closed_share: float
-    limit_costs: dict[str, Difference]
-    surveys: dict[str, Difference]
-    simple_rule: SimpleRule | None
-    converged: bool
-    warnings: tuple[str, ...]
-    _paths: Trial = field(repr=False, compare=False)
+    limit_costs: dict[str, Difference] = field(default_factory=dict)
+    surveys: dict[str, Difference] = field(default_factory=dict)
+    simple_rule: SimpleRule | None = None
+    _forecast: Forecast = field(repr=False, compare=False)
+
+    @property
+    def yearly_risk(self) -> float:
+        """The highest chance of a low stock in one year. This is what a limit on risk holds."""
+        return self.risk
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each coming year: the median and the 80% range of the stock and the quota, and the risk."""
         import pandas
 
-        paths = self._paths
-        table = {"year": self.policy.year + np.arange(len(paths.stock))}
+        if self.reserve_stands:
+            return super().to_dataframe()
+        paths = self._forecast.paths
+        table = {"year": self.year + np.arange(len(paths.stock))}
         for name, path in (("stock", paths.stock), ("quota", paths.quota)):
             low, median, high = paths.sample.quantiles(path, [0.1, 0.5, 0.9])
             table |= {name: median, f"{name}_low": low, f"{name}_high": high}
         return pandas.DataFrame(table | {"risk": paths.low[: len(paths.stock)]})
 
 
-def paths_of(advice: BeliefAdvice) -> Trial:
-    """The simulation in which the risk was measured, for figures and tables."""
-    return advice._paths
-
-
-def advise_on_belief(policy: BeliefPolicy, compare: bool = True, progress: Progress = silent) -> BeliefAdvice:
-    """`advise`, for a policy on beliefs."""
-    solution = solution_of(policy)
-    problem = solution.problem
-    belief = solution.state.belief
+def advise(policy: OnBeliefs, seen: Seen, compare: bool, progress: Progress) -> BeliefAdvice:
+    """`advise`, for a policy or a plan on beliefs."""
+    seen.refuse("stock", "weights", "escaped", "outside", "inside", "was_inside", "last_quota", because=USE_UPDATE)
+    policy._check_year(seen.year)
     progress("Simulating", 0, None)
-    valued = solution.trial
-    paths = solution.checked or risk_trial(problem, solution.state, solution.start, policy.risk_limit)
-    years = covered_years(problem, solution.state, policy.risk_limit)
-    risk = float(paths.low[years].max())
-    collapse_years = len(valued.collapsed) - 1
+    advice = _simulated(policy)
+    if not isinstance(policy, BeliefPolicy):
+        return advice
     bound, converged = upper_bound(policy)
+    advice = replace(advice, upper_bound=bound, converged=advice.converged and converged)
+    if not compare:
+        return advice
+    progress("Weighing the limits, other surveys and a simple rule", 0, None)
+    return _compared(advice, Comparer(policy))
 
-    limit_costs: dict[str, Difference] = {}
-    surveys: dict[str, Difference] = {}
-    rule = None
-    if compare:
-        comparer = Comparer(policy)
-        progress("Weighing the limits, other surveys and a simple rule", 0, None)
-        rule, limit_costs, surveys = _compared(comparer)
-        converged &= comparer.converged
 
+def _simulated(policy: OnBeliefs) -> BeliefAdvice:
+    workings = workings_of(policy)
+    origin = workings.origin
+    belief = origin.state.belief
+    today = policy.today
+    limit = policy.risk_limit
+    closure = origin.closure
+    valued = workings.trial
+    years = origin.risk_years(limit)
+    longest = len(valued.collapsed) - 1
+    collapse_years = min(max(years[1], SHOWN_YEARS - 1), longest) if closure else longest
+    forecast = Forecast.of(workings.risk_trial(limit), valued, limit, years, collapse_years)
+    if limit and closure and forecast.risk - SURE * forecast.risk_se <= limit.held_to:
+        limit = None  # a plan is not tuned on these draws, so chance alone can take it a little over
+    certain = np.eye(len(today.weights))
     quota = policy.quota()
-    shares = paths.sample.shares
-    mean_quota = float(paths.quota.mean(axis=0) @ shares)
-    changes = np.abs(np.diff(paths.quota, axis=0))
+    fished = (1 - closure.reserve.size) * float(belief.estimate[0]) if closure else today.stock
     return BeliefAdvice(
         policy=policy,
+        year=today.year,
         quota=quota,
-        last_quota=policy.last_quota,
-        change=quota / policy.last_quota - 1 if policy.last_quota else None,
+        last_quota=today.last_quota,
+        change=quota / today.last_quota - 1 if today.last_quota else None,
         held_by=held_by(policy),
-        stock=_amount(belief.estimate),
-        stock_interval=(_amount(belief.quantile(0.05)), _amount(belief.quantile(0.95))),
-        low_now=float(belief.chance_below(problem.low_stocks)[0]),
-        weights=policy.weights,
-        risk=risk,
-        risk_se=float(np.sqrt(max(risk * (1 - risk), 0) * (shares**2).sum())),
-        risk_years=(years.start, years.stop - 1),
-        risk_by_year=tuple(paths.low[1:].tolist()),
-        collapse=valued.collapsed[-1].item(),
-        collapse_years=collapse_years,
+        stock=today.stock,
+        escapement=max(fished - quota, 0.0),
+        reserve_stands=True if closure else None,
+        stock_outside=fished if closure else None,
+        stock_interval=None if closure else (amount_of(belief.quantile(0.05)[0]), amount_of(belief.quantile(0.95)[0])),
+        low_now=None if closure else float(belief.chance_below(origin.problem.low_stocks)[0]),
+        weights=today.weights,
+        quota_if_known=policy.fishery.by_name(workings.start(len(certain)).supposing(weights=certain).quota()),
         value=valued.value.mean,
-        value_se=valued.value.se,
         value_by_model=valued.sample.by_model(valued.values, policy.fishery.names),
-        upper_bound=bound,
-        discounted_catch=float(valued.sample.shares @ valued.catches),
-        mean_catch=float(paths.catch.mean(axis=0) @ shares),
-        variation=float(changes.mean(axis=0) @ shares / mean_quota) if mean_quota and len(changes) else 0.0,
-        closed_share=float((paths.quota <= 1e-3 * mean_quota).mean(axis=0) @ shares),
-        limit_costs=limit_costs,
-        surveys=surveys,
-        simple_rule=rule,
-        converged=policy.converged and converged,
-        warnings=(
-            *about_policy(policy),
-            *about_outcomes(policy.risk_limit, risk, valued.collapsed[-1], collapse_years),
-        ),
-        _paths=paths,
+        upper_bound=None,
+        converged=policy.converged,
+        warnings=(*policy.warnings, *about_outcomes(limit, forecast.risk, forecast.collapse, collapse_years)),
+        _forecast=forecast,
+        **{one.name: getattr(forecast, one.name) for one in fields(forecast) if one.repr},
     )
 
 
-def _compared(comparer: Comparer) -> tuple[SimpleRule, dict[str, Difference], dict[str, Difference]]:
-    """The simple rule, the limits' costs and the other surveys' gains. They are found side by side."""
+def _compared(advice: BeliefAdvice, comparer: Comparer) -> BeliefAdvice:
+    """`advice` with the simple rule, the limits' costs and the other surveys' gains. They are found side by side."""
     fishery = comparer.policy.fishery
     pool = ThreadPoolExecutor(THREADS, thread_name_prefix="seaquota")
     try:
         rule = pool.submit(simplest_rule, comparer)
         limits = {key: pool.submit(comparer.solved_for, other) for key, other in without_each_limit(fishery)}
         surveys = {key: pool.submit(comparer.solved_for, other) for key, other in with_other_surveys(fishery)}
-        return rule.result(), _results(limits), _results(surveys)
+        advice = replace(advice, simple_rule=rule.result(), limit_costs=_results(limits), surveys=_results(surveys))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+    return replace(advice, converged=advice.converged and comparer.converged)
 
 
 def _results(running: dict[str, Future[Difference]]) -> dict[str, Difference]:
     return {key: one.result() for key, one in running.items()}
 
 
-def _amount(stocks: Floats) -> float:
-    return float(stocks[0]) if stocks[0] > 10 * NO_FISH else 0.0
-
-
-def held_by(policy: BeliefPolicy) -> Binding | None:
+def held_by(policy: OnBeliefs) -> Binding | None:
     """The limit that holds this year's quota where it is, if one does."""
-    quota = policy.quota()
-    solution = solution_of(policy)
-    problem = solution.problem
-    state = solution.state
-    outlook = Outlook(state.belief)
-    _, (lowest, highest) = solution.quotas(state.year, state.belief, state.last_quota)
+    manager = workings_of(policy).start(1)
+    problem = manager.problem
+    quota = manager.quota()[0]
 
     def is_at(limit: Floats) -> bool:
         return bool(np.isclose(quota, limit[0], rtol=1e-6, atol=0))
 
-    if problem.fishery.min_escapement and is_at(most_to_keep_escapement(problem, outlook)):
+    if problem.fishery.min_escapement and is_at(most_to_keep_escapement(problem, manager.outlook)):
         return "min_escapement"
-    if problem.limits.max_harvest_rate is not None and is_at(ceiling(problem, outlook)):
+    if problem.limits.max_harvest_rate is not None and is_at(ceiling(problem, manager.outlook)):
         return "max_harvest_rate"
-    return "max_change" if quota > 0 and (is_at(lowest) or is_at(highest)) else None
+    return "max_change" if quota > 0 and any(map(is_at, manager.allowed())) else None

@@ -1,43 +1,26 @@
 """What a policy's limits cost, what a better survey would be worth, and the most that any policy could earn."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
-from sdp.beliefs.managing.allowed import Allowed, Outlook
-from sdp.beliefs.managing.manager import BeliefManager
-from sdp.beliefs.managing.origin import Starter, Trial, value_trial
+from sdp.advice.alternatives import Difference, HarvestRate
+from sdp.beliefs.filter.belief import Outlook
+from sdp.beliefs.managing.allowed import Allowed
+from sdp.beliefs.managing.origin import Origin
 from sdp.beliefs.models.problem import Problem
-from sdp.beliefs.policy.policy import MAX_ITERATIONS, TOLERANCE, BeliefPolicy, planned, solution_of
+from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
+from sdp.beliefs.policy.solving import MAX_ITERATIONS, TOLERANCE, solved_like
 from sdp.beliefs.programme.stages import RiskPrices
 from sdp.beliefs.programme.strategy import Planner
-from sdp.beliefs.risk.price import covered_years
-from sdp.core.types import Learning, silent
+from sdp.management.manager import Starter
 from sdp.model.fishery import Fishery
 from sdp.model.limits import LOW_DEPLETION
+from sdp.simulation.risk import yearly_risk
+from sdp.simulation.trial import Trial
 
 _GRID_ALLOWANCE = 0.002  # of the bound: twice the most that it was seen to move on a grid twice as fine
-
-
-@dataclass(frozen=True)
-class Difference:
-    """How another way of managing did against the policy, on the same draws.
-
-    Attributes:
-        gain_percent: What it adds to the policy's value. A loss is negative.
-        gain_se: The standard error of that, in points.
-        catch_percent: What it adds to the discounted catch.
-        quota: Its quota for this year.
-        risk: Its highest yearly chance of a low stock, in the years that the policy's own is measured in.
-    """
-
-    gain_percent: float
-    gain_se: float
-    catch_percent: float
-    quota: float
-    risk: float
 
 
 class Comparer:
@@ -47,12 +30,12 @@ class Comparer:
         self.policy = policy
         self.solution = solution_of(policy)
         self.converged = True
-        self.own = self.trial(self.solution.problem, self.solution.start)
+        self.own = self.trial(self.solution.origin, self.solution.start)
 
-    def trial(self, problem: Problem, start: Starter) -> Trial:
+    def trial(self, origin: Origin, start: Starter) -> Trial:
         """A trial on the common draws."""
-        years = covered_years(problem, self.solution.state, self.policy.risk_limit).stop
-        return value_trial(problem, self.solution.state, start, replicates=1200, tail=0.04, seed=4, least_years=years)
+        years = origin.risk_years(self.policy.risk_limit)[1] + 1
+        return origin.value_trial(start, replicates=1200, tail=0.04, seed=4, least_years=years)
 
     def difference(self, trial: Trial) -> Difference:
         """How the manager of `trial` did."""
@@ -60,28 +43,31 @@ class Comparer:
         per_value = 100 / own.value.mean if own.value.mean > 0 else 0.0
         catch = own.sample.shares @ own.catches
         gain = trial.gain_over(own)
-        years = covered_years(self.solution.problem, self.solution.state, self.policy.risk_limit)
         return Difference(
             gain_percent=gain.mean * per_value,
             gain_se=gain.se * per_value,
             catch_percent=float(100 * (trial.sample.shares @ trial.catches / catch - 1)) if catch > 0 else 0.0,
             quota=float(trial.quota[0, 0]),
-            risk=float(trial.low[years].max()),
+            risk=yearly_risk(trial, self.solution.origin.risk_years(self.policy.risk_limit)),
         )
 
     def solved_for(self, fishery: Fishery) -> Difference:
         """How the best policy for a changed `fishery` does, from the same belief."""
-        state = self.solution.state
-        problem = Problem(fishery)
-        learning: Learning = "active" if self.solution.strategy.doubt else "passive"
-        planner = Planner(
-            problem, state, learning, self.policy.grid, 2 * TOLERANCE, MAX_ITERATIONS, checks_learning=False
-        )
-        strategy, *_ = planned(planner, state, self.solution.learns, silent, like=self.solution.strategy)
-        if not strategy.converged:
+        own = self.solution
+        other = solved_like(self.policy, fishery, own.state.belief, 2, active=own.strategy.learning_cost is not None)
+        if not other.strategy.converged:
             self.converged = False
-        start = partial(BeliefManager, problem, state, strategy.chooser(problem), learns=self.solution.learns)
-        return self.difference(self.trial(problem, start))
+        return self.difference(self.trial(other.origin, other.start))
+
+
+def msy_harvest_rate(policy: BeliefPolicy) -> HarvestRate:
+    """How the rate that gives MSY does on the filtered estimate, within the same limits and on the same draws."""
+    solution = solution_of(policy)
+    rate = float(solution.state.belief.typical(solution.problem.msy.harvest_rate[None])[0])
+    start = solution.origin.starter(lambda year, outlook, allowed: rate * outlook.estimate, solution.learns)
+    comparer = Comparer(policy)
+    found = comparer.difference(comparer.trial(solution.origin, start))
+    return HarvestRate(None, rate, found.quota, {}, found)
 
 
 def without_each_limit(fishery: Fishery) -> Iterator[tuple[str, Fishery]]:
@@ -118,7 +104,7 @@ def upper_bound(policy: BeliefPolicy) -> tuple[float, bool]:
     state = solution_of(policy).state
     fishery = policy.fishery
     problem = Problem(replace(fishery, limits=None, min_escapement=0.0))
-    planner = Planner(problem, state, "passive", policy.grid, TOLERANCE / 5, MAX_ITERATIONS, informed=True)
+    planner = Planner(Origin(problem, state), "passive", policy.grid, TOLERANCE / 5, MAX_ITERATIONS, informed=True)
     strategy = planner.solve(RiskPrices())
     _, value = strategy.best(problem, state.year, Outlook(state.belief), Allowed(np.zeros(1), np.full(1, np.inf)))
     return float(value[0]) * (1 + _GRID_ALLOWANCE), strategy.converged

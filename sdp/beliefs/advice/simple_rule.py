@@ -1,46 +1,27 @@
 """The simplest rule that comes near a policy: a share of the filtered estimate above a threshold, within the limits."""
 
-from dataclasses import dataclass, replace
-from functools import cache, partial
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from sdp.beliefs.advice.comparisons import Comparer, Difference
-from sdp.beliefs.managing.allowed import Allowed, Outlook
-from sdp.beliefs.managing.manager import BeliefManager
-from sdp.beliefs.managing.origin import Starter, value_trial
-from sdp.beliefs.risk.price import covered_years, risk_trial
+from sdp.advice.alternatives import SimpleRule
+from sdp.beliefs.advice.comparisons import Comparer
+from sdp.beliefs.filter.belief import Outlook
+from sdp.beliefs.managing.allowed import Allowed
 from sdp.core.types import Floats
+from sdp.management.manager import Starter
+from sdp.simulation.risk import yearly_risk
 
 _ROUNDS = 4
 _MOST_SHARE = 1.5
 _CUTS = 6
 
 
-@dataclass(frozen=True)
-class SimpleRule:
-    """Take the `share` of the estimated stock that is above `threshold`, or the nearest quota that the limits allow.
-
-    Attributes:
-        difference: What it loses against the policy.
-        meets_risk: Whether it met the limit on risk on fresh draws, or None if there is none.
-    """
-
-    share: float
-    threshold: float
-    difference: Difference
-    meets_risk: bool | None
-
-    def wanted(self, estimate: Floats) -> Floats:
-        """Its quota at each `estimate`, before the limits."""
-        return self.share * np.maximum(estimate - self.threshold, 0.0)
-
-
 def simplest_rule(comparer: Comparer) -> SimpleRule:
     """The best such rule in round numbers, by a pattern search in simulation from a line through the policy."""
     solution = comparer.solution
-    problem = solution.problem
-    state = solution.state
+    origin = solution.origin
     limit = comparer.policy.risk_limit
     prices = solution.strategy.prices
 
@@ -48,7 +29,7 @@ def simplest_rule(comparer: Comparer) -> SimpleRule:
         def choose(year: int, outlook: Outlook, quotas: Allowed) -> Floats:
             return share * np.maximum(outlook.estimate - threshold, 0.0)
 
-        return partial(BeliefManager, problem, state, choose, learns=solution.learns)
+        return origin.starter(choose, solution.learns)
 
     centre, quota, share = _line_through(comparer)
 
@@ -60,8 +41,8 @@ def simplest_rule(comparer: Comparer) -> SimpleRule:
 
     @cache
     def priced_value(rule: tuple[float, float]) -> float:
-        trial = value_trial(problem, state, starter(*rule), replicates=400, tail=0.1, seed=5)
-        return trial.value.mean - trial.cost_of_risk(prices, state.year, problem.fishery.discount)
+        trial = origin.value_trial(starter(*rule), replicates=400, tail=0.1, seed=5)
+        return trial.value.mean - prices.charge(trial.low, origin.state.year, origin.problem.fishery.discount)
 
     point = (0.0, 0.0)
     steps = np.array([0.12, 0.35])
@@ -74,13 +55,13 @@ def simplest_rule(comparer: Comparer) -> SimpleRule:
 
     risk = None
     for cut in range(_CUTS if limit else 0):
-        risks = risk_trial(problem, state, starter(*rule_at(point)), limit, effort=0.5).low
-        risk = float(risks[covered_years(problem, state, limit)].max())
+        trial = origin.risk_trial(starter(*rule_at(point)), limit, effort=0.5)
+        risk = yearly_risk(trial, origin.risk_years(limit))
         if limit is None or risk <= limit.held_to or cut == _CUTS - 1:
             break
         point = point[0] - min(0.03 + 0.15 * np.log(risk / limit.held_to), 0.3), point[1]
     rule = rule_at(point)
-    difference = comparer.difference(comparer.trial(problem, starter(*rule)))
+    difference = comparer.difference(comparer.trial(origin, starter(*rule)))
     if limit is None or risk is None:
         return SimpleRule(*rule, difference, None)
     return SimpleRule(*rule, replace(difference, risk=risk), risk <= limit.held_to)
@@ -93,8 +74,9 @@ def _line_through(comparer: Comparer) -> tuple[float, float, float]:
     stocks = np.maximum(
         np.quantile(own.estimate, [0.25, 0.5, 0.75]) * [0.95, 1, 1.05], 1e-3 * solution.problem.typical_capacity
     )
-    year = solution.state.year + len(own.estimate) - 1
-    quotas, _ = solution.quotas(year, solution.at_stocks(stocks), np.nan)
+    manager = solution.start(len(stocks)).supposing(stocks, last_quota=np.nan)
+    manager.year += len(own.estimate) - 1
+    quotas = manager.quota()
     quota = max(float(np.median(own.quota[len(own.quota) // 3 :])), float(own.quota.mean()) / 2, 1e-3 * stocks[1])
     return float(stocks[1]), quota, max(float((quotas[2] - quotas[0]) / (stocks[2] - stocks[0])), quota / stocks[1])
 

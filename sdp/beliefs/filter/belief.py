@@ -10,9 +10,9 @@ from sdp.beliefs.filter.filtering import IMPOSSIBLE, Densities, Surveys
 from sdp.beliefs.models.nodes import LEAST_SD, NODES
 from sdp.beliefs.models.problem import Problem
 from sdp.core.compiled import in_threads
-from sdp.core.errors import InputError
 from sdp.core.types import Floats
-from sdp.model.fishery import has_uncertain_stock, logarithm, survey_sds_in
+from sdp.model.fishery import logarithm
+from sdp.model.survey import SurveyModel
 
 _FORGOTTEN = -16.0  # among many replicates, a model whose log weight is so far behind is dropped, to save time
 NO_FISH = 1e-100  # stands in for the stock once a survey has found none
@@ -62,6 +62,39 @@ class Belief:
         return Belief(self.log_weights.repeat(replicates, 0), self.weights.repeat(replicates, 0), densities)
 
 
+class Outlook(NamedTuple):
+    """A `belief` about the density outside the reserve, which without one is the whole stock."""
+
+    belief: Belief
+    reserve_size: float = 0.0
+    inside: Floats | None = None  # [replicate, model]: the mean density there
+
+    @property
+    def means(self) -> Floats:
+        """The mean of the whole stock, by replicate and model."""
+        outside = self.belief.densities.mean
+        return outside if self.inside is None else (1 - self.reserve_size) * outside + self.reserve_size * self.inside
+
+    @property
+    def estimate(self) -> Floats:
+        """Each replicate's estimate of the whole stock."""
+        return self.belief.typical(self.means)
+
+    def chance_below(self, levels: Floats) -> Floats:
+        """Each replicate's chance that the whole stock is below the true model's own level."""
+        if self.inside is not None:
+            levels = (levels - self.reserve_size * self.inside) / (1 - self.reserve_size)
+        return self.belief.chance_below(levels)
+
+
+class State(NamedTuple):
+    """Where one fishery stands at the start of a `year`, counted from 1. The `last_quota` is NaN if not known."""
+
+    year: int
+    belief: Belief
+    last_quota: float
+
+
 class Update(NamedTuple):
     """A year's new `belief`, and by how many SDs its survey missed the model that came nearest, by replicate."""
 
@@ -76,17 +109,17 @@ def updated(
     surveys: Floats,
     sds: Floats,
     learns: bool,
-    catchabilities: Floats | None = None,
+    survey: SurveyModel | None = None,
 ) -> Update:
     """The belief after each replicate's catch, a year's growth, and a survey with each model's SD.
 
-    A survey of NaN means that there was none, and one of 0 that no fish are left.
+    A survey of NaN means that there was none, and one of 0 that no fish are left. `survey` replaces the problem's.
     """
     densities = Densities._make(array.copy() for array in belief.densities)
     is_gone = surveys == 0
     followed = np.isfinite(belief.log_weights) & ~is_gone[:, None]
-    catchabilities = problem.catchabilities if catchabilities is None else catchabilities
-    seen = Surveys(np.log(np.where(is_gone, 1.0, surveys)), np.log(catchabilities) - sds**2 / 2, sds**2)
+    survey = survey or problem.survey
+    seen = Surveys(np.log(np.where(is_gone, 1.0, surveys)), survey.log_scale(sds**2), sds**2)
     log_likelihood = np.zeros(followed.shape)
     surprise = np.full(len(surveys), np.inf)
     arrays = problem.dynamics, densities, followed, np.array(catches, dtype=float), seen, log_likelihood, surprise
@@ -102,39 +135,12 @@ def updated(
     return Update(replace(belief, densities=densities), surprise)
 
 
+def amount_of(stock: float) -> float:
+    """`stock` for a user, who is told 0 where the filter holds `NO_FISH`."""
+    return float(stock) if stock > 10 * NO_FISH else 0.0
+
+
 def reweighed(log_weights: Floats, densities: Densities) -> Belief:
     """The belief with those `log_weights`, which need not add up and which it keeps."""
     least = _FORGOTTEN if len(log_weights) > 1 else -np.inf
     return Belief(log_weights, filtering.normalised(log_weights, least), densities)
-
-
-def todays_belief(problem: Problem) -> tuple[Belief, list[float]]:
-    """The belief of the case itself, after any history, and the surprise of each survey after the history's first."""
-    fishery = problem.fishery
-    history = fishery.history
-    usual = survey_sds_in(fishery, 1)
-    fallback = usual if fishery.stock_sd is None else np.full_like(usual, fishery.stock_sd)
-    own = [model.stock_sd for model in fishery.models]
-    sds = np.array([default if sd is None else sd for sd, default in zip(own, fallback, strict=True)])
-    if history is None or not (history.surveys or history.stocks) or not has_uncertain_stock(fishery):
-        stocks = np.array([model.stock or fishery.stock for model in fishery.models])
-        return Belief.lognormal(np.array([fishery.weights]), stocks, sds), []
-
-    surveys = history.surveys or history.stocks
-    if np.isnan(usual).any():
-        usual = survey_sds_in(fishery, np.size(fishery.observation_sd))
-    stated = history.survey_sds or [np.nan] * len(surveys)
-    past_sds = [usual if np.isnan(sd) else np.full_like(usual, sd) for sd in stated]
-    belief = Belief.lognormal(np.array([fishery.prior]), surveys[0] / problem.catchabilities, past_sds[0])
-    surprises = []
-    for year, catch in enumerate(history.catches, start=1):
-        if year < len(surveys):
-            update = updated(problem, belief, np.array([catch]), np.array([surveys[year]]), past_sds[year], True)
-        else:  # the fishery's own stock is this year's survey, and is in the stock's units
-            survey = np.nan if np.isnan(sds).any() else fishery.stock
-            update = updated(problem, belief, np.array([catch]), np.array([survey]), sds, True, np.ones_like(sds))
-        if update.belief.estimate[0] < 2 * NO_FISH and fishery.stock > 0:
-            raise InputError(f"history.catches[{year}]", "is more than the stock could give under any model. Check it.")
-        belief = update.belief
-        surprises.append(float(update.surprise[0]))
-    return belief, surprises

@@ -3,38 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sdp.beliefs.filter.belief import NO_FISH, Belief
+from sdp.beliefs.filter.belief import NO_FISH, Outlook
 from sdp.beliefs.models.problem import Problem
 from sdp.core.types import Floats
 
 ALL_MODELS = slice(None)
-
-
-class Outlook(NamedTuple):
-    """A `belief` about the density outside the reserve, which without one is the whole stock."""
-
-    belief: Belief
-    reserve_size: float = 0.0
-    inside: Floats | None = None  # [replicate, model]: the mean density there
-
-    @property
-    def means(self) -> Floats:
-        """The mean of the whole stock, by replicate and model."""
-        outside = self.belief.densities.mean
-        return outside if self.inside is None else (1 - self.reserve_size) * outside + self.reserve_size * self.inside
-
-    @property
-    def estimate(self) -> Floats:
-        """Each replicate's estimate of the whole stock."""
-        return self.belief.typical(self.means)
-
-    def chance_below(self, levels: Floats) -> Floats:
-        """Each replicate's chance that the whole stock is below the true model's own level."""
-        if self.inside is not None:
-            levels = (levels - self.reserve_size * self.inside) / (1 - self.reserve_size)
-        return self.belief.chance_below(levels)
+FREE_CUTS = 0.5  # the chance of a low stock above which the limit on change is lifted from cuts
 
 
 class Allowed(NamedTuple):
@@ -50,27 +25,32 @@ def allowed(problem: Problem, outlook: Outlook, last: Floats, models: slice | li
     `models` are those that the outlook has.
     """
     limits = problem.limits
-    lowest = np.zeros(last.shape)
-    highest = np.full(last.shape, np.inf)
+    lowest, highest = within_change(problem, last)
     if limits.max_change is not None:
-        known = ~np.isnan(last)
-        restart = np.where(last == 0, problem.reopening, 0.0) if limits.restart is None else limits.restart
-        highest = np.where(known, np.maximum((1 + limits.max_change) * last, restart), np.inf)
-        lowest = np.where(
-            known & ~cuts_are_free(problem, outlook, models)[:, None], (1 - limits.max_change) * last, 0.0
-        )
+        lowest = np.where(low_chance_for_cuts(problem, outlook, models)[:, None] > FREE_CUTS, 0.0, lowest)
     if limits.max_harvest_rate is not None:
         highest = np.minimum(highest, np.maximum(ceiling(problem, outlook, models)[:, None], lowest))
     most = most_to_keep_escapement(problem, outlook)[:, None]
     return Allowed(np.minimum(lowest, most), np.minimum(highest, most))
 
 
-def cuts_are_free(problem: Problem, outlook: Outlook, models: slice | list[int] = ALL_MODELS) -> NDArray[np.bool_]:
-    """Whether the limit on change is lifted from cuts, because the stock is more likely than not to be low."""
+def within_change(problem: Problem, last: Floats) -> Allowed:
+    """The quotas that the limit on change alone allows after the quotas `last`."""
+    limits = problem.limits
+    if limits.max_change is None:
+        return Allowed(np.zeros(last.shape), np.full(last.shape, np.inf))
+    known = ~np.isnan(last)
+    restart = np.where(last == 0, problem.reopening, 0.0) if limits.restart is None else limits.restart
+    highest = np.maximum((1 + limits.max_change) * last, restart)
+    return Allowed(np.where(known, (1 - limits.max_change) * last, 0.0), np.where(known, highest, np.inf))
+
+
+def low_chance_for_cuts(problem: Problem, outlook: Outlook, models: slice | list[int] = ALL_MODELS) -> Floats:
+    """The chance of a low stock, or 0 if the limits state no low stock and so never free a cut."""
     limits = problem.limits
     if limits.low_stock is None and limits.low_depletion is None and limits.risk is None:
-        return np.zeros(len(outlook.means), dtype=bool)
-    return outlook.chance_below(problem.low_stocks[models]) > 0.5
+        return np.zeros(len(outlook.means))
+    return outlook.chance_below(problem.low_stocks[models])
 
 
 def ceiling(problem: Problem, outlook: Outlook, models: slice | list[int] = ALL_MODELS) -> Floats:

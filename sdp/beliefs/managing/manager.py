@@ -1,32 +1,25 @@
 """A manager who holds a belief about the stock and the model, and keeps to the limits."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
-from sdp.beliefs.filter.belief import Belief, updated
-from sdp.beliefs.managing.allowed import Allowed, Outlook, allowed
+from sdp.beliefs.filter.belief import NO_FISH, Belief, Outlook, State, updated
+from sdp.beliefs.managing.allowed import Allowed, allowed
 from sdp.beliefs.models.problem import Problem
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
-from sdp.management.manager import Manager
+from sdp.management.manager import LearningManager
 from sdp.management.observations import YearlyData
-from sdp.model.fishery import survey_sds_in
+from sdp.model.fishery import logarithm
 
 Chooser = Callable[[int, Outlook, Allowed], Floats]
 """The quota that a manager wants in each replicate, from the year, the outlook and the quotas that are allowed."""
 
 
-class State(NamedTuple):
-    """Where one fishery stands at the start of a `year`, counted from 1. The `last_quota` is NaN if not known."""
-
-    year: int
-    belief: Belief
-    last_quota: float
-
-
-class BeliefManager(Manager):
+class BeliefManager(LearningManager):
     """It starts each replicate from `state`, and sets the quota nearest to what `choose` wants that is allowed.
 
     Attributes:
@@ -47,7 +40,6 @@ class BeliefManager(Manager):
 
     @property
     def weights(self) -> Floats:
-        """Today's ``weights[replicate, model]``."""
         return self.belief.weights
 
     @property
@@ -57,22 +49,41 @@ class BeliefManager(Manager):
 
     @property
     def estimate(self) -> Floats:
-        """Its estimate of the whole stock in each replicate."""
         return self.outlook.estimate
+
+    def allowed(self) -> Allowed:
+        """The quotas that the limits allow in each replicate."""
+        return Allowed(*(end[:, 0] for end in allowed(self.problem, self.outlook, self._last[:, None])))
+
+    def supposing(
+        self, stocks: Floats | None = None, weights: Floats | None = None, last_quota: float | None = None
+    ) -> Self:
+        """Change what it believes, and give it back. Every model's stock is scaled so that the estimate is `stocks`."""
+        if stocks is not None:
+            self._scale(np.maximum(stocks, NO_FISH) / self.estimate)
+        if weights is not None:
+            self.belief = replace(self.belief, weights=weights, log_weights=logarithm(weights))
+        if last_quota is not None:
+            self._last = np.full(self.replicates, last_quota)
+        self._quota = None
+        return self
+
+    def _scale(self, factors: Floats) -> None:
+        densities = self.belief.densities
+        self.belief = Belief.lognormal(self.belief.weights, densities.mean * factors[:, None], densities.sd)
 
     def quota(self) -> Floats:
         if self._quota is None:
             horizon = self.problem.fishery.horizon
             if horizon and self.year > horizon:
                 raise InputError("horizon", f"ended with year {horizon}, so there is no quota for this one.")
-            outlook = self.outlook
-            lowest, highest = (end[:, 0] for end in allowed(self.problem, outlook, self._last[:, None]))
-            self._quota = np.clip(self._choose(self.year, outlook, Allowed(lowest, highest)), lowest, highest)
+            window = self.allowed()
+            self._quota = np.clip(self._choose(self.year, self.outlook, window), *window)
         return self._quota.copy()
 
     def learn(self, data: YearlyData) -> None:
         quota = self.quota()
-        self.filter(data, survey_sds_for(self.problem, self.year + 1, data.survey_sd))
+        self.filter(data, self.problem.survey.sds_of(self.year + 1, data.survey_sd))
         self._last = quota
         self._quota = None
 
@@ -80,22 +91,3 @@ class BeliefManager(Manager):
         """Update the belief, given each model's SD of the survey."""
         surveys = np.full(self.replicates, np.nan) if data.survey is None else data.survey
         self.belief, self.surprise = updated(self.problem, self.belief, data.catch, surveys, sds, self.learns)
-
-
-class Closed(Manager):
-    """A manager who allows no catch."""
-
-    def quota(self) -> Floats:
-        return np.zeros(self.replicates)
-
-    def learn(self, data: YearlyData) -> None:
-        """It has no use for data."""
-
-
-def survey_sds_for(problem: Problem, year: int, stated: float | None) -> Floats:
-    """Each model's SD for a survey in `year`: the `stated` one, or the planned one, or else the usual one."""
-    fishery = problem.fishery
-    if stated is not None:
-        return np.full(len(fishery.models), float(stated))
-    planned = survey_sds_in(fishery, year)
-    return survey_sds_in(fishery, np.size(fishery.observation_sd)) if np.isnan(planned).any() else planned

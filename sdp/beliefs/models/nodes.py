@@ -24,6 +24,15 @@ DEVIATE, WIDTH, AVAILABLE, LEFT, LOG_NEXT = range(5)
 NODE_ROWS = 5
 
 
+class Earnings(NamedTuple):
+    """Fishing x down to s earns (price (x - s) - cost (x^exponent - s^exponent)) ^ power."""
+
+    price: float
+    cost: float
+    exponent: float
+    power: float
+
+
 class Dynamics(NamedTuple):
     """Each model's year, without its survey.
 

@@ -1,36 +1,23 @@
-"""A fishery as the solver for noisy surveys needs it: arrays with an axis of models."""
+"""A fishery as the solver on beliefs needs it: arrays with an axis of models."""
 
 import functools
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from sdp.beliefs.models.nodes import GROWTH_STEP, Dynamics
-from sdp.beliefs.programme.kernels.outcomes import Earnings
+from sdp.beliefs.models.nodes import GROWTH_STEP, Dynamics, Earnings
 from sdp.core.types import Floats
-from sdp.model.fishery import LEAST_LEFT, Fishery, catchabilities
-from sdp.model.growth import GrowthModel
-from sdp.model.limits import LOW_DEPLETION, Limits
+from sdp.model.fishery import LEAST_LEFT, Fishery
+from sdp.model.levels import MsyPoint, low_stocks, msy_points
+from sdp.model.limits import Limits
 from sdp.model.noise import Noise
+from sdp.model.survey import SurveyModel
 
 _LOG_DEPLETIONS = np.arange(-14, 6, GROWTH_STEP)  # where growth is tabulated
 _NORMAL_PARTS = 8
 _REOPENING = 0.1  # of MSY
-
-
-class MsyPoint(NamedTuple):
-    """The noise-free equilibrium with the most catch, by model."""
-
-    catch: Floats
-    stock: Floats  # at the start of the year
-
-    @property
-    def harvest_rate(self) -> Floats:
-        """The catch over the stock."""
-        return self.catch / self.stock
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,21 +47,19 @@ class Problem:
         return float(np.exp(np.dot(self.fishery.prior, np.log(self.capacities))))
 
     @cached_property
-    def catchabilities(self) -> Floats:
-        """Each model's catchability."""
-        return catchabilities(self.fishery)
+    def survey(self) -> SurveyModel:
+        """What the surveys see."""
+        return SurveyModel.of(self.fishery)
 
     @cached_property
     def low_stocks(self) -> Floats:
         """The stock below which each model's is low."""
-        if self.limits.low_stock is not None:
-            return np.full_like(self.capacities, self.limits.low_stock)
-        return (self.limits.low_depletion or LOW_DEPLETION) * self.capacities
+        return low_stocks(self.fishery)
 
     @cached_property
     def msy(self) -> MsyPoint:
         """Each model's MSY."""
-        return MsyPoint(*np.array([_msy(model, self.grows_first) for model in self.fishery.models]).T)
+        return msy_points(self.fishery)
 
     @cached_property
     def reopening(self) -> float:
@@ -117,18 +102,6 @@ class Problem:
     def yearly_values(self) -> Floats:
         """What each model's MSY would be worth with no costs: the scale of a year's value."""
         return (self.earnings.price * self.msy.catch) ** self.earnings.power
-
-    def final_value(self, stock: Floats) -> Floats:
-        """What is left after a finite horizon counts as caught, down to the minimum escapement."""
-        fishery = self.fishery
-        return (fishery.worth(stock) - fishery.worth(np.minimum(stock, fishery.floor))) ** fishery.catch_power
-
-
-def _msy(model: GrowthModel, grows_first: bool) -> tuple[float, float]:
-    before = np.linspace(0, model.K, 4001)[1:]
-    after = model(before)
-    best = int((after - before).argmax())
-    return max(after[best] - before[best], 1e-6 * model.K), (before if grows_first else after)[best]
 
 
 @functools.lru_cache(maxsize=256)

@@ -1,12 +1,12 @@
 """Planning for what each quota will teach.
 
 Pooling the models' action values assumes that the true model will be known from next year on. The truth is that each
-year of doubt costs something, and a quota that settles the doubt sooner saves some of it. With w the weights,
+year of not knowing costs something, and a quota that settles the question sooner saves some of it. With w the weights,
 
     D(b, w, q) = d E[R(b', w', q)]
     R(b, w, p) = sum of w V(b, p)  -  max over allowed q of [sum of w Q(b, q) - D(b, w, q)].
 
-D is the cost of all future doubt, and an active manager takes it from the pooled action values. It is solved on a
+D is the cost of all those years, and an active manager takes it from the pooled action values. It is solved on a
 grid of the weights, and of one belief b that all the models share. The pooled values keep each model's own belief.
 
 The grid grows as a power of the number of models. Beyond a few, they are sorted into three groups by the quota that
@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdp.beliefs.filter.belief import Belief
-from sdp.beliefs.managing.allowed import Outlook, allowed
+from sdp.beliefs.filter.belief import Belief, Outlook
+from sdp.beliefs.managing.allowed import allowed
 from sdp.beliefs.models.problem import Problem
 from sdp.beliefs.programme.kernels.axes import Axes
 from sdp.beliefs.programme.kernels.decision import Adjustment, States, curves_at
@@ -29,7 +29,6 @@ from sdp.beliefs.programme.stages import Best, Stages, solve_stages
 from sdp.beliefs.programme.tables import Windows, axes_of, last_quotas, steady_sd, stretched_stocks
 from sdp.core.types import Floats, Indices, ShortFloats
 from sdp.grids.beliefs import belief_grid, new_cell
-from sdp.model.fishery import survey_sds_in
 
 MOST_IN_FULL = 4  # models
 _GROUPS = 3
@@ -38,8 +37,8 @@ _STOCKS = 22
 _OUTCOMES = 12
 
 
-class Doubt(NamedTuple):
-    """The cost of future doubt about the model."""
+class LearningCost(NamedTuple):
+    """What it will cost not to know the true model."""
 
     group_of: Indices  # [model]
     axes: Axes  # of one model, whose stock is in the survey's units
@@ -70,7 +69,7 @@ def grouped(weights: Floats, quotas: Floats) -> tuple[Indices, list[int]]:
     return group_of, [int(own[np.searchsorted(weights[own].cumsum(), weights[own].sum() / 2)]) for own in members]
 
 
-class DoubtTable:
+class LearningTable:
     """The gridded problem of learning which of some `models` is true. It keeps its rows for later solves."""
 
     def __init__(self, problem: Problem, axes: Axes, group_of: Indices, models: list[int]) -> None:
@@ -79,12 +78,12 @@ class DoubtTable:
         self._group_of = group_of
         self._models = models
         self._grid = belief_grid(len(models), EDGE_POINTS[len(models)])
-        self._catchability = problem.catchabilities[models]
+        self._catchability = problem.survey.catchability[models]
         self._axes = _shared_axes(axes, models, self._catchability)
         self._means = self._axes.stocks[0][:, None] / self._catchability  # [stock, model]
         fishery = problem.fishery
         noise = np.array([fishery.noises[model].sd for model in models])
-        survey = survey_sds_in(fishery, np.size(fishery.observation_sd) + fishery.survey_every)[models]
+        survey = problem.survey.usual_sds[models]
         self._sds = np.maximum(steady_sd(noise, survey), 1e-6)
         most = self._axes.most_share[0] * self._axes.stocks[0]
         self._quotas = most[:, None] * np.linspace(0, 1, axes.quotas) ** 2  # [stock, quota]
@@ -98,8 +97,8 @@ class DoubtTable:
 
     def solve(
         self, stages: Stages, action_values: ShortFloats, tolerance: float, max_iterations: int
-    ) -> tuple[Doubt, bool]:
-        """The cost of doubt, from ``action_values[stage, model, ...]``, and whether it converged."""
+    ) -> tuple[LearningCost, bool]:
+        """That cost, from ``action_values[stage, model, ...]``, and whether it converged."""
         fishery = self._problem.fishery
         known = [self._known(one) for one in action_values]
         rows = [self._rows_after(year) for year in range(1, len(action_values) + 1)]
@@ -114,7 +113,7 @@ class DoubtTable:
         if stages.cycle:
             self._guess = solved.values[stages.once]
         costs = np.array(solved.action_values, dtype=float).reshape(len(known), _STOCKS, -1, self._axes.quotas)
-        return Doubt(self._group_of, self._axes, costs), solved.converged
+        return LearningCost(self._group_of, self._axes, costs), solved.converged
 
     def _known(self, action_values: ShortFloats) -> tuple[Floats, Floats]:
         """The pooled ``action_values[state, quota]``, and the pooled ``values[state, last]`` of knowing the model."""
@@ -130,7 +129,7 @@ class DoubtTable:
         return np.asarray(pooled), np.asarray(best)
 
     def _rows_after(self, year: int) -> Rows:
-        sds = survey_sds_in(self._problem.fishery, year + 1)[self._models]
+        sds = self._problem.survey.planned_sds(year + 1)[self._models]
         if sds.tobytes() not in self._rows:
             likelihood, log_next = self._outcomes(sds)
             states = _STOCKS * len(self._grid.weights)

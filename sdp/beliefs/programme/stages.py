@@ -39,6 +39,12 @@ class RiskPrices(NamedTuple):
             return 0.0
         return self.price + (self.early_price if year <= self.early_last else 0.0)
 
+    def charge(self, low: Floats, first_year: int, discount: float) -> float:
+        """The discounted cost of the yearly chances of a `low` stock, from `first_year` on."""
+        later = np.arange(1, len(low))
+        by_year = [self.after(first_year + year - 1) for year in later.tolist()]
+        return float((discount**later * low[1:]) @ by_year)
+
 
 class Stages(NamedTuple):
     """How many stages come `once`, and how many are in the `cycle`. Stage s is that of year s + 1."""

@@ -7,13 +7,14 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from sdp.beliefs.managing.allowed import Allowed, Outlook
-from sdp.beliefs.managing.manager import BeliefManager, Chooser, State
-from sdp.beliefs.managing.origin import value_trial
+from sdp.beliefs.filter.belief import Outlook
+from sdp.beliefs.managing.allowed import Allowed
+from sdp.beliefs.managing.manager import Chooser
+from sdp.beliefs.managing.origin import Origin
 from sdp.beliefs.models.problem import Problem
 from sdp.beliefs.programme.kernels.axes import Axes
 from sdp.beliefs.programme.kernels.decision import Adjustment, States, choose, curves_at
-from sdp.beliefs.programme.learning import MOST_IN_FULL, Doubt, DoubtTable, grouped
+from sdp.beliefs.programme.learning import MOST_IN_FULL, LearningCost, LearningTable, grouped
 from sdp.beliefs.programme.stages import RiskPrices, Stages
 from sdp.beliefs.programme.tables import BeliefGridSize, ModelTable, axes_for
 from sdp.core.compiled import in_threads
@@ -30,15 +31,15 @@ class Strategy(NamedTuple):
     stages: Stages
     prices: RiskPrices
     action_values: ShortFloats  # [stage, model, inside, stock, sd, quota]
-    doubt: Doubt | None
+    learning_cost: LearningCost | None
     converged: bool
 
     def best(self, problem: Problem, year: int, outlook: Outlook, quotas: Allowed) -> tuple[Floats, Floats]:
         """The best of the allowed `quotas` in each replicate, and what the tables say that it is worth."""
         stage = self.stages.at(year)
         adjustment = NO_ADJUSTMENT
-        if self.doubt:
-            adjustment = self.doubt.adjustment(stage, outlook.belief, problem.catchabilities)
+        if self.learning_cost:
+            adjustment = self.learning_cost.adjustment(stage, outlook.belief, problem.survey.catchability)
         return best_quotas(self.axes, self.action_values[stage], outlook, quotas, adjustment)
 
     def chooser(self, problem: Problem) -> Chooser:
@@ -76,12 +77,11 @@ def best_quotas(
 
 
 class Planner:
-    """Solves `problem` for a manager who starts from `state`. Later solves start from the last one's values."""
+    """Solves for a manager who starts from `origin`. Later solves start from the last one's values."""
 
     def __init__(
         self,
-        problem: Problem,
-        state: State,
+        origin: Origin,
         learning: Learning,
         size: BeliefGridSize,
         tolerance: float,
@@ -89,16 +89,16 @@ class Planner:
         informed: bool = False,
         checks_learning: bool = True,
     ) -> None:
-        self.problem = problem
-        self.size = size
-        self._state = state
+        self.origin = origin
+        self.problem = problem = origin.problem
+        self.learns = learning != "none"
         self._accuracy = tolerance, max_iterations
-        self.axes = axes_for(problem, state.belief, size)
+        self.axes = axes_for(problem, origin.state.belief, size)
         models = range(len(problem.fishery.models))
         self.tables = [ModelTable(problem, self.axes, model, size.survey, informed=informed) for model in models]
         self._plans_learning = learning == "active" and len(models) > 1
         self._checks_learning = checks_learning
-        self._doubt_table: DoubtTable | None = None
+        self._learning_table: LearningTable | None = None
 
     def solve(self, prices: RiskPrices, progress: Progress = silent) -> Strategy:
         """The best strategy at those `prices` on a low stock."""
@@ -122,27 +122,23 @@ class Planner:
             return pooled
 
         progress("Planning what to learn", 0, None)
-        is_first = self._doubt_table is None
-        self._doubt_table = self._doubt_table or self._new_doubt_table(action_values[0])
-        doubt, settled = self._doubt_table.solve(stages, action_values, *self._accuracy)
-        active = pooled._replace(doubt=doubt, converged=converged and settled)
+        is_first = self._learning_table is None
+        self._learning_table = self._learning_table or self._new_learning_table(action_values[0])
+        cost, settled = self._learning_table.solve(stages, action_values, *self._accuracy)
+        active = pooled._replace(learning_cost=cost, converged=converged and settled)
         if is_first and self._checks_learning:
             self._plans_learning = self._pays(active, pooled)
         return active if self._plans_learning else pooled
 
     def _pays(self, active: Strategy, pooled: Strategy) -> bool:
         """Whether planning to learn pays in simulation. In full it must not lose, and among groups it must gain."""
-        starts = (
-            partial(BeliefManager, self.problem, self._state, one.chooser(self.problem)) for one in (active, pooled)
-        )
-        first, second = (
-            value_trial(self.problem, self._state, one, replicates=1000, tail=0.15, seed=9) for one in starts
-        )
+        starts = (self.origin.starter(one.chooser(self.problem)) for one in (active, pooled))
+        first, second = (self.origin.value_trial(one, replicates=1000, tail=0.15, seed=9) for one in starts)
         gain = first.gain_over(second)
         return gain.mean > (-2 if len(self.tables) <= MOST_IN_FULL else 1) * gain.se
 
-    def _new_doubt_table(self, action_values: ShortFloats) -> DoubtTable:
-        states = states_of(Outlook(self._state.belief))
+    def _new_learning_table(self, action_values: ShortFloats) -> LearningTable:
+        states = states_of(Outlook(self.origin.state.belief))
         tried = np.max(self.axes.most_share * states.mean) * np.geomspace(1e-4, 1, 200)
         curves = curves_at(self.axes, action_values, states._replace(weight=np.ones_like(states.weight)), tried[None])
-        return DoubtTable(self.problem, self.axes, *grouped(states.weight[0], tried[curves[0].argmax(axis=1)]))
+        return LearningTable(self.problem, self.axes, *grouped(states.weight[0], tried[curves[0].argmax(axis=1)]))

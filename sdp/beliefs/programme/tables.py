@@ -14,15 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdp.beliefs.filter.belief import Belief
-from sdp.beliefs.managing.allowed import Allowed, Outlook, allowed
+from sdp.beliefs.filter.belief import Belief, Outlook
+from sdp.beliefs.managing.allowed import Allowed, allowed
 from sdp.beliefs.models.problem import Problem
 from sdp.beliefs.programme.kernels.axes import SPREAD, Axes
 from sdp.beliefs.programme.kernels.outcomes import Year, fill_rows
 from sdp.beliefs.programme.kernels.rows import Rows, best_allowed, expected, finished, new_builder
 from sdp.beliefs.programme.stages import Best, RiskPrices, Solved, Stages, solve_stages
 from sdp.core.types import Floats, ShortFloats
-from sdp.model.fishery import survey_sds_in
+from sdp.model.fishery import final_value
 from sdp.model.reserve import Reserve, exchange_shares, survey_sds
 
 _BLUR = 0.03  # the least SD with which a low stock is priced, so that the price does not jump between points
@@ -54,13 +54,13 @@ def axes_for(
     """
     fishery = problem.fishery
     noise = np.array([max(one.sd, 0.01) for one in fishery.noises])
-    years = range(2, np.size(fishery.observation_sd) + fishery.survey_every + 1)
-    surveys = np.array([survey_sds_in(fishery, year) for year in years])
+    years = range(2, len(problem.survey.sd) + problem.survey.every + 1)
+    surveys = np.array([problem.survey.planned_sds(year) for year in years])
     surveys = survey_sds(reserve, surveys)[0] if reserve else surveys
     finest = np.nanmin(surveys, axis=0)
     usual = steady_sd(noise, np.nanmax(surveys, axis=0))
     least = noise * finest / np.hypot(noise, finest)
-    most = np.maximum(1.15 * belief.densities.sd[0], np.hypot(2 * usual, 1.5 * noise * fishery.survey_every**0.5))
+    most = np.maximum(1.15 * belief.densities.sd[0], np.hypot(2 * usual, 1.5 * noise * problem.survey.every**0.5))
     shift = noise / 2
     sds = np.geomspace(least + shift, most + shift, size.sd, axis=1) - shift[:, None]
 
@@ -206,7 +206,7 @@ class ModelTable:
 
     def _rows_after(self, year: int) -> Rows:
         if year not in self._survey_variances:
-            sds = survey_sds_in(self._problem.fishery, year + 1)
+            sds = self._problem.survey.planned_sds(year + 1)
             sd = float((survey_sds(self._reserve, sds)[0] if self._reserve else sds)[self._model])
             self._survey_variances[year] = -1.0 if math.isnan(sd) else sd**2
         variance = self._survey_variances[year]
@@ -230,5 +230,6 @@ class ModelTable:
 
     def _final_values(self) -> Floats:
         draws, chances = np.polynomial.hermite_e.hermegauss(21)
-        values = self._problem.final_value(self.stock * np.exp(self.sd * draws - self.sd**2 / 2)) @ chances
+        stocks = self.stock * np.exp(self.sd * draws - self.sd**2 / 2)
+        values = final_value(self._problem.fishery, stocks) @ chances
         return np.append((values / chances.sum()).repeat(self.last.shape[1]), 0.0)

@@ -4,40 +4,35 @@ Every option is simulated on the same draws as the policy without a reserve. The
 more draws, and the winner once more, so that its gain does not owe anything to having been picked.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sdp.beliefs.managing.origin import Trial, value_trial
+from sdp.advice.reserves import ReserveChoice, ReserveOption, about_best
+from sdp.beliefs.managing.origin import Origin
 from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
-from sdp.beliefs.policy.warnings import about_policy
-from sdp.beliefs.reserve.plan import BeliefReservePlan, ReservePlanner, plan_tables_of
-from sdp.beliefs.risk.price import covered_years
-from sdp.core.results import Result
+from sdp.beliefs.reserve.plan import BeliefReservePlan, plan_tables_of
+from sdp.beliefs.reserve.planner import ReservePlanner
 from sdp.core.types import Progress
-from sdp.exact.reserve.comparison import ReserveOption, about_best
-from sdp.exact.reserve.yearly_quotas import YearlyQuota
 from sdp.model.reserve import Reserve
-
-if TYPE_CHECKING:
-    import pandas
+from sdp.simulation.risk import yearly_risk
+from sdp.simulation.sample import LEAST_GAIN, SURE
+from sdp.simulation.trial import AFTER_REOPENING, Trial
 
 _FINALISTS = 4
-_SURE = 2.0  # standard errors by which a gain must be above zero to count
-_LEAST_ERROR = 0.1  # points of gain: finer grids have moved a policy's value by nearly this
 
 
 @dataclass(frozen=True, kw_only=True)
-class BeliefReserveAdvice(Result):
+class BeliefReserveAdvice(ReserveChoice):
     """Reserves and durations, weighed against having none, in simulation. Gains are in percent.
 
     Attributes:
         policy: The policy without a reserve.
         value_without: Its value.
         risk_without: Its highest yearly chance of a low stock, on the draws on which the leader's was measured.
+        risk_years: The first and the last year of that, counted from 1 for next year.
         options: Every reserve for every duration, in order, each with the standard error of its gain.
         leader: The option with the highest value that keeps to any limit on risk, whether or not it pays.
         best: The leader if it gains more than `gain_error`, and otherwise None.
@@ -63,29 +58,12 @@ class BeliefReserveAdvice(Result):
     """
 
     policy: BeliefPolicy = field(repr=False)
-    value_without: float
-    risk_without: float
-    options: tuple[ReserveOption, ...] = field(repr=False)
-    leader: ReserveOption = field(repr=False)
-    best: ReserveOption | None
-    gain_error: float
-    too_small_to_tell: bool
-    learning_gain: float
-    learning_se: float
-    shelter_gain: float
-    shelter_se: float
     plan: BeliefReservePlan | None = field(repr=False)
-    yearly_quotas: tuple[YearlyQuota, ...]
-    converged: bool
-    warnings: tuple[str, ...]
-
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """A row for each option. A permanent reserve has no `years`."""
-        import pandas
-
-        names = ["size", "years", "value", "gain_percent", "gain_se", "risk"]
-        rows = [[getattr(option, name) for name in names] for option in self.options]
-        return pandas.DataFrame(rows, columns=names).astype({"years": "Int64"})
+    risk_without: float = field()
+    learning_gain: float = field()
+    learning_se: float = field()
+    shelter_gain: float = field()
+    shelter_se: float = field()
 
 
 class _Round:
@@ -94,33 +72,25 @@ class _Round:
     def __init__(self, policy: BeliefPolicy, replicates: int, seed: int, longest: int) -> None:
         self._policy = policy
         solution = solution_of(policy)
-        self._years = covered_years(solution.problem, solution.state, policy.risk_limit)
-        least = max(self._years.stop, longest + 25)
+        self.years = solution.origin.risk_years(policy.risk_limit)
+        least = max(self.years[1] + 1, longest + AFTER_REOPENING)
         self._run = partial(
-            value_trial,
-            solution.problem,
-            solution.state,
-            replicates=replicates,
-            tail=0.03,
-            seed=seed,
-            least_years=least,
+            Origin.value_trial, replicates=replicates, tail=0.03, seed=seed, least_years=least, recorded=longest
         )
-        self._recorded = longest
-        self.without = self._run(solution.start)
+        self.without = self._run(solution.origin, solution.start)
         self.per_value = 100 / self.without.value.mean if self.without.value.mean > 0 else 0.0
 
     def trial(self, plan: BeliefReservePlan, inside_teaches: bool = True) -> Trial:
         tables = plan_tables_of(plan)
-        start = partial(tables.start, inside_teaches=inside_teaches)
-        return self._run(start, closure=tables.closure, recorded=self._recorded)
+        return self._run(tables.origin, partial(tables.start, inside_teaches=inside_teaches))
 
     def risk(self, trial: Trial) -> float:
-        return float(trial.low[self._years].max())
+        return yearly_risk(trial, self.years)
 
     def charge(self, trial: Trial) -> float:
         """The price of any risk that `trial` adds. Without it, an option could gain merely by being bolder."""
         prices = solution_of(self._policy).strategy.prices
-        own, without = (one.cost_of_risk(prices, 1, self._policy.fishery.discount) for one in (trial, self.without))
+        own, without = (prices.charge(one.low, 1, self._policy.fishery.discount) for one in (trial, self.without))
         return max(own - without, 0.0)
 
     def option(self, plan: BeliefReservePlan, trial: Trial, value_without: float) -> ReserveOption:
@@ -178,9 +148,9 @@ def compare_reserves_on_beliefs(
     untaught = final.trial(plan, inside_teaches=False) if can_learn else trial
     learning = trial.gain_over(untaught)
     shelter = untaught.gain_over(final.without)
-    error = max(_SURE * (leader.gain_se or 0.0), _LEAST_ERROR)
+    error = max(SURE * (leader.gain_se or 0.0), LEAST_GAIN)
     pays = leader.gain_percent > error
-    warnings = [*about_policy(policy), *(about_best(leader, reserves, longest) if pays else ())]
+    warnings = [*policy.warnings, *(about_best(leader, reserves, longest) if pays else ())]
     limit = policy.risk_limit
     if pays and limit and not final.is_safe(leader):
         warnings.append(
@@ -190,6 +160,7 @@ def compare_reserves_on_beliefs(
         policy=policy,
         value_without=without,
         risk_without=final.risk(final.without),
+        risk_years=final.years,
         options=tuple(options.values()),
         leader=leader,
         best=leader if pays else None,
@@ -200,17 +171,7 @@ def compare_reserves_on_beliefs(
         shelter_gain=(shelter.mean - final.charge(trial)) * final.per_value,
         shelter_se=shelter.se * final.per_value,
         plan=plan if pays else None,
-        yearly_quotas=tuple(yearly_quotas_in(trial, plan, plan.years or longest)) if pays else (),
+        yearly_quotas=trial.yearly_quotas(policy.fishery)[: plan.years] if pays else (),
         converged=converged,
         warnings=tuple(warnings),
     )
-
-
-def yearly_quotas_in(trial: Trial, plan: BeliefReservePlan, years: int) -> Iterator[YearlyQuota]:
-    """The quotas that `plan` set in the first `years` of `trial`."""
-    sample = trial.sample
-    for year, quotas in enumerate(trial.quota[:years], start=1):
-        low, high = sample.quantiles(quotas, [0.1, 0.9]).tolist()
-        yield YearlyQuota(
-            year, float(sample.shares @ quotas), low, high, sample.by_model(quotas, plan.policy.fishery.names)
-        )

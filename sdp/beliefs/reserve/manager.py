@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdp.beliefs.filter.belief import NO_FISH, Belief, reweighed
-from sdp.beliefs.managing.allowed import Outlook
-from sdp.beliefs.managing.manager import BeliefManager, Chooser, State
+from sdp.beliefs.filter.belief import NO_FISH, Belief, Outlook, State, reweighed
+from sdp.beliefs.managing.manager import BeliefManager, Chooser
 from sdp.beliefs.models.problem import Problem
 from sdp.beliefs.reserve.two_areas import (
     COVARIANCE,
@@ -21,9 +20,9 @@ from sdp.beliefs.reserve.two_areas import (
 from sdp.core.compiled import in_threads
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
-from sdp.management.growth_fisheries import INSIDE, OUTSIDE, Closure
+from sdp.management.growth_fisheries import INSIDE, OUTSIDE
 from sdp.management.observations import YearlyData
-from sdp.model.reserve import exchange_shares, survey_sds
+from sdp.model.reserve import Closure, exchange_shares, survey_sds
 
 _SHARED_NOISE = 0.98  # the correlation that stands for one draw in both areas: at 1 the two surveys could conflict
 
@@ -41,6 +40,12 @@ class TwoAreaState(NamedTuple):
         variance = densities.sd**2 + LEAST_VARIANCE
         log_mean = np.log(densities.mean) - variance / 2
         return cls(state, np.stack([log_mean, log_mean, variance, variance, variance], axis=-1))
+
+
+def mean_densities(joint: Floats) -> Floats:
+    """The mean ``densities[area, replicate, model]``."""
+    logs = joint[..., [MEAN_OUT, MEAN_IN]] + joint[..., [VARIANCE_OUT, VARIANCE_IN]] / 2
+    return np.ascontiguousarray(np.moveaxis(np.exp(logs), -1, 0))
 
 
 class ReserveManager(BeliefManager):
@@ -69,7 +74,7 @@ class ReserveManager(BeliefManager):
     def outlook(self) -> Outlook:
         if not self._closure.stands(self.year):
             return super().outlook
-        return Outlook(self.belief, self._closure.reserve.size, self._means()[INSIDE])
+        return Outlook(self.belief, self._closure.reserve.size, mean_densities(self.joint)[INSIDE])
 
     def filter(self, data: YearlyData, sds: Floats) -> None:
         if not self._closure.stands(self.year):
@@ -77,7 +82,7 @@ class ReserveManager(BeliefManager):
         reserve = self._closure.reserve
         surveys = self._densities(data)
         variances = survey_sds(reserve, sds) ** 2
-        log_scales = np.log(self.problem.catchabilities) - variances / 2
+        log_scales = self.problem.survey.log_scale(variances)
         exchange = Exchange(*exchange_shares(reserve), 0.0 if reserve.independent_noise else _SHARED_NOISE)
         with np.errstate(divide="ignore"):
             log_surveys = np.log(surveys)
@@ -116,14 +121,13 @@ class ReserveManager(BeliefManager):
         size = self._closure.reserve.size
         return np.array([np.maximum(data.survey - data.inside, 0.0) / (1 - size), data.inside / size])
 
-    def _means(self) -> Floats:
-        """The mean ``densities[area, replicate, model]``."""
-        logs = self.joint[..., [MEAN_OUT, MEAN_IN]] + self.joint[..., [VARIANCE_OUT, VARIANCE_IN]] / 2
-        return np.ascontiguousarray(np.moveaxis(np.exp(logs), -1, 0))
+    def _scale(self, factors: Floats) -> None:
+        super()._scale(factors)
+        self.joint[..., [MEAN_OUT, MEAN_IN]] += np.log(factors)[:, None, None]
 
     def _fished(self) -> tuple[Floats, Floats]:
         """The mean and the SD of the log of what is open to fishing next year."""
-        outside, inside = self._means()
+        outside, inside = mean_densities(self.joint)
         joint = self.joint
         if self._closure.stands(self.year + 1):
             return outside, np.sqrt(joint[..., VARIANCE_OUT])

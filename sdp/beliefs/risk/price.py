@@ -7,25 +7,25 @@ Prices are tuned on one set of draws, to a little under the limit, and checked o
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
-from sdp.beliefs.managing.allowed import Allowed, Outlook
-from sdp.beliefs.managing.manager import BeliefManager, Closed, State
-from sdp.beliefs.managing.origin import Sample, Starter, Trial, replicates_for, run_trial
-from sdp.beliefs.models.problem import Problem
+from sdp.beliefs.filter.belief import Outlook
+from sdp.beliefs.managing.allowed import Allowed
 from sdp.beliefs.programme.stages import RiskPrices
 from sdp.beliefs.programme.strategy import Planner, Strategy
 from sdp.core.types import Floats, Progress
+from sdp.management.manager import Starter, SteadyCatch
+from sdp.simulation.risk import LEAST_SPAN, RiskLimit
+from sdp.simulation.sample import Sample
+from sdp.simulation.trial import Trial
 
-_TUNING_SEED, _CHECKING_SEED = 1, 2
+_TUNING_SEED = 1
 _MARGIN = 0.4  # standard errors under the limit
 _LONGEST_REBUILDING = 100  # years
-_LEAST_SPAN = 10  # years for which a postponed limit is still checked
-_SHOWN_YEARS = 30
 _DEAREST = 3000.0  # the highest price, in years of MSY
 _CHECKS = 5
 _STIFFNESS = 3.5  # a risk goes roughly as the price to the power of -1 over this
@@ -34,69 +34,34 @@ _NEAR = 0.9
 _COMFORTABLY = 0.6  # of the limit: a plan that could only just meet it would have to give up all catch
 
 
-@dataclass(frozen=True)
-class RiskLimit:
-    """How a limit on risk was applied. Years are counted from 1 for the year after the case's own.
-
-    Attributes:
-        stated: The limit that was asked for.
-        held_to: The limit that was applied. It is higher only if the stock is low too often even with no fishing:
-            fishing may then add the stated limit to that chance.
-        first: The first year in which it holds.
-        last: The last in which it was checked.
-        obstacle: Why it could not be applied as stated: the stock needs "rebuilding", even under a closure; or
-            "max_change" bars cuts that are fast enough; or it is low too often even when "unfished".
-        closure_years: The years that a closure would need to meet it, if that is later than it should hold from.
-        met: Whether the policy met it on fresh draws.
-    """
-
-    stated: float
-    held_to: float
-    first: int
-    last: int
-    obstacle: Literal["rebuilding", "max_change", "unfished"] | None = None
-    closure_years: int | None = None
-    met: bool = True
-
-
 Tuned = tuple[Strategy, RiskLimit | None, Trial | None]
 
 
-def covered_years(problem: Problem, state: State, limit: RiskLimit | None) -> slice:
-    """The places in a trial's yearly chances, from `state` on, that the limit covers or that the case asks about."""
-    first, last = (limit.first, limit.last) if limit else (problem.limits.risk_from, problem.limits.risk_years)
-    passed = state.year - 1
-    end = max(last - passed, min(last - first + 1, _LEAST_SPAN))
-    if problem.fishery.horizon:
-        end = min(end, problem.fishery.horizon - passed)
-    return slice(min(max(first - passed, 1), end), end + 1)
+def planned(planner: Planner, progress: Progress, like: Strategy | None = None) -> Tuned:
+    """The strategy that meets any limit on risk. One for a comparison starts from one `like` it, and is not checked."""
+    if planner.problem.limits.risk is None:
+        return planner.solve(RiskPrices(), progress), None, None
+    if like is None:
+        return _RiskTuner(planner, progress).tune()
+    return _RiskTuner(planner, progress, effort=0.5).tune(like.prices, check=False)
 
 
-def risk_trial(problem: Problem, state: State, start: Starter, limit: RiskLimit | None, effort: float = 1.0) -> Trial:
-    """The trial on fresh draws in which a manager's risk is measured."""
-    years = max(covered_years(problem, state, limit).stop - 1, _SHOWN_YEARS)
-    if problem.fishery.horizon:
-        years = min(years, problem.fishery.horizon - state.year + 1)
-    sample = Sample.of(state.belief.weights[0], round(effort * replicates_for(problem, 8000, least=1200)))
-    return run_trial(problem, state, start, sample, years, _CHECKING_SEED, recorded=years)
-
-
-def lowest_allowed(year: int, outlook: Outlook, quotas: Allowed) -> Floats:
+def _lowest_allowed(year: int, outlook: Outlook, quotas: Allowed) -> Floats:
     """The choice of a manager who cuts as fast as the limits allow."""
     return quotas.lowest
 
 
-class RiskTuner:
+class _RiskTuner:
     """Finds the strategy that meets the limit on risk, with the least price."""
 
-    def __init__(self, planner: Planner, state: State, learns: bool, progress: Progress, effort: float = 1.0) -> None:
+    def __init__(self, planner: Planner, progress: Progress, effort: float = 1.0) -> None:
         self._planner = planner
         self._problem = problem = planner.problem
-        self._state = state
-        self._learns = learns
+        self._origin = planner.origin
+        self._state = planner.origin.state
         self._progress = progress
-        self._sample = Sample.of(state.belief.weights[0], round(effort * replicates_for(problem, 3000, least=800)))
-        self._unit = float(state.belief.typical(problem.yearly_values[None])[0])
+        self._sample = planner.origin.sample(3000, 800, effort)
+        self._unit = float(self._state.belief.typical(problem.yearly_values[None])[0])
         self._risks_at: dict[RiskPrices, Floats] = {}
         self._latest: Strategy | None = None
 
@@ -105,22 +70,26 @@ class RiskTuner:
         limits = self._problem.limits
         assert limits.risk is not None
         limit = RiskLimit(limits.risk, limits.risk, limits.risk_from, limits.risk_years)
-        years = covered_years(self._problem, self._state, limit)
+        years = self._covered(limit)
         floor = np.zeros(years.stop)
         free = RiskPrices()
         if (guess and guess.price + guess.early_price) or self._risks(free, years).max() > self._target(limit):
             limit, floor = self._applicable(limit)
-            years = covered_years(self._problem, self._state, limit)
+            years = self._covered(limit)
 
         prices = self._prices(limit, years, np.maximum(self._target(limit), floor[years]), guess or free)
         for attempt in range(_CHECKS if check else 0):
             self._progress("Checking the risk on fresh draws", 0, None)
-            trial = risk_trial(self._problem, self._state, self._starter(self._strategy(prices)), limit)
+            trial = self._origin.risk_trial(self._starter(self._strategy(prices)), limit)
             excess = trial.low[years] / limit.held_to
             if excess.max() <= 1 or attempt == _CHECKS - 1:
                 return self._strategy(prices), replace(limit, met=bool(excess.max() <= 1)), trial
             prices = self._raised(prices, limit, years, excess)
         return self._strategy(prices), limit, None
+
+    def _covered(self, limit: RiskLimit) -> slice:
+        first, last = self._origin.risk_years(limit)
+        return slice(first, last + 1)
 
     def _raised(self, prices: RiskPrices, limit: RiskLimit, years: slice, excess: Floats) -> RiskPrices:
         """Higher prices for the years whose risks had that `excess` over the limit."""
@@ -145,7 +114,8 @@ class RiskTuner:
         passed = self._state.year - 1
         longest = problem.fishery.horizon - passed if problem.fishery.horizon else 2 * _LONGEST_REBUILDING + 20
         sample = Sample.of(self._state.belief.weights[0], 4000)
-        closed = run_trial(problem, self._state, Closed, sample, longest, _TUNING_SEED, recorded=0).low
+        closure = partial(SteadyCatch, 0.0)
+        closed = self._origin.trial(closure, sample, longest, _TUNING_SEED).low
         changes: dict[str, Any] = {}
         held_to = limit.stated
         unfished = float(closed[len(closed) // 2 :].max())
@@ -156,18 +126,18 @@ class RiskTuner:
         if (needed := _years_to_meet(closed, held_to)) + passed > max(first, passed + 1):
             first = passed + 2 * needed
             changes = {"obstacle": "rebuilding"} | changes | {"closure_years": needed}
-        last = max(limit.last, first + min(limit.last - limit.first, _LEAST_SPAN))
+        last = max(limit.last, first + min(limit.last - limit.first, LEAST_SPAN))
 
-        fastest = partial(BeliefManager, problem, self._state, lowest_allowed, learns=self._learns)
+        fastest = self._origin.starter(_lowest_allowed, self._planner.learns)
         is_held_back = problem.limits.max_change is not None and self._state.last_quota > 0
-        years = min(max(last - passed, _LEAST_SPAN) + 3 * _LEAST_SPAN * is_held_back, longest)
-        start = fastest if is_held_back else Closed
-        floor = run_trial(problem, self._state, start, self._sample, years, _TUNING_SEED, recorded=0).low
+        years = min(max(last - passed, LEAST_SPAN) + 3 * LEAST_SPAN * is_held_back, longest)
+        start = fastest if is_held_back else closure
+        floor = self._origin.trial(start, self._sample, years, _TUNING_SEED).low
         if is_held_back and (
             needed := _years_to_meet(floor, self._target(replace(limit, held_to=held_to)))
         ) + passed > max(first, passed + 1):
             first = passed + min(_years_to_meet(floor, _COMFORTABLY * held_to), 2 * needed, years)
-            last = max(last, min(first + _LEAST_SPAN, passed + years))
+            last = max(last, min(first + LEAST_SPAN, passed + years))
             changes = {"obstacle": "max_change"} | changes
         return replace(limit, **changes, first=first, last=last), floor + 1e-9
 
@@ -231,12 +201,11 @@ class RiskTuner:
         if len(self._risks_at.get(prices, ())) < years.stop:
             self._progress("Meeting the limit on risk", 0, None)
             start = self._starter(self._strategy(prices))
-            trial = run_trial(self._problem, self._state, start, self._sample, years.stop - 1, _TUNING_SEED, recorded=0)
-            self._risks_at[prices] = trial.low
+            self._risks_at[prices] = self._origin.trial(start, self._sample, years.stop - 1, _TUNING_SEED).low
         return self._risks_at[prices][years]
 
     def _starter(self, strategy: Strategy) -> Starter:
-        return partial(BeliefManager, self._problem, self._state, strategy.chooser(self._problem), learns=self._learns)
+        return self._origin.starter(strategy.chooser(self._problem), self._planner.learns)
 
 
 def _years_to_meet(risks: Floats, limit: float) -> int:

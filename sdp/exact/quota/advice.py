@@ -4,16 +4,17 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sdp.core.results import Result
-from sdp.core.types import Floats, Progress, silent
+from sdp.advice.quota import QuotaAdvice, Seen
+from sdp.core.errors import InputError, check_count
+from sdp.core.types import Floats, Progress
 from sdp.exact.quota.bellman import waiting_gains
 from sdp.exact.quota.policy import Policy, checked_state, solve_on, tables_of
 from sdp.exact.quota.solved_tables import SolvedTables
 from sdp.exact.quota.warnings import about_fishery, about_grid, about_quota
 from sdp.grids.accuracy import GridCheck, other_grid
 from sdp.grids.memory import policy_needs
+from sdp.model.fishery import Fishery
 
 if TYPE_CHECKING:
     import pandas
@@ -22,7 +23,7 @@ NEAR_BEST = 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
-class Advice(Result):
+class Advice(QuotaAdvice):
     """A quota and its standing. Values are expected discounted catch, or profit if there is a price.
 
     Attributes:
@@ -50,20 +51,14 @@ class Advice(Result):
     """
 
     policy: Policy = field(repr=False)
-    stock: float
-    weights: dict[str, float]
-    quota: float
-    escapement: float
-    value: float
-    value_by_model: dict[str, float]
-    quota_if_known: dict[str, float]
-    value_if_known: dict[str, float]
-    perfect_information: float
-    near_best_quotas: tuple[tuple[float, float], ...]
-    converged: bool
-    error_bound: float
-    grid_check: GridCheck | None
-    warnings: tuple[str, ...]
+    value: float = field()
+    value_by_model: dict[str, float] = field()
+    quota_if_known: dict[str, float] = field()
+    value_if_known: dict[str, float] = field()
+    perfect_information: float = field()
+    near_best_quotas: tuple[tuple[float, float], ...] = field()
+    error_bound: float = field()
+    grid_check: GridCheck | None = field()
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, beside the quota."""
@@ -74,22 +69,17 @@ class Advice(Result):
         return table.assign(quota=self.quota, escapement=self.escapement)
 
 
-def advise(
-    policy: Policy,
-    stock: float | None = None,
-    weights: ArrayLike | None = None,
-    *,
-    year: int = 1,
-    check_grid: bool = True,
-    progress: Progress = silent,
-) -> Advice:
-    """The policy's quota for `stock` and `weights` (by default, today's), and what stands behind it.
-
-    With `check_grid`, the fishery is solved once more, on a finer grid.
-    """
+def advise(policy: Policy, seen: Seen, check_grid: bool, progress: Progress) -> Advice:
+    """The policy's quota for what is `seen`. With `check_grid`, the fishery is solved once more, on a finer grid."""
     fishery = policy.fishery
     tables = tables_of(policy)
-    stock, weights = checked_state(fishery, stock, weights, year)
+    year = year_of(seen, matters=fishery.horizon is not None)
+    seen.refuse("outside", "inside", "was_inside", because="applies only to a reserve plan, while the reserve stands.")
+    if seen.stock is None and seen.escaped is not None:
+        raise InputError("stock", "is missing. Give the stock that is seen now.")
+    stock, weights = checked_state(fishery, seen.stock, seen.weights, year)
+    if seen.escaped is not None:
+        weights = fishery.updated_weights(seen.escaped, stock, weights)
     escapement = policy.escapement(stock, weights, year=year)
     values = tables.values(stock, weights, year, progress)
     quota = stock - escapement
@@ -109,6 +99,8 @@ def advise(
 
     return Advice(
         policy=policy,
+        year=year,
+        last_quota=last_quota_of(fishery, seen),
         stock=stock,
         weights=fishery.by_name(weights),
         quota=quota,
@@ -128,6 +120,27 @@ def advise(
             *about_grid(check, stock, value),
         ),
     )
+
+
+def year_of(seen: Seen, matters: bool) -> int:
+    """The year of what is `seen`. Where that `matters` to the quota, a later year must not pass for the first."""
+    if seen.year is None and matters and _is_later(seen):
+        raise InputError("year", "is missing. The quota depends on it: the year of the case itself is 1.")
+    year = 1 if seen.year is None else seen.year
+    check_count("year", year, 1, 10**6)
+    return year
+
+
+def last_quota_of(fishery: Fishery, seen: Seen) -> float | None:
+    """Last year's quota, if it is known. In a later year, the case's is out of date."""
+    if seen.last_quota is not None:
+        fishery.check_stock("last_quota", seen.last_quota)
+        return seen.last_quota
+    return None if _is_later(seen) or (seen.year or 1) > 1 else fishery.last_quota
+
+
+def _is_later(seen: Seen) -> bool:
+    return seen.escaped is not None or (seen.is_saved and (seen.stock, seen.outside) != (None, None))
 
 
 def _near_best_quotas(

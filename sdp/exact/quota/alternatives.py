@@ -1,23 +1,13 @@
 """What a manager might do instead of following a policy, valued in the same way."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from sdp.advice.alternatives import HarvestRate
 from sdp.core.types import Floats, silent
 from sdp.exact.quota.policy import Policy, tables_of
 from sdp.exact.quota.valuation import Valuer
 from sdp.grids.beliefs import fixed_beliefs
-
-
-class HarvestRate(NamedTuple):
-    """Taking the share `rate` of the stock every year, which gives MSY if `model` is true."""
-
-    model: str
-    rate: float
-    quota: float
-    value_by_model: Floats
-    converged: bool
+from sdp.model.levels import msy_points
 
 
 def msy_harvest_rate(policy: Policy) -> HarvestRate:
@@ -25,10 +15,8 @@ def msy_harvest_rate(policy: Policy) -> HarvestRate:
     fishery = policy.fishery
     weights = np.array(policy.fishery.weights)
     tables = tables_of(policy)
-    likeliest = fishery.models[int(weights.argmax())]
-    left = np.linspace(0, likeliest.K, 4001)[1:]
-    best = int((likeliest(left) - left).argmax())
-    rate = max(1 - float(left[best] / likeliest(left)[best]), 0.0)
+    likeliest = int(weights.argmax())
+    rate = float(msy_points(fishery).harvest_rate[likeliest])
 
     def escapements(stocks: Floats) -> Floats:
         return np.maximum((1 - rate) * stocks, np.minimum(stocks, fishery.floor))
@@ -38,4 +26,5 @@ def msy_harvest_rate(policy: Policy) -> HarvestRate:
     found = valuer.value(yearly, tables.tolerance, silent)
     today = float(escapements(np.array(fishery.stock)))
     values = valuer.from_state(fishery.stock, today, weights, found.next_net_value[0])
-    return HarvestRate(likeliest.name, rate, fishery.stock - today, values, found.error_bound <= tables.tolerance)
+    converged = bool(found.error_bound <= tables.tolerance)
+    return HarvestRate(fishery.names[likeliest], rate, fishery.stock - today, fishery.by_name(values), None, converged)

@@ -1,22 +1,30 @@
 """`solve`, and the policy that it returns."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdp.core.errors import check_count, check_number
-from sdp.core.results import Result
-from sdp.core.types import Floats, Learning, Progress, silent
+from sdp.core.errors import InputError, check_count
+from sdp.core.types import Floats, Indices, Learning, Progress
 from sdp.exact.manager import ExactManager
+from sdp.exact.quota import saved
 from sdp.exact.quota.bellman import Bellman, final_net_value
+from sdp.exact.quota.look_up import by_next_stock, by_weights
 from sdp.exact.quota.solved_tables import SolvedTables
+from sdp.exact.quota.warnings import about_fishery, about_quota
 from sdp.grids.beliefs import belief_grid, fixed_beliefs
 from sdp.grids.grid import Grid, Resolution, resolve, stock_points
 from sdp.grids.memory import check_fits, policy_needs
-from sdp.management.manager import Manager
+from sdp.management.growth_fisheries import Deviates, GrowthFisheries
+from sdp.management.manager import LearningManager
+from sdp.management.policy import SolvedPolicy
+from sdp.management.quota_table import QuotaTable, Rows
+from sdp.management.today import Today
 from sdp.model.fishery import Fishery
+from sdp.model.saved import SavedForm
 
 if TYPE_CHECKING:
     import pandas
@@ -26,7 +34,7 @@ MAX_ITERATIONS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Policy(Result):
+class Policy(SolvedPolicy):
     """The best quota for any stock and weights. Make one with `solve`.
 
     In every method, `stock` and `weights` default to today's, and `year` counts from 1 and matters only
@@ -59,6 +67,25 @@ class Policy(Result):
         """The most by which the solver's values can differ from the exact ones on this grid."""
         return self._tables.solution.error_bound
 
+    @property
+    def expected_value(self) -> float:
+        return self.value()
+
+    @property
+    def today(self) -> Today:
+        fishery = self.fishery
+        return Today(1, float(fishery.stock), fishery.by_name(np.array(fishery.weights)), fishery.last_quota)
+
+    @property
+    def method(self) -> str:
+        return "dynamic programming on a grid of the stock and the models' weights"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        fishery = self.fishery
+        quota = about_quota(fishery, fishery.stock, self.escapement(), np.array(fishery.weights))
+        return *about_fishery(fishery, self.grid), *quota
+
     def escapement(self, stock: float | None = None, weights: ArrayLike | None = None, *, year: int = 1) -> float:
         """The stock to leave after the catch."""
         stock, weights = checked_state(self.fishery, stock, weights, year)
@@ -81,7 +108,7 @@ class Policy(Result):
         stock, weights = checked_state(self.fishery, stock, weights, year)
         return self.fishery.by_name(self._tables.values(stock, weights, year))
 
-    def start(self, replicates: int = 1, *, survey: ArrayLike | None = None) -> Manager:
+    def start(self, replicates: int = 1, *, survey: ArrayLike | None = None) -> LearningManager:
         """A manager who follows the policy in so many fisheries, from today's stock or from a first `survey`."""
 
         def escapements(stocks: Floats, _: Floats, weights: Floats, year: int) -> Floats:
@@ -94,8 +121,40 @@ class Policy(Result):
         import pandas
 
         stocks = self._tables.stocks
-        left = self._tables.escapements(stocks, np.tile(self.fishery.weights, (len(stocks), 1)), 1)
-        return pandas.DataFrame({"stock": stocks, "quota": stocks - left, "escapement": left})
+        quotas = self._quotas_at(stocks, None)
+        return pandas.DataFrame({"stock": stocks, "quota": quotas, "escapement": stocks - quotas})
+
+    def _solved_values(self) -> dict[str, float]:
+        return self.value_by_model()
+
+    def _quotas_at(
+        self, stocks: Floats, weights: Floats | None, last_quota: float | None = None, year: int = 1
+    ) -> Floats:
+        _, today = checked_state(self.fishery, None, None, year)
+        weights = np.tile(today, (len(stocks), 1)) if weights is None else weights
+        return stocks - self._tables.escapements(stocks, weights, year)
+
+    def _table(self, rows: Rows, weight_steps: int | None, year: int, inside: float | None) -> QuotaTable:
+        if inside is not None:
+            raise InputError("inside", "applies only to a reserve plan, in a year when the reserve stands.")
+        return by_weights(self, partial(self._quotas_at, year=year), rows, weight_steps, year)
+
+    def _next_year_table(self, rows: Rows, escapement: float | None, catch: float | None) -> QuotaTable:
+        return by_next_stock(self, rows, escapement, catch)
+
+    def _in_simulation(
+        self, truths: Indices, deviates: Deviates, observation_sd: float
+    ) -> tuple[LearningManager, GrowthFisheries]:
+        fisheries = GrowthFisheries(self.fishery, truths, len(truths), deviates, observation_sd=observation_sd)
+        return self.start(len(truths), survey=fisheries.estimates()[0]), fisheries
+
+    def _saved_form(self) -> SavedForm:
+        return saved.pack(self._tables)
+
+
+def policy_on(tables: SolvedTables) -> Policy:
+    """The policy that looks its quotas up in `tables`."""
+    return Policy(tables.fishery, tables.learning, tables.grid, tables)
 
 
 def tables_of(policy: Policy) -> SolvedTables:
@@ -112,15 +171,9 @@ def checked_state(fishery: Fishery, stock: float | None, weights: ArrayLike | No
 
 
 def solve(
-    fishery: Fishery,
-    *,
-    learning: Learning = "active",
-    grid: Grid | None = None,
-    tolerance: float = TOLERANCE,
-    max_iterations: int = MAX_ITERATIONS,
-    progress: Progress = silent,
+    fishery: Fishery, learning: Learning, grid: Grid | None, tolerance: float, max_iterations: int, progress: Progress
 ) -> Policy:
-    """Find the policy that gives the most expected discounted catch, or profit, by stochastic dynamic programming.
+    """`solve`, for a stock that is known exactly.
 
     The state is the stock x and the models' weights b. The catch leaves an escapement s, which the true model
     grows to x', with noise, and Bayes' rule then takes b to b'. With the discount d, and R(x) for what a stock
@@ -136,8 +189,6 @@ def solve(
         Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas".
         Puterman (1994), "Markov Decision Processes", chapter 6.
     """
-    check_number("tolerance", tolerance, at_least=1e-12, at_most=0.1)
-    check_count("max_iterations", max_iterations, 1, 10**6)
     resolution = resolve(grid, fishery, learning)
     check_fits(policy_needs(fishery), resolution)
     return solve_on(fishery, learning, resolution, progress, tolerance, max_iterations)
@@ -163,5 +214,4 @@ def solve_on(
         solution = bellman.policy_iteration(tolerance * greatest, max_iterations, progress)
     else:
         solution = bellman.backward_induction(fishery.horizon, final_net_value(fishery, stocks), progress)
-    tables = SolvedTables(fishery, learning, grid, stocks, solution, tolerance * greatest)
-    return Policy(fishery, learning, grid, tables)
+    return policy_on(SolvedTables(fishery, learning, grid, stocks, solution, tolerance * greatest))

@@ -5,29 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdp.core.types import Floats
-from sdp.exact.quota.policy import Policy
 from sdp.grids.accuracy import GridCheck
 from sdp.grids.grid import Resolution
 from sdp.model.fishery import Fishery
+from sdp.model.warnings import WINDFALL, about_steps_and_noise
 
 _FEW_BELIEFS = 7
 _STARTLING = 4.0  # standard deviations
 _FISHED_OUT = 0.05  # of the smallest carrying capacity
-_WINDFALL = 2.5  # of the maximum sustainable yield
 _ROUGH_VALUE = 0.005  # of the value
 _ROUGH_QUOTA = 0.01  # of the stock
-
-
-def about_steps_and_noise(fishery: Fishery) -> Iterator[str]:
-    """Warnings that hold for any solver."""
-    if fishery.step != "year":
-        yield f"One step of this case is a {fishery.step}. Read each year in the answer as one {fishery.step}."
-    wipe_out = max(noise.wipe_out_chance for noise in fishery.noises)
-    if wipe_out > 1e-4:
-        yield (
-            f"Normal noise this wide wipes the stock out with a chance of up to {wipe_out:.2%} a year, which favours "
-            "catching it early. Lognormal noise has no such effect."
-        )
 
 
 def about_fishery(fishery: Fishery, grid: Resolution) -> Iterator[str]:
@@ -61,7 +48,7 @@ def about_quota(fishery: Fishery, stock: float, escapement: float, weights: Floa
         return
     left = np.linspace(0, fishery.capacity, 401)
     lasting = float((fishery.grow(left) - left[:, None]).max(axis=0) @ weights)
-    if stock - escapement > _WINDFALL * lasting > 0:
+    if stock - escapement > WINDFALL * lasting > 0:
         yield (
             f"This quota is {(stock - escapement) / lasting:.2g} times what the stock can give year after year. "
             "It takes the stock down to its most productive size at once, so later quotas will be far smaller."
@@ -70,13 +57,6 @@ def about_quota(fishery: Fishery, stock: float, escapement: float, weights: Floa
     for model, weight, next_stock in zip(fishery.models, weights, grown, strict=True):
         if weight > 0 and next_stock < escapement < model.K / 2:
             yield f"If {model.name} is true, the stock left after the catch is too small to replace itself."
-
-
-def about_today(policy: Policy) -> tuple[str, ...]:
-    """Warnings about the problem, and about the quota for its own stock and weights."""
-    fishery = policy.fishery
-    quota = about_quota(fishery, fishery.stock, policy.escapement(), np.array(fishery.weights))
-    return *about_fishery(fishery, policy.grid), *quota
 
 
 def about_grid(check: GridCheck | None, stock: float, value: float) -> Iterator[str]:

@@ -9,27 +9,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sdp.core.errors import InputError, check_count, check_number
-from sdp.core.results import Result
-from sdp.core.types import Floats, Learning, Progress, ShortFloats, silent
+from sdp.core.types import Floats, Indices, ShortFloats
 from sdp.exact.manager import ExactManager
 from sdp.exact.quota.escapement import look_up
-from sdp.exact.quota.policy import Policy, solve_on, tables_of
-from sdp.exact.reserve.induction import ReservePass
-from sdp.grids.grid import Grid, Resolution, resolve
-from sdp.grids.memory import check_fits, reserve_needs
-from sdp.management.growth_fisheries import Closure
-from sdp.management.manager import Manager
-from sdp.model.fishery import Fishery
-from sdp.model.reserve import Reserve, habitat_mean, migrate
+from sdp.exact.quota.look_up import by_weights
+from sdp.exact.quota.policy import Policy, tables_of
+from sdp.management.growth_fisheries import Deviates, GrowthFisheries
+from sdp.management.manager import LearningManager
+from sdp.management.policy import Plan, YearlyQuota
+from sdp.management.quota_table import QuotaTable, Rows
+from sdp.management.today import Today
+from sdp.model.reserve import LONGEST_RESERVE, Reserve, habitat_mean, migrate
+from sdp.model.saved import Arrays, Header, SavedForm, checked, packed
+from sdp.simulation.sample import Sample
+from sdp.simulation.trial import follow
 
 if TYPE_CHECKING:
     import pandas
 
-LONGEST_RESERVE = 200
+_REPLICATES = 2000  # for each model, behind the yearly quotas
 
 
 @dataclass(frozen=True, eq=False)
-class ReservePlan(Result):
+class ReservePlan(Plan):
     """How to fish outside a reserve that closes this year. Make one with `plan_reserve` or `compare_reserves`.
 
     Here `outside` and `inside` are amounts of fish, which add up to the stock. Years count from 1.
@@ -60,7 +62,19 @@ class ReservePlan(Result):
     @property
     def value(self) -> float:
         """The plan's expected discounted catch, or profit, from today."""
-        return float(np.dot(self.policy.fishery.weights, list(self.value_by_model.values())))
+        return float(np.dot(self.fishery.weights, list(self.value_by_model.values())))
+
+    @property
+    def expected_value(self) -> float:
+        return self.value
+
+    @property
+    def today(self) -> Today:
+        return self.policy.today
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.policy.warnings
 
     def quota(
         self,
@@ -72,13 +86,13 @@ class ReservePlan(Result):
     ) -> float:
         """The catch to allow in `year`. In year 1, the amounts default to today's stock, evenly spread."""
         check_count("year", year, 1, 10**6)
-        fishery = self.policy.fishery
+        fishery = self.fishery
         size = self.reserve.size
         if year == 1 and outside is None and inside is None:
             outside, inside = (1 - size) * fishery.stock, size * fishery.stock
         densities = checked_densities(self, outside, inside)
         weights = fishery.check_weights("weights", weights)
-        if not reserve_stands(self, year):
+        if not self.closure.stands(year):
             return self.policy.quota(float(habitat_mean(self.reserve, *densities)[0]), weights)
         left = outside_escapements(self, *densities, weights[None], year)
         return float((1 - size) * (densities[0] - left)[0])
@@ -93,39 +107,92 @@ class ReservePlan(Result):
         left = checked_densities(self, escapement, was_inside, ("escapement", "was_inside"))
         _, before = migrate(self.reserve, *left)
         _, after = checked_densities(self, 0.0, inside)
-        return self.policy.fishery.updated_weights(float(before[0]), float(after[0]), weights)
+        return self.fishery.updated_weights(float(before[0]), float(after[0]), weights)
 
     def start(
         self, replicates: int = 1, *, survey: ArrayLike | None = None, inside: ArrayLike | None = None
-    ) -> Manager:
+    ) -> LearningManager:
         """A manager who follows the plan in so many fisheries, and then the policy.
 
         It starts from today's stock, or from a first `survey` of each and the part of it that is `inside`.
         """
         escapements = partial(outside_escapements, self)
-        closure = closure_of(self)
-        return ExactManager(self.policy.fishery, self.policy.learning, escapements, replicates, survey, inside, closure)
+        return ExactManager(self.fishery, self.learning, escapements, replicates, survey, inside, self.closure)
+
+    def yearly_quotas(self, years: int) -> tuple[YearlyQuota, ...]:
+        check_count("years", years, 1, LONGEST_RESERVE)
+        models = len(self.fishery.models)
+        truths = np.repeat(np.arange(models), _REPLICATES)
+        sample = Sample(truths, np.array(self.fishery.weights)[truths] / _REPLICATES)
+        started = self._in_simulation(truths, Deviates.seeded(1, _REPLICATES, copies=models), 0.0)
+        return follow(*started, sample, years, years).yearly_quotas(self.fishery)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, with the plan's value if it is true, beside the first year's quota."""
         import pandas
 
         values = self.value_by_model
-        weights = self.policy.fishery.weights
+        weights = self.fishery.weights
         return pandas.DataFrame(
             {"model": [*values], "weight": weights, "value_if_true": [*values.values()], "quota": self.quota()}
         )
 
+    def _solved_values(self) -> dict[str, float]:
+        return self.value_by_model
 
-def closure_of(plan: Policy | ReservePlan) -> Closure | None:
-    """The reserve that `plan` closes, and for how long."""
-    return Closure(plan.reserve, plan.years) if isinstance(plan, ReservePlan) else None
+    def _quotas_at(self, stocks: Floats, weights: Floats | None, last_quota: float | None, year: int) -> Floats:
+        """Each stock is evenly spread."""
+        if not self.closure.stands(year):
+            return self.policy._quotas_at(stocks, weights)
+        weights = np.tile(self.fishery.weights, (len(stocks), 1)) if weights is None else weights
+        return (1 - self.reserve.size) * (stocks - outside_escapements(self, stocks, stocks, weights, year))
+
+    def _table(self, rows: Rows, weight_steps: int | None, year: int, inside: float | None) -> QuotaTable:
+        check_count("year", year, 1, 10**6)
+        if not self.closure.stands(year):
+            return self.policy._table(rows, weight_steps, year, inside)
+        open_share = 1 - self.reserve.size
+        inside = self.reserve.size * self.fishery.stock if inside is None and year == 1 else inside
+        _, within = checked_densities(self, 0.0, inside)
+
+        def quotas_at(stocks: Floats, weights: Floats) -> Floats:
+            outside = stocks / open_share
+            return open_share * (
+                outside - outside_escapements(self, outside, within.repeat(len(stocks)), weights, year)
+            )
+
+        return by_weights(self, quotas_at, rows, weight_steps, year, inside)
+
+    def _next_year_table(self, rows: Rows, escapement: float | None, catch: float | None) -> QuotaTable:
+        raise InputError("next_year", "cannot go with a reserve plan for exact surveys. Look it up for that year.")
+
+    def _in_simulation(
+        self, truths: Indices, deviates: Deviates, observation_sd: float
+    ) -> tuple[LearningManager, GrowthFisheries]:
+        fisheries = GrowthFisheries(
+            self.fishery, truths, len(truths), deviates, closure=self.closure, observation_sd=observation_sd
+        )
+        survey, inside = fisheries.estimates()
+        return self.start(len(truths), survey=survey, inside=inside), fisheries
+
+    def _saved_form(self) -> SavedForm:
+        header, arrays = self.policy._saved_form()
+        header["plan"] = {"reserve": packed(self.reserve), "years": self.years, "converged": self.converged}
+        values = np.array([*self.value_by_model.values()])
+        return header, arrays | {"plan_values": values, "plan_objective": np.stack(self._escapement_values)}
 
 
-def reserve_stands(plan: Policy | ReservePlan, year: int) -> bool:
-    """Whether `plan` has a reserve closed in `year`."""
-    closure = closure_of(plan)
-    return closure is not None and closure.stands(year)
+def restored_plan(header: Header, arrays: Arrays, policy: Policy) -> ReservePlan:
+    """The plan that was saved with `policy`."""
+    years = header["years"]
+    points = policy.grid.stock
+    if years is not None:
+        check_count("years", years, 1, LONGEST_RESERVE)
+    beliefs = 1 if policy.learning == "none" else len(tables_of(policy).beliefs.weights)
+    shape = years or 1, points if policy.learning == "active" else 0, beliefs, points
+    curves = tuple(checked(arrays["plan_objective"], *shape, dtype=np.float32))
+    values = policy.fishery.by_name(checked(arrays["plan_values"], len(policy.fishery.models)))
+    return ReservePlan(Reserve(**header["reserve"]), years, policy, values, bool(header["converged"]), curves)
 
 
 def escapement_values_of(plan: ReservePlan) -> Sequence[ShortFloats]:
@@ -150,84 +217,7 @@ def checked_densities(
 def outside_escapements(plan: ReservePlan, outside: Floats, inside: Floats, weights: Floats, year: int) -> Floats:
     """The density to leave where fishing is open, for each case of densities and ``weights[case, model]``."""
     tables = tables_of(plan.policy)
-    if tables.learning != "active" or not reserve_stands(plan, year):
+    if tables.learning != "active" or not plan.closure.stands(year):
         return tables.escapements(outside, weights, year)
     curves = plan._escapement_values[min(year, len(plan._escapement_values)) - 1].astype(float)
     return look_up(tables.stocks, tables.floor, tables.beliefs, curves, outside, inside, weights)
-
-
-def policy_of(plan: Policy | ReservePlan) -> Policy:
-    """The policy that applies where no reserve stands."""
-    return plan.policy if isinstance(plan, ReservePlan) else plan
-
-
-def plan_reserve(
-    fishery: Fishery,
-    reserve: Reserve,
-    years: int | None,
-    *,
-    learning: Learning = "active",
-    grid: Grid | None = None,
-    progress: Progress = silent,
-) -> ReservePlan:
-    """Plan the quotas for `reserve`, closed from now for `years` years, or for ever if that is None.
-
-    The state is the density x outside, the density y inside, and the models' weights b. The catch leaves the density
-    s outside. The fish then migrate and grow, and the growth inside takes b to b'. With k years left and model i true,
-
-        V[k, i](x, y, b) = (1 - a) (R(x) - R(s)) + d E[V[k - 1, i](x', y', b')],
-
-    where a is the reserve's size, and d and R are as in `solve`. An active manager takes the s that gives the highest
-    mean of these under b, and any other takes the s of the policy with no reserve. V[0, i] is that policy's value once
-    the fish have mixed. Backward induction runs from there, and a permanent reserve is the limit as k grows.
-
-    References:
-        Hartmann, Bode and Armsworth (2007), "The economic optimality of learning from marine protected areas",
-        section 5.
-    """
-    if years is not None:
-        check_count("years", years, 1, LONGEST_RESERVE)
-    policy = solve_on(fishery, learning, reserve_grid(fishery, learning, grid, years or 1), progress)
-    return plan_from(policy, reserve, years, progress, "Planning the reserve")
-
-
-def reserve_grid(fishery: Fishery, learning: Learning, grid: Grid | None, plan_years: int) -> Resolution:
-    """The grid for a reserve problem, once that is known to be sound and to fit in memory."""
-    if fishery.horizon is not None:
-        raise InputError("horizon", "cannot be used with a reserve, which is valued for ever. Leave it out.")
-    resolution = resolve(grid, fishery, learning, reserve=True)
-    check_fits(reserve_needs(fishery, plan_years), resolution)
-    return resolution
-
-
-def plan_from(policy: Policy, reserve: Reserve, years: int | None, progress: Progress, task: str) -> ReservePlan:
-    """The plan for one reserve and duration, which reopens to `policy`."""
-    backward = ReservePass(policy, reserve)
-    if years is None:
-        return permanent_plan(backward, progress, task)
-    return temporary_plans(backward, years, progress, task)[-1]
-
-
-def temporary_plans(backward: ReservePass, longest: int, progress: Progress, task: str) -> list[ReservePlan]:
-    """The plans for 1 to `longest` years, from one fresh pass. They share their arrays."""
-    escapement_values: tuple[ShortFloats, ...] = ()
-    plans = []
-    for years in range(1, longest + 1):
-        progress(task, years - 1, longest)
-        escapement_values = (backward.step(), *escapement_values)
-        plans.append(_plan(backward, years, backward.values[-1], True, escapement_values))
-    return plans
-
-
-def permanent_plan(backward: ReservePass, progress: Progress, task: str) -> ReservePlan:
-    """The plan with no end, from a pass that may have come some way already."""
-    values, escapement_value, settled = backward.run_for_ever(progress, task)
-    return _plan(backward, None, values, settled, (escapement_value,))
-
-
-def _plan(
-    backward: ReservePass, years: int | None, values: Floats, settled: bool, escapement_values: Sequence[ShortFloats]
-) -> ReservePlan:
-    policy = backward.policy
-    converged = settled and tables_of(policy).is_valued(np.array(policy.fishery.weights))
-    return ReservePlan(backward.reserve, years, policy, policy.fishery.by_name(values), converged, escapement_values)

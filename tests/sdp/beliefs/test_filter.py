@@ -7,7 +7,6 @@ import pytest
 
 import seaquota as sq
 from sdp.beliefs.policy.policy import solution_of
-from sdp.beliefs.policy.warnings import about_policy
 from tests.support.surveyed import BEVERTON_HOLT, RICKER, SCHAEFER, grid_filter, surveyed
 
 RIVALS = RICKER, replace(BEVERTON_HOLT, catchability=1.2), SCHAEFER
@@ -60,13 +59,13 @@ def test_a_manager_who_does_not_learn_still_follows_the_stock():
 def test_a_survey_that_no_model_allows_is_warned_of_and_believed():
     policy = sq.solve(surveyed(), **QUICK).updated(0.1, 40.0)
     assert policy.estimate == pytest.approx(40, rel=0.05)
-    assert "very unlikely under every model" in next(about_policy(policy))
+    assert "very unlikely under every model" in next(policy.warnings)
 
 
 def test_a_survey_in_the_wrong_unit_is_not_explained_away_by_a_bold_catch():
     policy = sq.solve(surveyed(), **QUICK)
-    assert "very unlikely" in next(about_policy(policy.updated(0.35, 0.0005)))
-    assert not any("very unlikely" in warning for warning in about_policy(policy.updated(0.35, 0.15)))
+    assert "very unlikely" in policy.updated(0.35, 0.0005).warnings[0]
+    assert not any("very unlikely" in warning for warning in policy.updated(0.35, 0.15).warnings)
 
 
 def test_no_fish_means_no_quota():

@@ -1,12 +1,14 @@
 """Reserves under noisy surveys."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import seaquota as sq
-from sdp.beliefs.managing.origin import value_trial
 from sdp.beliefs.policy.policy import solution_of
-from sdp.beliefs.reserve.plan import ReservePlanner, plan_tables_of
+from sdp.beliefs.reserve.plan import plan_tables_of
+from sdp.beliefs.reserve.planner import ReservePlanner
 from tests.support.surveyed import BEVERTON_HOLT, RICKER, surveyed
 
 BOTH = RICKER, BEVERTON_HOLT
@@ -17,7 +19,7 @@ def gains(policy, reserves, years):
     solution = solution_of(policy)
 
     def trial(start, closure=None):
-        return value_trial(solution.problem, solution.state, start, replicates=2000, tail=0.1, closure=closure)
+        return replace(solution.origin, closure=closure).value_trial(start, replicates=2000, tail=0.1)
 
     without = trial(solution.start)
     plans = [plan_tables_of(ReservePlanner(policy, reserve).plan(years)) for reserve in reserves]

@@ -21,6 +21,7 @@ from sdp.beliefs.models.nodes import (
     REACH,
     WIDTH,
     Dynamics,
+    Earnings,
     exhausted_below,
     fish_nodes,
     grow_nodes,
@@ -36,15 +37,6 @@ from sdp.core.vector_math import exp, log, vectorised
 
 PROBABILITY, MEAN, SD = range(3)
 _SURVEY_REACH = 3.0  # SDs on each side
-
-
-class Earnings(NamedTuple):
-    """Fishing x down to s earns (price (x - s) - cost (x^exponent - s^exponent)) ^ power."""
-
-    price: float
-    cost: float
-    exponent: float
-    power: float
 
 
 class Year(NamedTuple):

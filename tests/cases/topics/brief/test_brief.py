@@ -140,7 +140,7 @@ def test_the_alternatives_value_against_a_simulation(changes):
     fishery = replace(sq.Fishery(models, stock=25_000, discount=0.9, noise=sq.Noise("lognormal", 0.2)), **changes)
     found, rng = msy_harvest_rate(sq.solve(fishery)), np.random.default_rng(1)
     assert found.rate == pytest.approx(5000 / 25_000)  # MSY is r K / 4, and is taken after growth from K / 2
-    for model, value in zip(models, found.value_by_model, strict=True):
+    for model, value in zip(models, found.value_by_model.values(), strict=True):
         stock, total = np.full(40_000, 25_000.0), 0
         for year in range(fishery.horizon or 80):
             left = np.maximum(0.8 * stock, np.minimum(stock, fishery.floor))

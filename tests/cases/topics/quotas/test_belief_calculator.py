@@ -10,14 +10,15 @@ import pytest
 import seaquota as sq
 from cases.render.brief.page import laid_out
 from cases.render.brief.parts import Part
-from cases.topics.quotas.belief_calculator import calculator
+from cases.topics.quotas.brief.calculator import next_year
 from sdp.core.types import silent
 from tests.cases.topics.quotas.test_noisy_commands import LIMITS, ONE, RESERVE, write
 
 TYPE_IN = """entries => entries.map(entry => {
     document.querySelectorAll("input").forEach((field, place) => field.value = entry[place] ?? "");
     document.getElementById("stock").dispatchEvent(new Event("input", { bubbles: true }));
-    return Number(document.getElementById("quota").dataset.quota);
+    const [quota, remark] = document.querySelectorAll("output");
+    return [Number(quota.dataset.quota || NaN), remark.textContent.includes("only rough")];
 })"""
 RIVALS = [sq.Schaefer(r=0.3, K=1000), sq.Ricker(r=0.7, K=800, catchability=0.8, observation_sd=0.35)]
 
@@ -51,12 +52,17 @@ def page():
 def test_the_form_gives_the_policys_quota(page, changes):
     usual = {"stock": 600, "discount": 0.8, "noise": sq.Noise("lognormal", 0.15), "observation_sd": 0.25}
     policy = sq.solve(sq.Fishery(**{"models": RIVALS, **usual, **changes}), grid=sq.Grid(stock=24, noise=8))
-    part = Part(topic="Quota", recommendation="", look_up=[calculator(policy, beside_reserve=False)])
+    part = Part(topic="Quota", recommendation="", look_up=[next_year(policy, beside_reserve=False)])
     page.set_content(laid_out("", [part], [], [], silent)[0])
-    drawn = np.random.default_rng(1).uniform([0, 0, 20], [450, 250, 1300], (80, 3)).tolist()
-    entries = [*drawn, [100, 0, 700], [0, 100, None], [300, 100, None], [100, 100, 0], [100, 100, 40_000]]
-    expected = [policy.updated(catch, survey, quota=last).quota() for catch, last, survey in entries]
-    np.testing.assert_allclose(page.evaluate(TYPE_IN, entries), expected, rtol=1e-3, atol=0.01)
+    drawn = np.random.default_rng(1).uniform([0, 0, 60], [450, 250, 1300], (300, 3)).tolist()
+    entries = [*drawn, [100, 0, 700], [0, 100, None], [300, 100, None], [100, 100, 0]]
+    expected = np.array([policy.updated(catch, survey, quota=last).quota() for catch, last, survey in entries])
+    found, is_rough = np.array(page.evaluate(TYPE_IN, entries)).T
+    # A table must be interpolated. Where that misses by over 2%, of the quota or of half of MSY, the form must say so.
+    misses = np.abs(found - expected) / np.maximum(expected, 40)
+    print(np.sort(misses[is_rough == 0])[-4:], is_rough.mean(), np.median(misses))
+    assert misses[is_rough == 0].max() < 0.02
+    assert is_rough.mean() < 0.1
 
 
 def test_the_brief_agrees_with_the_commands(page, run):

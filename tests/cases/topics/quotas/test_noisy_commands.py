@@ -9,8 +9,7 @@ import pandas
 import pytest
 
 import seaquota as sq
-from cases.topics.quotas.belief_words import gain
-from cases.topics.quotas.futures import pooled_futures
+from cases.topics.quotas.phrases import gain
 from tests.support.surveyed import losses
 
 FISHERY = """
@@ -242,7 +241,7 @@ def test_simulating_over_the_models_agrees_with_the_solvers_own_trial(run):
     assert all(one["yearly_risk"] <= one["risk"] and one["estimate_error"] < 0.25 for one in answer["results"])
     case = sq.read_case("noisy.toml")
     policy = sq.solve(case.fishery, learning="passive", grid=case.grid)
-    pooled = pooled_futures(policy, years=10).simulation
+    pooled = sq.simulate(policy, years=10)
     assert pooled.value == pytest.approx(policy.value(), abs=4 * pooled.value_se)
     assert np.mean([one["value"] for one in answer["results"]]) == pytest.approx(pooled.value, abs=5 * pooled.value_se)
 

@@ -1,0 +1,1 @@
+"""The brief's part on the quota and the reserve."""

@@ -1,0 +1,1 @@
+"""The commands that solve or follow a policy."""

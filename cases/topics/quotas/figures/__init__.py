@@ -1,0 +1,1 @@
+"""Figures of a fishery, its policy, its futures and its reserves."""

@@ -35,7 +35,7 @@ _MOST_CORRELATION = 0.8
 _FARTHEST = 12.0  # in logs, from the estimate
 _EMPTIED = math.log(
     100
-)  # if next year's stock can fall so far and meet no cutoff, the last catch may have taken it all
+)  # if next year's stock can fall so far with no cutoff, the last catch may have taken it all
 
 
 class Fitted(NamedTuple):

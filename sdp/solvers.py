@@ -129,22 +129,7 @@ def advise(
     compare: bool = True,
     progress: Progress = silent,
 ) -> QuotaAdvice:
-    """This year's quota, and what stands behind it.
-
-    For a `Policy`, it is for `stock`, `weights` and `year`, by default today's. With `check_grid`, the fishery is
-    solved once more, on a finer grid.
-
-    For a `BeliefPolicy`, it is for the belief that the policy holds, and its value and risk are simulated. With
-    `compare`, it also costs each limit, tries other surveys and seeks the simplest rule that comes near.
-
-    They give an `Advice` and a `BeliefAdvice`. A reserve plan gives this year's quota beside its reserve.
-
-    Example:
-        >>> fishery = sq.Fishery([sq.Schaefer(r=0.4, K=1000)], stock=700, discount=0.95, noise=sq.Noise("normal", 0.1))
-        >>> advice = sq.advise(sq.solve(fishery), stock=600)
-        >>> round(advice.quota), advice.converged, advice.warnings
-        (165, True, ())
-    """
+    """This year's quota, and what stands behind it. `seaquota.advise` describes the arguments."""
     return advise_on(policy, Seen(stock, weights, year), check_grid, compare, progress)
 
 

@@ -26,12 +26,10 @@ from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from policies.rules.base import Rule
 from sdp import solvers
-from sdp.beliefs.advice.advice import BeliefAdvice
-from sdp.beliefs.policy.policy import BeliefPolicy
+from sdp.advice.quota import QuotaAdvice
 from sdp.core.errors import InputError
 from sdp.core.types import Progress, silent
-from sdp.exact.quota.advice import Advice
-from sdp.exact.quota.policy import Policy
+from sdp.management.policy import SolvedPolicy
 
 if TYPE_CHECKING:
     import pandas
@@ -135,7 +133,7 @@ advise_stock = taking_tables(from_data.advise_stock, read_stock, read_catches)
 
 @overload
 def advise(
-    policy: Policy | BeliefPolicy,
+    policy: SolvedPolicy,
     stock: float | None = None,
     weights: ArrayLike | None = None,
     *,
@@ -143,13 +141,13 @@ def advise(
     check_grid: bool = True,
     compare: bool = True,
     progress: Progress = silent,
-) -> Advice | BeliefAdvice: ...
+) -> QuotaAdvice: ...
 @overload
 def advise(policy: _Table, stock: Literal["all"], **options: Any) -> "pandas.DataFrame": ...
 @overload
 def advise(policy: _Data | _Table, stock: Precautions | str | None = None, **options: Any) -> StockAdvice: ...
 def advise(
-    policy: Policy | BeliefPolicy | _Data | Paths,
+    policy: SolvedPolicy | _Data | Paths,
     stock: float | Precautions | str | None = None,
     weights: ArrayLike | None = None,
     *,
@@ -170,6 +168,8 @@ def advise(
 
     For a `BeliefPolicy`, it is for the belief that the policy holds, and its value and risk are simulated. With
     `compare`, it also costs each limit, tries other surveys and seeks the simplest rule that comes near.
+
+    For a reserve plan, it is this year's quota beside the reserve.
 
     Example:
         >>> import pandas

@@ -120,7 +120,7 @@ def _piece(piece: Piece) -> str:
             return "".join(map(_table, _narrowed(piece))) if piece.rows else ""
         case Layout():
             tables = (table._replace(title=table.title or piece.title) for table in piece.listings())
-            return "".join(map(_piece, [*tables, " ".join(piece.notes)]))
+            return "".join(map(_piece, tables)) + _piece(" ".join(piece.notes))
         case Picture(draw, caption):
             figure = draw()
             image = io.BytesIO()

@@ -33,9 +33,7 @@ from sdp.core.types import Floats
 
 _MOST_CORRELATION = 0.8
 _FARTHEST = 12.0  # in logs, from the estimate
-_EMPTIED = math.log(
-    100
-)  # if next year's stock can fall so far with no cutoff, the last catch may have taken it all
+_EMPTIED = math.log(100)  # if next year's stock can fall so far with no cutoff, the last catch may have taken it all
 
 
 class Fitted(NamedTuple):

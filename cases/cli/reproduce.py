@@ -12,6 +12,7 @@ from cases.topics.common.answer import Answer
 from cases.topics.common.commands import CheckpointFlag, JsonFlag, SchedulerFlag
 from cases.topics.common.data_flags import amounts
 from cases.topics.common.outputs import ExportFlags, Outputs
+from sdp.core.lazy import pandas
 
 
 def reproduce(
@@ -44,7 +45,6 @@ def reproduce(
         sd: For production-models, your own SDs of the survey's log error.
         sensitivity: For catch-at-age, add the thesis's sensitivity runs.
     """
-    import pandas
 
     from cases.studies.common import Told
 

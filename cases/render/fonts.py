@@ -5,14 +5,11 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO
 
 from cases.io.python_warnings import warn
 from cases.render import words
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from cases.render.drawing_types import Axes, Figure
 
 _PLAIN_FACES = ("sans", "gothic", "hei", "meiryo")  # those that go with the figures' own
 

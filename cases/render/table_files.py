@@ -8,14 +8,12 @@ import io
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cases.io.files import FileError, Location, check_target, writing
 from cases.render import words
 from cases.render.layout import Layout
-
-if TYPE_CHECKING:
-    import pandas
+from sdp.core.lazy import pandas
 
 _MOST_SHEET_ROWS = 2**20
 

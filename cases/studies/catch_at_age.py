@@ -5,11 +5,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Figure
 from cases.render.figures import legend, new_figure, styled
 from cases.render.layout import Block, Listing
 from cases.studies.common import MEASURES, Row, Told, as_rows, draw_spread, error_table
@@ -25,9 +26,6 @@ from policies.assessment.catch_at_age.experiment import (
 from policies.assessment.catch_at_age.model import CONFIGURATIONS
 from policies.runtime.resuming import Saved
 from sdp.core.types import Progress
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FIGURES = ("errors",)
 OPTIONS = ("replicates", "seed", "sensitivity", "scheduler", "saved")

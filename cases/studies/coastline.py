@@ -5,11 +5,12 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Figure
 from cases.render.figures import legend, line_style, new_figure, styled
 from cases.render.layout import Block, Listing
 from cases.studies.common import Row, Told, as_rows
@@ -18,9 +19,6 @@ from policies.networks.coast import PRESETS, Coast, Proposal, Species
 from policies.networks.equilibrium import Equilibrium, equilibrium
 from policies.networks.screening import MANAGEMENTS, NO_FISHING, Screening, measures_of, screen_networks
 from sdp.core.types import Progress
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FIGURES = ("abundance", "fecundity")
 OPTIONS = ("scheduler",)

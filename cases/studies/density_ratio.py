@@ -8,8 +8,9 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from cases.render.drawing_types import Figure
 from cases.render.layout import Block, Listing
 from cases.studies.common import Row, Told
 from cases.studies.density_ratio_tables import BEST_EFFORT, MAX_MIN, OTHER_SCENARIOS, TABLES, Published
@@ -27,9 +28,6 @@ from policies.rules.built_in.density_ratio import DensityRatio
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score
 from sdp.core.types import Progress
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FIGURES = ("profiles", "surfaces")
 OPTIONS = ("replicates", "seed", "scheduler", "saved")

@@ -8,11 +8,12 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Figure
 from cases.render.layout import Block, Listing
 from cases.studies.common import Row, Told
 from cases.topics.quotas.figures.policy import plot_growth
@@ -25,9 +26,6 @@ from sdp.model.fishery import Fishery
 from sdp.model.growth import BevertonHolt, Ricker
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FIGURES = ("figure-1", "figure-2", "figure-3")
 OPTIONS: tuple[str, ...] = ()

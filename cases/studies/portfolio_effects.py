@@ -7,11 +7,12 @@ larvae. Ours are 2 days, 0.5 (its SD for the other model) and full mixing, and e
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Figure
 from cases.render.figures import legend, line_style, new_figure, styled
 from cases.render.layout import Block, Listing
 from cases.studies.common import Row, Told, as_rows
@@ -33,9 +34,6 @@ from policies.operating.portfolio.model import CURVES, OffspringSizeModel, Portf
 from policies.runtime.execution import pool_at
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FIGURES = ("unfished", "variability", "spawning-site", "offspring-size")
 OPTIONS = ("replicates", "seed", "scheduler")

@@ -6,11 +6,12 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Figure
 from cases.render.figures import legend, line_style, new_figure, styled
 from cases.render.layout import Block, Listing
 from cases.studies.common import MEASURES, Row, Told, draw_spread, error_table
@@ -25,9 +26,6 @@ from policies.assessment.production.experiment import (
 )
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FIGURES = ("accuracy", "shorter-series")
 OPTIONS = ("replicates", "seed", "scheduler", "size", "migration", "sd")

@@ -5,7 +5,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, ParamSpec, Protocol, TypeVar, overload
+from typing import Any, Literal, NamedTuple, ParamSpec, Protocol, TypeVar, overload
 
 from numpy.typing import ArrayLike
 
@@ -28,11 +28,9 @@ from policies.rules.base import Rule
 from sdp import solvers
 from sdp.advice.quota import QuotaAdvice
 from sdp.core.errors import InputError
+from sdp.core.lazy import pandas
 from sdp.core.types import Progress, silent
 from sdp.management.policy import SolvedPolicy
-
-if TYPE_CHECKING:
-    import pandas
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result", covariant=True)

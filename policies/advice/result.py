@@ -1,7 +1,7 @@
 """What `advise_stock` answers."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from policies.advice.fallback import Fallback
 from policies.advice.look_up import LookUp
@@ -14,11 +14,9 @@ from policies.assessment.growth.broods import Broods
 from policies.assessment.state_space.assess import BayesianAssessment
 from sdp.beliefs import BeliefPolicy
 from sdp.core.errors import InputError
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.model.fishery import Fishery
-
-if TYPE_CHECKING:
-    import pandas
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -91,8 +89,6 @@ class StockAdvice(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year ahead: the median and the 80% range of the status and the catch, and the risk."""
-        import pandas
-
         if not self.courses:
             return super().to_dataframe()
         course = self.courses[ADVISED]

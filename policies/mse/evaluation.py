@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from policies.mse.as_today import as_today
 from policies.mse.cautions import about_rule, about_trials
@@ -19,13 +19,11 @@ from policies.rules.built_in.solved_policy import PolicyRule
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score
 from sdp.core.errors import InputError
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Progress, silent
 from sdp.management.policy import SolvedPolicy
 from sdp.model.fishery import Fishery
-
-if TYPE_CHECKING:
-    import pandas
 
 Scenarios = OperatingModel | Fishery | Scenario | Sequence[Scenario]
 Rules = Rule | SolvedPolicy | Sequence[Rule | SolvedPolicy]
@@ -129,8 +127,6 @@ class Evaluation(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each rule and scenario, with its parameters, measures and their standard errors."""
-        import pandas
-
         rows = [
             {"rule": place, "kind": result.rule.kind, **result.rule.parameters, "scenario": name, **columns(score)}
             for place, result in enumerate(self.rules, start=1)
@@ -140,8 +136,6 @@ class Evaluation(Result):
 
     def paths(self) -> "pandas.DataFrame":
         """A row for each rule, scenario, replicate and year: the very futures that the scores came from."""
-        import pandas
-
         rows = sum(len(one.scenarios) * len(one._replicates) * one._trials.years for one in self.rules)
         if rows > _MOST_ROWS:
             problem = f"would have {rows:,} rows, and the limit is {_MOST_ROWS:,}."

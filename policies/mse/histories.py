@@ -1,7 +1,7 @@
 """What happened in each replicate and year, beside that replicate's own reference points."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,8 @@ from policies.operating.scenario import Scenario
 from policies.operating.simulator import PointsByReplicate
 from policies.operating.survey import ratio_or_zero
 from policies.rules.base import Rule
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats
-
-if TYPE_CHECKING:
-    import pandas
 
 
 class History(NamedTuple):
@@ -39,8 +37,6 @@ class History(NamedTuple):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each replicate and year, both counted from 1."""
-        import pandas
-
         years = len(self.paths.catch)
         columns = {
             "spawning_biomass": self.paths.spawning,

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,11 +13,9 @@ from policies.networks.movement import spread
 from policies.networks.solver import EXTINCT, FULL_COAST, solve
 from policies.networks.stock import stock_of
 from sdp.core.errors import NotConvergedError, check_number
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats
-
-if TYPE_CHECKING:
-    import pandas
 
 TOLERANCE = 1e-9
 REMNANT = 0.01  # of the unfished stock: where the path starts if the stock would not survive without reserves
@@ -91,8 +88,6 @@ class Equilibrium(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each cell."""
-        import pandas
-
         where = {"cell": np.arange(1, len(self._effort) + 1), "closed": self._fishing.closed}
         found = {"abundance": self.numbers, "fishing_mortality": self._effort, "fecundity": self.fecundity}
         return pandas.DataFrame(where | {"habitat": self._stock.habitat} | found)
@@ -191,8 +186,6 @@ class Recovery(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year."""
-        import pandas
-
         return pandas.DataFrame({"year": range(len(self.catch)), "abundance": self.abundance, "catch": self.catch})
 
 

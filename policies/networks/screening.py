@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from policies.networks.coast import (
     FASTEST,
@@ -22,11 +22,9 @@ from policies.networks.equilibrium import Equilibrium, Recovery, equilibrium, re
 from policies.networks.stock import stock_of
 from policies.runtime.execution import pool_at
 from sdp.core.errors import InputError, NotConvergedError, check_choice, respelt
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
-
-if TYPE_CHECKING:
-    import pandas
 
 NO_FISHING = "no fishing"
 NO_RESERVES = "no reserves"
@@ -106,15 +104,11 @@ class Screening(Result):
 
     def profiles(self) -> "pandas.DataFrame":
         """A row for each outcome and cell."""
-        import pandas
-
         tables = {one[:3]: one.equilibrium.to_dataframe() for one in self.outcomes}
         return pandas.concat(tables, names=[*_NAMES]).reset_index(level=[0, 1, 2]).reset_index(drop=True)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each outcome."""
-        import pandas
-
         rows = [dict(zip(_NAMES, one, strict=False)) | measures_of(self, one) for one in self.outcomes]
         return pandas.DataFrame(rows)
 

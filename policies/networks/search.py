@@ -9,7 +9,7 @@ import random
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -24,11 +24,9 @@ from policies.runtime import optimise
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved
 from sdp.core.errors import NotConvergedError
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
-
-if TYPE_CHECKING:
-    import pandas
 
 ALL_TRIED = 20_000  # plans, at most
 _ELITE = 24  # how many of the best layouts, each unlike the others, are kept to breed from
@@ -115,8 +113,6 @@ class NetworkAdvice(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each layout, proposal and point of the front."""
-        import pandas
-
         rows = [
             {"name": one.proposal.name, "kind": kind, "closed": str([[*pair] for pair in one.proposal.closed])}
             | {"fishing": one.proposal.fishing, "abundance": one.abundance, "catch": one.catch}

@@ -3,16 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sdp.core.errors import InputError, check_count
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats
 from sdp.model.history import numbers_with_gaps
-
-if TYPE_CHECKING:
-    import pandas
 
 SERIES = ("catch", "index", "mean_length", "effort", "ratio", "quota")
 _MOST_YEARS = 1000
@@ -74,8 +71,6 @@ class Past:
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year. With no `last_year`, they count from 1."""
-        import pandas
-
         years = np.arange(-len(self.catch), 0) + 1 + (self.last_year or len(self.catch))
         return pandas.DataFrame({"year": years} | {key: self.series(key) for key in SERIES if getattr(self, key)})
 

@@ -1,20 +1,18 @@
 """What is seen of a fishery this year, and the quota that any policy advises from it."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from sdp.advice.alternatives import Difference, SimpleRule
 from sdp.core.errors import InputError
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.grids.accuracy import GridCheck
 from sdp.management.policy import SolvedPolicy
 from sdp.model.fishery import Fishery
 from sdp.simulation.risk import Forecast
-
-if TYPE_CHECKING:
-    import pandas
 
 Binding = Literal["min_escapement", "max_change", "max_harvest_rate"]
 
@@ -102,8 +100,6 @@ class QuotaAdvice(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, with its weight, beside the quota."""
-        import pandas
-
         shared = {"year": self.year, "quota": self.quota, "escapement": self.escapement}
         return pandas.DataFrame([{"model": name, "weight": weight, **shared} for name, weight in self.weights.items()])
 

@@ -2,16 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from sdp.core.errors import InputError, check_count
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.grids.accuracy import GridCheck
 from sdp.management.policy import Plan, SolvedPolicy, YearlyQuota
 from sdp.model.reserve import LONGEST_RESERVE, Reserve
-
-if TYPE_CHECKING:
-    import pandas
 
 _MOST_RESERVES = 100
 _SLIGHT = 0.1  # points of gain
@@ -78,8 +75,6 @@ class ReserveChoice(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each option. A permanent reserve has no `years`."""
-        import pandas
-
         names = ["size", "years", "value", "gain_percent", *([] if self.leader.risk is None else ["gain_se", "risk"])]
         rows = [[getattr(option, name) for name in names] for option in self.options]
         return pandas.DataFrame(rows, columns=names).astype({"years": "Int64"})

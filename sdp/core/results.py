@@ -5,8 +5,9 @@ from dataclasses import fields, is_dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from sdp.core.lazy import pandas
+
 if TYPE_CHECKING:
-    import pandas
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -18,8 +19,6 @@ class Result:
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """Its figures in a row."""
-        import pandas
-
         return pandas.DataFrame([single_figures(self)])
 
     def plot(self, name: str | None = None, *, ax: "Axes | None" = None) -> "Figure":

@@ -3,18 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sdp.core.errors import check_number
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Learning
 from sdp.management.today import Today
 from sdp.model.fishery import Fishery
-
-if TYPE_CHECKING:
-    import pandas
 
 _MOST_ROWS = 2000
 
@@ -113,8 +111,6 @@ class QuotaTable(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each stock and set of weights."""
-        import pandas
-
         weights = {f"weight of {name}": self.weights[..., model].ravel() for model, name in enumerate(self.names)}
         columns = columns_of(self)
         amounts = {key: columns.pop(key) for key in ("quota", "escapement")}

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sdp.core.errors import InputError, check_count, check_number
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
 from sdp.management.growth_fisheries import Deviates
@@ -16,9 +17,6 @@ from sdp.model.levels import COLLAPSED, collapsed_stocks, low_stocks
 from sdp.model.noise import LARGEST_SD
 from sdp.simulation.sample import Sample
 from sdp.simulation.trial import follow, years_to_value
-
-if TYPE_CHECKING:
-    import pandas
 
 KNOWN = 0.95  # the weight at which a model counts as known
 ANY_MODEL = "Any, by weight"
@@ -119,8 +117,6 @@ class Simulation(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year and replicate."""
-        import pandas
-
         year, replicate = np.indices(self.stock.shape).reshape(2, -1) + 1
         paths = {"stock": self.stock.ravel(), "catch": self.catch.ravel(), "weight": self.weight.ravel()}
         return pandas.DataFrame({"year": year, "replicate": replicate, **paths})

@@ -4,14 +4,12 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Union
+from typing import Union
 
 from cases.io.files import FileError, Location
 from cases.io.tables.dialect import Dialect
 from sdp.core.errors import InputError
-
-if TYPE_CHECKING:
-    import pandas
+from sdp.core.lazy import pandas
 
 Tabular = Union[Location, "pandas.DataFrame"]
 Paths = Tabular | Sequence[Tabular]
@@ -38,8 +36,6 @@ def source_of(key: str, given: Tabular, label: object = "", headings_only: bool 
     """The path or the DataFrame that is `given` as the argument `key`. A `label` tells one of several apart."""
     if isinstance(given, str | os.PathLike):
         return given
-    import pandas
-
     if not isinstance(given, pandas.DataFrame):
         raise InputError(key, f"must be the path of a table or a pandas DataFrame, not {type(given).__name__}.")
     return Frame(given, f"DataFrame {label}".strip(), headings_only)

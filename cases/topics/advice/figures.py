@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled, years_along
 from cases.topics.advice.answers import COURSES
 from cases.topics.production.answers import in_brackets
@@ -15,10 +15,6 @@ from policies.advice.result import StockAdvice
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.production.result import by_year
 from policies.assessment.state_space.assess import BayesianAssessment
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _OF_THE_FIT = ("fit", "kobe", "priors", "retrospective", "hindcast")
 

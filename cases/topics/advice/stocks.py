@@ -2,16 +2,14 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cases.render.layout import Listing
 from cases.topics.advice import answers
 from cases.topics.common.answer import Answer
 from cases.topics.production.answers import probability
 from policies.advice.result import StockAdvice
-
-if TYPE_CHECKING:
-    import pandas
+from sdp.core.lazy import pandas
 
 Outcomes = Mapping[str, StockAdvice | str]
 """By the stock's name, its advice or what went wrong."""
@@ -66,8 +64,6 @@ def _figures(outcome: StockAdvice | str) -> dict[str, Any]:
 
 def rows(outcomes: Outcomes) -> "pandas.DataFrame":
     """A row for each stock."""
-    import pandas
-
     return pandas.DataFrame(
         [{"stock": name, **_figures(one), "warnings": " ".join(warnings_of(one))} for name, one in outcomes.items()]
     )

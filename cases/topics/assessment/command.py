@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
+from cases.render.drawing_types import Figure
 from cases.topics.cohorts import command as cohorts
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
@@ -16,8 +17,6 @@ from cases.topics.state_space.flags import BiomassFlag, PriorFlag, ResilienceFla
 from sdp.core.errors import InputError
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from policies.assessment.catch_at_age.assess import AgeAssessment
     from policies.assessment.production.assess import Assessment
 

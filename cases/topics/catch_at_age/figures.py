@@ -1,18 +1,15 @@
 """Figures of a catch-at-age assessment: the stock, and the fits to indices and ages with their residuals."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cases.render.drawing_types import Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.catch_at_age.answers import named
 from cases.topics.production.answers import in_brackets
 from cases.topics.production.figures import draw_index, finished
 from policies.assessment.catch_at_age.assess import AgeAssessment, reported_areas
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_SERIES = 12
 

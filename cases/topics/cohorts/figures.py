@@ -1,10 +1,11 @@
 """Figures of a cohort assessment: the standard four panels, residuals, refits, selectivity and recruitment."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.cohorts.answers import fbar_ages
 from cases.topics.production.answers import in_brackets
@@ -12,10 +13,6 @@ from cases.topics.production.figures import finished
 from policies.assessment.cohorts.advice.reference import spawners_and_recruits
 from policies.assessment.cohorts.assess import CohortAssessment, workings
 from policies.assessment.cohorts.refits import QUANTITIES, Refit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _REFIT_YEARS = 25
 _BLUE = line_style(0)["color"]

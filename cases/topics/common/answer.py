@@ -3,19 +3,16 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from cases.io.log import columns_read
 from cases.render import terminal, words
 from cases.render.brief.parts import Part, Picture
+from cases.render.drawing_types import Axes, Figure
 from cases.render.layout import Block, Heading
 from cases.topics.common.cautions import caution_among
 from sdp.core.errors import InputError, NotConvergedError
-
-if TYPE_CHECKING:
-    import pandas
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from sdp.core.lazy import pandas
 
 Drawings = Mapping[str, Callable[..., "Figure"]]
 """Ways to draw, by the names that ``--figures`` writes. The first is the main one."""
@@ -24,8 +21,6 @@ _NOT_CONVERGED = "NOT CONVERGED."
 
 
 def _no_rows() -> "pandas.DataFrame":
-    import pandas
-
     return pandas.DataFrame()
 
 

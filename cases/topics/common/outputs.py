@@ -4,16 +4,14 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from cyclopts import Group, Parameter
 
 from cases.io.files import FileError, check_target
 from cases.render import terminal
-
-if TYPE_CHECKING:
-    import pandas
-    from matplotlib.figure import Figure
+from cases.render.drawing_types import Figure
+from sdp.core.lazy import pandas
 
 TABLES = (".csv", ".md", ".xlsx")
 

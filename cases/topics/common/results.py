@@ -2,18 +2,15 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cases.render import words
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, line_style, new_figure, new_panels, styled
 from cases.render.layout import Listing
 from cases.topics.common.answer import Answer
+from sdp.core.lazy import pandas
 from sdp.core.results import Result, single_figures
-
-if TYPE_CHECKING:
-    import pandas
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MOST_ROWS = 20
 

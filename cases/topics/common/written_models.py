@@ -8,6 +8,7 @@ from cases.topics.common.written_cases import rounded
 from policies.operating.at_age.model import AtAgeModel
 from policies.operating.at_age.table import COLUMNS
 from policies.operating.stock import AssessedStock
+from sdp.core.lazy import pandas
 
 SPELT = {"global_recruitment_sd": "recruitment_sd"}  # as a case has it
 
@@ -19,7 +20,6 @@ def table_beside(case: Path, key: str) -> Path:
 
 def write_tables(model: AssessedStock, case: Path, outputs: Outputs) -> dict[str, str]:
     """Write the tables of `model`, and give their files' names by key."""
-    import pandas
 
     from cases.render.table_files import write_rows
 

@@ -5,12 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
     from policies.assessment.growth.fit import GrowthFit
 
 

@@ -1,18 +1,16 @@
 """Figures of networks of reserves: along the coast, through time, under other parameters, and from a search."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from cases.render.drawing_types import Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.networks.answers import gains, leader
 from policies.networks.coast import Stretches
 from policies.networks.goal import floor_of
 from policies.networks.screening import FACTORS, MANAGEMENTS, NO_FISHING, NO_RESERVES, VARIED, Management, Screening
 from policies.networks.search import NetworkAdvice
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_SPECIES = 8
 _MOST_PROPOSALS = 7

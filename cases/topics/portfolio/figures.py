@@ -1,12 +1,8 @@
 """A figure of steady fishing with and without a reserve."""
 
-from typing import TYPE_CHECKING
-
+from cases.render.drawing_types import Figure
 from cases.render.figures import legend, line_style, new_figure, styled
 from policies.operating.portfolio.comparison import CONTROL, NO_RESERVE, PolicyComparison
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @styled

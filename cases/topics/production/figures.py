@@ -3,18 +3,15 @@
 import math
 from collections.abc import Callable
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import KOBE_COLOURS, label, legend, line_style, new_figure, styled, years_along
 from cases.topics.production.answers import in_brackets
 from policies.assessment.production.result import ProductionResult, by_year, status_paths
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MOST_INDICES = 12
 

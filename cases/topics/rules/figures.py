@@ -1,19 +1,17 @@
 """Figures of harvest control rules: profiles, surfaces and the trade-off."""
 
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from cases.render.drawing_types import Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.rules.answers import number
 from policies.mse.evaluation import Evaluation, reference_scores
 from policies.mse.tuning.candidates import PRETTY_GOOD, Candidate
 from policies.mse.tuning.tuned import TunedRule, Tuning
 from sdp.core.errors import InputError
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _CATCH = "Catch (% of the best\nconstant effort's)"
 _RISK = "Chance of a low biomass (%)"

@@ -2,10 +2,11 @@
 
 import textwrap
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import (
     KOBE_COLOURS,
     PATHS_TITLE,
@@ -22,10 +23,6 @@ from policies.mse.evaluation import Evaluation, history_of
 from policies.mse.histories import History
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MOST_COLUMNS = 5
 _WORMS = 5

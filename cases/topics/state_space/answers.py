@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, astuple
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cases.render import words
 from cases.render.layout import Listing
@@ -13,9 +13,7 @@ from policies.assessment.production.model import KINDS
 from policies.assessment.state_space.assess import BayesianAssessment
 from policies.assessment.state_space.priors import Prior, family
 from policies.assessment.state_space.sampler import CHAINS
-
-if TYPE_CHECKING:
-    import pandas
+from sdp.core.lazy import pandas
 
 _AMOUNTS = ("K", "msy", "b_msy", "next_biomass", "next_catch_at_fmsy")
 
@@ -45,8 +43,6 @@ def fields(result: BayesianAssessment) -> dict[str, Any]:
 
 def draws_table(result: BayesianAssessment) -> "pandas.DataFrame":
     """A row for each draw, after its chain and its number there."""
-    import pandas
-
     draws = {name: values for name, values in result.draws().items() if values.ndim == 2}
     rows = pandas.MultiIndex.from_product(map(range, draws["r"].shape), names=["chain", "draw"])
     return pandas.DataFrame({name: values.ravel() for name, values in draws.items()}, rows).reset_index()

@@ -2,19 +2,15 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, legend, line_style, new_figure, new_panels, styled
 from cases.topics.production import figures as production
 from cases.topics.state_space.answers import label_of
 from policies.assessment.state_space.assess import BayesianAssessment, posteriors_of
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MOST_PANELS = 15
 _YEARS_SHOWN = 15

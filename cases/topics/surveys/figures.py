@@ -4,12 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, legend, line_style, new_panels, styled, years_along
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
     from policies.assessment.surveys.ratio import DensityRatios
     from policies.assessment.surveys.standardise import Standardisation
 

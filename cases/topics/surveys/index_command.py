@@ -15,10 +15,9 @@ from cases.topics.common.commands import JsonFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
 from sdp.core.errors import InputError
+from sdp.core.lazy import pandas
 
 if TYPE_CHECKING:
-    import pandas
-
     from policies.assessment.surveys.hauls import Hauls, IndexSeries
 
 _TERMS = "site", "month", "region", "gear"
@@ -121,8 +120,6 @@ def _terms(hauls: "Hauls") -> list[str]:
 
 
 def _for_assess(series: Sequence["IndexSeries"]) -> "pandas.DataFrame":
-    import pandas
-
     columns = {}
     for one in series:
         own = one.to_index()

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +16,9 @@ from policies.assessment.catch_at_age.movement import Rate, movement_rates
 from policies.assessment.fitting.estimates import Estimate, Finding
 from policies.assessment.fitting.intervals import lognormal_interval
 from sdp.core.errors import InputError
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
-
-if TYPE_CHECKING:
-    import pandas
 
 _BY_YEAR = ("spawning_biomass", "depletion", "recruits")
 
@@ -76,8 +74,6 @@ class AgeAssessment(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year, for the whole stock ("all") and then for each area."""
-        import pandas
-
         return pandas.DataFrame(yearly_rows(self))
 
 

@@ -3,17 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from policies.assessment.fitting.samples import by_age, some
 from policies.assessment.fitting.series import LARGEST_SE, drop_masked, numbers, whole_numbers, with_unit
 from sdp.core.errors import InputError, check_choice, check_count, check_name, respelt
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats, Indices
-
-if TYPE_CHECKING:
-    import pandas
 
 FISHERY = "fishery"
 WHOLE = "all"
@@ -207,8 +205,6 @@ class AgeData:
 
     def to_dataframe(self, table: str = "catch") -> "pandas.DataFrame":
         """One of the tables that `read_ages` takes: "catch", "index" or "ages"."""
-        import pandas
-
         years = range(self.first_year, self.last_year + 1)
         weight = with_unit("catch", self.unit)
         tables: dict[str, list[dict[Any, Any]]] = {

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -23,11 +23,9 @@ from policies.assessment.fitting.estimates import Estimate, Finding
 from policies.assessment.fitting.intervals import Z, lognormal_interval
 from policies.operating.at_age.model import AtAgeModel
 from sdp.core.errors import InputError, check_choice, check_count
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
-
-if TYPE_CHECKING:
-    import pandas
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -92,8 +90,6 @@ class CohortAssessment(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year: the spawning biomass, mean F, recruits and catch, with their intervals."""
-        import pandas
-
         return pandas.DataFrame(yearly_rows(self))
 
 

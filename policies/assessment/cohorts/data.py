@@ -2,16 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from policies.assessment.fitting.samples import by_age
 from sdp.core.errors import InputError, check_choice, check_count, check_name, check_number
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats, Indices
-
-if TYPE_CHECKING:
-    import pandas
 
 CATCH = "catch"
 MOST_YEARS = 1000
@@ -212,8 +210,6 @@ class CohortData:
 
     def to_dataframe(self, table: str = "catch") -> "pandas.DataFrame":
         """One of its tables by year and age, named as its attribute is. `read_cohorts` takes a dict of them back."""
-        import pandas
-
         check_choice("table", table, (CATCH, "surveys", *LARGEST))
         if table != "surveys":
             values = getattr(self, table)

@@ -1,16 +1,14 @@
 """What surveys share: labels for their rows, and the numbering of those labels."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdp.core.errors import InputError
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats, Indices
-
-if TYPE_CHECKING:
-    import pandas
 
 Labels = NDArray[np.object_]
 
@@ -20,8 +18,6 @@ class Rows:
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A column for each list. Its reader takes it back, once told of any unit, area, covariates or variables."""
-        import pandas
-
         lists = dict[str, Any]()
         for key, own in vars(self).items():
             lists |= own if isinstance(own, Mapping) and key != "columns" else {key: own}

@@ -4,18 +4,16 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sdp.core.errors import InputError, check_choice, check_count
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats, Indices
 from sdp.model.fishery import CALENDAR_YEARS
 from sdp.model.growth import LARGEST_STOCK
-
-if TYPE_CHECKING:
-    import pandas
 
 Area = Literal["fished", "reserve", "whole"]
 MOST_YEARS = 1000
@@ -178,8 +176,6 @@ class CatchSeries:
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year. `read_catches` takes it back, once told of any `reserve_catch` and `whole_index`."""
-        import pandas
-
         years = self.years
         lists = {with_unit("catch", self.unit): (self.catch, years), "reserve catch": (self.reserve_catch, years)}
         for one in self.indices:

@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from policies.assessment.fitting.series import MOST_YEARS, drop_masked, numbers, with_unit
 from sdp.core.errors import InputError
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats
-
-if TYPE_CHECKING:
-    import pandas
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +51,5 @@ class Broods:
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each brood, with the unpaired last. `read_broods` takes it back."""
-        import pandas
-
         lists = {"spawners": [*self.spawners, *self.unpaired_spawners], "recruits": self.recruits}
         return pandas.DataFrame({with_unit(key, self.unit): pandas.Series(own) for key, own in lists.items()})

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,15 +11,13 @@ from policies.assessment.growth.broods import Broods
 from policies.assessment.growth.likelihood import IMPOSSIBLE, LEAST_PROCESS_SD, IndexedStocks, KnownStocks
 from policies.assessment.growth.search import Found, GrowthSearch, curve_values
 from sdp.core.errors import InputError, NotConvergedError, check_choice, check_count, check_number, respelt
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
 from sdp.model.fishery import Fishery, from_logs
 from sdp.model.growth import BUILT_IN, GrowthModel
 from sdp.model.growth.base import scaled
 from sdp.model.noise import Noise
-
-if TYPE_CHECKING:
-    import pandas
 
 _FARTHEST_RIVAL = 2  # times the best K or the largest stock: an endless K would swamp the advice and the grid
 _TELLING_WEIGHT = 0.2  # of the models that are at a bound
@@ -126,8 +123,6 @@ class GrowthFit(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, with the parameters of its mean curve."""
-        import pandas
-
         keys = "log_likelihood", "aicc", "escapement", "msy", "observation_sd"
         return pandas.DataFrame(
             [

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,9 @@ from policies.assessment.fitting.intervals import TAILS
 from policies.assessment.fitting.series import CatchSeries, Index
 from policies.assessment.production.model import ProductionModel
 from policies.assessment.production.projections import Projection
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Indices
-
-if TYPE_CHECKING:
-    import pandas
 
 
 class IndexFit(NamedTuple):
@@ -71,8 +69,6 @@ class ProductionResult(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year, and for the next: the catch, biomass and status, with their 95% intervals."""
-        import pandas
-
         return pandas.DataFrame(by_year(self))
 
 

@@ -7,7 +7,7 @@ bootstrap's own percentiles are far too narrow. Its variances are used instead, 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import scipy
@@ -15,11 +15,9 @@ import scipy
 from policies.assessment.fitting.samples import Labels, Rows, labels, numbered, some
 from policies.assessment.fitting.series import drop_masked, numbers, whole_numbers
 from sdp.core.errors import InputError, check_count, check_number, suggest
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Indices
-
-if TYPE_CHECKING:
-    import pandas
 
 _MOST_CELLS = 20_000_000
 _DRAWS_AT_ONCE = 2_000_000
@@ -135,8 +133,6 @@ class DensityRatios(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year, and with several species, for each of them and for "all"."""
-        import pandas
-
         if not self.species:
             return pandas.DataFrame([vars(one) for one in self.years])
         every = [("all", self.years), *self.species.items()]

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -15,11 +15,9 @@ from policies.assessment.surveys.density_model import fit_densities
 from policies.assessment.surveys.hauls import Habitat, Hauls, IndexSeries, YearIndex
 from policies.assessment.surveys.trends import Agreement, Regression
 from sdp.core.errors import InputError, check_count
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Indices, Progress, silent
-
-if TYPE_CHECKING:
-    import pandas
 
 _MOST_GEARS = 10
 _MOST_REGIONS = 30
@@ -79,8 +77,6 @@ class Standardisation(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each gear, region and year."""
-        import pandas
-
         return pandas.DataFrame(
             [{"gear": one.gear, "region": one.region, **vars(own)} for one in self.series for own in one.years]
         )

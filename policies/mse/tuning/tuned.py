@@ -2,14 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from policies.mse.evaluation import Evaluation, RuleResult, columns
 from policies.mse.tuning.candidates import Candidate
 from policies.mse.tuning.goal import Miss, Search
-
-if TYPE_CHECKING:
-    import pandas
+from sdp.core.lazy import pandas
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,8 +44,6 @@ class TunedRule(RuleResult):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each candidate and scenario."""
-        import pandas
-
         flags = "relative_yield", "pretty_good", "feasible", "on_grid", "on_front"
         rows = [
             {**one.parameters, **{flag: getattr(one, flag) for flag in flags}, "scenario": name, **columns(score)}
@@ -87,8 +82,6 @@ class Tuning(Evaluation):
 
     def candidates(self) -> "pandas.DataFrame":
         """A row for each rule, candidate and scenario."""
-        import pandas
-
         tables = {place: one.to_dataframe() for place, one in enumerate(self.rules, start=1)}
         searched = [*dict.fromkeys(name for one in self.rules for name in one.searched)]
         joined = pandas.concat(tables, names=["rule"]).reset_index(level="rule")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import scipy
@@ -25,11 +25,9 @@ from policies.operating.survey import ratio_or_zero
 from policies.runtime.execution import Pool, pool_at
 from sdp.core.errors import InputError, check_count, listed_numbers
 from sdp.core.lanes import LANES
+from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
-
-if TYPE_CHECKING:
-    import pandas
 
 LOW = 0.2
 USUAL_RATES = tuple(rate / 100 for rate in range(21))
@@ -97,8 +95,6 @@ class Sweep(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each rate."""
-        import pandas
-
         return pandas.DataFrame(vars(self))
 
 
@@ -207,8 +203,6 @@ class PolicyComparison(Result):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each policy and rate."""
-        import pandas
-
         tables = {name: one.to_dataframe() for name, one in self.policies.items()}
         return pandas.concat(tables, names=["policy"]).reset_index(level=0).reset_index(drop=True)
 

@@ -2,7 +2,6 @@
 
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,12 +16,10 @@ from sdp.beliefs.policy.base import USE_UPDATE, OnBeliefs, workings_of
 from sdp.beliefs.policy.policy import BeliefPolicy
 from sdp.beliefs.risk.warnings import about_outcomes
 from sdp.core.compiled import THREADS
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats, Progress
 from sdp.simulation.risk import Forecast
 from sdp.simulation.sample import SURE
-
-if TYPE_CHECKING:
-    import pandas
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,8 +99,6 @@ class BeliefAdvice(QuotaAdvice):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each coming year: the median and the 80% range of the stock and the quota, and the risk."""
-        import pandas
-
         if self.reserve_stands:
             return super().to_dataframe()
         paths = self._forecast.paths

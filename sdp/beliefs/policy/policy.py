@@ -1,7 +1,6 @@
 """The policy for a stock that is surveyed with error, or that is managed within limits."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,14 +11,12 @@ from sdp.beliefs.policy.solution import Solution
 from sdp.beliefs.programme.learning import MOST_IN_FULL
 from sdp.beliefs.programme.tables import BeliefGridSize
 from sdp.core.errors import InputError
+from sdp.core.lazy import pandas
 from sdp.core.types import Learning
 from sdp.management.today import PastYear
 from sdp.model.fishery import Fishery
 from sdp.model.saved import Arrays, Header, SavedForm
 from sdp.simulation.risk import RiskLimit
-
-if TYPE_CHECKING:
-    import pandas
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +106,6 @@ class BeliefPolicy(OnBeliefs):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each of a range of estimated stocks, with this year's quota there."""
-        import pandas
-
         stocks = np.linspace(0, 1.25 * max(self.estimate, self._solution.problem.typical_capacity), 51)
         return pandas.DataFrame({"stock": stocks, "quota": self._quotas_at(stocks, None, self.last_quota, self.year)})
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from sdp.beliefs.programme.kernels.axes import Axes
 from sdp.beliefs.programme.strategy import best_quotas
 from sdp.beliefs.reserve.manager import ReserveManager, TwoAreaState, mean_densities
 from sdp.core.errors import check_count
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats, ShortFloats
 from sdp.management.growth_fisheries import INSIDE
 from sdp.management.policy import Plan, YearlyQuota
@@ -24,9 +24,6 @@ from sdp.management.today import PastYear
 from sdp.model.reserve import LONGEST_RESERVE, Closure, Reserve
 from sdp.model.saved import Arrays, Header, SavedForm, checked, packed
 from sdp.simulation.risk import RiskLimit
-
-if TYPE_CHECKING:
-    import pandas
 
 _MOMENTS = 5  # of the densities outside and inside: two means, two variances and a covariance
 
@@ -136,8 +133,6 @@ class BeliefReservePlan(Plan, OnBeliefs):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, with its weight, beside this year's quota."""
-        import pandas
-
         return pandas.DataFrame({"model": [*self.weights], "weight": [*self.weights.values()], "quota": self.quota()})
 
     @property

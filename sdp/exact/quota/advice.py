@@ -1,12 +1,12 @@
 """This year's quota, with what a manager should know before setting it."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sdp.advice.quota import QuotaAdvice, Seen
 from sdp.core.errors import InputError, check_count
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats, Progress
 from sdp.exact.quota.bellman import waiting_gains
 from sdp.exact.quota.policy import Policy, checked_state, solve_on, tables_of
@@ -15,9 +15,6 @@ from sdp.exact.quota.warnings import about_fishery, about_grid, about_quota
 from sdp.grids.accuracy import GridCheck, other_grid
 from sdp.grids.memory import policy_needs
 from sdp.model.fishery import Fishery
-
-if TYPE_CHECKING:
-    import pandas
 
 NEAR_BEST = 0.001
 
@@ -62,8 +59,6 @@ class Advice(QuotaAdvice):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, beside the quota."""
-        import pandas
-
         by_model = {"weight": self.weights, "value_if_true": self.value_by_model, "value_if_known": self.value_if_known}
         table = pandas.DataFrame(by_model | {"quota_if_known": self.quota_if_known}).reset_index(names="model")
         return table.assign(quota=self.quota, escapement=self.escapement)

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sdp.core.errors import InputError, check_count
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats, Indices, Learning, Progress
 from sdp.exact.manager import ExactManager
 from sdp.exact.quota import saved
@@ -25,9 +25,6 @@ from sdp.management.quota_table import QuotaTable, Rows
 from sdp.management.today import Today
 from sdp.model.fishery import Fishery
 from sdp.model.saved import SavedForm
-
-if TYPE_CHECKING:
-    import pandas
 
 TOLERANCE = 1e-6
 MAX_ITERATIONS = 200
@@ -118,8 +115,6 @@ class Policy(SolvedPolicy):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each stock of the grid, with its quota at today's weights."""
-        import pandas
-
         stocks = self._tables.stocks
         quotas = self._quotas_at(stocks, None)
         return pandas.DataFrame({"stock": stocks, "quota": quotas, "escapement": stocks - quotas})

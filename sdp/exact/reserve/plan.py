@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sdp.core.errors import InputError, check_count, check_number
+from sdp.core.lazy import pandas
 from sdp.core.types import Floats, Indices, ShortFloats
 from sdp.exact.manager import ExactManager
 from sdp.exact.quota.escapement import look_up
@@ -23,9 +23,6 @@ from sdp.model.reserve import LONGEST_RESERVE, Reserve, habitat_mean, migrate
 from sdp.model.saved import Arrays, Header, SavedForm, checked, packed
 from sdp.simulation.sample import Sample
 from sdp.simulation.trial import follow
-
-if TYPE_CHECKING:
-    import pandas
 
 _REPLICATES = 2000  # for each model, behind the yearly quotas
 
@@ -129,8 +126,6 @@ class ReservePlan(Plan):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, with the plan's value if it is true, beside the first year's quota."""
-        import pandas
-
         values = self.value_by_model
         weights = self.fishery.weights
         return pandas.DataFrame(

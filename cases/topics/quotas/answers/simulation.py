@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cases.render import words
 from cases.render.layout import Listing
@@ -11,11 +11,9 @@ from cases.topics.common.answer import Answer
 from cases.topics.quotas import phrases
 from cases.topics.quotas.figures.futures import plot_beliefs, plot_paths
 from cases.topics.quotas.phrases import shown_probability
+from sdp.core.lazy import pandas
 from sdp.management.policy import SolvedPolicy
 from sdp.simulation.simulate import ANY_MODEL, Simulation, run_of
-
-if TYPE_CHECKING:
-    import pandas
 
 
 def truths_of(policy: SolvedPolicy) -> Sequence[str | None]:
@@ -44,8 +42,6 @@ def _fields(result: Simulation) -> dict[str, Any]:
 
 
 def _rows(results: Sequence[Simulation]) -> "pandas.DataFrame":
-    import pandas
-
     return pandas.concat(one.to_dataframe().assign(truth=one.truth) for one in results)
 
 

@@ -1,11 +1,11 @@
 """Figures of simulated years: the outlook, the paths, and how the belief follows the truth."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Figure
 from cases.render.figures import PATHS_TITLE, band, label, legend, line_style, new_figure, styled
 from sdp.advice.quota import QuotaAdvice, forecast_of
 from sdp.beliefs import belief_paths
@@ -14,9 +14,6 @@ from sdp.management.policy import SolvedPolicy
 from sdp.model.fishery import Fishery
 from sdp.model.levels import low_stocks
 from sdp.simulation.simulate import Simulation
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _EXAMPLES = 2  # fisheries
 

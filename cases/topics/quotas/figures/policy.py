@@ -1,9 +1,8 @@
 """Figures of a fishery's models and of its policy."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, legend, line_style, new_figure, new_panels, styled
 from cases.render.layout import Layout
 from cases.render.words import plain, with_unit
@@ -14,10 +13,6 @@ from sdp.management.look_up import quotas_at
 from sdp.management.policy import SolvedPolicy
 from sdp.management.quota_table import varying
 from sdp.model.fishery import Fishery
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 @styled

@@ -1,20 +1,15 @@
 """Figures of what reserves gain."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from cases.render import words
+from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.quotas.phrases import value_name
 from sdp.advice.reserves import ReserveChoice
 from sdp.core.types import Floats
 from sdp.model.fishery import Fishery
 from sdp.simulation.sample import SURE
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 @styled

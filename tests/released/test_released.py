@@ -51,6 +51,11 @@ def differences(old, new, where="", ranges=()):
         ends = ranges[where]
         if ends and not (isinstance(new, int | float) and ends[0] <= new <= ends[1]):
             yield f"{where} was {old!r}, and is {new!r}, which is beyond its sampling error: {ends}"
+    elif where.startswith(".search") and where.endswith(".closed"):
+        # On the even coast of 30 cells a network ties with its mirror image, and rounding picks between them.
+        mirrored = [[31 - last, 31 - first] for first, last in reversed(new)]
+        if old not in (offered.abridged(new), offered.abridged(mirrored)):
+            yield f"{where} was {old!r}, and is {new!r}"
     elif isinstance(old, dict) and isinstance(new, dict):
         yield from (f"{where}.{key} is gone" for key in old.keys() - new.keys())
         for key in (old.keys() & new.keys()) - FREE_TO_CHANGE:

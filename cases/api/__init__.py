@@ -16,12 +16,14 @@ from cases.io.tables.dialect import Dialect
 from cases.io.tables.series.catches import list_stocks
 from cases.io.tables.series.catches import read_catches as _read_catches
 from cases.topics.advice.figures import plot_advice
+from cases.topics.brief.assembly import write_report
 from cases.topics.catch_at_age.data import read_ages as _read_ages
 from cases.topics.catch_at_age.figures import plot_age_fits, plot_index_fits, plot_spawning
 from cases.topics.cohorts.data import read_cohorts as _read_cohorts
 from cases.topics.cohorts.figures import plot_cohort_biology, plot_cohort_refits, plot_cohort_residuals, plot_cohorts
 from cases.topics.common.case import Case
 from cases.topics.common.case import read_case as _read_case
+from cases.topics.common.results import answer_of as _answer_of
 from cases.topics.from_tables import advise, advise_stock, growth_in, past_in, taking_tables
 from cases.topics.growth.data import read_broods as _read_broods
 from cases.topics.growth.figures import plot_growth_fit
@@ -108,6 +110,7 @@ from policies.runtime.resuming import Score
 from sdp.advice.reserves import ReserveOption
 from sdp.beliefs import BeliefAdvice, BeliefPolicy, BeliefReserveAdvice, BeliefReservePlan
 from sdp.core.errors import GridTooLargeError, InputError, NotConvergedError, SeaquotaError
+from sdp.core.results import show_results_by as _show_results_by
 from sdp.exact import Advice, Policy, ReserveAdvice, ReservePlan, decision_problem, long_run, transition_tensor
 from sdp.grids.grid import Grid
 from sdp.management.look_up import next_year_table, quota_table
@@ -126,7 +129,6 @@ from sdp.simulation.simulate import Simulation, simulate
 from sdp.solvers import compare_reserves, plan_reserve, solve
 
 from . import _door
-from ._results import write_report
 
 __version__ = version()
 
@@ -342,3 +344,4 @@ __all__ = [
 ]
 
 _door.guard(globals())
+_show_results_by(_answer_of)

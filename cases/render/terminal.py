@@ -81,7 +81,7 @@ def show(*blocks: Block, footing: str = "") -> None:
     """Print those of `blocks` that hold anything, and then what they rest on."""
     for block in blocks:
         if isinstance(block, Layout):
-            show_layout(block)
+            show(*block.listings(), footing=" ".join(block.notes))
         elif isinstance(block, Heading):
             if block.text:
                 say(block.text, style="bold")
@@ -92,11 +92,6 @@ def show(*blocks: Block, footing: str = "") -> None:
             say(block) if isinstance(block, str) else show_list(block)
     if footing:
         say(footing, style="dim")
-
-
-def show_layout(layout: Layout) -> None:
-    """Print a look-up table's panels and notes."""
-    show(*layout.listings(), footing=" ".join(layout.notes))
 
 
 def show_json(answer: dict[str, Any]) -> None:

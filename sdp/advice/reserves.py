@@ -15,7 +15,7 @@ _SLIGHT = 0.1  # points of gain
 
 
 @dataclass(frozen=True)
-class ReserveOption:
+class ReserveOption(Result):
     """One reserve for one duration.
 
     Attributes:

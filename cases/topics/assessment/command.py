@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
@@ -15,10 +15,6 @@ from cases.topics.common.data_flags import MODEL, OUTPUT, ColumnFlag, DialectFla
 from cases.topics.common.outputs import ExportFlags, Exports, Outputs
 from cases.topics.state_space.flags import BiomassFlag, PriorFlag, ResilienceFlag, stated_priors
 from sdp.core.errors import InputError
-
-if TYPE_CHECKING:
-    from policies.assessment.catch_at_age.assess import AgeAssessment
-    from policies.assessment.production.assess import Assessment
 
 _Number = Annotated[float | None, Parameter(group=MODEL)]
 _Count = Annotated[int, Parameter(group=OUTPUT)]
@@ -115,16 +111,14 @@ def assess(
             outputs.title = read.title
             outputs.expect_figures(_drawings(read.data))
             stated = solving.assessed(read, progress)
-        if isinstance(stated, CohortAssessment):
-            cohorts.answer(stated, notes, outputs, out, json)
-        else:
-            _answer(stated, read.columns, notes, outputs, out, json)
+        of_case = None if isinstance(stated, CohortAssessment) else read.columns
+        _answer(stated, notes, outputs, out, json, columns=of_case)
         return
     if holds_cohorts(data[0]):
         _check_only(data, changed, "a folder of tables at age", "Leave it out.", *cohorts.FLAGS)
         choices = at_age or cohorts.Choices()
         by_age = cohorts.assess_folder(data[0], choices, columns.accept_outliers, dialect, peels, seed, notes, outputs)
-        cohorts.answer(by_age, notes, outputs, out, json)
+        _answer(by_age, notes, outputs, out, json)
         return
     for name in (name for name in changed if name in cohorts.OWN_FLAGS and data[0].exists()):
         raise InputError(flags.flag_for(name), "goes only with a folder of tables at age.")
@@ -153,14 +147,11 @@ def assess(
             bayes.expect_files(outputs, out, chosen)
             how = {"priors": stated_priors(prior), "resilience": resilience, "index_is_biomass": index_is_biomass}
             how |= {"seed": seed, "peels": peels}
-            sampled = assess_bayes(series, chosen, catches=steady, years=years, progress=progress, **how)
+            result: object = assess_bayes(series, chosen, catches=steady, years=years, progress=progress, **how)
         else:
             outputs.expect_figures(_drawings(series))
             result = fitting.assess(series, chosen, catches=steady, years=years, progress=progress, **how)
-    if method == "bayes":
-        bayes.answer(sampled, notes, outputs, out, draws, json)
-    else:
-        _answer(result, series.columns, notes, outputs, out, json)
+    _answer(result, notes, outputs, out, json, draws)
 
 
 def _check_only(data: list[Path], changed: Iterable[str], what: str, remedy: str, *allowed: str) -> None:
@@ -184,27 +175,47 @@ def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:
 
 
 def _answer(
-    result: "Assessment | AgeAssessment",
-    columns: Mapping[str, str],
+    result: Any,
     notes: list[str],
     outputs: Outputs,
     out: Path | None,
     json: bool,
+    draws: Path | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> None:
-    from cases.topics.catch_at_age import results as ages
-    from cases.topics.production import results as production
-    from cases.topics.production.written_case import write_best_fit
-    from policies.assessment.production.assess import Assessment
+    """Give the answer, with a case's `columns` in the place of the data's own, and write the files."""
+    from cases.render.table_files import write_rows
+    from cases.topics.common.results import answer_of
 
-    if out and not isinstance(result, Assessment):
-        raise InputError(
-            "--out", "writes an operating model, but not from a model of areas. For the years, use --rows."
-        )
-    told = production.answer_of(result) if isinstance(result, Assessment) else ages.answer_of(result)
-    told.reading(columns).give(notes, json)
-    if out and isinstance(result, Assessment):
-        write_best_fit(result, told.warnings(notes), out, outputs)
+    write_case = _writer_for(result) if out else None
+    told = answer_of(result)
+    (told if columns is None else told.reading(columns)).give(notes, json)
+    if draws:
+        from cases.topics.state_space.answers import draws_table
+
+        outputs.write(draws, write_rows, lambda: draws_table(result))
+    if write_case:
+        write_case(result, told.warnings(notes), out, outputs)
     outputs.export(told.rows, told.figures)
+
+
+def _writer_for(result: object) -> Callable[..., None]:
+    """That of the case which carries on from `result`."""
+    from cases.topics.cohorts.written_case import write_operating_case
+    from cases.topics.production.written_case import write_best_fit, write_posterior
+    from policies.assessment.cohorts.assess import CohortAssessment
+    from policies.assessment.production.assess import Assessment
+    from policies.assessment.state_space.assess import BayesianAssessment
+
+    writers: dict[type, Callable[..., None]] = {
+        Assessment: write_best_fit,
+        BayesianAssessment: write_posterior,
+        CohortAssessment: write_operating_case,
+    }
+    if type(result) not in writers:
+        problem = "writes an operating model, but not from a model of areas. For the years, use --rows."
+        raise InputError("--out", problem)
+    return writers[type(result)]
 
 
 def _start(text: str | None) -> float | Literal["estimate"] | None:

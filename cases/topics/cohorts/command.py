@@ -110,16 +110,3 @@ def assess_folder(
         notes += data.warnings
         outputs.expect_figures(FIGURES)
         return assess_cohorts(data, model, peels=peels, seed=seed, progress=progress)
-
-
-def answer(result: "CohortAssessment", notes: list[str], outputs: Outputs, out: Path | None, json: bool) -> None:
-    """Show the `result`, and write its files."""
-    from cases.topics.cohorts.results import answer_of
-
-    told = answer_of(result)
-    told.give(notes, json)
-    if out:
-        from cases.topics.cohorts.written_case import write_operating_case
-
-        write_operating_case(result, told.warnings(notes), out, outputs)
-    outputs.export(told.rows, told.figures)

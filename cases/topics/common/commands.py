@@ -1,6 +1,6 @@
 """The flags and steps that several commands share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
@@ -12,8 +12,7 @@ from cases.io.files import FileError
 from cases.io.log import warnings_on
 from cases.io.tables.dialect import Dialect
 from cases.render import terminal
-from cases.topics.common.cautions import caution_among
-from sdp.core.errors import InputError, NotConvergedError
+from sdp.core.errors import InputError
 from sdp.core.types import Learning, Progress
 
 if TYPE_CHECKING:
@@ -93,17 +92,3 @@ def resuming(name: str, checkpoint: Path | None) -> Iterator["SavedSearch | None
             raise
         if saved and saved.reused:
             terminal.tell(f"Resumed: {saved.reused:,} scores came from saved work.")
-
-
-def conclude(notes: Iterable[str], converged: bool, remedy: str = "") -> None:
-    """Follow an answer with its warnings, and stop if it did not converge."""
-    terminal.warn(*notes)
-    if not converged:
-        raise NotConvergedError(
-            f"It did not converge. Do not rely on these figures; no file was written. {remedy}".strip()
-        )
-
-
-def lead(sentence: str, converged: bool, warnings: Iterable[str] = ()) -> None:
-    """Begin an answer with the sentence to act on, unless one of its `warnings` says not to."""
-    terminal.say("" if converged else "NOT CONVERGED.", caution_among(warnings), sentence, style="bold")

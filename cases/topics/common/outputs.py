@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -77,10 +76,8 @@ class Outputs:
             writer(make(), path, overwrite=self.exports.overwrite)
             terminal.tell(f"Wrote {path}")
 
-    def export(
-        self, rows: Callable[[], "pandas.DataFrame"], drawings: Mapping[str, Callable[..., "Figure"]], *results: Any
-    ) -> None:
-        """Write the `rows`, and the `drawings` of `results`, if they were asked for."""
+    def export(self, rows: Callable[[], "pandas.DataFrame"], figures: Mapping[str, Callable[[], "Figure"]]) -> None:
+        """Write the `rows` and the `figures`, if they were asked for."""
         if self.exports.rows:
             from cases.render.table_files import write_rows
 
@@ -88,4 +85,4 @@ class Outputs:
         for name, path in self._figures.items():
             from cases.render.figures import save
 
-            self.write(path, save, partial(drawings[name], *results))
+            self.write(path, save, figures[name])

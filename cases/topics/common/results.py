@@ -1,62 +1,65 @@
-"""The answer for a result that no command shows by itself: its single figures, and its rows."""
+"""Which topic shows each result."""
 
-from collections.abc import Mapping
-from functools import partial
-from typing import Any
+import inspect
+import re
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, NamedTuple
 
-from cases.render import words
-from cases.render.drawing_types import Axes, Figure
-from cases.render.figures import label, line_style, new_figure, new_panels, styled
-from cases.render.layout import Listing
-from cases.topics.common.answer import Answer
-from sdp.core.lazy import pandas
-from sdp.core.results import Result, single_figures
+from sdp.core.results import Result
+from sdp.core.types import Progress
 
-_MOST_ROWS = 20
+if TYPE_CHECKING:
+    from cases.render.brief.parts import Part
+    from cases.topics.common.answer import Answer
 
 
-def answer_of(result: Result) -> Answer:
-    """All that `result` holds."""
-    title = type(result).__name__
-    frame = result.to_dataframe()
-    single = {name: value for name, value in single_figures(result).items() if value is not None}
-    tables = [Listing(["", "Value"], [[name, _cell(value)] for name, value in single.items()], names=1)]
-    draw = partial(plot_figures, single, title)
-    if len(frame) > 1:
-        rows = [[*map(_cell, row)] for row in frame.itertuples(index=False)]
-        if len(rows) > _MOST_ROWS:
-            rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["..."] * len(frame.columns)]
-        tables.append(Listing([*frame.columns], rows))
-        draw = partial(_plot_columns, frame)
-    about = (type(result).__doc__ or f"{title}.").partition("\n")[0].replace("`", "")
-    return Answer.of(result, about, tables, "", single_figures, {})._replace(figures={title.lower(): draw})
+class _Shown(NamedTuple):
+    """The functions in `cases.topics` that give a result's `answer`, and its `part` of a brief if it has one."""
+
+    answer: str
+    part: str = ""
 
 
-def _cell(value: Any) -> str:
-    if not isinstance(value, float):
-        return str(value)
-    return words.figure(value) if 1e3 <= abs(value) < 1e15 else f"{value:.4g}"
+# By the name of the class, or of its nearest base. The functions are imported when they are first needed.
+_SHOWN = {
+    "AgeAssessment": _Shown("catch_at_age.results:answer_of", "catch_at_age.results:part_of"),
+    "Assessment": _Shown("production.results:answer_of", "production.results:part_of"),
+    "BayesianAssessment": _Shown("state_space.results:answer_of"),
+    "CohortAssessment": _Shown("cohorts.results:answer_of", "cohorts.results:part_of"),
+    "DensityRatios": _Shown("surveys.ratio_answers:answer_of"),
+    "Evaluation": _Shown("rules.results:answer_of", "rules.brief:part_of"),
+    "GrowthFit": _Shown("growth.results:answer_of"),
+    "NetworkAdvice": _Shown("networks.results:answer_of_search"),
+    "PolicyComparison": _Shown("portfolio.results:answer_of", "portfolio.results:part_of"),
+    "QuotaAdvice": _Shown("quotas.answers.quota:answer", "quotas.results:part_of"),
+    "QuotaTable": _Shown("quotas.results:of_table"),
+    "ReserveChoice": _Shown("quotas.answers.reserves:answer", "quotas.results:part_of"),
+    "Result": _Shown("common.plain_answer:answer_of"),
+    "RuleAdvice": _Shown("rules.applied:answer_of"),
+    "RuleResult": _Shown("rules.results:answer_of_rule"),
+    "Screening": _Shown("networks.results:answer_of", "networks.results:part_of"),
+    "Simulation": _Shown("quotas.results:of_simulation"),
+    "SolvedPolicy": _Shown("quotas.results:of_policy", "quotas.results:part_of"),
+    "Standardisation": _Shown("surveys.index_answers:answer_of"),
+    "StockAdvice": _Shown("advice.results:answer_of", "advice.results:part_of"),
+    "Tuning": _Shown("rules.results:answer_of_tuning", "rules.brief:part_of"),
+}
 
 
-@styled
-def plot_figures(figures: Mapping[str, Any], title: str, *, ax: "Axes | None" = None) -> "Figure":
-    """A bar for each of the `figures` that is a number."""
-    numbers = {name: value for name, value in figures.items() if isinstance(value, float)}
-    figure, ((axes,),) = new_figure(1, 1, (5.5, 0.45 * len(numbers) + 0.6), ax)
-    bars = axes.barh([*numbers], [*numbers.values()], color=line_style(0)["color"])
-    axes.bar_label(bars, [*map(_cell, numbers.values())], padding=3)
-    axes.set(title=label(title))
-    axes.invert_yaxis()
-    axes.margins(x=0.1)
-    return figure
+def _shown(result: Result) -> _Shown:
+    return next(_SHOWN[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in _SHOWN)
 
 
-@styled
-def _plot_columns(frame: "pandas.DataFrame") -> "Figure":
-    """Each measure against the first."""
-    across, *others = frame.columns
-    figure, panels = new_panels(len(others), 2, (4, 2))
-    for axes, name in zip(panels, others, strict=True):
-        axes.plot(frame[across], frame[name], **line_style(0))
-        axes.set(xlabel=across, ylabel=name)
-    return figure
+def answer_of(result: Result) -> "Answer":
+    """All that is said of `result`."""
+    return resolve_name(f"cases.topics.{_shown(result).answer}")(result)
+
+
+def part_of(result: Result, progress: Progress) -> "Part":
+    """Its part of a brief. If its topic has none, that is made of its answer."""
+    if own := _shown(result).part:
+        make = resolve_name(f"cases.topics.{own}")
+        how = {"progress": progress} if "progress" in inspect.signature(make).parameters else {}
+        if part := make(result, **how):
+            return part
+    return answer_of(result).part(re.sub("(?<=.)(?=[A-Z])", " ", type(result).__name__).capitalize())

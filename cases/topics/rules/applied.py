@@ -7,7 +7,7 @@ from typing import Any
 from cases.render import words
 from cases.render.layout import Block, Heading, Listing
 from cases.topics.common.answer import Answer
-from cases.topics.common.results import plot_figures
+from cases.topics.common.plain_answer import plot_figures
 from cases.topics.rules.answers import described, explained, number, parameters
 from policies.rules.applying import RuleAdvice
 

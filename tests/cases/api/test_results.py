@@ -17,8 +17,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import seaquota as sq
+from cases.topics.common.results import _SHOWN
 from sdp.core.results import Result
-from seaquota._results import _SHOWN
 
 RESULTS = [name for name in sq.__all__ if inspect.isclass(kind := getattr(sq, name)) and issubclass(kind, Result)]
 QUICK_BRIEFS = {"DensityRatios", "Equilibrium", "RuleAdvice", "StockAdvice"}
@@ -38,7 +38,8 @@ def example(name):
     for step in doctest.DocTestParser().get_examples(inspect.getdoc(kind)):
         exec(step.source, made)
     held += [*made.values(), *getattr(made.get("comparison"), "policies", {}).values()]
-    return next(one for one in held if type(one) is kind)
+    held += getattr(made.get("advice"), "options", ())
+    return next(one for one in held if isinstance(one, kind))
 
 
 def words_in(text):

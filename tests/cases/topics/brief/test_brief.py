@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import seaquota as sq
-from cases.topics.assessment.brief import part as assessment_part
+from cases.topics.assessment.solving import assessed
+from cases.topics.common.results import part_of
 from sdp.core.types import silent
 from sdp.exact.quota.alternatives import msy_harvest_rate
 from tests.support.fisheries import PAPER_CASE
@@ -262,6 +263,6 @@ def test_only_the_curve_differs_between_a_production_briefs_rivals(run):
     for intervals in ("profile", "bootstrap"):
         keys = f'replicates = 100\npeels = 0\nintervals = "{intervals}"\n'
         Path("stock.toml").write_text(f'[production]\ndata = "catches.csv"\n{keys}')
-        rows.append(assessment_part(sq.read_case("stock.toml"), silent).rivals[1].rows)
+        rows.append(part_of(assessed(sq.read_case("stock.toml"), silent), silent).rivals[1].rows)
     assert rows[0] == rows[1]
     assert len(rows[0]) == 3

@@ -10,7 +10,8 @@ import pandas
 import pytest
 
 import seaquota as sq
-from cases.topics.assessment import brief
+from cases.topics.assessment.solving import assessed
+from cases.topics.common.results import part_of
 from policies.assessment.cohorts.simulate import Design, simulated
 from sdp.core.types import silent
 from tests.cases.topics.cohorts.written import write_lowestoft
@@ -46,7 +47,7 @@ def test_the_brief_leads_with_the_advice_and_varies_only_natural_mortality(tmp_p
     write_lowestoft(TRUTH.data, tmp_path / "stock")
     (tmp_path / "stock.toml").write_text('[cohorts]\ndata = "stock"\nunit = "t"\npeels = 0\nfmsy = 0.3\nfbar = "3:5"\n')
     case = sq.read_case(tmp_path / "stock.toml")
-    part = brief.part(case, silent)
+    part = part_of(assessed(case, silent), silent)
     assert re.match(r"Catch no more than \S+ t in 2026, \d+% \w+ than the .* The chief risk", part.recommendation)
     stated, lower, higher = (float(row[1].replace(",", "")) for row in part.rivals[1].rows[:3])
     assert lower < stated < higher

@@ -133,21 +133,22 @@
     if (taken > catches.at(-1) || last > quotas.at(-1)) {
       return { problem: `That is more than the estimated stock. Check its unit. If it is right, ${USE_UPDATE}` };
     }
-    const unlikely = "This survey is very unlikely under every model. Check it and the catch, and their units.";
-    if (survey < surveys[0] || survey > surveys.at(-1)) return { problem: `${unlikely} If they are right, ${USE_UPDATE}` };
+    if (survey < surveys[0] || survey > surveys.at(-1)) {
+      return { problem: `That survey is very unlikely. Check its unit. If it is right, ${USE_UPDATE}` };
+    }
 
     const [row, down] = bracket(catches, taken), width = surveys.length + 1;
     const [column, across] = surveyed ? bracket(surveys.map(Math.log), Math.log(survey)) : [width - 1, 0];
     const found = table => between([row, row + 1].map(one => between(table, one * width + column, across)), 0, down);
     const [lowest, highest] = [tables.lowest, tables.highest].map(table => between(table, ...bracket(quotas, last)));
-    const quota = Math.min(clip(found(tables.wanted), found(tables.cuts_free) > 0 ? 0 : lowest, highest), found(tables.most));
+    const held = clip(found(tables.wanted), found(tables.cuts_free) > 0 ? 0 : lowest, highest);
     const nearby = tried.length > 1 ? 3 << bracket(tried, last)[0] : 1;
     const isRough = rough[row * (width - 1) + Math.min(column, width - 2)] & nearby;
     const cautions = [
-      found(tables.startling) > 0 ? unlikely : "",
+      found(tables.startling) > 0 ? "This survey is very unlikely under every model. Check it and the catch." : "",
       isRough ? `The quota changes sharply near these entries, so this one is only rough: ${USE_UPDATE}` : "",
     ];
-    return { quota, stock: found(tables.stock), caution: cautions.join(" ").trim() };
+    return { quota: Math.min(held, found(tables.most)), stock: found(tables.stock), caution: cautions.join(" ").trim() };
   }
 
   function goOnAYear() {

@@ -19,6 +19,7 @@ from sdp.management.quota_table import Rows
 _CATCHES = 61
 _SURVEYS = 161
 _FARTHEST_SURVEY = 12  # SDs
+_LEAST_SPREAD = 0.3  # the SD to allow for an exact survey, which a larger catch moves too
 _TRIED_QUOTAS = (0.1, 0.35, 0.6, 0.8, 1, 1.25, 1.6, 2.2)  # as shares of the usual one
 _SLACK = 0.01  # of the quota, or of half the usual one if that is more
 _INDEX_REACH = 2.5  # SDs of the next index value
@@ -71,7 +72,7 @@ def next_quotas(policy: SolvedPolicy) -> NextQuotas:
     draws, _ = coming_surveys(workings, policy.quota())
     low, middle, high = np.log(np.quantile(draws[draws > 0] if draws.any() else usual, [0.16, 0.5, 0.84]))
     deviates = np.sinh(np.linspace(-2.5, 2.5, _SURVEYS)) * _FARTHEST_SURVEY / math.sinh(2.5)
-    surveys = np.append(np.exp(middle + max((high - low) / 2, 0.1) * deviates), np.nan)
+    surveys = np.append(np.exp(middle + max((high - low) / 2, _LEAST_SPREAD) * deviates), np.nan)
     tried = usual * np.array(_TRIED_QUOTAS if problem.limits.max_change is not None else [1.0])
     outcomes = Outcomes(*np.stack([_after(workings, catch, surveys, tried[:0])[0] for catch in catches], axis=1))
 

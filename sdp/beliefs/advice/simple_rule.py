@@ -71,9 +71,8 @@ def _line_through(comparer: Comparer) -> tuple[float, float, float]:
     """The usual estimate under the policy, its quota there, and the slope of its quota with no limit on change."""
     solution = comparer.solution
     own = comparer.own
-    stocks = np.maximum(
-        np.quantile(own.estimate, [0.25, 0.5, 0.75]) * [0.95, 1, 1.05], 1e-3 * solution.problem.typical_capacity
-    )
+    least = 1e-3 * solution.problem.typical_capacity
+    stocks = np.maximum(np.quantile(own.estimate, [0.25, 0.5, 0.75]), least) * [0.95, 1, 1.05]
     manager = solution.start(len(stocks)).supposing(stocks, last_quota=np.nan)
     manager.year += len(own.estimate) - 1
     quotas = manager.quota()

@@ -72,7 +72,7 @@ def verdict(choice: ReserveChoice) -> str:
     quota = phrases.setting(fishery, 1, (choice.plan or choice.policy).quota(), today.last_quota, today.stock)
     risk = f"{phrases.risk_sentence(fishery, _risk(choice) or 0.0, choice.risk_years)} " if choice.risk_years else ""
     if choice.best is None:
-        return f"No reserve pays for itself: {quota}. {risk}{shortfall(choice)}"
+        return f"No reserve pays for itself{'' if risk else ' in catch'}: {quota}. {risk}{shortfall(choice)}"
     gain = f"raises the expected {phrases.value_name(fishery)} by {_size_of_gain(choice.best)}"
     return f"Close {_closure(choice)}, and {quota}. {risk}The reserve {gain}."
 

@@ -21,9 +21,11 @@ def answer(policy: SolvedPolicy, table: QuotaTable, coming: QuotaTable | None, i
     quota = policy.quota()
     stock = words.amount(today.stock, fishery, today.stock)
     lead = "Read the quota from the row of the stock that is seen."
-    if is_for_today or today.is_estimate:
+    if today.is_estimate:
         setting = phrases.setting(fishery, today.year, quota, today.last_quota, today.stock)
-        lead = f"At {'an estimated' if today.is_estimate else 'the present'} stock of {stock}, {setting}."
+        lead = f"At an estimated stock of {stock}, {setting}."
+    elif is_for_today:
+        lead = f"At today's stock of {stock}, set the quota at {words.amount(quota, fishery, today.stock)}."
     blocks: list[Block] = []
     for layout in map(layout_of, filter(None, (coming, table))):
         blocks += [f"{layout.title}:", layout]

@@ -60,7 +60,6 @@ def test_the_form_gives_the_policys_quota(page, changes):
     found, is_rough = np.array(page.evaluate(TYPE_IN, entries)).T
     # A table must be interpolated. Where that misses by over 2%, of the quota or of half of MSY, the form must say so.
     misses = np.abs(found - expected) / np.maximum(expected, 40)
-    print(np.sort(misses[is_rough == 0])[-4:], is_rough.mean(), np.median(misses))
     assert misses[is_rough == 0].max() < 0.02
     assert is_rough.mean() < 0.1
 

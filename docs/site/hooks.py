@@ -15,25 +15,34 @@ NAME = re.compile(r"`(\w+)`")
 
 
 def jobs():
-    """The exported names under each heading of the page of names. Each goes to the first heading that has it."""
-    left = set(seaquota.__all__)
+    """The exported names under each heading of the page of names."""
     found = {}
     for section in (DOCS / NAMES).read_text(encoding="utf-8").split("\n## ")[1:]:
         title, _, text = section.partition("\n")
-        found[title] = [name for name in dict.fromkeys(NAME.findall(text)) if name in left]
-        left -= set(found[title])
-    if left:
-        raise PluginError(f"docs/{NAMES} must list {', '.join(sorted(left))} under a heading.")
+        found[title] = [name for name in dict.fromkeys(NAME.findall(text)) if name in seaquota.__all__]
+    if unlisted := set(seaquota.__all__).difference(*found.values()):
+        raise PluginError(f"docs/{NAMES} must list {', '.join(sorted(unlisted))} under a heading.")
     return found
+
+
+def link(name):
+    return f"[`{name}`][seaquota.{name}]"
 
 
 def reference_page(title):
     return "api/" + re.sub(r"\W+", "-", title.lower()) + ".md"
 
 
-def reference(title, names):
-    preamble = "The examples assume `import numpy as np` and `import seaquota as sq`."
-    return "\n\n".join([f"# {title}", preamble, *(f"::: seaquota.{name}" for name in names)])
+def reference():
+    """A page for each job. A name is described on the first that has it, and the others link to that."""
+    described = set()
+    for title, names in jobs().items():
+        parts = [f"# {title}", "The examples assume `import numpy as np` and `import seaquota as sq`."]
+        if earlier := [link(name) for name in names if name in described]:
+            parts.append(f"See also {', '.join(earlier)}.")
+        parts += [f"::: seaquota.{name}" for name in names if name not in described]
+        described.update(names)
+        yield reference_page(title), "\n\n".join(parts)
 
 
 def notebook(path):
@@ -64,7 +73,7 @@ def on_files(files, config):
     readme = (DOCS.parent / "README.md").read_text(encoding="utf-8")
     pages = {"overview.md": re.sub(r'(?<=[("])docs/', "", readme)}
     pages |= {path.with_suffix(".md").name: notebook(path) for path in DOCS.glob("*.ipynb")}
-    pages |= {reference_page(title): reference(title, names) for title, names in jobs().items()}
+    pages |= reference()
     for path, text in pages.items():
         files.append(File.generated(config, path, content=text))
     return files
@@ -73,10 +82,7 @@ def on_files(files, config):
 def on_page_markdown(markdown, page, **_):
     """Lead each link to the README or a notebook, and each name in the page of names, to its generated page."""
     if page.file.src_uri == NAMES:
-        exported = seaquota.__all__
-        markdown = NAME.sub(
-            lambda name: f"[{name[0]}][seaquota.{name[1]}]" if name[1] in exported else name[0], markdown
-        )
+        markdown = NAME.sub(lambda name: link(name[1]) if name[1] in seaquota.__all__ else name[0], markdown)
     if "/" not in page.file.src_uri:
         markdown = markdown.replace("](../README.md", "](overview.md")
     return markdown.replace(".ipynb)", ".md)")

@@ -46,21 +46,13 @@ def reference():
 
 
 def notebook(path):
-    """A notebook as Markdown, with the results that were saved in it."""
+    """A notebook's text and code as Markdown."""
     parts = []
     for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
         source = "".join(cell["source"])
         parts.append(f"```python\n{source}\n```" if cell["cell_type"] == "code" else source)
-        parts += map(cell_output, cell.get("outputs", ()))
-    parts.insert(1, f'<a href="{path.name}" download>Download this notebook</a> to run it.')
+    parts.insert(1, f'<a href="{path.name}" download>Download this notebook</a> to run it and see its results.')
     return "\n\n".join(parts)
-
-
-def cell_output(output):
-    forms = output.get("data") or {"text/plain": output["text"]}
-    if "image/png" in forms:
-        return f"![The cell's figure](data:image/png;base64,{''.join(forms['image/png']).strip()})"
-    return f"```output\n{''.join(forms['text/plain']).rstrip()}\n```"
 
 
 def on_config(config):

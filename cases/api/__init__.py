@@ -38,6 +38,7 @@ from cases.topics.quotas.pomdp_file import write_pomdp
 from cases.topics.rules.figures import plot_profiles, plot_surfaces, plot_trade_off
 from cases.topics.rules.path_figures import plot_kobe_by_year, plot_rule_paths, plot_worms
 from cases.topics.state_space.figures import plot_hindcast, plot_priors
+from cases.topics.surveys.data import about_counts, about_hauls
 from cases.topics.surveys.data import read_counts as _read_counts
 from cases.topics.surveys.data import read_habitat as _read_habitat
 from cases.topics.surveys.data import read_hauls as _read_hauls
@@ -146,9 +147,9 @@ assess = taking_tables(_assess, _read_catches)
 assess_ages = taking_tables(_assess_ages, partial(_read_ages, index=None))
 assess_bayes = taking_tables(_assess_bayes, partial(_read_catches, needs_index=False))
 assess_cohorts = taking_tables(_assess_cohorts, _read_cohorts)
-density_ratio = taking_tables(_density_ratio, _read_counts)
+density_ratio = taking_tables(_density_ratio, _read_counts, about=about_counts)
 fit_growth = taking_tables(_fit_growth, growth_in, _read_catches)
-standardise = taking_tables(_standardise, _read_hauls)
+standardise = taking_tables(_standardise, _read_hauls, about=about_hauls)
 
 __all__ = [
     "Advice",

@@ -5,6 +5,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple, ParamSpec, Protocol, TypeVar, overload
 
 from numpy.typing import ArrayLike
@@ -70,11 +71,16 @@ def _is_table(value: Any) -> bool:
 
 
 def taking_tables(
-    function: Callable[_Arguments, _Result], read: Callable[..., Any], *like: Callable[..., Any], place: int = 0
+    function: Callable[_Arguments, _Result],
+    read: Callable[..., Any],
+    *like: Callable[..., Any],
+    place: int = 0,
+    about: Callable[[Any], Sequence[str]] = attrgetter("warnings"),
 ) -> _TakingTables[_Arguments, _Result]:
     """`function`, whose argument at that `place` may be a table to `read`.
 
-    It then also takes the keywords of `read`, and of the readers `like` it to which that passes them on.
+    It then also takes the keywords of `read`, and of the readers `like` it to which that passes them on. The
+    result's warnings begin with those `about` what was read.
     """
     own = inspect.signature(function)
     key = list(own.parameters)[place]
@@ -92,8 +98,9 @@ def taking_tables(
         given = own.bind(*arguments, **keywords).arguments
         del given[key]
         found = issuing_warnings(read)(table, **reading)
+        issue(about(found)[len(found.warnings) :])
         result: Any = function(**(found.arguments if isinstance(found, _Read) else {key: found}) | given)  # type: ignore[call-arg]
-        object.__setattr__(result, "warnings", tuple(dict.fromkeys((*found.warnings, *result.warnings))))
+        object.__setattr__(result, "warnings", tuple(dict.fromkeys((*about(found), *result.warnings))))
         return result
 
     either.__annotations__ = function.__annotations__ | of_reader

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.io.log import UNUSED, ReadLog
+from cases.io.tables.cells import Heading
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.header import read_table
 from cases.io.tables.roles import kind_of, may_be_effort
@@ -89,6 +90,12 @@ def read_counts(
         elif listed(only):
             raise table.error("has no species column for --only. Name it with --species.")
         return Counts(years, sites, counted, unit=units, species=kinds, area=areas, **log.fields())
+
+
+def about_counts(counts: Counts) -> list[str]:
+    """The warnings of whoever goes from a table to a ratio in one step, and does not see what was read."""
+    guess = "Each row is taken as one sample. If a sample has several rows, as for sizes, name it with --unit."
+    return [*counts.warnings, *([guess] if counts.unit is None and counts.species is None else [])]
 
 
 def _unit(names: tuple[str, ...]) -> str:
@@ -196,6 +203,13 @@ def read_hauls(
             **{key: values[kept] for key, values in terms.items()},
             **log.fields(),
         )
+
+
+def about_hauls(hauls: Hauls) -> list[str]:
+    """As `about_counts`, for an index."""
+    is_rate = any(kind_of(Heading.of(heading)) == "index" for heading, role in hauls.columns.items() if role == "count")
+    guess = "There is no effort column, so every haul counts as one unit. Name it with --effort."
+    return [*hauls.warnings, *([guess] if hauls.effort is None and not is_rate else [])]
 
 
 def _complete(table: Table, lacking: dict[str, NDArray[np.bool_]]) -> NDArray[np.bool_]:

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from cases.io.log import UNUSED
-from cases.io.tables.cells import Heading
-from cases.io.tables.roles import kind_of
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
 from cases.topics.common.commands import JsonFlag
@@ -71,7 +69,7 @@ def index(
         by_region: Write each region's instead.
     """
     from cases.render.table_files import write_rows
-    from cases.topics.surveys.data import read_habitat, read_hauls
+    from cases.topics.surveys.data import about_hauls, read_habitat, read_hauls
     from cases.topics.surveys.index_answers import answer_of
     from policies.assessment.surveys.standardise import standardise
 
@@ -85,7 +83,7 @@ def index(
         hauls = read_hauls(
             data, count=count, effort=effort, site=site, gear=gear, covariates=flags.names(covariates), **terms
         )
-        notes += hauls.warnings
+        notes += about_hauls(hauls)
         if habitat_file and not habitat:
             raise InputError("habitat", "is missing. Name the columns of the habitat file to test.")
         columns = dict(hauls.columns)
@@ -106,9 +104,6 @@ def index(
         if not written:
             raise InputError("by_region", "needs a survey with two or more regions.")
 
-    is_rate = any(kind_of(Heading.of(heading)) == "index" for heading, role in columns.items() if role == "count")
-    if hauls.effort is None and not is_rate:
-        notes.append("There is no effort column, so every haul counts as one unit. Name it with --effort.")
     told = answer_of(result, _terms(hauls))
     told.reading(columns).give(notes, json)
     outputs.write(out, write_rows, lambda: _for_assess(written))

@@ -79,7 +79,7 @@ def ratio(
         average_years: How many years of the survey it averages.
         effort: This year's effort.
     """
-    from cases.topics.surveys.data import read_counts
+    from cases.topics.surveys.data import about_counts, read_counts
     from cases.topics.surveys.ratio_answers import answer_of, fields
     from policies.assessment.surveys.ratio import density_ratio
 
@@ -91,15 +91,11 @@ def ratio(
         lists = {"count": flags.names(count), "unit": flags.names(unit), "only": flags.names(only)}
         lists["site"] = flags.names(site)
         counts = read_counts(data, stock=stock, year=year, species=species, area=area, dialect=dialect, **lists)
-        notes += counts.warnings
+        notes += about_counts(counts)
         how: dict[str, Any] = {"established": established, "recovery_years": recovery_years, "replicates": replicates}
         result = density_ratio(counts, flags.names(inside), seed=seed, **how)
         advice = None if chosen is None else _advice(result, chosen, effort)
 
-    if unit is None and counts.species is None:
-        notes.append(
-            "Each row is taken as one sample. If a sample has several rows, as for sizes, name it with --unit."
-        )
     notes += result.warnings
     if advice and advice["change_percent"] == -100:
         notes.append(

@@ -67,6 +67,13 @@ def test_a_fit_gives_the_commands_rows(run, kind):
     pandas.testing.assert_frame_equal(rows, pandas.read_csv("rows.csv")[rows.columns], check_dtype=False)
 
 
+def test_a_guess_about_samples_is_told():
+    table = pandas.DataFrame({"year": 2024, "site": list("ABCD"), "count": [9, 11, 3, 5]})
+    with pytest.warns(sq.DataWarning, match="Each row is taken as one sample"):
+        ratios = sq.density_ratio(table, ["A", "B"])
+    assert "Each row is taken as one sample" in ratios.warnings[0]
+
+
 def test_a_column_of_biomass_is_taken_as_exact(run):
     stocks = [900, 830, 700, 610, 520, 560, 640, 690, 760, 800]
     catch = [110, 190, 180, 200, 60, 30, 40, 20, 30, 30]

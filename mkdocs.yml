@@ -61,6 +61,7 @@ nav:
       - From a spreadsheet to a TAC: tutorial.md
       - From an assessment to a tuned rule: rules/tutorial.md
       - From Python: python.md
+      - From a DataFrame to advice: notebook.md
   - Guides:
       - Advise a quota from data: advice/README.md
       - Solve for quotas and reserves:

@@ -15,6 +15,7 @@ from typing import Any, ForwardRef, Literal, Union, get_args, get_origin
 import numpy as np
 
 from cases.io.saved_search import SavedSearch
+from cases.render.words import listed
 from policies.operating.kinds import KINDS, OperatingModel
 from policies.operating.rival import RivalModel
 from policies.runtime.resuming import Saved
@@ -32,7 +33,6 @@ _SERVING: dict[Any, Any] = {
 _LISTS = "Sequence", "Iterable", "list", "tuple"
 _WORDS = {"int": "a whole number", "float": "a number", "bool": "True or False", "str": "text", "PathLike": "a path"}
 _WORDS |= {"Callable": "a function", "ndarray": "an array", "Saved": "a SavedSearch"}
-_LIBRARIES = {"Axes": "matplotlib.axes", "DataFrame": "pandas"}
 _READERS = {".toml": "read_case", ".npz": "load", ".csv": "advise", ".xlsx": "advise"}
 
 
@@ -55,16 +55,16 @@ def _exported() -> dict[str, Any]:
     return vars(__import__(__package__, fromlist=["__all__"]))
 
 
-def _library(name: str) -> Any:
-    """A class of a library that is slow to import. Until it has been, nothing is of that class."""
-    return getattr(sys.modules.get(_LIBRARIES[name]), name, type(name, (), {}))
+def _frame() -> Any:
+    """The class of DataFrames. Until pandas, which is slow to import, has been, nothing is one."""
+    return getattr(sys.modules.get("pandas"), "DataFrame", type("DataFrame", (), {}))
 
 
 def _options(hint: Any) -> list[Any]:
     """The types of which `hint` allows any one. A name that is neither exported nor built in stands for any."""
     if isinstance(hint, str | ForwardRef):
         text = str(getattr(hint, "__forward_arg__", hint)).replace("pandas.", "")
-        known = vars(builtins) | _exported() | {name: _library(name) for name in _LIBRARIES}
+        known = vars(builtins) | _exported() | {"DataFrame": _frame()}
         return _options(eval(text, known)) if known.keys() >= set(re.findall(r"\w+", text)) else [Any]
     if get_origin(hint) in (Union, UnionType):
         return [one for part in get_args(hint) for one in _options(part)]
@@ -83,7 +83,7 @@ def _is(value: Any, kind: Any, parts: tuple[Any, ...]) -> bool:
     if kind in (Mapping, dict):
         return isinstance(value, Mapping) and all(_fits(item, parts[1]) for item in value.values())
     if kind.__name__ in _LISTS:
-        is_list = isinstance(value, Collection) and not isinstance(value, str | Mapping | _library("DataFrame"))
+        is_list = isinstance(value, Collection) and not isinstance(value, str | Mapping | _frame())
         return is_list and np.iterable(value) and all(_fits(item, parts[0]) for item in value)
     return kind is Any or isinstance(value, _SERVING.get(kind, kind))
 
@@ -91,17 +91,19 @@ def _is(value: Any, kind: Any, parts: tuple[Any, ...]) -> bool:
 def _wanted(hint: Any) -> str:
     """A type, in words."""
     words = list[str]()
-    for one in _options(hint):
+    options = _options(hint)
+    for one in options:
         kind = get_origin(one) or one
         if kind is Literal:
             words += map(repr, get_args(one))
         elif kind in (Mapping, dict):
             words.append(f"a dict (each value {_wanted(get_args(one)[1])})")
         elif kind.__name__ in _LISTS:
-            words.append(f"a list (each item {_wanted(get_args(one)[0])})")
-        elif kind is not NoneType:
+            item = get_args(one)[0]
+            words.append("a list of them" if _options(item)[0] in options else f"a list (each item {_wanted(item)})")
+        elif kind is not NoneType and not (kind is str and os.PathLike[str] in options):
             words.append(_named(kind))
-    return " or ".join(dict.fromkeys(words))
+    return listed(dict.fromkeys(words), "or")
 
 
 def _named(kind: type) -> str:
@@ -129,7 +131,7 @@ def _remedies(value: Any, hint: Any, called: str) -> Iterator[str]:
     """Ways from `value` to the type `hint` of the function `called`, or to another function. The best is first."""
     if not (wanted := _ours_in(hint)):
         return
-    if isinstance(value, _library("DataFrame")):
+    if isinstance(value, _frame()):
         yield "For a quota from a table of data, use sq.advise."
     if isinstance(value, str | os.PathLike) and (reader := _READERS.get(os.path.splitext(value)[1].lower())):
         yield f"Give that file to sq.{reader}."

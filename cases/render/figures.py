@@ -48,9 +48,11 @@ def styled(draw: Callable[_Arguments, "Figure"]) -> Callable[_Arguments, "Figure
 
     @functools.wraps(draw)
     def in_style(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> "Figure":
-        import matplotlib
+        import matplotlib.axes
 
         ax: Any = keywords.get("ax")
+        if not isinstance(ax, matplotlib.axes.Axes | None):
+            raise InputError("ax", f"must be one Matplotlib Axes, not {type(ax).__name__}.")
         if ax is not None and "ax" not in inspect.signature(draw).parameters:
             raise InputError("ax", f"cannot be given, since {draw.__name__} draws several panels.")
         theirs = [] if ax is None else list(ax.figure.legends)

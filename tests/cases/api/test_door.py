@@ -43,7 +43,7 @@ MISTAKES = {
     "Pass assessment.operating_model().": lambda: sq.evaluate(fit(), sq.ConstantEffort(effort=0.1)),
     "models: must be": lambda: dataclasses.replace(FISHERY, models="x"),
     "grid: must be a Grid, not 100.": lambda: sq.solve(FISHERY, grid=100),
-    "ax: must be an Axes, not 'left'.": lambda: sq.plot_kobe(fit(), ax="left"),
+    "ax: must be one Matplotlib Axes, not str.": lambda: fit().plot("kobe", ax="left"),
     "simulations: must be a list (each item a Simulation), not 3.": lambda: sq.plot_paths(FISHERY, 3),
 }
 

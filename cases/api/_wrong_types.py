@@ -145,7 +145,7 @@ def _remedies(value: Any, hint: Any, called: str) -> Iterator[str]:
         if member[0] != "_" and _gives(method, wanted):
             yield f"Pass {name}.{member}()."
     functions = {key: one for key, one in _exported().items() if inspect.isfunction(one) and key != called}
-    takers = sorted((key for key, one in functions.items() if _takes(one, value)), key=len)
+    takers = [key for key in ("advise", "solve", *functions) if key in functions and _takes(functions[key], value)]
     for key in get_close_matches(called, [key for key in takers if key.split("_")[0] == called.split("_")[0]], 1, 0):
         yield f"Did you mean sq.{key}?"
     for key in sorted(functions, key=len):

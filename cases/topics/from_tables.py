@@ -193,7 +193,7 @@ def advise(
     if weights is not None:
         raise InputError("weights", "applies only to a solved policy.")
     if stock is not None:
-        options["precautions" if isinstance(stock, Precautions) else "stock"] = stock
+        options["stock" if isinstance(stock, str) else "precautions"] = stock
     if year != 1:
         options["year"] = year
     if isinstance(stock, str) and stock.lower() == "all":

@@ -26,14 +26,8 @@ def plot_policies(result: PolicyComparison, title: str = "") -> "Figure":
             risk.plot(along, 100 * one.p_low_biomass, **look)
             variation.plot(along, one.recruitment_cv, **look)
             if name == NO_RESERVE:
-                catch.fill_between(
-                    along,
-                    100 * one.catch_5 / best,
-                    100 * one.catch_95 / best,
-                    color=look["color"],
-                    alpha=0.12,
-                    linewidth=0,
-                )
+                ends = 100 * one.catch_5 / best, 100 * one.catch_95 / best
+                catch.fill_between(along, *ends, color=look["color"], alpha=0.12, linewidth=0)
         catch.set(xlabel=text, ylabel="Catch (% of the best)")
         risk.set(xlabel=text, ylabel="Chance of low biomass (%)")
         variation.set(xlabel=text, ylabel="CV of recruitment")

@@ -33,6 +33,7 @@ _SERVING: dict[Any, Any] = {
 _LISTS = "Sequence", "Iterable", "list", "tuple"
 _WORDS = {"int": "a whole number", "float": "a number", "bool": "True or False", "str": "text", "PathLike": "a path"}
 _WORDS |= {"Callable": "a function", "ndarray": "an array", "Saved": "a SavedSearch"}
+_MANY = 4  # kinds, to list in one message
 _READERS = {".toml": "read_case", ".npz": "load", ".csv": "advise", ".xlsx": "advise"}
 
 
@@ -101,6 +102,8 @@ def _wanted(hint: Any) -> str:
         elif kind.__name__ in _LISTS:
             item = get_args(one)[0]
             words.append("a list of them" if _options(item)[0] in options else f"a list (each item {_wanted(item)})")
+        elif is_ours(kind) and kind.__name__ not in _exported() and 0 < len(kind.__subclasses__()) < _MANY:
+            words += map(_named, kind.__subclasses__())  # a base class that users do not see
         elif kind is not NoneType and not (kind is str and os.PathLike[str] in options):
             words.append(_named(kind))
     return listed(dict.fromkeys(words), "or")
@@ -146,8 +149,8 @@ def _remedies(value: Any, hint: Any, called: str) -> Iterator[str]:
             yield f"Pass {name}.{member}()."
     functions = {key: one for key, one in _exported().items() if inspect.isfunction(one) and key != called}
     takers = [key for key in ("advise", "solve", *functions) if key in functions and _takes(functions[key], value)]
-    for key in get_close_matches(called, [key for key in takers if key.split("_")[0] == called.split("_")[0]], 1, 0):
-        yield f"Did you mean sq.{key}?"
+    siblings = [key for key in takers if key.split("_")[0] == called.split("_")[0]]
+    yield from (f"Did you mean sq.{key}?" for key in get_close_matches(f"{called}_{name}", siblings, 1, 0))
     for key in sorted(functions, key=len):
         if _gives(functions[key], wanted):
             yield from (f"Pass sq.{key}({path})." for path, part in parts.items() if _takes(functions[key], part))

@@ -37,7 +37,7 @@ MISTAKES = {
     "not 'cod.toml'. Give that file to sq.read_case.": lambda: sq.solve("cod.toml"),
     "Read a case with sq.read_case": lambda: sq.advise("cod.toml"),
     "Did you mean sq.assess_cohorts?": lambda: sq.assess(sq.read_cohorts(files("cases.examples") / "cohorts")),
-    "Did you mean sq.plot_policy?": lambda: sq.plot_kobe(sq.solve(FISHERY)),
+    "a BayesianAssessment, not a Policy. Did you mean sq.plot_policy?": lambda: sq.plot_kobe(sq.solve(FISHERY)),
     "not a Fishery. Pass sq.solve(fishery).": lambda: sq.advise(FISHERY),
     "Pass sq.solve(case.fishery).": lambda: sq.quota_table(sq.Case(fishery=FISHERY)),
     "Pass assessment.operating_model().": lambda: sq.evaluate(fit(), sq.ConstantEffort(effort=0.1)),

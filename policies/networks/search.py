@@ -157,7 +157,8 @@ def search_networks(
         best = population.distinct()
         front = population.thinned_front()
         plans = [one.plan for one in (*best, *front)] + theirs
-        shares = scorer.by_species(plans)
+        # These are not saved, since rounding decides which of two mirror images is on the front.
+        shares = LayoutScorer(coast, stocks, search, pool, None).by_species(plans)
 
     taken = {one.name for one in networks}
     names = [*_names("Found", len(best), taken), *_names("Front", len(front), taken), *(one.name for one in networks)]
@@ -302,8 +303,8 @@ class _Population:
 
     def _member(self, plan: Plan, scores: list[float]) -> _Member:
         bits = sum((1 << stop) - (1 << start) for start, stop in plan.layout)
-        held = scores[self._held]
-        other = scores[1 - self._held]
+        held = round(scores[self._held], 10)  # so that mirror images tie, and the one nearer the first cell leads
+        other = round(scores[1 - self._held], 10)
         rank = max(self._floor - _SLACK - held, 0.0), -other, -held, bits.bit_count()
         return _Member(rank, plan, (scores[0], scores[1]), bits)
 
@@ -324,7 +325,7 @@ class _Population:
         if len(self.front) <= _FRONT_POINTS:
             return self.front
         kept = set(np.searchsorted([0, *along], np.linspace(0, along[-1], _FRONT_POINTS - 1)).tolist())
-        return [one for place, one in enumerate(self.front) if place in kept or one.scores == self._elite[0].scores]
+        return [one for place, one in enumerate(self.front) if place in kept or one.rank == self._elite[0].rank]
 
     def described(self, name: str, plan: Plan, scores: Floats, shares: Floats, species: Sequence[Species]) -> Network:
         """`plan` for the user."""

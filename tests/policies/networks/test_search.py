@@ -137,7 +137,7 @@ def test_a_search_is_seeded_keeps_its_limits_and_resumes(tmp_path, monkeypatch):
     assert sq.search_networks(sq.Coast(), SPECIES, FOUR, replace(search, seed=2)).layouts != first.layouts
     with sq.SavedSearch(tmp_path / "work.sqlite") as saved:
         assert sq.search_networks(sq.Coast(), SPECIES, FOUR, search, saved=saved) == first
-        assert saved.reused == 5
+        assert saved.reused == 4
     for one in (*first.layouts, *first.front):
         sizes = [b - a + 1 for a, b in one.proposal.closed]
         edges = [0, *np.ravel(one.proposal.closed), 201]
@@ -240,3 +240,13 @@ def test_a_bad_spreadsheet(run, old, new, message):
     Path("coast.toml").write_text(WITH_SHEET.format(""))
     result = run("network coast.toml")
     assert (result.status, message in result.err) == (2, True), result.err
+
+
+def test_rounding_does_not_choose_between_mirror_images():
+    def layouts(nudge):
+        species = sq.Species.preset("cabezon", fishing_mortality=0.15 * (1 + nudge))
+        search = sq.NetworkSearch(share_closed=0.2, reserves=(1, 2), least_size=2)
+        advice = sq.search_networks(sq.Coast(cells=30), species, search=search)
+        return [one.proposal.closed for one in advice.layouts]
+
+    assert layouts(0) == layouts(1e-12) == layouts(2e-12)

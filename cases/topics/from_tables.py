@@ -16,7 +16,6 @@ from cases.io.python_warnings import issue, issuing_warnings
 from cases.io.tables.dialect import Dialect
 from cases.io.tables.series.catches import read_catches
 from cases.io.tables.sources import Paths, Tabular
-from cases.topics.advice import stocks
 from cases.topics.advice.data import every_stock, read_stock
 from cases.topics.growth.data import read_growth_data
 from cases.topics.rules.operating_model.files import read_past
@@ -192,6 +191,8 @@ def advise(
         return solvers.advise(given, weights=weights, progress=progress, **options)
     if weights is not None:
         raise InputError("weights", "applies only to a solved policy.")
+    if not isinstance(stock, Precautions | str | None):
+        raise InputError("stock", "must be a stock's name, or Precautions. With data, the stock's size is estimated.")
     if stock is not None:
         options["stock" if isinstance(stock, str) else "precautions"] = stock
     if year != 1:
@@ -202,6 +203,8 @@ def advise(
 
 
 def _on_every_stock(table: Paths, progress: Progress, stock: str, scheduler: str | None = None, **reading: Any) -> Any:
+    from cases.topics.advice import stocks
+
     how = {key: reading.pop(key) for key in reading.keys() & from_data.advise_stock.__annotations__}
     advised = functools.partial(from_data.advise_stock, **how)
     outcomes = every_stock(table, functools.partial(read_stock, **reading), advised, scheduler, progress)

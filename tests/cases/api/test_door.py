@@ -35,6 +35,7 @@ MISTAKES = {
     "not a DataFrame. For a quota from a table of data, use sq.advise.": lambda: sq.solve(SERIES.to_dataframe()),
     "not a CatchSeries. Did you mean sq.advise?": lambda: sq.solve(SERIES),
     "not 'cod.toml'. Give that file to sq.read_case.": lambda: sq.solve("cod.toml"),
+    "stock: must be a stock's name, or Precautions.": lambda: sq.advise(SERIES, stock=700),
     "Read a case with sq.read_case": lambda: sq.advise("cod.toml"),
     "Did you mean sq.assess_cohorts?": lambda: sq.assess(sq.read_cohorts(files("cases.examples") / "cohorts")),
     "a BayesianAssessment, not a Policy. Did you mean sq.plot_policy?": lambda: sq.plot_kobe(sq.solve(FISHERY)),

@@ -10,9 +10,9 @@ import numpy as np
 from policies.assessment.catch_at_age.fit import one_blas_thread
 from policies.assessment.cohorts.model import CohortModel
 from policies.assessment.cohorts.plus_group import chosen_fit
-from policies.assessment.cohorts.simulate import DESIGNS, Design, simulated
 from policies.assessment.fitting.intervals import Z
 from sdp.core.types import silent
+from tests.support.cohort_stocks import DESIGNS, Design, simulated
 from timing import QUICK, show_table
 
 

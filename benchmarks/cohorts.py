@@ -9,7 +9,7 @@ from pathlib import Path
 from policies.assessment.catch_at_age.fit import one_blas_thread
 from policies.assessment.cohorts.fit import Fit, fitted
 from policies.assessment.cohorts.model import CohortModel, settled
-from policies.assessment.cohorts.simulate import Design, simulated
+from tests.support.cohort_stocks import Design, simulated
 from timing import QUICK, run_command, show_table, timed
 
 sys.path.append(str(Path(__file__).parent.parent))

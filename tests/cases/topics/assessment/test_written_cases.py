@@ -9,9 +9,9 @@ import pandas
 import pytest
 
 import seaquota as sq
-from policies.assessment.cohorts.simulate import Design, simulated
 from policies.runtime.fingerprint import fingerprint
 from tests.cases.topics.cohorts.written import write_lowestoft
+from tests.support.cohort_stocks import Design, simulated
 from tests.support.fisheries import SMALL, fishery
 
 TRIALS = sq.Trials(replicates=6, years=8, start_year=2)

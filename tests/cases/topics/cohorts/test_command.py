@@ -12,9 +12,9 @@ import pytest
 import seaquota as sq
 from cases.topics.assessment.solving import assessed
 from cases.topics.common.results import part_of
-from policies.assessment.cohorts.simulate import Design, simulated
 from sdp.core.types import silent
 from tests.cases.topics.cohorts.written import write_lowestoft
+from tests.support.cohort_stocks import Design, simulated
 from tests.support.records import real
 
 TRUTH = simulated(Design(years=20, ages=(1, 6)), 2)

@@ -8,8 +8,8 @@ import pandas
 import pytest
 
 import seaquota as sq
-from policies.assessment.cohorts.simulate import DESIGNS, simulated
 from tests.cases.topics.cohorts.written import TABLES, table_text, write_lowestoft
+from tests.support.cohort_stocks import DESIGNS, simulated
 
 DATA = simulated(replace(DESIGNS["herring"], years=12), 1).data
 GAPPY = DATA.catch.copy()

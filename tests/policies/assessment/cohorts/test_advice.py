@@ -12,7 +12,7 @@ from policies.assessment.cohorts.advice.forecast import forecast
 from policies.assessment.cohorts.advice.outlook import outlook_of
 from policies.assessment.cohorts.advice.reference import Recruitment, hockey_stick, long_run, reference_points
 from policies.assessment.cohorts.assess import workings
-from policies.assessment.cohorts.simulate import Design, simulated
+from tests.support.cohort_stocks import Design, simulated
 
 
 @cache

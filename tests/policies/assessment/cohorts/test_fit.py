@@ -12,7 +12,7 @@ from policies.assessment.cohorts.assess import workings
 from policies.assessment.cohorts.data import peeled
 from policies.assessment.cohorts.fit import fitted
 from policies.assessment.cohorts.model import settled
-from policies.assessment.cohorts.simulate import DESIGNS, Design, SurveyDesign, simulated
+from tests.support.cohort_stocks import DESIGNS, Design, SurveyDesign, simulated
 
 SMALL = Design(years=20, ages=(1, 6))
 

@@ -53,15 +53,8 @@ def neighbours(axes: Sequence[Axis], centre: Point, halvings: int) -> list[Point
     return [tuple(map(Axis.snapped, axes, point)) for point in (centre + moves * steps).tolist()]
 
 
-class Refined(NamedTuple):
-    """Where a pattern search stopped, and whether it had reached its finest step there."""
-
-    point: Point
-    converged: bool
-
-
-def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Refined:
-    """Move to the best neighbour until none is better, then halve the step, down to a sixteenth of the grid's."""
+def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> tuple[Point, bool]:
+    """The end of a pattern search, and whether it had come down to its finest step, a sixteenth of the grid's."""
     best = start
     halvings = 1
     for _ in range(_MOST_ROUNDS):
@@ -69,11 +62,11 @@ def refine(axes: Sequence[Axis], start: Point, rank: Ranker) -> Refined:
         ranks = rank(near)
         leader = min(range(len(near)), key=ranks.__getitem__)
         best = near[leader]
-        if leader == 0:
+        if leader == 0:  # no neighbour is better
             halvings += 1
         if halvings > HALVINGS:
-            return Refined(best, converged=True)
-    return Refined(best, converged=False)
+            return best, True
+    return best, False
 
 
 def front(costs: Floats) -> NDArray[np.bool_]:

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from policies.mse.confidence import Estimate
-from policies.mse.evaluation import RuleResult, reference_scores, replicates_of
+from policies.mse.evaluation import RuleResult, reference_scores
 from policies.mse.measures import ALL_MEASURES, CATCHES, worst_of
 from policies.mse.ranking import Objective
 from policies.mse.trials import MOST_REPLICATES
@@ -188,10 +187,6 @@ class Judge:
         if result is None:
             return math.inf, math.inf
         return shortfall(self.search, reference_scores(result)), -min(self.objective.values(result.scores).values())
-
-    def gains(self, result: RuleResult, other: RuleResult) -> list[Estimate]:
-        """By what share `result` in each scenario beats `other` in its worst. The least of these is what counts."""
-        return self.objective.gains(result.scores, other.scores, len(replicates_of(result)))
 
     @cached_property
     def objective(self) -> Objective:

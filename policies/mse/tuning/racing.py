@@ -19,7 +19,7 @@ from policies.mse.confidence import Estimate, bounds, estimate
 from policies.mse.evaluation import RuleResult, replicates_of, results_of
 from policies.mse.scoring import Scorer
 from policies.mse.tuning.candidates import Space
-from policies.mse.tuning.goal import Judge, limits_of, shortfall
+from policies.mse.tuning.goal import Judge, Miss, limits_of, misses_of, shortfall
 from policies.runtime import optimise
 from policies.runtime.optimise import Point
 
@@ -37,18 +37,23 @@ _ROUND_BUDGET = 102_400  # the least number of replicates, over all candidates, 
 _MOST_MOVES = 12
 
 
-class Outcome(NamedTuple):
-    """The `point` that won, with its `result` in the round that it passed, or else in the last that it ran.
+class Winner(NamedTuple):
+    """The `point` that won, judged in the round that it passed, or else in the last that it ran.
 
     Attributes:
         is_shown: Whether it was shown to meet the limits. If not, it is the best that seems to, or the nearest miss.
+        misses: The limits that it broke in that round.
+        replicates: How many that round had.
         undecided: A point of the grid that may be better, and was shown neither to meet the limits nor to break them.
+        converged: Whether the refinement before the race did.
     """
 
     point: Point
-    result: RuleResult
-    is_shown: bool
-    undecided: Point | None
+    is_shown: bool = True
+    misses: tuple[Miss, ...] = ()
+    replicates: int = 0
+    undecided: Point | None = None
+    converged: bool = True
 
 
 class Race:
@@ -74,7 +79,7 @@ class Race:
         self._unbound: Point | None = None  # the search's winner, if it would have won without the limits too
         self._abreast = 1
 
-    def run(self, favourite: Point, assured: Sequence[Point], *, refine: bool, binds: bool = True) -> Outcome:
+    def run(self, favourite: Point, assured: Sequence[Point], *, refine: bool, binds: bool = True) -> Winner:
         """Race the `assured` points and the search's `favourite`. To `refine` is to let other points join.
 
         If no limit `binds` on the search's draws, the favourite runs first and is unseated only by a clear gain, so
@@ -95,9 +100,10 @@ class Race:
         undecided = self._undecided()
         winner = self._leader if self._leader is not None else min(self._results, key=self._promise)
         doubt = next((point for point in undecided if point != winner), None)
-        if self._leader is None:
-            return Outcome(winner, self._results[winner][-1], False, doubt)
-        return Outcome(winner, self._passed[winner], True, doubt)
+        is_shown = self._leader is not None
+        result = self._passed[winner] if is_shown else self._results[winner][-1]
+        misses = () if is_shown else misses_of(self._search, result.scores)
+        return Winner(winner, is_shown, misses, len(replicates_of(result)), doubt)
 
     def _enter(self, points: Iterable[Point], *, assured: bool) -> None:
         for point in points:
@@ -204,7 +210,7 @@ class Race:
         """By what share it seems better than the leader on the draws that both have met, and the most it can be."""
         assert self._leader is not None
         *_, (own, leaders) = zip(self._results[point], self._results[self._leader], strict=False)
-        gains = self._judge.gains(own, leaders)
+        gains = self._judge.objective.gains(own.scores, leaders.scores, len(replicates_of(own)))
         return min(one.value for one in gains), min(one.value + one.reach(_WRONGLY_BEATEN) for one in gains)
 
     def _limited(self, result: RuleResult) -> Iterator[tuple[str, bool, float, Estimate]]:

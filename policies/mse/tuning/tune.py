@@ -7,7 +7,6 @@ or a target, so with those the candidates go on to `racing` or `targeting`.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +21,6 @@ from policies.mse.evaluation import (
     listed_rules,
     numbered_warnings,
     reference_scores,
-    replicates_of,
     results_of,
 )
 from policies.mse.measures import measured
@@ -42,7 +40,7 @@ from policies.mse.tuning.goal import (
     off_target,
     target_tolerance,
 )
-from policies.mse.tuning.racing import FIRST_DRAW, USUAL_ROUND, Race
+from policies.mse.tuning.racing import FIRST_DRAW, USUAL_ROUND, Race, Winner
 from policies.mse.tuning.targeting import on_target
 from policies.mse.tuning.tuned import TunedRule, Tuning
 from policies.operating.kinds import simulator_of
@@ -114,15 +112,6 @@ def tune(
     )
 
 
-class _Winner(NamedTuple):
-    point: Point
-    converged: bool = True  # the refinement
-    is_shown: bool = True  # to meet the limits, on draws other than the search's
-    misses: tuple[Miss, ...] = ()  # on those draws
-    replicates: int = 0  # of those draws
-    undecided: Point | None = None
-
-
 def _judge(search: Search, efforts: Sequence[RuleResult]) -> Judge:
     return Judge(search, {one.scenarios[0].name: one.metrics[catch_measure(search)] for one in efforts})
 
@@ -135,7 +124,7 @@ def _referee(scorer: Scorer, search: Search, efforts: Sequence[RuleResult]) -> J
     return _judge(search, efforts)
 
 
-def _winner(space: Space, scorer: Scorer, judge: Judge, referee: Judge) -> _Winner:
+def _winner(space: Space, scorer: Scorer, judge: Judge, referee: Judge) -> Winner:
     def ranks(points: Sequence[Point], task: str = f"{space.rule.title}: refining") -> list[tuple[float, float]]:
         return [judge.rank(result) for result in space.attempt(points, scorer, task)]
 
@@ -148,30 +137,22 @@ def _winner(space: Space, scorer: Scorer, judge: Judge, referee: Judge) -> _Winn
     if refine:
         best, converged = optimise.refine(list(space.axes.values()), best, ranks)
     if not (search.at_most or search.at_least):
-        return _Winner(best, converged)
+        return Winner(best, converged=converged)
     binds = judge.rank(space.tried[best])[1] > min(judge.rank(result)[1] for result in space.tried.values())
-    outcome = Race(space, scorer, referee).run(best, space.grid, refine=refine, binds=binds)
-    misses = () if outcome.is_shown else misses_of(search, outcome.result.scores)
-    replicates = len(replicates_of(outcome.result))
-    return _Winner(outcome.point, converged, outcome.is_shown, misses, replicates, outcome.undecided)
+    return Race(space, scorer, referee).run(best, space.grid, refine=refine, binds=binds)._replace(converged=converged)
 
 
-def _on_target(space: Space, scorer: Scorer, referee: Judge) -> _Winner:
+def _on_target(space: Space, scorer: Scorer, referee: Judge) -> Winner:
     search = referee.search
     found = on_target(space, scorer, referee)
-    point = min(found, key=lambda point: referee.rank(found[point]))
-    misses: tuple[Miss, ...] = ()
-    is_shown = True
-    replicates = min(USUAL_ROUND, search.most_replicates)
+    winner = Winner(min(found, key=lambda point: referee.rank(found[point])))
     if search.at_most or search.at_least:
-        outcome = Race(space, scorer, referee).run(point, list(found), refine=False)
-        point = outcome.point
-        is_shown = outcome.is_shown
-        replicates = max(replicates, len(replicates_of(outcome.result)))
-        misses = () if is_shown else misses_of(search, outcome.result.scores)
-    if abs(off_target(search, found[point].scores)) > target_tolerance(search):
-        misses += (against_target(search, found[point].scores),)
-    return _Winner(point, is_shown=is_shown and not misses, misses=misses, replicates=replicates)
+        winner = Race(space, scorer, referee).run(winner.point, list(found), refine=False)
+    misses = winner.misses
+    if abs(off_target(search, found[winner.point].scores)) > target_tolerance(search):
+        misses += (against_target(search, found[winner.point].scores),)
+    replicates = max(min(USUAL_ROUND, search.most_replicates), winner.replicates)
+    return Winner(winner.point, winner.is_shown and not misses, misses, replicates)
 
 
 def _standing(tuned: TunedRule, judge: Judge) -> tuple[bool, float, float]:
@@ -221,7 +202,7 @@ def _best_effort(scorer: Scorer, scenario: Scenario, measure: str) -> tuple[Rule
 
 
 def _report(
-    space: Space, winner: _Winner, final: RuleResult, judge: Judge, reporter: Judge, baseline_converged: bool
+    space: Space, winner: Winner, final: RuleResult, judge: Judge, reporter: Judge, baseline_converged: bool
 ) -> TunedRule:
     search = judge.search
     misses = misses_of(search, reference_scores(final))
@@ -282,7 +263,7 @@ def _about_edges(space: Space, searched: Mapping[str, float]) -> Iterator[str]:
                 yield f"The best {name}, {end:g}, is on the {side} edge of its range.{advice}"
 
 
-def _about_limits(space: Space, winner: _Winner, misses: Sequence[Miss]) -> Iterator[str]:
+def _about_limits(space: Space, winner: Winner, misses: Sequence[Miss]) -> Iterator[str]:
     for miss in misses:
         yield (
             f"It met the limit of {miss.limit:g} on {miss.measure} with room to spare on {winner.replicates:,} "

@@ -7,10 +7,10 @@ from typing import Any
 
 from policies.mse.as_today import as_today
 from policies.mse.cautions import about_rule, about_trials
-from policies.mse.histories import History, histories, history
+from policies.mse.histories import History, history
 from policies.mse.ranking import Lead, about_ranking, leads, most_catch
-from policies.mse.scoring import Scorer
-from policies.mse.trials import Paths, Trials
+from policies.mse.scoring import Scorer, blocks_of
+from policies.mse.trials import Trials
 from policies.operating.kinds import OperatingModel, simulator_of
 from policies.operating.rival import RivalModel
 from policies.operating.scenario import Scenario, reference_points
@@ -95,11 +95,6 @@ def history_of(result: RuleResult, scenario: Scenario, most: int = _PATHS) -> Hi
     return history(result.rule, scenario, result._trials, result._replicates[:most])
 
 
-def paths_of(result: RuleResult, scenario: Scenario) -> Paths:
-    """Its paths alone, with the axes (year, replicate)."""
-    return history_of(result, scenario).paths
-
-
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Result):
     """The results of `rules`, in the order given.
@@ -147,8 +142,8 @@ def path_tables(evaluation: Evaluation) -> Iterator["pandas.DataFrame"]:
     """The rows of its `paths`, a block of replicates at a time."""
     for place, result in enumerate(evaluation.rules, start=1):
         for scenario in result.scenarios:
-            for block in histories(result.rule, scenario, result._trials, result._replicates):
-                table = block.to_dataframe()
+            for block in blocks_of(scenario, result._trials, result._replicates):
+                table = history(result.rule, scenario, result._trials, block).to_dataframe()
                 table.insert(0, "scenario", scenario.name)
                 table.insert(0, "rule", place)
                 yield table
@@ -190,8 +185,7 @@ def evaluate(
             raise InputError(f"rules[{place}].{name}", "is a range. Give one number, or use `tune` to search it.")
     scenarios = checked_scenarios(scenarios)
     replicates = range(trials.replicates)
-    check_records(scenarios, rules)
-    check_reserves(scenarios, rules)
+    check_needs(scenarios, rules)
     with pool_at(scheduler) as pool:
         scorer = Scorer(trials, pool, saved, progress)
         scored = results_of(scorer, [(scenarios, rule) for rule in rules], replicates, "Simulating")
@@ -258,25 +252,19 @@ def checked_scenarios(scenarios: Scenarios) -> tuple[Scenario, ...]:
         try:
             reference_points(scenario.model)
         except InputError as error:
-            raise InputError(
-                error.key, f"in {scenario.name!r} {error.problem}" if listed[1:] else error.problem
-            ) from None
+            where = f"in {scenario.name!r} " if listed[1:] else ""
+            raise InputError(error.key, where + error.problem) from None
     return listed
 
 
-def check_reserves(scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> None:
-    """Refuse a rule that reads the density ratio where there is no reserve."""
-    bare = next((one.name for one in scenarios if not simulator_of(one.model).reserve()), None)
-    for place, rule in enumerate(rules, start=1):
-        if bare and rule.needs_reserve:
-            problem = f"reads the density ratio, and {bare!r} has no reserve. Give it one, or use another rule."
-            raise InputError(f"rules[{place}]", problem)
-
-
-def check_records(scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> None:
-    """Refuse a rule that assesses the stock where there is no past to assess it from."""
+def check_needs(scenarios: Sequence[Scenario], rules: Sequence[Rule], adds_reserve: bool = False) -> None:
+    """Refuse a rule that assesses a stock with no past, or that reads the density ratio with no reserve."""
     for place, rule in enumerate(rules, start=1):
         if rule.needs_record and not all(simulator_of(one.model).keeps_record() for one in scenarios):
-            raise InputError(
-                f"rules[{place}]", 'refits an assessment, which needs the operating model kind "two_patch".'
-            )
+            problem = 'refits an assessment, which needs the operating model kind "two_patch".'
+            raise InputError(f"rules[{place}]", problem)
+    bare = next((one.name for one in scenarios if not simulator_of(one.model).reserve()), None)
+    for place, rule in enumerate(rules, start=1):
+        if bare and rule.needs_reserve and not adds_reserve:
+            problem = f"reads the density ratio, and {bare!r} has no reserve. Give it one, or use another rule."
+            raise InputError(f"rules[{place}]", problem)

@@ -1,6 +1,5 @@
 """What happened in each replicate and year, beside that replicate's own reference points."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +61,3 @@ def history(rule: Rule, scenario: Scenario, trials: Trials, replicates: range) -
     runs = [run_trials(scenario, [rule], trials, block) for block in blocks_of(scenario, trials, replicates)]
     points = simulator_of(scenario.model).points_by_replicate(trials.seed, replicates)
     return History(replicates, Paths(*np.concatenate(runs, axis=-1)[:, :, 0]), points, low_level(trials, points))
-
-
-def histories(rule: Rule, scenario: Scenario, trials: Trials, replicates: range) -> Iterator[History]:
-    """The same a block at a time, so that any number can be written out."""
-    return (history(rule, scenario, trials, block) for block in blocks_of(scenario, trials, replicates))

@@ -8,7 +8,7 @@ import numpy as np
 from cases.render import words
 from cases.topics.rules import score_answers as scores
 from policies.mse.as_today import as_today
-from policies.mse.evaluation import RuleResult, paths_of, reference_scores, replicates_of, trials_of
+from policies.mse.evaluation import RuleResult, history_of, reference_scores, replicates_of, trials_of
 from policies.operating.scenario import Scenario, reference_points
 from sdp.core.types import Floats
 
@@ -36,8 +36,9 @@ def outlooks(result: RuleResult, today: dict[str, Scenario]) -> list[Outlook]:
     for scenario in (one for one in result.scenarios if one.name in reference_scores(result)):
         before = today[scenario.name]
         effort = reference_points(before.model).initial_effort
-        unchanged = paths_of(replace(result, rule=as_today(before, trials_of(result), replicates_of(result))), before)
-        paths = paths_of(result, scenario)
+        going_on = replace(result, rule=as_today(before, trials_of(result), replicates_of(result)))
+        unchanged = history_of(going_on, before).paths
+        paths = history_of(result, scenario).paths
         later = (np.median(path[first_year(result) - 1 :], axis=1) for path in (paths.effort, paths.catch))
         found.append(Outlook(scenario.name, effort, float(np.median(unchanged.catch[0])), *later))
     return found

@@ -15,8 +15,7 @@ from policies.mse.evaluation import (
     RuleResult,
     Rules,
     Scenarios,
-    check_records,
-    check_reserves,
+    check_needs,
     checked_scenarios,
     listed_rules,
     numbered_warnings,
@@ -168,9 +167,8 @@ def _check(scenarios: tuple[Scenario, ...], rules: Sequence[Rule], trials: Trial
         raise InputError("search", "has recruitment_cv, which only the spawning_site and offspring_size models give.")
     if all(one.robustness for one in scenarios):
         raise InputError("scenarios", "are all for robustness. Leave that key out of those that rules are tuned on.")
-    check_records(scenarios, rules)
+    check_needs(scenarios, rules, adds_reserve=search.reserve_size is not None)
     if search.reserve_size is None:
-        check_reserves(scenarios, rules)
         return
     steps = {simulator_of(one.model).reserve_step() for one in scenarios}
     if len(steps) > 1:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seaquota as sq
-from policies.mse.evaluation import paths_of
+from policies.mse.evaluation import history_of
 from tests.support.fisheries import RESERVE, SMALL, fishery, quiet
 
 CALM = sq.Noise("lognormal", 0)
@@ -82,7 +82,7 @@ def test_a_policy_meets_the_exploitable_biomass_of_a_model_with_ages():
     growth = sq.Schaefer(r=2 * points.harvest_rate_at_msy, K=2 * biomass)
     policy = sq.solve(sq.Fishery([growth], stock=biomass, discount=0.99, noise=CALM))
     (result,) = sq.evaluate(sq.Scenario(model, EXACT), policy, sq.Trials(replicates=2)).rules
-    paths = paths_of(result, result.scenarios[0])
+    paths = history_of(result, result.scenarios[0]).paths
     quotas = np.maximum(paths.exploitable[1:] - policy.escapement(2 * biomass), 0)
     assert paths.catch[1:] == pytest.approx(quotas, rel=1e-3, abs=1e-4 * biomass)
     assert result.metrics["final_catch_over_msy"] > 0.9

@@ -97,8 +97,7 @@ from policies.rules.applying import RuleAdvice
 from policies.rules.applying import apply_rule as _apply_rule
 from policies.rules.base import Range, Rule
 from policies.rules.built_in.assessment import AssessmentRule
-from policies.rules.built_in.constant_catch import ConstantCatch
-from policies.rules.built_in.constant_effort import ConstantEffort
+from policies.rules.built_in.constant import ConstantCatch, ConstantEffort
 from policies.rules.built_in.data_limited import Chr, Rb, Rfb
 from policies.rules.built_in.density_ratio import DensityRatio
 from policies.rules.built_in.hockey_stick import HockeyStick

@@ -23,7 +23,7 @@ from policies.mse.tuning.tune import tune
 from policies.mse.tuning.tuned import TunedRule, Tuning
 from policies.operating.scenario import Scenario
 from policies.rules.base import Range, Rule
-from policies.rules.built_in.constant_effort import ConstantEffort
+from policies.rules.built_in.constant import ConstantEffort
 from policies.rules.built_in.density_ratio import DensityRatio
 from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score

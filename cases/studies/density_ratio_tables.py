@@ -10,7 +10,7 @@ from policies.operating.age_space.model import AgeSpaceModel
 from policies.operating.scenario import Scenario
 from policies.operating.survey import Survey
 from policies.rules.base import Rule
-from policies.rules.built_in.constant_effort import ConstantEffort
+from policies.rules.built_in.constant import ConstantEffort
 from policies.rules.built_in.density_ratio import DensityRatio
 
 BEST_EFFORT = 11  # the thesis gives efforts as shares of this, and they are all elevenths

@@ -8,7 +8,7 @@ from policies.mse.trials import Trials
 from policies.operating.kinds import simulator_of
 from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Rule
-from policies.rules.built_in.constant_effort import ConstantEffort
+from policies.rules.built_in.constant import ConstantEffort
 from sdp.management.manager import Manager
 
 

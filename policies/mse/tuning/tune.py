@@ -45,7 +45,7 @@ from policies.mse.tuning.tuned import TunedRule, Tuning
 from policies.operating.kinds import simulator_of
 from policies.operating.scenario import Scenario, reference_points
 from policies.rules.base import Range, Rule
-from policies.rules.built_in.constant_effort import ConstantEffort
+from policies.rules.built_in.constant import ConstantEffort
 from policies.runtime import optimise
 from policies.runtime.execution import pool_at
 from policies.runtime.optimise import Point

@@ -7,7 +7,6 @@ With B the exploitable biomass, the surveys of year t are the model's own, times
 import functools
 import math
 from collections import deque
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -58,17 +57,6 @@ def assessed(status: Status, points: PointsByReplicate, error: Floats | float = 
     )
 
 
-@dataclass(frozen=True)
-class _Findings:
-    """What one year's monitoring finds, and reports after the lag."""
-
-    index: Floats | None = None
-    ratio: Floats | None = None
-    survey: Floats | None = None
-    inside: Floats | None = None
-    mean_length: Floats | None = None
-
-
 @functools.lru_cache(maxsize=16)
 def _errors(streams: RandomStreams, purpose: int, sd: float, correlation: float = 0.0) -> Floats:
     return streams.factors(purpose, sd, streams.years + 1, 1, correlation)[..., 0].astype(float)
@@ -87,7 +75,7 @@ class _Monitored(Fisheries):
         self._taken = np.tile(1 + unreported, copies) if np.ndim(unreported) else 1 + unreported
         self._year = 0
         self._first_biomass: Floats | None = None
-        self._findings = deque([_Findings()] * self._survey.lag, maxlen=self._survey.lag + 1)
+        self._findings = deque[dict[str, Any]]([{}] * self._survey.lag, maxlen=self._survey.lag + 1)
         self._assessments: deque[Assessed] = deque(maxlen=self._survey.lag + 1)
         self._distortions: list[Floats] = []  # of the surveys, and
         self._catches: list[Floats] = []  # the reported catches, for a record
@@ -111,13 +99,14 @@ class _Monitored(Fisheries):
         if survey.catch_sd:
             catch *= self._error(_CATCHES, survey.catch_sd)
         distortion = self._distortion(year.exploitable)
-        found = _Findings()
+        found: dict[str, Floats | None] = {}  # the fields of the report that follows after the lag
         if self._year % survey.every == 0:
-            index, whole, inside = (_scaled(one, distortion) for one in (data.index, data.survey, data.inside))
-            found = _Findings(index, data.ratio, whole, inside)
+            surveys = {"index": data.index, "survey": data.survey, "inside": data.inside}
+            found = {key: one * distortion for key, one in surveys.items() if one is not None}
+            found["ratio"] = data.ratio
         if self._needs.lengths:
             lengths = self._fisheries.mean_length(functools.partial(mean_length, survey.first_capture))
-            found = replace(found, mean_length=lengths * self._error(_LENGTHS, survey.length_sd))
+            found["mean_length"] = lengths * self._error(_LENGTHS, survey.length_sd)
         self._findings.append(found)
         record = self._record(data.record, catch, distortion) if data.record and self._needs.record else None
         self._year += 1
@@ -130,7 +119,7 @@ class _Monitored(Fisheries):
             lag=survey.lag,
             assessment=self._assessments[0] if self._assessments else None,
             past=self._past,
-            **vars(self._findings[0]),
+            **self._findings[0],
         )
         return year._replace(data=report)
 
@@ -163,10 +152,6 @@ class _Monitored(Fisheries):
         factors[max(len(factors) - self._survey.lag, before) :] = np.nan
         catches = np.vstack([true.catch[:before], self._catches])
         return true._replace(catch=catches, outside=true.outside * factors, inside=true.inside * factors)
-
-
-def _scaled(values: Floats | None, factor: Floats | float) -> Floats | None:
-    return None if values is None else values * factor
 
 
 def mean_length(first_capture: float, lengths: Floats, caught: Floats) -> Floats:

@@ -11,7 +11,7 @@ from policies.assessment.cohorts.advice.reference import CohortReferencePoints
 from policies.assessment.cohorts.fit import Fit
 from policies.assessment.cohorts.likelihood.equations import NONE
 from policies.assessment.fitting.estimates import Estimate
-from policies.assessment.fitting.intervals import TAILS
+from policies.assessment.fitting.intervals import median_interval
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
 
@@ -129,11 +129,10 @@ def forecast(fit: Fit, outlook: Outlook, points: CohortReferencePoints, seed: in
         by_age *= catch / max(by_age.sum(), 1e-300)
         parts = {fleet: float(by_age @ shares) for fleet, shares in fleets.items()}
         risk = float((after < points.blim).mean())
-        return CatchOption(
-            name, catch, float(by_age @ outlook.landed), parts, float(np.median(fbar)), _summary(after), risk
-        )
+        landings = float(by_age @ outlook.landed)
+        return CatchOption(name, catch, landings, parts, float(np.median(fbar)), median_interval(after), risk)
 
-    ssb = _summary(outlook.spawning(numbers, interim))
+    ssb = median_interval(outlook.spawning(numbers, interim))
     basis = "fmsy" if ssb.value >= points.btrigger else "below_trigger"
     advice = option("Advice", catch_at(points.fmsy * min(ssb.value / points.btrigger, 1)))
     none = option("No catch", 0.0)
@@ -146,7 +145,7 @@ def forecast(fit: Fit, outlook: Outlook, points: CohortReferencePoints, seed: in
             lambda catch: option("", catch).ssb.value - points.blim, 0, advice.catch, rtol=1e-4
         )
         advice = option("Advice", enough)
-    last = _last_catch(fit)
+    last = float(reported_catch(fit)[recent[-1]])
     options = (
         advice,
         option("F_MSY", catch_at(points.fmsy)),
@@ -177,11 +176,3 @@ def reported_catch(fit: Fit) -> Floats:
     weight = (np.where(np.isnan(data.catch), expected, data.catch) * data.catch_weight[:years]).sum(axis=1)
     known = (data.catch > 0).any(axis=1) | np.isin(data.years[:years], fit.equations.model.closed_years)
     return np.append(np.where(known, weight, np.nan), np.full(len(data.years) - years, np.nan))
-
-
-def _last_catch(fit: Fit) -> float:
-    return float(reported_catch(fit)[recent_years(fit)[-1]])
-
-
-def _summary(draws: Floats) -> Estimate:
-    return Estimate(*np.quantile(draws, [0.5, *TAILS]).tolist())

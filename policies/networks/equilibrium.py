@@ -114,11 +114,7 @@ def equilibrium(
     check_number("tolerance", tolerance, at_least=1e-12, at_most=1e-3)
     proposal = proposal or _NO_RESERVES
     fishing = fishing_of(coast, species, cells_of("closed", proposal.closed, coast.cells), proposal.fishing)
-    return _solved(stock_of(coast, species), fishing, species.recruits / species.natural_mortality, tolerance)
-
-
-def _solved(stock: Stock, fishing: Fishing, unit: float, tolerance: float) -> Equilibrium:
-    """The same in the kernel's terms, with the unfished density `unit`."""
+    stock = stock_of(coast, species)
     state, work, residual, steps = solve(stock, fishing, FULL_COAST, tolerance)
     if not residual <= tolerance:  # the stock's own path is slower to follow, but needs no guess to be near
         unfished = solve(stock, fishing._replace(rate=0.0), FULL_COAST, tolerance)[0]
@@ -130,8 +126,7 @@ def _solved(stock: Stock, fishing: Fishing, unit: float, tolerance: float) -> Eq
                     break
     by_cell = work.by_cell
     extinct = bool(by_cell[rows.NUMBERS].max() <= EXTINCT)
-    if extinct:
-        unit = 0.0
+    unit = 0.0 if extinct else species.recruits / species.natural_mortality  # the unfished density
     catch, poached = (unit * (by_cell[rows.LEGAL : rows.POACHED + 1] @ by_cell[rows.PRESENT])).tolist()
     abundance = unit * float(by_cell[rows.NUMBERS].sum())
     return Equilibrium(

@@ -28,6 +28,7 @@ from sdp.core.types import Floats, Progress, silent
 
 NO_FISHING = "no fishing"
 NO_RESERVES = "no reserves"
+_BASELINES = Proposal(NO_RESERVES, ()), Proposal(NO_FISHING, (), 0.0)
 VARIED = ("movement", "compensation", "fishing", "larval_spread")
 FACTORS = (0.25, 0.5, 2.0, 4.0)
 _MOST_SPECIES = 100
@@ -199,16 +200,11 @@ def checked(
     return stocks, tuple(one for one in networks if one.name != NO_RESERVES)
 
 
-def _with_baselines(proposals: Sequence[Proposal]) -> tuple[Proposal, ...]:
-    return *proposals, Proposal(NO_RESERVES, ()), Proposal(NO_FISHING, (), 0.0)
-
-
 def _outcomes(coast: Coast, species: Species, proposals: Sequence[Proposal], management: Management) -> list[Outcome]:
     fished = managed(coast, species, management)
-    every = _with_baselines(proposals)
-    before, unfished = (equilibrium(coast, fished, one) for one in every[-2:])
+    before, unfished = (equilibrium(coast, fished, one) for one in _BASELINES)
     found = []
-    for proposal in every:
+    for proposal in (*proposals, *_BASELINES):
         at = {NO_RESERVES: before, NO_FISHING: unfished}.get(proposal.name) or equilibrium(coast, fished, proposal)
         try:
             path = recovery(before, at, unfished, coast.years) if at not in (before, unfished) else None
@@ -222,7 +218,7 @@ def _variations(coast: Coast, species: Species, proposals: Sequence[Proposal], p
     found = []
     for factor in FACTORS:
         varied = _varied(species, parameter, factor)
-        for proposal in _with_baselines(proposals):
+        for proposal in (*proposals, *_BASELINES):
             at = equilibrium(coast, varied, proposal, tolerance=1e-7)
             figures = (at.abundance, at.catch) if at.converged else (None, None)
             found.append(Variation(parameter, factor, proposal.name, species.name, *figures))

@@ -1,6 +1,7 @@
-"""The same model fitted to less of the data, or under another natural mortality."""
+"""The same model fitted to less of the data."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,13 +26,6 @@ class Refit(NamedTuple):
     recruits: Floats
 
 
-def refit_of(name: str, fit: Fit | None) -> Refit:
-    """The yearly results of `fit`."""
-    if fit is None or not fit.converged:
-        return Refit(name, False, np.zeros(0), np.zeros(0), np.zeros(0))
-    return Refit(name, True, *(fit.series[key][0] for key in QUANTITIES))
-
-
 def retrospective(fit: Fit, peels: int, progress: Progress) -> Iterator[Refit]:
     """The fits without the last year, the last two, and so on, while enough data are left."""
     data = fit.equations.data
@@ -41,7 +35,7 @@ def retrospective(fit: Fit, peels: int, progress: Progress) -> Iterator[Refit]:
             earlier = peeled(data, peel)
         except InputError:
             return
-        yield refit_of(f"Catch to {earlier.last_catch_year}", _again(fit, earlier))
+        yield _refit(f"Catch to {earlier.last_catch_year}", fit, earlier)
 
 
 def mohns_rho(fit: Fit, peels: Sequence[Refit]) -> dict[str, float]:
@@ -62,16 +56,17 @@ def without_each_survey(fit: Fit, progress: Progress) -> Iterator[Refit]:
     for place, left in enumerate(data.surveys if data.surveys[1:] else ()):
         progress("Leaving out each survey", place, len(data.surveys))
         others = replace(data, surveys=[one for one in data.surveys if one is not left])
-        yield refit_of(f"Without {left.name}", _again(fit, others))
+        yield _refit(f"Without {left.name}", fit, others)
 
 
-def _again(fit: Fit, data: CohortData) -> Fit | None:
+def _refit(name: str, fit: Fit, data: CohortData) -> Refit:
     model = fit.equations.model
     kept = {
         key: [year for year in getattr(model, key) if year <= data.last_catch_year]
         for key in ("catch_multipliers", "closed_years")
     }
-    try:
-        return fitted(data, settled(replace(model, **kept), data), fit, errors=False)  # type: ignore[arg-type]
-    except InputError:
-        return None
+    with suppress(InputError):
+        again = fitted(data, settled(replace(model, **kept), data), fit, errors=False)  # type: ignore[arg-type]
+        if again.converged:
+            return Refit(name, True, *(again.series[key][0] for key in QUANTITIES))
+    return Refit(name, False, np.zeros(0), np.zeros(0), np.zeros(0))

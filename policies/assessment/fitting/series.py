@@ -44,9 +44,9 @@ def numbers(key: str, values: Any, length: int | None = None, *, gaps: bool = Fa
     return array
 
 
-def whole_numbers(key: str, values: ArrayLike, length: int | None = None) -> Indices:
+def whole_numbers(key: str, values: ArrayLike) -> Indices:
     """`values` as whole numbers of at least 0."""
-    array = numbers(key, values, length)
+    array = numbers(key, values)
     for place in np.flatnonzero(array != array.round()):
         raise InputError(f"{key}[{place + 1}]", f"must be a whole number, not {array[place]}.")
     return array.astype(np.int64)

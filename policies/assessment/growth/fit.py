@@ -84,7 +84,7 @@ class GrowthFit(Result):
     warnings: tuple[str, ...]
     _pairs: tuple[Floats, Floats] = field(repr=False)
     _year: int | None = field(default=None, repr=False)  # that of `stock`, if it is the one after the last catch
-    _data: Broods | CatchSeries | None = field(default=None, repr=False)
+    _data: Broods | CatchSeries = field(repr=False)
 
     @property
     def best(self) -> FittedGrowth:
@@ -134,7 +134,6 @@ class GrowthFit(Result):
 
 def data_of(fit: GrowthFit) -> Broods | CatchSeries:
     """What was fitted."""
-    assert fit._data is not None
     return fit._data
 
 

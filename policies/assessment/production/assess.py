@@ -59,7 +59,6 @@ class Assessment(ProductionResult):
     log_likelihood: float
     aic: float
     _fitted: Fitted = field(repr=False)
-    _fits: Floats = field(repr=False)  # the best, and then the bootstrap's
     _options: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def operating_model(self) -> TwoPatchModel:
@@ -93,7 +92,7 @@ def options_of(result: Assessment) -> dict[str, Any]:
 
 def bootstrap_count(result: Assessment) -> int:
     """How many of the bootstrap's fits converged."""
-    return len(result._fits) - 1
+    return len(result._paths["biomass"]) - 1
 
 
 def assess(
@@ -191,7 +190,6 @@ def assess(
         _findings=tuple(found),
         _paths=curves.paths(series.catch, density),
         _fitted=fitted,
-        _fits=fits,
         _options={"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels},
     )
 

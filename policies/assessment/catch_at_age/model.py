@@ -71,25 +71,15 @@ class CatchAtAgeModel:
 
     def __post_init__(self) -> None:
         check_count("max_age", self.max_age, 2, 200)
-        ages = self.max_age + 1
         if (self.growth_rate is None) == (self.weight is None):
             raise InputError("growth_rate", "or a weight for each age must be given, and not both.")
-        for key in ("maturity",) if self.weight is None else ("maturity", "weight"):
-            values = listed_numbers(key, getattr(self, key), 1000, at_least=0)
-            object.__setattr__(self, key, values)
-            if len(values) != ages and (key == "weight" or len(values) != 2):
-                pair = ", or be the ages at 50% and 95%" if key == "maturity" else ""
-                raise InputError(
-                    key, f"has {len(values)} numbers. It must have {ages}, for ages 0 to {self.max_age}{pair}."
-                )
-        for key, limits in (("natural_mortality", {"above": 0, "at_most": 10}), ("catch_weight", {"at_least": 0})):
-            given = getattr(self, key)
-            if isinstance(given, list | tuple | np.ndarray) or (key == "catch_weight" and given is not None):
-                object.__setattr__(self, key, listed_numbers(key, given, 1000, **limits))
-                if len(given) != ages:
-                    raise InputError(
-                        key, f"has {len(given)} numbers. It must have {ages}, for ages 0 to {self.max_age}."
-                    )
+        self._keep_by_age("maturity", at_least=0)
+        if self.weight is not None:
+            self._keep_by_age("weight", at_least=0)
+        if isinstance(self.natural_mortality, list | tuple | np.ndarray):
+            self._keep_by_age("natural_mortality", above=0, at_most=10)
+        if self.catch_weight is not None:
+            self._keep_by_age("catch_weight", at_least=0)
         if self.initial_harvest_rate != "estimate":
             hint = 'Or it may be "estimate".'
             check_number("initial_harvest_rate", self.initial_harvest_rate, at_least=0, below=0.9, hint=hint)
@@ -108,6 +98,14 @@ class CatchAtAgeModel:
         if self.index_sd is not None:
             check_number("index_sd", self.index_sd, at_least=1e-4, at_most=3)
         check_number("sample_weight", self.sample_weight, at_least=1e-6, at_most=1e6)
+
+    def _keep_by_age(self, key: str, **limits: float) -> None:
+        values = listed_numbers(key, getattr(self, key), 1000, **limits)
+        object.__setattr__(self, key, values)
+        ages = self.max_age + 1
+        if len(values) != ages and (key != "maturity" or len(values) != 2):
+            pair = ", or be the ages at 50% and 95%" if key == "maturity" else ""
+            raise InputError(key, f"has {len(values)} numbers. It must have {ages}, for ages 0 to {ages - 1}{pair}.")
 
 
 def oldest_mortality(model: CatchAtAgeModel) -> float:

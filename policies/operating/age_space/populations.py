@@ -1,5 +1,6 @@
 """Many age-and-space fisheries, advanced together a year at a time."""
 
+import functools
 import math
 from typing import Any, NamedTuple
 
@@ -39,6 +40,7 @@ def unfished_spawning(model: AgeSpaceModel) -> float:
     return model.recruits_per_cell * float(unfished_numbers(model).sum(axis=(1, 2)) @ model.spawning_at_age())
 
 
+@functools.lru_cache(maxsize=16)
 def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool = False) -> Biology:
     """`model` in the kernel's terms: one recruit for each cell, and a weight of 1 for the oldest fish."""
     heaviest = model.weight_at_age()[-1]

@@ -21,8 +21,6 @@ from sdp.management.observations import YearlyData
 
 _LOCAL, _GLOBAL, _CATCHABILITY, _IMPLEMENTATION, _SITES, _COUNTS = range(6)
 
-_biology_of = functools.lru_cache(maxsize=8)(biology_of)
-
 
 class Deviates(NamedTuple):
     """The random draws of some replicates. Factors have a mean of 1."""
@@ -136,7 +134,7 @@ class AgeSpaceSimulator(GridSimulator[AgeSpaceModel]):
         model = self.model
         draws = draws_for(self.model, survey, streams)
         replicate = np.tile(np.arange(len(streams.replicates)), copies)
-        biology = _biology_of(model, precision, survey.after_catch)
+        biology = biology_of(model, precision, survey.after_catch)
         populations = Populations(model, biology, start_of(model).numbers, draws.catchability, replicate)
         return _Fisheries(model, populations, draws, copies)
 

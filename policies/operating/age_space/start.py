@@ -42,41 +42,34 @@ def start_of(model: AgeSpaceModel) -> Start:
     return _start_of(AgeSpaceModel(**kept))
 
 
-class _NoiseFree:
-    """Noise-free fisheries without a reserve, one for each of `efforts`."""
+class _NoiseFree(Populations):
+    """Noise-free fisheries without a reserve that start from the same `numbers`, one for each of `efforts`."""
 
-    def __init__(self, model: AgeSpaceModel) -> None:
-        self._model = model
-        self._biology = biology_of(model, np.float64)
-        self._draws = np.ones((1, model.cell_count), dtype=np.float32), *NO_SURVEY
-
-    def restart(self, numbers: Floats, efforts: Floats) -> None:
-        everywhere = np.ones((1, self._model.cell_count))
-        self.populations = Populations(
-            self._model, self._biology, numbers, everywhere, np.zeros(len(efforts), dtype=np.int64)
-        )
+    def __init__(self, model: AgeSpaceModel, numbers: Floats, efforts: Floats) -> None:
+        everywhere = np.ones((1, model.cell_count))
+        super().__init__(model, biology_of(model, np.float64), numbers, everywhere, np.zeros(len(efforts), np.int64))
+        self._draws = everywhere.astype(np.float32), *NO_SURVEY
         self._efforts = efforts
 
     def run(self, years: int) -> Totals:
         """The totals of the last of `years` more years."""
         for _ in range(years):
-            totals = self.populations.fish(self._efforts, False, *self._draws)
+            totals = self.fish(self._efforts, False, *self._draws)
         return totals
 
 
 @functools.lru_cache(maxsize=64)
 def _start_of(model: AgeSpaceModel) -> Start:
-    fisheries = _NoiseFree(model)
     numbers = unfished_numbers(model)
     unfished = unfished_spawning(model)
     most = exhausting_effort(model)
     low, high = 1e-7 * most, most
     while high / low > 1 + _PRECISION:
         efforts = np.geomspace(low, high, LANES)
-        fisheries.restart(numbers, efforts)
+        fisheries = _NoiseFree(model, numbers, efforts)
         totals = _settle(fisheries, min(1e-4, 1e-4 * np.log(efforts[1] / low) ** 2))
         best = int(totals.catch.argmax())
-        numbers = fisheries.populations.numbers(best)
+        numbers = fisheries.numbers(best)
         low = efforts[max(best - 1, 0)]
         high = efforts[min(best + 1, LANES - 1)]
     msy = float(totals.catch[best])
@@ -88,10 +81,10 @@ def _start_of(model: AgeSpaceModel) -> Start:
     points = ReferencePoints(unfished, msy, float(efforts[best]), biomass, rate, float(efforts[best]))
     if model.depleted_by == "recruitment":
         return Start(points, numbers * share * unit / biomass)
-    effort = _initial_effort(fisheries, numbers, model.past_years, most, key, share, unit)
-    fisheries.restart(numbers, np.array([effort]))
+    effort = _initial_effort(model, numbers, unit)
+    fisheries = _NoiseFree(model, numbers, np.array([effort]))
     fisheries.run(model.past_years)
-    return Start(replace(points, initial_effort=effort), fisheries.populations.numbers(0))
+    return Start(replace(points, initial_effort=effort), fisheries.numbers(0))
 
 
 def _settle(fisheries: _NoiseFree, tolerance: float) -> Totals:
@@ -112,13 +105,14 @@ def _settle(fisheries: _NoiseFree, tolerance: float) -> Totals:
     raise NotConvergedError("The stock did not settle, so it has no MSY to report. Its steepness may be too near 0.2.")
 
 
-def _initial_effort(
-    fisheries: _NoiseFree, at_msy: Floats, years: int, most: float, key: str, share: float, unit: float
-) -> float:
-    """The constant effort that takes the stock from MSY to the spawning biomass `share` times `unit`."""
+def _initial_effort(model: AgeSpaceModel, at_msy: Floats, unit: float) -> float:
+    """The constant effort that takes the stock from MSY to its stated share of the spawning biomass `unit`."""
+    key, share = stated_start(model)
+    years = model.past_years
+    most = exhausting_effort(model)
     efforts = np.concatenate(([0.0], np.geomspace(1e-5 * most, most, LANES - 1)))
     for _ in range(5):
-        fisheries.restart(at_msy, efforts)
+        fisheries = _NoiseFree(model, at_msy, efforts)
         reached = fisheries.run(years + 1).spawning / unit
         if share < reached[-1] and share < fisheries.run(_LONGEST_PAST).spawning[-1] / unit:
             raise InputError(

@@ -122,9 +122,8 @@ class GriddedStock:
     def _check_settlement(self) -> None:
         check_choice("density_dependence", self.density_dependence, ("local", "pooled"))
         if self.settlement_centre is not None:
-            for place, count in zip(
-                checked_pair(self, "settlement_centre", "a place on the grid"), self.cells, strict=True
-            ):
+            centre = checked_pair(self, "settlement_centre", "a place on the grid")
+            for place, count in zip(centre, self.cells, strict=True):
                 check_number("settlement_centre", place, at_least=0, at_most=count + 1)
         for key in ("settlement_alongshore", "settlement_offshore"):
             for reach in checked_pair(self, key, "the reach before the centre and after it"):

@@ -70,9 +70,8 @@ class History(NamedTuple):
 
 def histories(model: AgeSpaceModel, sampling: Sampling, seed: int, replicates: range) -> Iterator[History]:
     """The history of each of `replicates`."""
-    areas = np.eye(sampling.areas)[
-        np.tile(np.arange(model.cells[0]) * sampling.areas // model.cells[0], model.cells[1])
-    ]
+    area_of_column = np.arange(model.cells[0]) * sampling.areas // model.cells[0]
+    areas = np.eye(sampling.areas)[np.tile(area_of_column, model.cells[1])]
     efforts = efforts_of(model)
     selectivity = model.selectivity_at_age()[:, None, None]
     for first in range(0, len(replicates), LANES):
@@ -140,10 +139,8 @@ def _observe(
     errors = np.exp(sampling.sd * rng.standard_normal((2, *effort.shape)) - sampling.sd**2 / 2)
     catch, survey = fish @ weights
     by_area = catch, effort * errors[FISHERY], survey * errors[SURVEY], fish.transpose(1, 2, 0, 3)
-    for (catch, effort, survey, aged), pooled in (
-        (by_area, 1),
-        ([one.sum(axis=1, keepdims=True) for one in by_area], sampling.areas),
-    ):
+    summed = [one.sum(axis=1, keepdims=True) for one in by_area]
+    for (catch, effort, survey, aged), pooled in ((by_area, 1), (summed, sampling.areas)):
         aged = aged.transpose(2, 0, 1, 3)
         totals = aged.sum(axis=-1, keepdims=True)
         shares = np.divide(aged, totals, out=np.full_like(aged, 1 / len(weights)), where=totals > 0)

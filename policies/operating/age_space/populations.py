@@ -55,14 +55,8 @@ def biology_of(model: AgeSpaceModel, precision: type, survey_after_catch: bool =
 
     seen_loss = at_mid_year * selectivity if survey_after_catch else np.zeros_like(selectivity)
     selected_weight = at_mid_year * catch_weights(model) / heaviest
-    columns = (
-        np.full_like(spawning, survival),
-        survival * selectivity,
-        at_mid_year,
-        seen_loss,
-        spawning,
-        selected_weight,
-    )
+    survivals = np.full_like(spawning, survival)
+    columns = survivals, survival * selectivity, at_mid_year, seen_loss, spawning, selected_weight
     by_age = np.pad(np.column_stack(columns), ((0, 1 + -len(spawning) % compiled.AGES_A_PASS), (0, 0)))
     by_age[model.max_age + 1, compiled.EGGS :] = by_age[model.max_age, compiled.EGGS :]  # they rejoin the plus group
 
@@ -101,16 +95,14 @@ class Populations:
         blocks = len(self._replicate) // LANES
         slots = model.cell_count * LANES
         precision = biology.by_age.dtype
-        by_slot = np.repeat(
-            np.pad(numbers.reshape(len(numbers), -1), ((0, len(biology.by_age) - len(numbers)), (0, 0))), LANES, axis=1
-        )
-
+        padded = np.pad(numbers.reshape(len(numbers), -1), ((0, len(biology.by_age) - len(numbers)), (0, 0)))
+        by_slot = np.repeat(padded, LANES, axis=1)
+        eggs = np.einsum("a,as", biology.by_age[:, compiled.EGGS], by_slot)
+        exploitable = np.einsum("a,as", biology.by_age[:, compiled.SELECTED_WEIGHT], by_slot)
         self._stock = Stock(
             aligned(by_slot, precision, (blocks, len(by_slot), slots)),
-            aligned(np.einsum("a,as", biology.by_age[:, compiled.EGGS], by_slot), precision, (blocks, slots)),
-            aligned(
-                np.einsum("a,as", biology.by_age[:, compiled.SELECTED_WEIGHT], by_slot), precision, (blocks, slots)
-            ),
+            aligned(eggs, precision, (blocks, slots)),
+            aligned(exploitable, precision, (blocks, slots)),
             aligned(0.0, precision, (blocks, slots)),
             aligned(0.0, precision, (4, slots)),
         )

@@ -80,9 +80,8 @@ def start_of(model: AtAgeModel) -> Start:
         effort = at_msy
     else:
         effort = _effort_leaving(stock, stock.spawners(numbers))
-    return Start(
-        stock, PointsByReplicate(unfished, stock.catch(steady, at_msy), at_msy, biomass, at_msy, effort), numbers
-    )
+    points = PointsByReplicate(unfished, stock.catch(steady, at_msy), at_msy, biomass, at_msy, effort)
+    return Start(stock, points, numbers)
 
 
 def _schedules(members: tuple[AtAgeModel, ...]) -> Schedules:

@@ -66,12 +66,11 @@ def layout_of(model: AtAgeModel, replicates: range, copies: int, precision: type
     unfished = spread_by_age(model, np.exp(-stock.mortality.mean(axis=1)))
     along, offshore = map(diffusion, model.cells, model.larval_spread)
     eggs = (offshore @ np.tensordot(stock.spawning.mean(axis=1), unfished, 1) @ along.T).ravel()
+    per_unfished_eggs = np.where(eggs > 1e-25 * eggs.sum(), eggs.sum() / np.maximum(eggs, 1e-300), 0)
     space = Space(
         open=is_open.astype(precision),
         settlement=(settlement_of(model).ravel() / model.cell_count).astype(precision),
-        per_unfished_eggs=np.where(eggs > 1e-25 * eggs.sum(), eggs.sum() / np.maximum(eggs, 1e-300), 0).astype(
-            precision
-        ),
+        per_unfished_eggs=per_unfished_eggs.astype(precision),
         pooled=model.density_dependence == "pooled",
         uniform=model.effort_distribution == "uniform",
         larvae=movement(model.cells, model.larval_spread, precision),

@@ -47,9 +47,8 @@ def noise_for(model: AtAgeModel, survey: Survey, streams: RandomStreams) -> Nois
     correlation = own("recruitment_autocorrelation")
     recruitment = streams.factors(_GLOBAL, own("global_recruitment_sd"), years, 1, correlation)
     if np.any(own("local_recruitment_sd")):
-        recruitment = recruitment * streams.factors(
-            _LOCAL, own("local_recruitment_sd"), years, model.cell_count, correlation
-        )
+        local = streams.factors(_LOCAL, own("local_recruitment_sd"), years, model.cell_count, correlation)
+        recruitment = recruitment * local
     recruitment = recruitment * factors_of(model.changes, "recruitment", years)[1:, None, None].astype(np.float32)
     start = start_of(model)
     surveyed = np.sum(start.schedules.surveyed * start.numbers, axis=0)
@@ -106,9 +105,8 @@ class _Fisheries(OperatingFisheries):
         if self._reserve:
             ratio = ratio_or_zero(index * (self._reserve / (1 - self._reserve)), inside)
             index += inside
-        return Year(
-            spawning, exploitable, catch, effort, rate, YearlyData(catch, effort=effort, ratio=ratio, index=index)
-        )
+        data = YearlyData(catch, effort=effort, ratio=ratio, index=index)
+        return Year(spawning, exploitable, catch, effort, rate, data)
 
     def biomass(self) -> Floats:
         is_open = self._layout.space.open

@@ -93,9 +93,8 @@ def stock_of(model: PortfolioModel) -> Stock:
 @functools.lru_cache(maxsize=4)
 def _normals(streams: int) -> Floats:
     """Each year of each stream spans all the quantiles, which takes most of the sampling error out of a mean."""
-    quantiles = scipy.special.ndtri((np.arange(_REPLICATES * MEASURED) + 0.5) / (_REPLICATES * MEASURED)).reshape(
-        _REPLICATES, MEASURED
-    )
+    count = _REPLICATES * MEASURED
+    quantiles = scipy.special.ndtri((np.arange(count) + 0.5) / count).reshape(_REPLICATES, MEASURED)
     rng = np.random.default_rng(0)
     strata = rng.permuted(np.tile(quantiles, (streams, 2, 1, 1)), axis=3).swapaxes(2, 3)
     return rng.permuted(strata.reshape(streams, BURN_IN + MEASURED, _REPLICATES), axis=2)
@@ -124,9 +123,8 @@ def fishing_for(stock: Stock, depletion: float) -> float | None:
 @functools.lru_cache(maxsize=256)
 def _calibrated(model: PortfolioModel) -> Calibration:
     searching = _seeks_noise(model)
-    stock = _with_target_mean(
-        Stock(model, model.noise_guess() if searching else stated_noise(model) or 0.0, 1.0, model.steepness)
-    )
+    noise = model.noise_guess() if searching else stated_noise(model) or 0.0
+    stock = _with_target_mean(Stock(model, noise, 1.0, model.steepness))
     for _ in range(_ROUNDS):
         last = stock
         if model.keep_steepness and (not searching or stock.noise != model.noise_guess()):
@@ -140,14 +138,8 @@ def _calibrated(model: PortfolioModel) -> Calibration:
     recruits = steady(stock, 0.0, 1.0)[RECRUITS]
     fishing = fishing_for(stock, _LOW)
     realised = None if fishing is None else _LOW * spawning_per_recruit(model) / spawning_per_recruit(model, fishing)
-    return Calibration(
-        stock.noise,
-        stock.scalar,
-        stock.steepness,
-        float(between_years(recruits).mean()),
-        float(recruits.mean()),
-        realised,
-    )
+    cv = float(between_years(recruits).mean())
+    return Calibration(stock.noise, stock.scalar, stock.steepness, cv, float(recruits.mean()), realised)
 
 
 class _OutOfReachError(InputError):
@@ -213,12 +205,10 @@ def _with_realised_steepness(stock: Stock) -> Stock:
 
     def excess(steepness: float) -> float:
         try:
-            return (
-                float(steady(_with_target_mean(replace(stock, steepness=steepness)), fishing, wanted)[RECRUITS].mean())
-                - wanted
-            )
+            tried = _with_target_mean(replace(stock, steepness=steepness))
         except _OutOfReachError:
             return 1.0
+        return float(steady(tried, fishing, wanted)[RECRUITS].mean()) - wanted
 
     found = _root(excess, stock.steepness, 0.03, 0.2001, 1.0, growth=2)
     if found is None or abs(excess(found)) > _MET:

@@ -108,9 +108,8 @@ def swept(model: PortfolioModel, rates: Sequence[float], replicates: int, seed: 
     means, catches = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
     spawning, biomass, catch, recruits, catch_cv, recruitment_cv, ever, years = means.mean(axis=-1).T
     ranked = np.sort(catches.reshape(len(fishing), -1))
-    low, high = model.recruits * ranked[:, [round(share * (ranked.shape[1] - 1)) for share in (0.05, 0.95)]].T.astype(
-        float
-    )
+    ranks = [round(share * (ranked.shape[1] - 1)) for share in (0.05, 0.95)]
+    low, high = model.recruits * ranked[:, ranks].T.astype(float)
     return Sweep(
         fishing_mortality=fishing,
         exploitation_rate=ratio_or_zero(catch, biomass),

@@ -233,13 +233,10 @@ class OffspringSizeModel(PortfolioModel):
         if isinstance(self.curve, str):
             check_choice("curve", self.curve, CURVES)
         else:
-            object.__setattr__(
-                self, "curve", listed_numbers("curve", self.curve, 200, at_least=0, at_most=LONGEST_FAST)
-            )
-            if len(self.curve) != self.max_age:
-                raise InputError(
-                    "curve", f"has {len(self.curve)} numbers. Give one for each age from 1 to {self.max_age}."
-                )
+            days = listed_numbers("curve", self.curve, 200, at_least=0, at_most=LONGEST_FAST)
+            object.__setattr__(self, "curve", days)
+            if len(days) != self.max_age:
+                raise InputError("curve", f"has {len(days)} numbers. Give one for each age from 1 to {self.max_age}.")
         check_number("starvation_width", self.starvation_width, at_least=0.01, at_most=LONGEST_FAST)
         check_number("starvation_sd", self.starvation_sd, at_least=0, at_most=LARGEST_SD)
         if self.offspring_age is not None:
@@ -269,17 +266,15 @@ class OffspringSizeModel(PortfolioModel):
 
     def recruitment_deviations(self, noise: float, normals: Floats) -> Floats:
         slope = math.log(19) / self.starvation_width  # eq. 7
-        odds = (
-            slope * noise * lognormal(normals[0], self.starvation_sd)[:, None] - slope * self.days_to_starve()[:, None]
-        )
+        factors = lognormal(normals[0], self.starvation_sd)
+        odds = slope * noise * factors[:, None] - slope * self.days_to_starve()[:, None]
         np.exp(np.clip(odds, -40, 200, out=odds), out=odds)
         return np.reciprocal(np.add(odds, 1, out=odds), out=odds)
 
     def mean_deviations(self, noise: float) -> Floats:
         normals = np.linspace(-6, 6, 601)
-        return np.average(
-            self.recruitment_deviations(noise, normals[None, None])[0], axis=1, weights=np.exp(-(normals**2) / 2)
-        )
+        deviations = self.recruitment_deviations(noise, normals[None, None])[0]
+        return np.average(deviations, axis=1, weights=np.exp(-(normals**2) / 2))
 
     def noise_guess(self) -> float:
         eggs = self.spawning_at_age()[1:] * numbers_per_recruit(self)

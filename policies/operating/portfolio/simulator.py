@@ -50,9 +50,8 @@ def at_msy(model: PortfolioModel) -> ReferencePoints:
     rates = np.geomspace(0.02 * model.natural_mortality, MOST_FISHING, 25)
     best = int(np.argmax([steady(stock, rate)[CATCH].mean() for rate in rates]))
     ends = rates[max(best - 1, 0)], rates[min(best + 1, len(rates) - 1)]
-    rate = float(
-        minimize_scalar(lambda rate: -steady(stock, rate)[CATCH].mean(), bounds=ends, options={"xatol": 1e-6}).x
-    )
+    peak = minimize_scalar(lambda rate: -steady(stock, rate)[CATCH].mean(), bounds=ends, options={"xatol": 1e-6})
+    rate = float(peak.x)
     means = steady(stock, rate).mean(axis=(1, 2)).tolist()
     unfished = model.recruits * spawning_per_recruit(model)
     if means[CATCH] < 1e-6 * spawning_per_recruit(model):
@@ -159,13 +158,8 @@ class _Fisheries(OperatingFisheries):
         rates = np.zeros(len(self._rates))
         selected = model.selectivity_at_age()[1:, None]
         mortality = model.natural_mortality
-        open_to = (
-            model.recruits
-            * self._stock.biology.areas[0]
-            * self._stock.biology.weight[:, None]
-            * selected
-            * self._numbers[0]
-        )
+        biology = self._stock.biology
+        open_to = model.recruits * biology.areas[0] * biology.weight[:, None] * selected * self._numbers[0]
         for _ in range(100):
             total = mortality + selected * rates
             mean = -np.expm1(-total) / total

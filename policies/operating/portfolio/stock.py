@@ -92,11 +92,9 @@ class Stock:
 def in_lanes(values: Floats) -> Floats:
     """`values` with copies of the last fishery, to make whole blocks of lanes."""
     spare = -values.shape[-1] % LANES
-    return (
-        np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, spare)], mode="edge")
-        if spare
-        else np.ascontiguousarray(values)
-    )
+    if not spare:
+        return np.ascontiguousarray(values)
+    return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, spare)], mode="edge")
 
 
 def between_years(values: Floats) -> Floats:

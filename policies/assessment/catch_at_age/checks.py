@@ -84,11 +84,8 @@ def fits_of(part: Part) -> tuple[list[IndexFit], list[AgeFit]]:
     for one, own in zip((*data.indices, *data.samples), map(slice, ends, ends[1:]), strict=True):
         if isinstance(one, AreaIndex):
             catchability = math.exp(logs[own][0])
-            indices.append(
-                IndexFit(
-                    one, catchability, catchability * biomass[own], (gaps - logs)[own], setting.precision[own] ** -0.5
-                )
-            )
+            sds = setting.precision[own] ** -0.5
+            indices.append(IndexFit(one, catchability, catchability * biomass[own], (gaps - logs)[own], sds))
         elif isinstance(one, AgeSamples):
             binned = np.add.reduceat(fish[own], [0, *one.ages[1:]], axis=1)
             sizes = setting.counts[own.start - count : own.stop - count].sum(axis=1)
@@ -104,9 +101,8 @@ def about_data(data: AgeData, model: CatchAtAgeModel, parts: Sequence[Part]) -> 
         text = f"The stock is taken to be unfished before {data.first_year}, whose catch is already large."
         remedy = 'add those catches, however roughly known, or set initial_harvest_rate = "estimate"'
         yield Finding("late_start", f"{text} If fishing began earlier, the estimates are biased: {remedy}.")
-    closed = [
-        area for area, own in zip(data.areas, data.catch[-3:].T, strict=True) if total[-3:].any() and not own.any()
-    ]
+    recent = data.catch[-3:].sum(axis=0)
+    closed = [area for area, own in zip(data.areas, recent, strict=True) if recent.any() and not own]
     if closed and model.configuration == "single":
         text = f"{some(closed)} is closed, and the catch rate does not see the fish there. A pooled assessment"
         yield Finding("reserve_pooled", f'{text} then tends to be too low, by as much as half. Use "multi_area".')
@@ -114,24 +110,21 @@ def about_data(data: AgeData, model: CatchAtAgeModel, parts: Sequence[Part]) -> 
         text = "Separate assessments hold only if no fish move between the areas. With movement and a reserve"
         yield Finding("separate", f'{text} they tend to be far too high. Compare with "multi_area".')
     seen = {one.area for one in data.indices if one.source != FISHERY and one.years.max() > data.last_year - 10}
-    unseen = [area for area in closed if area not in seen]
-    if unseen:
+    if unseen := [area for area in closed if area not in seen]:
+        text = f"No recent survey covers {some(unseen)}, so its biomass rests on the model alone."
+        yield Finding("reserve_unseen", text)
+    first = parts[0][0]
+    for source in (source for source in first.data.sources if source not in first.aged):
         yield Finding(
-            "reserve_unseen", f"No recent survey covers {some(unseen)}, so its biomass rests on the model alone."
+            "selectivity", f"The {source} has no ages, so it is given the selectivity of the {first.aged[0]}."
         )
-    for problem, _ in parts[:1]:
-        for source in (source for source in problem.data.sources if source not in problem.aged):
-            yield Finding(
-                "selectivity", f"The {source} has no ages, so it is given the selectivity of the {problem.aged[0]}."
-            )
     if several and model.configuration == "single":
         years = {(one.source, year) for one in data.indices for year in one.years.tolist()}
         aged = {(one.source, year) for one in data.samples for year in one.years.tolist()}
-        pooled = parts[0][0].data
-        if lost := len(years) + len(aged) - sum(len(one.years) for one in (*pooled.indices, *pooled.samples)):
-            yield Finding(
-                "not_pooled", f"{lost} yearly indices or samples lack some area, and are left out of the pool."
-            )
+        kept = sum(len(one.years) for one in (*first.data.indices, *first.data.samples))
+        if lost := len(years) + len(aged) - kept:
+            text = f"{lost} yearly indices or samples lack some area, and are left out of the pool."
+            yield Finding("not_pooled", text)
 
 
 def about_fit(
@@ -154,19 +147,12 @@ def about_fit(
             )
             yield Finding("harvest_rate", f"{text} of the selected fish. The catch alone then holds the stock up.")
     for one in indices:
-        if len(one.residuals) >= _ENOUGH and misfit([one]) > _WORST_MISFIT:
-            text = (
-                f"The {one.series.source} index in {one.series.area} strays {misfit([one]):.1f} times as far as "
-                "its errors allow,"
-            )
-            yield Finding(
-                "index_misfit", f"{text} so the intervals are too narrow. Try index_sd = {one.residuals.std():.2g}."
-            )
-    if sum(len(one.sizes) for one in ages) >= _ENOUGH and misfit(ages) > _WORST_MISFIT:
-        text = (
-            f"Mean ages stray {misfit(ages):.1f} times as far as the sample sizes allow, so the intervals are "
-            "too narrow."
-        )
-        yield Finding("age_misfit", f"{text} Try sample_weight = {model.sample_weight / misfit(ages) ** 2:.2g}.")
+        if len(one.residuals) >= _ENOUGH and (ratio := misfit([one])) > _WORST_MISFIT:
+            text = f"The {one.series.source} index in {one.series.area} strays {ratio:.1f} times as far as its errors"
+            remedy = f"Try index_sd = {one.residuals.std():.2g}."
+            yield Finding("index_misfit", f"{text} allow, so the intervals are too narrow. {remedy}")
+    if sum(len(one.sizes) for one in ages) >= _ENOUGH and (ratio := misfit(ages)) > _WORST_MISFIT:
+        text = f"Mean ages stray {ratio:.1f} times as far as the sample sizes allow, so the intervals are too narrow."
+        yield Finding("age_misfit", f"{text} Try sample_weight = {model.sample_weight / ratio**2:.2g}.")
     if loose := [f"{one.origin} to {one.destination}" for one in rates if not one.determined]:
         yield Finding("movement", f"The data do not determine the movement from {some(loose)}.")

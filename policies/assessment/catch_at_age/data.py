@@ -247,11 +247,8 @@ def _complete(data: AgeData, listed: Sequence[Any], source: str) -> Iterator[tup
     own = [one for one in listed if one.source == source]
     for year in sorted({year for one in own for year in one.years.tolist()}):
         found = {one.area: (one, one.years.tolist().index(year)) for one in own if year in one.years}
-        wanted = (
-            [area for area in data.areas if _catch(data, year, area)]
-            if source == FISHERY
-            else [one.area for one in own]
-        )
+        fished = [area for area in data.areas if _catch(data, year, area)]
+        wanted = fished if source == FISHERY else [one.area for one in own]
         if wanted and set(wanted) <= found.keys():
             yield year, [found[area] for area in wanted]
 

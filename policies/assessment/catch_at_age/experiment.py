@@ -108,9 +108,8 @@ def run_experiment(
     tasks = [(*job, seed, block) for job in dict.fromkeys(same.values()) for block in blocks]
     found: dict[tuple[Trial, int], list[Floats]] = {job: [] for job in same.values()}
     with pool_at(scheduler) as pool, one_blas_thread():
-        for done, (task, errors) in enumerate(
-            zip(tasks, resumed_map(pool, saved, _SAVED_AS, _errors, tasks), strict=True), start=1
-        ):
+        results = resumed_map(pool, saved, _SAVED_AS, _errors, tasks)
+        for done, (task, errors) in enumerate(zip(tasks, results, strict=True), start=1):
             found[task[:2]].append(errors.reshape(-1, len(CONFIGURATIONS)))
             progress("Fitting", done, len(tasks))
     return [

@@ -166,9 +166,8 @@ def assess(
         text = "The fit did not converge. That is usual where the data ask for a small, very fast stock on the edge of"
         found.insert(0, Finding("not_converged", f"{text} collapse. Try a lower bound on r, or fewer unknowns.", True))
     with_reserve = msy_outside(fitted) if model.reserve_size else None
-    steady = (
-        usual_catches(float(series.catch[-1]), with_reserve or estimates["msy"].value) if catches is None else catches
-    )
+    if catches is None:
+        catches = usual_catches(float(series.catch[-1]), with_reserve or estimates["msy"].value)
     count = len(problem.logs) - problem.spare + len(fitted.variance)
     return Assessment(
         series=series,
@@ -182,7 +181,7 @@ def assess(
         indices=tuple(_index_fits(series, model, fitted, density[0])),
         projections=tuple(
             project(curves, density[:, -1], float(catch), series.last_year + 1, years)
-            for catch in (steady if converged else ())
+            for catch in (catches if converged else ())
         ),
         retrospective=retrospective,
         mohn_rho=rho,

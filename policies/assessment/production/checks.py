@@ -132,9 +132,8 @@ def _about_indices(series: CatchSeries, fitted: Fitted) -> Iterator[Finding]:
         text = f"Only {len(problem.logs)} index values stand behind {len(problem.logs) - problem.spare} estimates."
         yield Finding("few_data", text)
     for one, own in zip(series.indices, index_places(series), strict=True):
-        observed, expected = (
-            values - values.mean() for values in (problem.logs[own], (problem.logs - fitted.residual)[own])
-        )
+        logs = problem.logs[own]
+        observed, expected = (values - values.mean() for values in (logs, logs - fitted.residual[own]))
         if len(observed) >= 5 and observed @ expected < -0.3 * np.linalg.norm(observed) * np.linalg.norm(expected):
             yield Finding("conflict", f"{one.name} runs against the fitted biomass. Check the answer without it.")
     if fitted.correlation > _AUTOCORRELATED:

@@ -89,9 +89,8 @@ def fit_counts(count: Floats, matrix: Floats, offset: Floats) -> CountFit:
 
 def first_effects(count: Floats, matrix: Floats, offset: Floats) -> Floats:
     """Effects to start from: least squares on the logs, once each haul is drawn halfway to the mean."""
-    return np.asarray(
-        np.linalg.solve(matrix.T @ matrix, matrix.T @ (np.log((count + count.mean()) / 2) - offset)), float
-    )
+    logs = np.log((count + count.mean()) / 2) - offset
+    return np.asarray(np.linalg.solve(matrix.T @ matrix, matrix.T @ logs), float)
 
 
 def best_effects(model: Any, start: Floats, misfit: Callable[[Floats], float]) -> Floats:

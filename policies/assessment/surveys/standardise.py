@@ -189,9 +189,8 @@ def _fit(
     factors |= {} if hauls.site is None else {"site": (numbered(hauls.site[rows])[0], region)}
     factors |= {} if hauls.month is None else {"month": (numbered(hauls.month[rows])[0], nowhere)}
     effort = np.ones(len(rows)) if hauls.effort is None else hauls.effort[rows]
-    covariates = {key: values[rows] for key, values in hauls.covariates.items()} | (
-        {"effort": effort} if as_covariate else {}
-    )
+    covariates = {key: values[rows] for key, values in hauls.covariates.items()}
+    covariates |= {"effort": effort} if as_covariate else {}
     offset = np.log(np.full_like(effort, effort.mean()) if as_covariate else effort)
     matrix = design(level, factors, covariates)
     if len(rows) <= matrix.shape[1]:

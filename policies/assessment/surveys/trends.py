@@ -104,9 +104,8 @@ def with_raw_mean(series: Sequence[IndexSeries], since: int | None) -> Iterator[
     """Each index against its raw mean: in all years, and before and from the year `since`."""
     periods = [(0, math.inf)] + ([] if since is None else [(0, since), (since, math.inf)])
     for one, (first, end) in itertools.product(series, periods):
-        yield from _agreement(
-            one, "raw mean", {own.year: math.log(own.raw) for own in one.years if first <= own.year < end}
-        )
+        logs = {own.year: math.log(own.raw) for own in one.years if first <= own.year < end}
+        yield from _agreement(one, "raw mean", logs)
 
 
 def between_gears(series: Sequence[IndexSeries]) -> Iterator[Agreement]:

@@ -78,7 +78,7 @@ def main() -> None:
     headings = ["Record", "SciPy (ms)", "seaquota (ms)", "Ratio", "Better, worse", "With 54 starts (ms)"]
     show_table(headings, itertools.starmap(compare, itertools.product((25, 50), FISHING)))
     seconds, result = timed(partial(production_models.run, silent, replicates=2 if QUICK else 200), 1)
-    count = result.replicates * (len(result.errors) + len(result.shorter))
+    count = result.replicates * (len(result.errors) + len(result.further))
     show_table(["Run", "Fits", "Time (s)"], [["`reproduce production-models`", f"{count:,}", seconds]])
 
 

@@ -1,7 +1,9 @@
 """``seaquota reproduce``."""
 
 import importlib
+import inspect
 from contextlib import nullcontext
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
@@ -46,12 +48,11 @@ def reproduce(
         sensitivity: For catch-at-age, add the thesis's sensitivity runs.
     """
 
-    from cases.studies.common import Told
-
     module = importlib.import_module(f"cases.studies.{study.replace('-', '_')}")
     notes = list[str]()
-    names = [f"{study}-{name}" for name in module.FIGURES]
-    outputs = Outputs(exports, names)
+    drawings = {f"{study}-{name}": draw for name, draw in module.FIGURES.items()}
+    outputs = Outputs(exports, drawings)
+    taken = inspect.signature(module.run).parameters
     options: dict[str, Any] = {
         "replicates": replicates,
         "seed": seed,
@@ -60,25 +61,24 @@ def reproduce(
     }
     options |= {flag: amounts(flag, text) for flag, text in (("size", size), ("migration", migration), ("sd", sd))}
     given = {key: value for key, value in options.items() if value is not None}
-    resumes = "saved" in module.OPTIONS
-    idle = [f"--{key}" for key in given if key not in module.OPTIONS]
-    if checkpoint and not resumes:
+    idle = [f"--{key}" for key in given if key not in taken]
+    if checkpoint and "saved" not in taken:
         idle.append("--checkpoint")
     if idle:
         notes.append(f"{study} has no use for {words.listed(idle)}, which had no effect.")
     with (
         shared.answering(study, *options, notes=notes) as progress,
-        shared.resuming(study, checkpoint) if resumes else nullcontext() as saved,
+        shared.resuming(study, checkpoint) if "saved" in taken else nullcontext() as saved,
     ):
         given["saved"] = saved
-        result = module.run(progress, **{key: given[key] for key in module.OPTIONS if key in given})
+        result = module.run(progress, **{key: given[key] for key in taken if key in given})
 
-    said: Told = result.told()
+    said: tuple[str, Any, str] = result.told()
     told = Answer(
         *said,
         fields={"converged": result.converged, "warnings": ()},
         rows=lambda: pandas.DataFrame(result.rows()),
-        figures=dict(zip(names, result.figures(), strict=True)),
+        figures={name: partial(draw, result) for name, draw in drawings.items()},
         details=lambda: {"study": study, "rows": result.rows(), **getattr(result, "more", dict)()},
         sources="" if outputs.exports.figures else "Add --figures FOLDER to draw the figures.",
     )

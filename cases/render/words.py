@@ -75,12 +75,6 @@ def listed(items: Iterable[str], joint: str = "and") -> str:
     return f"{', '.join(first)} {joint} {last}" if first else last
 
 
-def beside(published: float | None, computed: float | None) -> str:
-    """A published figure, if there is one, and then ours."""
-    theirs, ours = ("" if value is None else fixed(value, 1) for value in (published, computed))
-    return f"{theirs} {ours or 'none':>6}".strip()
-
-
 def in_sentence(name: str) -> str:
     """A title as it stands within a sentence: with a small first letter, unless it begins with an acronym."""
     return name if name[:2].isupper() else name[:1].lower() + name[1:]

@@ -1,5 +1,5 @@
 """The published studies that ``seaquota reproduce`` repeats, one to a module.
 
-Each module has `FIGURES`, the names of its figures; `OPTIONS`, the names of the options that its `run` takes; and
-`run`, which returns a `Reproduction` with `rows`, `show`, `figures` and `converged`.
+Each module has `run`, whose keywords are the study's options; the `Reproduction` that it returns, with `rows`, `told`
+and `converged`; and `FIGURES`, the ways to draw that, by name.
 """

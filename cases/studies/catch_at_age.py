@@ -2,9 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from cases.render import words
 from cases.render.drawing_types import Figure
 from cases.render.figures import legend, new_figure, styled
 from cases.render.layout import Block, Listing
-from cases.studies.common import MEASURES, Row, Told, as_rows, draw_spread, error_table
+from cases.studies.common import MEASURES, Experiment, Row, Told, as_rows, draw_spread, error_table
 from policies.assessment.catch_at_age.experiment import (
     ASSESSED,
     MOVEMENTS,
@@ -27,35 +26,28 @@ from policies.assessment.catch_at_age.model import CONFIGURATIONS
 from policies.runtime.resuming import Saved
 from sdp.core.types import Progress
 
-FIGURES = ("errors",)
-OPTIONS = ("replicates", "seed", "sensitivity", "scheduler", "saved")
 _NAMES = dict(zip(CONFIGURATIONS, ("Single", "Separate", "Multi-area"), strict=True))
 # Tables 1 and 2, by reserve, configuration and movement: MARE as a fraction and MRE in percent, in years 81, 66 and 51.
-_TABLES = dict(
-    zip(
-        itertools.product((False, True), CONFIGURATIONS, MOVEMENTS),
-        (
-            (0.106, -1.203, 0.092, 0.674, 0.115, -0.723),
-            (0.101, -0.974, 0.097, 0.511, 0.112, -0.051),
-            (0.136, -7.440, 0.107, -5.813, 0.140, -9.306),
-            (0.122, -3.101, 0.104, -0.254, 0.112, -0.770),
-            (0.122, -0.386, 0.109, 0.597, 0.117, -0.533),
-            (0.092, -5.158, 0.126, -6.041, 0.062, -4.309),
-            (0.097, -0.734, 0.090, 0.769, 0.109, -0.916),
-            (0.095, 0.069, 0.095, 1.051, 0.109, -0.681),
-            (0.096, 3.179, 0.096, 4.347, 0.110, 0.462),
-            (0.231, -22.133, 0.277, -27.571, 0.116, -1.833),
-            (0.528, -52.781, 0.518, -51.780, 0.117, -0.666),
-            (0.149, -11.414, 0.141, -11.875, 0.140, -8.764),
-            (0.440, 43.988, 0.301, 29.522, 0.116, -0.747),
-            (0.140, 3.228, 0.143, 3.427, 0.119, -0.231),
-            (0.567, 56.664, 0.336, 32.425, 0.065, -4.313),
-            (0.117, 4.577, 0.106, 3.839, 0.108, 0.246),
-            (0.114, -9.421, 0.092, -7.748, 0.108, 0.404),
-            (0.128, 11.574, 0.159, 14.515, 0.110, 1.095),
-        ),
-        strict=True,
-    )
+_CASES = [*itertools.product((False, True), CONFIGURATIONS, MOVEMENTS)]
+_TABLES = (
+    (0.106, -1.203, 0.092, 0.674, 0.115, -0.723),
+    (0.101, -0.974, 0.097, 0.511, 0.112, -0.051),
+    (0.136, -7.440, 0.107, -5.813, 0.140, -9.306),
+    (0.122, -3.101, 0.104, -0.254, 0.112, -0.770),
+    (0.122, -0.386, 0.109, 0.597, 0.117, -0.533),
+    (0.092, -5.158, 0.126, -6.041, 0.062, -4.309),
+    (0.097, -0.734, 0.090, 0.769, 0.109, -0.916),
+    (0.095, 0.069, 0.095, 1.051, 0.109, -0.681),
+    (0.096, 3.179, 0.096, 4.347, 0.110, 0.462),
+    (0.231, -22.133, 0.277, -27.571, 0.116, -1.833),
+    (0.528, -52.781, 0.518, -51.780, 0.117, -0.666),
+    (0.149, -11.414, 0.141, -11.875, 0.140, -8.764),
+    (0.440, 43.988, 0.301, 29.522, 0.116, -0.747),
+    (0.140, 3.228, 0.143, 3.427, 0.119, -0.231),
+    (0.567, 56.664, 0.336, 32.425, 0.065, -4.313),
+    (0.117, 4.577, 0.106, 3.839, 0.108, 0.246),
+    (0.114, -9.421, 0.092, -7.748, 0.108, 0.404),
+    (0.128, 11.574, 0.159, 14.515, 0.110, 1.095),
 )
 _SENSITIVITIES: dict[str, dict[str, Any]] = {
     "sample size 1": {"sample_size": 1.0},
@@ -73,7 +65,8 @@ def _published(one: Errors, measure: str) -> float | None:
     if trial != Trial(movement=trial.movement, reserve=trial.reserve):
         quoted = (measure, one.configuration, trial.movement, one.year) == ("mre", "separate", "diffusion", 81)
         return _IN_THE_TEXT.get(_run(trial)) if quoted else None
-    mare, mre = _TABLES[trial.reserve, one.configuration, trial.movement][2 * ASSESSED[::-1].index(one.year) :][:2]
+    row = _TABLES[_CASES.index((trial.reserve, one.configuration, trial.movement))]
+    mare, mre = row[2 * ASSESSED[::-1].index(one.year) :][:2]
     return mre if measure == "mre" else round(100 * mare, 1)
 
 
@@ -93,24 +86,10 @@ def _rows(errors: Iterable[Errors]) -> Iterator[Row]:
 
 
 @dataclass(frozen=True)
-class Reproduction:
+class Reproduction(Experiment[Errors]):
     """The errors of the base case, of the sensitivity runs, and without noise under other `readings`."""
 
-    errors: list[Errors]
-    sensitivity: list[Errors]
     readings: dict[str, list[list[float]]]  # [movement][configuration]
-    replicates: int
-    seed: int
-
-    @property
-    def failed(self) -> int:
-        """How many fits did not converge. They are counted, and left out of the errors."""
-        return sum(one.failed for one in (*self.errors, *self.sensitivity))
-
-    @property
-    def converged(self) -> bool:
-        """Whether every error rests on some fit that did. The fits that failed beside those are part of the result."""
-        return all(len(one.of_fits) for one in (*self.errors, *self.sensitivity))
 
     def rows(self) -> list[Row]:
         """Each figure of Tables 1 and 2 beside ours."""
@@ -143,7 +122,7 @@ class Reproduction:
         )
         readings = as_rows(("reading", "movement", "configuration", "error"), errors)
         counts = {"failed": self.failed, "replicates": self.replicates, "seed": self.seed}
-        return {"min_max": self.min_max(), "sensitivity": [*_rows(self.sensitivity)], "readings": readings, **counts}
+        return {"min_max": self.min_max(), "sensitivity": [*_rows(self.further)], "readings": readings, **counts}
 
     def told(self) -> Told:
         """The comparison."""
@@ -154,42 +133,6 @@ class Reproduction:
             f"Thirty years after a reserve closes, the {safest} assessment is the safest. "
             f"The median absolute error in spawning biomass, under the worst movement, is: {words.listed(worst)}."
         )
-        blocks = list[Block]()
-        blocks.append("Errors are in percent. Where there are two, the published one is first.")
-        for reserve, measure in itertools.product((True, False), MEASURES):
-            own = [one for one in self.errors if one.trial.reserve == reserve]
-            title = f"{'With' if reserve else 'Without'} the reserve: {MEASURES[measure]}"
-            blocks.append(_block(own, measure, title, "Year"))
-        rows = [
-            [
-                "With" if one["reserve"] else "Without",
-                str(one["year"]),
-                _NAMES[one["published"]],
-                _NAMES[one["computed"]],
-            ]
-            + [f"{figure:.1f}" for figure in one["worst_mare"].values()]
-            for one in choices
-        ]
-        blocks.append(
-            Listing(
-                ["Reserve", "Year", "Published", "Ours", *_NAMES.values()],
-                rows,
-                "The min-max choice, and our worst MAREs",
-                4,
-            )
-        )
-        if self.sensitivity:
-            for measure in MEASURES:
-                blocks.append(_block(self.sensitivity, measure, f"Sensitivity runs, year 81: {measure.upper()}", "Run"))
-        rows = [
-            [movement, name, *(words.fixed(error, 1) for error in own[place])]
-            for place, movement in enumerate(MOVEMENTS)
-            for name, own in self.readings.items()
-        ]
-        if rows:
-            blocks.append(
-                Listing(["Movement", "Reading", *_NAMES.values()], rows, "Without noise, year 81, with the reserve", 2)
-            )
         footing = (
             f"Simulated: {self.replicates:,} replicates from seed {self.seed}; the thesis had 300. "
             f"{self.failed:,} assessments failed, and are left out. Each is given the true steepness, and in the base "
@@ -198,11 +141,29 @@ class Reproduction:
         )
         if not self.readings:
             footing += " --sensitivity adds its other runs, and shows how far other readings move the errors."
-        return lead, blocks, footing
+        return lead, [*self._blocks(choices)], footing
 
-    def figures(self) -> list[Callable[[], "Figure"]]:
-        """A way to draw each of `FIGURES`."""
-        return [partial(_plot_errors, self.errors)]
+    def _blocks(self, choices: list[Row]) -> Iterator[Block]:
+        yield "Errors are in percent. Where there are two, the published one is first."
+        for reserve, measure in itertools.product((True, False), MEASURES):
+            own = [one for one in self.errors if one.trial.reserve == reserve]
+            yield _block(own, measure, f"{'With' if reserve else 'Without'} the reserve: {MEASURES[measure]}", "Year")
+        rows = [
+            ["With" if one["reserve"] else "Without", str(one["year"])]
+            + [_NAMES[one[key]] for key in ("published", "computed")]
+            + [f"{figure:.1f}" for figure in one["worst_mare"].values()]
+            for one in choices
+        ]
+        headings = ["Reserve", "Year", "Published", "Ours", *_NAMES.values()]
+        yield Listing(headings, rows, "The min-max choice, and our worst MAREs", 4)
+        for measure in MEASURES:
+            yield _block(self.further, measure, f"Sensitivity runs, year 81: {measure.upper()}", "Run")
+        rows = [
+            [movement, name, *(words.fixed(error, 1) for error in own[place])]
+            for place, movement in enumerate(MOVEMENTS)
+            for name, own in self.readings.items()
+        ]
+        yield Listing(["Movement", "Reading", *_NAMES.values()], rows, "Without noise, year 81, with the reserve", 2)
 
 
 def _block(errors: list[Errors], measure: str, title: str, heading: str) -> Listing:
@@ -219,12 +180,12 @@ def _block(errors: list[Errors], measure: str, title: str, heading: str) -> List
 
 
 @styled
-def _plot_errors(errors: list[Errors]) -> "Figure":
+def _plot_errors(result: Reproduction) -> "Figure":
     figure, grid = new_figure(2, len(MOVEMENTS), (3.1, 2.7), sharex=True, sharey="row")
     for axes, (reserve, movement) in zip(grid.ravel(), itertools.product((True, False), MOVEMENTS), strict=True):
         trial = Trial(movement=movement, reserve=reserve)
         for place, name in enumerate(CONFIGURATIONS):
-            own = [one for one in errors if (one.trial, one.configuration) == (trial, name)]
+            own = [one for one in result.errors if (one.trial, one.configuration) == (trial, name)]
             quantiles = [np.percentile(one.of_fits if len(one.of_fits) else np.nan, [5, 50, 95]) for one in own]
             across = np.array(ASSESSED) + 3 * (place - 1)
             draw_spread(axes, across, quantiles, place, _NAMES[name])
@@ -238,6 +199,9 @@ def _plot_errors(errors: list[Errors]) -> "Figure":
     figure.suptitle("Simulated errors: the median and the middle 90%. Rings are the published medians")
     legend(grid[0, 0], below=True)
     return figure
+
+
+FIGURES = {"errors": _plot_errors}
 
 
 def run(
@@ -256,4 +220,4 @@ def run(
     found = run_experiment(jobs, replicates, seed, scheduler, saved, progress)
     count = 3 * len(base) * len(ASSESSED)
     readings = {name: [noise_free(movement, name) for movement in MOVEMENTS] for name in READINGS if sensitivity}
-    return Reproduction(found[:count], found[count:], readings, replicates, seed)
+    return Reproduction(found[:count], found[count:], replicates, seed, readings)

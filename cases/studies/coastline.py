@@ -2,9 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -12,16 +11,13 @@ import numpy as np
 from cases.render import words
 from cases.render.drawing_types import Figure
 from cases.render.figures import legend, line_style, new_figure, styled
-from cases.render.layout import Block, Listing
+from cases.render.layout import Listing
 from cases.studies.common import Row, Told, as_rows
 from cases.topics.networks.figures import plot_coast, shade
 from policies.networks.coast import PRESETS, Coast, Proposal, Species
 from policies.networks.equilibrium import Equilibrium, equilibrium
 from policies.networks.screening import MANAGEMENTS, NO_FISHING, Screening, measures_of, screen_networks
 from sdp.core.types import Progress
-
-FIGURES = ("abundance", "fecundity")
-OPTIONS = ("scheduler",)
 
 # Like the paper's three: 15% to 19% closed, mostly in reserves of 3 to 6 cells.
 LAYOUTS = (
@@ -119,19 +115,13 @@ class Reproduction:
             f"On three made-up layouts, good management outside adds {min(effect):.0f} to {max(effect):.0f} points "
             f"of the unfished stock, and the choice of layout at most {max(spread):.0f}."
         )
-        blocks = list[Block]()
+        blocks = []
         for finding, title in _FINDINGS.items():
             own = [row for row in rows if row["finding"] == finding]
             measures, names = (dict.fromkeys(row[key] for row in own) for key in ("measure", "species"))
             cells = [[name, *(_cell(row) for row in own if row["species"] == name)] for name in names]
             blocks.append(Listing(["", *(_MEASURES[key] for key in measures)], cells, f"The paper: {title}", names=1))
-        blocks.append("These published figures cannot be checked:")
-        blocks += UNCHECKED
-        return lead, blocks, ""
-
-    def figures(self) -> list[Callable[[], "Figure"]]:
-        """A way to draw each of `FIGURES`."""
-        return [partial(plot_coast, self.screening, _SHOWN.name), partial(_plot_fecundity, self.fecundity)]
+        return lead, [*blocks, "These published figures cannot be checked:", *UNCHECKED], ""
 
 
 def _inside(finding: str, name: str, shares: Any) -> Iterator[tuple[Any, ...]]:
@@ -146,16 +136,19 @@ def _cell(row: Row) -> str:
 
 
 @styled
-def _plot_fecundity(found: dict[tuple[float, str], Equilibrium]) -> "Figure":
+def _plot_fecundity(result: Reproduction) -> "Figure":
     figure, ((axes,),) = new_figure(1, 1, (7.5, 3.4))
     shade(axes, _SHOWN.closed)
-    for (rate, method), one in found.items():
+    for (rate, method), one in result.fecundity.items():
         look = line_style(_RATES.index(rate)) | {"linestyle": "-" if method == "age" else "--"}
         axes.plot(np.arange(1, len(one.numbers) + 1), 100 * one.fecundity, label=f"F = {rate}, by {method}", **look)
     axes.set(xlabel="Along the coast (cells)", ylabel="Mean fecundity (% of unfished)", ylim=(0, 100))
     axes.set_title("A widow rockfish under a made-up layout. Reserves are shaded")
     legend(axes, below=True)
     return figure
+
+
+FIGURES = {"abundance": lambda result: plot_coast(result.screening, _SHOWN.name), "fecundity": _plot_fecundity}
 
 
 def run(progress: Progress, *, scheduler: str | None = None) -> Reproduction:

@@ -1,7 +1,8 @@
 """What the studies share: their rows, and the tables and figures of two experiments that each try three estimators."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -14,6 +15,29 @@ Told = tuple[str, Sequence[Block], str]
 """The lead, the blocks and the footing of a study's answer."""
 
 MEASURES = {"mre": "median relative error", "mare": "median absolute relative error"}
+
+
+_Errors = TypeVar("_Errors", bound=Any)
+
+
+@dataclass(frozen=True)
+class Experiment(Generic[_Errors]):
+    """The `errors` of the estimators in the published tables, and in the `further` runs."""
+
+    errors: list[_Errors]
+    further: list[_Errors]
+    replicates: int
+    seed: int
+
+    @property
+    def failed(self) -> int:
+        """How many fits did not converge. They are counted, and left out of the errors."""
+        return sum(one.failed for one in (*self.errors, *self.further))
+
+    @property
+    def converged(self) -> bool:
+        """Whether every error rests on some fit that did. The fits that failed beside those are part of the result."""
+        return all(len(one.of_fits) for one in (*self.errors, *self.further))
 
 
 def as_rows(keys: Sequence[str], values: Iterable[Sequence[Any]]) -> list[Row]:
@@ -34,7 +58,8 @@ def error_table(
 
 def _cell(row: Row) -> str:
     mark = "!" if row.get("matches") is False else ""
-    return mark + words.beside(row["published"], row["computed"])
+    theirs, ours = ("" if row[key] is None else words.fixed(row[key], 1) for key in ("published", "computed"))
+    return mark + f"{theirs} {ours or 'none':>6}".strip()
 
 
 def draw_spread(axes: Any, across: ArrayLike, quantiles: Any, place: int, name: str) -> None:

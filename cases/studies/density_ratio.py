@@ -5,12 +5,10 @@ that the thesis found, and our own optima are shown beside the thesis's with the
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from cases.render.drawing_types import Figure
 from cases.render.layout import Block, Listing
 from cases.studies.common import Row, Told
 from cases.studies.density_ratio_tables import BEST_EFFORT, MAX_MIN, OTHER_SCENARIOS, TABLES, Published
@@ -29,8 +27,10 @@ from policies.runtime.execution import pool_at
 from policies.runtime.resuming import Saved, Score
 from sdp.core.types import Progress
 
-FIGURES = ("profiles", "surfaces")
-OPTIONS = ("replicates", "seed", "scheduler", "saved")
+FIGURES = {
+    "profiles": lambda result: plot_profiles(result.base_case),
+    "surfaces": lambda result: plot_surfaces(result.base_case),
+}
 
 _THEIR_REPLICATES = 50
 _GRIDS = ConstantEffort(effort=Range(1, 30, 30)), DensityRatio(intercept=Range(0, 1, 20), slope=Range(0, 4, 20))
@@ -43,6 +43,7 @@ _MEASURES = {
     "catch_cv_5": "CV, 5%",
     "catch_cv_95": "CV, 95%",
 }
+_OPTIMUM = {"effort": "Effort / base", "intercept": "Intercept", "slope": "Slope", "catch_share": "Theirs / our best"}
 _NEAR_BEST = 0.97  # an optimum matches if the thesis's rule takes this much of our best one's catch
 
 
@@ -63,9 +64,10 @@ class Reproduction:
 
     def rows(self) -> list[Row]:
         """Each published number beside ours."""
-        base_effort = _best(self.everywhere.rules[0], _names()[0])[0]["effort"]
+        base_effort = _best(self.everywhere.rules[0], next(iter(TABLES)).name)[0]["effort"]
         rows: list[Row] = []
-        for name, by_kind in zip(_names(), TABLES.values(), strict=True):
+        for scenario, by_kind in TABLES.items():
+            name = scenario.name
             for tuned, published in zip(self.everywhere.rules, by_kind, strict=True):
                 where = {"scenario": name, "rule": tuned.rule.kind}
                 rows += [{"table": 3, **where, **row} for row in _optimum(tuned, name, published.rule, base_effort)]
@@ -102,10 +104,8 @@ class Reproduction:
         """The comparison."""
         rows = self.rows()
         compared = [row for row in rows if row["published"] is not None and row["measure"] in _MEASURES]
-        matching = {
-            kind: [row["matches"] for row in compared if row["rule"] == kind] for kind in (r.kind for r in _GRIDS)
-        }
-        constant, ratio = (f"{sum(own)} of {len(own)}" for own in matching.values())
+        matching = ([row["matches"] for row in compared if row["rule"] == rule.kind] for rule in _GRIDS)
+        constant, ratio = (f"{sum(own)} of {len(own)}" for own in matching)
         share = max(one.relative_yield for one in self.base_case.candidates)
         lead = (
             f"The best density-ratio rule takes {share:.0%} of the best constant effort's catch (published: 90%). "
@@ -114,15 +114,9 @@ class Reproduction:
         blocks = list[Block]()
         blocks.append("Constant effort uses no survey, so its figures for other survey SDs repeat the base case's.")
         blocks.append("Each cell is published, then ours. ! marks a gap beyond the Monte Carlo error.")
-        places = {
-            "effort": "Effort / base",
-            "intercept": "Intercept",
-            "slope": "Slope",
-            "catch_share": "Theirs / our best",
-        }
         for rule in _GRIDS:
             for title, table, headings in (
-                ("the best rule", None, places),
+                ("the best rule", None, _OPTIMUM),
                 ("Table 3, at the published best rule", 3, _MEASURES),
                 ("Table 4, the published max-min rule over the best (P(low) as it is)", 4, _MEASURES),
             ):
@@ -130,10 +124,6 @@ class Reproduction:
                 shown = [row for row in own if table in (None, row["table"])]
                 blocks.append(_listing(shown, headings, f"{rule.title}: {title}"))
         return lead, blocks, ""
-
-    def figures(self) -> list[Callable[[], "Figure"]]:
-        """A way to draw each of `FIGURES`, for the base case."""
-        return [partial(plot_profiles, self.base_case), partial(plot_surfaces, self.base_case)]
 
 
 def run(
@@ -164,10 +154,6 @@ def run(
 def _scored(scorer: Scorer, jobs: Sequence[tuple[Scenario, Rule]], fresh: range) -> dict[tuple[str, str], Score]:
     scores = scorer.score(jobs, fresh, "Scoring the published rules")
     return {(scenario.name, rule.kind): score for (scenario, rule), score in zip(jobs, scores, strict=True)}
-
-
-def _names() -> list[str]:
-    return [scenario.name for scenario in TABLES]
 
 
 def _catches(tuned: TunedRule, name: str | None) -> list[float]:

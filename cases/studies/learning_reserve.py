@@ -5,7 +5,6 @@ shows how the two peak gains depend on that choice.
 """
 
 import itertools
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -14,7 +13,7 @@ import numpy as np
 
 from cases.render import words
 from cases.render.drawing_types import Figure
-from cases.render.layout import Block, Listing
+from cases.render.layout import Listing
 from cases.studies.common import Row, Told
 from cases.topics.quotas.figures.policy import plot_growth
 from cases.topics.quotas.figures.reserves import plot_gain_surface
@@ -27,8 +26,6 @@ from sdp.model.growth import BevertonHolt, Ricker
 from sdp.model.noise import Noise
 from sdp.model.reserve import Reserve
 
-FIGURES = ("figure-1", "figure-2", "figure-3")
-OPTIONS: tuple[str, ...] = ()
 SD = 0.1
 DISCOUNT = 0.95
 _SDS = (0.05, SD, 0.2, 0.3)
@@ -106,7 +103,6 @@ class Reproduction:
             f"The peak gains from a reserve are {rows[2]['computed']:.1f}% and {rows[3]['computed']:.1f}% here, "
             "against 1.5% and 0.75%: the paper does not give the noise SD or the discount that they depend on."
         )
-        blocks = list[Block]()
         labels = ["Stock with the best mean yield", "Value of perfect information (%)"]
         labels += [f"Peak gain (%), {one.learning} manager" for one in _EXPERIMENTS]
         table = [
@@ -114,7 +110,7 @@ class Reproduction:
             for label, row in zip(labels, rows, strict=True)
         ]
         title = f"Hartmann, Bode and Armsworth (2007), with noise SD {SD} and discount {DISCOUNT}"
-        blocks.append(Listing(["", "Figure", "Published", "Ours"], table, title, names=1))
+        blocks = [Listing(["", "Figure", "Published", "Ours"], table, title, names=1)]
 
         for one in _EXPERIMENTS:
             sweep = [
@@ -125,14 +121,17 @@ class Reproduction:
             blocks.append(Listing(["Noise SD", *map(str, _DISCOUNTS)], sweep, title))
         return lead, blocks, ""
 
-    def figures(self) -> list[Callable[[], "Figure"]]:
-        """A way to draw each of `FIGURES`."""
-        drawings: list[Callable[[], Figure]] = [partial(plot_growth, paper_fishery())]
-        for one in _EXPERIMENTS:
-            weights, gain, _ = self.surfaces[one.figure, SD, DISCOUNT]
-            title = f"{one}\nPeak gain {gain.max():.2f}% (published: {one.published}%)"
-            drawings.append(partial(plot_gain_surface, paper_fishery(), _STOCKS, weights, gain, title))
-        return drawings
+
+def _plot_gain(one: _Experiment, result: Reproduction) -> "Figure":
+    weights, gain, _ = result.surfaces[one.figure, SD, DISCOUNT]
+    title = f"{one}\nPeak gain {gain.max():.2f}% (published: {one.published}%)"
+    return plot_gain_surface(paper_fishery(), _STOCKS, weights, gain, title)
+
+
+FIGURES = {
+    "figure-1": lambda _: plot_growth(paper_fishery()),
+    **{f"figure-{one.figure}": partial(_plot_gain, one) for one in _EXPERIMENTS},
+}
 
 
 def run(progress: Progress) -> Reproduction:

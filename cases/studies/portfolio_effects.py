@@ -6,7 +6,6 @@ larvae. Ours are 2 days, 0.5 (its SD for the other model) and full mixing, and e
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from cases.render import words
 from cases.render.drawing_types import Figure
 from cases.render.figures import legend, line_style, new_figure, styled
-from cases.render.layout import Block, Listing
+from cases.render.layout import Listing
 from cases.studies.common import Row, Told, as_rows
 from cases.topics.portfolio.figures import plot_policies
 from policies.operating.portfolio.calibration import calibrate, meets_targets, steady, stock_of, unreserved
@@ -34,9 +33,6 @@ from policies.operating.portfolio.model import CURVES, OffspringSizeModel, Portf
 from policies.runtime.execution import pool_at
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
-
-FIGURES = ("unfished", "variability", "spawning-site", "offspring-size")
-OPTIONS = ("replicates", "seed", "scheduler")
 
 _UNFISHED = SpawningSiteModel(environment_sd=0.5), OffspringSizeModel(curve="exponential", keep_steepness=False)
 _COMPARED = SpawningSiteModel(), OffspringSizeModel()
@@ -127,45 +123,33 @@ class Reproduction:
             f"A reserve gives at most {first.best_catch(SEDENTARY):.0%} of the best catch with sedentary larvae, "
             f"and {first.best_catch(MOBILE):.0%} with mobile ones."
         )
-        blocks = list[Block]()
-        for measure, title in _MEASURES.items():
-            cells = [
-                [row["mechanism"].replace("_", " "), row["scenario"], _published(row), _cell(row["computed"])]
-                for row in rows
-                if row["measure"] == measure
-            ]
-            blocks.append(Listing(["Mechanism", "Scenario", "Published", "Ours"], cells, title, names=2))
-        headings = ["SD of days", "Width", "CV below the control's (%)", "Steepness", "Rise in CV (%)"]
-        cells = [
-            [f"{value:g}" if place < 2 else _cell(value) for place, value in enumerate(row.values())]
-            for row in self.starvation
-        ]
-        blocks.append(
-            Listing(
-                headings, cells, "What the thesis leaves out: starvation. The curves are exponential, linear, linear"
-            )
-        )
-        cells = [
-            [row["mothers"], f"{row['larval_mixing']:g}", _cell(row["best_catch_percent"])] for row in self.exchange
-        ]
-        blocks.append(
-            Listing(["Mothers", "Mixing", _MEASURES["best_catch_percent"]], cells, "The exchange of larvae", names=1)
-        )
         footing = (
             f"Simulated: {first.replicates:,} replicates from seed {first.seed}. "
             "Ours are for an SD of 0.5, a width of 2 days "
             "and full mixing. With starvation before density dependence, the thesis needed 119 days or more. "
             f"{self.noise_first}"
         )
-        return lead, blocks, footing.rstrip()
+        return lead, [*self._tables(rows)], footing.rstrip()
 
-    def figures(self) -> list[Callable[[], "Figure"]]:
-        """A way to draw each of `FIGURES`."""
-        policies = [
-            partial(plot_policies, one, title)
-            for one, title in zip(self.compared, ("Spawning sites", "Offspring size"), strict=True)
+    def _tables(self, rows: list[Row]) -> Iterator[Listing]:
+        for measure, title in _MEASURES.items():
+            cells = [
+                [row["mechanism"].replace("_", " "), row["scenario"], _published(row), _cell(row["computed"])]
+                for row in rows
+                if row["measure"] == measure
+            ]
+            yield Listing(["Mechanism", "Scenario", "Published", "Ours"], cells, title, names=2)
+        headings = ["SD of days", "Width", "CV below the control's (%)", "Steepness", "Rise in CV (%)"]
+        cells = [
+            [f"{value:g}" if place < 2 else _cell(value) for place, value in enumerate(row.values())]
+            for row in self.starvation
         ]
-        return [_plot_unfished, partial(_plot_variability, self.fished), *policies]
+        title = "What the thesis leaves out: starvation. The curves are exponential, linear, linear"
+        yield Listing(headings, cells, title)
+        cells = [
+            [row["mothers"], f"{row['larval_mixing']:g}", _cell(row["best_catch_percent"])] for row in self.exchange
+        ]
+        yield Listing(["Mothers", "Mixing", _MEASURES["best_catch_percent"]], cells, "The exchange of larvae", names=1)
 
 
 def _cell(value: float | None) -> str:
@@ -177,7 +161,7 @@ def _published(row: Row) -> str:
 
 
 @styled
-def _plot_unfished() -> "Figure":
+def _plot_unfished(_: Reproduction) -> "Figure":
     figure, grid = new_figure(2, 1, (7.2, 2.2), sharex=True)
     for (axes,), model in zip(grid, _UNFISHED, strict=True):
         for own, look in (
@@ -193,15 +177,23 @@ def _plot_unfished() -> "Figure":
 
 
 @styled
-def _plot_variability(fished: dict[str, Sweep]) -> "Figure":
+def _plot_variability(result: Reproduction) -> "Figure":
     figure, ((axes,),) = new_figure(1, 1, (7, 3.6))
-    for place, (name, one) in enumerate(fished.items()):
+    for place, (name, one) in enumerate(result.fished.items()):
         (line,) = axes.plot(one.fishing_mortality, one.recruitment_cv, label=name, **line_style(place))
         axes.plot(one.f_msy, _cv_at_msy(one), "o", color=line.get_color())
     axes.set(xlabel="Fishing mortality (a year)", ylabel="CV of recruitment", ylim=(0.4, 1.4))
     axes.set_title("Simulated variability with no reserve. Dots are at F_MSY")
     legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
     return figure
+
+
+FIGURES = {
+    "unfished": _plot_unfished,
+    "variability": _plot_variability,
+    "spawning-site": lambda result: plot_policies(result.compared[0], "Spawning sites"),
+    "offspring-size": lambda result: plot_policies(result.compared[1], "Offspring size"),
+}
 
 
 def run(progress: Progress, *, replicates: int = 500, seed: int = 1, scheduler: str | None = None) -> Reproduction:

@@ -3,9 +3,8 @@ area". The paper's fishing series is given only as a figure, so ours is reconstr
 """
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from cases.render import words
 from cases.render.drawing_types import Figure
 from cases.render.figures import legend, line_style, new_figure, styled
 from cases.render.layout import Block, Listing
-from cases.studies.common import MEASURES, Row, Told, draw_spread, error_table
+from cases.studies.common import MEASURES, Experiment, Row, Told, draw_spread, error_table
 from cases.studies.production_models_table import TABLE
 from policies.assessment.production.experiment import (
     CONFIGURATIONS,
@@ -27,8 +26,6 @@ from policies.assessment.production.experiment import (
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
 
-FIGURES = ("accuracy", "shorter-series")
-OPTIONS = ("replicates", "seed", "scheduler", "size", "migration", "sd")
 _FISHING: Any = ((0.2, "decreased"), (0.2, "redistributed"), (0.4, "decreased"))
 _SHORTER = (25, 30, 40)
 _MOST_SETTINGS = 1000
@@ -81,24 +78,8 @@ def _tally(rows: Iterable[Row]) -> str:
     )
 
 
-@dataclass(frozen=True)
-class Reproduction:
-    """The errors of 50-year records, and of `shorter` ones."""
-
-    errors: list[Errors]
-    shorter: list[Errors]
-    replicates: int
-    seed: int
-
-    @property
-    def failed(self) -> int:
-        """How many fits did not converge. They are counted, and left out of the errors."""
-        return sum(one.failed for one in (*self.errors, *self.shorter))
-
-    @property
-    def converged(self) -> bool:
-        """Whether every error rests on some fit that did. The fits that failed beside those are part of the result."""
-        return all(len(one.of_fits) for one in (*self.errors, *self.shorter))
+class Reproduction(Experiment[Errors]):
+    """The errors of 50-year records, and of shorter ones."""
 
     def rows(self) -> list[Row]:
         """Each figure of the 50-year records, beside the published one."""
@@ -107,7 +88,7 @@ class Reproduction:
     def more(self) -> dict[str, Any]:
         """What else goes into the JSON."""
         counts = {"failed": self.failed, "replicates": self.replicates, "seed": self.seed}
-        return {"shorter_series": _rows(self.shorter), **counts}
+        return {"shorter_series": _rows(self.further), **counts}
 
     def told(self) -> Told:
         """The comparison."""
@@ -118,8 +99,9 @@ class Reproduction:
             f"{max(blind, default=0):+.0f}%. A model of both regions keeps it within {max(seeing, default=0):.0f}%. "
             f"{_tally(self.rows())}"
         )
-        blocks = list[Block]()
-        blocks.append("Errors are in percent. Where there are two, the published one is first; ! marks a miss.")
+        blocks: list[Block] = [
+            "Errors are in percent. Where there are two, the published one is first; ! marks a miss."
+        ]
         for _, own in itertools.groupby(self.errors, lambda one: (one.setting.r, one.setting.effort, one.setting.sd)):
             blocks += _tables(list(own))
         rows = [
@@ -128,7 +110,7 @@ class Reproduction:
         ]
         title = f"Shorter records, at r = 0.2 and SD {self._least_sd:g}: the median error, and the middle 95%"
         blocks.append(Listing(["Effort, years closed", *_NAMES.values()], rows, title, names=1))
-        every = [*self.errors, *self.shorter]
+        every = [*self.errors, *self.further]
         footing = (
             f"Simulated: {self.replicates:,} replicates from seed {self.seed}, with a reconstructed fishing series. "
             f"Of {self.replicates * len(every):,} fits, {self.failed:,} failed and are left out. "
@@ -138,10 +120,6 @@ class Reproduction:
             "columns, and all rows at SD 1, agree only in pattern."
         )
         return lead.rstrip(), blocks, footing
-
-    def figures(self) -> list[Callable[[], "Figure"]]:
-        """A way to draw each of `FIGURES`."""
-        return [partial(_plot_accuracy, self.errors), partial(_plot_shorter, self)]
 
     @property
     def _least_sd(self) -> float:
@@ -153,7 +131,7 @@ class Reproduction:
         found = np.concatenate(
             [
                 one.of_fits
-                for one in (*self.errors, *self.shorter)
+                for one in (*self.errors, *self.further)
                 if (one.setting.r, one.setting.effort, one.setting.sd, one.setting.years, one.configuration) == wanted
             ]
         )
@@ -175,7 +153,8 @@ def _span(quantiles: Any) -> str:
 
 
 @styled
-def _plot_accuracy(errors: list[Errors]) -> "Figure":
+def _plot_accuracy(result: Reproduction) -> "Figure":
+    errors = result.errors
     sds, migrations = (sorted({getattr(one.setting, key) for one in errors}) for key in ("sd", "migration"))
     migration = min(migrations, key=lambda value: abs(value - 0.3))
     sds = sds[:4]
@@ -216,6 +195,9 @@ def _plot_shorter(result: Reproduction) -> "Figure":
         f"Simulated errors at SD {result._least_sd:g}, over all sizes and migrations: median and middle 95%"
     )
     return figure
+
+
+FIGURES = {"accuracy": _plot_accuracy, "shorter-series": _plot_shorter}
 
 
 def run(

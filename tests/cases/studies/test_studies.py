@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import seaquota as sq
+from cases.cli.reproduce import reproduce
 from cases.studies import coastline, density_ratio, portfolio_effects, production_models
 from cases.studies.production_models_table import TABLE
 from policies.assessment.catch_at_age import experiment as age_experiment
@@ -18,9 +19,9 @@ STUDIES = ["catch_at_age", "coastline", "density_ratio", "learning_reserve", "po
 
 
 @pytest.mark.parametrize("name", STUDIES)
-def test_the_options_are_those_of_run(name):
+def test_every_option_of_a_study_has_a_flag(name):
     study = importlib.import_module(f"cases.studies.{name}")
-    assert {"progress", *study.OPTIONS} == set(inspect.signature(study.run).parameters)
+    assert {*inspect.signature(study.run).parameters} <= {"progress", "saved", *inspect.signature(reproduce).parameters}
 
 
 def test_the_coastline_findings(run, monkeypatch):

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import asdict
 from typing import Any
 
 from rich import box
@@ -95,11 +96,15 @@ def show(*blocks: Block, footing: str = "") -> None:
 
 
 def show_json(answer: dict[str, Any]) -> None:
-    """Print one strict JSON object."""
+    """Print one strict JSON object, in which a dataclass is an object and an array is a list."""
     try:
-        print(json.dumps(answer, indent=2, allow_nan=False), flush=True)
+        print(json.dumps(answer, indent=2, allow_nan=False, default=_for_json), flush=True)
     except BrokenPipeError:
         _console().on_broken_pipe()
+
+
+def _for_json(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else asdict(value)
 
 
 def tell(message: str, label: str = "", style: str = "") -> None:

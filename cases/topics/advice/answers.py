@@ -1,7 +1,6 @@
 """The advice on one stock, in words, as tables and for JSON."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import Any
 
 from cases.render import words
@@ -279,9 +278,9 @@ def summary_fields(advice: StockAdvice) -> dict[str, Any]:
         "escapement": None if advice.stock is None else max(advice.stock - advice.quota, 0.0),
         "posterior": posterior,
         "fallback": advice.fallback._asdict() if advice.fallback else None,
-        "precautions": asdict(advice.precautions),
-        "courses": {name: _listed(course._asdict()) for name, course in advice.courses.items()},
-        "look_up": _listed(advice.look_up._asdict()) if advice.look_up else None,
+        "precautions": advice.precautions,
+        "courses": {name: course._asdict() for name, course in advice.courses.items()},
+        "look_up": advice.look_up._asdict() if advice.look_up else None,
         "unit": advice.data.unit,
         "columns": dict(advice.data.columns),
     }
@@ -290,14 +289,10 @@ def summary_fields(advice: StockAdvice) -> dict[str, Any]:
 def fields(advice: StockAdvice) -> dict[str, Any]:
     """The advice for JSON."""
     fit = advice.fit
-    about: dict[str, Any] = {"priors": fit and {name: asdict(one) for name, one in fit.priors.items()}}
+    about: dict[str, Any] = {"priors": fit and dict(fit.priors)}
     if isinstance(fit, BayesianAssessment):
         kept = "prior_decides", "p_overfished", "p_overfishing", "r_hat", "effective_draws", "mohn_rho"
         about |= {key: getattr(fit, key) for key in kept} | {"mase": fit.hindcast.mase}
     elif fit:
         about["weights"] = dict(fit.weights)
     return summary_fields(advice) | about
-
-
-def _listed(values: dict[str, Any]) -> dict[str, Any]:
-    return {key: value.tolist() if hasattr(value, "tolist") else value for key, value in values.items()}

@@ -149,9 +149,8 @@ def fields(result: AgeAssessment) -> dict[str, Any]:
     """The result for JSON."""
 
     def series(one: IndexFit | AgeFit, **more: Any) -> dict[str, Any]:
-        listed = {"years": one.series.years, "expected": one.expected, "residuals": one.residuals, **more}
         which = {"source": one.series.source, "area": one.series.area, "misfit": misfit([one])}
-        return which | {key: values.tolist() for key, values in listed.items()}
+        return which | {"years": one.series.years, "expected": one.expected, "residuals": one.residuals, **more}
 
     estimates = {name: getattr(result, name) for name in ("spawning_biomass", "depletion", "unfished_biomass")}
     return {
@@ -165,16 +164,14 @@ def fields(result: AgeAssessment) -> dict[str, Any]:
         "converged": result.converged,
         "supported": result.supported,
         "findings": list(dict.fromkeys(one.code for one in findings_of(result))),
-        "estimates": {name: asdict(one) for name, one in estimates.items()},
+        "estimates": estimates,
         "parameters": [one._asdict() for one in result.parameters],
         "movement": [
             {"from": one.origin, "to": one.destination, **asdict(one.estimate), "determined": one.determined}
             for one in result.movement
         ],
         "years": yearly_rows(result),
-        "indices": [
-            series(one, observed=one.series.values) | {"catchability": one.catchability} for one in result.indices
-        ],
+        "indices": [series(one, observed=one.series.values, catchability=one.catchability) for one in result.indices],
         "ages": [series(one, observed=one.series.shares, ages=one.series.ages, sizes=one.sizes) for one in result.ages],
         "unit": result.data.unit,
     }

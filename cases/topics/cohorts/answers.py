@@ -3,8 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from cases.io.log import UNUSED
 from cases.render import words
 from cases.render.layout import Listing
@@ -14,7 +12,6 @@ from policies.assessment.cohorts.advice.forecast import RECRUITMENT_YEARS
 from policies.assessment.cohorts.advice.outlook import RECENT
 from policies.assessment.cohorts.advice.reference import LOW_SHARE, RISK
 from policies.assessment.cohorts.assess import CohortAssessment, workings, yearly_rows
-from policies.assessment.cohorts.checks import SourceFit
 from policies.assessment.cohorts.model import main_ages
 from policies.assessment.cohorts.refits import QUANTITIES, Refit
 
@@ -218,10 +215,6 @@ def files_read(result: CohortAssessment) -> str:
 def fields(result: CohortAssessment) -> dict[str, Any]:
     """The result for JSON."""
     ahead = result.forecast
-    forecast = None
-    if ahead:
-        options = [one._asdict() | {"ssb": asdict(one.ssb)} for one in ahead.options]
-        forecast = vars(ahead) | {"ssb": asdict(ahead.ssb), "options": options}
     return {
         "model": "cohorts",
         "converged": result.converged,
@@ -232,22 +225,18 @@ def fields(result: CohortAssessment) -> dict[str, Any]:
         "advised_catch": result.advised_catch,
         "last_catch": ahead.last_catch if ahead else None,
         "fbar_ages": result.model.fbar,
-        "ages": result.data.ages.tolist(),
+        "ages": result.data.ages,
         "settings": asdict(result.model) | {"seed": result.seed},
         "years": yearly_rows(result),
-        "reference_points": result.reference_points and asdict(result.reference_points),
-        "forecast": forecast,
-        "numbers": result.numbers.tolist(),
-        "fishing_mortality": result.fishing_mortality.tolist(),
-        "parameters": {name: asdict(one) for name, one in result.parameters.items()},
-        "sources": [_listed(one) | {"scatter": one.scatter} for one in result.sources],
+        "reference_points": result.reference_points,
+        "forecast": ahead and vars(ahead) | {"options": [one._asdict() for one in ahead.options]},
+        "numbers": result.numbers,
+        "fishing_mortality": result.fishing_mortality,
+        "parameters": dict(result.parameters),
+        "sources": [one._asdict() | {"scatter": one.scatter} for one in result.sources],
         "mohns_rho": result.mohns_rho,
-        "retrospective": [_listed(one) for one in result.retrospective],
-        "without_surveys": [_listed(one) for one in result.without_surveys],
+        "retrospective": [one._asdict() for one in result.retrospective],
+        "without_surveys": [one._asdict() for one in result.without_surveys],
         "unit": result.data.unit,
         "files": dict(result.data.files),
     }
-
-
-def _listed(record: SourceFit | Refit) -> dict[str, Any]:
-    return {key: one.tolist() if isinstance(one, np.ndarray) else one for key, one in record._asdict().items()}

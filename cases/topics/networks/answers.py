@@ -196,11 +196,7 @@ def fields(result: Screening) -> dict[str, Any]:
     """The screening for JSON."""
 
     def outcome(one: Outcome) -> dict[str, Any]:
-        path = one.path and {
-            "abundance": one.path.abundance.tolist(),
-            "catch": one.path.catch.tolist(),
-            "from_remnant": one.path.from_remnant,
-        }
+        path = one.path and {key: getattr(one.path, key) for key in ("abundance", "catch", "from_remnant")}
         return measures_of(result, one) | {"path": path}
 
     return {
@@ -210,7 +206,7 @@ def fields(result: Screening) -> dict[str, Any]:
             for one in result.outcomes
             if one.management == "good"
         ],
-        "proposals": [*map(asdict, result.proposals)],
+        "proposals": result.proposals,
         "sensitivity": [one._asdict() for one in result.sensitivity],
         "converged": result.converged,
     }

@@ -1,6 +1,5 @@
 """Steady fishing with and without a reserve, in words, as tables and for JSON."""
 
-from dataclasses import asdict
 from typing import Any
 
 from cases.render import words
@@ -105,7 +104,7 @@ def fields(result: PolicyComparison) -> dict[str, Any]:
     """The result for JSON."""
     return {
         "benefits": benefits(result),
-        "calibration": asdict(result.calibration),
+        "calibration": result.calibration,
         "cv_reduction": result.cv_reduction,
         "policies": [
             {

@@ -1,7 +1,6 @@
 """A production model's assessment, for a person and for JSON."""
 
 import math
-from dataclasses import asdict
 from typing import Any
 
 from cases.render import words
@@ -25,7 +24,7 @@ def fields(result: Assessment) -> dict[str, Any]:
         **used,
         **{name: one.value for name, one in result.estimates.items()},
         "msy_with_reserve": result.msy_with_reserve,
-        "estimates": {name: asdict(one) for name, one in result.estimates.items()},
+        "estimates": dict(result.estimates),
         "log_likelihood": result.log_likelihood,
         "aic": result.aic,
         **shared_fields(result),
@@ -35,20 +34,15 @@ def fields(result: Assessment) -> dict[str, Any]:
 
 def shared_fields(result: ProductionResult) -> dict[str, Any]:
     """Those that either method of fitting gives."""
-    columns = {name: values.tolist() for name, values in by_year(result).items()}
     indices = [
         {
             "name": one.index.name,
             "area": one.index.area,
             "catchability": one.catchability,
             "sd": one.sd,
-            "years": [
-                {"year": year, "observed": observed, "expected": expected, "residual": residual}
-                for year, observed, expected, residual in zip(
-                    *(own.tolist() for own in (one.index.years, one.index.values, one.expected, one.residuals)),
-                    strict=True,
-                )
-            ],
+            "years": _rows(
+                year=one.index.years, observed=one.index.values, expected=one.expected, residual=one.residuals
+            ),
         }
         for one in result.indices
     ]
@@ -56,12 +50,9 @@ def shared_fields(result: ProductionResult) -> dict[str, Any]:
         "converged": result.converged,
         "supported": result.supported,
         "findings": list(dict.fromkeys(one.code for one in findings_of(result))),
-        "years": [
-            {name: None if math.isnan(value) else value for name, value in zip(columns, row, strict=True)}
-            for row in zip(*columns.values(), strict=True)
-        ],
+        "years": _rows(**by_year(result)),
         "indices": indices,
-        "projections": [asdict(one) for one in result.projections],
+        "projections": result.projections,
         "retrospective": [
             {"last_year": one.last_year, "msy": one.msy, "b_over_bmsy": float(one.b_over_bmsy[-1])}
             for one in result.retrospective
@@ -69,6 +60,13 @@ def shared_fields(result: ProductionResult) -> dict[str, Any]:
         "mohn_rho": result.mohn_rho,
         "unit": result.series.unit,
     }
+
+
+def _rows(**columns: Any) -> list[dict[str, Any]]:
+    return [
+        {name: None if math.isnan(value) else value for name, value in zip(columns, row, strict=True)}
+        for row in zip(*columns.values(), strict=True)
+    ]
 
 
 def estimate_table(result: Assessment) -> Listing:

@@ -1,7 +1,6 @@
 """Rules and their scores, in words, as look-up tables and for JSON."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -89,4 +88,4 @@ def rule_fields(result: RuleResult, searched: Iterable[str] = ()) -> dict[str, A
 
 def point_fields(result: RuleResult) -> dict[str, Any]:
     """Each scenario's reference points, for JSON."""
-    return {one.name: asdict(reference_points(one.model)) for one in result.scenarios}
+    return {one.name: reference_points(one.model) for one in result.scenarios}

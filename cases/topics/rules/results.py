@@ -1,7 +1,6 @@
 """Rules that were evaluated or tuned, as answers."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -56,7 +55,7 @@ def _fields(result: Evaluation) -> dict[str, Any]:
     trials = trials_of(result.rules[0])
     return {
         "rules": [*map(rule_fields, result.rules)],
-        "leads": [*map(asdict, result.leads)],
+        "leads": result.leads,
         "reference_points": point_fields(result.rules[0]),
         "replicates": trials.replicates,
         "seed": trials.seed,

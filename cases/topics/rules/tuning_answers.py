@@ -1,6 +1,5 @@
 """Tuned rules in words, as tables and for JSON."""
 
-from dataclasses import asdict
 from typing import Any
 
 from cases.render import words
@@ -32,17 +31,16 @@ def fields(result: Tuning) -> dict[str, Any]:
             "closed": None if result.search.reserve_size is None else getattr(one.scenarios[0].model, "closed", None),
             "relative_yield": min(one.relative_yield.values()),
             "feasible": one.feasible,
-            "misses": [*map(asdict, one.misses)],
+            "misses": one.misses,
             "pretty_good": [candidate.parameters for candidate in _pretty_good(one)],
             "front": [{key: getattr(candidate, key) for key in brief} for candidate in _front(one)],
-            "look_up": table
-            and [*zip(table.key.values.tolist(), table.panels[0].columns[0].values.tolist(), strict=True)],
+            "look_up": table and [*zip(table.key.values, table.panels[0].columns[0].values, strict=True)],
         }
 
     efforts = {name: {**one.rule.parameters, "metrics": one.metrics} for name, one in result.best_efforts.items()}
     return {
         "rules": [rule(one) for one in result.rules],
-        "leads": [*map(asdict, result.leads)],
+        "leads": result.leads,
         "best_constant_effort": efforts,
         "reference_points": point_fields(result.best),
         "replicates": trials_of(result.best).replicates,

@@ -1,7 +1,7 @@
 """A Bayesian assessment, for a person and for JSON."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, astuple
+from dataclasses import astuple
 from typing import Any
 
 from cases.render import words
@@ -31,7 +31,7 @@ def fields(result: BayesianAssessment) -> dict[str, Any]:
         "method": "bayes",
         "model": result.model.kind,
         "posterior": summaries(result.estimates),
-        "priors": {name: asdict(prior) for name, prior in result.priors.items()},
+        "priors": dict(result.priors),
         "wider_priors": None if result.wider is None else summaries(result.wider),
         **{key: getattr(result, key) for key in kept},
         "chains": CHAINS,

@@ -28,14 +28,11 @@ def _fields(result: Standardisation, terms: Sequence[str]) -> dict[str, Any]:
         key: [asdict(one) | {"significant": one.significant} for one in getattr(result, key)]
         for key in ("trends", "differences", "habitat")
     }
-    lists = {key: [*map(asdict, getattr(result, key))] for key in ("years", "series", "left_out", "raw_mean", "gears")}
+    lists = {key: getattr(result, key) for key in ("years", "series", "left_out", "raw_mean", "gears")}
     first = result.series[0]
-    model = {
-        "model": "negative_binomial" if first.power is None else "tweedie",
-        "alpha": first.alpha,
-        "power": first.power,
-    }
-    return {**lists, **tests, **model, "slopes": result.slopes, "converged": result.converged, "terms": terms}
+    kind = "negative_binomial" if first.power is None else "tweedie"
+    model = {"model": kind, "alpha": first.alpha, "power": first.power, "slopes": result.slopes}
+    return {**lists, **tests, **model, "converged": result.converged, "terms": terms}
 
 
 def _where(one: Regression | Agreement) -> str:

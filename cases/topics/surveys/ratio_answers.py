@@ -1,7 +1,6 @@
 """Density ratios in words, as tables and for JSON."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import Any
 
 from cases.render import words
@@ -27,8 +26,8 @@ def answer_of(result: DensityRatios, rule: Rule | None = None, advice: dict[str,
 def fields(result: DensityRatios, advice: dict[str, Any] | None = None, **bootstrap: int) -> dict[str, Any]:
     """The same for JSON, with the settings of the `bootstrap`."""
     return {
-        "years": [*map(asdict, result.years)],
-        "species": [{"name": name, "years": [*map(asdict, years)]} for name, years in result.species.items()],
+        "years": result.years,
+        "species": [{"name": name, "years": years} for name, years in result.species.items()],
         "advice": advice,
         "sites": result.sites,
         "young_until": result.young_until,

@@ -5,7 +5,7 @@ from typing import Any
 
 from cases.render import words
 from cases.render.layout import Block, Listing
-from cases.topics.production.answers import in_brackets, number, probability, span
+from cases.topics.production.answers import chance, in_brackets, number, probability, span
 from cases.topics.state_space import answers as bayes
 from policies.advice.outlook import ADVISED, AT_FMSY, LAST_CATCH, Course
 from policies.advice.result import StockAdvice
@@ -34,7 +34,7 @@ def fish(advice: StockAdvice, amount: float) -> str:
 
 
 def _chance(share: float) -> str:
-    return probability(share, "under ", "over ") if not 0.01 <= share < 0.1 else f"{share:.1%}"
+    return chance(share) if not 0.01 <= share < 0.1 else f"{share:.1%}"
 
 
 def _when(advice: StockAdvice, ahead: int) -> str:

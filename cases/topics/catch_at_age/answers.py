@@ -5,7 +5,7 @@ from typing import Any
 
 from cases.render import words
 from cases.render.layout import Listing
-from cases.topics.production.answers import in_brackets, number, span
+from cases.topics.production.answers import amount, coverage, in_brackets, number, span, with_interval
 from policies.assessment.catch_at_age.advice import TARGET
 from policies.assessment.catch_at_age.assess import (
     AgeAssessment,
@@ -27,8 +27,10 @@ def named(fit: IndexFit | AgeFit) -> str:
     return fit.series.source if fit.series.area == WHOLE else f"{fit.series.source}, {fit.series.area}"
 
 
-def _shares(one: Estimate, places: int = 0) -> str:
-    return "" if one.lower is None or one.upper is None else f"{one.lower:.{places}%} to {one.upper:.{places}%}"
+def _with_shares(one: Estimate, places: int = 0) -> tuple[str, str]:
+    """A share and its interval, in percent."""
+    ends = "" if one.lower is None or one.upper is None else f"{one.lower:.{places}%} to {one.upper:.{places}%}"
+    return f"{one.value:.{places}%}", ends
 
 
 def verdict(result: AgeAssessment) -> str:
@@ -36,16 +38,17 @@ def verdict(result: AgeAssessment) -> str:
     if not result.converged:
         return "NOT CONVERGED. These data and this model give no answer that can be used."
     biomass = result.spawning_biomass
-    unit = f" {result.data.unit}".rstrip()
+    unit = result.data.unit
     if not result.supported:
         fit = (
-            f"The best fit has a female spawning biomass of {number(biomass.value)}{unit}, but the interval is "
+            f"The best fit has a female spawning biomass of {amount(biomass.value, unit)}, but the interval is "
             f"{span(biomass)}."
         )
         return f"These data cannot support an estimate of the stock's size: see the warnings. {fit}"
+    depletion, ends = _with_shares(result.depletion)
     return (
-        f"Female spawning biomass at the start of {result.year} is {number(biomass.value)}{unit} ({span(biomass)}), "
-        f"which is {result.depletion.value:.0%} of the unfished one ({_shares(result.depletion)})."
+        f"Female spawning biomass at the start of {result.year} is {amount(biomass.value, unit)} ({span(biomass)}), "
+        f"which is {depletion} of the unfished one ({ends})."
     )
 
 
@@ -56,16 +59,16 @@ def change_from(catch: float, last: float, year: int, unit: str) -> str:
     change = catch / last - 1
     way = "more" if change > 0 else "less"
     size = "about the same as" if abs(change) < 0.005 else f"{abs(change):.0%} {way} than"
-    return f"{size} the {number(last)}{unit} caught in {year}"
+    return f"{size} the {amount(last, unit)} caught in {year}"
 
 
 def action(result: AgeAssessment) -> str:
     """The catch to take, and its change from the last."""
     if result.advised_catch is None:
         return "No catch can be advised."
-    unit = f" {result.data.unit}".rstrip()
+    unit = result.data.unit
     change = change_from(result.advised_catch, float(result.data.catch[-1].sum()), result.data.last_year, unit)
-    return f"Catch no more than {number(result.advised_catch)}{unit} in {result.year}, {change}."
+    return f"Catch no more than {amount(result.advised_catch, unit)} in {result.year}, {change}."
 
 
 def status_table(result: AgeAssessment) -> Listing:
@@ -73,15 +76,7 @@ def status_table(result: AgeAssessment) -> Listing:
     rows = []
     for place, area in enumerate(reported_areas(result)):
         biomass, depletion = (yearly_estimate(result, name, -1, place) for name in ("spawning_biomass", "depletion"))
-        rows.append(
-            [
-                area if place else "Whole stock",
-                number(biomass.value),
-                span(biomass),
-                f"{depletion.value:.0%}",
-                _shares(depletion),
-            ]
-        )
+        rows.append([area if place else "Whole stock", *with_interval(biomass), *_with_shares(depletion)])
     unit = in_brackets(result.data.unit)
     how = CONFIGURATIONS[result.model.configuration] if result.data.areas[1:] else "One area"
     title = f"{how}, {result.data.first_year} to {result.data.last_year}: the stock in {result.year}"
@@ -93,13 +88,7 @@ def status_table(result: AgeAssessment) -> Listing:
 def tables(result: AgeAssessment) -> list[Listing]:
     """The status, the movement, the parameters and the fit."""
     moves = [
-        [
-            one.origin,
-            one.destination,
-            f"{one.estimate.value:.1%}",
-            _shares(one.estimate, 1),
-            "yes" if one.determined else "no",
-        ]
+        [one.origin, one.destination, *_with_shares(one.estimate, 1), "yes" if one.determined else "no"]
         for one in result.movement
     ]
     parameters = [
@@ -107,22 +96,16 @@ def tables(result: AgeAssessment) -> list[Listing]:
         for one in result.parameters
     ]
     fits = [
-        [
-            f"{kind}: {named(one)}",
-            f"{one.series.years.min()}-{one.series.years.max()}",
-            str(len(one.series.years)),
-            f"{misfit([one]):.2f}",
-        ]
+        [f"{kind}: {named(one)}", *coverage(one.series.years), f"{misfit([one]):.2f}"]
         for kind, own in (("Index", result.indices), ("Ages", result.ages))
         for one in own
     ]
-    found = [
+    return [
         status_table(result),
         Listing(["From", "To", "A year", "95% interval", "Determined"], moves, "Movement", 2),
         Listing(["", "Estimate", "Standard error"], parameters, "Parameters", 1),
         Listing(["", "Years", "Values", "Misfit"], fits, "Fit", 1),
     ]
-    return [table for table in found if table.rows]
 
 
 def footing(result: AgeAssessment) -> str:

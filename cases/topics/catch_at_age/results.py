@@ -11,7 +11,7 @@ from cases.render.layout import Listing
 from cases.topics.catch_at_age import answers as ages
 from cases.topics.catch_at_age import figures as age_figures
 from cases.topics.common.answer import Answer
-from cases.topics.production.answers import in_brackets, number, probability, span
+from cases.topics.production.answers import amount, chance, in_brackets, number, with_interval
 from cases.topics.production.results import refitted
 from policies.assessment.catch_at_age.advice import TARGET
 from policies.assessment.catch_at_age.assess import AgeAssessment, assess_ages, first_deviation, log_error
@@ -34,8 +34,7 @@ def part_of(result: AgeAssessment, progress: Progress = silent) -> Part:
         changes["first_deviation"] = first_deviation(result)  # its default would move with the rest
         return refitted(partial(assess_ages, result.data, progress=progress), result.model, changes)
 
-    status, *others = ages.tables(result)
-    unit = f" {result.data.unit}".rstrip()
+    status, movement, parameters, fit = ages.tables(result)
     chosen = result.model.configuration
     several = len(result.data.areas) > 1
     rivals = {name: result if name == chosen else varied(configuration=name) for name in ages.CONFIGURATIONS if several}
@@ -47,8 +46,7 @@ def part_of(result: AgeAssessment, progress: Progress = silent) -> Part:
     rows = [
         [
             name if one.supported else f"{name} (not supported)",
-            number(one.spawning_biomass.value),
-            span(one.spawning_biomass),
+            *with_interval(one.spawning_biomass),
             f"{one.depletion.value:.0%}",
             "" if one.advised_catch is None else number(one.advised_catch),
         ]
@@ -63,26 +61,25 @@ def part_of(result: AgeAssessment, progress: Progress = silent) -> Part:
         recommendation=_recommendation(result),
         converged=result.converged,
         warnings=result.warnings,
-        gain=[
-            f"The obvious alternative is one assessment of all areas pooled. It would put the spawning biomass at "
-            f"{number(pooled.spawning_biomass.value)}{unit}, "
-            f"{pooled.spawning_biomass.value / result.spawning_biomass.value - 1:+.0%} from this one."
-        ]
-        if pooled
-        else [],
+        gain=[_if_pooled(result, pooled)] if pooled else [],
         risk=[_risk(result)] if result.converged else [],
-        rivals=[
-            "Each row changes only the thing that it names.",
-            Listing(headings, rows, names=1),
-        ],
-        look_up=[status, *others[:-2]],
+        rivals=["Each row changes only the thing that it names.", Listing(headings, rows, names=1)],
+        look_up=[status, movement],
         figures=[
             Picture(partial(age_figures.plot_spawning, result), "The assessed stock, in all and by area."),
             Picture(partial(age_figures.plot_index_fits, result), "The fit to each index."),
             Picture(partial(age_figures.plot_age_fits, result), "The fit to the age samples."),
         ],
         assumptions=[ages.footing(result), settings("The model", {"": result.model})],
-        accuracy=["The fit converged.", *others[-2:]],
+        accuracy=["The fit converged.", parameters, fit],
+    )
+
+
+def _if_pooled(result: AgeAssessment, pooled: AgeAssessment) -> str:
+    biomass = pooled.spawning_biomass.value
+    return (
+        "The obvious alternative is one assessment of all areas pooled. It would put the spawning biomass at "
+        f"{amount(biomass, result.data.unit)}, {biomass / result.spawning_biomass.value - 1:+.0%} from this one."
     )
 
 
@@ -99,7 +96,7 @@ def _recommendation(result: AgeAssessment) -> str:
 def _below(result: AgeAssessment, level: float) -> str:
     error = max(log_error(result, "depletion", -1, 0), 1e-9)
     share = 0.5 * math.erfc(math.log(result.depletion.value / level) / error / math.sqrt(2))
-    return probability(share, "under ", "over ")
+    return chance(share)
 
 
 def _risk(result: AgeAssessment) -> str:

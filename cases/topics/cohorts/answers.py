@@ -7,7 +7,16 @@ from cases.io.log import UNUSED
 from cases.render import words
 from cases.render.layout import Listing
 from cases.topics.catch_at_age.answers import change_from
-from cases.topics.production.answers import in_brackets, number, probability, span
+from cases.topics.production.answers import (
+    amount,
+    chance,
+    coverage,
+    in_brackets,
+    number,
+    probability,
+    span,
+    with_interval,
+)
 from policies.assessment.cohorts.advice.forecast import RECRUITMENT_YEARS
 from policies.assessment.cohorts.advice.outlook import RECENT
 from policies.assessment.cohorts.advice.reference import LOW_SHARE, RISK
@@ -32,11 +41,6 @@ _BASES = {
 }
 
 
-def unit_of(result: CohortAssessment) -> str:
-    """The unit, to follow a number."""
-    return f" {result.data.unit}".rstrip()
-
-
 def fbar_ages(result: CohortAssessment) -> str:
     """The ages of the mean F."""
     assert result.model.fbar is not None
@@ -52,14 +56,13 @@ def action(result: CohortAssessment) -> str:
         return "NOT CONVERGED. These data and this model give no answer that can be used."
     if ahead is None or points is None:
         return "No catch can be advised: these data do not determine the stock's size. See the warnings."
-    unit = unit_of(result)
+    unit = result.data.unit
     advice = ahead.options[0]
     change = change_from(advice.catch, ahead.last_catch, ahead.last_catch_year, unit)
-    what = f"Catch no more than {number(advice.catch)}{unit}" if advice.catch else "Take no catch"
+    what = f"Catch no more than {amount(advice.catch, unit)}" if advice.catch else "Take no catch"
     return (
         f"{what} in {ahead.year}, {change}. {_WHY[ahead.basis]} The chief risk is a spawning biomass below B_lim "
-        f"({number(points.blim)}{unit}) in {ahead.year + 1}: its probability is "
-        f"{probability(advice.risk, 'under ', 'over ')}."
+        f"({amount(points.blim, unit)}) in {ahead.year + 1}: its probability is {chance(advice.risk)}."
     )
 
 
@@ -68,7 +71,7 @@ def status(result: CohortAssessment) -> str:
     if not result.converged:
         return ""
     points = result.reference_points
-    biomass = f"{number(result.ssb.value)}{unit_of(result)} ({span(result.ssb)})"
+    biomass = f"{amount(result.ssb.value, result.data.unit)} ({span(result.ssb)})"
     fishing = f"{result.fbar.value:.2f}"
     if points:
         biomass += f", {result.ssb.value / points.blim:.2f} times B_lim"
@@ -94,8 +97,7 @@ def options_table(result: CohortAssessment) -> Listing:
             *map(number, one.fleets.values()),
             f"{round(100 * (one.catch / ahead.last_catch - 1)):+d}%".replace("+0%", "0%"),
             f"{one.fbar:.2f}",
-            number(one.ssb.value),
-            span(one.ssb),
+            *with_interval(one.ssb),
             probability(one.risk),
         ]
         for one in ahead.options
@@ -146,8 +148,7 @@ def sources_table(result: CohortAssessment) -> Listing:
         [
             one.name,
             kinds[one.name] if one.ages is None else "-".join(map(str, sorted({one.ages.min(), one.ages.max()}))),
-            f"{one.years.min()}-{one.years.max()}",
-            str(len(one.years)),
+            *coverage(one.years),
             f"{one.scatter:.2f}",
             *([changes.get(f"Without {one.name}", "")] if changes else []),
         ]
@@ -165,9 +166,7 @@ def _change(result: CohortAssessment, other: Refit) -> str:
 
 def parameters_table(result: CohortAssessment, starting: str = "", title: str = "Parameters") -> Listing:
     """Those whose names have that start."""
-    rows = [
-        [name, number(one.value), span(one)] for name, one in result.parameters.items() if name.startswith(starting)
-    ]
+    rows = [[name, *with_interval(one)] for name, one in result.parameters.items() if name.startswith(starting)]
     return Listing(["", "Estimate", "95% interval"], rows, title, 1)
 
 
@@ -196,7 +195,7 @@ def footing(result: CohortAssessment) -> str:
     if ahead := result.forecast:
         how = "as given" if model.interim_catch is not None else "with F unchanged"
         text.append(
-            f"The catch in {ahead.year - 1} is taken as {number(ahead.interim_catch)}{unit_of(result)}, {how}, "
+            f"The catch in {ahead.year - 1} is taken as {amount(ahead.interim_catch, result.data.unit)}, {how}, "
             f"which leaves spawners of {number(ahead.ssb.value)} in {ahead.year}. The forecast takes the biology and "
             f"selectivity of the last {RECENT} years, and recruits like those of the last {RECRUITMENT_YEARS}."
         )

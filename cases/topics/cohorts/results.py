@@ -8,7 +8,7 @@ from cases.render.brief.parts import Part, Picture, settings
 from cases.render.layout import Block, Listing
 from cases.topics.cohorts import answers, figures
 from cases.topics.common.answer import Answer
-from cases.topics.production.answers import in_brackets, number, probability
+from cases.topics.production.answers import amount, chance, in_brackets, number
 from policies.assessment.cohorts.assess import CohortAssessment, assess_cohorts, workings
 from sdp.core.errors import InputError
 from sdp.core.types import Progress, silent
@@ -60,11 +60,7 @@ def part_of(result: CohortAssessment, progress: Progress = silent) -> Part:
             Picture(partial(figures.plot_cohort_refits, result), "The fit without the last years, or a survey."),
             Picture(partial(figures.plot_cohort_residuals, result), "The residuals, by year and age."),
         ],
-        assumptions=[
-            answers.footing(result),
-            answers.files_read(result),
-            settings("The model", {"": result.model}),
-        ],
+        assumptions=[answers.footing(result), answers.files_read(result), settings("The model", {"": result.model})],
         accuracy=[
             f"The fit converged. {answers.retrospective(result)}",
             answers.sources_table(result),
@@ -93,12 +89,12 @@ def _rivals(result: CohortAssessment, progress: Progress) -> Iterator[tuple[str,
 def _gain(result: CohortAssessment) -> list[str]:
     if result.forecast is None:
         return []
-    unit = answers.unit_of(result)
+    unit = result.data.unit
     advice = result.forecast.options[0]
     same = next(one for one in result.forecast.options if one.name == "Last catch")
     return [
-        f"The obvious alternative is to keep the last catch, {number(same.catch)}{unit}. That would leave a spawning "
-        f"biomass of {number(same.ssb.value)}{unit} in {result.forecast.year + 1}, against "
-        f"{number(advice.ssb.value)}{unit} under the advice, and its risk of a stock below B_lim is "
-        f"{probability(same.risk, 'under ', 'over ')}."
+        f"The obvious alternative is to keep the last catch, {amount(same.catch, unit)}. That would leave a spawning "
+        f"biomass of {amount(same.ssb.value, unit)} in {result.forecast.year + 1}, against "
+        f"{amount(advice.ssb.value, unit)} under the advice, and its risk of a stock below B_lim is "
+        f"{chance(same.risk)}."
     ]

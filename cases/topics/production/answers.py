@@ -10,8 +10,9 @@ from policies.assessment.production.assess import Assessment, bootstrap_count, f
 from policies.assessment.production.kernel import LOG_START, MIGRATION, SHAPE
 from policies.assessment.production.model import KINDS
 from policies.assessment.production.result import ProductionResult, by_year, findings_of, status_paths
+from sdp.core.types import Indices
 
-_AMOUNTS = ("K", "msy", "b_msy", "next_biomass")
+_AMOUNTS = ("K", "msy", "b_msy", "next_biomass", "next_catch_at_fmsy")
 
 
 def fields(result: Assessment) -> dict[str, Any]:
@@ -69,35 +70,32 @@ def _rows(**columns: Any) -> list[dict[str, Any]]:
     ]
 
 
+def label_of(name: str, result: ProductionResult) -> str:
+    """What a person calls one of the estimates."""
+    series = result.series
+    labels = {
+        "msy": "MSY",
+        "b_msy": "B_MSY",
+        "f_msy": "F_MSY",
+        "b_over_bmsy": f"B / B_MSY in {series.last_year}",
+        "f_over_fmsy": f"F / F_MSY in {series.last_year}",
+        "next_b_over_bmsy": f"B / B_MSY in {series.last_year + 1}",
+        "next_biomass": f"Biomass in {series.last_year + 1}",
+        "next_catch_at_fmsy": "Its catch at F_MSY",
+    }
+    return labels.get(name, name) + (in_brackets(series.unit) if name in _AMOUNTS else "")
+
+
 def estimate_table(result: Assessment) -> Listing:
     """The estimates with their intervals."""
     series = result.series
-    last = result.series.last_year
-    unit = in_brackets(series.unit)
-    labels = {
-        "msy": "MSY, with no reserve" if result.model.reserve_size else "MSY",
-        "b_over_bmsy": f"B / B_MSY in {last}",
-        "f_over_fmsy": f"F / F_MSY in {last}",
-        "next_b_over_bmsy": f"B / B_MSY in {last + 1}",
-        "next_biomass": f"Biomass in {last + 1}",
-        "b_msy": "B_MSY",
-        "f_msy": "F_MSY",
-        "r": "r",
-        "K": "K",
-        "initial_depletion": f"B / K in {series.first_year}",
-        "shape": "Shape",
-        "migration": "Migration",
-    }
-    rows = [
-        [
-            label + unit if name in _AMOUNTS else label,
-            number(result.estimates[name].value),
-            span(result.estimates[name]),
-        ]
-        for name, label in labels.items()
-        if name in result.estimates
-    ]
-    title = f"{KINDS[result.model.kind]} model, {series.first_year} to {last}"
+    names = "msy", "b_over_bmsy", "f_over_fmsy", "next_b_over_bmsy", "next_biomass", "b_msy", "f_msy", "r", "K"
+    labels = {name: label_of(name, result) for name in names}
+    labels |= {"initial_depletion": f"B / K in {series.first_year}", "shape": "Shape", "migration": "Migration"}
+    if result.model.reserve_size:
+        labels["msy"] = f"MSY, with no reserve{in_brackets(series.unit)}"
+    rows = [[labels[name], *with_interval(result.estimates[name])] for name in labels if name in result.estimates]
+    title = f"{KINDS[result.model.kind]} model, {series.first_year} to {series.last_year}"
     return Listing(["", "Estimate", "95% interval"], rows, title, 1)
 
 
@@ -111,8 +109,7 @@ def fit_tables(result: ProductionResult) -> list[Listing]:
     rows = [
         [
             one.index.name + (f" ({one.index.area})" if result.model.reserve_size else ""),
-            f"{one.index.years[0]}-{one.index.years[-1]}",
-            str(len(one.residuals)),
+            *coverage(one.index.years),
             f"{one.sd:.3f}",
             f"{one.residuals[worst]:+.2f} in {one.index.years[worst]}",
         ]
@@ -151,11 +148,11 @@ def verdict(result: Assessment) -> str:
     """The sentences to act on."""
     if not result.converged:
         return "NOT CONVERGED. These data and this model give no answer that can be used."
-    unit = f" {result.series.unit}".rstrip()
+    unit = result.series.unit
     last = result.series.last_year
     msy, biomass, fishing = (result.estimates[name] for name in ("msy", "b_over_bmsy", "f_over_fmsy"))
     if not result.supported:
-        fit = f"The best fit has an MSY of {number(msy.value)}{unit}, but the interval is {span(msy)}."
+        fit = f"The best fit has an MSY of {amount(msy.value, unit)}, but the interval is {span(msy)}."
         return f"These data cannot support an estimate of the stock's size or MSY: see the warnings. {fit}"
 
     def side(one: Estimate) -> str:
@@ -166,7 +163,7 @@ def verdict(result: Assessment) -> str:
 
     reserve = "" if result.msy_with_reserve is None else f", or {number(result.msy_with_reserve)} with the reserve"
     return (
-        f"MSY is {number(msy.value)}{unit} a year ({span(msy)}){reserve}. In {last} the stock was {side(biomass)} "
+        f"MSY is {amount(msy.value, unit)} a year ({span(msy)}){reserve}. In {last} the stock was {side(biomass)} "
         f"B_MSY ({biomass.value:.2f}), and fishing was {side(fishing)} F_MSY ({fishing.value:.2f})."
     )
 
@@ -191,13 +188,18 @@ def projection_table(result: ProductionResult) -> Listing:
     return Listing(headings[:shown], [row[:shown] for row in rows], title)
 
 
-def probability(share: float | None, under: str = "<", over: str = ">") -> str:
+def probability(share: float | None) -> str:
     """A whole percentage that never claims certainty."""
     if share is None:
         return ""
     if share < 0.01:
-        return f"{under}1%"
-    return f"{over}99%" if share > 0.99 else f"{share:.0%}"
+        return "<1%"
+    return ">99%" if share > 0.99 else f"{share:.0%}"
+
+
+def chance(share: float | None) -> str:
+    """The same within a sentence."""
+    return probability(share).replace("<", "under ").replace(">", "over ")
 
 
 def in_brackets(unit: str) -> str:
@@ -213,3 +215,18 @@ def number(value: float) -> str:
 def span(one: Estimate) -> str:
     """Its interval, if it has one."""
     return "" if one.lower is None or one.upper is None else f"{number(one.lower)} to {number(one.upper)}"
+
+
+def with_interval(one: Estimate) -> tuple[str, str]:
+    """Both, as cells of a table."""
+    return number(one.value), span(one)
+
+
+def amount(value: float, unit: str) -> str:
+    """An estimate with its `unit`, if there is one."""
+    return f"{number(value)} {unit}".rstrip()
+
+
+def coverage(years: Indices) -> tuple[str, str]:
+    """The span of the `years` of a series that was fitted, and the number of its values, as cells of a table."""
+    return f"{years.min()}-{years.max()}", str(len(years))

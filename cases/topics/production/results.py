@@ -11,7 +11,7 @@ from cases.render.brief.parts import Part, Picture, Piece, settings
 from cases.render.layout import Listing
 from cases.topics.common.answer import Answer
 from cases.topics.production import answers as production
-from cases.topics.production.answers import in_brackets, number, span
+from cases.topics.production.answers import amount, chance, in_brackets, with_interval
 from cases.topics.production.figures import FIGURES, plot_fit, plot_kobe, plot_projections
 from policies.assessment.production.assess import Assessment, assess, options_of
 from policies.assessment.production.model import KINDS
@@ -19,6 +19,11 @@ from sdp.core.errors import InputError
 from sdp.core.types import Progress, silent
 
 _GREEN = 0.6  # the least probability of the Kobe green zone for a catch to be named
+_COLLAPSE = (
+    "Collapse is the fished area running out of fish. The probabilities leave out noise in growth, so real risks are "
+    "wider."
+)
+_RIVALS = "The same data under each curve of production, with profile intervals. A lower AIC is a better fit."
 
 
 def answer_of(result: Assessment) -> Answer:
@@ -30,9 +35,9 @@ def answer_of(result: Assessment) -> Answer:
 
 def _lead(result: Assessment) -> str:
     """The action, its change from the last catch, and the chief risk."""
-    unit = f" {result.series.unit}".rstrip()
+    unit = result.series.unit
     last = float(result.series.catch[-1])
-    today = f"{number(last)}{unit} of {result.series.last_year}"
+    today = f"{amount(last, unit)} of {result.series.last_year}"
     if not result.supported:
         return (
             f"Do not raise the catch above the {today} on this assessment. The data do not support a choice among "
@@ -48,19 +53,19 @@ def _lead(result: Assessment) -> str:
     goal = f"a {_GREEN:.0%} probability of a stock above B_MSY, fished below F_MSY, in {rated[0].year}"
     if safe:
         chosen = max(safe, key=lambda one: one.catch)
-        action = f"Set the catch at {number(chosen.catch)}{unit} a year" if chosen.catch else "Close the fishery"
+        action = f"Set the catch at {amount(chosen.catch, unit)} a year" if chosen.catch else "Close the fishery"
         reason = f"The catch named is the largest of the steady ones tried that has at least {goal}."
     else:
         chosen = min(rated, key=lambda one: one.catch)
-        action = f"Hold the catch under {number(chosen.catch)}{unit} a year" if chosen.catch else "Close the fishery"
+        action = f"Hold the catch under {amount(chosen.catch, unit)} a year" if chosen.catch else "Close the fishery"
         reason = f"Even the lowest catch tried does not give {goal}."
     change = f"From the {today}, the catch {words.moves_by(chosen.catch / last)}."
     if not last:
         change = f"There was no catch in {result.series.last_year}."
     risk = (
         f"The chief risk is a stock below B_MSY in {chosen.year}, with a probability of "
-        f"{production.probability(1 - (chosen.p_above_bmsy or 0), 'under ', 'over ')}; that of a collapse is "
-        f"{production.probability(chosen.p_collapse, 'under ', 'over ')}. Both leave out noise in growth."
+        f"{chance(1 - (chosen.p_above_bmsy or 0))}; that of a collapse is "
+        f"{chance(chosen.p_collapse)}. Both leave out noise in growth."
     )
     return f"{action}. {change} {risk} {reason}"
 
@@ -68,7 +73,7 @@ def _lead(result: Assessment) -> str:
 def _alternative(result: Assessment) -> str:
     """What comes of keeping the last catch."""
     last = float(result.series.catch[-1])
-    sentence = f"The obvious alternative is to keep the last catch, {f'{number(last)} {result.series.unit}'.rstrip()}."
+    sentence = f"The obvious alternative is to keep the last catch, {amount(last, result.series.unit)}."
     for one in result.projections if result.supported else ():
         if math.isclose(one.catch, last, rel_tol=5e-3):
             return f"{sentence} That leaves the stock at {one.b_over_bmsy.value:.2f} times B_MSY in {one.year}."
@@ -80,8 +85,7 @@ def _rival_row(kind: str, one: Assessment | None) -> list[str]:
         return [f"{KINDS[kind]} (no fit)", "", "", "", "", ""]
     return [
         KINDS[kind] if one.supported else f"{KINDS[kind]} (not supported)",
-        number(one.msy),
-        span(one.estimates["msy"]),
+        *with_interval(one.estimates["msy"]),
         *(f"{one.estimates[key].value:.2f}" for key in ("b_over_bmsy", "f_over_fmsy")),
         f"{one.aic:.1f}",
     ]
@@ -107,6 +111,7 @@ def part_of(result: Assessment, progress: Progress = silent) -> Part:
         return refitted(partial(assess, result.series, replicates=0, peels=0, progress=progress), result.model, changes)
 
     rows = [_rival_row(kind, under(kind)) for kind in KINDS]
+    headings = ["Model", f"MSY{in_brackets(result.series.unit)}", "95% interval", "B / B_MSY", "F / F_MSY", "AIC"]
     projections: list[Piece] = [production.projection_table(result)] if result.projections else []
     return Part(
         topic="Assessment",
@@ -115,21 +120,8 @@ def part_of(result: Assessment, progress: Progress = silent) -> Part:
         seed=options_of(result)["seed"],
         warnings=result.warnings,
         gain=[_alternative(result)],
-        risk=[
-            (
-                "Collapse is the fished area running out of fish. The probabilities leave out noise in growth, so "
-                "real risks are wider."
-            ),
-            *projections,
-        ],
-        rivals=[
-            "The same data under each curve of production, with profile intervals. A lower AIC is a better fit.",
-            Listing(
-                ["Model", f"MSY{in_brackets(result.series.unit)}", "95% interval", "B / B_MSY", "F / F_MSY", "AIC"],
-                rows,
-                names=1,
-            ),
-        ],
+        risk=[_COLLAPSE, *projections],
+        rivals=[_RIVALS, Listing(headings, rows, names=1)],
         look_up=[production.estimate_table(result)],
         figures=[
             Picture(partial(plot_fit, result), "The catch, the fitted biomass, and the fit to each index."),

@@ -7,15 +7,13 @@ from typing import Any
 from cases.render import words
 from cases.render.layout import Listing
 from cases.topics.production import answers as production
-from cases.topics.production.answers import in_brackets, number, probability, span
+from cases.topics.production.answers import amount, chance, in_brackets, label_of, number, span, with_interval
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.production.model import KINDS
 from policies.assessment.state_space.assess import BayesianAssessment
 from policies.assessment.state_space.priors import Prior, family
 from policies.assessment.state_space.sampler import CHAINS
 from sdp.core.lazy import pandas
-
-_AMOUNTS = ("K", "msy", "b_msy", "next_biomass", "next_catch_at_fmsy")
 
 
 def summaries(estimates: Mapping[str, Estimate]) -> dict[str, dict[str, float | None]]:
@@ -54,8 +52,8 @@ def status(result: BayesianAssessment) -> str:
     fishing = result.estimates["f_over_fmsy"].value
     return (
         f"In {result.series.last_year} the stock was at {biomass:.2f} of B_MSY (the chance that it was below is "
-        f"{probability(result.p_overfished, 'under ', 'over ')}), and fishing at {fishing:.2f} of F_MSY (that it was "
-        f"above, {probability(result.p_overfishing, 'under ', 'over ')})."
+        f"{chance(result.p_overfished)}), and fishing at {fishing:.2f} of F_MSY (that it was "
+        f"above, {chance(result.p_overfishing)})."
     )
 
 
@@ -66,34 +64,19 @@ def verdict(result: BayesianAssessment) -> str:
     if not result.supported:
         return "This fit cannot be believed, and its figures should not be used: see the warnings."
     msy = result.estimates["msy"]
-    amount = f"{number(msy.value)} {result.series.unit}".rstrip()
     reserve = " with no reserve" if result.model.reserve_size else ""
     caution = " The priors decide these figures more than the data do." if result.prior_decides else ""
-    return f"MSY{reserve} is {amount} a year (95%: {span(msy)}). {status(result)}{caution}"
-
-
-def label_of(name: str, result: BayesianAssessment) -> str:
-    """What a person calls one of the estimates."""
-    series = result.series
-    labels = {
-        "msy": "MSY",
-        "b_msy": "B_MSY",
-        "f_msy": "F_MSY",
-        "b_over_bmsy": f"B / B_MSY in {series.last_year}",
-        "f_over_fmsy": f"F / F_MSY in {series.last_year}",
-        "next_biomass": f"Biomass in {series.last_year + 1}",
-        "next_catch_at_fmsy": "Its catch at F_MSY",
-    }
-    return labels.get(name, name) + (in_brackets(series.unit) if name in _AMOUNTS else "")
+    return (
+        f"MSY{reserve} is {amount(msy.value, result.series.unit)} a year (95%: {span(msy)}). {status(result)}{caution}"
+    )
 
 
 def status_table(result: BayesianAssessment) -> Listing:
     """The reference points and the status, beside those under wider priors."""
     rows = []
     for name in ("msy", "b_over_bmsy", "f_over_fmsy", "next_biomass", "next_catch_at_fmsy", "b_msy", "f_msy"):
-        one = result.estimates[name]
         wider = [f"{number(result.wider[name].value)} ({span(result.wider[name])})"] if result.wider else []
-        rows.append([label_of(name, result), number(one.value), span(one), *wider])
+        rows.append([label_of(name, result), *with_interval(result.estimates[name]), *wider])
     headings = ["", "Median", "95% interval", "With wider priors"]
     title = f"{KINDS[result.model.kind]} state-space model, {result.series.first_year} to {result.series.last_year}"
     return Listing(headings[: len(rows[0])], rows, title, 1)

@@ -9,7 +9,7 @@ from cases.render import words
 from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, legend, line_style, new_figure, new_panels, styled
 from cases.topics.production import figures as production
-from cases.topics.state_space.answers import label_of
+from cases.topics.production.answers import label_of
 from policies.assessment.state_space.assess import BayesianAssessment, posteriors_of
 
 _MOST_PANELS = 15

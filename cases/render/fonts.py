@@ -85,19 +85,11 @@ def _installed() -> list[tuple[str, str]]:
     for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
         with suppress(Exception):  # a damaged or a bitmap font can raise anything
             manager.addfont(path)
-    return sorted(_regular_files(), key=lambda font: (not any(face in font[0].lower() for face in _PLAIN_FACES), font))
-
-
-def _regular_files() -> Iterator[tuple[str, str]]:
-    from matplotlib import font_manager
-
-    for family in {font.name for font in font_manager.fontManager.ttflist}:
-        if "last resort" not in family.lower():  # it has a box for every letter
-            fonts = [font for font in font_manager.fontManager.ttflist if font.name == family]
-            yield (
-                family,
-                min(fonts, key=lambda font: (font.style != "normal", font.weight not in (400, "normal"))).fname,
-            )
+    files = dict[str, str]()
+    for font in sorted(manager.ttflist, key=lambda font: (font.style != "normal", font.weight not in (400, "normal"))):
+        if "last resort" not in font.name.lower():  # it has a box for every letter
+            files.setdefault(font.name, font.fname)
+    return sorted(files.items(), key=lambda font: (not any(face in font[0].lower() for face in _PLAIN_FACES), font))
 
 
 def _lacking(path: str, letters: frozenset[str]) -> frozenset[str]:

@@ -4,7 +4,8 @@ import io
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+import textwrap
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import asdict
@@ -31,10 +32,10 @@ class _Console(Console):
         self.quiet = True
 
 
-def say(*sentences: str, style: str = "") -> None:
+def say(paragraph: str, style: str = "") -> None:
     """Print a paragraph of the answer, and a blank line."""
     console = _console()
-    text = Text(plain(" ".join(filter(None, sentences))), style)
+    text = Text(plain(paragraph), style)
     for line in text.wrap(console, min(console.width, _WIDEST_TEXT)) if console.is_terminal else [text]:
         line.rstrip()
         console.print(line, soft_wrap=True)
@@ -48,12 +49,13 @@ def show_list(lines: Iterable[str]) -> None:
         console.print(Text(plain(line)), soft_wrap=True)
 
 
-def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: str = "", names: int = 0) -> None:
-    """Print a table whose first `names` columns are text, and the rest numbers.
+def show_table(listing: Listing) -> None:
+    """Print a table, whose numbers are never cut short.
 
-    Numbers are never cut short. Columns that do not fit follow in another table, beside the first column again.
+    Columns that do not fit follow in another table, beside the first column again.
     """
     console = _console()
+    headings, rows, title, names = listing
     columns = [[plain(cell) for cell in column] for column in zip(headings, *rows, strict=True)]
     widths = [max(cell_len(line) for line in (*_lines(column[0]), *column[1:])) for column in columns]
     widths[:names] = [min(width, max(console.width * 3 // 5, 10)) for width in widths[:names]]
@@ -88,7 +90,7 @@ def show(*blocks: Block, footing: str = "") -> None:
                 say(block.text, style="bold")
         elif isinstance(block, Listing):
             if block.rows:
-                show_table(*block)
+                show_table(block)
         elif block:
             say(block) if isinstance(block, str) else show_list(block)
     if footing:
@@ -178,6 +180,4 @@ def _console(errors: bool = False) -> Console:
 
 def _lines(heading: str) -> list[str]:
     """A long heading in lines, so that it does not widen its column of numbers."""
-    import textwrap
-
     return textwrap.wrap(heading, 17, break_on_hyphens=False) or [""]

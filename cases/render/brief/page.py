@@ -39,20 +39,19 @@ def laid_out(
     """The whole page, and the warnings that arose in drawing it. `notes` are those that belong to no one part."""
     several = len(parts) > 1
 
-    def shown(part: Part, piece: Piece) -> str:
-        return _calculator(piece, [*notes, *part.warnings]) if isinstance(piece, Calculator) else _piece(piece)
-
     def topic(part: Part) -> str:
         return _piece(Heading(part.topic)) if several else ""
+
+    def shown(part: Part, key: str) -> str:
+        return topic(part) + "".join(_piece(piece, [*notes, *part.warnings]) for piece in getattr(part, key))
 
     sections: dict[str, tuple[str, str]] = {}
     with drawing_warnings() as caught:
         for key, heading in _SECTIONS.items():
             progress("Laying out the page", len(sections), len(_SECTIONS))
             having = [one for one in parts if getattr(one, key)]
-            html = "".join(topic(one) + "".join(shown(one, piece) for piece in getattr(one, key)) for one in having)
             if having:
-                sections[key] = heading, html
+                sections[key] = heading, "".join(shown(one, key) for one in having)
     of_drawing = list(dict.fromkeys(str(one.message) for one in caught))
     sections["repeat"] = "To repeat this run", "".join(map(_piece, record))
     own = [f"{one.topic}: {text}" if several else text for one in parts for text in one.warnings if text not in notes]
@@ -112,7 +111,7 @@ def _lead(text: str) -> str:
     return f'<p class="lead"><strong>{_text(first)}</strong> {_text("".join(rest))}</p>'
 
 
-def _piece(piece: Piece) -> str:
+def _piece(piece: Piece, cautions: Sequence[str] = ()) -> str:
     match piece:
         case Heading(text):
             return f"<h3>{_text(text)}</h3>\n"
@@ -129,7 +128,7 @@ def _piece(piece: Piece) -> str:
             picture = f'<img src="{source}" alt="{_text(caption)}" width="{96 * figure.get_figwidth():.0f}">'
             return f"<figure>{picture}<figcaption>{_text(caption)}</figcaption></figure>\n"
         case Calculator():
-            return _calculator(piece, ())
+            return _calculator(piece, cautions)
         case Verbatim(text):
             return "<pre>{}</pre>\n".format("\n".join(_text(line.expandtabs(4)) for line in text.rstrip().split("\n")))
         case str():

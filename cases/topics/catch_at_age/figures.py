@@ -1,10 +1,8 @@
 """Figures of a catch-at-age assessment: the stock, and the fits to indices and ages with their residuals."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from cases.render.drawing_types import Figure
+from cases.render.drawing_types import Drawings, Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.catch_at_age.answers import named
 from cases.topics.production.answers import in_brackets
@@ -109,8 +107,4 @@ def plot_age_fits(result: AgeAssessment) -> "Figure":
     return finished(figure, result, grid[-1, 1:], f"The fit to the ages, with 95% bars{_first(len(result.ages))}")
 
 
-FIGURES: dict[str, Callable[[AgeAssessment], "Figure"]] = {
-    "stock": plot_spawning,
-    "indices": plot_index_fits,
-    "ages": plot_age_fits,
-}
+FIGURES: Drawings = {"stock": plot_spawning, "indices": plot_index_fits, "ages": plot_age_fits}

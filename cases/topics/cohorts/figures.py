@@ -1,11 +1,11 @@
 """Figures of a cohort assessment: the standard four panels, residuals, refits, selectivity and recruitment."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from cases.render.drawing_types import Axes, Figure
+from cases.render.drawing_types import Axes, Drawings, Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled
 from cases.topics.cohorts.answers import fbar_ages
 from cases.topics.production.answers import in_brackets
@@ -176,7 +176,7 @@ def plot_cohort_biology(result: CohortAssessment) -> "Figure":
     return finished(figure, result, (), "What the reference points rest on")
 
 
-FIGURES: dict[str, Callable[[CohortAssessment], "Figure"]] = {
+FIGURES: Drawings = {
     "stock": plot_cohorts,
     "residuals": plot_cohort_residuals,
     "refits": plot_cohort_refits,

@@ -8,14 +8,11 @@ from typing import Any, NamedTuple
 from cases.io.log import columns_read
 from cases.render import terminal, words
 from cases.render.brief.parts import Part, Picture
-from cases.render.drawing_types import Axes, Figure
+from cases.render.drawing_types import Axes, Drawings, Figure
 from cases.render.layout import Block, Heading
 from cases.topics.common.cautions import caution_among
 from sdp.core.errors import InputError, NotConvergedError
 from sdp.core.lazy import pandas
-
-Drawings = Mapping[str, Callable[..., "Figure"]]
-"""Ways to draw, by the names that ``--figures`` writes. The first is the main one."""
 
 _NOT_CONVERGED = "NOT CONVERGED."
 

@@ -248,14 +248,13 @@ def search_tables(advice: NetworkAdvice) -> list[Listing]:
     picks = dict.fromkeys(round(place * (len(advice.front) - 1) / (_FRONT_ROWS - 1)) for place in range(_FRONT_ROWS))
     layouts = [[one.proposal.name, stretches(one.proposal.closed), *row(one)] for one in advice.layouts]
     front = [[stretches(advice.front[pick].proposal.closed), *row(advice.front[pick])] for pick in picks]
-    tables = [
+    return [
         Listing(["", "Cells", *headings], layouts, "The best layouts that are unlike each other", 2),
         Listing(
             ["", "Misses", *headings, "Best at its catch"], [*map(standing, advice.proposals)], "Your proposals", 2
         ),
         Listing(["Cells", *headings], front, "From the trade-off front", 1),
     ]
-    return [table for table in tables if table.rows]
 
 
 def search_footing(advice: NetworkAdvice) -> str:

@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 from cases.render.brief.parts import Part, Picture, settings
+from cases.render.drawing_types import Drawings
 from cases.render.layout import Block
-from cases.topics.common.answer import Answer, Drawings
+from cases.topics.common.answer import Answer
 from cases.topics.common.case import Case, coast_of
 from cases.topics.networks import answers as told
 from cases.topics.networks import solving

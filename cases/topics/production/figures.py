@@ -1,14 +1,13 @@
 """Figures of a production model: its fit, Kobe plot, retrospective analysis and projections."""
 
 import math
-from collections.abc import Callable
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from cases.render import words
-from cases.render.drawing_types import Axes, Figure
+from cases.render.drawing_types import Axes, Drawings, Figure
 from cases.render.figures import KOBE_COLOURS, label, legend, line_style, new_figure, styled, years_along
 from cases.topics.production.answers import in_brackets
 from policies.assessment.production.result import ProductionResult, by_year, status_paths
@@ -157,7 +156,7 @@ def plot_projections(result: ProductionResult, *, ax: "Axes | None" = None) -> "
     return figure
 
 
-FIGURES: dict[str, Callable[[ProductionResult], "Figure"]] = {
+FIGURES: Drawings = {
     "fit": plot_fit,
     "kobe": plot_kobe,
     "retrospective": plot_retrospective,

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from cases.topics.common.answer import Answer, Drawings
+from cases.render.drawing_types import Drawings
+from cases.topics.common.answer import Answer
 from cases.topics.rules import figures, path_figures
 from cases.topics.rules import score_answers as scores
 from cases.topics.rules import tuning_answers as tuning

@@ -23,7 +23,7 @@ def risk(result: RuleResult) -> str:
     return f"the chance that biomass ever falls too low is {bound}{chance:.1%}"
 
 
-def by_scenario(results: Sequence[RuleResult], measures: Sequence[str] = MAIN, title: str = "") -> Listing:
+def by_scenario(results: Sequence[RuleResult], measures: Sequence[str] = MAIN) -> Listing:
     """One table of the rules, by their numbers, with those `measures` in each scenario."""
     rows = []
     for scenario in results[0].scenarios:
@@ -31,7 +31,7 @@ def by_scenario(results: Sequence[RuleResult], measures: Sequence[str] = MAIN, t
         for place, result in enumerate(results, start=1):
             cells = [with_error(key, result.scores[scenario.name]) for key in measures]
             rows.append([_row_name(name, place, results), *cells])
-    return Listing(["Scenario", *(ALL_MEASURES[key] for key in measures)], rows, title, 1)
+    return Listing(["Scenario", *(ALL_MEASURES[key] for key in measures)], rows, names=1)
 
 
 def _row_name(name: str, place: int, results: Sequence[RuleResult]) -> str:

@@ -1,12 +1,11 @@
 """Figures of a Bayesian assessment, beside those that every production model has."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from cases.render import words
-from cases.render.drawing_types import Axes, Figure
+from cases.render.drawing_types import Axes, Drawings, Figure
 from cases.render.figures import label, legend, line_style, new_figure, new_panels, styled
 from cases.topics.production import figures as production
 from cases.topics.production.answers import label_of
@@ -72,8 +71,4 @@ def plot_hindcast(result: BayesianAssessment, *, ax: "Axes | None" = None) -> "F
     return production.finished(figure, result, grid[-1], f"Forecasts one year ahead: {skill}")
 
 
-FIGURES: dict[str, Callable[[BayesianAssessment], "Figure"]] = {
-    **production.FIGURES,
-    "priors": plot_priors,
-    "hindcast": plot_hindcast,
-}
+FIGURES: Drawings = {**production.FIGURES, "priors": plot_priors, "hindcast": plot_hindcast}

@@ -70,25 +70,22 @@ def _tables(result: Standardisation) -> Iterator[Listing]:
         spread = f"alpha {one.alpha:.3f}" if one.power is None else f"{one.alpha:.3g}, power {one.power:.2f}"
         title = f"{one.name or 'The whole survey'} (dispersion {spread})"
         yield Listing(["Year", "Index", "95% interval", "Raw mean", "Hauls"], rows, title, names=1)
-    if result.left_out:
-        rows = [
-            [" ".join(filter(None, (one.gear, one.region, one.term, one.level))), f"{one.hauls:,}"]
-            for one in result.left_out
-        ]
-        yield Listing(["Level", "Hauls"], rows, "Left out, since nothing was caught", names=1)
-
+    rows = [
+        [" ".join(filter(None, (one.gear, one.region, one.term, one.level))), f"{one.hauls:,}"]
+        for one in result.left_out
+    ]
+    yield Listing(["Level", "Hauls"], rows, "Left out, since nothing was caught", names=1)
     pairs = [(_where(one), f"{math.expm1(one.slope):+.1%}") for one in result.trends]
     yield from _tests(result.trends, "Trends", "Change a year", pairs)
     pairs = [(f"{_where(one)} over {one.term}", words.figure(math.exp(one.slope), 3)) for one in result.differences]
     yield from _tests(result.differences, "Regions", "Ratio of catch rates", pairs)
     pairs = [(f"{_where(one)} on {one.term}", words.figure(one.slope, 3)) for one in result.habitat]
     yield from _tests(result.habitat, "Habitat", "Slope of the log index", pairs)
-    if agreements := (*result.raw_mean, *result.gears):
-        rows = [
-            [f"{_where(one)} with {one.other}", f"{one.first_year}-{one.last_year}", f"{one.correlation:.2f}"]
-            for one in agreements
-        ]
-        yield Listing(["Index", "Years", "Correlation"], rows, "Agreement, in logs", names=1)
+    rows = [
+        [f"{_where(one)} with {one.other}", f"{one.first_year}-{one.last_year}", f"{one.correlation:.2f}"]
+        for one in (*result.raw_mean, *result.gears)
+    ]
+    yield Listing(["Index", "Years", "Correlation"], rows, "Agreement, in logs", names=1)
 
 
 def _tests(tests: Sequence[Regression], title: str, heading: str, effects: list[tuple[str, str]]) -> Iterator[Listing]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from cases.io.files import FileError, check_target, writing
+from cases.io.files import check_target, make_folder, write_text
 from cases.topics.common.answer import Answer
 from cases.topics.common.commands import JsonFlag, OverwriteFlag
 
@@ -47,6 +47,7 @@ def example(
 
     suffix = ".csv" if kind in KINDS else ".toml"
     file = file or Path(f"example{suffix}")
+    check_target(file, [suffix], overwrite)
     examples = files("cases") / "examples"
     text = KINDS[kind]() if kind in KINDS else (examples / (kind + suffix)).read_text(encoding="utf-8")
     tables = {}
@@ -59,22 +60,16 @@ def example(
             case["catch_at_age"][key] = path.name
         text = tomlkit.dumps(case)
     if kind == "cohorts":  # and so is its folder
-        check_target(file, [suffix], overwrite)
         folder = file.with_suffix("")
-        try:
-            folder.mkdir(exist_ok=True)
-        except OSError as error:
-            raise FileError(folder, "", f"cannot be made a folder: {error.strerror}.") from None
+        make_folder(folder)
         tables = {folder / one.name: one.read_text(encoding="utf-8") for one in (examples / kind).iterdir()}
         case = tomlkit.parse(text)
         case[kind]["data"] = folder.name
         text = tomlkit.dumps(case)
-    targets = [(file, suffix, text), *((path, path.suffix, table) for path, table in tables.items())]
-    for path, ending, _ in targets:
-        check_target(path, [ending], overwrite)
-    for path, ending, content in targets:
-        with writing(path, [ending], overwrite) as written:
-            written.write(content.encode())
+    for path in tables:
+        check_target(path, [path.suffix], overwrite)
+    for path, content in {file: text, **tables}.items():
+        write_text(content, path, overwrite=overwrite)
     beside = {"ages": " and its three tables", "cohorts": " and its folder of tables"}.get(kind, "")
     wrote = f"Wrote {file}{beside}. Edit it for your fishery, or try it as it is: seaquota {_NEXT[kind].format(file)}"
     Answer("", [wrote], "", {"file": str(file)}).give((), json)

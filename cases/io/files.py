@@ -162,6 +162,20 @@ def writing(path: Location, suffixes: Iterable[str], overwrite: bool) -> Iterato
             draft.unlink()
 
 
+def write_text(text: str, path: Location, *, overwrite: bool = False) -> None:
+    """Write a case, a page or a table, to a `path` whose ending has been checked."""
+    with writing(path, [Path(path).suffix.lower()], overwrite) as file:
+        file.write(text.encode(errors="replace"))
+
+
+def make_folder(path: Path, parents: bool = False) -> None:
+    """Make it, unless it is there."""
+    try:
+        path.mkdir(parents=parents, exist_ok=True)
+    except OSError as error:
+        raise FileError(path, "", f"cannot be made a folder: {error.strerror}.") from None
+
+
 def _copy_access(target: Path, draft: Path) -> None:
     """Give `draft` the group, owner and mode of `target`, if that exists, as far as the user and the disk allow."""
     with suppress(OSError):

@@ -97,7 +97,7 @@ def advise(
     from cases.topics.advice.data import every_stock, read_stock
     from cases.topics.advice.figures import drawings
     from cases.topics.advice.results import brief_page
-    from cases.topics.brief.assembly import SUFFIXES, write_page
+    from cases.topics.brief.assembly import SUFFIXES
     from policies.advice.advise import advise_stock
     from policies.advice.precautions import Precautions
 
@@ -149,7 +149,7 @@ def advise(
         with terminal.working() as progress:
             page, late = brief_page(advice, stock or data[0].name, notes, command, files, seed, progress)
         terminal.warn(*late)
-        outputs.write(report, write_page, lambda: page)
+        outputs.write_text(report, lambda: page)
     outputs.export(told.rows, told.figures)
 
 
@@ -168,7 +168,6 @@ def _answer(
     """Give the answer, and write any case."""
     from cases.topics.advice.results import answer_of
     from cases.topics.advice.written_case import advice_case
-    from cases.topics.common.written_cases import write_case
 
     of_data = [*notes, *getattr(advice.fit, "warnings", advice.warnings)]  # `quota` gives the solver's own again
     notes += advice.warnings
@@ -178,7 +177,7 @@ def _answer(
     told.give(notes, json)
     source = words.listed(path.name for path in data)
     case = partial(advice_case, advice, source, of_data, outputs.title)
-    outputs.write(out if advice.policy else None, write_case, case)
+    outputs.write_text(out if advice.policy else None, case)
     return told
 
 

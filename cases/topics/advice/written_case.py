@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from tomlkit.items import Table
 
-from cases.topics.common.written_cases import Noted, fitted_case, inline, reserve_section, rounded, section, stated
+from cases.topics.common.written_cases import Noted, fitted_case, noise_of, reserve_section, rounded, section, stated
 from policies.advice.result import StockAdvice
 from sdp.model.fishery import Fishery
 from sdp.model.growth import GrowthModel
@@ -33,11 +33,10 @@ def advice_case(advice: StockAdvice, source: str, notes: Iterable[str], title: s
 
 
 def _fishery(fishery: Fishery) -> Table:
-    noise = inline({"kind": fishery.noise.kind, "sd": rounded(fishery.noise.sd)})
     keys = "unit", "year", "step", "catch_timing", "observation_sd", "last_quota", "catch_power", "min_escapement"
     return section(
         {"stock": Noted(rounded(fishery.stock), f"before this {fishery.step}'s catch")},
-        {"discount": rounded(fishery.discount), "noise": noise},
+        {"discount": rounded(fishery.discount), "noise": noise_of(fishery)},
         stated(fishery, *keys),
     )
 

@@ -184,7 +184,6 @@ def _answer(
     columns: Mapping[str, str] | None = None,
 ) -> None:
     """Give the answer, with a case's `columns` in the place of the data's own, and write the files."""
-    from cases.render.table_files import write_rows
     from cases.topics.common.results import answer_of
 
     write_case = _writer_for(result) if out else None
@@ -193,7 +192,7 @@ def _answer(
     if draws:
         from cases.topics.state_space.answers import draws_table
 
-        outputs.write(draws, write_rows, lambda: draws_table(result))
+        outputs.write_rows(draws, lambda: draws_table(result))
     if write_case:
         write_case(result, told.warnings(notes), out, outputs)
     outputs.export(told.rows, told.figures)

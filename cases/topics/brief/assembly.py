@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from cases.io.files import FileError, Location, check_target, writing
+from cases.io.files import FileError, Location, check_target, write_text
 from cases.io.log import ReadLog
 from cases.render.brief.parts import Part, Piece
 from cases.topics.common.case import Case, read_case
@@ -74,13 +74,7 @@ def write_report(
             log.warn(*read.warnings)
             made = brief(case, read, learning, search, {"scheduler": scheduler, "progress": progress})
         made.check_converged()
-    write_page(made.page, path, overwrite=overwrite)
-
-
-def write_page(page: str, path: Location, *, overwrite: bool = False) -> None:
-    """Write a finished `page`."""
-    with writing(path, SUFFIXES, overwrite) as file:
-        file.write(page.encode(errors="replace"))
+    write_text(made.page, path, overwrite=overwrite)
 
 
 def brief(path: Location, case: Case, learning: Learning, search: bool, how: dict[str, Any]) -> Brief:

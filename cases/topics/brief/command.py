@@ -31,7 +31,7 @@ def report(
         out: The .html file to write. The default is the case's name, in this folder.
         search: Search for a better network, even if the case has no [network_search].
     """
-    from cases.topics.brief.assembly import SUFFIXES, brief, write_page
+    from cases.topics.brief.assembly import SUFFIXES, brief
 
     if case.suffix.lower() in (".npz", ".csv", ".tsv", ".xlsx"):
         raise FileError(case, "", 'is not a case. For data, write one with [production] and data = "FILE" under it.')
@@ -46,7 +46,7 @@ def report(
 
     notes = list(dict.fromkeys([*made.warnings, *(text for one in made.parts for text in one.warnings)]))
     if made.converged:
-        outputs.write(out, write_page, lambda: made.page)
+        outputs.write_text(out, lambda: made.page)
     found = [{"topic": one.topic, "recommendation": one.recommendation} for one in made.parts]
     fields = {"file": str(out) if made.converged else None, "parts": found, "columns": read.columns}
     leads = [Heading(one.recommendation) for one in made.parts if made.converged]

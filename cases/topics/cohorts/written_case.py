@@ -8,7 +8,7 @@ import tomlkit
 
 from cases.topics.cohorts.answers import fbar_ages
 from cases.topics.common.outputs import Outputs
-from cases.topics.common.written_cases import Noted, fitted_case, inline, rounded, section, stated, write_case
+from cases.topics.common.written_cases import Noted, fitted_case, inline, rounded, section, stated
 from cases.topics.common.written_models import SPELT, table_beside, write_tables
 from policies.assessment.cohorts.assess import CohortAssessment, conditioning_of, workings
 from policies.assessment.cohorts.checks import recent_level
@@ -25,7 +25,7 @@ def write_operating_case(result: CohortAssessment, notes: Iterable[str], case: P
     for key in ("at_age", "draws", "past"):
         outputs.expect(table_beside(case, key), [".csv"])
     files = write_tables(conditioned.model, case, outputs)
-    outputs.write(case, write_case, lambda: _text(result, conditioned, files, notes, outputs.title))
+    outputs.write_text(case, lambda: _text(result, conditioned, files, notes, outputs.title))
 
 
 def _text(

@@ -1,18 +1,18 @@
 """The files that a command writes. They are checked before the work, and written only if it converged."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from cyclopts import Group, Parameter
 
-from cases.io.files import FileError, check_target
+from cases.io.files import FileError, check_target, make_folder, write_text
 from cases.render import terminal
-from cases.render.drawing_types import Figure
+from cases.render.drawing_types import Drawings
+from cases.render.figures import save
+from cases.render.table_files import FORMATS, write_rows
 from sdp.core.lazy import pandas
-
-TABLES = (".csv", ".md", ".xlsx")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class Outputs:
         self.exports = exports or Exports()
         self._paths = list[Path]()
         self._figures = dict[str, Path]()
-        self.expect(self.exports.rows, TABLES)
+        self.expect(self.exports.rows, FORMATS)
         self.expect_figures(figures)
 
     def expect(self, path: Path | None, suffixes: Iterable[str]) -> None:
@@ -61,12 +61,10 @@ class Outputs:
         """Make the folder of figures, if there is one, and check that the figures `names` can be drawn in it."""
         folder = self.exports.figures
         suffix = f".{self.exports.figure_format}"
-        for name in names if folder else ():
-            assert folder is not None
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise FileError(folder, "", f"cannot be made a folder: {error.strerror}.") from None
+        if folder is None:
+            return
+        for name in names:
+            make_folder(folder, parents=True)
             self._figures[name] = folder / (name + suffix)
             self.expect(self._figures[name], [suffix])
 
@@ -76,13 +74,16 @@ class Outputs:
             writer(make(), path, overwrite=self.exports.overwrite)
             terminal.tell(f"Wrote {path}")
 
-    def export(self, rows: Callable[[], "pandas.DataFrame"], figures: Mapping[str, Callable[[], "Figure"]]) -> None:
-        """Write the `rows` and the `figures`, if they were asked for."""
-        if self.exports.rows:
-            from cases.render.table_files import write_rows
+    def write_text(self, path: Path | None, make: Callable[[], str]) -> None:
+        """The same for a case or a page."""
+        self.write(path, write_text, make)
 
-            self.write(self.exports.rows, write_rows, rows)
+    def write_rows(self, path: Path | None, make: Callable[[], "pandas.DataFrame"]) -> None:
+        """The same for a table."""
+        self.write(path, write_rows, make)
+
+    def export(self, rows: Callable[[], "pandas.DataFrame"], drawings: Drawings) -> None:
+        """Write the `rows` and the `drawings`, if they were asked for."""
+        self.write_rows(self.exports.rows, rows)
         for name, path in self._figures.items():
-            from cases.render.figures import save
-
-            self.write(path, save, figures[name])
+            self.write(path, save, drawings[name])

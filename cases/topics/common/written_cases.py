@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import tomlkit
 from tomlkit.items import InlineTable, Item, Table
 
-from cases.io.files import Location, writing
 from cases.render import words
 from cases.topics.common.case import FORMAT
 from sdp.core.errors import LONGEST_NAME
+from sdp.model.fishery import Fishery
 
 _COMMENT_COLUMN = 40
 
@@ -23,27 +23,19 @@ class Noted(NamedTuple):
 
 
 Entry = Mapping[str, Any] | str
-"""Some keys with their values, or a comment on lines of its own. An empty string is a blank line."""
+"""Some keys with their values, or a comment on lines of its own. An empty string is a blank line.
 
-
-def write_case(text: str, path: Location, *, overwrite: bool = False) -> None:
-    """Write a case."""
-    with writing(path, [".toml"], overwrite) as file:
-        file.write(text.encode())
-
-
-def case_text(*entries: Entry) -> str:
-    """A TOML file. A key's value may be a `section`, or a list of them."""
-    document = tomlkit.document()
-    _fill(document, entries)
-    return tomlkit.dumps(document)
+A key's value may be a `section`, or a list of them.
+"""
 
 
 def fitted_case(about: str, notes: Iterable[str], title: str | None, *entries: Entry) -> str:
     """A case that opens with what it is `about`, the warnings of its fit, and the stock's name if that is known."""
     warnings = (f"Warning: {note}" for note in dict.fromkeys(notes))
     named = {"title": title[:LONGEST_NAME]} if title and title.strip() else {}
-    return case_text(about, *warnings, {"format": FORMAT, **named}, *entries)
+    document = tomlkit.document()
+    _fill(document, (about, *warnings, {"format": FORMAT, **named}, *entries))
+    return tomlkit.dumps(document)
 
 
 def inline(keys: Mapping[str, Any]) -> InlineTable:
@@ -64,6 +56,11 @@ def section(*entries: Entry) -> Table:
     table = tomlkit.table()
     _fill(table, entries)
     return table
+
+
+def noise_of(fishery: Fishery) -> InlineTable:
+    """The value of its key `noise`."""
+    return inline({"kind": fishery.noise.kind, "sd": rounded(fishery.noise.sd)})
 
 
 def reserve_section(step: str) -> Table:

@@ -21,8 +21,6 @@ def table_beside(case: Path, key: str) -> Path:
 def write_tables(model: AssessedStock, case: Path, outputs: Outputs) -> dict[str, str]:
     """Write the tables of `model`, and give their files' names by key."""
 
-    from cases.render.table_files import write_rows
-
     tables: dict[str, Any] = {}
     if isinstance(model, AtAgeModel):
         columns = {key: values for key in COLUMNS if (values := getattr(model.at_age, key))}
@@ -35,5 +33,5 @@ def write_tables(model: AssessedStock, case: Path, outputs: Outputs) -> dict[str
         written = rounded if "at_age" in tables else float  # sums over ages are rounded, and the user's numbers are not
         tables["past"] = pandas.DataFrame(series, years).map(written).reset_index(names="year")
     for key, table in tables.items():
-        outputs.write(table_beside(case, key), write_rows, table.copy)
+        outputs.write_rows(table_beside(case, key), table.copy)
     return {key: table_beside(case, key).name for key in tables}

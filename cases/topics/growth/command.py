@@ -61,7 +61,6 @@ def fit(
         discount: What a catch is worth a year later, as a share.
         stock: Today's stock, in the place of the last that the data give.
     """
-    from cases.topics.common import written_cases
     from cases.topics.growth.data import read_growth_data
     from cases.topics.growth.results import answer_of, case_warnings
     from cases.topics.growth.written_case import growth_case, record_of
@@ -101,5 +100,5 @@ def fit(
     told._replace(footing=f"{told.footing} {step if out else 'Add --out FILE.toml to write a case.'}").give(notes, json)
     source = words.listed(path.name for path in data)
     case = partial(growth_case, result, fishery, source, notes, record_of(read), stock_name)
-    outputs.write(out, written_cases.write_case, case)
+    outputs.write_text(out, case)
     outputs.export(told.rows, told.figures)

@@ -1,19 +1,15 @@
 """The figure of fitted growth curves."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from cases.render import words
 from cases.render.drawing_types import Axes, Figure
 from cases.render.figures import label, legend, line_style, new_figure, styled
-
-if TYPE_CHECKING:
-    from policies.assessment.growth.fit import GrowthFit
+from policies.assessment.growth.fit import GrowthFit, observed_pairs
 
 
 @styled
-def plot_growth_fit(fit: "GrowthFit", *, ax: "Axes | None" = None) -> "Figure":
+def plot_growth_fit(fit: GrowthFit, *, ax: "Axes | None" = None) -> "Figure":
     """Each rival's curve of the mean next stock, over the data.
 
     Example:
@@ -21,8 +17,6 @@ def plot_growth_fit(fit: "GrowthFit", *, ax: "Axes | None" = None) -> "Figure":
         >>> sq.plot_growth_fit(sq.fit_growth(broods, ["ricker"])).axes[0].get_xlabel()
         'Spawners'
     """
-    from policies.assessment.growth.fit import observed_pairs
-
     figure, ((axes,),) = new_figure(1, 1, (6.2, 4.2), ax)
     before, after = observed_pairs(fit)
     escapements = np.linspace(0, 1.3 * max(before.max(initial=0), fit.best.escapement), 400)

@@ -1,29 +1,17 @@
 """The commented case that `fit` writes."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from tomlkit.items import Table
 
 from cases.topics.common.cautions import Record
-from cases.topics.common.written_cases import (
-    Entry,
-    Noted,
-    fitted_case,
-    inline,
-    reserve_section,
-    rounded,
-    section,
-    stated,
-)
+from cases.topics.common.written_cases import Noted, fitted_case, noise_of, reserve_section, rounded, section, stated
 from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
+from policies.assessment.growth.fit import GrowthFit
 from sdp.model.fishery import Fishery
 from sdp.model.growth import GrowthModel
 from sdp.model.growth.base import curve_keys
-
-if TYPE_CHECKING:
-    from policies.assessment.growth.fit import GrowthFit
 
 
 def record_of(data: Broods | CatchSeries) -> Record:
@@ -34,7 +22,7 @@ def record_of(data: Broods | CatchSeries) -> Record:
 
 
 def growth_case(
-    fit: "GrowthFit", fishery: Fishery, source: str, notes: Iterable[str], record: Record, title: str | None
+    fit: GrowthFit, fishery: Fishery, source: str, notes: Iterable[str], record: Record, title: str | None
 ) -> str:
     """A case for quota, reserve and table, with the `fishery` that was made of `fit`."""
     step = fishery.step
@@ -57,14 +45,13 @@ def growth_case(
 
 def _fishery(fishery: Fishery, catchability: float | None) -> Table:
     step = fishery.step
-    entries: list[Entry] = [{"stock": Noted(rounded(fishery.stock), f"CHECK: the stock before this {step}'s catch")}]
-    if catchability is not None:
-        entries.append(f"A later stock is its index times {1 / catchability:.6g}.")
-    entries.append(stated(fishery, "unit", "year"))
-    if step != "year":
-        entries.append({"step": Noted(step, "from spawners to their recruits; every duration counts these")})
-    noise = inline({"kind": fishery.noise.kind, "sd": rounded(fishery.noise.sd)})
-    return section(*entries, {"discount": Noted(rounded(fishery.discount), f"CHECK: for one {step}"), "noise": noise})
+    return section(
+        {"stock": Noted(rounded(fishery.stock), f"CHECK: the stock before this {step}'s catch")},
+        {} if catchability is None else f"A later stock is its index times {1 / catchability:.6g}.",
+        stated(fishery, "unit", "year"),
+        {} if step == "year" else {"step": Noted(step, "from spawners to their recruits; every duration counts these")},
+        {"discount": Noted(rounded(fishery.discount), f"CHECK: for one {step}"), "noise": noise_of(fishery)},
+    )
 
 
 def _model(model: GrowthModel, median: GrowthModel | None) -> Table:

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
+from cases.render.table_files import FORMATS
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import CheckpointFlag, JsonFlag, SchedulerFlag, SeedFlag
-from cases.topics.common.outputs import TABLES, ExportFlags, Outputs
+from cases.topics.common.outputs import ExportFlags, Outputs
 from sdp.core.errors import InputError
 
 
@@ -34,9 +35,7 @@ def network(
         out: Write the layouts that the search found to this .toml file, as [[proposals]].
         profiles: Write each cell's abundance, fishing mortality and fecundity to this .csv, .xlsx or .md file.
     """
-    from cases.render.table_files import write_rows
     from cases.topics.common.case import coast_of
-    from cases.topics.common.written_cases import write_case
     from cases.topics.networks import results, solving
     from cases.topics.networks.answers import as_proposals
     from policies.networks.screening import screen_networks
@@ -45,7 +44,7 @@ def network(
     notes = list[str]()
     advice = None
     outputs.expect(out, [".toml"])
-    outputs.expect(profiles, TABLES)
+    outputs.expect(profiles, FORMATS)
     of_search = {"seed": seed, "time-limit": time_limit, "checkpoint": checkpoint, "out": out}
     for flag, value in of_search.items():
         if value is not None and not search:
@@ -66,6 +65,6 @@ def network(
     told.reading(read.columns).give(notes, json, "A larger effort_spread settles more readily.")
     if advice:
         lines = as_proposals([one.proposal for one in advice.layouts])
-        outputs.write(out, write_case, lambda: "\n".join(["", *lines, ""]))
-    outputs.write(profiles, write_rows, result.profiles)
+        outputs.write_text(out, lambda: "\n".join(["", *lines, ""]))
+    outputs.write_rows(profiles, result.profiles)
     outputs.export(told.rows, told.figures)

@@ -8,7 +8,7 @@ import tomlkit
 from tomlkit.items import Table
 
 from cases.topics.common.outputs import Outputs
-from cases.topics.common.written_cases import Noted, fitted_case, rounded, section, stated, write_case
+from cases.topics.common.written_cases import Noted, fitted_case, rounded, section, stated
 from cases.topics.common.written_models import write_tables
 from policies.operating.stock import origin_of
 from policies.operating.two_patch.model import TwoPatchModel
@@ -33,7 +33,7 @@ def write_best_fit(result: "Assessment", notes: Iterable[str], case: Path, outpu
         "simulation": section(simulation),
         "rules": _rules(model.past_depletion, result.series.catch[-1]),
     }
-    outputs.write(case, write_case, lambda: fitted_case(about, (*notes, *result.warnings), outputs.title, tables))
+    outputs.write_text(case, lambda: fitted_case(about, (*notes, *result.warnings), outputs.title, tables))
 
 
 def write_posterior(result: "BayesianAssessment", notes: Iterable[str], case: Path, outputs: Outputs) -> None:
@@ -48,7 +48,7 @@ def write_posterior(result: "BayesianAssessment", notes: Iterable[str], case: Pa
         "rules": _rules(min(result.estimates["initial_depletion"].value, 1), result.series.catch[-1]),
     }
     warnings = (*notes, *origin_of(model).warnings)
-    outputs.write(case, write_case, lambda: fitted_case(about, warnings, outputs.title, tables))
+    outputs.write_text(case, lambda: fitted_case(about, warnings, outputs.title, tables))
 
 
 def _fished_down(model: TwoPatchModel) -> Table:

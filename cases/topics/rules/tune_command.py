@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from cases.render import table_files
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import CheckpointFlag, JsonFlag, ReplicatesFlag, SchedulerFlag, SeedFlag
 from cases.topics.common.outputs import ExportFlags, Outputs
@@ -31,7 +32,6 @@ def tune(
     Args:
         out: Write the best rule's look-up table to this .csv, .md or .xlsx file. Repeat it for several.
     """
-    from cases.render import table_files
     from cases.topics.rules import results, solving
     from cases.topics.rules.answers import look_up
     from policies.mse.tuning import tune as tuning

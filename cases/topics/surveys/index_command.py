@@ -68,7 +68,6 @@ def index(
         out: Write each gear's index and standard errors to this .csv or .xlsx file, for assess.
         by_region: Write each region's instead.
     """
-    from cases.render.table_files import write_rows
     from cases.topics.surveys.data import about_hauls, read_habitat, read_hauls
     from cases.topics.surveys.index_answers import answer_of
     from policies.assessment.surveys.standardise import standardise
@@ -106,7 +105,7 @@ def index(
 
     told = answer_of(result, _terms(hauls))
     told.reading(columns).give(notes, json)
-    outputs.write(out, write_rows, lambda: _for_assess(written))
+    outputs.write_rows(out, lambda: _for_assess(written))
     outputs.export(told.rows, told.figures)
 
 

@@ -115,6 +115,15 @@ def within(path: Location, section: str) -> Iterator[None]:
         raise FileError(path, f"{section}.{error.key}".lstrip("."), error.problem) from None
 
 
+@contextmanager
+def under(key: str) -> Iterator[None]:
+    """Have the errors of this block name their keys as parts of `key`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}.{error.key}", error.problem) from None
+
+
 def built(kind: type[Built], table: Table, what: str, more: Iterable[str] = ()) -> Built:
     """The dataclass `kind` from `table`, which must have its required keys and no others. `what` names it.
 
@@ -162,10 +171,8 @@ def ranged(key: str, value: Any) -> Any:
         raise InputError(f"{key}.{name}", f"is not a known key of a range. {suggest(name, names)}")
     if not {"from", "to"} <= value.keys():
         raise InputError(key, "must have both ends, such as { from = 0, to = 1, steps = 11 }.")
-    try:
+    with under(key):
         return Range(**{names[name]: number for name, number in value.items()})
-    except InputError as error:
-        raise InputError(f"{key}.{error.key}", error.problem) from None
 
 
 def _syntax_problem(message: str, text: str) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from cases.io.files import FileError, Location
 from cases.io.log import ReadLog, warnings_on
 from cases.io.tables.dialect import Dialect, check_dialect
 from cases.io.tables.sources import without_flags
-from cases.io.toml import built, table_in
+from cases.io.toml import built, table_in, under
 from sdp.core.errors import InputError
 
 
@@ -22,14 +22,12 @@ def beside(case: Location, key: str, name: object) -> Path:
 def dialect_in(table: object) -> Dialect:
     """The key `dialect`."""
     given = table_in("dialect", table, '{ decimal = "comma" }')
-    try:
+    with under("dialect"):
         for key in ("delimiter", "encoding"):
             if not isinstance(given.get(key, ""), str):
                 raise InputError(key, "must be text, in quotes.")
         dialect = built(Dialect, given, "a dialect")
         check_dialect(dialect)
-    except InputError as error:
-        raise InputError(f"dialect.{error.key}", error.problem) from None
     return dialect
 
 

@@ -8,8 +8,10 @@ from cases.io.tables.in_case import beside, dialect_in, in_case_terms
 from cases.io.tables.series.catches import read_catches
 from cases.io.toml import Section, Table, built, table_in, within
 from cases.topics.catch_at_age.data import read_ages
-from cases.topics.cohorts.keys import read_section
+from cases.topics.cohorts.command import with_spans
+from cases.topics.cohorts.data import files_of, read_cohorts
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
+from policies.assessment.cohorts.model import CohortModel
 from policies.assessment.production.model import ProductionModel
 from sdp.core.errors import InputError, check_count
 
@@ -21,6 +23,8 @@ _TEXTS = ("stock", "year", "se", "se_scale", "zeros", "reserve_catch")
 _YEARS = ("first_year", "last_year")
 _OF_READ_CATCHES = ("data", *_COLUMN_LISTS, *_TEXTS, *_YEARS, "accept_outliers", "dialect")
 _OF_ASSESS = ("intervals", "replicates", "seed", "catches", "years", "peels")
+_OF_READ_COHORTS = ("data", "total_biomass", "unit", "accept_outliers", "dialect")
+_OF_ASSESS_COHORTS = ("peels", "leave_out", "seed")
 
 
 class Keys(Section):
@@ -33,7 +37,7 @@ class Keys(Section):
 
 def read(path: Location, keys: Keys, log: ReadLog) -> dict[str, Any]:
     """The fields of a `Case` that one of the sections gives."""
-    readers = {"production": _production, "catch_at_age": _catch_at_age, "cohorts": read_section}
+    readers = {"production": _production, "catch_at_age": _catch_at_age, "cohorts": _cohorts}
     name, *others = [name for name in readers if getattr(keys, name) is not None] or ["catch_at_age"]
     if others:
         raise FileError(path, name, f"cannot go with [{others[0]}]. Give each assessment its own case.")
@@ -43,7 +47,10 @@ def read(path: Location, keys: Keys, log: ReadLog) -> dict[str, Any]:
             raise InputError("accept_outliers", "must be true or false, with no quotes.")
         if not isinstance(table.get("stock", ""), str):
             raise InputError("stock", "must be the stock's name, in quotes.")
-        return readers[name](path, table, own_log)
+        table["dialect"] = dialect_in(table.get("dialect", {}))
+        found = readers[name](path, table)
+        own_log.add(found["data"].warnings, found["data"].columns)
+        return found
 
 
 def _taken(table: Table, keys: tuple[str, ...]) -> Table:
@@ -51,7 +58,7 @@ def _taken(table: Table, keys: tuple[str, ...]) -> Table:
     return {key: table.pop(key) for key in keys if key in table}
 
 
-def _catch_at_age(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
+def _catch_at_age(path: Location, table: Table) -> dict[str, Any]:
     given = _taken(table, _OF_READ_AGES)
     model = built(CatchAtAgeModel, table, "a catch-at-age model", _OF_READ_AGES)
     for key in ("catch", "index"):
@@ -60,13 +67,11 @@ def _catch_at_age(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
     files = {key: beside(path, key, given[key]) for key in _AGE_FILES if key in given}
     if "area_sizes" in given:
         table_in("area_sizes", given["area_sizes"], "{ north = 40, reserve = 25 }")
-    given |= files | {"dialect": dialect_in(given.get("dialect", {})), "max_age": model.max_age}
-    data = read_ages(**given)
-    log.add(data.warnings, data.columns)
+    data = read_ages(**given | files, max_age=model.max_age)
     return {"data": data, "assessment_model": model, "files": files.values()}
 
 
-def _production(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
+def _production(path: Location, table: Table) -> dict[str, Any]:
     given = _taken(table, _OF_READ_CATCHES)
     options = _taken(table, _OF_ASSESS)
     if "data" not in given:
@@ -81,12 +86,19 @@ def _production(path: Location, table: Table, log: ReadLog) -> dict[str, Any]:
         elif key not in ("dialect", "accept_outliers") and not all(isinstance(text, str) for text in texts):
             raise InputError(key, "must be text, in quotes.")
     errors = {"se": beside(path, "se", given["se"])} if "se" in given else {}
-    given |= errors | {"dialect": dialect_in(given.get("dialect", {}))}
-    data = read_catches(files, **given)
-    log.add(data.warnings, data.columns)
-    return {
-        "data": data,
-        "assessment_model": model,
-        "assessment_options": options,
-        "files": [*files, *errors.values()],
-    }
+    data = read_catches(files, **given | errors)
+    files += errors.values()
+    return {"data": data, "assessment_model": model, "assessment_options": options, "files": files}
+
+
+def _cohorts(path: Location, table: Table) -> dict[str, Any]:
+    given = _taken(table, _OF_READ_COHORTS)
+    options = _taken(table, _OF_ASSESS_COHORTS)
+    model = built(CohortModel, with_spans(table), "a cohort model", [*_OF_READ_COHORTS, *_OF_ASSESS_COHORTS])
+    if "data" not in given:
+        raise InputError("data", "is missing. Give the name of the folder that holds cn.dat and the other tables.")
+    if not isinstance(given.get("total_biomass", ""), str | list):
+        raise InputError("total_biomass", "must be a list of the surveys' names.")
+    folder = beside(path, "data", given.pop("data"))
+    data = read_cohorts(folder, **given)
+    return {"data": data, "assessment_model": model, "assessment_options": options, "files": files_of(folder)}

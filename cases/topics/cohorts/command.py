@@ -55,7 +55,7 @@ OWN_FLAGS = tuple(vars(Choices()))
 FLAGS = (*OWN_FLAGS, "peels", "seed", "accept_outliers", *vars(Dialect()))  # with the production model's that serve
 
 
-def ages_in(key: str, text: str) -> tuple[int, int]:
+def _ages_in(key: str, text: str) -> tuple[int, int]:
     """The first and last age in text such as 2:4."""
     match = re.fullmatch(r"\s*(\d{1,3})(?:\s*[-:,]\s*(\d{1,3}))?\s*", text)
     if match is None:
@@ -63,7 +63,7 @@ def ages_in(key: str, text: str) -> tuple[int, int]:
     return int(match[1]), int(match[2] or match[1])
 
 
-def years_in(key: str, text: str) -> list[int]:
+def _years_in(key: str, text: str) -> list[int]:
     """The years in text such as 1978,1993:2005."""
     years = list[int]()
     for part in text.split(","):
@@ -72,6 +72,12 @@ def years_in(key: str, text: str) -> list[int]:
             raise InputError(key, f"must be years such as 1993:2005 or 1978,1979, not {text!r}.")
         years += range(int(match[1]), int(match[2] or match[1]) + 1)
     return years
+
+
+def with_spans(keys: dict[str, Any]) -> dict[str, Any]:
+    """The `keys` of a model, with the ages and years that any of them gives as text."""
+    parsers = {"fbar": _ages_in, "catch_multipliers": _years_in, "closed_years": _years_in}
+    return keys | {key: parse(key, keys[key]) for key, parse in parsers.items() if isinstance(keys.get(key), str)}
 
 
 def assess_folder(
@@ -91,15 +97,8 @@ def assess_folder(
     from policies.assessment.cohorts.model import CohortModel
 
     with shared.answering(folder, *FLAGS, notes=notes, is_data=True) as progress:
-        spans: dict[str, Any] = {
-            key: parse(key, text)
-            for key, parse in (("fbar", ages_in), ("catch_multipliers", years_in), ("closed_years", years_in))
-            if (text := getattr(choices, key)) is not None
-        }
-        plain = {
-            key: getattr(choices, key) for key in ("flat_from", "spr", "blim", "btrigger", "fmsy", "interim_catch")
-        }
-        model = CohortModel(**spans, **plain, plus_group=not choices.no_plus_group)
+        given = {key: value for key, value in vars(choices).items() if hasattr(CohortModel, key) and value is not None}
+        model = CohortModel(**with_spans(given), plus_group=not choices.no_plus_group)
         data = read_cohorts(
             folder,
             total_biomass=names(choices.total_biomass),

@@ -195,6 +195,14 @@ def coast_of(case: Case) -> "Coast":
     return case.coast
 
 
+def trials_in(case: Case, **changes: int | None) -> "Trials":
+    """The trials of a case that has rules to try, with those `changes` that are not None."""
+    for key, held in (("operating_model", case.scenarios), ("rules", case.rules)):
+        if not held:
+            raise InputError(key, "is missing. Add it, as `seaquota example --kind rules` shows.")
+    return overridden(case.trials, changes)
+
+
 def overridden(stated: Any, changes: dict[str, Any]) -> Any:
     """The dataclass that a case `stated`, with those `changes` that are not None."""
     return replace(stated, **{key: value for key, value in changes.items() if value is not None})

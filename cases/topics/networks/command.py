@@ -36,7 +36,7 @@ def network(
         profiles: Write each cell's abundance, fishing mortality and fecundity to this .csv, .xlsx or .md file.
     """
     from cases.topics.common.case import coast_of
-    from cases.topics.networks import results, solving
+    from cases.topics.networks import results
     from cases.topics.networks.answers import as_proposals
     from policies.networks.screening import screen_networks
 
@@ -57,7 +57,7 @@ def network(
         how: dict[str, Any] = {"scheduler": scheduler, "progress": progress}
         with shared.resuming(str(case.resolve()), checkpoint) if search else nullcontext() as saved:
             if search:
-                advice = solving.searched(read, {"seed": seed, "time_limit": time_limit}, saved=saved, **how)
+                advice = results.searched(read, {"seed": seed, "time_limit": time_limit}, saved=saved, **how)
         shown = (*read.proposals, *(one.proposal for one in advice.layouts)) if advice else read.proposals
         result = screen_networks(coast, read.species, shown, **how)
 

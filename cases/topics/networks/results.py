@@ -8,14 +8,14 @@ from cases.render.brief.parts import Part, Picture, settings
 from cases.render.drawing_types import Drawings
 from cases.render.layout import Block
 from cases.topics.common.answer import Answer
-from cases.topics.common.case import Case, coast_of
+from cases.topics.common.case import Case, coast_of, overridden
 from cases.topics.networks import answers as told
-from cases.topics.networks import solving
 from cases.topics.networks.brief_lead import recommendation
 from cases.topics.networks.figures import plot_coast, plot_front, plot_recovery, plot_sensitivity
 from policies.networks.coast import Proposal
+from policies.networks.goal import NetworkSearch
 from policies.networks.screening import MANAGEMENTS, Screening, screen_networks
-from policies.networks.search import NetworkAdvice
+from policies.networks.search import NetworkAdvice, search_networks
 
 
 def answer_of(result: Screening) -> Answer:
@@ -64,9 +64,15 @@ def drawings(proposals: Sequence[str], found: str | None = None) -> Drawings:
     }
 
 
+def searched(read: Case, changes: dict[str, Any], **how: Any) -> NetworkAdvice:
+    """The search for a network that a case asks for, with those `changes` that are not None."""
+    goal = overridden(read.network_search or NetworkSearch.like(read.proposals, coast_of(read).cells), changes)
+    return search_networks(coast_of(read), read.species, read.proposals, goal, **how)
+
+
 def part(case: Case, search: bool, how: dict[str, Any]) -> Part:
     """The proposals, and the best layout if the case or the user asks for a search."""
-    advice = solving.searched(case, {}, **how) if search or case.network_search else None
+    advice = searched(case, {}, **how) if search or case.network_search else None
     proposals = (*case.proposals, *([advice.best.proposal] if advice else ()))
     return part_of(screen_networks(coast_of(case), case.species, proposals, **how), advice)
 

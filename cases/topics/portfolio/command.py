@@ -28,15 +28,14 @@ def portfolio(
         rates: The fishing mortalities, with commas between. The default is 0 to 0.2, or to about twice F_MSY.
         replicates: For each rate and policy.
     """
-    from cases.topics.portfolio import solving
-    from cases.topics.portfolio.results import answer_of
+    from cases.topics.portfolio.results import answer_of, compared
 
     outputs = Outputs(exports, ["policies"])
     notes = list[str]()
     fishing = amounts("rates", rates)
     with shared.answering(case, "scheduler", "rates", "replicates", "seed", notes=notes) as progress:
         how: dict[str, Any] = {"replicates": replicates, "scheduler": scheduler, "progress": progress}
-        result = solving.compared(shared.case_at(case, notes), seed, rates=fishing, **how)
+        result = compared(shared.case_at(case, notes), seed, rates=fishing, **how)
 
     told = answer_of(result)
     told.give(notes, json)

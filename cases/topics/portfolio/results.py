@@ -1,13 +1,32 @@
-"""Whether old spawners justify a reserve, as an answer and as a part of the brief."""
+"""Whether old spawners justify a reserve in a case, as an answer and as a part of the brief."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from cases.render import words
 from cases.render.brief.parts import Part, Picture, settings
 from cases.topics.common.answer import Answer
+from cases.topics.common.case import Case
 from cases.topics.portfolio import answers as portfolios
 from cases.topics.portfolio.figures import plot_policies
-from policies.operating.portfolio.comparison import MOBILE, NO_RESERVE, SEDENTARY, PolicyComparison
+from policies.operating.portfolio.comparison import MOBILE, NO_RESERVE, SEDENTARY, PolicyComparison, compare_policies
+from policies.operating.portfolio.model import PortfolioModel
+from sdp.core.errors import InputError
+
+
+def compared(read: Case, seed: int | None = None, **how: Any) -> PolicyComparison:
+    """Steady fishing with and without a reserve, in a case's first scenario."""
+    model = read.scenarios[0].model if read.scenarios else None
+    if not isinstance(model, PortfolioModel):
+        problem = (
+            'must have the kind "spawning_site" or "offspring_size", as `seaquota example --kind portfolio` shows.'
+        )
+        raise InputError("operating_model", problem)
+    found = compare_policies(model, seed=read.trials.seed if seed is None else seed, **how)
+    if len(read.scenarios) == 1:
+        return found
+    return replace(found, warnings=(*found.warnings, f"Only the first scenario is compared: {read.scenarios[0].name}."))
 
 
 def answer_of(result: PolicyComparison) -> Answer:

@@ -8,10 +8,9 @@ from typing import Any
 from cases.render import words
 from cases.render.brief.parts import Part, Picture, Piece, settings
 from cases.render.layout import Listing
-from cases.topics.common.case import Case
+from cases.topics.common.case import Case, trials_in
 from cases.topics.portfolio import results as portfolio
-from cases.topics.portfolio.solving import compared
-from cases.topics.rules import from_today, solving
+from cases.topics.rules import from_today
 from cases.topics.rules import score_answers as scores
 from cases.topics.rules import tuning_answers as tuning
 from cases.topics.rules.answers import described, explained, look_up, with_error
@@ -32,13 +31,13 @@ def parts(case: Case, how: dict[str, Any]) -> Iterator[Part]:
     model = case.scenarios[0].model if case.scenarios else None
     compares = isinstance(model, PortfolioModel) and model.reserve_size > 0
     if case.rules or (model and not compares):
-        trials = solving.trials(case)
+        trials = trials_in(case)
         if case.search != Search() or any(ranges_of(rule) for rule in case.rules):
             yield part_of(tune(case.scenarios, case.rules, trials, case.search, **how), how["scheduler"])
         else:
             yield part_of(evaluate(case.scenarios, case.rules, trials, **how), how["scheduler"])
     if compares:
-        part = portfolio.part_of(compared(case, **how))
+        part = portfolio.part_of(portfolio.compared(case, **how))
         yield replace(part, assumptions=()) if case.rules else part
 
 

@@ -25,7 +25,8 @@ def evaluate(
     json: JsonFlag = False,
 ) -> None:
     """Management strategy evaluation: the catch, risk and variability of harvest control rules, by simulation."""
-    from cases.topics.rules import results, solving
+    from cases.topics.common.case import trials_in
+    from cases.topics.rules import results
     from policies.mse import evaluation
 
     outputs = Outputs(exports, results.drawings())
@@ -33,7 +34,7 @@ def evaluate(
     notes = list[str]()
     with shared.answering(case, "scheduler", "replicates", "seed", notes=notes) as progress:
         read = shared.case_at(case, notes)
-        trials = solving.trials(read, replicates=replicates, seed=seed)
+        trials = trials_in(read, replicates=replicates, seed=seed)
         result = evaluation.evaluate(read.scenarios, read.rules, trials, scheduler=scheduler, progress=progress)
 
     told = results.answer_of(result)

@@ -32,7 +32,8 @@ def tune(
     Args:
         out: Write the best rule's look-up table to this .csv, .md or .xlsx file. Repeat it for several.
     """
-    from cases.topics.rules import results, solving
+    from cases.topics.common.case import trials_in
+    from cases.topics.rules import results
     from cases.topics.rules.answers import look_up
     from policies.mse.tuning import tune as tuning
     from policies.rules.base import Range, has_table, ranges_of
@@ -44,7 +45,7 @@ def tune(
         outputs.expect(path, table_files.FORMATS)
     with shared.answering(case, "scheduler", "out", "replicates", "seed", notes=notes) as progress:
         read = shared.case_at(case, notes)
-        trials = solving.trials(read, replicates=replicates, seed=seed)
+        trials = trials_in(read, replicates=replicates, seed=seed)
         if out and not any(map(has_table, read.rules)):
             raise InputError("out", "needs a rule that reads the survey. A constant one has nothing to look up.")
         of_reserve = sum(isinstance(one, Range) for one in (read.search.reserve_size, read.search.reserve_position))

@@ -11,7 +11,7 @@ import numpy as np
 from cases.io.files import Location
 from cases.io.log import ReadLog
 from cases.io.tables.in_case import beside, dialect_in, in_case_terms
-from cases.io.toml import Table, built, table_in
+from cases.io.toml import Table, built, table_in, under
 from policies.operating.changes import Change
 from policies.operating.draws import Distribution, Draws
 from policies.operating.kinds import DEFAULT_KIND, KINDS, OperatingModel, kinds_by_preset
@@ -123,10 +123,8 @@ def _gather_draws(keys: Table, known: tuple[str, ...]) -> None:
     def median(name: str, value: Any) -> Any:
         if not _is_distribution(value):
             return value
-        try:
+        with under(name):
             columns[name] = built(Distribution, value, "a distribution")
-        except InputError as error:
-            raise InputError(f"{name}.{error.key}", error.problem) from None
         return float(columns[name].quantiles(np.array([0.5]))[0])
 
     for name in columns.keys() & set(known):
@@ -149,8 +147,6 @@ def _changes(tables: Any) -> list[Change]:
     found = []
     for place, table in enumerate(tables, start=1):
         given = table_in(f"changes[{place}]", table, example)
-        try:
+        with under(f"changes[{place}]"):
             found.append(built(Change, given, "a change"))
-        except InputError as error:
-            raise InputError(f"changes[{place}].{error.key}", error.problem) from None
     return found

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from cyclopts import Group, Parameter
 
@@ -16,10 +16,6 @@ from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, D
 from cases.topics.common.outputs import ExportFlags, Exports, Outputs
 from cases.topics.state_space.flags import BiomassFlag, PriorFlag, ResilienceFlag, stated_priors
 from sdp.core.errors import InputError
-
-if TYPE_CHECKING:
-    from cases.topics.common.answer import Answer
-    from policies.advice.result import StockAdvice
 
 _PRECAUTIONS = Group("Precautions", sort_key=2.7)
 _Setting = Annotated[float, Parameter(group=_PRECAUTIONS)]
@@ -96,7 +92,8 @@ def advise(
     from cases.topics.advice import stocks
     from cases.topics.advice.data import every_stock, read_stock
     from cases.topics.advice.figures import drawings
-    from cases.topics.advice.results import brief_page
+    from cases.topics.advice.results import answer_of, brief_page
+    from cases.topics.advice.written_case import advice_case
     from cases.topics.brief.assembly import SUFFIXES
     from policies.advice.advise import advise_stock
     from policies.advice.precautions import Precautions
@@ -108,7 +105,7 @@ def advise(
         raise InputError("--scheduler", "goes only with --stock all.")
     for name in (name for name in ("out", "report", "figures") if is_every and name in changed):
         raise InputError(f"--{name}", "is for one stock, and cannot go with --stock all.")
-    outputs = Outputs(exports, title=stock)
+    outputs = Outputs(exports)
     outputs.expect(out, [".toml"])
     outputs.expect(report, SUFFIXES)
     notes = list[str]()
@@ -141,13 +138,19 @@ def advise(
     if is_every:
         told = stocks.answer_of(outcomes)
         told.give((), json)
-    else:
-        told = _answer(advice, data, notes, outputs, out, json)
+        outputs.export(told.rows, told.figures)
+        return
+    of_data = [*notes, *getattr(advice.fit, "warnings", advice.warnings)]  # `quota` gives the solver's own again
+    notes += advice.warnings
+    if out and not advice.policy:
+        notes.append(f"{out} is not written, since a fallback has no fitted fishery.")
+    told = answer_of(advice)
+    told.give(notes, json)
+    source = words.listed(path.name for path in data)
+    outputs.write_text(out if advice.policy else None, partial(advice_case, advice, source, of_data, stock))
     if report:
         files = [*data, *filter(None, [columns.se])]
-        command = _command_line(data, changed)
-        with terminal.working() as progress:
-            page, late = brief_page(advice, stock or data[0].name, notes, command, files, seed, progress)
+        page, late = brief_page(advice, stock or data[0].name, notes, _command_line(data, changed), files, seed)
         terminal.warn(*late)
         outputs.write_text(report, lambda: page)
     outputs.export(told.rows, told.figures)
@@ -160,25 +163,6 @@ def _share(key: str, text: str) -> Any:
         return {"none": None, "msy": "msy"}[word] if word in ("none", "msy") else float(word)
     except ValueError:
         raise InputError(key, f"must be a share such as 0.2, or none, not {text!r}.") from None
-
-
-def _answer(
-    advice: "StockAdvice", data: list[Path], notes: list[str], outputs: Outputs, out: Path | None, json: bool
-) -> "Answer":
-    """Give the answer, and write any case."""
-    from cases.topics.advice.results import answer_of
-    from cases.topics.advice.written_case import advice_case
-
-    of_data = [*notes, *getattr(advice.fit, "warnings", advice.warnings)]  # `quota` gives the solver's own again
-    notes += advice.warnings
-    if out and not advice.policy:
-        notes.append(f"{out} is not written, since a fallback has no fitted fishery.")
-    told = answer_of(advice)
-    told.give(notes, json)
-    source = words.listed(path.name for path in data)
-    case = partial(advice_case, advice, source, of_data, outputs.title)
-    outputs.write_text(out if advice.policy else None, case)
-    return told
 
 
 def _command_line(data: list[Path], changed: Mapping[str, Any]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from cases.render import terminal
 from cases.render.brief import page
 from cases.render.brief.parts import Part, Picture, Piece
 from cases.topics.advice import answers
@@ -15,7 +16,6 @@ from cases.topics.production import answers as production
 from cases.topics.state_space import answers as bayes
 from policies.advice.result import StockAdvice
 from policies.assessment.state_space.assess import BayesianAssessment
-from sdp.core.types import Progress
 
 _CAPTIONS = {
     "advice": "Past catches and the quota, with the stock and its risk in the years ahead where they are known.",
@@ -57,15 +57,10 @@ def part_of(advice: StockAdvice) -> Part:
 
 
 def brief_page(
-    advice: StockAdvice,
-    title: str,
-    notes: Sequence[str],
-    command: str,
-    files: Sequence[Path],
-    seed: int,
-    progress: Progress,
+    advice: StockAdvice, title: str, notes: Sequence[str], command: str, files: Sequence[Path], seed: int
 ) -> tuple[str, list[str]]:
     """The page for `advice`, which `command` made from `files`, and any warnings from drawing it."""
     part = replace(part_of(advice), seed=seed)
     to_repeat = record.of_run(command, record.checksums_of(files), advice.data.columns, [part])
-    return page.laid_out(title, [part], notes, to_repeat, progress)
+    with terminal.working() as progress:
+        return page.laid_out(title, [part], notes, to_repeat, progress)

@@ -91,6 +91,6 @@ def table(outcomes: Outcomes) -> Listing:
     lines = []
     for name, outcome in outcomes.items():
         own = _figures(outcome)
-        cells = ["" if own.get(key) is None else show(own[key]) for key, (_, show) in shown.items()]  # type: ignore[operator]
+        cells = ["" if own.get(key) is None else show(own[key]) for key, (_, show) in shown.items()]
         lines.append([name, own["basis"], *cells])
     return Listing(["Stock", "Basis", *(heading for heading, _ in shown.values())], lines, names=2)

@@ -1,12 +1,11 @@
 """``seaquota assess``."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from cases.render.drawing_types import Figure
 from cases.topics.cohorts import command as cohorts
 from cases.topics.common import commands as shared
 from cases.topics.common import data_flags as flags
@@ -93,9 +92,8 @@ def assess(
     """
     changed = flags.changed_flags(assess, locals())
     from cases.io.tables.series.catches import read_catches
-    from cases.topics.assessment import solving
+    from cases.topics.assessment import answering, solving
     from cases.topics.cohorts.folder import holds_cohorts
-    from cases.topics.state_space import command as bayes
     from policies.assessment.cohorts.assess import CohortAssessment
     from policies.assessment.production import assess as fitting
     from policies.assessment.production.model import ProductionModel
@@ -109,16 +107,16 @@ def assess(
         with shared.answering(data[0], notes=notes) as progress:
             read = shared.case_at(data[0], notes)
             outputs.title = read.title
-            outputs.expect_figures(_drawings(read.data))
+            outputs.expect_figures(answering.figures_for(read.data))
             stated = solving.assessed(read, progress)
         of_case = None if isinstance(stated, CohortAssessment) else read.columns
-        _answer(stated, notes, outputs, out, json, columns=of_case)
+        answering.give(stated, notes, outputs, out, json, columns=of_case)
         return
     if holds_cohorts(data[0]):
         _check_only(data, changed, "a folder of tables at age", "Leave it out.", *cohorts.FLAGS)
         choices = at_age or cohorts.Choices()
         by_age = cohorts.assess_folder(data[0], choices, columns.accept_outliers, dialect, peels, seed, notes, outputs)
-        _answer(by_age, notes, outputs, out, json)
+        answering.give(by_age, notes, outputs, out, json)
         return
     for name in (name for name in changed if name in cohorts.OWN_FLAGS and data[0].exists()):
         raise InputError(flags.flag_for(name), "goes only with a folder of tables at age.")
@@ -141,17 +139,16 @@ def assess(
             **columns.keywords(),
         )
         notes += series.warnings
-        how: dict[str, Any] = {"intervals": intervals, "replicates": replicates, "seed": seed, "peels": peels}
         steady = flags.amounts("catches", catches)
+        how: dict[str, Any] = {"catches": steady, "years": years, "seed": seed, "peels": peels, "progress": progress}
         if method == "bayes":
-            bayes.expect_files(outputs, out, chosen)
-            how = {"priors": stated_priors(prior), "resilience": resilience, "index_is_biomass": index_is_biomass}
-            how |= {"seed": seed, "peels": peels}
-            result: object = assess_bayes(series, chosen, catches=steady, years=years, progress=progress, **how)
+            answering.expect_for_bayes(outputs, out, chosen)
+            how |= {"priors": stated_priors(prior), "resilience": resilience, "index_is_biomass": index_is_biomass}
+            result: object = assess_bayes(series, chosen, **how)
         else:
-            outputs.expect_figures(_drawings(series))
-            result = fitting.assess(series, chosen, catches=steady, years=years, progress=progress, **how)
-    _answer(result, notes, outputs, out, json, draws)
+            outputs.expect_figures(answering.figures_for(series))
+            result = fitting.assess(series, chosen, intervals=intervals, replicates=replicates, **how)
+    answering.give(result, notes, outputs, out, json, draws)
 
 
 def _check_only(data: list[Path], changed: Iterable[str], what: str, remedy: str, *allowed: str) -> None:
@@ -160,61 +157,6 @@ def _check_only(data: list[Path], changed: Iterable[str], what: str, remedy: str
         raise InputError(str(data[1]), f"cannot go with {what}, which has its own files.")
     for name in (name for name in changed if name not in ("out", "json", *vars(Exports()), *allowed)):
         raise InputError(flags.flag_for(name), f"cannot go with {what}. {remedy}")
-
-
-def _drawings(data: object) -> dict[str, Callable[[Any], "Figure"]]:
-    from cases.topics.catch_at_age import figures as ages
-    from cases.topics.cohorts.figures import FIGURES
-    from cases.topics.production import figures as assessment
-    from policies.assessment.catch_at_age.data import AgeData
-    from policies.assessment.cohorts.data import CohortData
-
-    if isinstance(data, CohortData):
-        return {**FIGURES}
-    return {**(ages.FIGURES if isinstance(data, AgeData) else assessment.FIGURES)}
-
-
-def _answer(
-    result: Any,
-    notes: list[str],
-    outputs: Outputs,
-    out: Path | None,
-    json: bool,
-    draws: Path | None = None,
-    columns: Mapping[str, str] | None = None,
-) -> None:
-    """Give the answer, with a case's `columns` in the place of the data's own, and write the files."""
-    from cases.topics.common.results import answer_of
-
-    write_case = _writer_for(result) if out else None
-    told = answer_of(result)
-    (told if columns is None else told.reading(columns)).give(notes, json)
-    if draws:
-        from cases.topics.state_space.answers import draws_table
-
-        outputs.write_rows(draws, lambda: draws_table(result))
-    if write_case:
-        write_case(result, told.warnings(notes), out, outputs)
-    outputs.export(told.rows, told.figures)
-
-
-def _writer_for(result: object) -> Callable[..., None]:
-    """That of the case which carries on from `result`."""
-    from cases.topics.cohorts.written_case import write_operating_case
-    from cases.topics.production.written_case import write_best_fit, write_posterior
-    from policies.assessment.cohorts.assess import CohortAssessment
-    from policies.assessment.production.assess import Assessment
-    from policies.assessment.state_space.assess import BayesianAssessment
-
-    writers: dict[type, Callable[..., None]] = {
-        Assessment: write_best_fit,
-        BayesianAssessment: write_posterior,
-        CohortAssessment: write_operating_case,
-    }
-    if type(result) not in writers:
-        problem = "writes an operating model, but not from a model of areas. For the years, use --rows."
-        raise InputError("--out", problem)
-    return writers[type(result)]
 
 
 def _start(text: str | None) -> float | Literal["estimate"] | None:

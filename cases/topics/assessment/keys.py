@@ -67,7 +67,8 @@ def _catch_at_age(path: Location, table: Table) -> dict[str, Any]:
     files = {key: beside(path, key, given[key]) for key in _AGE_FILES if key in given}
     if "area_sizes" in given:
         table_in("area_sizes", given["area_sizes"], "{ north = 40, reserve = 25 }")
-    data = read_ages(**given | files, max_age=model.max_age)
+    given |= files
+    data = read_ages(**given, max_age=model.max_age)
     return {"data": data, "assessment_model": model, "files": files.values()}
 
 
@@ -85,7 +86,7 @@ def _production(path: Location, table: Table) -> dict[str, Any]:
             check_count(key, value, 0, 9999)
         elif key not in ("dialect", "accept_outliers") and not all(isinstance(text, str) for text in texts):
             raise InputError(key, "must be text, in quotes.")
-    errors = {"se": beside(path, "se", given["se"])} if "se" in given else {}
+    errors: Table = {"se": beside(path, "se", given["se"])} if "se" in given else {}
     data = read_catches(files, **given | errors)
     files += errors.values()
     return {"data": data, "assessment_model": model, "assessment_options": options, "files": files}

@@ -1,12 +1,15 @@
 """The brief: one page, which needs no other file, for whatever a case holds."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from cases.io.files import FileError, Location, check_target, write_text
+from cases.io.files import FileError, Location, check_target, read_text, write_text
 from cases.io.log import ReadLog
-from cases.render.brief.parts import Part, Piece
+from cases.io.toml import LARGEST
+from cases.render.brief.parts import Part, Piece, Verbatim
 from cases.topics.common.case import Case, read_case
 from cases.topics.common.cautions import caution_among
 from cases.topics.common.results import answer_of, part_of
@@ -85,7 +88,9 @@ def brief(path: Location, case: Case, learning: Learning, search: bool, how: dic
     from cases.topics.quotas.brief import part as quotas
     from cases.topics.rules import brief as rules
 
-    inputs = record.inputs_of(path, case)
+    name = Path(path).name
+    text = read_text(path, LARGEST, ReadLog())  # the case has the warnings already
+    checksums = record.checksums_of([path, *case.files])
     parts = []
     if case.data:
         parts.append(part_of(assessed(case, how["progress"]), how["progress"]))
@@ -96,11 +101,10 @@ def brief(path: Location, case: Case, learning: Learning, search: bool, how: dic
         parts.append(networks.part(case, search, how))
     if not parts:
         raise FileError(path, "", "holds nothing to report on. `seaquota example` writes a case to start from.")
-    flags = [] if learning == "active" else [f"--learning {learning}"]
-    if search:
-        flags.append("--search")
-    to_repeat = record.blocks(inputs, parts, flags)
-    return _laid_out(case.title or inputs.name, parts, list(case.warnings), to_repeat, how["progress"])
+    flags = ([] if learning == "active" else ["--learning", learning]) + (["--search"] if search else [])
+    to_repeat = record.of_run(shlex.join(["seaquota", "report", name, *flags]), checksums, case.columns, parts)
+    to_repeat += [f"The case, {name}:", Verbatim(text)]
+    return _laid_out(case.title or name, parts, list(case.warnings), to_repeat, how["progress"])
 
 
 def _brief_of(result: Result, progress: Progress) -> Brief:

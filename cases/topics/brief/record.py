@@ -3,27 +3,14 @@
 import datetime
 import hashlib
 import platform
-import shlex
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
 
-from cases.io.files import Location, read_text, reading
-from cases.io.log import ReadLog, columns_read
-from cases.io.toml import LARGEST
-from cases.render.brief.parts import Part, Piece, Verbatim
+from cases.io.files import Location, reading
+from cases.io.log import columns_read
+from cases.render.brief.parts import Part, Piece
 from cases.render.layout import Listing
-from cases.topics.common.case import Case
-
-
-class Inputs(NamedTuple):
-    """A case's file name and text, the SHA-256 of it and of each of its files, and their columns' roles."""
-
-    name: str
-    text: str
-    checksums: list[list[str]]
-    columns: dict[str, str]
 
 
 def checksums_of(files: Sequence[Location]) -> list[list[str]]:
@@ -35,24 +22,8 @@ def checksums_of(files: Sequence[Location]) -> list[list[str]]:
     return checksums
 
 
-def inputs_of(path: Location, case: Case) -> Inputs:
-    """Those of `case`, which was read from `path`."""
-    text = read_text(path, LARGEST, ReadLog())  # the case has the warnings already
-    return Inputs(Path(path).name, text, checksums_of([path, *case.files]), case.columns)
-
-
-def blocks(inputs: Inputs, parts: Sequence[Part], flags: Sequence[str]) -> list[Piece]:
-    """The command, the versions, the seeds, the checksums and the case itself."""
-    command = " ".join(["seaquota report", shlex.quote(inputs.name), *flags])
-    return [
-        *of_run(command, inputs.checksums, inputs.columns, parts),
-        f"The case, {inputs.name}:",
-        Verbatim(inputs.text),
-    ]
-
-
 def of_run(command: str, checksums: list[list[str]], columns: Mapping[str, str], parts: Sequence[Part]) -> list[Piece]:
-    """The same for any `command`, without a case."""
+    """The `command`, the versions, the seeds, the `checksums` and the roles of the `columns`."""
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
     rows = [
         ["Command", command],

@@ -24,7 +24,7 @@ class _Shown(NamedTuple):
 _SHOWN = {
     "AgeAssessment": _Shown("catch_at_age.results:answer_of", "catch_at_age.results:part_of"),
     "Assessment": _Shown("production.results:answer_of", "production.results:part_of"),
-    "BayesianAssessment": _Shown("state_space.results:answer_of"),
+    "BayesianAssessment": _Shown("state_space.answers:answer_of"),
     "CohortAssessment": _Shown("cohorts.results:answer_of", "cohorts.results:part_of"),
     "DensityRatios": _Shown("surveys.ratio_answers:answer_of"),
     "Evaluation": _Shown("rules.results:answer_of", "rules.brief:part_of"),

@@ -37,7 +37,6 @@ class CoastSheet:
     def __init__(self, path: Location, dialect: Dialect, names: Iterable[str], log: ReadLog) -> None:
         self._table = table = read_table(path, dialect, (_CELL, HABITAT, EFFORT, _PROPOSAL), names, log)
         self.cells = len(table.rows)
-        self._used = set[int]()
         if self.cells > MOST_CELLS:
             raise table.error(f"has {self.cells:,} rows, and a coast may have {MOST_CELLS:,} cells.")
         self._order = np.arange(self.cells)
@@ -71,7 +70,7 @@ class CoastSheet:
                 cells.tidy(table.columns[column][row]) for row in self._order.tolist()
             ]
             for column, heading in enumerate(table.headings)
-            if column not in self._used and column != self._cell
+            if not table.is_used(column)
         }
         return {name: texts for name, texts in rest.items() if any(texts)}
 
@@ -82,7 +81,8 @@ class CoastSheet:
             in_order = "If it is a line already, put its rows in order along the coast, or delete those columns."
             raise table.error(f"{problem} {_MAKE_A_LINE} {in_order}")
         numbered = [name for name in rest if re.fullmatch(r"[^\W\d]{0,3}[ _]?[-\d.,]+", name)]
-        if len(numbered) > 2 and not self._used:
+        used = {column for column in range(len(table.headings)) if table.is_used(column)}
+        if len(numbered) > 2 and used <= {self._cell}:
             problem = "has no column of habitat, effort or proposals. If it is a map with a number in each square,"
             raise table.error(f"{problem} it cannot be used as it is. {_MAKE_A_LINE}")
         if grid := maps.grid_in(rest):
@@ -106,7 +106,7 @@ class CoastSheet:
 
     def numbers(self, name: str, key: str) -> list[float]:
         """The column `name` by cell, for the case's `key`."""
-        column = self._column(name, key)
+        column = self._table.need(name, key)
         values = self._table.complete(column, _BLANK)
         if key == HABITAT.flag:
             self._table.refuse(values > 1, column, "is above 1, the best habitat. Divide the column by its greatest.")
@@ -115,7 +115,7 @@ class CoastSheet:
     def stretches(self, name: str, key: str) -> Stretches:
         """The cells that the column `name` marks. A blank is unmarked, unless the column has its own word for that."""
         table = self._table
-        column = self._column(name, key)
+        column = table.need(name, key)
         texts = [cells.tidy(cell) for cell in table.columns[column]]
         marks = np.array([*map(_mark, texts)])
         blank = np.array([not text for text in texts])
@@ -123,14 +123,9 @@ class CoastSheet:
         table.refuse(blank & (marks == 0).any(), column, "is blank, where others say 0 or no. Fill it in.")
         return stretches_of(marks[self._order] > 0)
 
-    def _column(self, name: str, key: str) -> int:
-        column = self._table.need(name, key)
-        self._used.add(column)
-        return column
-
     def _unused(self, role: Role) -> list[str]:
         headings = enumerate(self._table.headings)
-        return [one.text for column, one in headings if column not in self._used and role.fits(one)]
+        return [one.text for column, one in headings if not self._table.is_used(column) and role.fits(one)]
 
 
 def _mark(text: str) -> int:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
+from cases.io.files import FileError
 from cases.io.log import ReadLog
 from cases.topics.common import commands as shared
 from cases.topics.common.commands import JsonFlag
@@ -51,31 +52,26 @@ def apply(
     from cases.topics.rules.operating_model.files import read_past
 
     notes = list[str]()
-    columns = dict[str, str]()
     named = {"year": year, "catch": catch, "index": index, "mean_length": mean_length}
     given = {key: name for key, name in named.items() if name is not None}
     with shared.answering(case, "rule", "last_quota", "first_year", *given, notes=notes):
         read = shared.case_at(case, notes)
-        past = None
-        if data is not None:
-            with ReadLog() as log:
-                past = read_past(data, dialect, log, given, stock, accept_outliers)
-            notes += log.warnings
-            columns = log.columns
-        elif given:
+        if data is None and given:
             raise InputError(next(iter(given)), "names a column, and no file of data is given.")
+        with ReadLog() as log:
+            past = None if data is None else read_past(data, dialect, log, given, stock, accept_outliers)
+        notes += log.warnings
         found = _applied(read, data, past, rule, {"last_quota": last_quota, "first_year": first_year})
 
-    if any(advice.rule.needs.assessment for advice in found.values()):
+    if any(advice.rule.needs.assessment for advice in found):
         notes += read.scenarios[0].warnings
-    answer_of(*found.values()).reading(columns).give(notes, json)
+    answer_of(*found).reading(log.columns).give(notes, json)
 
 
 def _applied(
     case: "Case", data: Path | None, past: "Past | None", chosen: int | None, how: dict[str, Any]
-) -> dict[int, "RuleAdvice"]:
-    """The advice of the `chosen` rule, or of each, by its number."""
-    from cases.io.files import FileError
+) -> list["RuleAdvice"]:
+    """The advice of the `chosen` rule, or of each."""
     from policies.rules.applying import apply_rule
 
     if not case.rules:
@@ -83,12 +79,12 @@ def _applied(
     if chosen is not None and not 1 <= chosen <= len(case.rules):
         raise InputError("rule", f"must be from 1 to {len(case.rules)}, the number of rules in the case.")
     model = case.scenarios[0].model if case.scenarios else None
-    found = {}
+    found = []
     for place, rule in enumerate(case.rules, start=1):
         if chosen not in (None, place):
             continue
         try:
-            found[place] = apply_rule(rule, past, model=model, **how)
+            found.append(apply_rule(rule, past, model=model, **how))
         except InputError as error:
             if error.key == "past" and data is not None:
                 raise FileError(

@@ -48,7 +48,7 @@ def part_of(result: Evaluation, scheduler: str | None = None) -> Part:
     if isinstance(result, Tuning):
         best: RuleResult = result.best
         action = tuning.action(result)
-        standing = tuning.standing(result)
+        standing = tuning.standing(result.best, result)
         footing = tuning.footing(result)
         today |= {name: one.scenarios[0] for name, one in result.best_efforts.items()}  # a search moves the reserve
     else:
@@ -62,11 +62,13 @@ def part_of(result: Evaluation, scheduler: str | None = None) -> Part:
     lead = [action, from_today.change(best, outlooks), from_today.chief_risk(best, outlooks, risk_today)]
     table = look_up(best.rule)
     alone = ["The case has one account of the stock. A rule is only as safe as the scenarios that it met: add some."]
-    trade_off = (
-        [Picture(partial(plot_trade_off, result), "Every rule tried: catch against risk and variability.")]
-        if isinstance(result, Tuning) or result.rules[1:]
-        else []
-    )
+    figures = [
+        Picture(partial(plot_rule_paths, result), "Simulated futures under each rule."),
+        Picture(partial(plot_worms, result), "Five single futures, which swing more than their median."),
+        Picture(partial(plot_kobe_by_year, result), "The chance each year that the stock is in each Kobe zone."),
+    ]
+    if isinstance(result, Tuning) or result.rules[1:]:
+        figures += [Picture(partial(plot_trade_off, result), "Every rule tried: catch against risk and variability.")]
     return Part(
         topic="Control rule",
         recommendation=" ".join(lead),
@@ -77,12 +79,7 @@ def part_of(result: Evaluation, scheduler: str | None = None) -> Part:
         risk=[*_risk(best, present), *scores.by_term(result.rules)],
         rivals=[scores.numbered(result.rules), scores.by_scenario(result.rules)] if len(today) > 1 else alone,
         look_up=[table] if table else [f"{described(best.rule)}: there is nothing to look up."],
-        figures=[
-            Picture(partial(plot_rule_paths, result), "Simulated futures under each rule."),
-            Picture(partial(plot_worms, result), "Five single futures, which swing more than their median."),
-            Picture(partial(plot_kobe_by_year, result), "The chance each year that the stock is in each Kobe zone."),
-            *trade_off,
-        ],
+        figures=figures,
         assumptions=[
             "The fishery is simulated. Catch and effort are in the units of its model.",
             settings("The stock", {one.name: one.model for one in best.scenarios}),

@@ -59,12 +59,15 @@ def _front(one: TunedRule) -> list[Candidate]:
 
 def verdict(result: Tuning) -> str:
     """The sentences to act on."""
-    return f"{action(result)} {standing(result)}" if result.best.feasible else action(result)
+    return f"{action(result)} {standing(result.best, result)}" if result.best.feasible else action(result)
 
 
-def standing(result: Tuning) -> str:
-    """How the best rule does."""
-    return f"{_on_target(result.best, result)} {_standing(result.best)}".strip()
+def standing(one: TunedRule, result: Tuning) -> str:
+    """How `one` of the rules does."""
+    worst = min(one.relative_yield, key=one.relative_yield.__getitem__)
+    where = f" in its worst scenario ({worst})" if len(one.relative_yield) > 1 else ""
+    takes = f"It takes {one.relative_yield[worst]:.0%} of the best constant effort's catch{where}"
+    return f"{_on_target(one, result)} {takes}, and {scores.risk(one)}.".strip()
 
 
 def action(result: Tuning) -> str:
@@ -80,12 +83,9 @@ def details(result: Tuning) -> list[Block]:
     blocks: list[Block] = [scores.table(result.rules, sorted(measures_of(result.search)))]
     blocks += [*scores.by_term(result.rules), *scores.about_leads(result.leads)]
     for place, one in enumerate(result.rules, start=1):
-        sentences = [f"{_on_target(one, result)} {_standing(one)}".strip()]
-        sentences += filter(None, [shortfall(one)])
-        if one.searched:
-            sentences.append(_region(one))
         blocks.append(Heading(f"Rule {place}: {described(one.rule)}{_closing(one, result)}"))
-        blocks.append(" ".join(sentences))
+        sentences = standing(one, result), shortfall(one), _region(one) if one.searched else ""
+        blocks.append(" ".join(filter(None, sentences)))
         if one.searched:
             blocks.append(front_table(one))
         if table := look_up(one.rule):
@@ -136,14 +136,6 @@ def _on_target(one: TunedRule, result: Tuning) -> str:
     where = f" in its worst scenario ({found.scenario})" if len(one.relative_yield) > 1 else ""
     shown = with_error(found.measure, one.scores[found.scenario])
     return f"It is tuned to {found.measure} = {found.limit:g}{where}, and has {shown} on fresh draws."
-
-
-def _standing(one: TunedRule) -> str:
-    worst = min(one.relative_yield, key=one.relative_yield.__getitem__)
-    where = f" in its worst scenario ({worst})" if len(one.relative_yield) > 1 else ""
-    return (
-        f"It takes {one.relative_yield[worst]:.0%} of the best constant effort's catch{where}, and {scores.risk(one)}."
-    )
 
 
 def _missed(one: TunedRule) -> str:

@@ -6,14 +6,22 @@ from typing import Any
 
 from cases.render import words
 from cases.render.layout import Listing
+from cases.topics.common.answer import Answer
 from cases.topics.production import answers as production
 from cases.topics.production.answers import amount, chance, in_brackets, label_of, number, span, with_interval
+from cases.topics.state_space.figures import FIGURES
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.production.model import KINDS
 from policies.assessment.state_space.assess import BayesianAssessment
 from policies.assessment.state_space.priors import Prior, family
 from policies.assessment.state_space.sampler import CHAINS
 from sdp.core.lazy import pandas
+
+
+def answer_of(result: BayesianAssessment) -> Answer:
+    """All that is said of `result`."""
+    told = Answer.of(result, verdict(result), tables(result), footing(result), fields, FIGURES)
+    return told.reading(result.series.columns, result.series.warnings)
 
 
 def summaries(estimates: Mapping[str, Estimate]) -> dict[str, dict[str, float | None]]:

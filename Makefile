@@ -9,7 +9,7 @@ BENCHMARKS := small_runs noisy_surveys no_reserve reserve rules at_age racing st
 	catch_at_age portfolio
 STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
 
-.PHONY: demo docs test test-lowest benchmarks reproductions clean
+.PHONY: demo docs lint test test-all test-lowest benchmarks reproductions clean
 
 demo: .venv/installed
 	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && cd "$$folder" && \
@@ -18,12 +18,20 @@ demo: .venv/installed
 	done
 
 # Workers share the cores, so each keeps its linear algebra to one thread.
-test: .venv/checkers
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses=auto --maxprocesses=4 --dist=loadgroup --no-loadscope-reorder
+
+test: lint
+	$(PYTEST) -m "not slow"
+
+# The same with the slow tests, some of which build the manual's site.
+test-all: lint .venv/manual
+	$(PYTEST)
+
+lint: .venv/checkers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses=auto --maxprocesses=4 --dist=loadgroup --no-loadscope-reorder
 
 # The tests, with every library at the lowest version that pyproject.toml declares. TESTS="..." picks some of them.
 test-lowest:

@@ -1,5 +1,6 @@
 """What is seen of a fishery this year, and the quota that any policy advises from it."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -73,7 +74,7 @@ class QuotaAdvice(Result):
     policy: SolvedPolicy = field(repr=False)
     quota: float
     stock: float
-    escapement: float
+    escapement: float = math.nan
     weights: dict[str, float]
     converged: bool
     warnings: tuple[str, ...]

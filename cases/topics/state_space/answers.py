@@ -60,8 +60,8 @@ def status(result: BayesianAssessment) -> str:
     fishing = result.estimates["f_over_fmsy"].value
     return (
         f"In {result.series.last_year} the stock was at {biomass:.2f} of B_MSY (the chance that it was below is "
-        f"{chance(result.p_overfished)}), and fishing at {fishing:.2f} of F_MSY (that it was "
-        f"above, {chance(result.p_overfishing)})."
+        f"{chance(result.p_overfished)}), and fishing at {fishing:.2f} of F_MSY (the chance that it was above is "
+        f"{chance(result.p_overfishing)})."
     )
 
 

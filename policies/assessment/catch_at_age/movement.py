@@ -55,6 +55,7 @@ class _Region:
         logits = (logs - logs.diagonal().T[:, None])[~np.eye(self._areas, dtype=bool)]
         self._to_fit = np.insert(others, [problem.moving.start], logits, axis=0)
         slopes = self._to_fit * self._logged(self.best)[1]
+        assert fit.hessian is not None
         curvatures, axes = np.linalg.eigh(slopes.T @ fit.hessian @ slopes + _STIFFNESS * roots.T @ roots)
         self._axes = axes / np.sqrt(np.abs(curvatures))
 

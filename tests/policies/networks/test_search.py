@@ -227,7 +227,7 @@ def test_a_spreadsheet(run, key):
     [
         ("0,75", "7,5", "row 5, column 'Habitat': 7,5 is above 1"),
         ("0,75", "", "row 5, column 'Habitat': the cell has no value"),
-        ("\n4;", "\n3;", "row 5, column 'Cell': 3 is a duplicate"),
+        ("\n4;", "\n3;", "row 5, column 'Cell': is a duplicate: 3 is also in row 2"),
         ("\n4;", "\n6;", "row 5, column 'Cell': 6 is not a cell from 1 to 4"),
         ("yes", "maybe", "row 4, column 'Proposal A': maybe is not a mark"),
         ("yes", "", "row 4, column 'Proposal A': the cell is blank"),

@@ -59,7 +59,7 @@ def test_a_manager_who_does_not_learn_still_follows_the_stock():
 def test_a_survey_that_no_model_allows_is_warned_of_and_believed():
     policy = sq.solve(surveyed(), **QUICK).updated(0.1, 40.0)
     assert policy.estimate == pytest.approx(40, rel=0.05)
-    assert "very unlikely under every model" in next(policy.warnings)
+    assert "very unlikely under every model" in policy.warnings[0]
 
 
 def test_a_survey_in_the_wrong_unit_is_not_explained_away_by_a_bold_catch():

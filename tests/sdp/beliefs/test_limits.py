@@ -25,7 +25,7 @@ def test_a_quota_above_the_ceiling_comes_down_at_the_permitted_pace():
     limits = sq.Limits(max_change=0.1, max_harvest_rate="msy")
     policy = sq.solve(surveyed(last_quota=0.2, limits=limits))
     assert policy.quota() == pytest.approx(0.18)
-    assert "max_change comes first" in next(policy.warnings)
+    assert "max_change comes first" in policy.warnings[0]
     at_msy = 0.35 / 4 / (0.5 + 0.35 / 4)
     assert sq.solve(surveyed(limits=sq.Limits(max_harvest_rate="msy"))).quota() == pytest.approx(0.7 * at_msy, rel=1e-3)
 
@@ -58,7 +58,7 @@ def test_a_low_stock_gets_twice_the_years_that_a_closure_needs():
     stock, quota, _ = played(policy, 3000, limit.last + 1)
     assert (stock[limit.first :] < 0.25).mean(axis=1).max() < 0.058
     assert quota[0, 0] > 0
-    assert "Even a closure" in next(policy.warnings)
+    assert "Even a closure" in policy.warnings[0]
 
 
 def test_a_stock_that_is_often_low_unfished():

@@ -14,8 +14,7 @@ from sdp.advice.alternatives import HarvestRate
 from sdp.advice.quota import QuotaAdvice, Seen
 from sdp.advice.reserves import check_options
 from sdp.beliefs import BeliefPolicy, BeliefReserveAdvice, BeliefReservePlan, solve_on_beliefs
-from sdp.beliefs.advice import advice as belief_advice
-from sdp.beliefs.advice import comparisons
+from sdp.beliefs.advice import advice as belief_advice, comparisons
 from sdp.beliefs.policy import solving as on_beliefs
 from sdp.beliefs.policy.base import OnBeliefs
 from sdp.beliefs.policy.policy import restored_policy
@@ -25,12 +24,9 @@ from sdp.beliefs.reserve.planner import ReservePlanner
 from sdp.core.errors import GridTooLargeError, InputError, check_choice, check_count, check_number
 from sdp.core.types import Learning, Progress, silent
 from sdp.exact import Policy, ReserveAdvice, ReservePlan
-from sdp.exact.quota import advice as exact_advice
-from sdp.exact.quota import alternatives, saved
-from sdp.exact.quota import policy as exact
+from sdp.exact.quota import advice as exact_advice, alternatives, policy as exact, saved
 from sdp.exact.quota.policy import MAX_ITERATIONS, TOLERANCE
-from sdp.exact.reserve import comparison as exact_comparison
-from sdp.exact.reserve import plan as exact_plan
+from sdp.exact.reserve import comparison as exact_comparison, plan as exact_plan
 from sdp.exact.reserve.advice import advise_on_plan
 from sdp.exact.reserve.planner import plan_from, reserve_grid
 from sdp.grids.grid import Grid, resolve

@@ -13,16 +13,14 @@ from cases.io.python_warnings import DataWarning, issuing_warnings
 from cases.io.saved_policy import load, save
 from cases.io.saved_search import SavedSearch
 from cases.io.tables.dialect import Dialect
-from cases.io.tables.series.catches import list_stocks
-from cases.io.tables.series.catches import read_catches as _read_catches
+from cases.io.tables.series.catches import list_stocks, read_catches as _read_catches
 from cases.topics.advice.figures import plot_advice
 from cases.topics.brief.assembly import write_report
 from cases.topics.catch_at_age.data import read_ages as _read_ages
 from cases.topics.catch_at_age.figures import plot_age_fits, plot_index_fits, plot_spawning
 from cases.topics.cohorts.data import read_cohorts as _read_cohorts
 from cases.topics.cohorts.figures import plot_cohort_biology, plot_cohort_refits, plot_cohort_residuals, plot_cohorts
-from cases.topics.common.case import Case
-from cases.topics.common.case import read_case as _read_case
+from cases.topics.common.case import Case, read_case as _read_case
 from cases.topics.common.results import answer_of as _answer_of
 from cases.topics.from_tables import advise, advise_stock, growth_in, past_in, taking_tables
 from cases.topics.growth.data import read_broods as _read_broods
@@ -38,37 +36,33 @@ from cases.topics.quotas.pomdp_file import write_pomdp
 from cases.topics.rules.figures import plot_profiles, plot_surfaces, plot_trade_off
 from cases.topics.rules.path_figures import plot_kobe_by_year, plot_rule_paths, plot_worms
 from cases.topics.state_space.figures import plot_hindcast, plot_priors
-from cases.topics.surveys.data import about_counts, about_hauls
-from cases.topics.surveys.data import read_counts as _read_counts
-from cases.topics.surveys.data import read_habitat as _read_habitat
-from cases.topics.surveys.data import read_hauls as _read_hauls
+from cases.topics.surveys.data import (
+    about_counts,
+    about_hauls,
+    read_counts as _read_counts,
+    read_habitat as _read_habitat,
+    read_hauls as _read_hauls,
+)
 from cases.topics.surveys.figures import plot_indices, plot_ratios
 from policies.advice.precautions import Precautions
 from policies.advice.result import StockAdvice
-from policies.assessment.catch_at_age.assess import AgeAssessment
-from policies.assessment.catch_at_age.assess import assess_ages as _assess_ages
+from policies.assessment.catch_at_age.assess import AgeAssessment, assess_ages as _assess_ages
 from policies.assessment.catch_at_age.data import AgeData, AgeSamples, AreaIndex
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
-from policies.assessment.cohorts.assess import CohortAssessment
-from policies.assessment.cohorts.assess import assess_cohorts as _assess_cohorts
+from policies.assessment.cohorts.assess import CohortAssessment, assess_cohorts as _assess_cohorts
 from policies.assessment.cohorts.data import CohortData, CohortSurvey
 from policies.assessment.cohorts.model import CohortModel
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.fitting.series import CatchSeries, Index
 from policies.assessment.growth.broods import Broods
-from policies.assessment.growth.fit import GrowthFit
-from policies.assessment.growth.fit import fit_growth as _fit_growth
-from policies.assessment.production.assess import Assessment
-from policies.assessment.production.assess import assess as _assess
+from policies.assessment.growth.fit import GrowthFit, fit_growth as _fit_growth
+from policies.assessment.production.assess import Assessment, assess as _assess
 from policies.assessment.production.model import ProductionModel
-from policies.assessment.state_space.assess import BayesianAssessment
-from policies.assessment.state_space.assess import assess_bayes as _assess_bayes
+from policies.assessment.state_space.assess import BayesianAssessment, assess_bayes as _assess_bayes
 from policies.assessment.state_space.priors import Prior
 from policies.assessment.surveys.hauls import Habitat, Hauls
-from policies.assessment.surveys.ratio import Counts, DensityRatios
-from policies.assessment.surveys.ratio import density_ratio as _density_ratio
-from policies.assessment.surveys.standardise import Standardisation
-from policies.assessment.surveys.standardise import standardise as _standardise
+from policies.assessment.surveys.ratio import Counts, DensityRatios, density_ratio as _density_ratio
+from policies.assessment.surveys.standardise import Standardisation, standardise as _standardise
 from policies.mse.evaluation import Evaluation, RuleResult, evaluate
 from policies.mse.trials import Trials
 from policies.mse.tuning.goal import Search
@@ -93,8 +87,7 @@ from policies.operating.scenario import Scenario, reference_points
 from policies.operating.simulator import ReferencePoints
 from policies.operating.survey import Survey
 from policies.operating.two_patch.model import TwoPatchModel
-from policies.rules.applying import RuleAdvice
-from policies.rules.applying import apply_rule as _apply_rule
+from policies.rules.applying import RuleAdvice, apply_rule as _apply_rule
 from policies.rules.base import Range, Rule
 from policies.rules.built_in.assessment import AssessmentRule
 from policies.rules.built_in.constant import ConstantCatch, ConstantEffort

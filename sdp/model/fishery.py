@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from numbers import Real
@@ -89,7 +89,7 @@ class Fishery:
         object.__setattr__(self, "models", _told_apart(self.models))
         if not isinstance(self.noise, Noise):
             raise InputError("noise", 'must be a Noise, such as Noise("lognormal", 0.2).')
-        check_choice("step", self.step, ("year", "generation"))
+        keep_choice(self, "step", ("year", "generation"))
         if self.year is not None:
             check_count("year", self.year, *CALENDAR_YEARS)
         self.check_stock("stock", self.stock)
@@ -299,7 +299,7 @@ def from_logs(log_weights: Floats) -> Floats:
 
 def _told_apart(models: Sequence[GrowthModel]) -> tuple[GrowthModel, ...]:
     """The models, with a number after each default name that several share."""
-    if isinstance(models, GrowthModel) or not models or not all(isinstance(m, GrowthModel) for m in models):
+    if not isinstance(models, Sized) or not len(models) or not all(isinstance(m, GrowthModel) for m in models):
         raise InputError("models", "must be a list of one or more growth models.")
     titles = Counter(model.title for model in models if model.name == model.title)
     named = tuple(

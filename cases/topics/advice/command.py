@@ -9,8 +9,7 @@ from typing import Annotated, Any
 from cyclopts import Group, Parameter
 
 from cases.render import terminal, words
-from cases.topics.common import commands as shared
-from cases.topics.common import data_flags as flags
+from cases.topics.common import commands as shared, data_flags as flags
 from cases.topics.common.commands import JsonFlag, SchedulerFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
 from cases.topics.common.outputs import ExportFlags, Exports, Outputs

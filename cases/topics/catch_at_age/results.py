@@ -8,8 +8,7 @@ import numpy as np
 
 from cases.render.brief.parts import Part, Picture, settings
 from cases.render.layout import Listing
-from cases.topics.catch_at_age import answers as ages
-from cases.topics.catch_at_age import figures as age_figures
+from cases.topics.catch_at_age import answers as ages, figures as age_figures
 from cases.topics.common.answer import Answer
 from cases.topics.production.answers import amount, chance, in_brackets, number, with_interval
 from cases.topics.production.results import refitted

@@ -7,8 +7,7 @@ from typing import Annotated, Any, Literal
 from cyclopts import Parameter
 
 from cases.render import words
-from cases.topics.common import commands as shared
-from cases.topics.common import data_flags as flags
+from cases.topics.common import commands as shared, data_flags as flags
 from cases.topics.common.commands import JsonFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
 from cases.topics.common.outputs import ExportFlags, Outputs

@@ -10,9 +10,7 @@ from cases.render.brief.parts import Part, Picture, Piece, settings
 from cases.render.layout import Listing
 from cases.topics.common.case import Case, trials_in
 from cases.topics.portfolio import results as portfolio
-from cases.topics.rules import from_today
-from cases.topics.rules import score_answers as scores
-from cases.topics.rules import tuning_answers as tuning
+from cases.topics.rules import from_today, score_answers as scores, tuning_answers as tuning
 from cases.topics.rules.answers import described, explained, look_up, with_error
 from cases.topics.rules.figures import plot_trade_off
 from cases.topics.rules.path_figures import plot_kobe_by_year, plot_rule_paths, plot_worms

@@ -6,9 +6,7 @@ from typing import Any
 
 from cases.render.drawing_types import Drawings
 from cases.topics.common.answer import Answer
-from cases.topics.rules import figures, path_figures
-from cases.topics.rules import score_answers as scores
-from cases.topics.rules import tuning_answers as tuning
+from cases.topics.rules import figures, path_figures, score_answers as scores, tuning_answers as tuning
 from cases.topics.rules.answers import point_fields, rule_fields
 from policies.mse.evaluation import Evaluation, RuleResult, replicates_of, trials_of
 from policies.mse.tuning.tuned import TunedRule, Tuning

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from cases.io.log import UNUSED
-from cases.topics.common import commands as shared
-from cases.topics.common import data_flags as flags
+from cases.topics.common import commands as shared, data_flags as flags
 from cases.topics.common.commands import JsonFlag
 from cases.topics.common.data_flags import COLUMNS, MODEL, OUTPUT, ColumnFlag, DialectFlags, FileFlag
 from cases.topics.common.outputs import ExportFlags, Outputs

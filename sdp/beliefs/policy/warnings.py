@@ -1,5 +1,6 @@
 """Reasons not to take a quota from a belief at face value, in sentences for the user."""
 
+import math
 from collections.abc import Iterator
 
 from sdp.beliefs.managing.allowed import ceiling
@@ -28,6 +29,11 @@ def about_policy(manager: BeliefManager, today: Today, limit: RiskLimit | None) 
             f"catch of {past.catch:,.6g}. Check both figures and their units. If they are right, none of the models "
             "may fit, and the weights may be far too sure."
         )
+    entries = [(one.catch, one.survey) for one in today.past[-2:]] if today.year > 1 else []
+    if len(entries) == 2 and entries[0] == entries[1] and not math.isnan(entries[1][1]):
+        yield "This catch and this survey are the same as the year before's. Check that they were not entered twice."
+    if entries and entries[-1][1] == 0:
+        yield "A survey of 0 is taken to mean that no fish are left. If none was made, enter the year with no survey."
     if limits.max_change is not None and today.last_quota is None:
         yield "There is no last_quota, so max_change does not hold this year's quota. Add it to the case."
     if limits.max_change is not None and limits.restart is None and today.last_quota == 0:

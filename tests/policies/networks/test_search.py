@@ -9,8 +9,7 @@ import pandas
 import pytest
 
 import seaquota as sq
-from policies.networks import layout_scores
-from policies.networks import search as network_search
+from policies.networks import layout_scores, search as network_search
 from policies.networks.layouts import Layouts
 from tests.support.coasts import FOUR
 

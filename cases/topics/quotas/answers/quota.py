@@ -10,8 +10,7 @@ from cases.render import words
 from cases.render.layout import Block, Listing
 from cases.topics.common.answer import Answer
 from cases.topics.quotas import phrases
-from cases.topics.quotas.answers import alternatives
-from cases.topics.quotas.answers import forecast as ahead
+from cases.topics.quotas.answers import alternatives, forecast as ahead
 from cases.topics.quotas.figures.futures import plot_outlook
 from cases.topics.quotas.figures.policy import plot_growth, plot_policy
 from cases.topics.quotas.phrases import fish

@@ -14,8 +14,7 @@ from cases.render import words
 from cases.render.brief.parts import Part, Picture, Piece
 from cases.render.layout import Listing
 from cases.topics.quotas import phrases
-from cases.topics.quotas.answers import alternatives, forecast, simulation
-from cases.topics.quotas.answers import quota as quotas
+from cases.topics.quotas.answers import alternatives, forecast, quota as quotas, simulation
 from cases.topics.quotas.figures.futures import plot_beliefs, plot_outlook, plot_paths
 from cases.topics.quotas.phrases import shown_probability
 from sdp.advice.alternatives import HarvestRate

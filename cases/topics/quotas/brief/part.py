@@ -7,8 +7,7 @@ from typing import Any
 from cases.render import words
 from cases.render.brief.parts import Part, Picture, Piece
 from cases.topics.common.case import Case, fishery_of
-from cases.topics.quotas.answers import forecast, reserves
-from cases.topics.quotas.answers import quota as quotas
+from cases.topics.quotas.answers import forecast, quota as quotas, reserves
 from cases.topics.quotas.answers.layout import layout_of
 from cases.topics.quotas.answers.table import coming_table
 from cases.topics.quotas.brief import calculator, evidence

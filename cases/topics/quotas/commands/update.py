@@ -74,7 +74,7 @@ def update(
         new = old.updated(catch, survey, inside=inside, survey_sd=survey_sd, quota=last_quota)
         if survey is None and new.today.stock == 0 < old.today.stock:
             raise InputError("catch", "is more than the stock could give under any model. Check it and its unit.")
-        cautions = list(_about_entry(old, catch, survey, last_quota))
+        cautions = list(_about_catch(old, catch, last_quota))
         answer = told.answer(advise(new, compare=False, progress=progress))
 
     target = policy if in_place or save is None else save
@@ -134,12 +134,7 @@ def _check_survey(survey: float | None, **parts: float | None) -> None:
             raise InputError(flag, "cannot go with --no-survey.")
 
 
-def _about_entry(old: "SolvedPolicy", catch: float, survey: float | None, last_quota: float | None) -> Iterator[str]:
-    past = old.today.past
-    if past and (past[-1].catch, past[-1].survey) == (catch, survey):
-        yield "This catch and this survey are the same as the year before's. Check that they were not entered twice."
-    if survey == 0:
-        yield "A survey of 0 is taken to mean that no fish are left. If none was made, enter the year with --no-survey."
+def _about_catch(old: "SolvedPolicy", catch: float, last_quota: float | None) -> Iterator[str]:
     if last_quota is None and catch > _OVERSHOOT * old.quota():
         yield (
             f"The catch of {catch:,.6g} is well above the advised quota of {old.quota():,.4g}, which is taken as the "

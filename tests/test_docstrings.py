@@ -9,6 +9,7 @@ import pytest
 import seaquota as sq
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sq.__all__)
 def test_example(name, tmp_path, monkeypatch):
     """Examples may use `sq` and `np`, and run in an empty folder."""

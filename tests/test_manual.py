@@ -80,6 +80,7 @@ def agrees(shown, printed):
     return re.fullmatch(r"(?:\S+ )*?".join(patterns), "".join(word + " " for word in printed.split())) is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if any(steps(PAGES[page]))])
 @pytest.mark.usefixtures("run")
 def test_worked_runs(page, monkeypatch):

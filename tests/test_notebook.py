@@ -4,6 +4,7 @@ import base64
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 NOTEBOOK = Path(__file__).parent.parent / "docs" / "notebook.ipynb"
@@ -17,6 +18,7 @@ def test_it_is_kept_without_outputs():
     assert [cell for cell in code_cells(nbformat.read(NOTEBOOK, 4)) if cell.outputs or cell.execution_count] == []
 
 
+@pytest.mark.slow
 def test_results_come_out_as_html_and_a_figure_as_an_image(tmp_path, monkeypatch):
     for name in ("JUPYTER_DATA_DIR", "IPYTHONDIR"):  # so that the user's own kernels and settings play no part
         monkeypatch.setenv(name, str(tmp_path / name))

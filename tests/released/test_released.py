@@ -69,6 +69,19 @@ def differences(old, new, where="", ranges=()):
         yield f"{where} was {old!r}, and is {new!r}"
 
 
+def sampling_errors(line, old, ranges):
+    """The `ranges`, with those of the simulated values that the records hold to more digits than they have."""
+    found = {}
+    for place, one in old["results"] if line.startswith("simulate") else ():
+        # The same draws, followed for a few years more or less.
+        value, error = one["value"], one["value_se"]
+        found[f".results[{place}].value"] = value - error / 10, value + error / 10
+        found[f".results[{place}].value_se"] = 0.99 * error, 1.01 * error
+    if old.get("reserve_stands") and ".value_se" in ranges:  # antithetic pairs give a smaller error than was recorded
+        ranges = ranges | {".value_se": (0, ranges[".value_se"][1])}
+    return found | ranges
+
+
 @pytest.mark.parametrize("release", RECORDS)
 def test_names_and_arguments(release):
     now = offered.names()
@@ -109,7 +122,8 @@ def test_json_keys_and_results(run, tmp_path, subject):
         for record in records:
             ranges = record.get("ranges", {}).get(line, {})
             ranges = ranges | {key: (0.9998 * true, 1.0002 * true) for key, true in CORRECTED.get(line, {}).items()}
-            assert list(differences(record["results"][line], answer, ranges=ranges)) == [], line
+            old = record["results"][line]
+            assert list(differences(old, answer, ranges=sampling_errors(line, old, ranges))) == [], line
 
 
 def test_every_recorded_run_is_tried():

@@ -36,9 +36,9 @@ class Workings(ABC):
         """The simulation that gives its value."""
         return self.origin.value_trial(self.start)
 
+    @abstractmethod
     def risk_trial(self, limit: RiskLimit | None) -> Trial:
         """The simulation that gives its risk."""
-        return self.origin.risk_trial(self.start, limit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,4 +64,4 @@ class Solution(Workings):
         return self.origin.starter(self.strategy.chooser(self.problem), self.learns)(replicates)
 
     def risk_trial(self, limit: RiskLimit | None) -> Trial:
-        return self.checked or super().risk_trial(limit)
+        return self.checked or self.origin.risk_trial(self.start, limit)

@@ -24,6 +24,7 @@ from sdp.management.today import PastYear
 from sdp.model.reserve import LONGEST_RESERVE, Closure, Reserve
 from sdp.model.saved import Arrays, Header, SavedForm, checked, packed
 from sdp.simulation.risk import RiskLimit
+from sdp.simulation.trial import Trial
 
 _MOMENTS = 5  # of the densities outside and inside: two means, two variances and a covariance
 
@@ -53,6 +54,10 @@ class PlanTables(Workings):
         solution = solution_of(self.policy)
         arguments = solution.problem, self.start_state, self.closure, self._choose, replicates
         return ReserveManager(*arguments, solution.learns, inside_teaches)
+
+    def risk_trial(self, limit: RiskLimit | None) -> Trial:
+        """On more draws than a policy's, since nothing was tuned to keep a plan within the limit."""
+        return self.origin.risk_trial(self.start, limit, effort=1.5)
 
     def at_closing(self) -> "PlanTables":
         """The same, in the year in which the reserve closes."""

@@ -137,6 +137,7 @@ def test_users_text_stays_text():
     assert r"&lt;b&gt;[red]$A$\x1b" in result._repr_html_()
 
 
+@pytest.mark.slow
 def test_a_figure_shows_in_a_notebook_without_pyplot():
     script = """
 import pickle, sys, seaquota as sq

@@ -78,6 +78,7 @@ def write_input(run, line):
         first.write_bytes(f"# Cañón\n{first.read_text()}".encode("cp1252"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "line"), [*LINES.items(), *NOISY_LINES.items()])
 def test_the_same_json_and_exports(run, command, line):
     write_input(run, line)
@@ -131,6 +132,7 @@ NOISY_SOLVED = {
 NEVER = property(lambda result: False, lambda result, value: None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "is_noisy"),
     [(command, False) for command in sorted({*LINES, "report"} - {"ratio", "reproduce", "advise"})]
@@ -149,6 +151,7 @@ def test_a_result_that_did_not_converge_exits_3_and_writes_nothing(run, monkeypa
     assert {path: path.read_bytes() for path in Path().iterdir()} == files
 
 
+@pytest.mark.slow
 def test_advice_that_did_not_converge_falls_back_and_writes_no_case(run, monkeypatch):
     write_input(run, LINES["advise"])
     monkeypatch.setattr(sq.BeliefPolicy, "converged", NEVER)

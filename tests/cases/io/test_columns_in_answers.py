@@ -30,6 +30,7 @@ def stocks(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_assess_and_fit(run, stocks, tmp_path):
     assert "north, south. Choose one with --stock-name" in run("assess all.csv").err
     assert run(f"assess all.csv --stock north {QUICK} --json").json["columns"] == stocks

@@ -1,6 +1,9 @@
 """The rerun of McGilliard's catch-at-age experiment."""
 
+import pytest
 
+
+@pytest.mark.slow
 def test_reproduce(run):
     answer = run("reproduce catch-at-age --replicates 3 --json --figures drawn --checkpoint work.sqlite").json
     keys = "measure", "configuration", "movement", "reserve", "year"

@@ -24,6 +24,7 @@ def test_every_option_of_a_study_has_a_flag(name):
     assert {*inspect.signature(study.run).parameters} <= {"progress", "saved", *inspect.signature(reproduce).parameters}
 
 
+@pytest.mark.slow
 def test_the_coastline_findings(run, monkeypatch):
     once = functools.cache(functools.partial(coastline.run, silent))
     monkeypatch.setattr(coastline, "run", lambda progress, **options: once())

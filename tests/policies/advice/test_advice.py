@@ -37,6 +37,7 @@ def test_representative_draws_match_every_feature_better_than_random_ones():
     assert features[:, chosen].std(axis=1) == pytest.approx(1, abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_solver_gets_the_fitted_dynamics_and_the_posterior_of_the_stock():
     advice = depleted()
     fishery = advice.policy.fishery
@@ -81,6 +82,7 @@ def test_the_look_up_agrees_with_refitting_on_the_next_index_value():
     assert seen.quotas[-2] == pytest.approx(advice.policy.updated(advice.quota, seen.values[-2]).quota())
 
 
+@pytest.mark.slow
 def test_no_quota_comes_out_of_a_tail_that_the_data_cannot_bound():
     index = sq.Index(range(2000, 2020), np.random.default_rng(0).lognormal(0, 0.1, 20))
     advice = sq.advise_stock(sq.CatchSeries(2000, np.full(20, 50.0), index), NO_RISK, priors={"K": (500, 50_000)})
@@ -90,6 +92,7 @@ def test_no_quota_comes_out_of_a_tail_that_the_data_cannot_bound():
     assert rivals.most_to_advise(posteriors_of(advice.fit)[0], 50, prior_decides=False) == 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("recent", "max_change", "quota"), [(20, None, 40), (20, 0.2, 80), (44, None, 88), (80, None, 96)]
 )
@@ -119,6 +122,7 @@ def test_the_posterior_of_many_broods_is_that_of_least_squares():
         assert drawn[name].std() == pytest.approx(error, rel=0.08)
 
 
+@pytest.mark.slow
 def test_spawners_never_fall_below_the_fewest_seen_and_a_fit_at_its_bound_has_no_weight():
     data = broods(r=2.2)
     advice = sq.advise_stock(data, NO_RISK, run=data.fewest_spawners + 30, generation=4)
@@ -135,6 +139,7 @@ def test_few_broods_fall_back_and_recruits_in_another_unit_are_refused():
         sq.advise_stock(sq.Broods(broods().spawners, 1000 * broods().recruits))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::seaquota.DataWarning")
 def test_arctic_cod_whose_catch_is_eight_times_its_spawning_biomass():
     series = sq.read_catches(real("european_stocks.csv"), stock="cod-arct")

@@ -46,6 +46,7 @@ def test_the_likelihood_and_its_gradient(seed):
     assert gradient == pytest.approx(np.array(nudged) / 2e-6, abs=1e-7 * np.abs(gradient).max() + 1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("configuration", "changes"),
     [
@@ -96,6 +97,7 @@ def test_a_stock_that_was_fished_before_its_record_with_biology_at_age(rate):
     assert not result.warnings
 
 
+@pytest.mark.slow
 def test_exact_data_give_the_true_recruits_and_movement():
     found = history(three_cells())
     result = sq.assess_ages(data_of(found.by_area, 81, 0.002, 1e6), replace(MODEL, first_deviation=2))
@@ -104,6 +106,7 @@ def test_exact_data_give_the_true_recruits_and_movement():
     assert [one.estimate.value for one in result.movement] == pytest.approx(moves, abs=2e-3)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_and_the_bias_adjustment_keeps_r0():
     truth = three_cells(closed=[], effort_distribution="uniform", global_recruitment_sd=0.6)
     model = replace(MODEL, recruitment_sd=0.6, first_deviation=None)
@@ -119,6 +122,7 @@ def test_intervals_cover_the_truth_and_the_bias_adjustment_keeps_r0():
     assert np.mean(unfished) == pytest.approx(1, abs=0.05)  # unadjusted, it would be near exp(-0.18)
 
 
+@pytest.mark.slow
 def test_a_reserve_determines_the_movement_out_of_it():
     rates = {}
     for reserve in (True, False):

@@ -56,6 +56,7 @@ def test_a_simulated_brood_table_fits_as_least_squares_on_logs_does(tmp_path):
     assert fits[0].model.weight == pytest.approx(likelihoods[0] / sum(likelihoods), abs=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stock", ["hake", "simulated"])
 def test_the_advice_agrees_with_the_assessment(stock, tmp_path):
     series = sq.read_catches(

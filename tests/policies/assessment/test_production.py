@@ -100,6 +100,7 @@ def test_exact_data_give_the_truth(kind, shape):
     assert result.converged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("catchability", "scales"), [("separate", (3, 0.1)), ("total", (2, 2)), ("density", (1 / 0.7, 1 / 0.3))]
 )
@@ -216,6 +217,7 @@ def msy_by_bootstrap(series):
     return sq.assess(series, UNFISHED, **options).estimates["msy"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("msy_of", [msy_by_profile, msy_by_bootstrap])
 def test_intervals_cover_the_truth(msy_of):
     found = [msy_of(record(0.2, seed)[0]) for seed in range(60)]

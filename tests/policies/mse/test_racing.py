@@ -20,6 +20,7 @@ MODEL = sq.TwoPatchModel()
 TRIALS = sq.Trials(replicates=10, years=3, start_year=2)
 
 
+@pytest.mark.slow
 def test_the_cod_like_stock_on_a_seed_whose_first_draws_mislead():
     rule = sq.IndexTarget(target=sq.Range(1, 4, 7), gain=sq.Range(0.1, 1.5, 3), max_change=sq.Range(0.1, 0.5, 3))
     trials = sq.Trials(replicates=20, years=50)
@@ -51,6 +52,7 @@ def tuned(efforts, search, seed=1):
     return sq.tune(MODEL, sq.ConstantEffort(effort=sq.Range(*efforts)), replace(TRIALS, seed=seed), search).best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("refine", [False, True])
 def test_the_best_feasible_point_is_found_for_every_seed(lottery, refine):
     for seed in range(6):
@@ -64,6 +66,7 @@ def test_replicates_go_only_where_there_is_doubt(lottery):
     assert sum(lottery) < 3000
 
 
+@pytest.mark.slow
 def test_a_slack_limit_changes_nothing():
     scenarios = [sq.Scenario(replace(MODEL, r=r, initial_biomass=1), name=str(r)) for r in (0.2, 0.3)]
     given = scenarios, sq.ConstantEffort(effort=sq.Range(0, 0.3, 4)), sq.Trials(replicates=20, years=20)

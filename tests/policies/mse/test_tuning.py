@@ -17,6 +17,7 @@ def metric(scenario, effort, measure="cumulative_catch"):
     return sq.evaluate(scenario, sq.ConstantEffort(effort=effort), ONCE).rules[0].metrics[measure]
 
 
+@pytest.mark.slow
 def test_the_thesis_grid():
     rule = sq.DensityRatio(intercept=sq.Range(0, 1, 20), slope=sq.Range(0, 4, 20))
     tuning = sq.tune(sq.AgeSpaceModel(), rule, sq.Trials(replicates=200), replace(ONE, refine=False))
@@ -43,6 +44,7 @@ def test_a_binding_constraint_is_met_and_only_just():
     assert metric(scenario, tuned.rule.effort + 0.03, "final_depletion") < 0.6 <= tuned.metrics["final_depletion"]
 
 
+@pytest.mark.slow
 def test_a_noisy_constraint_still_holds_on_many_more_draws():
     model, search = small_coast(initial_biomass=1), sq.Search(at_most={"p_low_biomass": 0.1})
     trials = sq.Trials(replicates=20, years=30, low_biomass=0.95)

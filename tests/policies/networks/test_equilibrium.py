@@ -184,6 +184,7 @@ def test_a_path_that_is_not_nearing_its_equilibrium_is_warned_of():
     assert not late.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_the_path_ends_at_the_equilibrium(seed):
     coast, species, proposal = random_case(seed)

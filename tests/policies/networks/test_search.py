@@ -79,6 +79,7 @@ def test_the_layouts_that_limits_allow(seed):
     assert sorted(one for one in every if not any(layouts.broken(one))) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "goal",
     [
@@ -189,6 +190,7 @@ def test_the_command(run):
     assert run("network coast.toml").out.startswith("A keeps 46% of the unfished stock, against 44%")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("small_search")
 def test_found_layouts_paste_back(run):
     case = CASE.replace('"A"', '"[b]$\\\\frac$"') + "[network_search]\nreserves = 2\nrounds = 3\nlayouts = 2\n"

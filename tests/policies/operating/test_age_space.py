@@ -50,6 +50,7 @@ def test_reference_values_with_noise(rule, expected):
         assert score.metrics[measure] == pytest.approx(value, abs=0.005 + 3 * 2**0.5 * score.standard_errors[measure])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("steepness", "mortality"), [(0.7, 0.1), (0.22, 0.03), (0.95, 0.5), (1, 0.2)])
 def test_one_cells_msy_against_yield_per_recruit(steepness, mortality):
     model = sq.AgeSpaceModel(cells=(1, 1), steepness=steepness, natural_mortality=mortality, initial_biomass=1)

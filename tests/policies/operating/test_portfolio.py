@@ -80,6 +80,7 @@ def by_the_equations(model, rate, normals):
     return np.array(rows).T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -151,6 +152,7 @@ def test_larval_exchange_conserves_recruits(size):
     assert sweep(replace(QUIET, reserve_size=size, larval_mixing=0.5), (0.3,), 1).recruitment_cv < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [sq.SpawningSiteModel(keep_mean=True, keep_steepness=True), sq.OffspringSizeModel()])
 def test_the_calibration_holds_on_other_draws(model):
     found = sweep(replace(model, reserve_size=0), np.linspace(0, 0.15, 16), 400, seed=7)
@@ -163,6 +165,7 @@ def test_one_sites_noise_is_that_of_a_lognormal():
     assert found.noise == pytest.approx(np.log(1.25) ** 0.5, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
@@ -203,6 +206,7 @@ def test_a_short_lived_stock_gets_its_own_rates():
     assert 0.25 < found.policies["no reserve"].f_msy < found.policies["no reserve"].fishing_mortality[-5]
 
 
+@pytest.mark.slow
 def test_the_commands(run):
     run("example stock.toml --kind portfolio")
     answer = run("portfolio stock.toml --replicates 48 --json --rows rates.csv --figures figures").json
@@ -218,6 +222,7 @@ def test_the_commands(run):
         sq.tune(sq.TwoPatchModel(), sq.ConstantEffort(effort=0.1), search=sq.Search(minimise="recruitment_cv"))
 
 
+@pytest.mark.slow
 def test_reproduce(run, monkeypatch):
     monkeypatch.setattr(
         "cases.studies.portfolio_effects._LEFT_OUT", {"starvation_sd": (0.5, 1.0), "starvation_width": ()}

@@ -138,6 +138,7 @@ def test_measures_by_hand():
     assert "cumulative_catch_20" not in score.metrics
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_between_seeds():
     rule = sq.DensityRatio(intercept=0.45, slope=1)
     runs = [sq.evaluate(SCENARIO, rule, sq.Trials(replicates=100, seed=seed)).rules[0] for seed in range(60)]

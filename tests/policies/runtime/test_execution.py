@@ -42,6 +42,7 @@ def usual():
     return outcome()
 
 
+@pytest.mark.slow
 def test_threads_and_batches_change_nothing(monkeypatch, usual):
     for threads, numbers in ((1, 2_000_000), (5, 2_000_000), (2, 300_000)):
         monkeypatch.setattr(compiled, "THREADS", threads)
@@ -78,6 +79,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cluster, run, tmp_path, monkeypatch, usual):
     address, workers = cluster
     (tmp_path / "rules.toml").write_text(RULES_CASE)
@@ -108,6 +110,7 @@ ALTERED = {
 }
 
 
+@pytest.mark.slow
 def test_a_worker_with_other_software_is_refused_whenever_it_joins(monkeypatch):
     from distributed import Client, LocalCluster
 
@@ -171,6 +174,7 @@ def test_an_interrupted_search_resumes(tmp_path, played):
     assert len(played) == all_work - saved.reused
 
 
+@pytest.mark.slow
 def test_the_command_resumes_unasked_and_then_clears_its_work(run, tmp_path, tmp_path_factory, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
@@ -185,6 +189,7 @@ def test_the_command_resumes_unasked_and_then_clears_its_work(run, tmp_path, tmp
     assert not list((tmp_path_factory.getbasetemp() / "seaquota").iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -271,6 +276,7 @@ def test_another_file_is_refused_and_left_alone(tmp_path):
         assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_rules_times_replicates(monkeypatch):
     def peak(count):
         rules = [sq.ConstantEffort(effort=step / count) for step in range(count)]

@@ -70,6 +70,7 @@ def test_a_stock_that_is_often_low_unfished():
     assert "cannot be met" in advice.warnings[0]
 
 
+@pytest.mark.slow
 def test_comparisons():
     advice = sq.advise(sq.solve(surveyed(discount=0.85, last_quota=0.1, limits=sq.Limits(max_change=0.2))))
     free = sq.solve(surveyed(discount=0.85))

@@ -26,6 +26,7 @@ def gains(policy, reserves, years):
     return [100 * trial(plan.start, plan.closure).gain_over(without).mean / without.value.mean for plan in plans]
 
 
+@pytest.mark.slow
 def test_the_gain_nears_the_exact_solvers_and_falls_as_the_survey_inside_worsens():
     """The exact solver's is 1.27%. Its manager learns from the inside alone, so ours may do a little better."""
     policy = sq.solve(surveyed(BOTH, 1, 0.1, 0.001))
@@ -34,6 +35,7 @@ def test_the_gain_nears_the_exact_solvers_and_falls_as_the_survey_inside_worsens
     assert found[0] > found[1] + 0.2 > found[2] + 0.4
 
 
+@pytest.mark.slow
 def test_a_reserve_shelters_a_stock_from_a_poor_survey():
     fishery = surveyed([RICKER], 1, 0.2, 0.5, discount=0.85)
     advice = sq.compare_reserves(fishery, [sq.Reserve(size=0.2, migration=0.3)], max_years=1)
@@ -60,6 +62,7 @@ def test_a_reserve_shelters_a_stock_from_a_poor_survey():
     assert values.mean() == pytest.approx(advice.best.value, abs=3.5 * values.std() / np.sqrt(2000))
 
 
+@pytest.mark.slow
 def test_a_reserve_of_no_size_gains_nothing_under_a_limit_on_risk():
     limits = sq.Limits(max_change=0.15, low_stock=0.3, risk=0.05)
     fishery = surveyed(last_quota=0.1, discount=0.85, limits=limits)

@@ -50,6 +50,7 @@ def test_reference_values_within_limits(risk, value):
     assert policy.quota() == pytest.approx(0.12, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -74,6 +75,7 @@ def draws(count):
         yield sq.Schaefer(r=rate, K=size, stock=stock, stock_sd=0.1, catchability=1 / stock, observation_sd=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fishery",
     [
@@ -91,6 +93,7 @@ def test_a_plain_simulator_finds_the_reported_value(fishery):
     assert error < 0.01 * values.mean()
 
 
+@pytest.mark.slow
 def test_planning_to_learn_pays_and_not_learning_costs():
     trials = [
         solution_of(sq.solve(surveyed(BOTH, 1, 0.1, 0.05, discount=0.9), learning=kind)).trial
@@ -110,6 +113,7 @@ def test_answers_scale_with_the_units():
     assert quota(3e7) == pytest.approx(quota(1e-3), rel=2e-3)
 
 
+@pytest.mark.slow
 def test_years_with_no_survey_cost_value_and_call_for_smaller_quotas():
     bold = sq.solve(surveyed([RICKER], 1, 0.2, 0.1))
     blind = sq.solve(surveyed([RICKER], 1, 0.2, 0.1, survey_every=3))

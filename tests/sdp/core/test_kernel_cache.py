@@ -62,12 +62,14 @@ def package(original, tmp_path):
     return shutil.copytree(original / "policies", tmp_path / "policies")
 
 
+@pytest.mark.slow
 def test_an_edit_two_imports_away_from_a_kernel_gives_the_new_result(package):
     assert answers(package.parent, ["cut_nbi"]) == ["21 loaded"]
     (package / "rates.py").write_text(SOURCES["rates"].replace("2", "3"))
     assert answers(package.parent, ["cut_nbi"]) == ["31 compiled"]
 
 
+@pytest.mark.slow
 def test_a_damaged_file_is_compiled_again_and_replaced(package):
     for name, (suffix, damage) in KERNELS.items():
         [file] = package.glob(f"__pycache__/kernels.{name}-*.{suffix}")
@@ -76,6 +78,7 @@ def test_a_damaged_file_is_compiled_again_and_replaced(package):
     assert answers(package.parent, KERNELS) == ["21 loaded"] * len(KERNELS)
 
 
+@pytest.mark.slow
 def test_a_kernel_runs_where_no_cache_folder_can_be_made(package):
     shutil.rmtree(package / "__pycache__")
     (package / "__pycache__").write_text("A file, in the way of the folder.")
@@ -84,6 +87,7 @@ def test_a_kernel_runs_where_no_cache_folder_can_be_made(package):
     assert not list(package.parent.rglob("*.nbi"))
 
 
+@pytest.mark.slow
 def test_a_kernel_runs_where_its_files_cannot_be_read_or_replaced(package):
     for name in ("cut_nbi", "cut_nbc"):
         [file] = package.glob(f"__pycache__/kernels.{name}-*.{name[-3:]}")

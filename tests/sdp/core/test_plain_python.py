@@ -28,6 +28,7 @@ app.run()
 """
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_numbers_or_a_refusal(tmp_path):
     (tmp_path / "case.toml").write_text(PAPER_CASE)
     line = [sys.executable, "-c", PROGRAM, "reserve", "case.toml"]

@@ -28,6 +28,7 @@ POLICIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", POLICIES)
 def test_the_mean_discounted_yield_is_the_solvers_value(name):
     policy = POLICIES[name]()

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 
 def first_sentence(result):
@@ -11,6 +12,7 @@ def first_sentence(result):
     return " ".join(result.out.split()).split(". ")[0]
 
 
+@pytest.mark.slow
 def test_a_quota_far_beyond_the_record_catch(run):
     run("example catches.csv --kind catches")
     assert first_sentence(run("fit catches.csv --models schaefer --out usual.toml")).startswith("Under Schaefer")

@@ -14,6 +14,7 @@ def catches(run):
     return "catches.csv"
 
 
+@pytest.mark.slow
 def test_the_written_case_and_the_brief_hold_the_advice(run, catches, monkeypatch):
     advised = []
     advise = sq.advise_stock
@@ -106,6 +107,7 @@ def test_chains_that_do_not_converge_exit_3(run, catches, monkeypatch):
     assert not Path("draws.csv").exists()
 
 
+@pytest.mark.slow
 def test_catches_alone_need_a_prior_of_depletion(run, catches):
     pandas.read_csv(catches, comment="#").drop(columns="cpue").to_csv("alone.csv", index=False)
     assert "has no index column" in run("assess alone.csv").err

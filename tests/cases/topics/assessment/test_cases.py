@@ -13,6 +13,7 @@ from policies.assessment.catch_at_age.fit import problem_of
 EXAMPLE = Path(__file__).parents[4] / "cases" / "examples" / "ages.toml"
 
 
+@pytest.mark.slow
 def test_the_example(run):
     run("example stock.toml --kind ages")
     answer = run("assess stock.toml --json --rows years.csv --figures drawn").json

@@ -19,6 +19,7 @@ def run(run):
     return run
 
 
+@pytest.mark.slow
 def test_assess(run):
     answer = run(
         "assess catches.csv --model schaefer --initial-depletion 1 --json --rows years.csv --figures drawn"
@@ -107,6 +108,7 @@ def test_an_index_feeds_assess(run):
     )
 
 
+@pytest.mark.slow
 def test_the_experiment_matches_its_table(run):
     answer = run("reproduce production-models --size 0.2 --migration 0.3 --sd 0.2 --json").json
     assert len(answer["rows"]) == 18

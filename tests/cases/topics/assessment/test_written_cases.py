@@ -54,6 +54,7 @@ def test_the_best_fit(run, series):
     assert_same_warnings(model, case)
 
 
+@pytest.mark.slow
 def test_a_posterior(run, series):
     case = written(run, "assess stocks.csv --method bayes --peels 0", "--stock", NAME)
     model = sq.assess_bayes(series, peels=0).operating_model()
@@ -71,6 +72,7 @@ def test_draws_that_cannot_be_simulated_are_left_out_with_a_warning():
     assert any(f"{lost:.0%} of the draws have an r that cannot be simulated" in text for text in evaluation.warnings)
 
 
+@pytest.mark.slow
 def test_cohorts(run):
     write_lowestoft(simulated(Design(years=20, ages=(1, 6)), 2).data, "stock")
     Path("stock.toml").write_text(
@@ -90,6 +92,7 @@ def test_cohorts(run):
         replace(fit, supported=False, forecast=None).operating_model()
 
 
+@pytest.mark.slow
 def test_growth_models(run, series):
     case = written(run, "fit stocks.csv --models schaefer", "--stock-name", NAME)
     fit = sq.fit_growth(series, ["schaefer"])

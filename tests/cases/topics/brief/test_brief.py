@@ -68,6 +68,7 @@ def text_of(path):
     return html.unescape(re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", Path(path).read_text(encoding="utf-8")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "learning"),
     [
@@ -110,6 +111,7 @@ def test_the_form_gives_the_commands_quota(opened, run, case, learning):
     assert page.inner_text("#quota").endswith(re.search(r"at (\S+ t),", said)[1])
 
 
+@pytest.mark.slow
 def test_the_page_with_mischievous_names_and_bad_entries(opened):
     models = "".join(MODELS).replace('"A"', f'"{MISCHIEF}"')
     page = opened(
@@ -150,6 +152,7 @@ def test_the_alternatives_value_against_a_simulation(changes):
         assert value == pytest.approx(total.mean(), rel=0.005)
 
 
+@pytest.mark.slow
 def test_a_case_that_holds_everything(run):
     run("example catches.csv --kind catches")
     rules = (
@@ -192,6 +195,7 @@ def test_what_gives_no_brief(run, monkeypatch):
     assert [path.read_text() for path in Path().glob("*.html")] == ["mine"]
 
 
+@pytest.mark.slow
 def test_a_fitted_cases_warnings_reach_its_brief(run):
     run("example catches.csv --kind catches")
     fitted = run("fit catches.csv --out stock.toml --json").json["warnings"]
@@ -228,6 +232,7 @@ def test_a_networks_brief_leads_with_the_action_and_fits_any_screen(opened):
     assert page.locator("thead").first.is_visible()
 
 
+@pytest.mark.slow
 def test_the_production_brief_leads_with_a_catch_and_its_change(run):
     run("example catches.csv --kind catches")
     Path("stock.toml").write_text('[production]\ndata = "catches.csv"\nreplicates = 100\npeels = 0\n')
@@ -257,6 +262,7 @@ def test_the_warnings_of_assess_and_of_its_reader_stay_with_the_written_case(run
     assert "CHECK: migration, process_sd." in kept[len(told)]
 
 
+@pytest.mark.slow
 def test_only_the_curve_differs_between_a_production_briefs_rivals(run):
     run("example catches.csv --kind catches")
     rows = []

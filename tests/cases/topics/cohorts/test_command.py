@@ -43,6 +43,7 @@ def test_the_answer_and_its_rows(run):
     assert answer["advised_catch"] == answer["forecast"]["options"][0]["catch"]
 
 
+@pytest.mark.slow
 def test_the_brief_leads_with_the_advice_and_varies_only_natural_mortality(tmp_path):
     write_lowestoft(TRUTH.data, tmp_path / "stock")
     (tmp_path / "stock.toml").write_text('[cohorts]\ndata = "stock"\nunit = "t"\npeels = 0\nfmsy = 0.3\nfbar = "3:5"\n')
@@ -82,6 +83,7 @@ def test_bad_flags(run, flags, message):
     assert (result.status, message in result.err) == (2, True), result.err
 
 
+@pytest.mark.slow
 def test_the_written_case_lets_a_depleted_stock_rebuild_and_tunes(run):
     write_lowestoft(TRUTH.data, "stock")
     answer = run(f"assess stock --peels 0 --blim {1.3 * TRUTH.ssb[-1]:.0f} --json --out rules.toml").json

@@ -64,6 +64,7 @@ def test_the_form_gives_the_policys_quota(page, changes):
     assert is_rough.mean() < 0.1
 
 
+@pytest.mark.slow
 def test_the_brief_agrees_with_the_commands(page, run):
     write(LIMITS, ONE, RESERVE, "# Warning: K is poorly known.\n")
     assert run("report noisy.toml").status == 0

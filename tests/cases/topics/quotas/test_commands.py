@@ -42,6 +42,7 @@ def test_reserve(run):
     assert run("reserve case.toml --json --learning none").json["best"] is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "sentence"),
     [
@@ -138,6 +139,7 @@ def test_an_unconverged_answer_says_so_exits_3_and_is_not_saved(run, tmp_path, m
     assert not (tmp_path / "policy.npz").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["quota", "reserve", "table", "simulate"])
 def test_names_stay_text_and_figures_are_drawn(run, tmp_path, command):
     (tmp_path / "case.toml").write_text(PAPER_CASE.replace('"Ricker"', r'"[/b]:fish:\u001b[2J"'))
@@ -157,6 +159,7 @@ def test_a_narrow_terminal_cuts_no_number(run, monkeypatch):
     assert max(len(line) for line in narrow.splitlines() if "─" in line) <= 30
 
 
+@pytest.mark.slow
 def test_reproduce(run, tmp_path):
     rows = run("reproduce learning-reserve --json --figures figures").json["rows"]
     published = {row["published"]: row["computed"] for row in rows if row["published"]}
@@ -169,6 +172,7 @@ def test_reproduce(run, tmp_path):
     assert len(list((tmp_path / "figures").glob("*.png"))) == 3
 
 
+@pytest.mark.slow
 def test_the_installed_command_says_when_it_compiles_and_only_then(run, tmp_path):
     assert run("table case.toml").status == 0
     for file in Path(sdp.__file__).parent.rglob("*.nb[ic]"):  # a copy of the cache, less one small kernel
@@ -187,6 +191,7 @@ def test_the_installed_command_says_when_it_compiles_and_only_then(run, tmp_path
     assert (second.stderr, second.stdout) == ("", first.stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--json"]])
 def test_files_are_written_though_the_reader_of_the_answer_has_gone(run, tmp_path, flags):
     reader, writer = os.pipe()

@@ -89,6 +89,7 @@ def test_a_bad_key_is_named(run, old, new, message):
     assert re.search(message, result.err), result.err
 
 
+@pytest.mark.slow
 def test_quota_leads_with_the_action_and_weighs_the_alternatives(run):
     write(LIMITS, ONE)
     said = run("quota noisy.toml --save policy.npz").out
@@ -113,6 +114,7 @@ def test_quota_leads_with_the_action_and_weighs_the_alternatives(run):
     assert answer["simple_rule"]["rule"] in said
 
 
+@pytest.mark.slow
 def test_a_quota_that_no_limit_holds_earns_more_than_its_neighbours(run):
     write(ONE, fishery=FISHERY + "catch_power = 0.5\n")
     answer = run("quota noisy.toml --quick --save policy.npz --json").json
@@ -121,6 +123,7 @@ def test_a_quota_that_no_limit_holds_earns_more_than_its_neighbours(run):
         assert loss > 2 * error
 
 
+@pytest.mark.slow
 def test_a_limit_on_change_holds_the_quota_only_at_its_ends(run):
     write(LIMITS, ONE, fishery=FISHERY + "catch_power = 0.5\n")
     low, near, nearer, high = (
@@ -136,6 +139,7 @@ def test_a_gain_within_its_error_is_not_shown():
     assert [gain(0.5, 0.3), gain(0.02, 0.001), gain(-0.5, 0.2)] == ["too small to tell"] * 2 + ["-0.5% ± 0.2"]
 
 
+@pytest.mark.slow
 def test_flags_stand_in_for_the_case(run):
     write(TWO, fishery=FISHERY + 'step = "generation"\n')
     flagged = run("quota noisy.toml --quick --learning passive --stock 500 --weights 0.9,0.1 --last-quota 50").out
@@ -146,6 +150,7 @@ def test_flags_stand_in_for_the_case(run):
     assert "year" not in flagged
 
 
+@pytest.mark.slow
 def test_a_depleted_stock_gets_a_rebuilding_plan(run):
     write("[limits]\nlow_stock = 250\nrisk = 0.1\nrisk_years = 10\n", ONE, fishery=FISHERY.replace("700", "130"))
     said = run("quota noisy.toml --quick").out
@@ -217,6 +222,7 @@ def test_a_cases_warnings_follow_the_saved_file(run):
         assert "From the fit: K is poorly known." in run(f"{line} --json").json["warnings"]
 
 
+@pytest.mark.slow
 def test_a_reserve_is_weighed_and_its_plan_followed(run):
     write(ONE, RESERVE.replace("years = 1", "years = 2"))
     answer = run("reserve noisy.toml --size 0.2 --years 2 --save plan.npz --json --figures drawn").json
@@ -234,6 +240,7 @@ def test_a_reserve_is_weighed_and_its_plan_followed(run):
     assert "reserve_stands" not in run("update plan.npz --year 3 --catch 90 --survey 550 --inside 170 --json").json
 
 
+@pytest.mark.slow
 def test_simulating_over_the_models_agrees_with_the_solvers_own_trial(run):
     write(LIMITS, TWO)
     answer = run("simulate noisy.toml --learning passive --replicates 1000 --years 10 --json --figures drawn").json
@@ -246,6 +253,7 @@ def test_simulating_over_the_models_agrees_with_the_solvers_own_trial(run):
     assert np.mean([one["value"] for one in answer["results"]]) == pytest.approx(pooled.value, abs=5 * pooled.value_se)
 
 
+@pytest.mark.slow
 def test_many_models_get_no_row_each(run):
     write(*(MODEL.format(0.25 + 0.02 * place, 1000) for place in range(13)))
     lines = (

@@ -69,6 +69,7 @@ def test_markdown_shows_names_as_text(policy, tmp_path):
     assert page.count("<td") == 4 * len(table.stocks)
 
 
+@pytest.mark.slow
 def test_figures_show_names_as_text(policy, tmp_path):
     played = [sq.simulate(policy, name, replicates=10) for name in HOSTILE]
     for figure in (sq.plot_growth(policy.fishery), sq.plot_policy(policy), sq.plot_paths(policy.fishery, played)):

@@ -42,6 +42,7 @@ def test_evaluate_gives_the_reference_values(run, case):
     )
 
 
+@pytest.mark.slow
 def test_tune_is_the_python_result(run, case):
     read = sq.read_case("rules.toml")
     answer, tuning = run("tune rules.toml --json").json, sq.tune(read.scenarios, read.rules, read.trials, read.search)
@@ -58,6 +59,7 @@ def test_tune_is_the_python_result(run, case):
     )
 
 
+@pytest.mark.slow
 def test_tune_writes_tables_and_figures_and_names_stay_text(run, case, tmp_path):
     case(RULES_CASE + "reserve_size = { from = 0, to = 0.3, steps = 2 }\nrefine = false\n" + SCENARIOS)
     result = run("tune rules.toml --out rule.csv --out rule.xlsx --rows scores.csv --figures figures")
@@ -72,6 +74,7 @@ def test_tune_writes_tables_and_figures_and_names_stay_text(run, case, tmp_path)
     assert {path.stem for path in (tmp_path / "figures").iterdir()} == figures
 
 
+@pytest.mark.slow
 def test_no_feasible_rule_leads_with_the_constraint(run, case):
     case(RULES_CASE + "at_least = { final_depletion = 5 }")
     sentence = r"No rule meets the constraints. The nearest miss is the .*: final_depletion must be at least 5 and is "
@@ -149,6 +152,7 @@ def test_every_optional_key_of_the_example_works(tmp_path):
     assert (case.rules[0].average_years, case.search.reserve_size) == (3, sq.Range(0.1, 0.3, 3))
 
 
+@pytest.mark.slow
 def test_reproduce(run, monkeypatch):
     from cases.studies import density_ratio
 

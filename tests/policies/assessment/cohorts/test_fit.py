@@ -26,6 +26,7 @@ def scores(fit, name, truth):
     return np.log(values / truth) / errors
 
 
+@pytest.mark.slow
 def test_the_likelihood_its_gradient_and_the_selected_inverse_are_those_of_jax():
     pytest.importorskip("jax")
     from tests.policies.assessment.cohorts import plain
@@ -84,6 +85,7 @@ def test_data_with_no_noise_give_the_true_stock():
     assert fit.series["ssb"][0] == pytest.approx(truth.ssb, rel=0.01)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_and_residuals_are_standard():
     covered = []
     residuals = []

@@ -31,6 +31,7 @@ def test_the_order_of_the_models_changes_nothing(seed):
     assert second.value_by_model() == pytest.approx(first.value_by_model(), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_splitting_a_model_in_two_changes_nothing(seed):
     problem = random_fishery(seed)

@@ -53,6 +53,7 @@ def test_the_tensor_holds_distributions_with_each_models_mean():
         assert means == pytest.approx(MODELS[model](tensor.stocks[:30]), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("learning", ["active", "none"])
 @pytest.mark.parametrize("truth", ["Ricker", "Beverton-Holt"])
 def test_the_long_run_agrees_with_simulation(truth, learning):

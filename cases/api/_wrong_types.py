@@ -53,7 +53,8 @@ def wrong_type(function: Callable[..., Any], given: dict[str, Any], failure: Exc
 
 
 def _exported() -> dict[str, Any]:
-    return vars(__import__(__package__, fromlist=["__all__"]))
+    package = sys.modules[__package__]
+    return {name: getattr(package, name) for name in package.__all__}
 
 
 def _frame() -> Any:

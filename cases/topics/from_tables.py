@@ -149,9 +149,9 @@ def advise(
 @overload
 def advise(policy: _Table, stock: Literal["all"], **options: Any) -> "pandas.DataFrame": ...
 @overload
-def advise(policy: _Data | _Table, stock: Precautions | str | None = None, **options: Any) -> StockAdvice: ...
+def advise(policy: _Data | _Table = ..., stock: Precautions | str | None = None, **options: Any) -> StockAdvice: ...
 def advise(
-    policy: SolvedPolicy | _Data | Paths,
+    policy: SolvedPolicy | _Data | Paths | None = None,
     stock: float | Precautions | str | None = None,
     weights: ArrayLike | None = None,
     *,
@@ -163,9 +163,9 @@ def advise(
 ) -> Any:
     """This year's quota and what stands behind it, from a stock's data or from a solved policy.
 
-    Given data (a DataFrame, a table's path, a `CatchSeries` or `Broods`), it is `advise_stock`, and takes its arguments
-    and those of `read_catches`. With ``stock="all"``, and any `scheduler`, it gives a DataFrame with a row for each
-    stock in the table.
+    Given data (a DataFrame, a table's path, a `CatchSeries` or `Broods`), first or as `data`, it is `advise_stock`.
+    It then takes that function's arguments and those of `read_catches`. With ``stock="all"``, and any `scheduler`, it
+    gives a DataFrame with a row for each stock in the table.
 
     For a `Policy`, it is for `stock`, `weights` and `year`, by default today's. With `check_grid`, the fishery is
     solved once more, on a finer grid.
@@ -185,10 +185,14 @@ def advise(
         >>> round(sq.advise(sq.solve(fishery), stock=600).quota)
         165
     """
-    given: Any = policy
-    if not (_is_table(given) or isinstance(given, _Data)):
+    given: Any = options.pop("data", None) if policy is None else policy
+    if isinstance(given, SolvedPolicy):
         options |= {"stock": stock, "year": year, "check_grid": check_grid, "compare": compare}
         return solvers.advise(given, weights=weights, progress=progress, **options)
+    if not (_is_table(given) or isinstance(given, _Data)):
+        raise InputError("policy", "must be a DataFrame, a table's path, a CatchSeries, Broods, or a policy or plan.")
+    for key in options.keys() & Precautions.__annotations__:
+        raise InputError(key, f"is a precaution. Give precautions=sq.Precautions({key}={options[key]!r}).")
     if weights is not None:
         raise InputError("weights", "applies only to a solved policy.")
     if not isinstance(stock, Precautions | str | None):

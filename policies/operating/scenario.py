@@ -46,7 +46,7 @@ class Scenario:
 
     def __post_init__(self) -> None:
         if self.survey is _UNSTATED:
-            object.__setattr__(self, "survey", origin_of(self.model).survey or Survey())
+            object.__setattr__(self, "survey", origin_of(self.model).survey or _UNSTATED)
         if not isinstance(self.survey, Survey):
             raise InputError("scenarios", "must each be made of an operating model and a Survey.")
         simulator_of(self.model).check(self.survey)
@@ -56,5 +56,11 @@ class Scenario:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What must be said wherever its results go."""
-        of_fit = (f"From the fit: {text}" for text in origin_of(self.model).warnings)
+        origin = origin_of(self.model)
+        of_fit = [f"From the fit: {text}" for text in origin.warnings]
+        if self.survey is _UNSTATED and origin.index_sd not in (None, self.survey.sd):
+            of_fit.append(
+                f"The survey has the default SD of {self.survey.sd}, and the fit's best index has {origin.index_sd}. "
+                f"To use that, as `assess --out` does, give sq.Scenario(model, sq.Survey(sd={origin.index_sd}))."
+            )
         return (*of_fit, *self.notes, *simulator_of(self.model).warnings())

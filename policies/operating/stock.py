@@ -19,10 +19,16 @@ from sdp.model.noise import LARGEST_SD
 
 
 class Origin(NamedTuple):
-    """What a model keeps of the fit that it came from: its `warnings`, and the `survey` that it implies, if any."""
+    """What a model keeps of the fit that it came from.
+
+    Attributes:
+        survey: The one that a scenario has unless it is given another.
+        index_sd: The SD that the fit found for its best index, where a scenario does not take it up.
+    """
 
     warnings: tuple[str, ...] = ()
     survey: Survey | None = None
+    index_sd: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,9 +135,9 @@ Stock = TypeVar("Stock", bound=FishedStock)
 Assessed = TypeVar("Assessed", bound=AssessedStock)
 
 
-def from_fit(model: Assessed, warnings: Iterable[str], survey: Survey | None = None) -> Assessed:
-    """`model`, with the `warnings` of its fit, and the `survey` that a scenario has unless it is given another."""
-    return replace(model, _origin=Origin(tuple(warnings), survey))
+def from_fit(model: Assessed, warnings: Iterable[str], **more: Any) -> Assessed:
+    """`model`, with the `warnings` of its fit, and any `more` of its `Origin`."""
+    return replace(model, _origin=Origin(tuple(warnings), **more))
 
 
 def origin_of(model: object) -> Origin:

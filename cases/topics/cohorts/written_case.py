@@ -32,7 +32,7 @@ def _text(
     result: CohortAssessment, conditioned: Conditioned, files: dict[str, str], notes: Iterable[str], title: str | None
 ) -> str:
     model, futures, index = conditioned
-    warnings, seen = origin_of(model)
+    warnings, seen, _ = origin_of(model)
     points = result.reference_points
     assert points
     assert seen

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 def write_best_fit(result: "Assessment", notes: Iterable[str], case: Path, outputs: Outputs) -> None:
     """Write a case for evaluate and tune, whose simulated stock carries on from the assessed one."""
     model = result.operating_model()
-    survey_sd = min(max(min(one.sd for one in result.indices), 0.05), 2)
     simulation = {"replicates": 50, "years": 30, "start_year": Noted(2, "until then, the last effort holds")}
     about = (
         f"The stock that `seaquota assess` fitted. Year 1 of the simulation is {result.series.last_year + 1}. "
@@ -29,7 +28,7 @@ def write_best_fit(result: "Assessment", notes: Iterable[str], case: Path, outpu
     )
     tables = {
         "operating_model": _fished_down(model),
-        "survey": section({"sd": Noted(round(survey_sd, 2), "that of the best index")}),
+        "survey": section({"sd": Noted(origin_of(model).index_sd, "that of the best index")}),
         "simulation": section(simulation),
         "rules": _rules(model.past_depletion, result.series.catch[-1]),
     }

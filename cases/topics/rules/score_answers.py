@@ -113,7 +113,8 @@ def footing(result: RuleResult, replicates: str) -> str:
     sentences.append(f"Spawning biomass is low below {low(result)}.")
     if len(result.scenarios) == 1:
         effort = words.figure(points.effort_at_msy)
-        sentences.append(f"MSY is {words.figure(points.msy)} a year, at an effort of {effort}.")
+        msy = f"{words.figure(points.msy)} {getattr(result.scenarios[0].model, 'unit', '')}".strip()
+        sentences.append(f"MSY is {msy} a year, at an effort of {effort}.")
     return " ".join(sentences)
 
 

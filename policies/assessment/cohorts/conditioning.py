@@ -83,7 +83,7 @@ def conditioned(
     survey = Survey(sd=round(index.sd, 2), assessment_sd=round(max(error, 0.2), 2), assessment_autocorrelation=0.5)
     if not fit.equations.model.plus_group:
         warnings = (*warnings, "The last age is simulated as a plus group, which it was not in the assessment.")
-    return Conditioned(from_fit(model, warnings, survey), futures, index)
+    return Conditioned(from_fit(model, warnings, survey=survey), futures, index)
 
 
 def _best_index(fit: Fit, surveys: Sequence[SourceFit], outlook: Outlook) -> BiomassIndex:

@@ -62,7 +62,10 @@ class Assessment(ProductionResult):
     _options: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def operating_model(self) -> TwoPatchModel:
-        """The fitted stock and its past catches, for `evaluate` and `tune` to carry on from."""
+        """The fitted stock and its past catches, for `evaluate` and `tune` to carry on from.
+
+        It holds no survey. For the error that the fit found in its index, put it in a `Scenario` with a `Survey`.
+        """
         best = self._fitted.best
         inside = self._fitted.problem.catch[0, :, RESERVE]
         closed = (inside[::-1] == 0).cumprod().sum() if self.model.reserve_size else 0
@@ -77,7 +80,8 @@ class Assessment(ProductionResult):
             reserve_age=int(closed),
             unit=self.series.unit,
         )
-        return from_fit(model, self.warnings)
+        best_sd = min(one.sd for one in self.indices)
+        return from_fit(model, self.warnings, index_sd=round(min(max(best_sd, 0.05), 2), 2))
 
 
 def fit_of(result: Assessment) -> Fitted:

@@ -38,6 +38,10 @@ MISTAKES = {
     "stock: must be a stock's name, or Precautions.": lambda: sq.advise(SERIES, stock=700),
     "Read a case with sq.read_case": lambda: sq.advise("cod.toml"),
     "Did you mean sq.assess_cohorts?": lambda: sq.assess(sq.read_cohorts(files("cases.examples") / "cohorts")),
+    "CohortData. Did you mean sq.assess_cohorts?": lambda: sq.solve(
+        sq.read_cohorts(files("cases.examples") / "cohorts")
+    ),
+    "policy: must be a DataFrame, a table's path": lambda: sq.advise({"year": [2024], "catch": [90]}),
     "a BayesianAssessment, not a Policy. Did you mean sq.plot_policy?": lambda: sq.plot_kobe(sq.solve(FISHERY)),
     "not a Fishery. Pass sq.solve(fishery).": lambda: sq.advise(FISHERY),
     "Pass sq.solve(case.fishery).": lambda: sq.quota_table(sq.Case(fishery=FISHERY)),

@@ -32,7 +32,11 @@ def test_advise_takes_the_keywords_of_advise_stock_and_of_the_reader():
     series = sq.CatchSeries(2022, table.a, sq.Index(table.t, table.b))
     assert sq.advise(table, year="t", catch="a", index="b", zeros="Drop", model="Fox", last_quota=200).quota == 160
     assert sq.advise(series, last_quota=200).quota == sq.advise_stock(series, last_quota=200).quota == 160
-    with pytest.raises(TypeError, match="max_change"):
+    assert sq.advise(data=series, last_quota=200).quota == 160
+    assert sq.advise(data=table, year="t", catch="a", index="b", precautions=sq.Precautions(max_change=0)).quota == 100
+    with pytest.raises(TypeError, match="data"):
+        sq.advise(series, data=series)
+    with pytest.raises(sq.InputError, match=r"precautions=sq.Precautions\(max_change=0.1\)"):
         sq.advise(table, max_change=0.1)
 
 

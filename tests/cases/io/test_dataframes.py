@@ -50,6 +50,7 @@ FORMS = {
     "periods": lambda: by_year(pd.period_range("2001", periods=8, freq="Y")),
     "filtered rows that look like years": lambda: hake().set_axis(range(1950, 1958)),
     "filtered and reset": lambda: hake().set_axis([3, 4, 9, 20, 21, 37, 38, 40]).reset_index(),
+    "sorted and reset": lambda: hake()[::-1].set_axis(range(37, 45)).sort_values("year").reset_index(),
     "repeated labels": lambda: hake().set_axis([0, 1] * 4),
     "nullable": lambda: hake().convert_dtypes(),
     "categorical": lambda: hake().astype("category"),
@@ -70,8 +71,21 @@ def test_a_frame_in_any_form_gives_its_numbers_and_is_not_changed(form):
     (index,) = series.indices
     assert (series.years.tolist(), series.catch.tolist(), series.unit) == (YEARS, CATCH, "t")
     assert (index.name, index.values.tolist()) == ("cpue", CPUE[:2] + CPUE[3:])
-    assert len(series.warnings) == (form == "a row of totals")
+    assert len(series.warnings) == (form in ("a row of totals", "filtered and reset"))
     pd.testing.assert_frame_equal(frame, FORMS[form]())
+
+
+@pytest.mark.parametrize("labels", [range(3, 11), [9, 4, 30, 2, 21, 7, 38, 40]])
+def test_row_numbers_are_no_index_unless_they_are_named(labels):
+    frame = hake().drop(columns="cpue").set_axis(labels).reset_index()
+    assert sq.read_catches(frame, needs_index=False).indices == ()
+    assert sq.read_catches(frame, index="index").indices[0].values.tolist() == [*labels]
+
+
+@pytest.mark.parametrize(("heading", "values"), [("survey", range(3, 11)), ("index", CATCH)])
+def test_a_files_first_column_may_be_an_index_of_whole_numbers(heading, values):
+    hake().set_axis(values).to_csv("hake.csv", index_label=heading)
+    assert [one.name for one in sq.read_catches("hake.csv").indices] == [heading, "cpue"]
 
 
 def test_a_frame_is_read_as_its_file_is():

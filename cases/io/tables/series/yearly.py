@@ -12,6 +12,7 @@ from cases.io.files import FileError
 from cases.io.tables import cells, roles
 from cases.io.tables.cells import Heading
 from cases.io.tables.roles import Kind, kind_of
+from cases.io.tables.sources import Frame
 from cases.io.tables.stocks import refuse_many
 from cases.io.tables.table import YEAR, Table
 
@@ -128,8 +129,8 @@ def column_kind(table: Table, column: int) -> Kind:
         has_values = any(kind_of(one) in ("estimate", "index", "biomass") for one in table.headings if one != heading)
         if table.is_text(column) or (has_values and _is_code(table, column)):
             return "fleet"
-        if has_values and _counts_rows(table, column):
-            return "other"
+        if (column, heading.text) == (0, "index"):
+            return _as_row_numbers(table, column, has_values)
     if heading.full == "obs" and any(one.full == "ret bio" for one in table.headings):
         return "catch"  # in the table of catches that Stock Synthesis reports
     if kind == "extra" and heading.has(("mortality",)) and not (table.numbers(column) > 1).any():
@@ -153,13 +154,16 @@ def _as_bound(table: Table, heading: Heading, kind: Kind) -> Kind:
     return "bound" if upper != heading.full and upper in (one.full for one in table.headings) else kind
 
 
-def _counts_rows(table: Table, column: int) -> bool:
-    """Whether it holds the row numbers that pandas writes under "index". In a first column, some may be filtered."""
+def _as_row_numbers(table: Table, column: int, has_values: bool) -> Kind:
+    """A first column "index" may hold the labels that pandas gave the rows, before they were sorted or filtered."""
     texts = [*map(cells.tidy, table.columns[column])]
-    if len(texts) <= 4 or not all(map(str.isdecimal, texts)):
-        return False
-    steps = np.diff([*map(float, texts)])
-    return bool((steps > 0).all() if column == 0 else (steps == 1).all() and texts[0] in ("0", "1"))
+    if len(set(texts)) < max(len(texts), 3) or not all(map(str.isdecimal, texts)):
+        return "index"
+    numbers = np.array([*map(float, texts)])
+    if np.ptp(numbers) == len(numbers) - 1:
+        return "other"
+    is_doubtful = isinstance(table.path, Frame) or (has_values and (np.diff(numbers) > 0).all())
+    return "unknown" if is_doubtful else "index"
 
 
 def _is_code(table: Table, column: int) -> bool:

@@ -50,8 +50,14 @@ def test_the_best_fit(run, series):
     model = sq.assess(series, sq.ProductionModel(initial_depletion=0.5), replicates=0, peels=0).operating_model()
     (read,) = case.scenarios
     assert (case.title, read.model.unit) == (NAME, "t")
-    assert_scored_alike(model, read.model)
+    stated = sq.Scenario(model, sq.Survey(sd=read.survey.sd))
+    assert_scored_alike(stated, read)
     assert_same_warnings(model, case)
+    unstated = sq.evaluate(model, sq.ConstantCatch(catch=1), TRIALS)
+    assert unstated.rules[0].scenarios[0].survey == sq.Survey() != read.survey
+    assert any(f"sq.Survey(sd={read.survey.sd})" in text for text in unstated.warnings)
+    assert not any("default SD" in text for text in (*stated.warnings, *sq.Scenario(model, sq.Survey()).warnings))
+    assert " t a year, at an effort" in " ".join(str(unstated).split())
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
 from numbers import Integral, Real
+from operator import attrgetter
 from types import NoneType, UnionType
 from typing import Any, ForwardRef, Literal, Union, get_args, get_origin
 
@@ -104,7 +105,7 @@ def _wanted(hint: Any) -> str:
             item = get_args(one)[0]
             words.append("a list of them" if _options(item)[0] in options else f"a list (each item {_wanted(item)})")
         elif is_ours(kind) and kind.__name__ not in _exported() and 0 < len(kind.__subclasses__()) < _MANY:
-            words += map(_named, kind.__subclasses__())  # a base class that users do not see
+            words += map(_named, sorted(kind.__subclasses__(), key=attrgetter("__name__")))  # users see no such base
         elif kind is not NoneType and not (kind is str and os.PathLike[str] in options):
             words.append(_named(kind))
     return listed(dict.fromkeys(words), "or")

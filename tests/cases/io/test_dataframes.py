@@ -79,6 +79,7 @@ def test_a_frame_in_any_form_gives_its_numbers_and_is_not_changed(form):
 def test_row_numbers_are_no_index_unless_they_are_named(labels):
     frame = hake().drop(columns="cpue").set_axis(labels).reset_index()
     assert sq.read_catches(frame, needs_index=False).indices == ()
+    assert read_past(frame, None, ReadLog()).index is None
     assert sq.read_catches(frame, index="index").indices[0].values.tolist() == [*labels]
 
 

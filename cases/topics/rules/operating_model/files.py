@@ -110,7 +110,7 @@ def _is_headed(series: Series, key: str) -> bool:
     """Whether its heading or its label is that name. A column "index" may only number the rows."""
     if series.label:
         return series.heading.name == key.replace("_", " ")
-    return series.table.named(key) == series.column and (key, series.kind) != ("index", "other")
+    return series.table.named(key) == series.column and (key != "index" or series.kind not in ("other", "unknown"))
 
 
 def _catch_among(free: list[Series], table: Table, headed: Series | None) -> Catch:

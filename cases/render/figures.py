@@ -6,19 +6,16 @@ import math
 import textwrap
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec
+from typing import Any, ParamSpec
 
 import numpy as np
 
 from cases.io.files import Location, writing
+from cases.render.drawing_types import Axes, Figure
 from cases.render.fonts import find_fonts, render
 from cases.render.words import plain
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
 PATHS_TITLE = "Simulated paths: the median, the middle 90% and three examples"

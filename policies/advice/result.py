@@ -16,7 +16,7 @@ from sdp.beliefs import BeliefPolicy
 from sdp.core.errors import InputError
 from sdp.core.lazy import pandas
 from sdp.core.results import Result
-from sdp.model.fishery import Fishery
+from sdp.model.fishery import Fishery, with_fit_warnings
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -82,10 +82,10 @@ class StockAdvice(Result):
         return self.quota / self.last_catch - 1 if self.last_catch else None
 
     def operating_model(self) -> Fishery:
-        """The fishery that was solved, for `evaluate` and `tune` to try each of its draws as the truth."""
+        """The solved fishery with the fit's warnings, for `evaluate` and `tune` to try each draw as the truth."""
         if self.policy is None:
             raise InputError("advice", "fell back on a rule, so it has no fitted fishery to be an operating model.")
-        return self.policy.fishery
+        return with_fit_warnings(self.policy.fishery, getattr(self.fit, "warnings", self.warnings))
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year ahead: the median and the 80% range of the status and the catch, and the risk."""

@@ -15,6 +15,7 @@ from policies.operating.survey import Survey
 from sdp.core.case_keys import FieldNames
 from sdp.core.errors import InputError, check_number, suggest
 from sdp.core.types import Floats, Indices
+from sdp.model.fishery import fit_warnings_of
 from sdp.model.noise import LARGEST_SD
 
 
@@ -141,7 +142,9 @@ def from_fit(model: Assessed, warnings: Iterable[str], **more: Any) -> Assessed:
 
 
 def origin_of(model: object) -> Origin:
-    """What `from_fit` gave to `model`, if anything."""
+    """What `from_fit` gave to `model`, or what a fit gave to its fishery, if anything."""
+    if fishery := getattr(model, "fishery", None):
+        return Origin(fit_warnings_of(fishery))
     return model._origin if isinstance(model, AssessedStock) else Origin()
 
 

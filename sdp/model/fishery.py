@@ -84,6 +84,7 @@ class Fishery:
     min_escapement_chance: float = 0.95
     catch_timing: Literal["before_growth", "after_growth"] = "before_growth"
     year: int | None = field(default=None, metadata={"label": True})
+    _fit_warnings: tuple[str, ...] = field(default=(), compare=False, repr=False, metadata={"label": True})
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "models", _told_apart(self.models))
@@ -295,6 +296,16 @@ def from_logs(log_weights: Floats) -> Floats:
     """The distribution, along the last axis, whose logs are `log_weights` plus a constant."""
     odds = np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
     return np.asarray(odds / odds.sum(axis=-1, keepdims=True))
+
+
+def with_fit_warnings(fishery: Fishery, warnings: Sequence[str]) -> Fishery:
+    """`fishery`, with the `warnings` of the fit that it came from. They are not saved with a policy."""
+    return replace(fishery, _fit_warnings=tuple(warnings))
+
+
+def fit_warnings_of(fishery: Fishery) -> tuple[str, ...]:
+    """Any that `with_fit_warnings` gave it."""
+    return fishery._fit_warnings
 
 
 def _told_apart(models: Sequence[GrowthModel]) -> tuple[GrowthModel, ...]:

@@ -30,7 +30,7 @@ _LATER_KEYS = frozenset(
 def packed(model: Any, kind: type | None = None, later: frozenset[str] = _LATER_KEYS) -> Header:
     """The fields of the dataclass `model`, or those of its base `kind`, but for `later` ones that it does not use."""
     kept = {}
-    for field in fields(kind or model):
+    for field in (one for one in fields(kind or model) if not one.name.startswith("_")):
         value = getattr(model, field.name)
         if field.name not in later or field.default is MISSING or value != field.default:
             kept[field.name] = value

@@ -20,7 +20,6 @@ def table_beside(case: Path, key: str) -> Path:
 
 def write_tables(model: AssessedStock, case: Path, outputs: Outputs) -> dict[str, str]:
     """Write the tables of `model`, and give their files' names by key."""
-
     tables: dict[str, Any] = {}
     if isinstance(model, AtAgeModel):
         columns = {key: values for key in COLUMNS if (values := getattr(model.at_age, key))}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import tomlkit
 from tomlkit.items import Table
@@ -10,15 +9,13 @@ from tomlkit.items import Table
 from cases.topics.common.outputs import Outputs
 from cases.topics.common.written_cases import Noted, fitted_case, rounded, section, stated
 from cases.topics.common.written_models import write_tables
+from policies.assessment.production.assess import Assessment
+from policies.assessment.state_space.assess import BayesianAssessment
 from policies.operating.stock import origin_of
 from policies.operating.two_patch.model import TwoPatchModel
 
-if TYPE_CHECKING:
-    from policies.assessment.production.assess import Assessment
-    from policies.assessment.state_space.assess import BayesianAssessment
 
-
-def write_best_fit(result: "Assessment", notes: Iterable[str], case: Path, outputs: Outputs) -> None:
+def write_best_fit(result: Assessment, notes: Iterable[str], case: Path, outputs: Outputs) -> None:
     """Write a case for evaluate and tune, whose simulated stock carries on from the assessed one."""
     model = result.operating_model()
     simulation = {"replicates": 50, "years": 30, "start_year": Noted(2, "until then, the last effort holds")}
@@ -35,7 +32,7 @@ def write_best_fit(result: "Assessment", notes: Iterable[str], case: Path, outpu
     outputs.write_text(case, lambda: fitted_case(about, (*notes, *result.warnings), outputs.title, tables))
 
 
-def write_posterior(result: "BayesianAssessment", notes: Iterable[str], case: Path, outputs: Outputs) -> None:
+def write_posterior(result: BayesianAssessment, notes: Iterable[str], case: Path, outputs: Outputs) -> None:
     """Write a case for evaluate and tune, in which each replicate carries on from one draw, and its tables."""
     model = result.operating_model()
     files = write_tables(model, case, outputs)

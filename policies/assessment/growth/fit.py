@@ -14,7 +14,7 @@ from sdp.core.errors import InputError, NotConvergedError, check_choice, check_c
 from sdp.core.lazy import pandas
 from sdp.core.results import Result
 from sdp.core.types import Floats, Progress, silent
-from sdp.model.fishery import Fishery, from_logs
+from sdp.model.fishery import Fishery, from_logs, with_fit_warnings
 from sdp.model.growth import BUILT_IN, GrowthModel
 from sdp.model.growth.base import scaled
 from sdp.model.noise import Noise
@@ -118,8 +118,9 @@ class GrowthFit(Result):
         )
 
     def operating_model(self) -> Fishery:
-        """The `fishery`, for `evaluate` and `tune` to try each of its rival models as the truth."""
-        return self.fishery()
+        """The `fishery` with this fit's warnings, for `evaluate` and `tune` to try each rival model as the truth."""
+        doubt = [f"Do not rely on these models, as {self.doubt}."] if self.doubt else []
+        return with_fit_warnings(self.fishery(), [*doubt, *self.warnings])
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each model, with the parameters of its mean curve."""

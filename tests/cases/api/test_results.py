@@ -18,6 +18,8 @@ from matplotlib.figure import Figure
 
 import seaquota as sq
 from cases.topics.common.results import _SHOWN
+from cases.topics.quotas.answers.layout import layout_of
+from cases.topics.quotas.figures.policy import plot_table
 from sdp.core.results import Result
 
 RESULTS = [name for name in sq.__all__ if inspect.isclass(kind := getattr(sq, name)) and issubclass(kind, Result)]
@@ -138,6 +140,13 @@ def test_users_text_stays_text():
 
 
 @pytest.mark.slow
+def test_a_unit_in_a_tables_title_is_no_formula(tmp_path):
+    table = example("QuotaTable")
+    layout = layout_of(table)._replace(title="After a catch of 90 t$^$")
+    plot_table(layout).savefig(tmp_path / "table.png")
+    assert plot_table(layout).get_suptitle() == layout.title
+
+
 def test_a_figure_shows_in_a_notebook_without_pyplot():
     script = """
 import pickle, sys, seaquota as sq

@@ -1,5 +1,7 @@
 """Figures of a fishery's models and of its policy."""
 
+import textwrap
+
 import numpy as np
 
 from cases.render.drawing_types import Axes, Figure
@@ -127,5 +129,5 @@ def plot_table(layout: Layout, *, ax: "Axes | None" = None) -> "Figure":
             axes.plot(layout.key.values, column.values, label=label(column.heading), **line_style(place))
         axes.set(xlabel=label(layout.key.heading), ylabel="Quota", title=plain(panel.title), ylim=(0, None))
         legend(axes)
-    figure.suptitle(plain(layout.title), wrap=True)
+    figure.suptitle(textwrap.fill(plain(layout.title), 70))  # matplotlib's own wrapping reads $ as a formula
     return figure

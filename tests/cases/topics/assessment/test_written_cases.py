@@ -107,6 +107,17 @@ def test_growth_models(run, series):
     assert fit.fishery(stock=1000).year is None
 
 
+def test_growth_models_keep_their_fits_doubt(tmp_path):
+    fit = sq.fit_growth(sq.Broods([100, 200, 300, 400, 500, 600], [520, 480, 510, 470, 500, 490]), ["beverton_holt"])
+    model = fit.operating_model()
+    said = sq.evaluate(model, sq.ConstantCatch(catch=1), TRIALS).warnings
+    assert fit.doubt in said[0]
+    assert {f"From the fit: {text}" for text in fit.warnings} <= set(said)
+    sq.save(sq.solve(model, grid=SMALL), tmp_path / "policy.npz")
+    assert sq.load(tmp_path / "policy.npz").fishery == model == fit.fishery()
+    assert fingerprint(model) == fingerprint(fit.fishery())
+
+
 @pytest.mark.parametrize(("first_year", "values", "year"), [(2000, 13, 2012), (2000, 12, None), (1, 13, None)])
 def test_a_fit_has_a_year_only_if_its_stock_is_that_after_the_last_calendar_year(first_year, values, year):
     biomass = [300.0]

@@ -1,8 +1,12 @@
 """The search for one end of a profile-likelihood interval (Venzon and Moolgavkar 1988)."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
+
+_FIRST_STEP = 0.1
+_FARTHEST = 12.0  # the search stops once the interval is known to reach so far
+_TOLERANCE = 0.02  # of the distance: the crossing is bisected so finely
 
 
 class ProfilePoint(NamedTuple):
@@ -12,36 +16,17 @@ class ProfilePoint(NamedTuple):
     depth: float  # the root of the rise in deviance, which is nearly in proportion to the distance
 
 
-class ProfileEnd(NamedTuple):
-    """The `distance` at which the profile meets the cutoff; or if it is not `closed`, the farthest that was reached."""
+def profile_end(refit: Callable[[float], ProfilePoint], cutoff: float) -> tuple[float, bool]:
+    """The distance at which the depth crosses `cutoff`, and True; or the farthest that was reached, and False.
 
-    distance: float
-    closed: bool
-
-
-def profile_end(
-    refit: Callable[[float], ProfilePoint],
-    distances: Iterable[float],
-    cutoff: float,
-    *,
-    tolerance: float | None = None,
-    farthest: float = math.inf,
-) -> ProfileEnd:
-    """Walk out from the estimate until the fit is too poor, and interpolate where its depth crosses `cutoff`.
-
-    Args:
-        refit: Gives the best fit with the quantity held at a distance from its estimate.
-        distances: The walk, in rising order.
-        cutoff: The depth at the interval's end.
-        tolerance: If given, the crossing is first bisected to within this share of its distance.
-        farthest: The search stops once the interval is known to reach so far.
+    `refit` gives the best fit with the quantity held at a distance from its estimate. That is doubled until the fit is
+    too poor. The crossing is then bisected, and last interpolated.
     """
     inside = ProfilePoint(0.0, 0.0)
     outside = None
     near, far = 0.0, math.inf  # the distances that were asked for, on each side of the crossing
-
-    def depth_at(distance: float) -> float:
-        nonlocal inside, outside, near, far
+    while near < _FARTHEST and far >= 1e-7 and far - near >= _TOLERANCE * near:
+        distance = (near + far) / 2 if far < math.inf else max(2 * near, _FIRST_STEP)
         point = refit(distance)
         if point.depth <= cutoff:
             near = distance
@@ -49,14 +34,7 @@ def profile_end(
         else:
             far = distance
             outside = point if point.depth < math.inf else outside
-        return point.depth
-
-    for distance in distances:
-        if not depth_at(distance) <= cutoff or near >= farthest:
-            break
-    while tolerance and near < farthest and 1e-7 <= far < math.inf and far - near >= tolerance * near:
-        depth_at((near + far) / 2)
     if outside is None:
-        return ProfileEnd(inside.distance, far < math.inf)
+        return inside.distance, far < math.inf
     share = (cutoff - inside.depth) / (outside.depth - inside.depth)
-    return ProfileEnd(inside.distance + share * max(outside.distance - inside.distance, 0.0), True)
+    return inside.distance + share * max(outside.distance - inside.distance, 0.0), True

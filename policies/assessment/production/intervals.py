@@ -4,7 +4,6 @@ Real residuals are autocorrelated, since growth is noisy and the model is not. B
 correlation from one year to the next; ignoring it would give intervals that are far too narrow.
 """
 
-import itertools
 import math
 from typing import NamedTuple
 
@@ -32,7 +31,6 @@ from policies.biology.production import depletion_at_msy
 from sdp.core.types import Floats
 
 _MOST_CORRELATION = 0.8
-_FARTHEST = 12.0  # in logs, from the estimate
 _EMPTIED = math.log(100)  # if next year's stock can fall so far with no cutoff, the last catch may have taken it all
 
 
@@ -181,7 +179,6 @@ def _end(fitted: Fitted, tie: Floats, centre: float, side: int) -> float:
             start = fit
         return ProfilePoint(side * (fit[QUANTITY] - centre), math.sqrt(max(rise, 0.0)))
 
-    doubling = (0.1 * 2**step for step in itertools.count())
-    end = profile_end(refit, doubling, math.sqrt(cutoff), tolerance=0.02, farthest=_FARTHEST)
-    emptied = side * tie[BY_DENSITY] < 0 and tie[YEAR] == fitted.problem.catch.shape[1] and end.distance > _EMPTIED
-    return -math.inf if emptied and not end.closed else centre + side * end.distance
+    distance, closed = profile_end(refit, math.sqrt(cutoff))
+    emptied = side * tie[BY_DENSITY] < 0 and tie[YEAR] == fitted.problem.catch.shape[1] and distance > _EMPTIED
+    return -math.inf if emptied and not closed else centre + side * distance

@@ -1,6 +1,7 @@
 """What all fits share, against closed forms."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -40,13 +41,13 @@ def test_both_optimisers_find_rosenbrocks_minimum():
 
 
 def test_a_profile_ends_at_its_crossing():
-    def end(depth, **options):
-        return profile_end(lambda distance: ProfilePoint(distance, depth(distance)), range(1, 10), 2, **options)
+    def end(depth):
+        return profile_end(lambda distance: ProfilePoint(distance, depth(distance)), 2)
 
-    assert end(lambda distance: distance**2, tolerance=0.01) == (pytest.approx(math.sqrt(2), rel=1e-4), True)
-    assert end(math.tanh) == (9, False)
-    two_humps = {1: 2.5, 2: 1.5, 3: 3.5}.get
-    assert end(two_humps) == (0.8, True)
+    assert end(lambda distance: distance**2) == (pytest.approx(math.sqrt(2), rel=1e-4), True)
+    assert end(math.tanh) == (12.8, False)
+    two_humps = partial(np.interp, xp=[0, 1.5, 3, 4], fp=[0, 2.5, 1.5, 3.5])
+    assert end(two_humps) == (pytest.approx(1.2), True)
 
 
 def test_the_delta_method_is_exact_for_a_product_of_lognormals():

@@ -25,7 +25,7 @@ def main() -> None:
     trial = Trial(movement="diffusion", reserve=True)
     data = data_of(next(histories(trial.truth(), Sampling(), 1, range(1))).by_area, 56 if QUICK else 81, 0.2, 33)
     problem = problem_of(data, trial.estimator())
-    start = next(problem.starts(many=False))
+    start = problem.starts(many=False)[0]
 
     def likelihood(at: jax.Array) -> jax.Array:
         return plain_ages.objective(problem.setting, at, jax.numpy, jax.lax.scan)

@@ -2,7 +2,6 @@
 
 import importlib
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,9 +12,8 @@ from policies.assessment.catch_at_age import likelihood as age_likelihood
 from policies.assessment.catch_at_age.data import FISHERY, AgeData, index_sds
 from policies.assessment.catch_at_age.kernel import Setting, Stock, new_stock, project
 from policies.assessment.catch_at_age.model import CatchAtAgeModel, biomass_at_age, oldest_mortality
-from policies.assessment.fitting.optimisers import quasi_newton
+from policies.assessment.fitting.optimisers import Optimum, best_of, quasi_newton, spread_starts
 from policies.assessment.fitting.parameters import Parameter, Parameters
-from policies.assessment.fitting.starts import Optimum, best_of, spread_starts
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
 
@@ -58,12 +56,12 @@ class Problem:
         found = age_likelihood.hessian(self.setting, at, 1e-5 if exact else 1e-7, 1 + exact)
         return (found + found.T) / 2
 
-    def starts(self, many: bool) -> Iterator[Floats]:
+    def starts(self, many: bool) -> Floats:
         """Guesses from the data alone: a stock that can easily give the catches, with little movement or much."""
         movements = (-4.0, -1.0) if len(self.data.areas) > 1 else (0.0,)
         guess = self.setting.prior_mean
         log_r0 = guess[0] + np.array([0.0, -1.0, 1.5] if many else [0.0])
-        return iter(spread_starts(guess, (0, log_r0), (self.moving, movements)))
+        return spread_starts(guess, (0, log_r0), (self.moving, movements))
 
     def search(self, start: Floats, hessian: Floats | None = None) -> Optimum:
         """Go downhill from `start`, where the `hessian` may be known."""

@@ -11,7 +11,7 @@ from policies.assessment.catch_at_age.fit import Problem
 from policies.assessment.catch_at_age.kernel import Stock
 from policies.assessment.catch_at_age.model import biomass_at_age
 from policies.assessment.fitting.intervals import log_variances
-from policies.assessment.fitting.starts import Optimum
+from policies.assessment.fitting.optimisers import Optimum
 from sdp.core.types import Floats
 
 Part = tuple[Problem, Optimum]

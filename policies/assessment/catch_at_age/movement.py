@@ -15,7 +15,7 @@ import scipy
 from policies.assessment.catch_at_age.fit import Problem
 from policies.assessment.fitting.estimates import Estimate
 from policies.assessment.fitting.intervals import Z
-from policies.assessment.fitting.starts import Optimum
+from policies.assessment.fitting.optimisers import Optimum
 from sdp.core.types import Floats, Progress
 
 WIDEST_RATE = 0.15  # a movement rate whose interval is wider is not determined

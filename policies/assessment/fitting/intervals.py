@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from policies.assessment.fitting.estimates import Estimate
-from policies.assessment.fitting.starts import Optimum
+from policies.assessment.fitting.optimisers import Optimum
 from sdp.core.types import Floats
 
 LEVEL = 0.95

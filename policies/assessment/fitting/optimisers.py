@@ -3,13 +3,14 @@
 Each gives an `Optimum`. So does the production model's Levenberg-Marquardt search, which is compiled with its model.
 """
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
-from policies.assessment.fitting.starts import Optimum
 from sdp.core.types import Floats
 
 Objective = Callable[[Floats], tuple[float, Floats]]
@@ -18,6 +19,33 @@ Objective = Callable[[Floats], tuple[float, Floats]]
 _CYCLES = 40
 _STEPS = 40
 _GAIN = 1e-7  # a search has converged if Newton's step would gain less
+
+
+class Optimum(NamedTuple):
+    """Where a search ended, whichever optimiser made it: the point, and the objective's `value` there."""
+
+    at: Floats
+    value: float
+    converged: bool
+    hessian: Floats | None = None
+
+
+def spread_starts(base: Floats, *factors: tuple[Any, Iterable[Any]]) -> Floats:
+    """``starts[start, entry]``: `base` under every combination of the `factors`, of which the last varies fastest.
+
+    A factor is an index into the point, and the values that are tried there.
+    """
+    combinations = list(itertools.product(*(values for _, values in factors)))
+    starts = np.tile(base, (len(combinations), 1))
+    for start, combination in zip(starts, combinations, strict=True):
+        for (place, _), value in zip(factors, combination, strict=True):
+            start[place] = value
+    return starts
+
+
+def best_of(optima: Iterable[Optimum]) -> Optimum:
+    """The lowest of those that converged, or of all if none did."""
+    return min(optima, key=lambda one: (not one.converged, one.value))
 
 
 def evolve(objective: Callable[[Floats], Floats], bounds: Floats, within: float, start: Floats | None) -> Optimum:

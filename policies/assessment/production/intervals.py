@@ -11,8 +11,8 @@ import numpy as np
 import scipy
 
 from policies.assessment.fitting.intervals import TAILS
+from policies.assessment.fitting.optimisers import Optimum
 from policies.assessment.fitting.profiles import ProfilePoint, profile_end
-from policies.assessment.fitting.starts import Optimum
 from policies.assessment.production.kernel import COUNT, LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE, densities, misfit
 from policies.assessment.production.model import Problem
 from policies.assessment.production.search import (

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from policies.assessment.fitting.optimisers import Optimum, spread_starts
 from policies.assessment.fitting.parameters import Parameter, Parameters
 from policies.assessment.fitting.series import CatchSeries, begins_unfished
-from policies.assessment.fitting.starts import Optimum, spread_starts
 from policies.assessment.production.kernel import COUNT, LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE, Layout
 from policies.assessment.production.search import CONVERGED, DEVIANCE, UNTIED, WIDTH, fit_each
 from sdp.core.compiled import in_threads

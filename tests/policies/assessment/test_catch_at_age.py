@@ -37,7 +37,7 @@ def test_the_likelihood_and_its_gradient(seed):
         model = replace(MODEL, natural_mortality=by_age, initial_harvest_rate=0.03 if seed == 4 else "estimate")
     problem = problem_of(data, replace(model, estimate_mortality=seed % 2 == 0, first_deviation=[20, None][seed > 4]))
     problem.setting.adjustment[:] = rng.uniform(0, 0.1, len(problem.setting.adjustment))
-    at = next(problem.starts(False)) + rng.normal(0, 0.2, len(problem.setting.prior_mean))
+    at = problem.starts(False)[0] + rng.normal(0, 0.2, len(problem.setting.prior_mean))
     at[0] -= 1.9 * (seed > 5)  # too few fish for the catch
     assert (problem.stock(at).harvest.max() > 0.9) == (seed > 5)
     value, gradient = problem.objective(at)
@@ -156,7 +156,7 @@ def test_the_experiment_resumes(tmp_path):
 def test_the_equilibrium_behind_the_advice_is_where_the_model_settles():
     case = sq.read_case(EXAMPLE)
     problem = problem_of(case.data, replace(case.assessment_model, recruitment_sd=0))
-    at = next(problem.starts(False))
+    at = problem.starts(False)[0]
     steady = replace(problem, setting=problem.setting._replace(catch=np.tile([0.2, 0, 0.1], (400, 1))))
     stock = steady.stock(at)
     depletion, catch = equilibria(steady.setting, stock, stock.harvest[-1:])

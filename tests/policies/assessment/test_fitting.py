@@ -8,10 +8,9 @@ import pytest
 from scipy import optimize
 
 from policies.assessment.fitting.intervals import log_variances
-from policies.assessment.fitting.optimisers import evolve, quasi_newton
+from policies.assessment.fitting.optimisers import Optimum, best_of, evolve, quasi_newton, spread_starts
 from policies.assessment.fitting.parameters import Parameter, Parameters
 from policies.assessment.fitting.profiles import ProfilePoint, profile_end
-from policies.assessment.fitting.starts import Optimum, best_of, spread_starts
 
 
 def test_parameters_know_their_scales_places_and_bounds():

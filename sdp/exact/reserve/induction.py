@@ -22,7 +22,7 @@ from sdp.exact.quota.escapement import choose
 from sdp.exact.quota.policy import Policy, tables_of
 from sdp.exact.reserve.kernels.catch import Chooser, Migration, fish
 from sdp.exact.reserve.kernels.growth import Growth, empty_moves, grow
-from sdp.exact.reserve.kernels.tiles import aligned_zeros, padded
+from sdp.exact.reserve.kernels.tiles import Tables, aligned_zeros, padded
 from sdp.grids.interpolation import brackets, smooth
 from sdp.grids.outcomes import outcomes
 from sdp.model.reserve import Reserve, habitat_mean, migrate
@@ -77,11 +77,6 @@ class ReservePass:
         self._from_anywhere = self._migration(stocks)
         self._from_today = self._migration(np.array([float(fishery.stock)]))
 
-    @property
-    def net_value(self) -> Floats:
-        """The ``[true model, inside, belief, outside]`` net value, with all the years so far still to run."""
-        return self._level[:, None, None, None] + self._above_level[..., : len(self._flat)]
-
     def step(self, plan: ShortFloats | None = None) -> ShortFloats:
         """Add a year at the start. Returns its ``escapement_value[inside, belief, escapement]`` if active.
 
@@ -94,17 +89,16 @@ class ReservePass:
             self._flat[:] = points - 1
             for later, matrix in zip(table[..., :points], self._outside_noise, strict=True):
                 later[:] = later @ matrix
-        in_threads(grow, points, self._growth, self._moves, table, self._flat, self._mean, least=8)
+        if plan is None:
+            plan = np.empty((0 if len(self._chooser.usual) else points, beliefs, points), dtype=np.float32)
+        tables = Tables(table, self._flat, self._mean, plan)
+        in_threads(grow, points, self._growth, self._moves, tables, least=8)
 
         level = self._net_value_today()
         shift = fishery.discount * self._level - level
         self._level = level
         self.values.append(np.maximum(fishery.worth(fishery.stock) + level, 0.0))
-        if plan is None:
-            plan = np.empty((0 if len(self._chooser.usual) else points, beliefs, points), dtype=np.float32)
-        in_threads(
-            fish, points, self._from_anywhere, self._chooser, self._mean, shift, table, self._flat, plan, least=8
-        )
+        in_threads(fish, points, self._from_anywhere, self._chooser, tables, shift, least=8)
         return plan
 
     def run_for_ever(self, progress: Progress, task: str) -> tuple[Floats, ShortFloats, bool]:

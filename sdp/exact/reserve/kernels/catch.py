@@ -8,7 +8,7 @@ from sdp.core.compiled import add, inner, kernel
 from sdp.core.lanes import LANES, add_share, load, store, zeros
 from sdp.core.types import Floats, Indices, ShortFloats
 from sdp.exact.quota.escapement import choose
-from sdp.exact.reserve.kernels.tiles import aligned_zeros, transpose
+from sdp.exact.reserve.kernels.tiles import Tables, aligned_zeros, transpose
 from sdp.grids.interpolation import smooth
 
 _MARGIN = 3  # points on either side of a peak, which take in its parabola
@@ -45,41 +45,23 @@ class _Room(NamedTuple):
     planned: Floats  # [stock]
 
 
-def fish(
-    first: int,
-    last: int,
-    migration: Migration,
-    chooser: Chooser,
-    mean: ShortFloats,
-    shift: Floats,
-    net_value: ShortFloats,
-    flat: Indices,
-    plan: ShortFloats,
-) -> None:
+def fish(first: int, last: int, migration: Migration, chooser: Chooser, tables: Tables, shift: Floats) -> None:
     """Fill `net_value` and `flat` from what `grow` gave, and `plan` with the escapement value, which the weights pool.
 
     Each true model's values are raised by its `shift`. The plan holds each curve less its highest point. That changes
     no choice, and keeps single precision exact where it matters.
     """
-    models, points, _, width = net_value.shape
+    models, points, _, width = tables.net_value.shape
     tiles = aligned_zeros(width, LANES), aligned_zeros(models, LANES, width)
     room = _Room(*tiles, np.empty((models, points)), np.empty(points), np.empty(points))
-    _fish(first, last, migration, chooser, mean, shift, net_value, flat, plan, room)
+    _fish(first, last, migration, chooser, tables, shift, room)
 
 
 @kernel
 def _fish(
-    first: int,
-    last: int,
-    migration: Migration,
-    chooser: Chooser,
-    mean: ShortFloats,
-    shift: Floats,
-    net_value: ShortFloats,
-    flat: Indices,
-    plan: ShortFloats,
-    room: _Room,
+    first: int, last: int, migration: Migration, chooser: Chooser, tables: Tables, shift: Floats, room: _Room
 ) -> None:
+    net_value, flat, mean, plan = tables
     stocks = chooser.stocks
     by_outside, by_belief, escapement_value, pooled, planned = room
     models, points = escapement_value.shape

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sdp.core.compiled import inner, kernel
 from sdp.core.lanes import LANES, add_share, load, store, zeros
 from sdp.core.types import Floats, Indices, ShortFloats
-from sdp.exact.reserve.kernels.tiles import aligned_zeros, transpose
+from sdp.exact.reserve.kernels.tiles import Tables, aligned_zeros, transpose
 from sdp.grids.beliefs import BeliefGrid, Cell, locate, new_cell, share_out, update
 from sdp.grids.interpolation import bracket
 from sdp.grids.outcomes import Outcomes
@@ -54,30 +54,19 @@ def empty_moves(growth: Growth, slots: int) -> Moves:
     return Moves(np.full(slots, -1), corners, np.empty((slots, models, beliefs, models), dtype=np.float32))
 
 
-def grow(
-    first: int, last: int, growth: Growth, kept: Moves | None, later: ShortFloats, flat: Indices, mean: ShortFloats
-) -> None:
-    """Fill `mean` with the expectation of next year's net value `later`, for a range of densities inside."""
-    models, _, blocks, points, _ = mean.shape
-    width = later.shape[3]
+def grow(first: int, last: int, growth: Growth, kept: Moves | None, tables: Tables) -> None:
+    """Fill `mean` with the expectation of next year's `net_value`, for a range of densities inside."""
+    models, _, blocks, points, _ = tables.mean.shape
+    width = tables.net_value.shape[3]
     own, onward = aligned_zeros(2, models, blocks, points + 1, LANES)
     tiles = aligned_zeros(LANES, width), aligned_zeros(width, LANES)
     room = _Room(np.empty(points, dtype=np.int64), np.empty(points), *tiles, own, onward)
-    _grow(first, last, growth, kept or empty_moves(growth, 1), later, flat, mean, new_cell(models), room)
+    _grow(first, last, growth, kept or empty_moves(growth, 1), tables, new_cell(models), room)
 
 
 @kernel
-def _grow(
-    first: int,
-    last: int,
-    growth: Growth,
-    moves: Moves,
-    later: ShortFloats,
-    flat: Indices,
-    mean: ShortFloats,
-    cell: Cell,
-    room: _Room,
-) -> None:
+def _grow(first: int, last: int, growth: Growth, moves: Moves, tables: Tables, cell: Cell, room: _Room) -> None:
+    later, flat, mean, _ = tables
     stocks = growth.stocks
     nodes = growth.inside
     models, _, blocks, _, _ = mean.shape
@@ -93,23 +82,12 @@ def _grow(
                     continue
                 count = _land(stocks, top, growth.factor[node, truth], growth.outside[truth], room.below, room.along)
                 for block in range(blocks):
-                    _mix(
-                        later[truth],
-                        low,
-                        up,
-                        moves.corners[slot],
-                        moves.shares[slot, truth],
-                        block,
-                        top,
-                        room.by_belief,
-                    )
+                    _mix(later[truth], low, up, moves, slot, truth, block, top, room)
                     transpose(room.by_belief, room.by_outside, len(room.by_belief), top + 1)
                     _add_between(room, top, count, truth, block)
         for truth in range(models):
             for block in range(blocks):
-                _hand_over(
-                    room.own[truth, block], room.onward[truth, block], growth.order[truth], mean[truth, inside, block]
-                )
+                _hand_over(room, truth, block, growth.order[truth], mean[truth, inside, block])
 
 
 @inner
@@ -147,20 +125,15 @@ def _land(stocks: Floats, top: int, factor: float, expected: Floats, below: Indi
 
 @inner
 def _mix(
-    later: ShortFloats,
-    low: int,
-    up: float,
-    corners: NDArray[np.uint32],
-    shares: ShortFloats,
-    block: int,
-    top: int,
-    mixed: ShortFloats,
+    later: ShortFloats, low: int, up: float, moves: Moves, slot: int, truth: int, block: int, top: int, room: _Room
 ) -> None:
-    """Fill ``mixed[lane, outside]`` as far as `top`, between two densities inside and over each belief's corners."""
+    """Fill ``room.by_belief`` as far as `top`, between two densities inside and over each belief's corners."""
+    corners = moves.corners[slot]
+    shares = moves.shares[slot, truth]
     count = corners.shape[1]
     for lane in range(min(LANES, len(corners) - block * LANES)):
         belief = block * LANES + lane
-        row = mixed[lane]
+        row = room.by_belief[lane]
         for corner in range(0, count, 2):  # two at a time, which halves the trips to `row`
             one = corners[belief, corner]
             share = shares[belief, corner]
@@ -190,8 +163,10 @@ def _add_between(room: _Room, top: int, count: int, truth: int, block: int) -> N
 
 
 @inner
-def _hand_over(own: ShortFloats, onward: ShortFloats, order: Indices, mean: ShortFloats) -> None:
+def _hand_over(room: _Room, truth: int, block: int, order: Indices, mean: ShortFloats) -> None:
     """Move the sums by rank into ``mean[outside, lane]``, and leave them at zero."""
+    own = room.own[truth, block]
+    onward = room.onward[truth, block]
     carried = zeros(mean)
     for rank in range(len(order)):
         carried = add_share(carried, 1.0, load(onward[rank], 0))

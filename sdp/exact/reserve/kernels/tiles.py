@@ -1,7 +1,7 @@
 """Tables in single precision, cut into square tiles that a kernel can transpose in vector registers."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
@@ -11,7 +11,16 @@ from numba.extending import intrinsic
 
 from sdp.core.compiled import UNCOMPILED, step
 from sdp.core.lanes import LANES, aligned
-from sdp.core.types import ShortFloats
+from sdp.core.types import Indices, ShortFloats
+
+
+class Tables(NamedTuple):
+    """What the two halves of a year fill. The package's docstring gives the axes of the first three."""
+
+    net_value: ShortFloats
+    flat: Indices
+    mean: ShortFloats
+    plan: ShortFloats  # [inside, belief, escapement]
 
 
 def padded(count: int) -> int:

@@ -22,6 +22,11 @@ def between(stocks, at):
     return np.stack([np.interp(at, stocks, one) for one in np.eye(len(stocks))], axis=-1)
 
 
+def net_value_of(backward):
+    """By true model, density inside, belief and density outside, with all the years so far still to run."""
+    return backward._level[:, None, None, None] + backward._above_level[..., : backward.policy.grid.stock]
+
+
 def plain_growth(policy, later):
     """Next year's net value by true model, density inside, belief and density outside, after migration."""
     tables = tables_of(policy)
@@ -66,13 +71,13 @@ def test_a_year_of_the_reserve(models, learning, floor, grid):
     tables = tables_of(policy)
     backward = ReservePass(policy, RESERVE)
     backward.step()  # the net value is now flat above the best escapement
-    values = plain_escapement_value(policy, backward.net_value)
+    values = plain_escapement_value(policy, net_value_of(backward))
     pooled = np.einsum("tibe,bt->ibe", values, tables.beliefs.weights)
 
     plan = backward.step()
     if learning == "active":
         assert plan == pytest.approx(pooled - pooled.max(axis=2, keepdims=True), abs=1e-6)
-    net_value = backward.net_value
+    net_value = net_value_of(backward)
     for inside in range(len(tables.stocks)):
         curves = pooled[inside].copy() if learning == "active" else tables.escapement_value()
         chosen = on_grid(tables.stocks, tables.floor, curves)
@@ -88,4 +93,5 @@ def test_todays_value_is_that_of_the_grid_where_today_lies_on_it():
     for _ in range(3):
         backward.step()
     even = np.abs(tables.beliefs.weights[:, 0] - 0.5).argmin()
-    assert backward.values[-1] == pytest.approx(0.9 + backward.net_value[:, tables.floor, even, tables.floor], abs=1e-6)
+    on_the_grid = net_value_of(backward)[:, tables.floor, even, tables.floor]
+    assert backward.values[-1] == pytest.approx(0.9 + on_the_grid, abs=1e-6)

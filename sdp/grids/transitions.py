@@ -30,6 +30,18 @@ class Transitions(NamedTuple):
         return Transitions(self.start[rows], self.stop[rows], self.state, self.probability)
 
 
+class _Task(NamedTuple):
+    """The arguments of `transitions`."""
+
+    stocks: Floats
+    beliefs: BeliefGrid
+    outcomes: Outcomes
+    escapement_of: Indices
+    belief_of: Indices
+    truth: int
+    held: Floats
+
+
 class _Work(NamedTuple):
     """One thread's work space."""
 
@@ -59,8 +71,8 @@ def transitions(
     start = np.concatenate(([0], np.cumsum(most[escapement_of])))
     room = int(start[-1])
     rows = Transitions(start[:-1], start[1:].copy(), np.empty(room, dtype=np.int32), np.empty(room))
-    arrays = (stocks, beliefs, outcomes, escapement_of, belief_of, held, truth, rows)
-    in_threads(_fill_rows, len(belief_of), *arrays, least=_ROWS_A_THREAD)
+    task = _Task(stocks, beliefs, outcomes, escapement_of, belief_of, truth, held)
+    in_threads(_fill_rows, len(belief_of), task, rows, least=_ROWS_A_THREAD)
     return rows
 
 
@@ -79,45 +91,23 @@ def probability_of(rows: Transitions, states: Indices) -> Floats:
 
 
 @kernel
-def _fill_rows(
-    first: int,
-    last: int,
-    stocks: Floats,
-    beliefs: BeliefGrid,
-    outcomes: Outcomes,
-    escapement_of: Indices,
-    belief_of: Indices,
-    held: Floats,
-    truth: int,
-    rows: Transitions,
-) -> None:
-    models = held.shape[1]
-    nodes = len(outcomes.stock)
-    entry_of = np.full(len(stocks) * len(beliefs.weights), -1)
+def _fill_rows(first: int, last: int, task: _Task, rows: Transitions) -> None:
+    models = task.held.shape[1]
+    nodes = len(task.outcomes.stock)
+    entry_of = np.full(len(task.stocks) * len(task.beliefs.weights), -1)
     work = _Work(new_cell(models), np.empty(nodes, dtype=np.int64), np.empty(nodes), entry_of)
     for node in range(nodes):
-        work.below[node], work.along[node] = bracket(stocks, outcomes.stock[node])
+        work.below[node], work.along[node] = bracket(task.stocks, task.outcomes.stock[node])
     if models == 2:  # with the usual number of models as a constant, the loops over them compile away
-        _fill(first, last, 2, beliefs, outcomes, escapement_of, belief_of, held, truth, work, rows)
+        _fill(first, last, 2, task, work, rows)
     else:
-        _fill(first, last, models, beliefs, outcomes, escapement_of, belief_of, held, truth, work, rows)
+        _fill(first, last, models, task, work, rows)
 
 
 @inner
-def _fill(
-    first: int,
-    last: int,
-    models: int,
-    beliefs: BeliefGrid,
-    outcomes: Outcomes,
-    escapement_of: Indices,
-    belief_of: Indices,
-    held: Floats,
-    truth: int,
-    work: _Work,
-    rows: Transitions,
-) -> None:
+def _fill(first: int, last: int, models: int, task: _Task, work: _Work, rows: Transitions) -> None:
     """Spread each node over the two stocks and the corner beliefs around it."""
+    _, beliefs, outcomes, escapement_of, belief_of, truth, held = task
     cell = work.cell
     end = rows.start[first]
     for row in range(first, last):

@@ -50,11 +50,8 @@ def _next_peak(stocks: Floats, floor: int, curve: Floats, point: int) -> tuple[i
         slope, bend = parabola(stocks, curve, middle)
         if bend < 0:
             step = max(-slope / (2 * bend), stocks[floor] - stocks[middle])
-            return (
-                point + 1,
-                max(stocks[middle] + step, stocks[floor]),
-                curve[middle] + step * (slope + bend * step),
-            )
+            height = curve[middle] + step * (slope + bend * step)
+            return point + 1, max(stocks[middle] + step, stocks[floor]), height
     return point + 1, stocks[point], curve[point]
 
 

@@ -1,5 +1,6 @@
 """A coast as a row of cells, the species along it and the reserves proposed for it (Walters et al. 2007)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -12,9 +13,9 @@ from sdp.core.errors import InputError, check_choice, check_count, check_name, c
 from sdp.core.types import Floats
 
 MOST_CELLS = 100_000
-WIDEST_SPREAD = 1e5
-MOST_FISHING = 100
-FASTEST = 1e9
+_WIDEST_SPREAD = 1e5
+_MOST_FISHING = 100
+_FASTEST = 1e9
 EFFORTS = ("constant", "displaced", "gravity")
 FECUNDITIES = ("constant", "power", "age")
 
@@ -170,13 +171,13 @@ class Species:
     def __post_init__(self) -> None:
         check_name("name", self.name)
         check_number("natural_mortality", self.natural_mortality, at_least=0.005, at_most=10)
-        check_number("fishing_mortality", self.fishing_mortality, at_least=0, at_most=MOST_FISHING)
+        check_number("fishing_mortality", self.fishing_mortality, at_least=0, at_most=_MOST_FISHING)
         hint = "At 1 or less, a stock cannot make up for any loss."
         check_number("compensation", self.compensation, above=1, at_most=1e4, hint=hint)
         for key in ("larval_spread", "home_range"):
-            check_number(key, getattr(self, key), at_least=0, at_most=WIDEST_SPREAD)
-        optional = {"adult_movement": FASTEST, "tag_spread": 1e4, "leaving_rate": 1e6, "settling_rate": 1e6}
-        for key, most in (optional | {"failed_fishing_mortality": MOST_FISHING, "poaching": 1}).items():
+            check_number(key, getattr(self, key), at_least=0, at_most=_WIDEST_SPREAD)
+        optional = {"adult_movement": _FASTEST, "tag_spread": 1e4, "leaving_rate": 1e6, "settling_rate": 1e6}
+        for key, most in (optional | {"failed_fishing_mortality": _MOST_FISHING, "poaching": 1}).items():
             if getattr(self, key) is not None:
                 check_number(key, getattr(self, key), at_least=0, at_most=most)
         check_number("tag_years", self.tag_years, at_least=0.05, at_most=100)
@@ -223,7 +224,7 @@ def managed(coast: Coast, species: Species, management: Literal["good", "failed"
         return species
     rate = species.failed_fishing_mortality
     if rate is None:
-        rate = min(coast.failure * species.fishing_mortality, MOST_FISHING)
+        rate = min(coast.failure * species.fishing_mortality, _MOST_FISHING)
     return replace(species, fishing_mortality=rate)
 
 
@@ -298,3 +299,16 @@ def stretches_of(marked: NDArray[np.bool_]) -> tuple[tuple[int, int], ...]:
     """The inverse of `cells_of`."""
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
     return tuple((before + 1, last) for before, last in zip(edges[::2], edges[1::2], strict=True))
+
+
+def varied(species: Species, parameter: str, factor: float) -> Species:
+    """`species` with one `parameter` changed by a `factor`, as far as its range allows."""
+    if parameter == "compensation":  # its excess over 1, so that the unfished stock always holds its own
+        return replace(species, compensation=min(1 + factor * (species.compensation - 1), 1e4))
+    if parameter == "fishing":
+        return replace(species, fishing_mortality=min(factor * species.fishing_mortality, _MOST_FISHING))
+    if parameter == "larval_spread":
+        return replace(species, larval_spread=min(factor * species.larval_spread, _WIDEST_SPREAD))
+    rate = min(factor * species.movement_rate, _FASTEST)
+    reach = math.sqrt(factor) * species.home_range
+    return replace(species, adult_movement=rate, tag_spread=None, home_range=min(reach, _WIDEST_SPREAD))

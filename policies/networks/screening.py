@@ -3,21 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from policies.networks.coast import (
-    FASTEST,
-    MOST_FISHING,
-    WIDEST_SPREAD,
-    Coast,
-    Proposal,
-    Species,
-    cells_of,
-    habitat_of,
-    managed,
-)
+from policies.networks.coast import Coast, Proposal, Species, cells_of, habitat_of, managed, varied
 from policies.networks.equilibrium import Equilibrium, Recovery, equilibrium, recovery, without_ages
 from policies.networks.stock import stock_of
 from policies.runtime.execution import pool_at
@@ -156,8 +146,8 @@ def screen_networks(
             outcomes += found
             progress("Solving", done, len(tasks))
         tasks = [(coast, one, networks, parameter) for one in stocks for parameter in VARIED if sensitivity]
-        for done, varied in enumerate(pool.map(_variations, tasks), start=1):
-            variations += varied
+        for done, tried in enumerate(pool.map(_variations, tasks), start=1):
+            variations += tried
             progress("Varying the parameters", done, len(tasks))
     places = {name: place for place, name in enumerate(dict.fromkeys(one.proposal for one in outcomes))}
     return Screening(
@@ -217,24 +207,12 @@ def _outcomes(coast: Coast, species: Species, proposals: Sequence[Proposal], man
 def _variations(coast: Coast, species: Species, proposals: Sequence[Proposal], parameter: str) -> list[Variation]:
     found = []
     for factor in FACTORS:
-        varied = _varied(species, parameter, factor)
+        changed = varied(species, parameter, factor)
         for proposal in (*proposals, *_BASELINES):
-            at = equilibrium(coast, varied, proposal, tolerance=1e-7)
+            at = equilibrium(coast, changed, proposal, tolerance=1e-7)
             figures = (at.abundance, at.catch) if at.converged else (None, None)
             found.append(Variation(parameter, factor, proposal.name, species.name, *figures))
     return found
-
-
-def _varied(species: Species, parameter: str, factor: float) -> Species:
-    if parameter == "compensation":  # its excess over 1, so that the unfished stock always holds its own
-        return replace(species, compensation=min(1 + factor * (species.compensation - 1), 1e4))
-    if parameter == "fishing":
-        return replace(species, fishing_mortality=min(factor * species.fishing_mortality, MOST_FISHING))
-    if parameter == "larval_spread":
-        return replace(species, larval_spread=min(factor * species.larval_spread, WIDEST_SPREAD))
-    rate = min(factor * species.movement_rate, FASTEST)
-    reach = math.sqrt(factor) * species.home_range
-    return replace(species, adult_movement=rate, tag_spread=None, home_range=min(reach, WIDEST_SPREAD))
 
 
 def _warnings(coast: Coast, species: Sequence[Species], outcomes: Sequence[Outcome]) -> Iterator[str]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from policies.assessment.catch_at_age.data import FISHERY, AgeData, AgeSamples, AreaIndex
 from policies.assessment.catch_at_age.intervals import Part
-from policies.assessment.catch_at_age.kernel import GROUP, MOST_HARVEST
-from policies.assessment.catch_at_age.likelihood import expected_fish
+from policies.assessment.catch_at_age.kernel import MOST_HARVEST
+from policies.assessment.catch_at_age.likelihood import GROUP, expected_fish
 from policies.assessment.catch_at_age.model import CatchAtAgeModel
 from policies.assessment.catch_at_age.movement import Rate
 from policies.assessment.fitting.estimates import Finding

@@ -23,7 +23,6 @@ MOST_HARVEST = 0.9  # beyond this share of the selected fish, the rate bends tow
 _BEND = 0.09
 _SHORTFALL = 500.0
 _LOG_19 = math.log(19)
-YEAR, AREA, GEAR, IS_SURVEY, GROUP = range(5)  # the columns of `Setting.seen`
 
 
 class Setting(NamedTuple):

@@ -8,21 +8,11 @@ import math
 
 import numpy as np
 
-from policies.assessment.catch_at_age.kernel import (
-    AREA,
-    GEAR,
-    GROUP,
-    IS_SURVEY,
-    YEAR,
-    Setting,
-    Stock,
-    new_stock,
-    project,
-    project_back,
-)
+from policies.assessment.catch_at_age.kernel import Setting, Stock, new_stock, project, project_back
 from sdp.core.compiled import add, dot, inner, kernel, step, summed
 from sdp.core.types import Floats
 
+YEAR, AREA, GEAR, IS_SURVEY, GROUP = range(5)  # the columns of `Setting.seen`
 _RARE = 1e-10  # added to each expected share, so that no age is impossible
 
 

@@ -14,13 +14,8 @@ from policies.assessment.fitting.series import CatchSeries
 from policies.assessment.growth.broods import Broods
 from policies.assessment.production.model import Kind, ProductionModel
 from policies.assessment.production.result import findings_of
-from policies.assessment.state_space.assess import (
-    FEWEST_YEARS,
-    BayesianAssessment,
-    assess_bayes,
-    posteriors_of,
-    prepared,
-)
+from policies.assessment.state_space import assess as bayes
+from policies.assessment.state_space.assess import BayesianAssessment, assess_bayes
 from policies.assessment.state_space.checks import about_stated_biomass
 from policies.assessment.state_space.posterior import Posterior
 from policies.assessment.state_space.priors import Resilience, Stated, family, widened
@@ -126,7 +121,7 @@ def _on_fit(
         held = rivals.held_under(free, rivals.most_to_advise(posterior, float(series.catch.max()), fit.prior_decides))
         return held, held is not free
 
-    posterior, wider = posteriors_of(fit)
+    posterior, wider = bayes.posteriors_of(fit)
     fishery, is_lowered = fishery_on(posterior)
     advice, policy = solved(fishery, series, precautions, progress)
     if is_lowered and advice.held_by == "max_harvest_rate":
@@ -152,9 +147,9 @@ def _believed_fit(
     """The fit, if one can be made, and any reason not to set a quota by it."""
     if not series.indices and "depletion" not in stated:
         return None, "There is no index, and no prior of depletion, so no model can be fitted."
-    used, priors = prepared(series, model, stated, resilience, is_biomass)
+    used, priors = bayes.prepared(series, model, stated, resilience, is_biomass)
     values = sum(len(one.years) for one in used.indices)
-    if len(used.catch) < FEWEST_YEARS or (values < _FEWEST_VALUES and "depletion" not in priors):
+    if len(used.catch) < bayes.FEWEST_YEARS or (values < _FEWEST_VALUES and "depletion" not in priors):
         return None, f"A model needs {_FEWEST_VALUES} years of catch with an index, and these data have fewer."
     reason = next((one.text for one in about_stated_biomass(used, model, priors)), "")
     if reason:

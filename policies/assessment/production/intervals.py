@@ -13,20 +13,10 @@ import scipy
 from policies.assessment.fitting.intervals import TAILS
 from policies.assessment.fitting.optimisers import Optimum
 from policies.assessment.fitting.profiles import ProfilePoint, profile_end
+from policies.assessment.production import search
 from policies.assessment.production.kernel import COUNT, LOG_K, LOG_R, LOG_START, MIGRATION, SHAPE, densities, misfit
 from policies.assessment.production.model import Problem
-from policies.assessment.production.search import (
-    BY_DENSITY,
-    BY_DEPLETION_AT_MSY,
-    BY_RATE_AT_MSY,
-    CONVERGED,
-    DEVIANCE,
-    PULL,
-    QUANTITY,
-    TARGET,
-    UNTIED,
-    YEAR,
-)
+from policies.assessment.production.search import BY_DENSITY, BY_DEPLETION_AT_MSY, BY_RATE_AT_MSY, PULL, TARGET, YEAR
 from policies.biology.production import depletion_at_msy
 from sdp.core.types import Floats
 
@@ -56,15 +46,8 @@ class Fitted(NamedTuple):
             raw = float((scaled[1:] * scaled[:-1])[follows].mean() / (scaled**2).mean())
         # A fitted curve follows the runs of residuals, and takes about this much out of the residuals' correlation.
         correlation = raw + (1 + raw) * (1 - problem.spare / len(residual))
-        return cls(
-            problem,
-            best.at,
-            best.value,
-            residual,
-            weight**-0.5,
-            variance,
-            min(max(correlation, 0.0), _MOST_CORRELATION),
-        )
+        correlation = min(max(correlation, 0.0), _MOST_CORRELATION)
+        return cls(problem, best.at, best.value, residual, weight**-0.5, variance, correlation)
 
     @property
     def inflation(self) -> float:
@@ -119,7 +102,7 @@ def quantities(problem: Problem, last_catch: float) -> dict[str, Quantity]:
     last = problem.catch.shape[1] - 1
 
     def quantity(factor: float | None, up: list[int], down: tuple[int, ...] = (), year: int = last) -> Quantity:
-        tie = UNTIED.copy()
+        tie = search.UNTIED.copy()
         tie[up] = 1
         tie[list(down)] = -1
         tie[YEAR] = year
@@ -152,7 +135,7 @@ def bootstrap(fitted: Fitted, replicates: int, seed: int) -> Floats:
     errors *= np.sqrt(count / rng.chisquare(fitted.freedom, replicates))
     logs = fitted.problem.logs - fitted.residual + errors.T * fitted.sd
     fits = fitted.problem.refit(logs, fitted.start_at(fitted.best), threads=True)
-    return fits[fits[:, CONVERGED] == 1, :COUNT]
+    return fits[fits[:, search.CONVERGED] == 1, :COUNT]
 
 
 def profile(fitted: Fitted, quantity: Quantity) -> tuple[float, float]:
@@ -174,10 +157,10 @@ def _end(fitted: Fitted, tie: Floats, centre: float, side: int) -> float:
         tie[TARGET] = centre + side * distance
         tie[PULL] = 30 * cutoff / min(distance, 1.0) ** 2
         fit = fitted.problem.fit(fitted.start_at(start), tie)
-        rise = fit[DEVIANCE] - tie[PULL] * (fit[QUANTITY] - tie[TARGET]) ** 2 - fitted.deviance
+        rise = fit[search.DEVIANCE] - tie[PULL] * (fit[search.QUANTITY] - tie[TARGET]) ** 2 - fitted.deviance
         if rise <= cutoff:
             start = fit
-        return ProfilePoint(side * (fit[QUANTITY] - centre), math.sqrt(max(rise, 0.0)))
+        return ProfilePoint(side * (fit[search.QUANTITY] - centre), math.sqrt(max(rise, 0.0)))
 
     distance, closed = profile_end(refit, math.sqrt(cutoff))
     emptied = side * tie[BY_DENSITY] < 0 and tie[YEAR] == fitted.problem.catch.shape[1] and distance > _EMPTIED

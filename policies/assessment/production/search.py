@@ -10,21 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.assessment.production.kernel import (
-    COUNT,
-    LOG_K,
-    LOG_R,
-    LOG_START,
-    SHAPE,
-    VALUE,
-    Layout,
-    compare,
-    follow,
-    normal_equations,
-    reach,
-    reweigh,
-    seen,
-)
+from policies.assessment.production import kernel as equations
+from policies.assessment.production.kernel import COUNT, LOG_K, LOG_R, LOG_START, SHAPE, VALUE, Layout
 from sdp.core.compiled import inner, kernel, step
 from sdp.core.types import Floats
 
@@ -128,11 +115,11 @@ def _fit(
         for _ in range(_MOST_STEPS if weighed else 1):
             known = best if not (final or weighed) else room.nowhere
             settled = _descend(layout, catch, logs, tie, at, room, tolerance, known)
-            if _is_near(at, known) or not follow(layout, catch, at, room.path):
+            if _is_near(at, known) or not equations.follow(layout, catch, at, room.path):
                 break
-            compare(layout, room.path, logs, room.weight, room.residual)
+            equations.compare(layout, room.path, logs, room.weight, room.residual)
             before = deviance
-            deviance = reweigh(layout, room.residual, variance, room.weight)
+            deviance = equations.reweigh(layout, room.residual, variance, room.weight)
             deviance += tie[PULL] * (_quantity(layout, tie, at, room) - tie[TARGET]) ** 2
             if before - deviance <= tolerance * len(logs):
                 break
@@ -142,7 +129,7 @@ def _fit(
             _copy(variance, best_variance)
             best[DEVIANCE] = deviance
             best[CONVERGED] = settled and final
-            best[LAST_DENSITY] = seen(layout, room.path, len(catch), layout.size, VALUE)
+            best[LAST_DENSITY] = equations.seen(layout, room.path, len(catch), layout.size, VALUE)
             best[QUANTITY] = _quantity(layout, tie, at, room)
 
 
@@ -167,9 +154,9 @@ def _descend(
     earned = False  # damping is earned once a step has fallen short of its promise
     for _ in range(_MOST_STEPS):
         tried = miss = math.inf
-        if follow(layout, catch, trial, path):
+        if equations.follow(layout, catch, trial, path):
             miss = tie[TARGET] - _quantity(layout, tie, trial, room)
-            tried = compare(layout, path, logs, room.weight, room.residual) + tie[PULL] * miss**2
+            tried = equations.compare(layout, path, logs, room.weight, room.residual) + tie[PULL] * miss**2
         if tried < squares:
             gained = (squares - tried) / promised
             damping = damping * max(1.7 - 1.6 * gained, 0.1) if gained > 0.4 else damping + curvature * (0.5 - gained)
@@ -178,7 +165,7 @@ def _descend(
             _copy(trial, at)
             year, region = _choose_anchor(layout, path, anchor)
             anchored = path[year, region, VALUE]
-            normal_equations(layout, path, room.weight, room.residual, anchor, room.rows, normal)
+            equations.normal_equations(layout, path, room.weight, room.residual, anchor, room.rows, normal)
             _add_tie(layout, tie[PULL], miss, room)
         elif squares == math.inf:
             return False
@@ -242,7 +229,7 @@ def _shoot(
     low = 0.0
     high = math.inf
     for _ in range(80):
-        reached, slope = reach(layout.size, catch, at, per_k, year, region)
+        reached, slope = equations.reach(layout.size, catch, at, per_k, year, region)
         wanted = density + biomass * per_k
         if abs(reached - wanted) <= within * wanted:
             break
@@ -323,12 +310,13 @@ def _quantity(layout: Layout, tie: Floats, at: Floats, room: _Room) -> float:
         return 0.0
     year = int(tie[YEAR])
     shape = at[SHAPE] if abs(at[SHAPE]) > 1e-6 else 1e-6
-    density = seen(layout, room.path, year, layout.size, VALUE)
+    density = equations.seen(layout, room.path, year, layout.size, VALUE)
     log = math.log1p(shape)
     value = tie[BY_DENSITY] * math.log(density) - tie[BY_DEPLETION_AT_MSY] * log / shape - tie[BY_RATE_AT_MSY] * log
     for key in range(COUNT):
         value += tie[key] * at[key]
-        room.slope[key] = tie[key] + tie[BY_DENSITY] * seen(layout, room.path, year, layout.size, key) / density
+        derivative = equations.seen(layout, room.path, year, layout.size, key)
+        room.slope[key] = tie[key] + tie[BY_DENSITY] * derivative / density
     room.slope[SHAPE] += tie[BY_DEPLETION_AT_MSY] * (log / shape - 1 / (1 + shape)) / shape
     room.slope[SHAPE] -= tie[BY_RATE_AT_MSY] / (1 + shape)
     return value

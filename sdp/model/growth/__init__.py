@@ -4,8 +4,8 @@ Every model has a carrying capacity `K` in the user's units and depends on the e
 S / K, so answers scale with the units. The solvers see a model only as a table of its values, which is why
 a user's own function runs as fast as a built-in one.
 
-A model is one file, which gives its `kind`, `title`, `case_keys`, `fit_bounds` and `equation`. Listing it in
-`BUILT_IN` makes it known to case files, saved policies and fits.
+A model is one file, which gives or inherits its `kind`, `title`, `case_keys`, `fit_bounds` and `equation`.
+Listing it in `BUILT_IN` makes it known to case files, saved policies and fits.
 """
 
 from sdp.model.growth.base import LARGEST_STOCK, GrowthModel

@@ -31,7 +31,6 @@ class BevertonHolt(GrowthModel):
         check_number("r", self.r, above=1, at_most=1e4, hint=hint)
 
     def equation(self, escapement: Floats) -> Floats:
-        """The next stock."""
         return self.r * escapement / (1 + (self.r - 1) * escapement / self.K)
 
     def scaled_parameters(self, factor: float) -> dict[str, Any] | None:

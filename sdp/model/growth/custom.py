@@ -39,7 +39,6 @@ class Custom(GrowthModel):
             raise InputError("K", f"{problem} Set it to the stock at which growth stops.")
 
     def equation(self, escapement: Floats) -> Floats:
-        """The next stock."""
         try:
             grown = np.asarray(self.function(escapement.copy()), dtype=float)
         except (TypeError, ValueError):

@@ -36,6 +36,5 @@ class Depensation(RateModel):
         check_number("threshold", self.threshold, at_least=0, below=self.K, hint=hint)
 
     def equation(self, escapement: Floats) -> Floats:
-        """The next stock."""
         success = (escapement - self.threshold) / (escapement + self.threshold)
         return escapement * np.exp(self.r * (1 - escapement / self.K) * success)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdp.core.types import Floats
-from sdp.model.growth.base import SHARED_KEYS, RateModel
+from sdp.model.growth.base import RateModel
 
 
 def fox_rate(log_density: Any) -> Any:
@@ -26,10 +26,8 @@ class Fox(RateModel):
 
     kind = "fox"
     title = "Fox"
-    case_keys = ("r", "K", *SHARED_KEYS)
 
     def equation(self, escapement: Floats) -> Floats:
-        """The next stock."""
         return escapement * (1 + self.r * fox_rate(np.log(escapement) - np.log(self.K)))
 
     def scaled_parameters(self, factor: float) -> dict[str, Any] | None:

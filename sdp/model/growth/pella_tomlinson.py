@@ -39,7 +39,6 @@ class PellaTomlinson(RateModel):
             raise InputError("shape", "cannot be 0. That limit is the Fox model: use it instead.")
 
     def equation(self, escapement: Floats) -> Floats:
-        """The next stock."""
         return escapement * (1 + self.r * pella_tomlinson_rate(np.log(escapement) - np.log(self.K), self.shape))
 
     def scaled_parameters(self, factor: float) -> dict[str, Any] | None:

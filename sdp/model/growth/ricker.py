@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdp.core.types import Floats
-from sdp.model.growth.base import SHARED_KEYS, RateModel
+from sdp.model.growth.base import RateModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,10 +21,8 @@ class Ricker(RateModel):
 
     kind = "ricker"
     title = "Ricker"
-    case_keys = ("r", "K", *SHARED_KEYS)
 
     def equation(self, escapement: Floats) -> Floats:
-        """The next stock."""
         return escapement * np.exp(self.r * (1 - escapement / self.K))
 
     def scaled_parameters(self, factor: float) -> dict[str, Any] | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sdp.core.types import Floats
-from sdp.model.growth.base import SHARED_KEYS, RateModel
+from sdp.model.growth.base import RateModel
 
 
 def schaefer_rate(density: Any) -> Any:
@@ -23,10 +23,8 @@ class Schaefer(RateModel):
 
     kind = "schaefer"
     title = "Schaefer"
-    case_keys = ("r", "K", *SHARED_KEYS)
 
     def equation(self, escapement: Floats) -> Floats:
-        """The next stock."""
         return escapement * (1 + self.r * schaefer_rate(escapement / self.K))
 
     def scaled_parameters(self, factor: float) -> dict[str, Any] | None:

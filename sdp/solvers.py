@@ -169,8 +169,7 @@ def plan_reserve(
         >>> round(plan.quota(), -1), round(plan.value, -1)
         (490.0, 6760.0)
     """
-    if years is not None:
-        check_count("years", years, 1, LONGEST_RESERVE)
+    check_count("years", years, 1, LONGEST_RESERVE, optional=True)
     if reserve.inside_sd or _is_for_beliefs(fishery, learning, grid):
         return plan_beside(solve_on_beliefs(fishery, learning, grid, progress=progress), reserve, years, progress)
     policy = exact.solve_on(fishery, learning, reserve_grid(fishery, learning, grid, years or 1), progress)

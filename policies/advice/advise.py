@@ -68,8 +68,7 @@ def advise_stock(
     """
     precautions = precautions or Precautions()
     check_count("seed", seed, 0, 2**63 - 1)
-    if last_quota is not None:
-        check_number("last_quota", last_quota, at_least=0, at_most=LARGEST_STOCK)
+    check_number("last_quota", last_quota, at_least=0, at_most=LARGEST_STOCK, optional=True)
     if isinstance(data, Broods):
         curve = None if model == "schaefer" else model
         _refuse("catches with an index", resilience=resilience, index_is_biomass=index_is_biomass, model=curve)

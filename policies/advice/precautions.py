@@ -48,8 +48,7 @@ class Precautions:
         check_number("low_biomass", self.low_biomass, at_least=0.01, at_most=1, hint=share)
         check_number("discount", self.discount, at_least=0.5, at_most=0.995, hint="Write 5% a year as 0.95.")
         check_number("buffer", self.buffer, at_least=0, below=1, hint=share)
-        if self.min_escapement is not None:
-            check_number("min_escapement", self.min_escapement, at_least=0, at_most=LARGEST_STOCK)
+        check_number("min_escapement", self.min_escapement, at_least=0, at_most=LARGEST_STOCK, optional=True)
         kept = "max_change", "max_harvest_rate", "risk", "risk_from", "risk_years"
         checked = Limits(**{key: getattr(self, key) for key in kept})
         object.__setattr__(self, "max_harvest_rate", checked.max_harvest_rate)

@@ -61,8 +61,7 @@ class Trials:
         check_number("low_biomass", self.low_biomass, above=0, at_most=100)
         check_count("short_term", self.short_term, 1, 998)
         check_count("medium_term", self.medium_term, self.short_term + 1, 999)
-        if self.low_depletion is not None:
-            check_number("low_depletion", self.low_depletion, above=0, at_most=1, hint="Write 20% as 0.2.")
+        check_number("low_depletion", self.low_depletion, above=0, at_most=1, hint="Write 20% as 0.2.", optional=True)
 
 
 class Paths(NamedTuple):

@@ -178,8 +178,7 @@ class Species:
             check_number(key, getattr(self, key), at_least=0, at_most=_WIDEST_SPREAD)
         optional = {"adult_movement": _FASTEST, "tag_spread": 1e4, "leaving_rate": 1e6, "settling_rate": 1e6}
         for key, most in (optional | {"failed_fishing_mortality": _MOST_FISHING, "poaching": 1}).items():
-            if getattr(self, key) is not None:
-                check_number(key, getattr(self, key), at_least=0, at_most=most)
+            check_number(key, getattr(self, key), at_least=0, at_most=most, optional=True)
         check_number("tag_years", self.tag_years, at_least=0.05, at_most=100)
         self._check_movement()
         object.__setattr__(self, "habitat", _habitat(self.habitat))

@@ -66,8 +66,7 @@ class NetworkSearch:
     def __post_init__(self) -> None:
         if self.catch_loss is not None and self.abundance is not None:
             raise InputError("abundance", "cannot go with catch_loss. Keep one: the other is then made the most of.")
-        if self.catch_loss is not None:
-            check_number("catch_loss", self.catch_loss, at_least=-10, at_most=1, hint="Write 10% as 0.1.")
+        check_number("catch_loss", self.catch_loss, at_least=-10, at_most=1, hint="Write 10% as 0.1.", optional=True)
         if self.abundance is not None:
             check_number("abundance", self.abundance, at_least=0, at_most=1, hint="It is a share of the unfished one.")
         keep_choice(self, "species", ("worst", "mean"))
@@ -84,16 +83,14 @@ class NetworkSearch:
             if isinstance(pair, tuple) and pair[0] > pair[1]:
                 raise InputError(key, f"must have its least first: [{pair[1]}, {pair[0]}].")
         check_count("least_size", self.least_size, 1, MOST_CELLS)
-        if self.greatest_spacing is not None:
-            check_count("greatest_spacing", self.greatest_spacing, 0, MOST_CELLS)
+        check_count("greatest_spacing", self.greatest_spacing, 0, MOST_CELLS, optional=True)
         check_choice("spacing_at_ends", self.spacing_at_ends, (False, True))
         for key in ("locked_in", "locked_out"):
             object.__setattr__(self, key, joined(key, getattr(self, key)))
         check_count("layouts", self.layouts, 1, 20)
         check_count("seed", self.seed, 0, 2**63 - 1)
         check_number("time_limit", self.time_limit, above=0)
-        if self.rounds is not None:
-            check_count("rounds", self.rounds, 1, 10**6)
+        check_count("rounds", self.rounds, 1, 10**6, optional=True)
 
     def _checked_bounds(self, key: str) -> tuple[Any, Any]:
         given = getattr(self, key)

@@ -44,10 +44,8 @@ class Distribution:
             if (value is None and key in needed) or (value is not None and key not in (*needed, "low", "high")):
                 problem = "is missing" if value is None else "has no place here"
                 raise InputError(key, f"{problem}: a {self.distribution} distribution takes {' and '.join(needed)}.")
-            if value is not None:
-                check_number(key, value, above=0 if key in ("median", "sd") else None)
-        if self.high is not None:
-            check_number("high", self.high, above=self.low)
+            check_number(key, value, above=0 if key in ("median", "sd") else None, optional=True)
+        check_number("high", self.high, above=self.low, optional=True)
         if self.distribution != "uniform" and self._below(self.high, 1) - self._below(self.low, 0) < 1e-6:
             raise InputError("low", "and high leave next to nothing of the distribution. Widen them.")
 
@@ -95,8 +93,7 @@ class Draws:
         if len(lengths) > 1 or (lengths and count is not None and count not in lengths):
             raise InputError("draws", "must have as many values of each key, and no other count.")
         count = lengths.pop() if lengths else count
-        if count is not None:
-            check_count("draw_count", count, 1, MOST_DRAWS)
+        check_count("draw_count", count, 1, MOST_DRAWS, optional=True)
         object.__setattr__(self, "columns", tuple(checked.items()))
         object.__setattr__(self, "count", count)
 

@@ -53,8 +53,7 @@ class Past:
                     raise InputError(key, f"must have a value or a gap for each of the {len(self.catch)} years.")
         if np.isnan(self.series("catch")).all():
             raise InputError("catch", "has no value in any year.")
-        if self.last_year is not None:
-            check_count("last_year", self.last_year, 0, 9999)
+        check_count("last_year", self.last_year, 0, 9999, optional=True)
 
     def __repr__(self) -> str:
         given = ", ".join(key for key in SERIES if getattr(self, key) is not None)

@@ -325,8 +325,7 @@ class Started(Protocol):
 def check_start(model: Started, most: float = 1) -> None:
     """Check both ways of stating it."""
     check_number("initial_biomass", model.initial_biomass, above=0, hint="It is a share of B_MSY.")
-    if model.initial_depletion is not None:
-        check_number("initial_depletion", model.initial_depletion, above=0, at_most=most)
+    check_number("initial_depletion", model.initial_depletion, above=0, at_most=most, optional=True)
 
 
 def stated_start(model: Started) -> tuple[str, float]:

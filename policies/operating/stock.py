@@ -55,8 +55,7 @@ class FishedStock:
     def check_shared_keys(self) -> None:
         """A model calls this last of all its checks."""
         check_number("unreported", self.unreported, above=-1, at_most=10, hint="Write 20% as 0.2.")
-        if self.max_f is not None:
-            check_number("max_f", self.max_f, above=0, at_most=10)
+        check_number("max_f", self.max_f, above=0, at_most=10, optional=True)
         if not isinstance(self.changes, Sequence) or not all(isinstance(one, Change) for one in self.changes):
             raise InputError("changes", "must be a list of Change.")
         object.__setattr__(self, "changes", tuple(self.changes))
@@ -122,8 +121,7 @@ class AssessedStock(FishedStock):
             check_number("catchability", self.catchability, at_least=1e-30, at_most=1e30)
         elif self.past and self.past.recent_index() == 0:
             raise InputError("catchability", "is needed, since the last surveys of the past found nothing.")
-        if self.observation_sd is not None:
-            check_number("observation_sd", self.observation_sd, at_least=0, at_most=LARGEST_SD)
+        check_number("observation_sd", self.observation_sd, at_least=0, at_most=LARGEST_SD, optional=True)
         super().check_shared_keys()
 
     def index_scale(self, surveyed: float) -> float:

@@ -77,8 +77,11 @@ def check_number(
     below: float | None = None,
     at_most: float | None = None,
     hint: str = "",
+    optional: bool = False,
 ) -> None:
-    """Refuse anything but a finite number within the given limits."""
+    """Refuse anything but a finite number within the given limits, or None if it is `optional`."""
+    if optional and value is None:
+        return
     if isinstance(value, Real) and not isinstance(value, bool) and value < math.inf and not value <= -math.inf:
         too_low = (above is not None and value <= above) or (at_least is not None and value < at_least)
         too_high = (below is not None and not value < below) or (at_most is not None and not value <= at_most)
@@ -90,8 +93,10 @@ def check_number(
     raise InputError(key, f"must be a number {wanted}".rstrip() + f", not {shown}. {hint}".rstrip())
 
 
-def check_count(key: str, value: object, least: int, most: int) -> None:
-    """Refuse anything but a whole number from `least` to `most`."""
+def check_count(key: str, value: object, least: int, most: int, *, optional: bool = False) -> None:
+    """Refuse anything but a whole number from `least` to `most`, or None if it is `optional`."""
+    if optional and value is None:
+        return
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(key, f"must be a whole number from {least:,} to {most:,}, not {value!r}.")
 

@@ -78,8 +78,7 @@ class Grid:
 
     def __post_init__(self) -> None:
         for key, least in (("stock", FEWEST_STOCKS), ("belief", FEWEST_BELIEFS), ("noise", FEWEST_NODES)):
-            if getattr(self, key) is not None:
-                check_count(key, getattr(self, key), least, _MOST)
+            check_count(key, getattr(self, key), least, _MOST, optional=True)
 
 
 def resolve(grid: Grid | None, fishery: Fishery, learning: Learning, *, reserve: bool = False) -> Resolution:

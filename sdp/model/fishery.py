@@ -91,12 +91,10 @@ class Fishery:
         if not isinstance(self.noise, Noise):
             raise InputError("noise", 'must be a Noise, such as Noise("lognormal", 0.2).')
         keep_choice(self, "step", ("year", "generation"))
-        if self.year is not None:
-            check_count("year", self.year, *CALENDAR_YEARS)
+        check_count("year", self.year, *CALENDAR_YEARS, optional=True)
         self.check_stock("stock", self.stock)
         self.check_stock("min_escapement", self.min_escapement)
-        if self.horizon is not None:
-            check_count("horizon", self.horizon, 1, LONGEST_HORIZON)
+        check_count("horizon", self.horizon, 1, LONGEST_HORIZON, optional=True)
         most = LARGEST_DISCOUNT if self.horizon is None else 1
         hint = "It is a factor, not a rate: write 5% a year as 0.95."
         check_number("discount", self.discount, above=0, at_most=most, hint=hint)
@@ -124,8 +122,7 @@ class Fishery:
                 raise InputError("stock_sd", "is missing. With no survey this year, say how uncertain `stock` is.")
             object.__setattr__(self, "observation_sd", sds)
         check_count("survey_every", self.survey_every, 1, 10)
-        if self.stock_sd is not None:
-            check_number("stock_sd", self.stock_sd, at_least=0, at_most=LARGEST_SD, hint=hint)
+        check_number("stock_sd", self.stock_sd, at_least=0, at_most=LARGEST_SD, hint=hint, optional=True)
         if self.history and any(model.stock is not None for model in self.models):
             raise InputError("history", "cannot go with a model's own stock, which already sums up the past.")
 

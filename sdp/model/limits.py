@@ -53,8 +53,7 @@ class Limits:
 
     def __post_init__(self) -> None:
         share = "It is a share: write 20% as 0.2."
-        if self.max_change is not None:
-            check_number("max_change", self.max_change, at_least=0, at_most=1, hint=share)
+        check_number("max_change", self.max_change, at_least=0, at_most=1, hint=share, optional=True)
         if self.restart is not None:
             check_number("restart", self.restart, at_least=0, at_most=LARGEST_STOCK, hint="It is a quota.")
             if self.max_change is None:
@@ -63,8 +62,7 @@ class Limits:
             object.__setattr__(self, "max_harvest_rate", "msy")
         elif self.max_harvest_rate is not None:
             check_number("max_harvest_rate", self.max_harvest_rate, above=0, at_most=1, hint=f'{share} Or write "msy".')
-        if self.low_stock is not None:
-            check_number("low_stock", self.low_stock, above=0, at_most=LARGEST_STOCK)
+        check_number("low_stock", self.low_stock, above=0, at_most=LARGEST_STOCK, optional=True)
         if self.low_depletion is not None:
             check_number("low_depletion", self.low_depletion, above=0, below=1, hint=share)
             if self.low_stock is not None:

@@ -43,11 +43,9 @@ class Reserve:
     def __post_init__(self) -> None:
         _check_size(self.size)
         check_number("migration", self.migration, at_least=0, at_most=1e9)
-        if self.boundary is not None:
-            check_number("boundary", self.boundary, at_least=0, at_most=1e9)
+        check_number("boundary", self.boundary, at_least=0, at_most=1e9, optional=True)
         check_choice("independent_noise", self.independent_noise, (False, True))
-        if self.inside_sd is not None:
-            check_number("inside_sd", self.inside_sd, at_least=0, at_most=10)
+        check_number("inside_sd", self.inside_sd, at_least=0, at_most=10, optional=True)
 
     @property
     def retention(self) -> float:

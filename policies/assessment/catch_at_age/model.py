@@ -92,11 +92,9 @@ class CatchAtAgeModel:
             raise InputError("maturity", "leaves no fish to spawn.")
         check_choice("configuration", self.configuration, CONFIGURATIONS)
         check_number("recruitment_sd", self.recruitment_sd, at_least=0, at_most=2)
-        if self.first_deviation is not None:
-            check_count("first_deviation", self.first_deviation, -300, 3000)
+        check_count("first_deviation", self.first_deviation, -300, 3000, optional=True)
         check_choice("estimate_mortality", self.estimate_mortality, (False, True))
-        if self.index_sd is not None:
-            check_number("index_sd", self.index_sd, at_least=1e-4, at_most=3)
+        check_number("index_sd", self.index_sd, at_least=1e-4, at_most=3, optional=True)
         check_number("sample_weight", self.sample_weight, at_least=1e-6, at_most=1e6)
 
     def _keep_by_age(self, key: str, **limits: float) -> None:

@@ -55,16 +55,13 @@ class CohortModel:
                 raise InputError("fbar", "must be two ages, the first and then the last.")
             object.__setattr__(self, "fbar", ages)
         check_choice("plus_group", self.plus_group, (False, True))
-        if self.flat_from is not None:
-            check_count("flat_from", self.flat_from, 0, 300)
+        check_count("flat_from", self.flat_from, 0, 300, optional=True)
         check_number("spr", self.spr, above=0, at_most=0.99)
         for key, largest in (("blim", 1e18), ("btrigger", 1e18), ("fmsy", 5)):
-            if getattr(self, key) is not None:
-                check_number(key, getattr(self, key), above=0, at_most=largest)
+            check_number(key, getattr(self, key), above=0, at_most=largest, optional=True)
         if self.blim and self.btrigger and self.btrigger < self.blim:
             raise InputError("btrigger", "must be no lower than blim.")
-        if self.interim_catch is not None:
-            check_number("interim_catch", self.interim_catch, at_least=0, at_most=1e18)
+        check_number("interim_catch", self.interim_catch, at_least=0, at_most=1e18, optional=True)
 
 
 def _whole_numbers(key: str, values: object) -> tuple[int, ...]:

@@ -71,10 +71,8 @@ class ProductionModel:
         for key in ("reserve_year", "migration"):
             if getattr(self, key) is not None and not self.reserve_size:
                 raise InputError("reserve_size", f"is missing, and the {key.replace('_', ' ')} needs it.")
-        if self.reserve_year is not None:
-            check_count("reserve_year", self.reserve_year, 0, 9999)
-        if self.migration is not None:
-            check_number("migration", self.migration, at_least=0, at_most=1)
+        check_count("reserve_year", self.reserve_year, 0, 9999, optional=True)
+        check_number("migration", self.migration, at_least=0, at_most=1, optional=True)
         check_choice("catchability", self.catchability, ("separate", "density", "total"))
         check_choice("weighting", self.weighting, ("separate", "shared"))
         check_number("max_r", self.max_r, at_least=0.01, at_most=2)

@@ -173,8 +173,7 @@ def density_ratio(
     check_count("recovery_years", recovery_years, 0, 200)
     check_count("replicates", replicates, 100, 100_000)
     check_count("seed", seed, 0, 2**63 - 1)
-    if established is not None:
-        check_count("established", established, 0, 9999)
+    check_count("established", established, 0, 9999, optional=True)
     samples = _samples(counts, [inside] if isinstance(inside, str) else [str(site) for site in inside])
     sites = numbered(samples.site)[0]
 

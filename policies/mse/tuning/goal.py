@@ -100,8 +100,7 @@ class Search:
         if self.reserve_position is not None and self.reserve_size is None:
             raise InputError("reserve_size", "is missing. A reserve that moves needs a size, or a range of them.")
         check_choice("refine", self.refine, (False, True))
-        if self.final_replicates is not None:
-            check_count("final_replicates", self.final_replicates, 1, 4 * MOST_REPLICATES)
+        check_count("final_replicates", self.final_replicates, 1, 4 * MOST_REPLICATES, optional=True)
         check_count("most_replicates", self.most_replicates, 100, 4 * MOST_REPLICATES)
 
     @property

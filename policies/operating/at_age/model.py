@@ -91,8 +91,7 @@ class AtAgeModel(GriddedStock, AssessedStock):
         key, share = self.stated_start()
         check_number(key, share, above=0, at_most=1 if key == "initial_depletion" else None)
         check_choice("depleted_by", self.depleted_by, ("fishing", "recruitment"))
-        if self.initial_effort is not None:
-            check_number("initial_effort", self.initial_effort, at_least=0, at_most=10)
+        check_number("initial_effort", self.initial_effort, at_least=0, at_most=10, optional=True)
         if self.at_age.numbers is None:
             if self.numbers_scale != 1:
                 raise InputError("numbers_scale", "needs a column of numbers in the table at age.")

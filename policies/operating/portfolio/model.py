@@ -239,8 +239,7 @@ class OffspringSizeModel(PortfolioModel):
                 raise InputError("curve", f"has {len(days)} numbers. Give one for each age from 1 to {self.max_age}.")
         check_number("starvation_width", self.starvation_width, at_least=0.01, at_most=LONGEST_FAST)
         check_number("starvation_sd", self.starvation_sd, at_least=0, at_most=LARGEST_SD)
-        if self.offspring_age is not None:
-            check_count("offspring_age", self.offspring_age, 1, self.max_age)
+        check_count("offspring_age", self.offspring_age, 1, self.max_age, optional=True)
         check_choice("mothers", self.mothers, ("local", "pooled"))
 
     def control(self) -> Self:

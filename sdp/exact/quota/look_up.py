@@ -25,8 +25,7 @@ def by_weights(
     """The quotas as each model's weight runs from 0 to 1. With an amount `inside`, the rows are the stock outside."""
     fishery = policy.fishery
     today = np.array(fishery.weights)
-    if weight_steps is not None:
-        check_count("weight_steps", weight_steps, 1, _MOST_STEPS)
+    check_count("weight_steps", weight_steps, 1, _MOST_STEPS, optional=True)
     ladder = _LADDER if weight_steps is None else np.linspace(0, 1, weight_steps + 1).round(12).tolist()
     models = range(len(today) if len(today) > 2 else 1)
     groups = [varying(today, model, sorted({*ladder, round(today[model], 12)})) for model in models]

@@ -181,8 +181,7 @@ def restored_plan(header: Header, arrays: Arrays, policy: Policy) -> ReservePlan
     """The plan that was saved with `policy`."""
     years = header["years"]
     points = policy.grid.stock
-    if years is not None:
-        check_count("years", years, 1, LONGEST_RESERVE)
+    check_count("years", years, 1, LONGEST_RESERVE, optional=True)
     beliefs = 1 if policy.learning == "none" else len(tables_of(policy).beliefs.weights)
     shape = years or 1, points if policy.learning == "active" else 0, beliefs, points
     curves = tuple(checked(arrays["plan_objective"], *shape, dtype=np.float32))

@@ -72,15 +72,11 @@ class GrowthModel(ABC):
             raise InputError("name", f"must be text of at most {LONGEST_NAME} characters.")
         if not self.name.strip():
             object.__setattr__(self, "name", self.title)
-        if self.weight is not None:
-            check_number("weight", self.weight, at_least=0, at_most=1e15)
+        check_number("weight", self.weight, at_least=0, at_most=1e15, optional=True)
         for key in ("sd", "stock_sd", "observation_sd"):
-            if getattr(self, key) is not None:
-                check_number(key, getattr(self, key), at_least=0, at_most=LARGEST_SD)
-        if self.stock is not None:
-            check_number("stock", self.stock, above=0, at_most=100 * self.K, hint="It is in the units of K.")
-        if self.catchability is not None:
-            check_number("catchability", self.catchability, at_least=1e-30, at_most=1e30)
+            check_number(key, getattr(self, key), at_least=0, at_most=LARGEST_SD, optional=True)
+        check_number("stock", self.stock, above=0, at_most=100 * self.K, hint="It is in the units of K.", optional=True)
+        check_number("catchability", self.catchability, at_least=1e-30, at_most=1e30, optional=True)
 
     def __call__(self, escapement: ArrayLike) -> Floats:
         """Next year's expected stock. It is never negative, and nothing grows from nothing."""

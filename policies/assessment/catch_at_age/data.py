@@ -212,6 +212,7 @@ class AgeData:
             "index": [_placed(one) | {"index": one.values, "log se": one.standard_errors} for one in self.indices],
             "ages": [_placed(one) | {"n": one.sizes} | by_age(one.ages, one.counts) for one in self.samples],
         }
+        table = respelt(table, tables)
         check_choice("table", table, tables)
         return pandas.concat(map(pandas.DataFrame, tables[table]), ignore_index=True)
 

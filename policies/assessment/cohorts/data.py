@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from policies.assessment.fitting.samples import by_age
-from sdp.core.errors import InputError, check_choice, check_count, check_name, check_number
+from sdp.core.errors import InputError, check_choice, check_count, check_name, check_number, respelt
 from sdp.core.lazy import pandas
 from sdp.core.types import Floats, Indices
 
@@ -210,7 +210,9 @@ class CohortData:
 
     def to_dataframe(self, table: str = "catch") -> "pandas.DataFrame":
         """One of its tables by year and age, named as its attribute is. `read_cohorts` takes a dict of them back."""
-        check_choice("table", table, (CATCH, "surveys", *LARGEST))
+        tables = CATCH, "surveys", *LARGEST
+        table = respelt(table, tables)
+        check_choice("table", table, tables)
         if table != "surveys":
             values = getattr(self, table)
             return pandas.DataFrame({"year": self.years[: len(values)]} | by_age(self.ages, values))

@@ -209,3 +209,10 @@ def test_cohorts_read_back():
         assert getattr(again, name) == pytest.approx(getattr(data, name), rel=1e-14, nan_ok=True)
     with pytest.raises(sq.InputError, match="folder: has no table of natural mortality"):
         sq.read_cohorts({"cn": frames["catch"]})
+
+
+def test_a_table_of_data_at_age_is_named_in_any_letter_case():
+    examples = files("cases.examples")
+    ages = sq.read_ages(*(examples / f"ages-{name}.csv" for name in ("catch", "index", "samples")))
+    for data, table in ((ages, "Index"), (sq.read_cohorts(examples / "cohorts"), "Maturity")):
+        pd.testing.assert_frame_equal(data.to_dataframe(table), data.to_dataframe(table.lower()))

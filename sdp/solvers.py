@@ -126,7 +126,7 @@ def advise(
     progress: Progress = silent,
 ) -> QuotaAdvice:
     """This year's quota, and what stands behind it. `seaquota.advise` describes the arguments."""
-    return advise_on(policy, Seen(stock, weights, year), check_grid, compare, progress)
+    return advise_on(policy, Seen(stock, weights, None if year == 1 else year), check_grid, compare, progress)
 
 
 def advise_on(policy: SolvedPolicy, seen: Seen, check_grid: bool, compare: bool, progress: Progress) -> QuotaAdvice:

@@ -163,6 +163,8 @@ def simulate(
     fishery = policy.fishery
     today = policy.today
     weights = np.array([*today.weights.values()])
+    if truth is None and len(weights) == 1:
+        truth = fishery.names[0]
     if truth is not None:
         weights = np.eye(len(weights))[fishery.model_index("truth", truth)]
     _check(years, replicates, observation_sd, seed)

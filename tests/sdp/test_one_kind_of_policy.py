@@ -76,3 +76,34 @@ def test_a_policy_that_fishes_the_stock_out_has_a_simple_rule():
 def test_a_saved_search_still_knows_a_policy(name, digest):
     """Each digest is the one that release 0.2.0 gave, and under which it saved the policy's scores."""
     assert fingerprint(sq.load(STORED / f"{name}.npz"))[:16] == digest
+
+
+def test_a_single_model_is_the_true_one_without_being_named():
+    policy = sq.solve(sq.Fishery([sq.Schaefer(r=0.35, K=1000)], **USUAL), grid=sq.Grid(stock=40))
+    result = sq.simulate(policy, years=2, replicates=20)
+    assert (result.truth, result.solver_value) == ("Schaefer", pytest.approx(policy.value()))
+
+
+@pytest.mark.parametrize("rivals", [[], [sq.Ricker(r=0.8, K=800)]], ids=["one model", "two"])
+def test_the_figure_of_advice_marks_what_was_asked_about(rivals):
+    policy = sq.solve(sq.Fishery([sq.Schaefer(r=0.35, K=1000), *rivals], **USUAL), grid=sq.Grid(stock=40))
+    advice = sq.advise(policy, 450, [0.2, 0.8] if rivals else None, check_grid=False)
+    dot = advice.plot().axes[0].lines[-1].get_xydata()[0]
+    assert dot == pytest.approx([0.2, 450] if rivals else [450, advice.quota])
+
+
+def test_with_no_fish_left_there_is_no_table_for_next_year():
+    policy = sq.load(STORED / "format-2-policy.npz").updated(catch=10, survey=0)
+    with pytest.raises(sq.InputError, match="leaves no stock"):
+        sq.next_year_table(policy)
+
+
+def test_advice_beside_a_reserve_has_the_released_columns():
+    advice = sq.advise(sq.load(STORED / "format-2-plan.npz"))
+    assert [*advice.to_dataframe()] == ["model", "weight", "quota"]
+
+
+def test_a_policy_on_beliefs_says_which_year_it_is_at():
+    policy = sq.load(STORED / "format-2-policy.npz")
+    with pytest.raises(sq.InputError, match=f"is 9, and this policy is at year {policy.year}"):
+        sq.advise(policy, year=9)

@@ -108,6 +108,12 @@ def risk_sentence(fishery: Fishery, risk: float, years: tuple[int, int]) -> str:
     return f"The chance of a stock below {low_level(fishery)} is {chance} in {span}{against}."
 
 
+def limits_quotas(fishery: Fishery) -> bool:
+    """Whether a limit bars some quotas outright, as one on risk does not."""
+    limits = fishery.limits or Limits()
+    return bool(fishery.min_escapement) or (limits.max_change, limits.max_harvest_rate) != (None, None)
+
+
 def rule_in_words(fishery: Fishery, rule: SimpleRule) -> str:
     """The simple rule, as a clause."""
     above = f" above {words.amount(rule.threshold, fishery, 100 * rule.threshold)}" if rule.threshold else ""

@@ -1,6 +1,6 @@
 """This year's quota from a belief, with its risk, its simulated value, and how it compares."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
@@ -98,9 +98,12 @@ class BeliefAdvice(QuotaAdvice):
         return self.risk
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """A row for each coming year: the median and the 80% range of the stock and the quota, and the risk."""
+        """A row for each coming year: the median and the 80% range of the stock and the quota, and the risk.
+
+        Beside a reserve it has the plan's own rows.
+        """
         if self.reserve_stands:
-            return super().to_dataframe()
+            return self.policy.to_dataframe()
         paths = self._forecast.paths
         table = {"year": self.year + np.arange(len(paths.stock))}
         for name, path in (("stock", paths.stock), ("quota", paths.quota)):
@@ -112,7 +115,7 @@ class BeliefAdvice(QuotaAdvice):
 def advise(policy: OnBeliefs, seen: Seen, compare: bool, progress: Progress) -> BeliefAdvice:
     """`advise`, for a policy or a plan on beliefs."""
     seen.refuse("stock", "weights", "escaped", "outside", "inside", "was_inside", "last_quota", because=USE_UPDATE)
-    policy._check_year(seen.year)
+    policy._check_year(seen.year, default=None)
     progress("Simulating", 0, None)
     advice = _simulated(policy)
     if not isinstance(policy, BeliefPolicy):
@@ -175,14 +178,11 @@ def _compared(advice: BeliefAdvice, comparer: Comparer) -> BeliefAdvice:
         rule = pool.submit(simplest_rule, comparer)
         limits = {key: pool.submit(comparer.solved_for, other) for key, other in without_each_limit(fishery)}
         surveys = {key: pool.submit(comparer.solved_for, other) for key, other in with_other_surveys(fishery)}
-        advice = replace(advice, simple_rule=rule.result(), limit_costs=_results(limits), surveys=_results(surveys))
+        costs, gains = ({key: one.result() for key, one in running.items()} for running in (limits, surveys))
+        advice = replace(advice, simple_rule=rule.result(), limit_costs=costs, surveys=gains)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
     return replace(advice, converged=advice.converged and comparer.converged)
-
-
-def _results(running: dict[str, Future[Difference]]) -> dict[str, Difference]:
-    return {key: one.result() for key, one in running.items()}
 
 
 def held_by(policy: OnBeliefs) -> Binding | None:

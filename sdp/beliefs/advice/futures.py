@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdp.beliefs.filter.belief import Outlook
 from sdp.beliefs.filter.history import todays_belief
-from sdp.beliefs.managing.allowed import Allowed
 from sdp.beliefs.managing.origin import Origin
 from sdp.beliefs.models.problem import Problem
 from sdp.beliefs.policy.base import workings_of
@@ -49,17 +47,14 @@ def futures_of(policy: BeliefPolicy, steady_catch: float | None) -> Futures:
     origin = solution.origin
     limit = policy.risk_limit
     plain = Problem(replace(policy.fishery, limits=Limits(max_harvest_rate="msy"), min_escapement=0.0))
+    at_fmsy = Origin(plain, origin.state).starter(lambda year, outlook, allowed: allowed.highest)
     return Futures(
         solution.risk_trial(limit),
-        origin.risk_trial(Origin(plain, origin.state).starter(_highest_allowed), limit),
+        origin.risk_trial(at_fmsy, limit),
         None if steady_catch is None else origin.risk_trial(partial(SteadyCatch, steady_catch), limit),
         origin.risk_years(limit),
         float(origin.state.belief.chance_below(origin.problem.low_stocks)[0]),
     )
-
-
-def _highest_allowed(year: int, outlook: Outlook, quotas: Allowed) -> Floats:
-    return quotas.highest
 
 
 def quota_for_other(policy: BeliefPolicy, fishery: Fishery, progress: Progress) -> float:

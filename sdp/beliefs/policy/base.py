@@ -19,10 +19,9 @@ from sdp.management.today import PastYear, Today
 from sdp.model.noise import LARGEST_SD
 from sdp.simulation.risk import RiskLimit
 
-USE_UPDATE = (
-    "does not apply to a policy that holds its own belief about the stock. To go on a year, give the catch and the "
-    "survey to its `updated`, or save it and give them to `seaquota update`."
-)
+_GO_ON = "To go on a year, give the catch and the survey to `seaquota update`, or in Python to the policy's `updated`."
+_NOT_HERE = "does not apply to a policy that holds its own belief about the stock."
+USE_UPDATE = f"{_NOT_HERE} {_GO_ON}"
 
 
 class OnBeliefs(SolvedPolicy):
@@ -77,10 +76,10 @@ class OnBeliefs(SolvedPolicy):
         """A manager who follows it in so many fisheries, from the belief that it holds now."""
         return self._workings.start(replicates)
 
-    def _check_year(self, year: int | None) -> None:
-        """Refuse any `year` but its own, or the default of 1."""
-        if year not in (None, 1, self.year):
-            raise InputError("year", USE_UPDATE)
+    def _check_year(self, year: int | None, default: int | None = 1) -> None:
+        """Refuse any `year` but its own, or the `default` of a caller who names none."""
+        if year not in (default, self.year):
+            raise InputError("year", f"is {year}, and this policy is at year {self.year}. {_GO_ON}")
 
     def _a_year_on(
         self, catch: float, survey: float | None, inside: float | None, survey_sd: float | None, quota: float | None
@@ -109,7 +108,7 @@ class OnBeliefs(SolvedPolicy):
     def _table(self, rows: Rows, weight_steps: int | None, year: int, inside: float | None) -> QuotaTable:
         self._check_year(year)
         if (weight_steps, inside) != (None, None):
-            raise InputError("inside" if weight_steps is None else "weight_steps", USE_UPDATE)
+            raise InputError("inside" if weight_steps is None else "weight_steps", _NOT_HERE)
         return by_stock_and_last_quota(self, self._workings, rows)
 
     def _next_year_table(self, rows: Rows, escapement: float | None, catch: float | None) -> QuotaTable:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sdp.beliefs.filter.belief import NO_FISH
 from sdp.beliefs.policy.solution import Workings
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -62,14 +63,15 @@ def by_next_survey(policy: SolvedPolicy, workings: Workings, rows: Rows, catch: 
         raise InputError("horizon", f"ends with year {today.year}, so there is no next year to make a table for.")
     fishery.check_stock("catch", catch)
     draws, inside = coming_surveys(workings, catch)
-    found = draws[draws > 0]
+    has_fish = draws > 1000 * NO_FISH
+    found = draws[has_fish]
     if found.size < 0.01 * _DRAWS:
         raise InputError("catch", f"of {catch:g} leaves no stock for next year under any model.")
     surveys = rows.spanning(*np.quantile(found, [0.002, 0.995]))
     surveys = surveys[surveys > 0]
     chances = np.bincount(np.searchsorted((surveys[1:] + surveys[:-1]) / 2, found), minlength=len(surveys)) / _DRAWS
 
-    share_inside = float(np.median(inside[draws > 0] / found))
+    share_inside = float(np.median(inside[has_fish] / found))
     manager = workings.start(len(surveys))
     manager.update(catch, surveys, inside=share_inside * surveys)
     unsurveyed = workings.start(1)

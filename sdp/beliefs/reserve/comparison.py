@@ -13,7 +13,7 @@ import numpy as np
 from sdp.advice.reserves import ReserveChoice, ReserveOption, about_best
 from sdp.beliefs.managing.origin import Origin
 from sdp.beliefs.policy.policy import BeliefPolicy, solution_of
-from sdp.beliefs.reserve.plan import BeliefReservePlan, plan_tables_of
+from sdp.beliefs.reserve.plan import BeliefReservePlan
 from sdp.beliefs.reserve.planner import ReservePlanner
 from sdp.core.types import Progress
 from sdp.model.reserve import Reserve
@@ -81,7 +81,7 @@ class _Round:
         self.per_value = 100 / self.without.value.mean if self.without.value.mean > 0 else 0.0
 
     def trial(self, plan: BeliefReservePlan, inside_teaches: bool = True) -> Trial:
-        tables = plan_tables_of(plan)
+        tables = plan._workings
         return self._run(tables.origin, partial(tables.start, inside_teaches=inside_teaches))
 
     def risk(self, trial: Trial) -> float:

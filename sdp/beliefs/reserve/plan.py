@@ -169,8 +169,3 @@ def restored_plan(header: Header, arrays: Arrays, policy: BeliefPolicy) -> Belie
     start = TwoAreaState(state, checked(arrays["plan_joint"], 1, models, _MOMENTS))
     tables = PlanTables(policy, Closure(reserve, years), axes, list(action_values), start, past)
     return BeliefReservePlan(reserve, years, policy, bool(header["converged"]), tables)
-
-
-def plan_tables_of(plan: BeliefReservePlan) -> PlanTables:
-    """What lies behind `plan`, for the solver's own use."""
-    return plan._tables

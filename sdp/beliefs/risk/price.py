@@ -13,8 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from sdp.beliefs.filter.belief import Outlook
-from sdp.beliefs.managing.allowed import Allowed
 from sdp.beliefs.programme.stages import RiskPrices
 from sdp.beliefs.programme.strategy import Planner, Strategy
 from sdp.core.types import Floats, Progress
@@ -44,11 +42,6 @@ def planned(planner: Planner, progress: Progress, like: Strategy | None = None) 
     if like is None:
         return _RiskTuner(planner, progress).tune()
     return _RiskTuner(planner, progress, effort=0.5).tune(like.prices, check=False)
-
-
-def _lowest_allowed(year: int, outlook: Outlook, quotas: Allowed) -> Floats:
-    """The choice of a manager who cuts as fast as the limits allow."""
-    return quotas.lowest
 
 
 class _RiskTuner:
@@ -128,10 +121,10 @@ class _RiskTuner:
             changes = {"obstacle": "rebuilding"} | changes | {"closure_years": needed}
         last = max(limit.last, first + min(limit.last - limit.first, LEAST_SPAN))
 
-        fastest = self._origin.starter(_lowest_allowed, self._planner.learns)
+        fastest_cuts = self._origin.starter(lambda year, outlook, allowed: allowed.lowest, self._planner.learns)
         is_held_back = problem.limits.max_change is not None and self._state.last_quota > 0
         years = min(max(last - passed, LEAST_SPAN) + 3 * LEAST_SPAN * is_held_back, longest)
-        start = fastest if is_held_back else closure
+        start = fastest_cuts if is_held_back else closure
         floor = self._origin.trial(start, self._sample, years, _TUNING_SEED).low
         if is_held_back and (
             needed := _years_to_meet(floor, self._target(replace(limit, held_to=held_to)))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import seaquota as sq
+from sdp.beliefs.policy.base import workings_of
 from sdp.beliefs.policy.policy import solution_of
-from sdp.beliefs.reserve.plan import plan_tables_of
 from sdp.beliefs.reserve.planner import ReservePlanner
 from tests.support.surveyed import BEVERTON_HOLT, RICKER, surveyed
 
@@ -22,7 +22,7 @@ def gains(policy, reserves, years):
         return replace(solution.origin, closure=closure).value_trial(start, replicates=2000, tail=0.1)
 
     without = trial(solution.start)
-    plans = [plan_tables_of(ReservePlanner(policy, reserve).plan(years)) for reserve in reserves]
+    plans = [workings_of(ReservePlanner(policy, reserve).plan(years)) for reserve in reserves]
     return [100 * trial(plan.start, plan.closure).gain_over(without).mean / without.value.mean for plan in plans]
 
 

@@ -63,7 +63,7 @@ def simple_rule(advice: QuotaAdvice) -> str:
     rule = advice.simple_rule
     if rule is None:
         return ""
-    within = ", within the limits" if advice.limit_costs.keys() - {"risk"} else ""
+    within = ", within the limits" if phrases.limits_quotas(advice.policy.fishery) else ""
     return (
         f"The simplest rule is to {phrases.rule_in_words(advice.policy.fishery, rule)}{within}. "
         f"{outcome(advice, rule.difference, rule.meets_risk)} The filtered estimate weighs each survey against what "

@@ -52,7 +52,7 @@ def _from_forecast(
 ) -> Part:
     assert usual.difference is not None
     without = "Unless they name a reserve, these figures are for a fishery without one." if plan else ""
-    within = ", as far as the limits on a quota allow" if advice.limit_costs.keys() - {"risk"} else ""
+    within = ", as far as the limits on a quota allow" if phrases.limits_quotas(advice.policy.fishery) else ""
     obvious = (
         f"The obvious alternative is to take {usual.rate:.0%} of the filtered estimate every "
         f"{advice.policy.fishery.step}, the rate that gives MSY{within}. "

@@ -68,13 +68,12 @@ def quota(
         if pomdp:
             pomdp_lines(policy.fishery)  # refuses, before the rest of the work, what the format cannot hold
         advice = advise_on(policy, seen, not seen.is_saved, not quick, progress)
-        if year not in (None, advice.year):
-            raise InputError("year", f"is {year}, and this policy is at year {advice.year}. Use `seaquota update`.")
         if advice.year > policy.today.year and (stock, outside) == (None, None):
             raise InputError("stock", "is missing. Give the stock that is seen now.")
         notes[:0] = against_record(record, advice.quota, advice.policy.fishery.stock if stock is None else stock)
     answer = told.answer(advice)
-    outputs.expect_figures(name for name in answer.figures if name != "growth")
+    if policy.today.is_estimate:  # for an exact survey the policy is left to `table`, which may share the folder
+        outputs.expect_figures(["outlook", "policy"])
 
     answer.give(notes, json, IF_NOT_CONVERGED)
     outputs.write(save, partial(saved.save, warnings=notes), lambda: policy)

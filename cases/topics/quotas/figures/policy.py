@@ -9,11 +9,11 @@ from cases.render.figures import label, legend, line_style, new_figure, new_pane
 from cases.render.layout import Layout
 from cases.render.words import plain, with_unit
 from cases.topics.quotas.phrases import MOST_NAMED, rule_in_words
-from sdp.advice.alternatives import SimpleRule
 from sdp.advice.quota import QuotaAdvice
 from sdp.management.look_up import quotas_at
 from sdp.management.policy import SolvedPolicy
 from sdp.management.quota_table import varying
+from sdp.management.today import Today
 from sdp.model.fishery import Fishery
 
 
@@ -60,20 +60,20 @@ def plot_policy(policy: SolvedPolicy | QuotaAdvice, *, year: int = 1, ax: "Axes 
         >>> sq.plot_policy(sq.solve(fishery)).get_suptitle()
         'Quota by stock'
     """
-    rule = None
-    if isinstance(policy, QuotaAdvice):
-        rule = policy.simple_rule
-        year = policy.year if year == 1 else year
-        policy = policy.policy
-    if policy.today.is_estimate or len(policy.fishery.models) == 1:
-        return _by_stock(policy, rule, year, ax)
-    return _by_stock_and_weight(policy, year, ax)
-
-
-def _by_stock(policy: SolvedPolicy, rule: SimpleRule | None, year: int, ax: "Axes | None") -> "Figure":
-    """The quota with and without a limit on change, beside any simple `rule`."""
-    fishery = policy.fishery
+    advice = policy if isinstance(policy, QuotaAdvice) else None
+    policy = policy.policy if isinstance(policy, QuotaAdvice) else policy
     today = policy.today
+    if advice:
+        year = advice.year if year == 1 else year
+        today = today._replace(year=advice.year, stock=advice.stock, weights=advice.weights)
+    if today.is_estimate or len(today.weights) == 1:
+        return _by_stock(policy, today, advice, year, ax)
+    return _by_stock_and_weight(policy, today, year, ax)
+
+
+def _by_stock(policy: SolvedPolicy, today: Today, advice: QuotaAdvice | None, year: int, ax: "Axes | None") -> "Figure":
+    """The quota with and without a limit on change, beside any simple rule."""
+    fishery = policy.fishery
     typical = np.exp(np.dot(fishery.prior, np.log([model.K for model in fishery.models])))
     stocks = np.linspace(0, 1.1 * max(typical, today.stock), 221)[1:]
     is_held = fishery.limits and fishery.limits.max_change is not None and today.last_quota is not None
@@ -83,11 +83,12 @@ def _by_stock(policy: SolvedPolicy, rule: SimpleRule | None, year: int, ax: "Axe
     if is_held:
         held = quotas_at(policy, stocks, last_quota=today.last_quota)
         axes.plot(stocks, held, label="Best quota within the limit on change", linewidth=2.2, **line_style(2))
-    if rule:
+    if advice and (rule := advice.simple_rule):
         name = f"Simple rule, before any limit: {rule_in_words(fishery, rule)}"
         axes.plot(stocks, rule.wanted(stocks), "--", color=line_style(1)["color"], label=plain(name))
     if year in (1, today.year):
-        axes.plot(today.stock, policy.quota(), "o", color="white", markeredgecolor="black", label="Now", clip_on=False)
+        quota = advice.quota if advice else policy.quota()
+        axes.plot(today.stock, quota, "o", color="white", markeredgecolor="black", label="Now", clip_on=False)
     stock = "Estimated stock" if today.is_estimate else "Stock"
     axes.set(xlabel=label(with_unit(stock, fishery)), ylabel=label(with_unit("Quota", fishery)))
     axes.set(xlim=(0, stocks[-1]), ylim=(0, None))
@@ -96,21 +97,21 @@ def _by_stock(policy: SolvedPolicy, rule: SimpleRule | None, year: int, ax: "Axe
     return figure
 
 
-def _by_stock_and_weight(policy: SolvedPolicy, year: int, ax: "Axes | None") -> "Figure":
+def _by_stock_and_weight(policy: SolvedPolicy, today: Today, year: int, ax: "Axes | None") -> "Figure":
     fishery = policy.fishery
-    today = np.array(fishery.weights)
-    stocks = np.linspace(0, max(1.2 * fishery.capacity, 1.05 * fishery.stock), 240)
+    held = np.array([*today.weights.values()])
+    stocks = np.linspace(0, max(1.2 * fishery.capacity, 1.05 * today.stock), 240)
     shares = np.linspace(0, 1, 201)
-    count = len(today) if len(today) > 2 else 1
+    count = len(held) if len(held) > 2 else 1
     figure, panels = new_panels(count, min(count, 3), (6, 4) if count == 1 else (3.6, 3.2), ax, sharey=True)
     maps = []
     for model in range(count):
-        weights = np.tile(varying(today, model, shares), (len(stocks), 1))
+        weights = np.tile(varying(held, model, shares), (len(stocks), 1))
         maps.append(quotas_at(policy, np.repeat(stocks, len(shares)), weights, year=year).reshape(len(stocks), -1))
     for model, (axes, quotas) in enumerate(zip(panels, maps, strict=True)):
         shown = np.ma.masked_equal(quotas, 0)
         mesh = axes.pcolormesh(shares, stocks, shown, vmin=0, vmax=np.max(maps) or 1, cmap="viridis", rasterized=True)
-        axes.plot(today[model], fishery.stock, "o", color="white", markeredgecolor="black", clip_on=False)
+        axes.plot(held[model], today.stock, "o", color="white", markeredgecolor="black", clip_on=False)
         axes.annotate("No catch", (0.02, 0.02), xycoords="axes fraction")
         axes.set(xlabel=f"Weight of {label(fishery.names[model])}", xlim=(0, 1), ylim=(0, stocks[-1]), facecolor="0.92")
     figure.supylabel(label(with_unit("Stock", fishery)), fontsize="medium")

@@ -200,3 +200,8 @@ def test_files_are_written_though_the_reader_of_the_answer_has_gone(run, tmp_pat
     status = subprocess.run(line, stdout=writer, stderr=subprocess.DEVNULL, check=False).returncode
     os.close(writer)
     assert (status, (tmp_path / "table.csv").exists()) == (0, True)
+
+
+def test_quota_and_table_can_draw_into_one_folder(run):
+    assert [run(f"{command} case.toml --figures drawn").status for command in ("quota", "table")] == [0, 0]
+    assert sorted(path.name for path in Path("drawn").iterdir()) == ["growth.png", "policy.png"]

@@ -55,6 +55,15 @@ def _is_for_beliefs(fishery: Fishery, learning: Learning = "active", grid: Grid 
     return False
 
 
+def _reserves_are_for_beliefs(
+    fishery: Fishery, reserves: Sequence[Reserve], learning: Learning, grid: Grid | None
+) -> bool:
+    """The same with `reserves`, which no solver takes with a horizon."""
+    if fishery.horizon is not None:
+        raise InputError("horizon", "cannot be used with a reserve, which is valued for ever. Leave it out.")
+    return any(reserve.inside_sd for reserve in reserves) or _is_for_beliefs(fishery, learning, grid)
+
+
 def solve(
     fishery: Fishery,
     *,
@@ -170,7 +179,7 @@ def plan_reserve(
         (490.0, 6760.0)
     """
     check_count("years", years, 1, LONGEST_RESERVE, optional=True)
-    if reserve.inside_sd or _is_for_beliefs(fishery, learning, grid):
+    if _reserves_are_for_beliefs(fishery, [reserve], learning, grid):
         return plan_beside(solve_on_beliefs(fishery, learning, grid, progress=progress), reserve, years, progress)
     policy = exact.solve_on(fishery, learning, reserve_grid(fishery, learning, grid, years or 1), progress)
     return plan_beside(policy, reserve, years, progress)
@@ -218,7 +227,7 @@ def compare_reserves(
         (0.01, 3, 1.7)
     """
     check_options(reserves, max_years)
-    if not (any(reserve.inside_sd for reserve in reserves) or _is_for_beliefs(fishery, learning, grid)):
+    if not _reserves_are_for_beliefs(fishery, reserves, learning, grid):
         return exact_comparison.compare_reserves(
             fishery, reserves, max_years, permanent, learning, grid, check_grid, progress
         )

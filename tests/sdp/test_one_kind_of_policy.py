@@ -107,3 +107,21 @@ def test_a_policy_on_beliefs_says_which_year_it_is_at():
     policy = sq.load(STORED / "format-2-policy.npz")
     with pytest.raises(sq.InputError, match=f"is 9, and this policy is at year {policy.year}"):
         sq.advise(policy, year=9)
+
+
+@pytest.mark.parametrize("observation_sd", [0, 0.25])
+def test_no_solver_takes_a_reserve_with_a_horizon(observation_sd):
+    fishery = sq.Fishery([sq.Schaefer(r=0.35, K=1000)], horizon=5, observation_sd=observation_sd, **USUAL)
+    with pytest.raises(sq.InputError, match="horizon: cannot be used with a reserve"):
+        sq.plan_reserve(fishery, RESERVE, 2)
+    with pytest.raises(sq.InputError, match="horizon: cannot be used with a reserve"):
+        sq.compare_reserves(fishery, [RESERVE])
+
+
+def test_the_brief_of_a_plan_warns_of_what_it_met_in_simulation(tmp_path):
+    fishery = sq.Fishery([sq.Schaefer(r=0.35, K=1000)], observation_sd=0.25, **USUAL | {"discount": 0.7})
+    plan = sq.plan_reserve(fishery, RESERVE, 1, grid=sq.Grid(stock=24))
+    sq.write_report(plan, tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "The stock collapses within" in page
+    assert "Quota by estimated stock" in page

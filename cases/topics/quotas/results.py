@@ -1,10 +1,11 @@
 """The answer, and the part of a brief, for each result of the solvers."""
 
+from dataclasses import replace
 from functools import partial
 
 from cases.render.brief.parts import Part
 from cases.topics.common.answer import Answer
-from cases.topics.quotas.answers import simulation, table
+from cases.topics.quotas.answers import quota, simulation, table
 from cases.topics.quotas.answers.layout import layout_of
 from cases.topics.quotas.brief.part import part_of as set_out
 from cases.topics.quotas.figures.policy import plot_growth, plot_table
@@ -36,12 +37,13 @@ def of_simulation(result: Simulation) -> Answer:
 
 
 def part_of(result: SolvedPolicy | QuotaAdvice | ReserveChoice) -> Part | None:
-    """The part that `report` would write, unless `result` is beside a reserve, or for another stock than today's."""
+    """The part that `report` would write, or a plan's advice and tables. Advice for another stock gets none."""
     policy = result if isinstance(result, SolvedPolicy) else result.policy
-    if policy.closure:
-        return None
     advice = result if isinstance(result, QuotaAdvice) else advise(policy)
     today = policy.today
     if (advice.year, advice.stock, advice.weights) != (today.year, today.stock, today.weights):
         return None
+    if policy.closure:
+        part = quota.answer(advice).part("Quota beside a reserve")
+        return replace(part, warnings=advice.warnings, look_up=of_policy(policy).blocks)
     return set_out(advice, result if isinstance(result, ReserveChoice) else None, silent, [])

@@ -19,7 +19,6 @@ from sdp.beliefs.programme.strategy import for_each, states_of
 from sdp.beliefs.programme.tables import BeliefGridSize, ModelTable, Windows, axes_for, axes_of
 from sdp.beliefs.reserve.manager import TwoAreaState
 from sdp.beliefs.reserve.plan import BeliefReservePlan, PlanTables
-from sdp.core.errors import InputError
 from sdp.core.types import Floats, ShortFloats
 from sdp.model.reserve import Closure, Reserve
 
@@ -32,8 +31,6 @@ class ReservePlanner:
     """Plans one `reserve` for any duration. Durations share the steps that they have in common."""
 
     def __init__(self, policy: BeliefPolicy, reserve: Reserve) -> None:
-        if policy.fishery.horizon is not None:
-            raise InputError("horizon", "cannot be used with a reserve, which is valued for ever. Leave it out.")
         self._policy = policy
         self._reserve = reserve
         self._solution = solution = solution_of(policy)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdp.core.errors import InputError
 from sdp.core.types import Floats, Learning, Progress, ShortFloats
 from sdp.exact.quota.policy import Policy, tables_of
 from sdp.exact.reserve.induction import ReservePass
@@ -16,9 +15,7 @@ from sdp.model.reserve import Reserve
 
 
 def reserve_grid(fishery: Fishery, learning: Learning, grid: Grid | None, plan_years: int) -> Resolution:
-    """The grid for a reserve problem, once that is known to be sound and to fit in memory."""
-    if fishery.horizon is not None:
-        raise InputError("horizon", "cannot be used with a reserve, which is valued for ever. Leave it out.")
+    """The grid for a reserve problem, once that is known to fit in memory."""
     resolution = resolve(grid, fishery, learning, reserve=True)
     check_fits(reserve_needs(fishery, plan_years), resolution)
     return resolution

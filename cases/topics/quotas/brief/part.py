@@ -64,8 +64,8 @@ def part_of(advice: QuotaAdvice, choice: ReserveChoice | None, progress: Progres
         assumptions=[*assumed(policy, choice.leader.reserve if choice else None)],
         accuracy=[
             f"The solver converged on a grid of {policy.grid}. {quotas.accuracy(advice)}",
-            reserves.accuracy(choice) if choice else "",
             *found.accuracy,
+            reserves.accuracy(choice) if choice else "",
         ],
     )
 

@@ -37,7 +37,7 @@ def test_reference_values(fishery, value, quota):
     assert policy.converged
     assert 0.995 * value <= policy.value() <= upper_bound(policy)[0]
     assert policy.quota() == pytest.approx(quota, abs=min(0.08 * quota, 0.03))
-    ((loss, error),) = losses(policy, [quota])
+    ((loss, error),) = losses(policy, [quota], replicates=6000)
     assert abs(loss) < 0.0002 + 2 * error < 0.001
 
 

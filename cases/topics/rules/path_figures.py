@@ -6,18 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from cases.render import figures
 from cases.render.drawing_types import Axes, Figure
-from cases.render.figures import (
-    KOBE_COLOURS,
-    PATHS_TITLE,
-    band,
-    label,
-    legend,
-    line_style,
-    new_figure,
-    styled,
-    years_along,
-)
+from cases.render.figures import KOBE_COLOURS, PATHS_TITLE
 from cases.topics.rules.answers import described
 from policies.mse.evaluation import Evaluation, history_of
 from policies.mse.histories import History
@@ -31,7 +22,7 @@ _SERIES = ("Spawning biomass / B_MSY", "Catch / MSY", "Effort / that at MSY")
 _ZONES = ("Green: neither", "Yellow: overfished", "Orange: overfishing", "Red: both")
 
 
-@styled
+@figures.styled
 def plot_rule_paths(evaluation: Evaluation, scenario: str | None = None) -> "Figure":
     """Biomass, catch and effort under each of the first five rules, in the named `scenario` or the first.
 
@@ -43,13 +34,13 @@ def plot_rule_paths(evaluation: Evaluation, scenario: str | None = None) -> "Fig
     figure, grid = _panels(evaluation, scenario, 3, PATHS_TITLE)
     for place, (column, history) in enumerate(_columns(evaluation, scenario, grid, 200)):
         for axes, values in zip(column, _series(history), strict=True):
-            band(axes, values, line_style(place)["color"])
+            figures.band(axes, values, figures.line_style(place)["color"])
         _mark_levels(column, history)
     _label_series(grid)
     return figure
 
 
-@styled
+@figures.styled
 def plot_worms(evaluation: Evaluation, scenario: str | None = None) -> "Figure":
     """The same for five single replicates, which show the swings that a median hides.
 
@@ -64,13 +55,13 @@ def plot_worms(evaluation: Evaluation, scenario: str | None = None) -> "Figure":
     for column, history in _columns(evaluation, scenario, grid, _WORMS):
         for axes, values in zip(column, _series(history), strict=True):
             for place, worm in enumerate(values.T):
-                axes.plot(np.arange(1, len(worm) + 1), worm, linewidth=1, **line_style(place))
+                axes.plot(np.arange(1, len(worm) + 1), worm, linewidth=1, **figures.line_style(place))
         _mark_levels(column, history)
     _label_series(grid)
     return figure
 
 
-@styled
+@figures.styled
 def plot_kobe_by_year(evaluation: Evaluation, scenario: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
     """The chance of each Kobe zone in each year, from up to 1,000 replicates, for the same rules and `scenario`.
 
@@ -102,17 +93,17 @@ def _panels(
         raise InputError("scenario", f"must be one of: {', '.join(names)}.")
     count = min(len(evaluation.rules), _MOST_COLUMNS)
     size = max(3.4, 6.5 / count), 2.1 if rows > 1 else 3.4
-    figure, grid = new_figure(rows, count, size, ax, sharex=True, sharey="row")
+    figure, grid = figures.new_figure(rows, count, size, ax, sharex=True, sharey="row")
     if count < len(evaluation.rules):
         title += f" (the first {count} of {len(evaluation.rules)} rules)"
-    figure.suptitle(title + (f"\n{label(scenario or names[0])}" if len(names) > 1 else ""))
+    figure.suptitle(title + (f"\n{figures.label(scenario or names[0])}" if len(names) > 1 else ""))
     return figure, grid
 
 
 def _columns(evaluation: Evaluation, scenario: str | None, grid: Any, replicates: int) -> Iterator[tuple[Any, History]]:
     for column, result in zip(grid.T, evaluation.rules, strict=False):
         column[0].set_title(textwrap.fill(described(result.rule), 38))
-        years_along(column[-1])
+        figures.years_along(column[-1])
         truth = next(one for one in result.scenarios if scenario in (None, one.name))
         yield column, history_of(result, truth, replicates)
 
@@ -132,7 +123,7 @@ def _mark_levels(column: Any, history: History) -> None:
 def _label_series(grid: Any) -> None:
     for axes, name in zip(grid[:, 0], _SERIES, strict=True):
         axes.set(ylabel=name, ylim=(0, min(axes.get_ylim()[1], 8)))
-    legend(grid[0, 0], loc="best")
+    figures.legend(grid[0, 0], loc="best")
 
 
 DRAWINGS = {"paths": plot_rule_paths, "worms": plot_worms, "kobe": plot_kobe_by_year}

@@ -5,16 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from policies.assessment.cohorts.advice import reference
 from policies.assessment.cohorts.advice.forecast import InterimStock
 from policies.assessment.cohorts.advice.outlook import Outlook, outlook_of
-from policies.assessment.cohorts.advice.reference import (
-    RISK,
-    CohortReferencePoints,
-    Recruitment,
-    hockey_stick,
-    spawners_and_recruits,
-    years_ahead,
-)
+from policies.assessment.cohorts.advice.reference import RISK, CohortReferencePoints, Recruitment
 from policies.assessment.cohorts.fit import Fit
 from sdp.core.types import Floats
 
@@ -74,7 +68,7 @@ def futures_of(fit: Fit, curve: Recruitment, points: CohortReferencePoints, toda
         plus_group=True,
     )
     rng = np.random.default_rng(seed)
-    curves = _resampled(*spawners_and_recruits(fit), outlook, rng)
+    curves = _resampled(*reference.spawners_and_recruits(fit), outlook, rng)
     low = min(points.blim / unfished(outlook, curve)[1], 1.0)
     futures = Futures(outlook, draws.year, draws.numbers, curve, curves, today, 0, low, RISK)
     for share in _SHARES:
@@ -90,7 +84,7 @@ def _resampled(ssb: Floats, recruits: Floats, outlook: Outlook, rng: np.random.G
     per_recruit = float(outlook.spawning(outlook.per_recruit(0.0), 0.0))
     starts = rng.integers(len(ssb), size=(COUNT, math.ceil(len(ssb) / _BLOCK), 1))
     years = (starts + np.arange(_BLOCK)).reshape(COUNT, -1)[:, : len(ssb)] % len(ssb)
-    return [hockey_stick(ssb[own], recruits[own], per_recruit) for own in years]
+    return [reference.hockey_stick(ssb[own], recruits[own], per_recruit) for own in years]
 
 
 def _risks(futures: Futures, effort: float, lag: int, rng: np.random.Generator) -> Floats:
@@ -99,5 +93,5 @@ def _risks(futures: Futures, effort: float, lag: int, rng: np.random.Generator) 
     curves = Recruitment(*np.array(futures.curves).T)
     limits = futures.low_depletion * np.array([unfished(outlook, one)[1] for one in futures.curves])
     fbars = [futures.effort] + [effort] * (_HORIZON - 1)
-    years = years_ahead(outlook, curves, futures.numbers, fbars, lag, rng)
+    years = reference.years_ahead(outlook, curves, futures.numbers, fbars, lag, rng)
     return np.array([(ssb < limits).mean() for _, ssb in years])

@@ -26,19 +26,9 @@ from policies.mse.measures import measured
 from policies.mse.ranking import about_ranking, leads
 from policies.mse.scoring import Scorer
 from policies.mse.trials import Trials
+from policies.mse.tuning import goal
 from policies.mse.tuning.candidates import RESERVE_KEYS, Candidate, Space
-from policies.mse.tuning.goal import (
-    Judge,
-    Miss,
-    Search,
-    against_target,
-    catch_measure,
-    distance,
-    measures_of,
-    misses_of,
-    off_target,
-    target_tolerance,
-)
+from policies.mse.tuning.goal import Judge, Miss, Search
 from policies.mse.tuning.racing import FIRST_DRAW, USUAL_ROUND, Race, Winner
 from policies.mse.tuning.targeting import on_target
 from policies.mse.tuning.tuned import TunedRule, Tuning
@@ -82,8 +72,10 @@ def tune(
     spaces = [Space(rule, reference, search, f"rules[{place}]") for place, rule in enumerate(rules, start=1)]
 
     with pool_at(scheduler) as pool:
-        scorer = Scorer(trials, pool, saved, progress, search.measure, measures_of(search))
-        efforts, refined = zip(*(_best_effort(scorer, one, catch_measure(search)) for one in reference), strict=True)
+        scorer = Scorer(trials, pool, saved, progress, search.measure, goal.measures_of(search))
+        efforts, refined = zip(
+            *(_best_effort(scorer, one, goal.catch_measure(search)) for one in reference), strict=True
+        )
         judge = _judge(search, efforts)
         referee = _referee(scorer, search, efforts)
         winners = [_winner(space, scorer, judge, referee) for space in spaces]
@@ -112,7 +104,7 @@ def tune(
 
 
 def _judge(search: Search, efforts: Sequence[RuleResult]) -> Judge:
-    return Judge(search, {one.scenarios[0].name: one.metrics[catch_measure(search)] for one in efforts})
+    return Judge(search, {one.scenarios[0].name: one.metrics[goal.catch_measure(search)] for one in efforts})
 
 
 def _referee(scorer: Scorer, search: Search, efforts: Sequence[RuleResult]) -> Judge:
@@ -148,21 +140,21 @@ def _on_target(space: Space, scorer: Scorer, referee: Judge) -> Winner:
     if search.at_most or search.at_least:
         winner = Race(space, scorer, referee).run(winner.point, list(found), refine=False)
     misses = winner.misses
-    if abs(off_target(search, found[winner.point].scores)) > target_tolerance(search):
-        misses += (against_target(search, found[winner.point].scores),)
+    if abs(goal.off_target(search, found[winner.point].scores)) > goal.target_tolerance(search):
+        misses += (goal.against_target(search, found[winner.point].scores),)
     replicates = max(min(USUAL_ROUND, search.most_replicates), winner.replicates)
     return Winner(winner.point, winner.is_shown and not misses, misses, replicates)
 
 
 def _standing(tuned: TunedRule, judge: Judge) -> tuple[bool, float, float]:
     """Something to sort by: the feasible from the best down, and then the others from the nearest miss."""
-    return not tuned.feasible, 0 if tuned.feasible else distance(tuned.misses), judge.rank(tuned)[1]
+    return not tuned.feasible, 0 if tuned.feasible else goal.distance(tuned.misses), judge.rank(tuned)[1]
 
 
 def _check(scenarios: tuple[Scenario, ...], rules: Sequence[Rule], trials: Trials, search: Search) -> None:
-    for measure in sorted(measures_of(search) - set(measured(trials))):
+    for measure in sorted(goal.measures_of(search) - set(measured(trials))):
         raise InputError("simulation.years", f"are too few for {measure}. Raise them, or use another measure.")
-    wanted = "recruitment_cv" in measures_of(search)
+    wanted = "recruitment_cv" in goal.measures_of(search)
     if wanted and not all(simulator_of(one.model).counts_recruits for one in scenarios):
         raise InputError("search", "has recruitment_cv, which only the spawning_site and offspring_size models give.")
     if all(one.robustness for one in scenarios):
@@ -203,7 +195,7 @@ def _report(
     space: Space, winner: Winner, final: RuleResult, judge: Judge, reporter: Judge, baseline_converged: bool
 ) -> TunedRule:
     search = judge.search
-    misses = misses_of(search, reference_scores(final))
+    misses = goal.misses_of(search, reference_scores(final))
     missed = {(miss.measure, miss.bound) for miss in misses}
     misses += tuple(miss for miss in winner.misses if (miss.measure, miss.bound) not in missed)
     searched = dict(zip(space.axes, winner.point, strict=True))
@@ -244,7 +236,7 @@ def _candidates(space: Space, judge: Judge) -> tuple[Candidate, ...]:
             relative_yield=yields[place],
             risk=risks[place],
             variability=variabilities[place],
-            feasible=not misses_of(judge.search, result.scores),
+            feasible=not goal.misses_of(judge.search, result.scores),
             on_grid=tried in on_grid,
             on_front=on_front[place],
         )
@@ -279,7 +271,7 @@ def _about_limits(space: Space, winner: Winner, misses: Sequence[Miss]) -> Itera
 
 def _about_robustness(search: Search, final: RuleResult) -> Iterator[str]:
     for name in (one.name for one in final.scenarios if one.robustness):
-        for miss in misses_of(search, {name: final.scores[name]}):
+        for miss in goal.misses_of(search, {name: final.scores[name]}):
             yield (
                 f"In the robustness scenario {name!r}, {miss.measure} is {miss.value:.3g}, "
                 f"past the limit of {miss.limit:g}."

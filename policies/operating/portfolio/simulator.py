@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from policies.biology.per_recruit import lengths_of, numbers_per_recruit, spawning_per_recruit, survivorship
+from policies.operating import simulator
 from policies.operating.changes import factors_of
 from policies.operating.portfolio.calibration import (
     MOST_FISHING,
@@ -19,14 +20,7 @@ from policies.operating.portfolio.calibration import (
 from policies.operating.portfolio.kernel import CATCH, RECRUITS, SPAWNING, VIABLE, run
 from policies.operating.portfolio.model import PortfolioModel
 from policies.operating.portfolio.stock import in_lanes
-from policies.operating.simulator import (
-    OperatingFisheries,
-    RandomStreams,
-    ReferencePoints,
-    Status,
-    TwoAreaSimulator,
-    stated_start,
-)
+from policies.operating.simulator import OperatingFisheries, RandomStreams, ReferencePoints, Status, TwoAreaSimulator
 from policies.operating.survey import Survey, ratio_or_zero
 from sdp.core.errors import InputError
 from sdp.core.types import Floats
@@ -78,7 +72,7 @@ def _start(model: PortfolioModel, key: str, share: float) -> tuple[ReferencePoin
 
 
 def _start_of(model: PortfolioModel) -> tuple[ReferencePoints, Floats]:
-    return _start(unreserved(model), *stated_start(model))
+    return _start(unreserved(model), *simulator.stated_start(model))
 
 
 class _Fisheries(OperatingFisheries):

@@ -11,22 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdp.beliefs.models.nodes import (
-    DEVIATE,
-    GONE,
-    LEAST_SD,
-    LOG_NEXT,
-    NODE_ROWS,
-    NODES,
-    REACH,
-    WIDTH,
-    Dynamics,
-    exhausted_below,
-    fish_nodes,
-    grow_nodes,
-    place_nodes,
-    unsigned,
-)
+from sdp.beliefs.models import nodes as quadrature
+from sdp.beliefs.models.nodes import DEVIATE, GONE, LEAST_SD, LOG_NEXT, NODE_ROWS, NODES, REACH, WIDTH, Dynamics
 from sdp.core.compiled import inner, kernel
 from sdp.core.types import Floats, ShortFloats
 from sdp.core.vector_math import exp, log, normal_cdf, vectorised
@@ -143,13 +129,13 @@ def _predict(
     nodes: Floats,
 ) -> None:
     """Fill in `nodes`. A very low survey says that the catch left next to nothing, so they then close in on that."""
-    cut = exhausted_below(dynamics, model, log_mean, sd, catch)
+    cut = quadrature.exhausted_below(dynamics, model, log_mean, sd, catch)
     top = max(REACH, cut + 1.5)
     highest = seen + 6 * math.sqrt(variance) - dynamics.noise_means[model, 0]
     for _ in range(4):
-        place_nodes(cut, top, nodes)
-        fish_nodes(dynamics, model, log_mean, sd, catch, nodes)
-        grow_nodes(dynamics, model, 1.0, 0.0, nodes)
+        quadrature.place_nodes(cut, top, nodes)
+        quadrature.fish_nodes(dynamics, model, log_mean, sd, catch, nodes)
+        quadrature.grow_nodes(dynamics, model, 1.0, 0.0, nodes)
         last = NODES - 1
         while last > 1 and nodes[LOG_NEXT, last] > highest:
             last -= 1
@@ -169,8 +155,12 @@ def _weigh(
         deviate = nodes[DEVIATE, node]
         position = min(max((deviate + REACH) * (1 / SHAPE_STEP), 0.0), NODES - 1.0)
         middle = min(max(position + 0.5, 1.0), NODES - 1.5)
-        offset = position - unsigned(middle)
-        before, at, after = shape[unsigned(middle - 1)], shape[unsigned(middle)], shape[unsigned(middle + 1)]
+        offset = position - quadrature.unsigned(middle)
+        before, at, after = (
+            shape[quadrature.unsigned(middle - 1)],
+            shape[quadrature.unsigned(middle)],
+            shape[quadrature.unsigned(middle + 1)],
+        )
         density = at + offset * (after - before + offset * (before - 2 * at + after)) / 2 - deviate**2 / 2
         counts = (nodes[WIDTH, node] > 0) & (nodes[LOG_NEXT, node] > GONE)
         prior[node] = density if counts else 2 * IMPOSSIBLE

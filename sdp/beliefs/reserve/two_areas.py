@@ -12,21 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdp.beliefs.models.nodes import (
-    DEVIATE,
-    LEFT,
-    LOG_NEXT,
-    NODE_ROWS,
-    NODES,
-    REACH,
-    WIDTH,
-    Dynamics,
-    exhausted_below,
-    fish_nodes,
-    log_growth,
-    place_nodes,
-    pooled_noise,
-)
+from sdp.beliefs.models import nodes as quadrature
+from sdp.beliefs.models.nodes import DEVIATE, LEFT, LOG_NEXT, NODE_ROWS, NODES, REACH, WIDTH, Dynamics
 from sdp.core.compiled import inner, kernel
 from sdp.core.types import Floats
 from sdp.core.vector_math import exp, log, vectorised
@@ -65,13 +52,13 @@ def update_areas(
     nodes = np.empty((NODE_ROWS, NODES))
     parts = np.empty((6, NODES))
     for model in range(joint.shape[1]):
-        survival, log_factor, noise = pooled_noise(dynamics, model)
+        survival, log_factor, noise = quadrature.pooled_noise(dynamics, model)
         for replicate in range(first, last):
             own = joint[replicate, model]
             sd = math.sqrt(own[VARIANCE_OUT])
-            cut = exhausted_below(dynamics, model, own[MEAN_OUT], sd, catches[replicate])
-            place_nodes(cut, max(REACH, cut + 1.5), nodes)
-            fish_nodes(dynamics, model, own[MEAN_OUT], sd, catches[replicate], nodes)
+            cut = quadrature.exhausted_below(dynamics, model, own[MEAN_OUT], sd, catches[replicate])
+            quadrature.place_nodes(cut, max(REACH, cut + 1.5), nodes)
+            quadrature.fish_nodes(dynamics, model, own[MEAN_OUT], sd, catches[replicate], nodes)
             _predict(dynamics, model, exchange, own, log_factor - noise / 2, noise, nodes, parts)
             seen_out, error_out = _survey(log_surveys[0, replicate], log_scales[0, model], variances[0, model], own[0])
             seen_in, error_in = _survey(log_surveys[1, replicate], log_scales[1, model], variances[1, model], own[1])
@@ -100,12 +87,14 @@ def _predict(
     slope = joint[COVARIANCE] / math.sqrt(joint[VARIANCE_OUT])
     unknown = max(joint[VARIANCE_IN] - slope * slope, 0.0)
     centre = joint[MEAN_IN]
-    elasticity = 1 + 10 * (log_growth(dynamics, model, centre + 0.05) - log_growth(dynamics, model, centre - 0.05))
+    elasticity = 1 + 10 * (
+        quadrature.log_growth(dynamics, model, centre + 0.05) - quadrature.log_growth(dynamics, model, centre - 0.05)
+    )
     for node in range(NODES):
         parts[MEAN_IN, node] = centre + slope * nodes[DEVIATE, node]
     if dynamics.grows_first:
         for node in range(NODES):
-            parts[MEAN_IN, node] += log_growth(dynamics, model, parts[MEAN_IN, node])
+            parts[MEAN_IN, node] += quadrature.log_growth(dynamics, model, parts[MEAN_IN, node])
     for node in range(NODES):
         inside = exp(parts[MEAN_IN, node])
         left = nodes[LEFT, node]
@@ -122,8 +111,8 @@ def _predict(
         parts[MEAN_OUT, node] = nodes[LOG_NEXT, node] + drift
     if not dynamics.grows_first:
         for node in range(NODES):
-            parts[MEAN_OUT, node] += log_growth(dynamics, model, nodes[LOG_NEXT, node])
-            parts[MEAN_IN, node] += log_growth(dynamics, model, parts[MEAN_IN, node])
+            parts[MEAN_OUT, node] += quadrature.log_growth(dynamics, model, nodes[LOG_NEXT, node])
+            parts[MEAN_IN, node] += quadrature.log_growth(dynamics, model, parts[MEAN_IN, node])
     for node in range(NODES):
         parts[MEAN_IN, node] += drift
 

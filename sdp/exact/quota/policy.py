@@ -14,7 +14,7 @@ from sdp.exact.quota import saved
 from sdp.exact.quota.bellman import Bellman, final_net_value
 from sdp.exact.quota.look_up import by_next_stock, by_weights
 from sdp.exact.quota.solved_tables import SolvedTables
-from sdp.exact.quota.warnings import about_fishery, about_quota
+from sdp.exact.quota.warnings import about_today
 from sdp.grids.beliefs import belief_grid, fixed_beliefs
 from sdp.grids.grid import Grid, Resolution, resolve, stock_points
 from sdp.grids.memory import check_fits, policy_needs
@@ -79,9 +79,7 @@ class Policy(SolvedPolicy):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        fishery = self.fishery
-        quota = about_quota(fishery, fishery.stock, self.escapement(), np.array(fishery.weights))
-        return *about_fishery(fishery, self.grid), *quota
+        return about_today(self.fishery, self.grid, self.quota())
 
     def escapement(self, stock: float | None = None, weights: ArrayLike | None = None, *, year: int = 1) -> float:
         """The stock to leave after the catch."""

@@ -59,6 +59,12 @@ def about_quota(fishery: Fishery, stock: float, escapement: float, weights: Floa
             yield f"If {model.name} is true, the stock left after the catch is too small to replace itself."
 
 
+def about_today(fishery: Fishery, grid: Resolution, quota: float) -> tuple[str, ...]:
+    """Warnings about the problem, and about the `quota` for its own stock and weights."""
+    of_quota = about_quota(fishery, fishery.stock, fishery.stock - quota, np.array(fishery.weights))
+    return *about_fishery(fishery, grid), *of_quota
+
+
 def about_grid(check: GridCheck | None, stock: float, value: float) -> Iterator[str]:
     """Warnings about an answer that moved on another grid."""
     if check is None:

@@ -14,6 +14,7 @@ from sdp.exact.manager import ExactManager
 from sdp.exact.quota.escapement import look_up
 from sdp.exact.quota.look_up import by_weights
 from sdp.exact.quota.policy import Policy, tables_of
+from sdp.exact.quota.warnings import about_today
 from sdp.management.growth_fisheries import Deviates, GrowthFisheries
 from sdp.management.manager import LearningManager
 from sdp.management.policy import Plan, YearlyQuota
@@ -71,7 +72,7 @@ class ReservePlan(Plan):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.policy.warnings
+        return about_today(self.fishery, self.grid, self.quota())
 
     def quota(
         self,

@@ -5,21 +5,8 @@ A state here is the stock as the survey would give it, which all models must exp
 
 import numpy as np
 
-from sdp.beliefs.models.nodes import (
-    DEVIATE,
-    GONE,
-    LOG_NEXT,
-    NODE_ROWS,
-    NODES,
-    REACH,
-    WIDTH,
-    Dynamics,
-    exhausted_below,
-    fish_nodes,
-    grow_nodes,
-    place_nodes,
-    pooled_noise,
-)
+from sdp.beliefs.models import nodes as quadrature
+from sdp.beliefs.models.nodes import DEVIATE, GONE, LOG_NEXT, NODE_ROWS, NODES, REACH, WIDTH, Dynamics
 from sdp.beliefs.programme.kernels.axes import Axes, Place, place_stock, quota_position, share, stretch_ends
 from sdp.beliefs.programme.kernels.rows import Builder, add_entry
 from sdp.core.compiled import kernel
@@ -33,13 +20,15 @@ def predictions(dynamics: Dynamics, model: int, means: Floats, sd: float, quotas
     """The chance of survival, and the mean and variance of next year's log stock, for ``quotas[stock, quota]``."""
     found = np.empty((3, *quotas.shape))
     nodes = np.empty((NODE_ROWS, NODES))
-    survival, log_factor, noise = pooled_noise(dynamics, model)
+    survival, log_factor, noise = quadrature.pooled_noise(dynamics, model)
     for cell in range(quotas.size):
         stock, quota = divmod(cell, quotas.shape[1])
         log_mean = log(means[stock]) - sd * sd / 2
-        place_nodes(exhausted_below(dynamics, model, log_mean, sd, quotas[stock, quota]), REACH, nodes)
-        fish_nodes(dynamics, model, log_mean, sd, quotas[stock, quota], nodes)
-        grow_nodes(dynamics, model, 1.0, 0.0, nodes)
+        quadrature.place_nodes(
+            quadrature.exhausted_below(dynamics, model, log_mean, sd, quotas[stock, quota]), REACH, nodes
+        )
+        quadrature.fish_nodes(dynamics, model, log_mean, sd, quotas[stock, quota], nodes)
+        quadrature.grow_nodes(dynamics, model, 1.0, 0.0, nodes)
         total = first = second = 0.0
         alive = 1e-200
         for node in range(NODES):

@@ -4,12 +4,13 @@ INSTALLED_FROM := pyproject.toml $(wildcard cases/api/*.py)
 # Most of an install is spent compiling modules that are never used. Python compiles the rest as it needs them.
 INSTALL := $(BIN)/pip install --quiet --no-compile --editable
 unexport PYTHONDONTWRITEBYTECODE
+TIER := -m "not slow"
 LOWEST := .venv/lowest
 BENCHMARKS := small_runs noisy_surveys no_reserve reserve rules at_age racing state_space production coast cohorts \
 	catch_at_age portfolio
 STUDIES := learning-reserve density-ratio production-models coastline catch-at-age portfolio-effects
 
-.PHONY: demo docs lint test test-all test-lowest benchmarks reproductions clean
+.PHONY: demo docs test test-all test-lowest benchmarks reproductions clean
 
 demo: .venv/installed
 	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && cd "$$folder" && \
@@ -20,18 +21,16 @@ demo: .venv/installed
 # Workers share the cores, so each keeps its linear algebra to one thread.
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses=auto --maxprocesses=4 --dist=loadgroup --no-loadscope-reorder
 
-test: lint
-	$(PYTEST) -m "not slow"
-
-# The same with the slow tests, some of which build the manual's site.
-test-all: lint .venv/manual
-	$(PYTEST)
-
-lint: .venv/checkers
+# mypy runs beside pytest, since neither fills the cores from start to end.
+test: .venv/checkers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
-	$(BIN)/mypy
+	$(BIN)/mypy & types=$$!; $(PYTEST) $(TIER); tests=$$?; wait $$types && exit $$tests
+
+# The same with the slow tests, which need more libraries and build the manual's site.
+test-all: .venv/checkers .venv/manual .venv/peers
+	$(MAKE) test TIER=
 
 # The tests, with every library at the lowest version that pyproject.toml declares. TESTS="..." picks some of them.
 test-lowest:
@@ -67,5 +66,9 @@ clean:
 
 .venv/checkers: $(INSTALLED_FROM)
 	$(PYTHON) -m venv .venv
-	$(INSTALL) ".[all,dev]"
-	touch $@ .venv/installed
+	$(INSTALL) ".[all,test]"
+	touch .venv/installed $@
+
+.venv/peers: .venv/checkers
+	$(INSTALL) ".[dev]"
+	touch $@

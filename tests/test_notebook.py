@@ -1,25 +1,28 @@
 """The manual's notebook runs in a real kernel, and its results show themselves."""
 
 import base64
+import json
 from pathlib import Path
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 
 NOTEBOOK = Path(__file__).parent.parent / "docs" / "notebook.ipynb"
 
 
 def code_cells(notebook):
-    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+    return [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
 
 
 def test_it_is_kept_without_outputs():
-    assert [cell for cell in code_cells(nbformat.read(NOTEBOOK, 4)) if cell.outputs or cell.execution_count] == []
+    cells = code_cells(json.loads(NOTEBOOK.read_text(encoding="utf-8")))
+    assert [cell for cell in cells if cell["outputs"] or cell["execution_count"]] == []
 
 
 @pytest.mark.slow
 def test_results_come_out_as_html_and_a_figure_as_an_image(tmp_path, monkeypatch):
+    import nbformat
+    from nbclient import NotebookClient
+
     for name in ("JUPYTER_DATA_DIR", "IPYTHONDIR"):  # so that the user's own kernels and settings play no part
         monkeypatch.setenv(name, str(tmp_path / name))
     notebook = nbformat.read(NOTEBOOK, 4)

@@ -15,8 +15,14 @@ from cases.render.figures import legend, line_style, new_figure, styled
 from cases.render.layout import Block, Listing
 from cases.studies.common import MEASURES, Experiment, Row, Told, draw_spread, error_table
 from cases.studies.production_models_table import TABLE
-from policies.assessment.production import experiment
-from policies.assessment.production.experiment import CONFIGURATIONS, MOST_R, OPEN_YEARS, Errors, Setting
+from policies.assessment.production.experiment import (
+    CONFIGURATIONS,
+    MOST_R,
+    OPEN_YEARS,
+    Errors,
+    Setting,
+    run_experiment,
+)
 from sdp.core.errors import InputError
 from sdp.core.types import Progress
 
@@ -214,6 +220,6 @@ def run(
         )
     ]
     shorter = [replace(one, years=years) for one in settings if one.r == 0.2 for years in _SHORTER]
-    found = experiment.run_experiment([*settings, *shorter], replicates, seed, scheduler, progress)
+    found = run_experiment([*settings, *shorter], replicates, seed, scheduler, progress)
     whole = 3 * len(settings)
     return Reproduction(found[:whole], found[whole:], replicates, seed)

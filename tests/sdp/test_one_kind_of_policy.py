@@ -47,6 +47,7 @@ def test_the_quota_is_the_same_by_every_road(policy, tmp_path):
     assert row["quota"].item() == pytest.approx(policy.quota(), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_simulation_over_the_models_earns_the_expected_value(policy):
     pooled = sq.simulate(policy, replicates=4000, seed=5)
     assert pooled.value == pytest.approx(policy.expected_value, abs=4 * pooled.value_se)

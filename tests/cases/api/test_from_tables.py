@@ -62,6 +62,7 @@ LINES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", LINES)
 def test_a_fit_gives_the_commands_rows(run, kind):
     line, function = LINES[kind]
@@ -92,6 +93,7 @@ def test_a_rule_reads_its_past(run, given):
     assert (advice.year, advice.quota) == (2025, pytest.approx(90))
 
 
+@pytest.mark.slow
 def test_tables_at_age():
     examples = files("cases.examples")
     case = sq.read_case(examples / "ages.toml")

@@ -60,6 +60,7 @@ def test_what_a_function_returns_is_a_result():
     assert {*_SHOWN} <= {base.__name__ for name in RESULTS for base in getattr(sq, name).__mro__}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RESULTS)
 def test_every_result_shows_itself(name, capsys):
     result = example(name)
@@ -101,6 +102,7 @@ def test_a_result_prints_what_its_command_does(run):
     assert all(words in text for words in ("by bootstrap", "(seed 7)", "is not UTF-8"))
 
 
+@pytest.mark.slow
 def test_a_brief_of_a_result_is_that_of_its_case(tmp_path):
     case = tmp_path / "coast.toml"
     case.write_text('coast = { cells = 20 }\nspecies = [{ preset = "cabezon" }]')

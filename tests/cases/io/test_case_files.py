@@ -110,6 +110,7 @@ def test_a_tables_warnings_reach_the_case_in_its_own_terms(run):
             assert [line for line in result.err.splitlines() if "Warning" in line] == [f"Warning: {case.warnings[0]}"]
 
 
+@pytest.mark.slow
 def test_every_optional_key_of_the_example_works(tmp_path):
     text = files("cases").joinpath("examples", "exact.toml").read_text()
     text = re.sub(r"(?m)^# (\w+ = |\[\w+\]$)", r"\1", text).replace("\nmigration", "\n# migration")
@@ -124,6 +125,7 @@ def test_every_optional_key_of_the_example_works(tmp_path):
     assert sq.advise(sq.solve(case.fishery, grid=case.grid), check_grid=False).warnings == ()
 
 
+@pytest.mark.slow
 def test_a_grid_too_large_is_refused_with_one_that_fits(run, tmp_path, monkeypatch):
     monkeypatch.setenv("SEAQUOTA_MEMORY_GB", "0.05")
     start = PAPER_CASE[: PAPER_CASE.index("[grid]")] + "[grid]\n"

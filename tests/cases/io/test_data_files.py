@@ -192,6 +192,7 @@ def test_errors_and_areas_in_one_file(read):
     ]
 
 
+@pytest.mark.slow
 def test_limits_and_damage(read, tmp_path):
     with pytest.raises(sq.InputError, match="limit of 1,000,000 rows"):
         read(CLEAN + "1,1,1\n" * 1_001_000)

@@ -41,6 +41,7 @@ def header_of(path):
         return json.loads(arrays["header"].item())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("models", "learning"), [(2, "none"), (2, "active"), (3, "active"), (4, "active")])
 def test_a_policy_goes_on_from_its_belief_with_no_solve(tmp_path, monkeypatch, models, learning):
     rivals = [*NOISY.models, sq.Custom(function=lambda s: 1.6 * s / (1 + s / 1500), K=900), sq.Fox(r=0.3, K=900)]
@@ -53,6 +54,7 @@ def test_a_policy_goes_on_from_its_belief_with_no_solve(tmp_path, monkeypatch, m
     np.testing.assert_allclose(quotas_through_years(loaded), quotas_through_years(policy), rtol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("years", [2, None])
 def test_a_plan_goes_on_from_its_belief(tmp_path, years):
     reserve = sq.Reserve(size=0.2, migration=0.05, inside_sd=0.2)

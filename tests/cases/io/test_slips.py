@@ -55,6 +55,7 @@ def test_choices_are_read_in_any_letter_case(run, spelling):
     assert "[[rules]]" in Path("flag.toml").read_text()
 
 
+@pytest.mark.slow
 def test_no_command_rounds_a_whole_number(run):
     flags = [
         (command, one.name)

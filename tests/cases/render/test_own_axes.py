@@ -44,6 +44,7 @@ def words_in(artist):
     return {word for text in artist.findobj(matplotlib.text.Text) for word in text.get_text().split() if word.isalpha()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plot", RESULTS, ids=lambda plot: plot.__name__)
 def test_one_panel_goes_into_the_given_axes(plot):
     result = RESULTS[plot]()

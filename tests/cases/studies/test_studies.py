@@ -90,6 +90,7 @@ def test_failed_catch_at_age_fits_are_counted_while_some_converge(run, monkeypat
     assert (result.status, answer["failed"], answer["converged"]) == (status, failed, failed < 2)
 
 
+@pytest.mark.slow
 def test_density_ratio_is_unconverged_if_a_search_is(monkeypatch):
     base = next(iter(density_ratio.TABLES))
     grids = sq.ConstantEffort(effort=sq.Range(9, 13, 2)), sq.DensityRatio(intercept=sq.Range(0.4, 0.5, 2), slope=1)

@@ -20,6 +20,7 @@ EXAMPLE = Path(__file__).parents[3] / "cases" / "examples" / "ages.toml"
 MODEL = Trial(movement="sedentary", reserve=True).estimator()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_likelihood_and_its_gradient(seed):
     rng = np.random.default_rng(seed)
@@ -143,6 +144,7 @@ def test_data_that_cannot_support_an_answer_say_so():
     assert {one.code for one in findings_of(overconfident)} >= {"index_misfit", "age_misfit"}
 
 
+@pytest.mark.slow
 def test_the_experiment_resumes(tmp_path):
     jobs = [(Trial(movement="sedentary", reserve=True, local_noise=True, sample_size=1), 51)]
     with sq.SavedSearch(tmp_path / "work.sqlite") as saved:
@@ -164,6 +166,7 @@ def test_the_equilibrium_behind_the_advice_is_where_the_model_settles():
     assert depletion == pytest.approx([(stock.numbers[-1] @ steady.setting.spawning).sum() / stock.scalars[2]])
 
 
+@pytest.mark.slow
 def test_missing_years_are_fine():
     case = sq.read_case(EXAMPLE)
     indices = [

@@ -76,6 +76,7 @@ def test_ricker_is_a_linear_regression():
     assert (median.r, median.K) == pytest.approx((intercept, -intercept / slope), rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.kind)
 def test_the_fitted_curve_is_the_mean(model):
     spawners = np.linspace(0.05, 1.1, 20).repeat(2) * model.K

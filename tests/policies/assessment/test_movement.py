@@ -54,6 +54,7 @@ def rise_with_a_rate_held(problem, fit, place, rate, odds):
         return optimize.minimize(rise, 0 * start, jac=True, method="BFGS").fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("place", "side"), [(0, 1), (1, 1), (2, 0), (2, 1), (3, 0), (3, 1), (4, 1), (5, 1)])
 def test_the_best_fit_at_an_end_is_on_the_cutoff(place, side):
     problem, fit, ends = example()

@@ -77,6 +77,7 @@ def test_simulated_files_fit_as_plain_least_squares_does(tmp_path, knots, r, sd,
     assert result.supported == ("flat_ridge" not in expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "shape"), [("schaefer", 1), ("fox", 0), ("pella_tomlinson", 2.5), ("pella_tomlinson", -0.3)]
 )

@@ -89,6 +89,7 @@ def weighted_from_the_priors(series, priors, size, shape, count=300_000):
     return drawn | {"next_biomass": biomass.sum(axis=0)}, np.exp(logs - logs.max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "size", "catch", "more"),
     [
@@ -138,6 +139,7 @@ def test_a_tiny_sd_needs_no_tuning(stated):
     assert posterior.estimates["depletion"].lower < biomass[-2] / 1000 < posterior.estimates["depletion"].upper
 
 
+@pytest.mark.slow
 def test_with_all_else_fixed_the_catchability_has_its_closed_form():
     series, biomass = record(sd=0.2)
     known = {"r": 0.3, "K": 1000, "initial_depletion": 1, "process_sd": 0, "observation_sd": 0.2}
@@ -149,6 +151,7 @@ def test_with_all_else_fixed_the_catchability_has_its_closed_form():
     )
 
 
+@pytest.mark.slow
 def test_it_finds_the_shape_and_the_migration_of_a_stock_with_a_reserve():
     biomass, catch = two_patches(rates((0.02, 0.5, 0.2), 40), shape=2, r=0.5, closing=15)
     noise = np.random.default_rng(1).lognormal(0, 0.03, (2, 40))
@@ -171,6 +174,7 @@ def test_threads_change_no_draw(monkeypatch):
     assert np.array_equal(sampled(series, {}, wanted=400).values, first)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("memory", "apart"), [(0, 0), (0.9, 0), (0.5, 1), (-0.4, 0)])
 def test_the_diagnostics_are_those_of_arviz(memory, apart):
     arviz = pytest.importorskip("arviz_stats.base").array_stats
@@ -183,6 +187,7 @@ def test_the_diagnostics_are_those_of_arviz(memory, apart):
     assert mixing(draws).effective_draws == pytest.approx(arviz.ess(draws, method="bulk"), rel=0.02)
 
 
+@pytest.mark.slow
 def test_an_informative_record_stands_its_checks():
     series, _ = record(sd=0.05, knots=(0.02, 0.35, 0.03, 0.3), years=40)
     stated = {"initial_depletion": 1, "process_sd": (0.01, 0.05)}

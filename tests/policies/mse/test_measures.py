@@ -81,6 +81,7 @@ def test_one_replicate_cannot_rank():
     assert "cannot rank" in sq.evaluate(MODEL, RULES, replace(TRIALS, replicates=1)).warnings[-1]
 
 
+@pytest.mark.slow
 def test_a_robustness_scenario_is_reported_and_not_tuned_on():
     rule = sq.ConstantEffort(effort=sq.Range(0, 0.2, 5))
     trials = sq.Trials(replicates=5, years=30)

@@ -29,6 +29,7 @@ def test_the_thesis_grid():
     assert tuning.best_efforts["Base case"].rule.effort == pytest.approx(11, abs=0.6)
 
 
+@pytest.mark.slow
 def test_refinement_finds_the_optimum_between_grid_points():
     scenario = quiet(cells=(10, 1))
     best = minimize_scalar(lambda effort: -metric(scenario, effort), bounds=(0, 2))
@@ -70,6 +71,7 @@ def test_minimising_under_a_floor_on_catch():
     assert metric(quiet(cells=(10, 1)), tuned.rule.effort + 0.03) < 2000 <= tuned.metrics["cumulative_catch"]
 
 
+@pytest.mark.slow
 def test_the_max_min_rule_equalises_its_worst_scenarios():
     scenarios = [replace(quiet(cells=(10, 1), steepness=h), name=f"h {h}") for h in (0.4, 0.6, 0.9)]
     low, middle, high = sq.tune(scenarios, EFFORTS, ONCE, ONE).best.relative_yield.values()
@@ -77,6 +79,7 @@ def test_the_max_min_rule_equalises_its_worst_scenarios():
     assert max(low, high) < middle <= 1
 
 
+@pytest.mark.slow
 def test_the_reserve_search_against_enumeration():
     scenario = quiet(cells=(10, 1), settlement_centre=(2, 1), settlement_alongshore=(4, 4), larval_spread=(3, 0))
     rule = sq.ConstantEffort(effort=4)
@@ -104,6 +107,7 @@ def test_candidates_share_their_draws_and_the_winner_gets_fresh_ones():
     assert 30 * tuned.metrics[key] == pytest.approx(40 * all_forty[key] - 10 * first_ten[key])
 
 
+@pytest.mark.slow
 def test_whole_numbers_and_many_parameters():
     ranges = {"intercept": (0.3, 0.7, 2), "slope": (0.5, 2, 2), "average_years": (1, 6, 3), "max_change": (0.1, 0.5, 2)}
     rule = sq.DensityRatio(**{name: sq.Range(*span) for name, span in ranges.items()})
@@ -113,6 +117,7 @@ def test_whole_numbers_and_many_parameters():
     assert max(one.relative_yield for one in tuned.candidates) > on_grid
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(*[st.integers(0, 3)] * 3), min_size=1, max_size=30))
 def test_the_front_against_its_definition(rows):
     def beaten(row):

@@ -170,6 +170,7 @@ def test_movement_conserves_fish(cells, spread):
     assert populations.numbers(0)[1:30].sum(axis=1) == pytest.approx(before[:29].sum(axis=1) * math.exp(-0.1), rel=1e-5)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(grids, spreads, spreads, st.sampled_from(["local", "pooled"]))
 def test_an_unfished_stock_stays_at_equilibrium(cells, larvae, adults, dependence):
@@ -193,6 +194,7 @@ def test_no_setting_gives_negative_numbers_or_more_catch_than_fish(setting, by_c
     assert populations.numbers(0).min() >= 0
 
 
+@pytest.mark.slow
 def test_single_precision_errs_far_less_than_the_monte_carlo_error():
     scenario, trials = sq.Scenario(sq.AgeSpaceModel(adult_spread=(1, 0.5))), sq.Trials()
     points = sq.reference_points(scenario.model)

@@ -74,6 +74,7 @@ def test_a_users_rule_sees_the_record():
     assert seen[0].outside[0] == pytest.approx(1000)
 
 
+@pytest.mark.slow
 def test_tuning_the_reserve():
     model, search = (
         sq.TwoPatchModel(process_sd=0, migration=0.05),

@@ -95,6 +95,7 @@ def test_a_catch_limit_is_met_even_where_some_cells_are_emptied():
     assert (catch[-1] < 1500).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rule",
     [

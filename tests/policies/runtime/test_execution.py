@@ -159,6 +159,7 @@ def played(monkeypatch):
     return rules
 
 
+@pytest.mark.slow
 def test_an_interrupted_search_resumes(tmp_path, played):
     def interrupt(task, done, total):
         if task.endswith("refining"):

@@ -46,6 +46,7 @@ def test_a_closed_fishery_can_reopen():
     assert policy.quota() == pytest.approx(0.35 / 4 / 10, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_low_stock_gets_twice_the_years_that_a_closure_needs():
     fishery = surveyed(stock=0.1, catch_power=0.5, limits=sq.Limits(low_stock=0.25, risk=0.05))
     rng = np.random.default_rng(0)
@@ -61,6 +62,7 @@ def test_a_low_stock_gets_twice_the_years_that_a_closure_needs():
     assert "Even a closure" in policy.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_stock_that_is_often_low_unfished():
     advice = sq.advise(
         sq.solve(surveyed(sd=0.35, discount=0.8, limits=sq.Limits(low_stock=0.4, risk=0.05))), compare=False
@@ -81,6 +83,7 @@ def test_comparisons():
     assert -1 < advice.simple_rule.difference.gain_percent < 0.1
 
 
+@pytest.mark.slow
 def test_an_optimum_that_accepts_collapse_says_so():
     advice = sq.advise(sq.solve(surveyed([RICKER], 1, 0.2, 0.5)), compare=False)
     assert (advice.collapse_years, advice.collapse) == (150, pytest.approx(0.22, abs=0.04))

@@ -104,6 +104,7 @@ def test_planning_to_learn_pays_and_not_learning_costs():
         assert gain.mean > 2 * gain.se
 
 
+@pytest.mark.slow
 def test_answers_scale_with_the_units():
     def quota(unit):
         models = [replace(model, K=unit * model.K) for model in BOTH]
@@ -121,6 +122,7 @@ def test_years_with_no_survey_cost_value_and_call_for_smaller_quotas():
     assert blind.updated(0.5, None).quota() < 0.9 * bold.updated(0.5, 0.8).quota()
 
 
+@pytest.mark.slow
 def test_too_many_models_for_a_grid_go_to_the_solver_on_beliefs():
     models = [sq.Ricker(r=1, K=1, name=f"Copy {place}") for place in range(17)]
     policy = sq.solve(surveyed(models, 1, 0.1, 0))

@@ -20,6 +20,7 @@ def shares(beliefs, weights):
     return curve_at(beliefs, np.eye(len(beliefs.weights)), np.asarray(weights))
 
 
+@pytest.mark.slow
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=5).filter(lambda odds: sum(odds) > 1e-9), st.sampled_from([3, 7]))
 def test_a_belief_is_the_mean_of_at_most_one_corner_for_each_model(odds, points):
     beliefs, weights = belief_grid(len(odds), points), np.divide(odds, sum(odds))

@@ -52,6 +52,7 @@ def test_bad_data_change_nothing(survey):
     assert (manager.year, manager.quota().tolist()) == (1, before.tolist())
 
 
+@pytest.mark.slow
 def test_a_rule_against_the_rival_growth_models():
     """Under a steady harvest rate h, a Ricker stock's escapement settles at K (1 + ln(1 - h) / r)."""
     stock = sq.Fishery([sq.Ricker(r=1, K=1000)], stock=600, discount=0.95, noise=CALM)
@@ -88,6 +89,7 @@ def test_a_policy_meets_the_exploitable_biomass_of_a_model_with_ages():
     assert result.metrics["final_catch_over_msy"] > 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [sq.TwoPatchModel(reserve_size=0.05), sq.SpawningSiteModel(reserve_size=0.05)])
 def test_a_permanent_plan_runs_where_there_is_a_reserve(model):
     points = sq.reference_points(model)

@@ -48,6 +48,7 @@ def test_the_risk_of_a_low_stock_against_the_closed_form():
     assert played.years_until_known == 0
 
 
+@pytest.mark.slow
 def test_probing_learns_sooner_and_no_learning_never_does():
     runs = [
         sq.simulate(sq.solve(fishery(), learning=kind), "Ricker", years=100) for kind in ("active", "passive", "none")
@@ -56,6 +57,7 @@ def test_probing_learns_sooner_and_no_learning_never_does():
     assert (runs[2].years_until_known, runs[2].share_known) == (None, 0)
 
 
+@pytest.mark.slow
 def test_observation_error_costs_yield_and_never_takes_more_than_there_is():
     policy = sq.solve(fishery(), grid=SMALL)
     clear, blurred = (sq.simulate(policy, "Ricker", observation_sd=sd) for sd in (0, 0.4))

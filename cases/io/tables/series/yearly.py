@@ -129,7 +129,7 @@ def column_kind(table: Table, column: int) -> Kind:
         has_values = any(kind_of(one) in ("estimate", "index", "biomass") for one in table.headings if one != heading)
         if table.is_text(column) or (has_values and _is_code(table, column)):
             return "fleet"
-        if (column, heading.text) == (0, "index"):
+        if heading.text == "index" and (column == 0 or has_values):
             return _as_row_numbers(table, column, has_values)
     if heading.full == "obs" and any(one.full == "ret bio" for one in table.headings):
         return "catch"  # in the table of catches that Stock Synthesis reports
@@ -155,7 +155,7 @@ def _as_bound(table: Table, heading: Heading, kind: Kind) -> Kind:
 
 
 def _as_row_numbers(table: Table, column: int, has_values: bool) -> Kind:
-    """A first column "index" may hold the labels that pandas gave the rows, before they were sorted or filtered."""
+    """A column "index" may hold the labels that pandas gave the rows, before they were sorted or filtered."""
     texts = [*map(cells.tidy, table.columns[column])]
     if len(set(texts)) < max(len(texts), 3) or not all(map(str.isdecimal, texts)):
         return "index"
@@ -163,7 +163,7 @@ def _as_row_numbers(table: Table, column: int, has_values: bool) -> Kind:
     if np.ptp(numbers) == len(numbers) - 1:
         return "other"
     is_doubtful = isinstance(table.path, Frame) or (has_values and (np.diff(numbers) > 0).all())
-    return "unknown" if is_doubtful else "index"
+    return "unknown" if is_doubtful and column == 0 else "index"
 
 
 def _is_code(table: Table, column: int) -> bool:

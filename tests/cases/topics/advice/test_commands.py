@@ -87,6 +87,7 @@ def test_bad_input(run, catches, line, problem):
     assert problem in result.err
 
 
+@pytest.mark.slow
 def test_the_posterior_becomes_draws_for_arviz_and_an_operating_model(run, catches):
     answer = run(f"assess {catches} --method bayes --peels 0 --draws draws.csv --out model.toml --json").json
     assert answer["converged"]

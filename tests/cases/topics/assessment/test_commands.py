@@ -97,6 +97,7 @@ def test_species_in_columns_or_in_rows(run):
     assert run("ratio long.csv --inside a --only eel --json").json["years"][0]["ratio"] == 0.5
 
 
+@pytest.mark.slow
 def test_an_index_feeds_assess(run):
     survey = run("index hauls.csv --out index.csv --by-region --json").json
     fitted = run("assess catches.csv index.csv --replicates 0 --peels 0 --json").json["indices"]

@@ -177,6 +177,7 @@ def test_a_case_that_holds_everything(run):
     assert not re.search(r"""(src|href)="(?!data:|#)|url\(|@import""", Path("all.html").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_what_gives_no_brief(run, monkeypatch):
     Path("empty.toml").write_text("")
     Path("taken.html").write_text("mine")
@@ -221,6 +222,7 @@ fishing = 0.35
 """
 
 
+@pytest.mark.slow
 def test_a_networks_brief_leads_with_the_action_and_fits_any_screen(opened):
     page = opened(COAST.format("cabezon"))
     assert page.inner_text(".lead strong") == "Adopt Plan: close cells 5-10, and set effort at 35% of today's."
@@ -243,6 +245,7 @@ def test_the_production_brief_leads_with_a_catch_and_its_change(run):
     assert f"rises by {catch / fitted['years'][-2]['catch'] - 1:.0%}. The chief risk is" in lead
 
 
+@pytest.mark.slow
 def test_a_name_that_no_font_can_draw_is_warned_of(run):
     Path("coast.toml").write_text(COAST.format("fish \U00013000\U0001d000\U000187f0"), encoding="utf-8")
     result = run("report coast.toml --json")

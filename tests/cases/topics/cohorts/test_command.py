@@ -32,6 +32,7 @@ def test_north_sea_cod_is_as_sam_has_it(run, flags, median, last):
     assert gaps.ssb.iloc[-1] < last
 
 
+@pytest.mark.slow
 def test_the_answer_and_its_rows(run):
     write_lowestoft(TRUTH.data, "stock")
     answer = run("assess stock --fbar 3:5 --peels 2 --json --rows years.csv").json

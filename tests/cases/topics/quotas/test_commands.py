@@ -28,6 +28,7 @@ def test_quota(run, learning, value):
     assert abs(answer["grid_check"]["moves"]["quota"]) < 0.005
 
 
+@pytest.mark.slow
 def test_reserve(run):
     answer = run("reserve case.toml --json").json
     options = answer["options"]
@@ -72,6 +73,7 @@ def test_next_years_look_up_from_a_saved_policy(run):
     assert "saved with --learning active" in run("quota policy.npz --learning none").err
 
 
+@pytest.mark.slow
 def test_each_years_look_up_from_a_saved_reserve_plan(run):
     run("reserve case.toml --size 0.05 --years 2 --save plan.npz")
     plan = sq.plan_reserve(fishery(), RESERVE, 2, grid=GRID)

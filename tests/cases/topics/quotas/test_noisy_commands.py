@@ -173,6 +173,7 @@ def test_the_tables_agree_with_the_policy(run, saved):
     assert sum(row["chance"] * row["survey"] for row in rows) == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.slow
 def test_update_goes_on_a_year_and_keeps_the_old_belief(run, saved):
     before = Path("policy.npz").read_bytes()
     line = "update policy.npz --year 2 --catch 110 --survey 300 --json"
@@ -212,6 +213,7 @@ def test_what_cannot_be_done_with_a_saved_belief(run, saved):
     assert Path("policy.npz").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_cases_warnings_follow_the_saved_file(run):
     note = "# Warning: K is poorly known.\n"
     Path("noisy.toml").write_text(note + FISHERY + GRID + ONE)
@@ -267,6 +269,7 @@ def test_many_models_get_no_row_each(run):
     assert len(sq.plot_growth(sq.load("many.npz").fishery).axes[0].get_legend().get_texts()) == 2
 
 
+@pytest.mark.slow
 def test_a_pomdp_file_is_written(run):
     write(ONE)
     assert run("quota noisy.toml --quick --pomdp case.pomdp").status == 0

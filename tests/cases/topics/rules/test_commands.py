@@ -82,6 +82,7 @@ def test_no_feasible_rule_leads_with_the_constraint(run, case):
     assert [rule["feasible"] for rule in run("tune rules.toml --json").json["rules"]] == [False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

@@ -62,6 +62,7 @@ def test_the_likelihood_its_gradient_and_the_selected_inverse_are_those_of_jax()
     assert blocks.onward == pytest.approx(inverse[years[1:], :, years[:-1]], abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", DESIGNS)
 def test_each_kind_of_stock_is_recovered_from_precise_data_with_gaps(kind):
     design = DESIGNS[kind]
@@ -115,6 +116,7 @@ def test_the_oldest_age_keeps_the_f_before_it_unless_the_data_insist():
     assert sq.assess_cohorts(data, sq.CohortModel(fmsy=0.3), peels=0, leave_out=False).model.flat_from == 5
 
 
+@pytest.mark.slow
 def test_refits_are_those_from_scratch_and_give_mohns_rho():
     data = simulated(SMALL, 5).data
     model = sq.CohortModel(flat_from=5, fbar=(3, 5), fmsy=0.3)

@@ -14,6 +14,7 @@ from tests.support.fisheries import MODELS, RESERVE, SMALL, fishery, random_fish
 GRID_ERROR = 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_active_lies_between_the_others_and_perfect_information(seed):
     problem = random_fishery(seed)
@@ -53,6 +54,7 @@ def test_answers_scale_with_the_units(scale):
     assert answers(scale) == pytest.approx(answers(1), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("learning", ["active", "passive", "none"])
 @pytest.mark.parametrize("weight", [0, 1e-200, 1])
 @pytest.mark.parametrize("stock", [0, 1e-12, 1])
@@ -80,6 +82,7 @@ def test_a_long_horizon_approaches_the_endless_one():
     assert (finite.quota(), finite.value()) == pytest.approx((endless.quota(), endless.value()), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_escapements_are_smooth_in_the_weight_but_for_one_real_jump():
     def escapements(grid):
         policy = sq.solve(fishery(), grid=grid)

@@ -23,6 +23,7 @@ def test_a_sealed_reserve_with_nothing_to_learn_forgoes_its_share_of_the_catch()
     assert (advice.best, advice.plan, advice.too_small_to_tell) == (None, None, False)
 
 
+@pytest.mark.slow
 def test_a_reserve_that_mixes_at_once_is_too_small_to_tell():
     advice = sq.compare_reserves(fishery(), [sq.Reserve(size=0.05, migration=100)], max_years=3)
     assert max(abs(option.gain_percent) for option in advice.options) < 0.01

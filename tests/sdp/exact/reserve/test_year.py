@@ -58,6 +58,7 @@ def plain_escapement_value(policy, later):
     return 0.95 * (next_stock[:, :, None] + net_value) - mean[:, None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("models", "learning", "floor", "grid"),
     [

@@ -29,7 +29,8 @@ def pytest_collection_modifyitems(items):
 
     items.sort(key=lambda item: [*SUBJECTS, None].index(subject(item)))
     for item in items:
-        item.add_marker(pytest.mark.xdist_group(subject(item) or item.nodeid.partition("::")[0]))
+        if "tests/released/" not in item.nodeid:  # those are long and come last, so they are dealt out one by one
+            item.add_marker(pytest.mark.xdist_group(subject(item) or item.nodeid.partition("::")[0]))
 
 
 class Result(NamedTuple):

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -288,7 +289,16 @@ def test_memory_does_not_grow_with_rules_times_replicates(monkeypatch):
         finally:
             tracemalloc.stop()
 
+    class InTurn(ThreadPoolExecutor):
+        """The peak would otherwise hang on whether a task's happened to meet that of scoring the one before."""
+
+        def submit(self, *task):
+            future = super().submit(*task)
+            future.result()
+            return future
+
     monkeypatch.setattr(compiled, "THREADS", 1)
+    monkeypatch.setattr("policies.runtime.execution.ThreadPoolExecutor", InTurn)
     peak(1)
     a_number_each = 8 * 3000 * (900 - 400)
     assert peak(900) - peak(400) < a_number_each / 2

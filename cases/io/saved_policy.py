@@ -12,6 +12,7 @@ from cases.io.files import FileError, Location, reading, version, writing
 from cases.io.python_warnings import issue
 from sdp.core.memory import fits
 from sdp.management.policy import SolvedPolicy
+from sdp.model.fishery import fit_warnings_of
 from sdp.model.saved import fits_format_1
 from sdp.solvers import AnyPolicy, restored, saved_form
 
@@ -53,6 +54,7 @@ def save(policy: SolvedPolicy, path: Location, *, overwrite: bool = False, warni
     """
     header, arrays = saved_form(policy)
     header = {"format": 1 if fits_format_1(header) else FORMAT} | header
+    warnings = *warnings, *fit_warnings_of(policy.fishery)
     header |= {"seaquota": version(), "warnings": [*dict.fromkeys(map(str, warnings))]}
     text = json.dumps(header, default=lambda number: number.item())
     with writing(path, SUFFIXES, overwrite) as file:

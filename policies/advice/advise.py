@@ -23,7 +23,7 @@ from policies.assessment.state_space.surveys import followed_index
 from sdp.beliefs import quota_for_other
 from sdp.core.errors import InputError, NotConvergedError, check_count, check_number
 from sdp.core.types import Progress, silent
-from sdp.model.fishery import Fishery
+from sdp.model.fishery import Fishery, with_fit_warnings
 from sdp.model.growth import LARGEST_STOCK
 
 _FEWEST_VALUES = 5  # of the indices
@@ -122,7 +122,7 @@ def _on_fit(
 
     posterior, wider = bayes.posteriors_of(fit)
     fishery, is_lowered = fishery_on(posterior)
-    advice, policy = solved(fishery, series, precautions, progress)
+    advice, policy = solved(with_fit_warnings(fishery, fit.warnings), series, precautions, progress)
     if is_lowered and advice.held_by == "max_harvest_rate":
         advice = replace(advice, held_by="tail")
     if wider:
@@ -131,7 +131,7 @@ def _on_fit(
         index = series.indices[followed_index(posterior)]
         is_seen = bool(index.years[-1] > series.last_year)
         advice = replace(advice, look_up=by_next_index(policy, index.name, series.last_year + 1, is_seen))
-    return replace(advice, warnings=(*fit.warnings, *advice.warnings))
+    return advice
 
 
 def _believed_fit(
@@ -197,7 +197,7 @@ def _on_broods(
             raise NotConvergedError("The data determine neither curve of recruits on spawners.")
         fit = spawners.brood_posterior(broods, weights, priors, seed)
         fishery = spawners.brood_fishery(fit, precautions, run, last_quota, generation)
-        advice, policy = solved(fishery, broods, precautions, progress)
+        advice, policy = solved(with_fit_warnings(fishery, notes), broods, precautions, progress)
     except NotConvergedError as error:
         fallback = by_usual_escapement(broods, run, precautions, str(error))
         advice = replace(_fallen_back(fallback, broods, precautions, notes), stock=run)
@@ -205,6 +205,5 @@ def _on_broods(
         wider = spawners.brood_posterior(broods, weights, widened(priors), seed)
         other = spawners.brood_fishery(wider, precautions, run, last_quota, generation)
         advice = replace(advice, wider_quota=quota_for_other(policy, other, progress))
-        look_up = by_run(policy, max(run, float(broods.recruits.max())))
-        advice = replace(advice, look_up=look_up, warnings=(*notes, *advice.warnings))
+        advice = replace(advice, look_up=by_run(policy, max(run, float(broods.recruits.max()))))
     return replace(advice, last_quota=last_quota, fit=fit, posterior=fit.estimates if fit else None)

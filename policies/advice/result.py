@@ -16,7 +16,7 @@ from sdp.beliefs import BeliefPolicy
 from sdp.core.errors import InputError
 from sdp.core.lazy import pandas
 from sdp.core.results import Result
-from sdp.model.fishery import Fishery, with_fit_warnings
+from sdp.model.fishery import Fishery
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -85,7 +85,7 @@ class StockAdvice(Result):
         """The solved fishery with the fit's warnings, for `evaluate` and `tune` to try each draw as the truth."""
         if self.policy is None:
             raise InputError("advice", "fell back on a rule, so it has no fitted fishery to be an operating model.")
-        return with_fit_warnings(self.policy.fishery, getattr(self.fit, "warnings", self.warnings))
+        return self.policy.fishery
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each year ahead: the median and the 80% range of the status and the catch, and the risk."""

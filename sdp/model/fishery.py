@@ -296,7 +296,7 @@ def from_logs(log_weights: Floats) -> Floats:
 
 
 def with_fit_warnings(fishery: Fishery, warnings: Sequence[str]) -> Fishery:
-    """`fishery`, with the `warnings` of the fit that it came from. They are not saved with a policy."""
+    """`fishery`, with the `warnings` of its fit. Whatever is solved from it repeats them."""
     return replace(fishery, _fit_warnings=tuple(warnings))
 
 

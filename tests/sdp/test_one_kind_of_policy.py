@@ -7,6 +7,7 @@ import pytest
 
 import seaquota as sq
 from policies.runtime.fingerprint import fingerprint
+from sdp.model.fishery import with_fit_warnings
 
 RESERVE = sq.Reserve(size=0.2, migration=0.01)
 STORED = Path(__file__).parents[1] / "released/stored"
@@ -54,6 +55,17 @@ def test_simulation_over_the_models_earns_the_expected_value(policy):
     low = pooled.stock[1:] < np.repeat([200, 160], [2800, 1200])
     assert pooled.ever_low == pooled.risk == low.any(axis=0).mean()
     assert pooled.yearly_risk == low.mean(axis=1).max() < pooled.ever_low
+
+
+@pytest.mark.parametrize("observation_sd", [0, 0.25])
+def test_a_fits_warnings_follow_its_policy(observation_sd, tmp_path):
+    fishery = sq.Fishery([sq.Schaefer(r=0.35, K=1000)], observation_sd=observation_sd, **USUAL)
+    policy = sq.solve(with_fit_warnings(fishery, ["K is a guess."]), grid=sq.Grid(stock=20))
+    advice = sq.advise(policy, check_grid=False, compare=False)
+    assert advice.warnings[0] == sq.simulate(policy, replicates=2).warnings[0] == "K is a guess."
+    sq.save(policy, tmp_path / "saved.npz")
+    with pytest.warns(sq.DataWarning, match="K is a guess"):
+        sq.load(tmp_path / "saved.npz")
 
 
 def test_a_plan_says_what_it_closes(policy):

@@ -36,6 +36,11 @@ def _msy(model: GrowthModel, grows_first: bool) -> tuple[float, float]:
     return max(after[best] - before[best], 1e-6 * model.K), (before if grows_first else after)[best]
 
 
+def typical_capacity(fishery: Fishery) -> float:
+    """The geometric mean of the models' K, by their first weights."""
+    return float(np.exp(np.dot(fishery.prior, np.log([float(model.K) for model in fishery.models]))))
+
+
 def low_stocks(fishery: Fishery) -> Floats:
     """The stock below which each model's is low."""
     limits = fishery.limits or Limits()

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sdp.beliefs.filter.belief import Belief
 from sdp.beliefs.managing.allowed import FREE_CUTS, low_chance_for_cuts, most_to_keep_escapement, within_change
+from sdp.beliefs.managing.manager import BeliefManager
 from sdp.beliefs.policy.base import workings_of
 from sdp.beliefs.policy.look_up import coming_surveys, usual_quota
 from sdp.beliefs.policy.solution import Workings
@@ -74,10 +75,11 @@ def next_quotas(policy: SolvedPolicy) -> NextQuotas:
     deviates = np.sinh(np.linspace(-2.5, 2.5, _SURVEYS)) * _FARTHEST_SURVEY / math.sinh(2.5)
     surveys = np.append(np.exp(middle + max((high - low) / 2, _LEAST_SPREAD) * deviates), np.nan)
     tried = usual * np.array(_TRIED_QUOTAS if problem.limits.max_change is not None else [1.0])
-    outcomes = Outcomes(*np.stack([_after(workings, catch, surveys, tried[:0])[0] for catch in catches], axis=1))
+    outcomes = Outcomes(*np.stack([_outcomes(_after(workings, catch, surveys)) for catch in catches], axis=1))
 
     between = np.append(np.sqrt(surveys[:-2] * surveys[1:-1]), np.nan)
-    true = np.stack([_after(workings, catch, between, tried)[1] for catch in (catches[:-1] + catches[1:]) / 2], axis=1)
+    managers = (_after(workings, catch, between) for catch in (catches[:-1] + catches[1:]) / 2)
+    true = np.stack([[one.supposing(last_quota=quota).quota() for quota in tried] for one in managers], axis=1)
     centres = Outcomes(*map(_centres, outcomes))
     lowest, highest = (end[:, None, None] for end in within_change(problem, tried))
     held = np.minimum(np.clip(centres.wanted, np.where(centres.cuts_free > 0, 0, lowest), highest), centres.most)
@@ -87,15 +89,18 @@ def next_quotas(policy: SolvedPolicy) -> NextQuotas:
     return NextQuotas(catches, surveys, outcomes, quotas, lowest, highest, tried, rough, math.exp(middle))
 
 
-def _after(workings: Workings, catch: float, surveys: Floats, quotas: Floats) -> tuple[Outcomes, Floats]:
-    """The outcomes of one `catch`, and next year's ``quotas[this year's, survey]``."""
+def _after(workings: Workings, catch: float, surveys: Floats) -> BeliefManager:
+    """Next year's manager, with a replicate for each of `surveys`."""
     manager = workings.start(len(surveys))
     manager.update(catch, surveys)
+    return manager
+
+
+def _outcomes(manager: BeliefManager) -> Outcomes:
     wanted = manager.supposing(last_quota=math.nan).quota()
     most = np.minimum(most_to_keep_escapement(manager.problem, manager.outlook), 1e30)
     cuts_free = low_chance_for_cuts(manager.problem, manager.outlook) - FREE_CUTS
-    outcomes = Outcomes(manager.estimate, wanted, most, cuts_free, np.minimum(manager.surprise - STARTLING, 10))
-    return outcomes, np.array([manager.supposing(last_quota=quota).quota() for quota in quotas])
+    return Outcomes(manager.estimate, wanted, most, cuts_free, np.minimum(manager.surprise - STARTLING, 10))
 
 
 def _centres(table: Floats) -> Floats:

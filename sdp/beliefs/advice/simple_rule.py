@@ -11,6 +11,7 @@ from sdp.beliefs.filter.belief import Outlook
 from sdp.beliefs.managing.allowed import Allowed
 from sdp.core.types import Floats
 from sdp.management.manager import Starter
+from sdp.model.levels import typical_capacity
 from sdp.simulation.risk import yearly_risk
 
 _ROUNDS = 4
@@ -71,7 +72,7 @@ def _line_through(comparer: Comparer) -> tuple[float, float, float]:
     """The usual estimate under the policy, its quota there, and the slope of its quota with no limit on change."""
     solution = comparer.solution
     own = comparer.own
-    least = 1e-3 * solution.problem.typical_capacity
+    least = 1e-3 * typical_capacity(solution.problem.fishery)
     stocks = np.maximum(np.quantile(own.estimate, [0.25, 0.5, 0.75]), least) * [0.95, 1, 1.05]
     manager = solution.start(len(stocks)).supposing(stocks, last_quota=np.nan)
     manager.year += len(own.estimate) - 1

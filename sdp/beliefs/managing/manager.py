@@ -51,6 +51,11 @@ class BeliefManager(LearningManager):
     def estimate(self) -> Floats:
         return self.outlook.estimate
 
+    @property
+    def msy(self) -> Floats:
+        """What it takes MSY to be in each replicate."""
+        return self.belief.typical(self.problem.msy.catch[None])
+
     def allowed(self) -> Allowed:
         """The quotas that the limits allow in each replicate."""
         return Allowed(*(end[:, 0] for end in allowed(self.problem, self.outlook, self._last[:, None])))

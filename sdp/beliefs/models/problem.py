@@ -41,11 +41,6 @@ class Problem:
         """Each model's K."""
         return np.array([model.K for model in self.fishery.models], dtype=float)
 
-    @property
-    def typical_capacity(self) -> float:
-        """The geometric mean of the models' K, by their first weights."""
-        return float(np.exp(np.dot(self.fishery.prior, np.log(self.capacities))))
-
     @cached_property
     def survey(self) -> SurveyModel:
         """What the surveys see."""

@@ -9,6 +9,7 @@ from sdp.core.types import Floats
 from sdp.management.growth_fisheries import Deviates
 from sdp.management.policy import SolvedPolicy
 from sdp.management.quota_table import Conditions, QuotaTable, Rows
+from sdp.model.levels import typical_capacity
 from sdp.simulation.sample import Sample
 
 _DRAWS = 100_000  # of next year's survey
@@ -18,8 +19,7 @@ _LAST_QUOTAS = (0, 0.5, 0.75, 1, 1.25, 1.5, 2)  # as shares of the usual one
 
 def usual_quota(workings: Workings, quota: float | None) -> float:
     """`quota`, or MSY if that is too small to be a guide."""
-    origin = workings.origin
-    lasting = float(origin.state.belief.typical(origin.problem.msy.catch[None])[0])
+    lasting = float(workings.start(1).msy[0])
     return quota if quota and quota > _SMALL_QUOTA * lasting else lasting
 
 
@@ -28,7 +28,7 @@ def by_stock_and_last_quota(policy: SolvedPolicy, workings: Workings, rows: Rows
     fishery = policy.fishery
     problem = workings.origin.problem
     today = policy.today
-    stocks = rows.stocks(fishery, 0.0, max(problem.typical_capacity, 1.2 * today.stock))
+    stocks = rows.stocks(fishery, 0.0, max(typical_capacity(fishery), 1.2 * today.stock))
     lasts = [np.nan]
     if problem.limits.max_change is not None:
         usual = usual_quota(workings, today.last_quota)

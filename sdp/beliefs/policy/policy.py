@@ -15,6 +15,7 @@ from sdp.core.lazy import pandas
 from sdp.core.types import Learning
 from sdp.management.today import PastYear
 from sdp.model.fishery import Fishery
+from sdp.model.levels import typical_capacity
 from sdp.model.saved import Arrays, Header, SavedForm
 from sdp.simulation.risk import RiskLimit
 
@@ -106,7 +107,7 @@ class BeliefPolicy(OnBeliefs):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each of a range of estimated stocks, with this year's quota there."""
-        stocks = np.linspace(0, 1.25 * max(self.estimate, self._solution.problem.typical_capacity), 51)
+        stocks = np.linspace(0, 1.25 * max(self.estimate, typical_capacity(self.fishery)), 51)
         return pandas.DataFrame({"stock": stocks, "quota": self._quotas_at(stocks, None, self.last_quota, self.year)})
 
     @property

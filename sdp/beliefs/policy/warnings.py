@@ -45,7 +45,7 @@ def about_policy(manager: BeliefManager, today: Today, limit: RiskLimit | None) 
         )
     if limit:
         yield from about_risk_limit(limit, limits.risk_from)
-    lasting = float(manager.belief.typical(problem.msy.catch[None])[0])
+    lasting = float(manager.msy[0])
     if quota > WINDFALL * lasting:
         yield (
             f"This quota is {quota / lasting:.2g} times what the stock can give year after year, so later quotas will "

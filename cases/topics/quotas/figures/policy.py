@@ -15,6 +15,7 @@ from sdp.management.policy import SolvedPolicy
 from sdp.management.quota_table import varying
 from sdp.management.today import Today
 from sdp.model.fishery import Fishery
+from sdp.model.levels import typical_capacity
 
 
 @styled
@@ -74,8 +75,7 @@ def plot_policy(policy: SolvedPolicy | QuotaAdvice, *, year: int = 1, ax: "Axes 
 def _by_stock(policy: SolvedPolicy, today: Today, advice: QuotaAdvice | None, year: int, ax: "Axes | None") -> "Figure":
     """The quota with and without a limit on change, beside any simple rule."""
     fishery = policy.fishery
-    typical = np.exp(np.dot(fishery.prior, np.log([model.K for model in fishery.models])))
-    stocks = np.linspace(0, 1.1 * max(typical, today.stock), 221)[1:]
+    stocks = np.linspace(0, 1.1 * max(typical_capacity(fishery), today.stock), 221)[1:]
     is_held = fishery.limits and fishery.limits.max_change is not None and today.last_quota is not None
     figure, ((axes,),) = new_figure(1, 1, (6, 4.2), ax)
     name = "Best quota, if it could change freely now" if is_held else "Best quota"
